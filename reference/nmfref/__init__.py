@@ -1,0 +1,35 @@
+"""The referee for non-negative matrix factorization.
+
+Floors, from the top: `cli` prints, `tools` give verdicts, `engines` iterate, and `ground` holds
+the problem and its files. Only the names below and `nmfref.testing` are public. Each is imported
+on first use, so that the command line starts at once.
+"""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "InputError": "ground.errors",
+    "read_matrix": "ground.reading",
+    "crosscheck": "tools.crosscheck",
+    "factor": "tools.factor",
+    "kkt": "tools.kkt",
+    "verify": "tools.claims",
+    "certify": "tools.certify",
+    "validate": "tools.validate",
+    "vectors": "tools.validate",
+    "study": "tools.studies",
+}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'nmfref' has no attribute {name!r}")
+    return getattr(import_module(f"nmfref.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

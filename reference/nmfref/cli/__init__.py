@@ -1,0 +1,1 @@
+"""The command line: options, progress, JSON and plots. It does no mathematics."""

@@ -1,0 +1,17 @@
+"""The options that several commands share."""
+
+from typing import Annotated
+
+import typer
+
+Matrix = Annotated[
+    str,
+    typer.Argument(metavar="V", help='The matrix: a file, - for standard input, or "1 2; 3 4".'),
+]
+Rank = Annotated[int, typer.Option("--rank", "-r", help="The number of components, r.")]
+Seed = Annotated[int, typer.Option(help="The seed of every random choice.")]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+Cluster = Annotated[
+    str | None,
+    typer.Option(metavar="ADDRESS", help="Work on this Dask scheduler (the cluster extra)."),
+]

@@ -1,0 +1,1 @@
+"""The problem, numbers, errors and files. Nothing here knows an algorithm."""

@@ -1,0 +1,1 @@
+"""Exact mathematics of F = ‖V − WH‖², on SymPy matrices. It imports nothing of `nmfref`."""
