@@ -1,0 +1,97 @@
+"""The one loop: it follows a method's states, watches F, keeps a thin trace, and stops."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from nmfref.engines.engine import Engine, Real, State, StepError
+from nmfref.engines.residual import fixed_point_residual, kkt_residual
+from nmfref.ground.report import Progress
+
+Status = Literal["converged", "out-of-steps", "fixed-point"]
+
+TRACE_LENGTH = 256  # a longer trace is thinned by half, so memory is flat in the steps
+CHECK_EVERY = 16  # steps between tests for stopping, once the trace is thinner than that
+STUCK = 1e-4  # a point is stuck when all that can still move is this small beside what cannot
+
+
+class Sample(NamedTuple):
+    step: int
+    objective: Real
+    kkt_residual: Real
+
+
+@dataclass(frozen=True)
+class Run:
+    """How a run ended, in U's units. `rises` counts the steps that raised F beyond rounding."""
+
+    state: State
+    status: Status
+    trace: tuple[Sample, ...]
+    rises: int
+    first_rise: int | None
+    new_zeros: int
+
+    @property
+    def last(self) -> Sample:
+        return self.trace[-1]
+
+
+def drive(
+    engine: Engine,
+    states: Iterator[State],
+    steps: int,
+    tol: Real,
+    *,
+    on_simplex: bool = True,
+    progress: Progress | None = None,
+) -> Run:
+    """Take at most `steps` steps, and exactly that many if `tol` is 0."""
+    start = state = next(states)
+    n, m, r = len(state.W), state.H.shape[1], len(state.H)
+    noise = 16 * (n + m + r) * r * engine.roundoff  # bounds F's rounding, relative to ‖U‖² + F
+    norm_squared = engine.real(engine.norm) ** 2
+    trace: list[Sample] = []
+    stride, rises, first_rise = 1, 0, None
+    for t in range(steps):
+        if tol and t % min(stride, CHECK_EVERY) == 0 and _verdict(engine, state, tol, on_simplex):
+            break
+        if t % stride == 0:
+            trace.append(_sample(engine, state, t))
+            if len(trace) > TRACE_LENGTH:
+                trace, stride = trace[::2], 2 * stride
+        if progress and t % CHECK_EVERY == 0:
+            progress("steps", t, steps)
+        before, state = state.F, _advance(states, t)
+        if state.F - before > noise * (norm_squared + before):
+            rises, first_rise = rises + 1, first_rise or t + 1
+    else:
+        t = steps
+    status = _verdict(engine, state, tol, on_simplex) or "out-of-steps"
+    new_zeros = _zeros(state) - _zeros(start)
+    return Run(state, status, (*trace, _sample(engine, state, t)), rises, first_rise, new_zeros)
+
+
+def _advance(states: Iterator[State], t: int) -> State:
+    try:
+        return next(states)
+    except StepError as error:
+        raise StepError(f"at step {t + 1}, {error}") from None
+
+
+def _sample(engine: Engine, state: State, t: int) -> Sample:
+    with engine.working():
+        return Sample(t, engine.objective(state), engine.real(kkt_residual(state, engine.norm)))
+
+
+def _verdict(engine: Engine, state: State, tol: Real, on_simplex: bool) -> Status | None:
+    with engine.working():
+        residual = engine.real(kkt_residual(state, engine.norm))
+        if residual <= tol:
+            return "converged"
+        movable = engine.real(fixed_point_residual(state, engine.norm, on_simplex))
+    return "fixed-point" if movable <= min(tol, STUCK * residual) else None
+
+
+def _zeros(state: State) -> int:
+    return int((state.W == 0).sum() + (state.H == 0).sum())

@@ -1,0 +1,93 @@
+"""Balls that provably hold the true iterate after a number of constant steps."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from flint import arb, ctx
+
+from nmfref.engines.arb_step import as_arb_mat, balls, gradient
+from nmfref.engines.engine import Array, State, StepError, leaves_simplex
+from nmfref.ground.report import Progress
+
+MAX_BITS = 100_000
+
+
+@dataclass(frozen=True)
+class Enclosure:
+    """Arrays of Arb balls. `digits` of every entry are certain, relative to that entry."""
+
+    W: Array
+    H: Array
+    digits: int
+    bits: int  # the working precision that it took
+
+
+def enclose(
+    U: Any,
+    W: Any,
+    H: Any,
+    epsilon: float | Fraction,
+    steps: int,
+    digits: int,
+    *,
+    algorithm_1: bool = False,
+    progress: Progress | None = None,
+) -> Enclosure | None:
+    """Enclose the iterate from (W, H) over its sum, raising the precision until it is enough.
+
+    With `algorithm_1`, the first matrix is V: it is divided by the true, irrational C², and the
+    iterate is multiplied by C. None means that MAX_BITS would not be enough.
+    """
+    wanted = math.ceil(digits * math.log2(10)) + 1
+    bits = wanted + 64
+    while bits <= MAX_BITS:
+        with ctx.workprec(bits):
+            matrix = balls(U)
+            C = _constant(matrix, len(H)) if algorithm_1 else arb(1)
+            start = _normalised(balls(W), balls(H))
+            size = balls([[epsilon]])[0, 0]
+            *pair, done = _iterate(matrix / (C * C), *start, size, steps, wanted, progress)
+            last_W, last_H = pair[0] * C, pair[1] * C
+            if done == steps and _accuracy(last_W, last_H) >= wanted:
+                return Enclosure(last_W, last_H, digits, bits)
+        # Radii grow about geometrically, so the loss so far predicts the loss to come.
+        spare = (bits - wanted) * min(16.0, max(2.0, 1.2 * steps / max(done, 1)))
+        bits = min(wanted + math.ceil(spare), max(MAX_BITS, bits + 1))
+    return None
+
+
+def _constant(V: Array, r: int) -> arb:
+    return 4 * r * (V.size * (V * V).sum()).root(4)
+
+
+def _normalised(W: Array, H: Array) -> tuple[Array, Array]:
+    total = W.sum() + H.sum()
+    return W / total, H / total
+
+
+def _accuracy(W: Array, H: Array) -> int:
+    return min(x.rel_accuracy_bits() for x in (*W.flat, *H.flat))
+
+
+def _iterate(
+    U: Array, W: Array, H: Array, epsilon: arb, steps: int, wanted: int, progress: Progress | None
+) -> tuple[Array, Array, int]:
+    """The last enclosure that was narrow enough to go on from, and its step."""
+    matrix, one = as_arb_mat(U), arb(1)
+    for t in range(steps):
+        # A ball that is this narrow has a certain sign, so no step off the simplex is missed.
+        if _accuracy(W, H) < wanted:
+            return W, H, t
+        dW, dH, _ = gradient(matrix, W, H)
+        # As the sum of the numerators, Z would double the radii at every step.
+        Z = one - epsilon * ((W * dW).sum() + (H * dH).sum())
+        next_W, next_H = W * (one - dW * epsilon) / Z, H * (one - dH * epsilon) / Z
+        if Z.is_zero() or (next_W < 0).any() or (next_H < 0).any():
+            raise StepError(f"at step {t + 1}, {leaves_simplex(State(W, H, dW, dH, 0), epsilon)}")
+        W, H = next_W, next_H
+        if progress and t % 64 == 0:
+            progress(f"enclosing at {ctx.prec} bits", t, steps)
+    return W, H, steps

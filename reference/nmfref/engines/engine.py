@@ -1,0 +1,112 @@
+"""What the driver and the methods ask of an arithmetic."""
+
+from abc import ABC, abstractmethod
+from contextlib import AbstractContextManager, nullcontext
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nmfref.ground.errors import InputError
+
+Array = NDArray[Any]
+"""A NumPy array of an engine's numbers: floats, or mpmath or Arb objects."""
+
+Real = Any
+"""A float, or an mpmath number from a high-precision engine."""
+
+GUARD_DIGITS = 30
+
+
+class State(NamedTuple):
+    """A point with its gradient, and the ε of the step that led to it.
+
+    F is good to the rounding of ‖U‖² + F; `Engine.objective` is better near an exact fit. `UHt`
+    is the product UHᵀ, kept only where it is dear.
+    """
+
+    W: Array
+    H: Array
+    dW: Array
+    dH: Array
+    F: Real
+    epsilon: Any = None
+    UHt: Array | None = None
+
+
+class StepError(InputError):
+    """A step would leave the simplex."""
+
+
+class Engine(ABC):
+    """The gradient and the MWU step for one matrix U, in one arithmetic."""
+
+    U: Any
+    norm: Any  # ‖U‖, in the engine's numbers
+    roundoff: Real
+
+    @abstractmethod
+    def array(self, rows: Any) -> Array:
+        """Floats or Fractions, rounded to the engine's numbers."""
+
+    @abstractmethod
+    def evaluate(self, W: Array, H: Array, UHt: Array | None = None) -> State:
+        """The gradient and F at a point. UHᵀ is for an engine that keeps it in its states."""
+
+    @abstractmethod
+    def step(self, state: State, epsilon: Any) -> tuple[Array, Array]:
+        """x ← x (1 − ε ∂F/∂x) / Z, or a StepError. ε is one of the engine's numbers."""
+
+    @abstractmethod
+    def real(self, number: Any) -> Real:
+        """One of the engine's numbers, as one that is safe to keep and to compare."""
+
+    def number(self, value: float | Fraction) -> Any:
+        return self.array([[value]])[0, 0]
+
+    def times(self, H: Array) -> Array:
+        """UHᵀ."""
+        return self.U @ H.T
+
+    def for_products(self, x: Array) -> Array:
+        """x, as it is best put into a matrix product."""
+        return x
+
+    def settled(self, x: Array) -> Array:
+        """A freshly computed factor, as the engine carries it to the next step."""
+        return x
+
+    def objective(self, state: State) -> Real:
+        return state.F
+
+    def working(self) -> AbstractContextManager[Any]:
+        """The context in which to do arithmetic on the engine's numbers."""
+        return nullcontext()
+
+
+def on_simplex(engine: Engine, W: Any, H: Any) -> State:
+    """The state at (W, H) divided by the sum of its entries."""
+    with engine.working():
+        W, H = engine.array(W), engine.array(H)
+        largest = max(W.max(), H.max())  # first, so that the sum cannot overflow
+        W, H = W / largest, H / largest
+        total = W.sum() + H.sum()
+        return engine.evaluate(W / total, H / total)
+
+
+def leaves_simplex(state: State, epsilon: Any) -> StepError:
+    """The error for a step that an engine found it could not take, with its cause."""
+    slopes = [
+        (np.where(x > 0, g, 0).astype(float), name)
+        for name, x, g in (("W", state.W, state.dW), ("H", state.H, state.dH))
+    ]
+    slope, name = max(slopes, key=lambda pair: pair[0].max())
+    if slope.max() <= 0:
+        return StepError(f"ε = {float(epsilon):.6g} overflows the step: take a smaller one")
+    i, j = np.unravel_index(slope.argmax(), slope.shape)
+    return StepError(
+        f"ε = {float(epsilon):.6g} would leave the simplex: 1 − ε ∂F/∂x is "
+        f"{1 - float(epsilon) * slope.max():.3g} at row {i + 1}, column {j + 1} of {name}. "
+        f"Here ε must be below {1 / slope.max():.6g}; the rules `safe` and `search` never fail"
+    )

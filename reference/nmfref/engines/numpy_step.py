@@ -1,0 +1,76 @@
+"""The MWU step in floats, in Gram form: U is met twice a step, and only in products."""
+
+from typing import Any
+
+import numpy as np
+
+from nmfref.engines.engine import Array, Engine, State, leaves_simplex
+
+LARGE = 100_000  # stored entries of U from which a product with it outweighs the rest of a step
+BLOCK = 1_000_000  # entries of WH that are formed at a time
+
+
+class FloatEngine(Engine):
+    def __init__(self, U: Any, dtype: type[np.floating[Any]] = np.float64) -> None:
+        self._sparse = hasattr(U, "nnz")
+        self.U = U.astype(dtype) if self._sparse else np.asarray(U, dtype=dtype)
+        entries = self.U.data if self._sparse else self.U
+        self.norm = np.linalg.norm(entries)
+        self.roundoff = float(np.finfo(dtype).eps) / 2
+        self._large = entries.size >= LARGE
+        self._smallest = np.finfo(dtype).smallest_normal
+
+    def array(self, rows: Any) -> Array:
+        return np.array(rows, dtype=self.U.dtype)
+
+    def real(self, number: Any) -> float:
+        return float(number)
+
+    def evaluate(self, W: Array, H: Array, UHt: Array | None = None) -> State:
+        A, B = (self.for_products(W), self.for_products(H)) if self._large else (W, H)
+        if UHt is None:
+            UHt = self.times(B)
+        WtW = A.T @ A
+        WHHt = A @ (B @ B.T)
+        dW, dH = 2 * (WHHt - UHt), 2 * (WtW @ B - A.T @ self.U)
+        F = self.norm**2 + np.vdot(A, WHHt - 2 * UHt)
+        return State(W, H, dW, dH, float(F), UHt=UHt if self._large else None)
+
+    def times(self, H: Array) -> Array:
+        return (H @ self.U.T).T if self._large and not self._sparse else self.U @ H.T
+
+    def for_products(self, x: Array) -> Array:
+        """Without the entries whose products would be subnormal, which BLAS is slow at.
+
+        They are far below the rounding of 1 − ε ∂F/∂x, and they stay in the iterate.
+        """
+        return x * (abs(x) > np.sqrt(self._smallest)) if self._large else x
+
+    def step(self, state: State, epsilon: Any) -> tuple[Array, Array]:
+        W, H = state.W * (1 - epsilon * state.dW), state.H * (1 - epsilon * state.dH)
+        Z = W.sum() + H.sum()  # is 1 − ε⟨x, ∂F/∂x⟩, and rounding cannot drift off the simplex
+        if not 0 < abs(Z) < np.inf:
+            raise leaves_simplex(state, epsilon)
+        W, H = W / Z, H / Z
+        least = min(W.min(), H.min())
+        if least < 0:
+            raise leaves_simplex(state, epsilon)
+        return (self.settled(W), self.settled(H)) if least < self._smallest else (W, H)
+
+    def settled(self, x: Array) -> Array:
+        """A subnormal entry would stick, and slow every later step. The driver reports these."""
+        return np.where(x < self._smallest, 0, x)
+
+    def objective(self, state: State) -> float:
+        if state.F > self.norm**2 / 100:
+            return state.F
+        # Near a fit the Gram form is a difference of large terms: square the residual itself.
+        W, H = self.for_products(state.W), self.for_products(state.H)
+        n, m = self.U.shape
+        rows, F = max(1, BLOCK // m), 0.0
+        for i in range(0, n, rows):
+            block = self.U[i : i + rows]
+            residual = W[i : i + rows] @ H
+            residual -= block.toarray() if self._sparse else block
+            F += float(np.vdot(residual, residual))
+        return F
