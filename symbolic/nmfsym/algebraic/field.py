@@ -1,0 +1,213 @@
+"""Arithmetic in a real number field ℚ(θ).
+
+An element is a polynomial in θ, reduced by θ's minimal polynomial, so it is zero only if that
+polynomial is. The sign of anything else is read from a ball, at a precision that is doubled until
+the ball leaves out zero.
+"""
+
+import threading
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property, lru_cache, total_ordering
+from typing import Any
+
+from flint import arb, arb_poly, ctx, fmpq, fmpq_mat, fmpq_poly, fmpz_poly
+
+from nmfsym.deadline import check_time
+
+Number = Any
+"""An `fmpq` or an `Algebraic`."""
+
+Coefficients = tuple[int, ...]
+"""An irreducible integer polynomial, constant term first, primitive, with a positive lead."""
+
+ZERO, ONE = fmpq(0), fmpq(1)
+_PRECISION = threading.RLock()  # FLINT has one precision for all threads
+
+
+def precisions() -> Iterator[int]:
+    bits = 64
+    while True:
+        check_time()
+        yield bits
+        bits *= 2
+
+
+@lru_cache(maxsize=4096)
+def root_balls(minimal: Coefficients, bits: int) -> list[arb]:
+    """Disjoint balls around the real roots, in rising order."""
+    with _PRECISION, ctx.workprec(bits):
+        roots = fmpz_poly(list(minimal)).complex_roots()
+    return [root.real for root, _ in roots if root.imag.is_zero()]
+
+
+def primitive(polynomial: fmpq_poly) -> Coefficients:
+    monic = polynomial / polynomial.leading_coefficient()
+    return tuple(int(c) for c in monic.numer().coeffs())
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """ℚ(θ), where θ is real root number `index` of `minimal`.
+
+    It may extend a `parent` field, whose generator is the polynomial `image` in θ.
+    """
+
+    minimal: Coefficients
+    index: int
+    parent: "Field | None" = None
+    image: tuple[fmpq, ...] = ()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Field, (self.minimal, self.index, self.parent, self.image)
+
+    @cached_property
+    def modulus(self) -> fmpq_poly:
+        return fmpq_poly(list(self.minimal))
+
+    def element(self, polynomial: Any) -> Number:
+        """The value of a polynomial at θ."""
+        reduced = fmpq_poly(polynomial) % self.modulus
+        return Algebraic(self, reduced) if reduced.degree() > 0 else reduced[0]
+
+    def extends(self, other: "Field") -> bool:
+        return self is other or (self.parent is not None and self.parent.extends(other))
+
+    def express(self, x: Number) -> fmpq_poly:
+        """A number of this field, or of one below it, as a polynomial in θ."""
+        if not isinstance(x, Algebraic):
+            return fmpq_poly([x])
+        if x.field is self:
+            return x.polynomial
+        if self.parent is None:
+            raise TypeError("these algebraic numbers have no field in common")
+        image, total = fmpq_poly(list(self.image)), fmpq_poly()
+        for coefficient in reversed(self.parent.express(x).coeffs()):
+            total = (total * image + coefficient) % self.modulus
+        return total
+
+
+def field_of(numbers: Iterable[Number]) -> Field | None:
+    """The top of the tower of fields that the numbers lie in, or None if all are rational."""
+    top = None
+    for x in numbers:
+        if isinstance(x, Algebraic) and (top is None or x.field.extends(top)):
+            top = x.field
+    return top
+
+
+@total_ordering
+class Algebraic:
+    """An irrational element of a `Field`. Arithmetic that gives a rational returns an `fmpq`."""
+
+    def __init__(self, field: Field, polynomial: fmpq_poly) -> None:
+        self.field, self.polynomial = field, polynomial
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self.field.element, (self.polynomial.coeffs(),)
+
+    def _beside(self, other: Number) -> tuple[Field, fmpq_poly, fmpq_poly]:
+        field = field_of((self, other)) or self.field
+        return field, field.express(self), field.express(other)
+
+    def __add__(self, other: Number) -> Number:
+        field, a, b = self._beside(other)
+        return field.element(a + b)
+
+    def __mul__(self, other: Number) -> Number:
+        check_time()
+        field, a, b = self._beside(other)
+        return field.element(a * b)
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __neg__(self) -> "Algebraic":
+        return Algebraic(self.field, -self.polynomial)
+
+    def __sub__(self, other: Number) -> Number:
+        return self + -other
+
+    def __rsub__(self, other: Number) -> Number:
+        return -self + other
+
+    @cached_property
+    def _inverse(self) -> "Algebraic":
+        return Algebraic(self.field, self.polynomial.xgcd(self.field.modulus)[1])
+
+    def __truediv__(self, other: Number) -> Number:
+        return self * (ONE / other)
+
+    def __rtruediv__(self, other: Number) -> Number:
+        return self._inverse * other
+
+    def __pow__(self, exponent: int) -> Number:
+        if exponent < 0:
+            return self._inverse**-exponent
+        return self.field.element(self.polynomial**exponent)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Algebraic) and not self - other
+
+    def __lt__(self, other: Number) -> bool:
+        return sign(self - other if other else self) < 0
+
+    def __abs__(self) -> "Algebraic":
+        return self if self.sign > 0 else -self
+
+    def __float__(self) -> float:
+        return float(approximate(self, 64))
+
+    def __repr__(self) -> str:
+        return f"<about {float(self)}, in a field of degree {self.field.modulus.degree()}>"
+
+    @cached_property
+    def sign(self) -> int:
+        return 1 if approximate(self, 1) > 0 else -1
+
+    @cached_property
+    def identity(self) -> tuple[Coefficients, int]:
+        """The minimal polynomial, and which of its real roots this is."""
+        modulus = self.field.modulus
+        degree = modulus.degree()
+        rows = [self.polynomial.left_shift(k) % modulus for k in range(degree)]
+        times = fmpq_mat([[row[k] for k in range(degree)] for row in rows])
+        # The characteristic polynomial of multiplication is a power of the minimal one.
+        minimal = primitive(times.charpoly().factor_squarefree()[1][0][0])
+        return minimal, which_root(self, minimal)
+
+
+def ball(x: Number, bits: int) -> arb:
+    """An enclosure, computed at that working precision."""
+    with _PRECISION, ctx.workprec(bits):
+        if not isinstance(x, Algebraic):
+            return arb(x)
+        theta = root_balls(x.field.minimal, bits)[x.field.index]
+        return arb_poly(x.polynomial.numer())(theta) / x.polynomial.denom()
+
+
+def which_root(x: Number, minimal: Coefficients) -> int:
+    """The index of x among the real roots of a polynomial that is known to vanish at x."""
+    for bits in precisions():
+        enclosure = ball(x, bits)
+        near = [k for k, root in enumerate(root_balls(minimal, bits)) if root.overlaps(enclosure)]
+        if len(near) == 1:
+            break
+    return near[0]
+
+
+def approximate(x: Number, bits: int) -> fmpq:
+    """A rational within a relative distance of 2^−bits."""
+    if not isinstance(x, Algebraic):
+        return fmpq(x)
+    balls = (ball(x, working) for working in precisions() if working > bits)
+    mantissa, exponent = next(b for b in balls if b.rel_accuracy_bits() > bits + 1).mid().man_exp()
+    return mantissa * fmpq(2) ** int(exponent)
+
+
+def sign(x: Number) -> int:
+    return x.sign if isinstance(x, Algebraic) else (x > 0) - (x < 0)
+
+
+def identify(x: Number) -> tuple[Coefficients, int]:
+    """A key that two numbers share exactly when they are equal, whatever their fields."""
+    return x.identity if isinstance(x, Algebraic) else ((-int(x.p), int(x.q)), 0)

@@ -1,0 +1,28 @@
+"""A time limit that long exact computations look at between their steps."""
+
+import math
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_DEADLINE: ContextVar[float] = ContextVar("deadline", default=math.inf)
+
+
+class OutOfTimeError(Exception):
+    """The deadline passed before the question was settled."""
+
+
+@contextmanager
+def until(deadline: float) -> Iterator[None]:
+    """Make `check_time` raise once `time.time()` passes the deadline, in this thread only."""
+    token = _DEADLINE.set(deadline)
+    try:
+        yield
+    finally:
+        _DEADLINE.reset(token)
+
+
+def check_time() -> None:
+    if time.time() > _DEADLINE.get():
+        raise OutOfTimeError

@@ -1,0 +1,109 @@
+"""The exact first- and second-order tests of one point, on the orthant or on a simplex.
+
+The gradient and Hessian come from `derivatives`. Nothing here is shared with the code that finds
+KKT points, beyond arithmetic, so this is the check on that code.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import sympy
+
+from nmfsym.algebraic import ZERO, Number, from_sympy, to_sympy
+from nmfsym.copositivity import ConeTest, decide
+from nmfsym.derivatives import derive, evaluate, unflatten
+from nmfsym.linear import Rows, Vector
+
+
+@dataclass(frozen=True)
+class Classification:
+    """What a point is. One that is infeasible is not stationary, nor second-order in any sense.
+
+    `c` is the multiplier of the sum, at a stationary point of a simplex. `second_order` is None if
+    the copositivity question is too large. If a stationary point is not second-order, `direction`
+    is a pair (dW, dH) of integer matrices in the critical cone, of negative curvature.
+    """
+
+    feasible: bool
+    stationary: bool
+    c: sympy.Expr | None = None
+    second_order: bool | None = False
+    weakly_second_order: bool = False
+    direction: tuple[sympy.Matrix, sympy.Matrix] | None = None
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The tests at a stationary point, in Numbers. `c` is 0 on the orthant."""
+
+    value: Number
+    c: Number
+    second_order: bool | None
+    weakly_second_order: bool
+    direction: tuple[int, ...] | None
+
+
+def classify(V: sympy.Matrix, W: sympy.Matrix, H: sympy.Matrix, C: Any = None) -> Classification:
+    """Test (W, H) on the orthant, or with C on the simplex ΣW + ΣH = C.
+
+    Entries are rationals, real radicals or real `CRootOf`s; a float is a ValueError.
+
+    >>> one, zero = sympy.Matrix([1]), sympy.Matrix([0])
+    >>> origin = classify(one, zero, zero)
+    >>> origin.stationary, origin.weakly_second_order, origin.second_order
+    (True, True, False)
+    """
+    if W.cols != H.rows or V.shape != (W.rows, H.cols):
+        raise ValueError(f"shapes {W.shape} and {H.shape} do not multiply to V's {V.shape}")
+    *entries, total = from_sympy([*W, *H, *V, 0 if C is None else C])
+    shape, size = (V.rows, V.cols, W.cols), len(W) + len(H)
+    x, total = entries[:size], None if C is None else total
+    if total is not None and total <= 0:
+        raise ValueError(f"C must be above 0, not {C}")
+    verdict = examine(shape, entries[size:], x, total)
+    if verdict is None:
+        return Classification(_feasible(x, total), stationary=False)
+    return Classification(
+        feasible=True,
+        stationary=True,
+        c=None if C is None else to_sympy(verdict.c),
+        second_order=verdict.second_order,
+        weakly_second_order=verdict.weakly_second_order,
+        direction=unflatten(verdict.direction, *shape) if verdict.direction else None,
+    )
+
+
+def _feasible(x: Vector, C: Number | None) -> bool:
+    return all(entry >= 0 for entry in x) and (C is None or sum(x) == C)
+
+
+def examine(shape: tuple[int, int, int], V: Vector, x: Vector, C: Number | None) -> Verdict | None:
+    """`classify` on flat lists of Numbers, for shape (n, m, r). None means not a KKT point."""
+    if not _feasible(x, C):
+        return None
+    derivation, values = derive(*shape), [*x, *V]
+    gradient = [evaluate(g, values) for g in derivation.gradient]
+    positive = [i for i, entry in enumerate(x) if entry]
+    c = ZERO if C is None else gradient[positive[0]]
+    if any(gradient[i] != c for i in positive) or any(g < c for g in gradient):
+        return None
+    degenerate = [i for i, entry in enumerate(x) if not entry and gradient[i] == c]
+    hessian = [[ZERO] * len(x) for _ in x]
+    for i in (moving := positive + degenerate):
+        for j in moving:
+            if i <= j:
+                hessian[i][j] = hessian[j][i] = evaluate(derivation.hessian[i][j], values)
+    test = decide if C is None else _decide_with_zero_sum
+    weak = test(hessian, positive, [])
+    full = test(hessian, positive, degenerate) if weak.holds and degenerate else weak
+    return Verdict(evaluate(derivation.F, values), c, full.holds, bool(weak.holds), full.witness)
+
+
+def _decide_with_zero_sum(A: Rows, free: list[int], nonnegative: list[int]) -> ConeTest:
+    """Σx = 0 is met by letting one free coordinate be minus the sum of the others."""
+    p, size = free[0], len(A)
+    reduced = [[A[i][j] - A[i][p] - A[p][j] + A[p][p] for j in range(size)] for i in range(size)]
+    test = decide(reduced, free[1:], nonnegative)
+    if (x := test.witness) is None:
+        return test
+    return ConeTest(False, (*x[:p], -sum(x), *x[p + 1 :]))
