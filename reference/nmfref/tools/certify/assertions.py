@@ -1,0 +1,25 @@
+"""Assertions for other projects' tests. A failure's message is the whole certificate."""
+
+from typing import Any
+
+from nmfref.tools.certify.certificate import Certificate
+from nmfref.tools.certify.verdict import certify
+
+
+def assert_stationary(V: Any, W: Any, H: Any, *, tol: float | None = None) -> Certificate:
+    """Fail unless (W, H) is feasible, with a KKT residual within the tolerance. A saddle passes."""
+    __tracebackhide__ = True
+    found = certify(V, W, H, tol=tol)
+    residual = found.kkt_residual
+    if residual is None or residual > found.tolerance or found.verdict == "not-stationary":
+        raise AssertionError(f"expected a stationary point, but the verdict is {found}")
+    return found
+
+
+def assert_second_order(V: Any, W: Any, H: Any, *, tol: float | None = None) -> Certificate:
+    """Fail unless the verdict is second-order. An undecided one fails too."""
+    __tracebackhide__ = True
+    found = certify(V, W, H, tol=tol)
+    if found.verdict != "second-order":
+        raise AssertionError(f"expected a second-order point, but the verdict is {found}")
+    return found

@@ -1,0 +1,77 @@
+"""One call's input and options, and the part of its certificate that every verdict shares."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from nmfref.ground.report import Progress, Rigor
+from nmfref.tools.certify.certificate import Certificate, Verdict
+from nmfref.tools.certify.diagnosis import Diagnosis, diagnose, without_negligible
+from nmfref.tools.certify.frame import Frame, balance
+from nmfref.tools.certify.inputs import Inputs
+from nmfref.tools.certify.point import Point
+from nmfref.tools.certify.witness import Challenger, relative_error
+
+SVD_NOISE = 1e-14
+
+
+@dataclass(frozen=True)
+class Case:
+    """`given` is the input in the frame, and `point` the same without negligible components."""
+
+    inputs: Inputs
+    tol: float
+    prove: bool | None
+    digits: int | None
+    progress: Progress | None
+    frame: Frame
+    given: Point
+    point: Point
+
+    @classmethod
+    def of(
+        cls,
+        inputs: Inputs,
+        tol: float,
+        prove: bool | None,
+        digits: int | None,
+        progress: Progress | None,
+    ) -> "Case":
+        frame, given = balance(inputs)
+        return cls(
+            inputs, tol, prove, digits, progress, frame, given, without_negligible(given, tol)
+        )
+
+    @property
+    def challenger(self) -> Challenger:
+        return Challenger(self.frame, self.given)
+
+    @cached_property
+    def diagnosis(self) -> Diagnosis:
+        return diagnose(self.frame, self.point, self.tol)
+
+    def announce(self, stage: str, done: int) -> None:
+        if self.progress:
+            self.progress(stage, done, 3)
+
+    def certificate(self, verdict: Verdict, rigor: Rigor, reason: str, **more: Any) -> Certificate:
+        found = self.diagnosis
+        shared = {
+            "kkt_residual": self.point.residual,
+            "relative_error": relative_error(self.given),
+            "svd_bound": found.svd_bound,
+            "svd_gap": found.svd_gap,
+            "locked_zeros": found.locked_zeros,
+            "dead_components": found.dead_components,
+            "duplicated_components": found.duplicated_components,
+        }
+        reasons = [reason, *found.reasons]
+        at_bound = found.svd_gap is not None and found.svd_gap <= SVD_NOISE
+        if at_bound and verdict == "second-order" and not more.get("global_minimum"):
+            reasons.append(
+                "The error meets the SVD bound, which no matrix of this rank can beat: up to "
+                "rounding, this is a global minimum."
+            )
+        return Certificate(
+            verdict, rigor, self.inputs.shape, self.tol, tuple(reasons), **shared | more
+        )

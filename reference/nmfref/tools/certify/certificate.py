@@ -1,0 +1,132 @@
+"""The result of `certify`, as a value, as text and as files."""
+
+import json
+import os
+import textwrap
+from dataclasses import dataclass, fields
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, Literal
+
+import numpy as np
+
+from nmfref.ground.report import FAILS, HOLDS, UNDECIDED, Report, Rigor, table
+from nmfref.ground.writing import matrix_csv, write_files
+from nmfref.tools.certify.point import Array
+
+Verdict = Literal["infeasible", "not-stationary", "saddle", "second-order", "undecided"]
+
+FILES = ("certificate.json", "W.csv", "H.csv")
+
+
+@dataclass(frozen=True, eq=False)
+class Witness:
+    """A feasible pair with a smaller F than the input's, in floats or in Fractions.
+
+    `decrease` is a proved lower bound on the difference, over max(‖V‖, ‖WH‖)².
+    """
+
+    W: Array
+    H: Array
+    relative_error: float | None
+    decrease: float
+    rigor: Rigor
+
+
+@dataclass(frozen=True, eq=False)
+class Refinement:
+    """The stationary point beside the input, in floats, or in Decimals of `digits` digits.
+
+    If `rigor` is "interval", it is a local minimum, and these bounds are proved. `distance` is
+    from the input, over all entries of W and H. `relative_distance` is the largest for one column
+    of W or row of H, over its norm. `curvature` is below the Hessian's least eigenvalue there.
+    """
+
+    W: Array
+    H: Array
+    rigor: Rigor
+    digits: int | None = None
+    distance: float | None = None
+    relative_distance: float | None = None
+    curvature: float | None = None
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Certificate(Report):
+    """None means unknown, or not applicable. Components are numbered from 1."""
+
+    verdict: Verdict
+    rigor: Rigor
+    shape: tuple[int, int, int]
+    tolerance: float
+    reasons: tuple[str, ...]
+    local_minimum: bool | None = None
+    global_minimum: bool | None = None
+    kkt_residual: float | None = None
+    relative_error: float | None = None
+    svd_bound: float | None = None
+    svd_gap: float | None = None
+    locked_zeros: int | None = None
+    degenerate_zeros: int | None = None
+    dead_components: tuple[int, ...] = ()
+    duplicated_components: tuple[tuple[int, ...], ...] = ()
+    zero_eigenvalues: int | None = None
+    spectral_gap: float | None = None
+    witness: Witness | None = None
+    refined: Refinement | None = None
+
+    @property
+    def exit_status(self) -> int:
+        return {"second-order": HOLDS, "undecided": UNDECIDED}.get(self.verdict, FAILS)
+
+    def to_json(self) -> dict[str, Any]:
+        return {"format": 1, **_plain(self)}
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Write certificate.json, and the witness or the refined factors as W.csv and H.csv."""
+        pair = self.witness or self.refined
+        role = "witness" if self.witness else "refined" if self.refined else None
+        data = json.dumps({**self.to_json(), "factors": role}, allow_nan=False) + "\n"
+        contents = [data, *([matrix_csv(_plain(M)) for M in (pair.W, pair.H)] if pair else [])]
+        write_files(folder, dict(zip(FILES, contents, strict=False)))
+
+    def __str__(self) -> str:
+        bullets = (
+            textwrap.fill(reason, 96, initial_indent="- ", subsequent_indent="  ")
+            for reason in self.reasons
+        )
+        return "\n\n".join([f"{self.verdict} ({self.rigor})", self._table(), "\n".join(bullets)])
+
+    def _table(self) -> str:
+        words = {True: "yes", False: "no", None: "not proved either way"}
+        rows = [("local minimum", words[self.local_minimum])]
+        if self.global_minimum:
+            rows.append(("global minimum", "yes"))
+        if self.kkt_residual is not None:
+            rows.append(
+                ("KKT residual", f"{self.kkt_residual:.2g} (tolerance {self.tolerance:.2g})")
+            )
+        if self.relative_error is not None:
+            rows.append(("relative error", f"{self.relative_error:.6g}"))
+        if self.svd_bound is not None:
+            rows.append(("SVD bound", f"{self.svd_bound:.6g} (gap {self.svd_gap:.2g})"))
+        if self.witness:
+            error = self.witness.relative_error
+            at = "" if error is None else f"relative error {error:.6g}, "
+            rows.append(("witness", f"{at}F proved smaller ({self.witness.rigor})"))
+        return table(rows)
+
+
+def _plain(value: Any) -> Any:
+    """Plain JSON types. A Decimal or a Fraction becomes text, with every digit."""
+    if isinstance(value, Certificate | Witness | Refinement):
+        return {field.name: _plain(getattr(value, field.name)) for field in fields(value)}
+    if isinstance(value, np.ndarray) and value.dtype != object:
+        return value.tolist()
+    if isinstance(value, tuple | np.ndarray):
+        return [_plain(item) for item in value]
+    if isinstance(value, Fraction):  # Decimal, unlike int, prints any number of digits
+        return f"{Decimal(value.numerator)}/{Decimal(value.denominator)}".removesuffix("/1")
+    if isinstance(value, Decimal):
+        return str(value).lower()
+    return None if isinstance(value, float) and not np.isfinite(value) else value

@@ -1,0 +1,151 @@
+"""The curvature of F over the critical cone of a stationary point, in floats.
+
+A positive entry may move either way, and a zero with a positive gradient not at all. A degenerate
+zero, whose gradient is zero too, may only rise: that makes the question one of copositivity.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from nmfref.tools.certify import schur
+from nmfref.tools.certify.krylov import MatrixFree, NotConverged
+from nmfref.tools.certify.point import Array, Mask, Point, norm
+
+LEAST_SHIFT = 1e-9
+MOST_SHIFT = 1e-5  # a looser test than this would pass real saddles
+
+Hessian = schur.Schur | MatrixFree
+
+
+@dataclass(frozen=True)
+class Cone:
+    free: Mask
+    degenerate: Mask
+
+
+@dataclass(frozen=True)
+class Curvature:
+    """A direction of negative curvature, or a doubt in words; with neither, there is none."""
+
+    direction: Array | None = None
+    doubt: str | None = None
+    zero_eigenvalues: int | None = None
+    spectral_gap: float | None = None
+
+
+def noise(point: Point) -> float:
+    """The curvature that a residual of this size can feign."""
+    return max(LEAST_SHIFT, 10 * point.residual)
+
+
+def critical_cone(point: Point) -> Cone:
+    """The cone, without the entries that cannot lower the curvature.
+
+    The square root of the residual exceeds the error in an entry or its gradient, and still tends
+    to zero. Moving an entry in a zero row or column of V only adds a square to F. An entry without
+    leverage is in a dead component, which is tested apart.
+    """
+    small = np.sqrt(max(point.residual, 1e-16) / point.x.size)
+    movable = (point.leverage > 0) & ~point.empty_lines[:, None]
+    free = movable & (point.height > np.maximum(small, point.slope))
+    return Cone(free, movable & ~free & (point.slope <= small))
+
+
+def examine(point: Point, cone: Cone, thorough: bool) -> Curvature:
+    """Is the curvature at least −shift on the whole cone? Only a thorough test loads SymPy."""
+    shift = min(noise(point), MOST_SHIFT)
+    try:
+        on_support = _hessian(point, cone.free, shift)
+        if (direction := on_support.negative_direction()) is not None:
+            return Curvature(_steepest(point, cone.free, shift, direction))
+        found = _with_zeros(on_support, cone, thorough) if cone.degenerate.any() else Curvature()
+    except NotConverged:
+        return Curvature(doubt="the iteration that bounds the curvature did not converge")
+    if isinstance(on_support, schur.Schur):
+        zeros, gap = on_support.kernel_and_gap()
+        return replace(found, zero_eigenvalues=zeros, spectral_gap=gap)
+    return found
+
+
+def _hessian(point: Point, free: Mask, shift: float) -> Hessian:
+    return (schur.Schur if schur.is_affordable(point, free) else MatrixFree)(point, free, shift)
+
+
+def _steepest(point: Point, free: Mask, shift: float, direction: Array) -> Array:
+    """A direction found with a larger shift, if there is one: it curves down by at least that."""
+    for larger in 10.0 ** -np.arange(1, 9):
+        if larger <= max(shift, -point.curvature(direction)):
+            break
+        if (better := _hessian(point, free, larger).negative_direction()) is not None:
+            return better
+    return direction
+
+
+def _with_zeros(on_support: Hessian, cone: Cone, thorough: bool) -> Curvature:
+    """The test once the support has passed: on the cone's span, then by search, then exactly."""
+    point, shift = on_support.point, on_support.shift
+    span = cone.free | cone.degenerate
+    direction = _hessian(point, span, shift).negative_direction()
+    if direction is None:
+        return Curvature()
+    direction = _steepest(point, span, shift, direction)
+    for sign in (1, -1):
+        if (found := _search(point, cone, shift, sign * direction)) is not None:
+            return Curvature(found)
+    if not thorough:
+        return Curvature(doubt="some zeros have a zero gradient, and the quick test stops there")
+    return _decide(on_support, cone)
+
+
+def _search(point: Point, cone: Cone, shift: float, direction: Array) -> Array | None:
+    """Hold at zero the degenerate entries that a direction lowers, and look again."""
+    rising = cone.degenerate
+    for _ in range(8):
+        rising = rising & (direction > 0)
+        clipped = direction * (cone.free | rising)
+        if not rising.any():
+            return None
+        if point.curvature(clipped) < -shift:
+            return _descend(point, cone, clipped)
+        found = _hessian(point, cone.free | rising, shift).negative_direction()
+        if found is None:
+            return None
+        direction = found if found[rising].sum() > 0 else -found
+    return None
+
+
+def _descend(point: Point, cone: Cone, d: Array) -> Array:
+    """Lower a direction's curvature by projected power iteration, which stays in the cone."""
+    largest = 2 * sum(np.linalg.norm(gram, 2) for gram in point.grams) + point.error
+    for _ in range(30):
+        d = d - point.hessian_times(d) / largest
+        d = np.where(cone.free, d, np.maximum(d, 0) * cone.degenerate)
+        d /= norm(d)
+    return d
+
+
+def _decide(on_support: Hessian, cone: Cone) -> Curvature:
+    """Eliminate the support, and test what is left on the degenerate zeros for copositivity."""
+    from nmfref.tools.certify.exact import copositive
+
+    point, places = on_support.point, np.argwhere(cone.degenerate)
+    doubt = Curvature(
+        doubt=f"{len(places):,} zeros have a zero gradient, too many for the test of "
+        "copositivity, and a search among them found no negative curvature"
+    )
+    if len(places) > on_support.most_solves or len(places) * point.x.size > 20_000_000:
+        return doubt
+    lifted = np.zeros((len(places), *point.x.shape))
+    for d, place in zip(lifted, places, strict=True):
+        d[tuple(place)] = 1
+        d -= on_support.solve(point.hessian_times(d))
+    # Taken as a quadratic form, the complement has the square of the error of the solves.
+    rows = lifted.reshape(len(places), -1)
+    form = np.array(
+        [rows @ (point.hessian_times(d) + on_support.shift * d).ravel() for d in lifted]
+    )
+    decided, weights = copositive((form + form.T) / 2)
+    if weights is not None:
+        return Curvature(_descend(point, cone, np.tensordot(weights, lifted, 1)))
+    return Curvature() if decided else doubt

@@ -1,0 +1,138 @@
+"""What a practitioner can act on: locked zeros, wasted components, and the room that is left."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from nmfref.tools.certify.frame import Frame
+from nmfref.tools.certify.point import RESIDUAL_NOISE, Array, Point, norm
+
+LOCKED = 1e-6  # an entry this far below its best value is one that multiplication barely moves
+MOST_NAMED = 5
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    """Components are numbered from 1."""
+
+    locked_zeros: int
+    dead_components: tuple[int, ...]
+    duplicated_components: tuple[tuple[int, ...], ...]
+    svd_bound: float | None
+    svd_gap: float | None
+    reasons: tuple[str, ...]
+
+
+def without_negligible(point: Point, tol: float) -> Point:
+    """Zero the components whose balanced halves are both within the tolerance of zero."""
+    sizes = np.sqrt(np.diag(point.grams[0]) + np.diag(point.grams[1]))
+    negligible = (sizes <= np.clip(tol, 1e-8, 1e-4)) & point.x.any(axis=0)
+    return point.at(point.x * ~negligible) if negligible.any() else point
+
+
+def dead_components(point: Point) -> list[int]:
+    return np.flatnonzero(~point.leverage.all(axis=0)).tolist()
+
+
+def diagnose(frame: Frame, point: Point, tol: float) -> Diagnosis:
+    locked, reasons = 0, list[str]()
+    if point.residual > max(tol, RESIDUAL_NOISE):
+        locked, reasons = _first_order(frame, point, max(tol, RESIDUAL_NOISE))
+    dead = tuple(k + 1 for k in dead_components(point))
+    if dead:
+        reasons.append(
+            f"Dead component{'s' * (len(dead) > 1)} {_listed(dead)}: a zero column of W or row of "
+            "H adds nothing to WH. Restart it, or lower the rank."
+        )
+    groups = _duplicates(point, max(tol, 1e-6))
+    reasons += [
+        f"Components {_listed(group)} are duplicates: their columns of W, or rows of H, are "
+        "parallel, so they act as one. Start from factors that differ."
+        for group in groups
+    ]
+    bound, gap = _svd_bound(point)
+    return Diagnosis(locked, dead, groups, bound, gap, tuple(reasons))
+
+
+def _listed(items: Sequence[object]) -> str:
+    more = f" and {len(items) - 12:,} more" if len(items) > 12 else ""
+    return ", ".join(map(str, items[:12])) + more
+
+
+def _first_order(frame: Frame, point: Point, tol: float) -> tuple[int, list[str]]:
+    """Split the residual between the zeros that should rise, and everything else."""
+    violation = np.minimum(point.height, point.slope)
+    threshold = tol / np.sqrt(violation.size)
+    locked = (point.slope < -threshold) & (point.height <= -LOCKED * point.slope)
+    reasons = []
+    if count := int(locked.sum()):
+        in_W, in_H = (int(part.sum()) for part in frame.split(locked))
+        reasons.append(
+            f"{count:,} {'entry is' if count == 1 else 'entries are'} locked at zero against the "
+            f"gradient ({in_W:,} in W, {in_H:,} in H), worst first: "
+            f"{_worst(frame, -point.slope * locked, min(count, MOST_NAMED))}. A multiplicative "
+            "update cannot leave zero: with one, start from positive factors. Other methods need "
+            "to run longer."
+        )
+    if (rest := norm(violation[~locked])) > tol:
+        reasons.append(
+            f"The run stopped early: entries that are free to move have a residual of {rest:.2g}, "
+            f"most of all {_worst(frame, abs(violation) * ~locked, 1)}. Run longer, with a tighter "
+            "stopping rule." + " If the factors were rounded, raise the tolerance." * (rest < 1e-4)
+        )
+    return count, reasons
+
+
+def _worst(frame: Frame, scores: Array, count: int) -> str:
+    """The places of the largest scores, in the user's matrices."""
+    found = []
+    for name, part in zip("WH", frame.split(scores), strict=True):
+        for index in np.argsort(-part, axis=None, kind="stable")[:count]:
+            i, j = divmod(int(index), part.shape[1])
+            found.append((-part[i, j], f"{name}[{i + 1},{j + 1}]"))
+    return ", ".join(place for _, place in sorted(found)[:count])
+
+
+def _duplicates(point: Point, angle: float) -> tuple[tuple[int, ...], ...]:
+    """Groups of live components with a half in common."""
+    live = np.flatnonzero(point.leverage.all(axis=0))
+    parallel = np.eye(len(live), dtype=bool)
+    for gram in point.grams:
+        gram = gram[np.ix_(live, live)]
+        norms = np.sqrt(np.diag(gram))
+        parallel |= gram >= (1 - min(angle, 1e-3) ** 2 / 2) * np.outer(norms, norms)
+    groups = dict.fromkeys(tuple((live[row] + 1).tolist()) for row in parallel if row.sum() > 1)
+    return tuple(groups)
+
+
+def _svd_bound(point: Point) -> tuple[float | None, float | None]:
+    """The least relative error of any matrix of rank r, and how far F/‖V‖² lies above its square."""
+    if point.norm_of_V <= 1e-150:
+        return (None, None) if point.error else (0.0, 0.0)
+    tail = _tail(point)
+    if tail is None:
+        return None, None
+    square = point.norm_of_V**2
+    return float(np.sqrt(tail / square)), max(0.0, (point.error**2 - tail) / square)
+
+
+def _tail(point: Point) -> float | None:
+    """The sum of the squares of V's singular values after the r-th."""
+    V, (n, m), r = point.V, point.V.shape, point.x.shape[1]
+    if r >= m:
+        return 0.0
+    if not point.is_sparse and n * m * m <= 200_000_000:
+        return float(np.sum(np.linalg.svd(V, compute_uv=False)[r:] ** 2))
+    if m <= max(200, 2 * r):
+        gram = (V.T @ V).toarray() if point.is_sparse else V.T @ V
+        return max(0.0, float(np.linalg.eigvalsh(gram)[:-r].sum()))
+    from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
+
+    gram = LinearOperator((m, m), lambda v: V.T @ (V @ v), dtype=float)
+    start = np.random.default_rng(0).standard_normal(m)
+    try:
+        values = eigsh(gram, r, v0=start / point.norm_of_V, maxiter=100, return_eigenvectors=False)
+    except ArpackError:
+        return None
+    return max(0.0, point.norm_of_V**2 - float(values.sum()))

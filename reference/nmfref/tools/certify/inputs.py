@@ -1,0 +1,83 @@
+"""The user's three matrices: whether they fit together, and how precise they are."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from nmfref.ground.errors import InputError
+from nmfref.ground.limits import MAX_RANK
+from nmfref.ground.matrix import InputMatrix, as_matrix, as_nonnegative, check_shape
+
+# The gain from a residual ρ is about ρ², so a float64 solver that watches F stalls near 1e-8.
+FLOAT64_TOLERANCE = 1e-7
+FEWEST_ROUNDED_DIGITS = 5  # shorter decimals, such as 0.5, are taken to be meant exactly
+MAX_EXACT_WORK = 200_000  # n·m·r, for the gradient in rational arithmetic
+
+
+@dataclass(frozen=True)
+class Inputs:
+    V: InputMatrix
+    W: InputMatrix
+    H: InputMatrix
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        """(n, m, r)."""
+        return *self.V.shape, self.W.shape[1]
+
+    @property
+    def fit_rational_arithmetic(self) -> bool:
+        n, m, r = self.shape
+        return n * m * r <= MAX_EXACT_WORK
+
+    @property
+    def rounding(self) -> float:
+        """The residual that the precision of the entries can explain; 0 if they are exact.
+
+        A binary type also carries a solver's own rounding errors, hence its larger factor. V's
+        decimals do not count: they are the data, however few digits they have.
+        """
+        binary = max(matrix.roundoff for matrix in (self.V, self.W, self.H))
+        digits = [d for M in (self.W, self.H) if (d := M.digits or 0) >= FEWEST_ROUNDED_DIGITS]
+        if not binary and not digits:
+            return 0.0
+        decimal = 5 * 10.0 ** -min(digits) if digits else 0.0
+        return max(FLOAT64_TOLERANCE, 100 * binary, 10 * decimal)
+
+
+def read_inputs(V: Any, W: Any, H: Any) -> Inputs:
+    """Refuse a bad V, and shapes that do not fit. The factors may still be infeasible."""
+    inputs = Inputs(as_nonnegative(V, "V"), as_matrix(W, "W"), as_matrix(H, "H"))
+    _check_shapes(inputs.V.shape, inputs.W.shape, inputs.H.shape)
+    if (rank := inputs.shape[2]) > MAX_RANK:
+        raise InputError(f"the factors have rank {rank:,}, past the limit of {MAX_RANK:,}")
+    for factor in (inputs.W, inputs.H):
+        check_shape(factor.shape, factor.name)  # a sparse factor is made dense
+    _check_range(inputs.V)
+    return inputs
+
+
+def _check_shapes(V: tuple[int, ...], W: tuple[int, ...], H: tuple[int, ...]) -> None:
+    def fits(left: tuple[int, ...], right: tuple[int, ...]) -> bool:
+        return left[1] == right[0] and (left[0], right[1]) == V
+
+    if fits(W, H):
+        return
+    repairs = {
+        "H transposed": (W, H[::-1]),
+        "W transposed": (W[::-1], H),
+        "W and H both transposed": (W[::-1], H[::-1]),
+        "W and H swapped": (H, W),
+        "V transposed": (H[::-1], W[::-1]),
+    }
+    hints = [repair for repair, shapes in repairs.items() if fits(*shapes)]
+    raise InputError(
+        f"the shapes do not fit: V is {V[0]}×{V[1]}, W is {W[0]}×{W[1]} and H is {H[0]}×{H[1]}, "
+        f"but W must be {V[0]}×r and H r×{V[1]}"
+        + (f". They would fit with {', or with '.join(hints)}" if hints else "")
+    )
+
+
+def _check_range(V: InputMatrix) -> None:
+    """Text can hold a V that is not zero though its floats are, or have lost their digits."""
+    if V.cells is not None and V.floats.max() < 1e-300 and any(map(any, V.fractions)):
+        raise InputError("every entry of V is below 1e-300: multiply V and W by a constant")

@@ -1,0 +1,103 @@
+"""The Hessian on a set of free entries, known only by its products with vectors."""
+
+from functools import cached_property
+
+import numpy as np
+
+from nmfref.tools.certify.point import BLOCK, Array, Mask, Point, norm
+
+MAX_WORK = 300_000_000_000  # for one solve, in the units of `Point.product_cost`
+MAX_BLOCK_ENTRIES = 40 * BLOCK
+
+
+class NotConverged(Exception):
+    """An iteration used up its work, and so decided nothing."""
+
+
+def diagonal_blocks(gram: Array, free: Mask, shift: float) -> Array:
+    """For each row of `free`, the Gram matrix plus the shift on its free entries, padded with I."""
+    identity = np.eye(len(gram))
+    return np.where(free[:, :, None] & free[:, None, :], gram + shift * identity, identity)
+
+
+class MatrixFree:
+    """Q + shift·I on the free entries, where Q is the Hessian with the scalings fixed.
+
+    A scaling (w, −h) of one component is in the Hessian's kernel at a stationary point. Adding its
+    projector lifts that eigenvalue alone, which speeds the iterations and hides nothing.
+    """
+
+    most_solves = 14
+
+    def __init__(self, point: Point, free: Mask, shift: float) -> None:
+        self.point, self.free, self.shift = point, free, shift
+        self._scalings = np.vstack([point.W, -point.Ht]) * free
+        self._most_steps = max(100, min(10 * int(free.sum()), MAX_WORK // point.product_cost, 5000))
+
+    def times(self, d: Array) -> Array:
+        along = np.einsum("ik,ik->k", self._scalings, d)
+        return (self.point.hessian_times(d) + self.shift * d + self._scalings * along) * self.free
+
+    @cached_property
+    def _inverse_blocks(self) -> Array | None:
+        (WtW, HHt), n, shift = self.point.grams, self.point.n, self.shift + 1e-6
+        if self.free.size * len(WtW) > MAX_BLOCK_ENTRIES:
+            return None
+        halves = (HHt, self.free[:n]), (WtW, self.free[n:])
+        return np.concatenate([np.linalg.inv(diagonal_blocks(*half, shift)) for half in halves])
+
+    def precondition(self, d: Array) -> Array:
+        """Solve with the r×r diagonal blocks, or with the diagonal if they would not fit."""
+        if self._inverse_blocks is None:
+            return d / (self.point.leverage**2 + self.shift + 1e-6)
+        return np.einsum("ikl,il->ik", self._inverse_blocks, d)
+
+    def negative_direction(self) -> Array | None:
+        """A direction of curvature below −shift, or None.
+
+        While conjugate gradients meet only positive curvature, they cannot shrink the part of the
+        right-hand side that lies along a negative eigenvector. So if they solve a random system to
+        1e-9, there is no such eigenvector, short of a chance of about 1e-9·√(free entries).
+        """
+        noise = np.random.default_rng(0).standard_normal(self.free.shape)
+        return self._conjugate_gradients(noise * self.free, 1e-9)[1]
+
+    def solve(self, right: Array) -> Array:
+        """The solution, once the matrix is known to be positive definite."""
+        solution, negative = self._conjugate_gradients(right * self.free, 1e-7)
+        if negative is not None:
+            raise NotConverged
+        return solution
+
+    def newton_step(self, accuracy: float) -> Array:
+        """An approximate Newton step. MINRES also finds it at a saddle."""
+        from scipy.sparse.linalg import LinearOperator, minres
+
+        shape, size = self.free.shape, self.free.size
+        matrix, inverse = (
+            LinearOperator((size, size), lambda d, f=f: f(d.reshape(shape)).ravel(), dtype=float)
+            for f in (self.times, self.precondition)
+        )
+        right = -self.point.gradient * self.free
+        length = norm(right) or 1.0  # SciPy's stopping rule depends on the scale
+        step, _ = minres(
+            matrix, right.ravel() / length, M=inverse, rtol=accuracy, maxiter=self._most_steps // 4
+        )
+        return length * step.reshape(shape)
+
+    def _conjugate_gradients(self, right: Array, accuracy: float) -> tuple[Array, Array | None]:
+        """The solution, or a direction of negative curvature, which SciPy's `cg` does not give."""
+        solution, remainder, goal = np.zeros_like(right), right, accuracy * norm(right)
+        direction, previous = np.zeros_like(right), 1.0
+        for _ in range(self._most_steps):
+            if norm(remainder) <= goal:
+                return solution, None
+            eased = self.precondition(remainder)
+            energy = float(np.vdot(remainder, eased))
+            direction, previous = eased + energy / previous * direction, energy
+            image = self.times(direction)
+            if (curvature := np.vdot(direction, image)) <= 0:
+                return solution, direction
+            solution = solution + energy / curvature * direction
+            remainder = remainder - energy / curvature * image
+        raise NotConverged

@@ -1,0 +1,45 @@
+"""Newton's method in floats, from a nearly stationary point to the stationary one beside it.
+
+The zero pattern and the curvature are read there. At the input itself, an entry of 1e-9 may be on
+its way to zero, and a zero eigenvalue may look negative.
+"""
+
+import numpy as np
+
+from nmfref.tools.certify.krylov import MatrixFree
+from nmfref.tools.certify.point import Mask, Point, norm
+
+GOAL = 1e-13
+MOST_STEPS = 30
+MAX_WORK = 2_000_000_000  # over all steps, of one product each
+
+
+def polish(start: Point, reach: float) -> Point:
+    """The point of least residual that Newton's method meets within `reach` of the start."""
+    point = best = start
+    failures = 0
+    for _ in range(max(3, min(MOST_STEPS, MAX_WORK // start.product_cost))):
+        if best.residual <= GOAL or failures == 4:
+            break
+        point = _step(point)
+        if not norm(point.x - start.x) <= reach:
+            break
+        failures = 0 if point.residual < best.residual / 2 else failures + 1
+        best = min(best, point, key=lambda candidate: candidate.residual)
+    return best
+
+
+def support(point: Point) -> Mask:
+    """The entries that are positive, and that their gradient is not taking to zero."""
+    return (point.height > np.maximum(point.slope, 0)) & ~point.empty_lines[:, None]
+
+
+def _step(point: Point) -> Point:
+    free = support(point)
+    # A zero is released only once its gradient stands out from the error on the support.
+    free |= point.slope < -max(3 * norm(point.slope[free]), GOAL / np.sqrt(free.size))
+    point = point.at(np.where(free | (point.leverage == 0), point.x, 0))
+    # Damping by the residual keeps the convergence quadratic where solutions are not isolated.
+    hessian = MatrixFree(point, free, max(point.residual, GOAL))
+    accuracy = float(np.clip(GOAL / max(point.residual, GOAL) / 1000, 1e-10, 1e-4))
+    return point.at(np.maximum(point.x + hessian.newton_step(accuracy), 0))

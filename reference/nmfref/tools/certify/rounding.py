@@ -1,0 +1,70 @@
+"""Inequalities about the user's exact input, proved from floats by bounds on their rounding.
+
+With u = 2⁻⁵³, a sum of products that each pass through at most N roundings is wrong by at most
+γ = Nu/(1 − Nu) times the same sum of absolute values, in whatever order it is added. Every entry
+in the frame is within ε = 8u of the exact one, relatively, or within `underflow` absolutely: one
+rounding between text and float, and at most three between the user's units and the frame's.
+Each bound is doubled, which covers the rounding in the bound itself.
+"""
+
+import numpy as np
+
+from nmfref.tools.certify.point import Array, Point
+
+UNIT = 2.0**-53
+EPSILON = 8 * UNIT
+
+
+def change(old: Point, x: Array) -> float:
+    """F(x) − F(old), with a rounding error that shrinks with the step."""
+    products, overlap = _terms(old, x, x - old.x)
+    return products - overlap
+
+
+def proved_decrease(old: Point, new: Point, underflow: float) -> float:
+    """A lower bound on F(old) − F(new), for any exact input that rounds to these floats."""
+    evaluation = _gamma(old) * sum(_terms(old, new.x, abs(new.x - old.x)))
+    entries = _entry_error(old) + _entry_error(new)
+    tiny = _underflow_error(old, underflow) + _underflow_error(new, underflow)
+    return -change(old, new.x) - 2 * (evaluation + entries + tiny)
+
+
+def proves_descent(point: Point, underflow: float) -> bool:
+    """Is some entry's gradient certainly negative, or certainly positive where the entry is?"""
+    growth, overlap = point.gradient_terms
+    error = 2 * (_gamma(point) * (growth + overlap) + _underflow_error(point, underflow))
+    return bool(np.any((point.gradient < -error) | ((point.gradient > error) & (point.x > 0))))
+
+
+def _terms(old: Point, x: Array, step: Array) -> tuple[float, float]:
+    """⟨Δ, W'H' + WH⟩ and 2⟨Δ, V⟩, where Δ = W'H' − WH is written as dW H' + W dH."""
+    n = old.n
+    left, right = np.hstack([step[:n], old.W]), np.hstack([x[n:], step[n:]])
+    both = np.hstack([x, old.x])
+    products = np.sum((left.T @ both[:n]) * (right.T @ both[n:]))
+    return float(products), 2 * float(np.sum(left * (old.V @ right), axis=0).sum())
+
+
+def _gamma(point: Point) -> float:
+    """γ for a sum over rows, then columns, then pairs of components, and for 3ε in the entries."""
+    rows, r = point.x.shape
+    roundings = rows + 4 * r * r + 32
+    return roundings * UNIT / (1 - roundings * UNIT)
+
+
+def _entry_error(point: Point) -> float:
+    """How far F can move when each entry of W and H moves by ε, relatively.
+
+    Such a move δ changes WH by Δ with |Δ| ≤ (2ε + ε²) WH, and F by ⟨∇F, δ⟩ + 2⟨WH − V, δW δH⟩ +
+    ‖Δ‖². With M = ⟨V + WH, WH⟩, the computed ∇F misses at most 4εγM of the first term, and the
+    other two are below 7ε²M.
+    """
+    mass = np.vdot(point.x, np.add(*point.gradient_terms)) / 2
+    return float(EPSILON * (2 * np.vdot(abs(point.gradient), point.x) + 12 * _gamma(point) * mass))
+
+
+def _underflow_error(point: Point, underflow: float) -> float:
+    """F has nm(r + 1)² monomials of degree at most 4, and the difference a few times as many."""
+    (n, m), r = point.V.shape, point.x.shape[1]
+    largest = min(1e70, 1 + float(point.x.max()))
+    return np.inf if largest == 1e70 else underflow * 64 * n * m * (r + 1) ** 2 * largest**4

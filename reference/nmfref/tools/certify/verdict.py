@@ -1,0 +1,82 @@
+"""The order of the tests: feasibility, then the exact ones where they apply, then floats."""
+
+from dataclasses import replace
+from typing import Any
+
+from nmfref.ground.errors import InputError
+from nmfref.ground.limits import MAX_DIGITS, real_number, whole_number
+from nmfref.ground.report import Progress
+from nmfref.tools.certify import numerical
+from nmfref.tools.certify.case import Case
+from nmfref.tools.certify.certificate import Certificate
+from nmfref.tools.certify.inputs import FLOAT64_TOLERANCE, Inputs, read_inputs
+from nmfref.tools.certify.point import RESIDUAL_NOISE
+
+
+def certify(
+    V: Any,
+    W: Any,
+    H: Any,
+    *,
+    tol: float | None = None,
+    prove: bool | None = None,
+    digits: int | None = None,
+    progress: Progress | None = None,
+) -> Certificate:
+    """Say whether V ≈ WH is infeasible, not stationary, a saddle, or second-order stationary.
+
+    `tol` bounds the relative KKT residual, and by default follows the precision of the input.
+    `prove` is None to try the proofs that take a few seconds at most, True to try long ones too,
+    and False for a quick numerical verdict. `digits` refines a proved minimum to that many.
+
+    >>> certify([[2, 0], [0, 1]], [[0], [1]], [[0, 1]]).verdict
+    'saddle'
+    >>> certify([[2, 0], [0, 1]], [[2], [0]], [[1, 0]]).global_minimum
+    True
+    """
+    tol, prove, digits = _check_options(tol, prove, digits)
+    inputs = read_inputs(V, W, H)
+    tol = _default_tolerance(inputs, prove) if tol is None else tol
+    if faults := [fault for M in (inputs.W, inputs.H) if (fault := M.first_fault())]:
+        reasons = tuple(f"{fault}: every entry must be finite and at least 0." for fault in faults)
+        return Certificate("infeasible", "exact", inputs.shape, tol, reasons, local_minimum=False)
+    case = Case.of(inputs, tol, prove, digits, progress)
+    found = _judge(case)
+    if digits and not (found.refined and found.refined.digits):
+        note = f"Nothing was refined to {digits:,} digits: that needs a non-degenerate minimum."
+        return replace(found, reasons=(*found.reasons, note))
+    return found
+
+
+def _check_options(
+    tol: Any, prove: Any, digits: Any
+) -> tuple[float | None, bool | None, int | None]:
+    if tol is not None and (tol := real_number(tol, "tol")) >= 1:
+        raise InputError(f"tol is relative, and must be below 1, not {tol:g}")
+    if prove not in (None, True, False):
+        raise InputError(f"prove must be True, False or None, not {prove!r}")
+    prove = None if prove is None else bool(prove)
+    if digits is None:
+        return tol, prove, None
+    if prove is False:
+        raise InputError(
+            "digits are proved digits, so they cannot be had with the proof turned off"
+        )
+    return tol, True, whole_number(digits, "digits", 1, MAX_DIGITS)
+
+
+def _default_tolerance(inputs: Inputs, prove: bool | None) -> float:
+    """Exact input is held to exact stationarity, where that can be tested."""
+    exactly = prove is not False and inputs.fit_rational_arithmetic
+    return inputs.rounding or (0.0 if exactly else FLOAT64_TOLERANCE)
+
+
+def _judge(case: Case) -> Certificate:
+    if case.prove is False:
+        return numerical.judge(case)[0]
+    from nmfref.tools.certify import proofs  # FLINT is loaded only from here on
+
+    close = case.point.residual <= RESIDUAL_NOISE or not case.tol
+    if close and case.inputs.fit_rational_arithmetic:
+        return proofs.judge_exactly(case)
+    return proofs.judge_with_balls(case)
