@@ -1,0 +1,143 @@
+"""Drawing the numbers of a case. They are dyadic, so that binary floats hold them exactly."""
+
+import math
+import random
+from dataclasses import dataclass
+
+import numpy as np
+
+from nmfref.tools.validate import bounds, formulas
+from nmfref.tools.validate.kinds import ON_SIMPLEX, Array, Case, Pair, flat, split
+
+_LOOSEST_RUN = 2**20  # roundoffs: 1e-10 in float64
+
+
+@dataclass(frozen=True)
+class Recipe:
+    name: str
+    flag: str
+    shape: tuple[int, int, int]
+    bits: int = 24  # in each entry
+    pattern: str = "positive"  # or zeros, zero-lines, dead, vertex, tiny, lopsided or fitted
+    scale: int = 0  # V is multiplied by 4^scale, and factors off the simplex by 2^scale
+    strength: float = 0.75  # of a step: the largest fraction of itself that an entry loses
+    epsilon: float | None = None  # instead of a strength
+    steps: int = 2
+
+
+def rounded(x: float, bits: int) -> float:
+    """x with that many significant bits, rounded towards zero."""
+    mantissa, exponent = math.frexp(x)
+    return math.ldexp(math.trunc(math.ldexp(mantissa, bits)), exponent - bits)
+
+
+def draw(kind: str, recipe: Recipe, seed: int) -> Case:
+    """The case that a recipe and a seed stand for, on every machine and version."""
+    # Python promises this stream for ever, which NumPy does not.
+    source = random.Random(f"{kind} {recipe.name} {seed}")
+    while True:
+        arguments = _arguments(kind, recipe, source)
+        case = Case(kind, recipe.name, recipe.flag, arguments, abs(recipe.scale) <= 24)
+        if is_sound(case := _calmed(case)):
+            return case
+
+
+def entries(shape: tuple[int, ...], bits: int, source: random.Random) -> Array:
+    """Multiples of 2^−bits between ⅛ and 1."""
+    uniform = np.array([1 + 7 * source.random() for _ in range(math.prod(shape))]) / 8
+    return np.ldexp(np.ceil(np.ldexp(uniform, bits)), -bits).reshape(shape)
+
+
+def _arguments(kind: str, recipe: Recipe, source: random.Random) -> tuple:
+    n, m, r = recipe.shape
+    V, W, H = (entries(shape, recipe.bits, source) for shape in ((n, m), (n, r), (r, m)))
+    _apply_pattern(recipe.pattern, V, W, H, source)
+    if kind in ON_SIMPLEX:
+        W, H = _on_simplex(W, H, recipe)
+    elif recipe.pattern == "tiny":
+        W[0, 0], H[-1, -1], V[0, -1] = np.ldexp([W[0, 0], H[-1, -1], V[0, -1]], -30)
+    if recipe.pattern == "fitted":
+        V = W @ H
+    elif kind != "run":  # V of the size of WH gives a gradient of both signs
+        V = np.ldexp(V, math.frexp((W @ H).max())[1])
+    V = np.ldexp(V, 2 * recipe.scale)
+    if kind in ON_SIMPLEX:
+        U = V if kind == "step" else V / formulas.constant(V, r) ** 2
+        epsilon = recipe.epsilon or _step_size(U, W, H, recipe)
+        return (V, W, H, epsilon) if kind == "step" else (V, W, H, epsilon, recipe.steps)
+    factors = [W, H]
+    if kind == "hessian":
+        factors += [2 * entries(A.shape, recipe.bits, source) - 1.25 for A in (W, H)]
+    return V, *(np.ldexp(A, recipe.scale) for A in factors)
+
+
+def _apply_pattern(pattern: str, V: Array, W: Array, H: Array, source: random.Random) -> None:
+    if pattern == "zeros":
+        for A in (V, W, H):
+            for _ in range(1 + A.size // 5):
+                A.flat[int(source.random() * A.size)] = 0
+    elif pattern == "zero-lines":
+        V[0], V[:, -1], W[-1] = 0, 0, 0
+    elif pattern == "dead":
+        W[:, 0] = 0
+    elif pattern == "vertex":
+        W.flat[1:], H[:] = 0, 0
+    elif pattern == "lopsided":
+        H /= 64
+
+
+def _on_simplex(W: Array, H: Array, recipe: Recipe) -> Pair:
+    """Entries whose sum is exactly 1, so that both forms of Z are the same number."""
+    x, bits = flat((W, H)), min(recipe.bits, 52)
+    x = np.ldexp(np.floor(np.ldexp(x / math.fsum(x), bits)), -bits)
+    if recipe.pattern == "tiny":  # these four add up to one unit, and each has 24 bits
+        x[[0, -1, 3, -3]] = 2.0**-24 - 2.0**-48, 2.0**-48 - 2.0**-72, 2.0**-72 - 2.0**-96, 2.0**-96
+    x[x.argmax()] += 1 - math.fsum(x)
+    return split(x, recipe.shape)
+
+
+def _step_size(U: Array, W: Array, H: Array, recipe: Recipe) -> float:
+    """Large enough for every mistake to show, and for an entry to grow several times over."""
+    g = flat(formulas.gradient(U, W, H))
+    pull = max(g.max(), -g.min() / 4)
+    size = recipe.strength / pull if pull else 0.5
+    return float(f"{size:.1e}") if recipe.bits > 24 else rounded(size, min(recipe.bits, 6))
+
+
+def _calmed(case: Case) -> Case:
+    """A run with its ε halved until it is sound."""
+    for _ in range(10 if case.kind == "run" else 0):
+        if is_sound(case):
+            break
+        V, W, H, epsilon, steps = case.arguments
+        case = Case("run", case.name, case.flag, (V, W, H, epsilon / 2, steps), case.fits_float32)
+    return case
+
+
+def is_sound(case: Case) -> bool:
+    """Whether the case has one right answer, which every right implementation can reach."""
+    V, W, H = case.arguments[:3]
+    with np.errstate(all="ignore"):
+        if case.kind == "lee-seung":  # no denominator is zero
+            return all(np.isfinite(flat(formulas.lee_seung(V, W, H, f))).all() for f in "WH")
+        if case.kind not in ON_SIMPLEX:
+            return True
+        if math.fsum([*flat((W, H)), -1]) != 0 or not _stays_inside(case):
+            return False
+        if case.kind == "step":
+            return True
+        result = flat(formulas.run(*case.arguments))
+        return bool((bounds.run_bound(*case.arguments) <= _LOOSEST_RUN * result).all())
+
+
+def _stays_inside(case: Case) -> bool:
+    """Every multiplier is safely positive, and no entry comes near float32's underflow."""
+    U, W, H, epsilon = case.arguments[:4]
+    if case.kind == "run":
+        U = U / formulas.constant(U, len(H)) ** 2
+    for _ in range(max(case.steps, 1)):
+        if not (epsilon * flat(formulas.gradient(U, W, H)) < 0.98).all():
+            return False
+        W, H = formulas.step(U, W, H, epsilon)
+    x = flat((W, H))
+    return bool((x[x != 0] > 2.0**-110).all())

@@ -1,0 +1,60 @@
+"""`nmfref.validate`: checking the options, and choosing the judge."""
+
+import os
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from nmfref.ground.errors import InputError
+from nmfref.ground.limits import real_number, whole_number
+from nmfref.ground.report import Progress
+from nmfref.tools.validate.kinds import FLOAT32, FLOAT64, check_kind, decimal_precision
+from nmfref.tools.validate.result import Validation
+from nmfref.tools.validate.solver import check_required, validate_solver
+from nmfref.tools.validate.suite import validate_formula
+from nmfref.tools.validate.target import Target
+from nmfref.tools.validate.trace import validate_trace
+
+
+def validate(
+    kind: str,
+    target: Callable[..., Any] | str | None = None,
+    *,
+    command: str | Sequence[str] | None = None,
+    trace: str | os.PathLike[str] | None = None,
+    digits: int | None = None,
+    float32: bool = False,
+    require: str | Iterable[str] = (),
+    tol: float | None = None,
+    seed: int = 0,
+    timeout: float = 20.0,
+    progress: Progress | None = None,
+) -> Validation:
+    """Test an implementation of `kind`: gradient, hessian, step, run, lee-seung or solver.
+
+    Give one of `target` (a function, "module:function" or "path/to/file.py:function"), `command`
+    (a program that speaks JSON Lines) and `trace` (a file of recorded iterates). A target or a
+    command is code, and is run, in a process of its own with `timeout` seconds for each call.
+
+    `digits` judges at that many digits. `float32` passes float32 arrays and judges at their
+    precision. `require` names what a solver must promise: stationary, second-order or scale-free.
+    `tol` is the relative KKT residual up to which its results count as stationary.
+    """
+    check_kind(kind)
+    if sum(source is not None for source in (target, command, trace)) != 1:
+        raise InputError("give exactly one of a target, a command (--exec) and a trace (--trace)")
+    if digits is not None and (float32 or kind == "solver"):
+        raise InputError(f"digits cannot be given {'with float32' if float32 else 'for a solver'}")
+    asked = FLOAT32 if float32 else None if digits is None else decimal_precision(digits)
+    required = check_required(kind, require)
+    if tol is not None and kind != "solver":
+        raise InputError(f"tol is for a solver: the tolerances of {kind} follow from its precision")
+    if tol is not None and (tol := real_number(tol, "tol", positive=True)) > 1e-3:
+        raise InputError(f"tol must be at most 0.001, to tell the KKT values apart, not {tol:g}")
+    seed = whole_number(seed, "the seed", 0)
+    timeout = real_number(timeout, "the timeout", positive=True)
+    if trace is not None:
+        return validate_trace(kind, trace, asked, progress)
+    with Target(target, command, timeout) as running:
+        if kind == "solver":
+            return validate_solver(running, asked or FLOAT64, required, tol, seed, progress)
+        return validate_formula(kind, running, asked or FLOAT64, seed, progress)

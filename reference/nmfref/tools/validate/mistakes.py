@@ -1,0 +1,250 @@
+"""The known mistakes, each in the several ways that it gets written."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from nmfref.tools.validate import formulas
+from nmfref.tools.validate.formulas import Guard, at_least, next_H, next_W
+from nmfref.tools.validate.kinds import Array, Pair
+from nmfref.tools.validate.variations import (
+    Algorithm,
+    Move,
+    Step,
+    Update,
+    Z_at,
+    by_formula,
+    by_sum,
+    by_true_Z,
+    divided,
+    half_steps,
+    inner,
+    lagging,
+    repeated,
+    total,
+)
+
+Formula = Callable[..., Pair]
+Catalogue = dict[str, list[Formula]]
+
+_FACTORS: dict[str, list[tuple[float, float]]] = {
+    "lost-factor-2": [(0.5, 0.5), (0.5, 1), (1, 0.5)],
+    "extra-factor-2": [(2, 2)],
+    "wrong-sign": [(-1, -1), (-1, 1), (1, -1)],
+    "wrong-sign-and-lost-factor-2": [(-0.5, -0.5)],
+}
+
+
+def _times(formula: Formula, factors: tuple[float, float], *arguments: Any) -> Pair:
+    first, second = formula(*arguments)
+    return factors[0] * first, factors[1] * second
+
+
+def _multiples(formula: Formula) -> Catalogue:
+    return {name: [partial(_times, formula, f) for f in ways] for name, ways in _FACTORS.items()}
+
+
+GRADIENT: Catalogue = {
+    **_multiples(formulas.gradient),
+    "swapped-formulas": [lambda V, W, H: formulas.gradient(V, W, H)[::-1]],
+}
+
+# The Hessian is linear in V − WH, so another V removes its terms, or reverses them.
+HESSIAN: Catalogue = {
+    **_multiples(formulas.hessian),
+    "gauss-newton": [lambda V, W, H, dW, dH: formulas.hessian(W @ H, W, H, dW, dH)],
+    "missing-cross-terms": [lambda V, W, H, dW, dH: (2 * dW @ H @ H.T, 2 * W.T @ W @ dH)],
+}
+HESSIAN["wrong-sign"].append(lambda V, W, H, *d: formulas.hessian(2 * W @ H - V, W, H, *d))
+
+
+def _by_multiple(factor: float) -> Update:
+    """Only Z has its gradient multiplied."""
+    return Update(finish=lambda s: divided(s.y, 1 - factor * s.epsilon * inner(s.x, s.g)))
+
+
+def _apart(divisor: Callable[[Array, Array, Array, Any], Any]) -> Update:
+    def finish(s: Move) -> Pair:
+        W, H = (y / divisor(x, g, y, s.epsilon) for x, g, y in zip(s.x, s.g, s.y, strict=True))
+        return W, H
+
+    return Update(finish=finish)
+
+
+_FINISHES = (by_sum, by_formula, by_true_Z)
+
+STEP: dict[str, list[Step]] = {
+    **{
+        name: [Update(g, finish=finish) for g in ways for finish in _FINISHES]
+        for name, ways in GRADIENT.items()
+    },
+    "alternating-updates": [
+        *(half_steps(first) for first in (0, 1)),
+        *(
+            Update(first=first, between=between, finish=finish)
+            for first in (0, 1)
+            for between in (lambda s: s.y, by_sum)
+            for finish in _FINISHES
+        ),
+    ],
+    "stale-Z": [
+        Update(finish=lambda s: divided(s.y, 1 - s.epsilon * inner(s.y, s.g))),
+        Update(finish=lambda s: divided(s.y, Z_at(s.U, s.y, s.epsilon))),
+        Update(finish=lambda s: divided(s.y, Z_at(s.U, by_sum(s), s.epsilon))),
+    ],
+    # Dividing by the old point's sum is dividing by 1.
+    "missing-Z": [Update(finish=lambda s: s.y), Update(finish=lambda s: divided(s.y, total(s.x)))],
+    "theorem-1-denominator": [Update(finish=lambda s: divided(s.y, 1 - s.epsilon * total(s.g)))],
+    "normalised-apart": [
+        _apart(lambda x, g, y, epsilon: y.sum()),
+        _apart(lambda x, g, y, epsilon: 2 * y.sum()),
+        _apart(lambda x, g, y, epsilon: y.sum() / x.sum()),
+        _apart(lambda x, g, y, epsilon: 1 - epsilon * (x * g).sum()),
+    ],
+    "exponential-weights": [
+        Update(weigh=weigh, finish=finish)
+        for weigh in (lambda x, g, e: x * np.exp(-e * g), lambda x, g, e: x * (1 - e) ** g)
+        for finish in (by_sum, by_formula)
+    ],
+    "additive-update": [
+        Update(weigh=lambda x, g, e: x - e * g),
+        Update(weigh=lambda x, g, e: at_least(x - e * g, 0)),
+    ],
+}
+STEP["lost-factor-2"].append(_by_multiple(0.5))
+STEP["wrong-sign"].append(_by_multiple(-1))
+
+_LEFT_BEHIND: list[Callable[[Move, Pair, Any], Any]] = [
+    lambda s, new, Z: 1 - s.epsilon * inner(s.x, s.g),
+    lambda s, new, Z: total(s.y),
+    lambda s, new, Z: 1 - s.epsilon * inner(new, s.g),
+]
+
+RUN: Catalogue = {
+    **{name: [Algorithm(repeated(step)) for step in ways] for name, ways in STEP.items()},
+    "V-not-rescaled": [
+        Algorithm(rescale=lambda V, C: V),
+        Algorithm(rescale=lambda V, C: V / C),
+        Algorithm(constant=lambda V, r: 1),
+    ],
+    "result-not-rescaled": [
+        Algorithm(restore=lambda x, C: x),
+        Algorithm(restore=lambda x, C: C * C * x),
+        Algorithm(restore=lambda x, C: np.sqrt(C) * x),
+        Algorithm(restore=lambda x, C: x / C),
+    ],
+    "epsilon-rescaled": [
+        Algorithm(step_size=lambda epsilon, C: epsilon / (C * C)),
+        Algorithm(step_size=lambda epsilon, C: 1 / (C * C)),
+    ],
+    "step-count": [Algorithm(extra_steps=1), Algorithm(extra_steps=-1)],
+}
+RUN["stale-Z"] += [
+    *(Algorithm(lagging(Z, at_one)) for Z in _LEFT_BEHIND for at_one in (True, False)),
+    Algorithm(lagging(lambda s, new, Z: Z_at(s.U, new, s.epsilon), starts_at_one=True)),
+    Algorithm(lagging(lambda s, new, Z: Z, starts_at_one=False)),
+]
+
+
+def floored(floor: Any) -> list[Step]:
+    """Keeping entries above a floor: before, inside or after the step, by max or by sum."""
+
+    def ways(lift: Callable[[Array], Array]) -> list[Step]:
+        def both(pair: Pair) -> Pair:
+            return lift(pair[0]), lift(pair[1])
+
+        def renormalised(pair: Pair) -> Pair:
+            return divided(pair, total(pair))
+
+        return [
+            Update(finish=lambda s: both(by_sum(s))),
+            Update(finish=lambda s: both(by_formula(s))),
+            Update(finish=lambda s: renormalised(both(by_sum(s)))),
+            Update(finish=lambda s: renormalised(both(s.y))),
+            Update(weigh=lambda x, g, epsilon: lift(x * (1 - epsilon * g)), finish=by_formula),
+            lambda U, W, H, epsilon: Update()(U, lift(W), lift(H), epsilon),
+        ]
+
+    return ways(lambda x: at_least(x, floor)) + ways(lambda x: x + floor)
+
+
+def zeroed(threshold: Any) -> list[Step]:
+    def cut(x: Array) -> Array:
+        return np.where(x < threshold, 0 * x, x)
+
+    return [
+        Update(finish=lambda s: (cut(by_sum(s)[0]), cut(by_sum(s)[1]))),
+        Update(weigh=lambda x, g, epsilon: cut(x * (1 - epsilon * g))),
+    ]
+
+
+def _alternate(update_W: Any, update_H: Any) -> list[Formula]:
+    """In both orders."""
+
+    def W_first(V: Array, W: Array, H: Array, guard: Guard) -> Pair:
+        W = update_W(V, W, H, guard)
+        return W, update_H(V, W, H, guard)
+
+    def H_first(V: Array, W: Array, H: Array, guard: Guard) -> Pair:
+        H = update_H(V, W, H, guard)
+        return update_W(V, W, H, guard), H
+
+    return [W_first, H_first]
+
+
+def _swapped_W(V: Array, W: Array, H: Array, guard: Guard) -> Array:
+    return guard.update(W, W.T @ V, W.T @ W @ H)
+
+
+def _swapped_H(V: Array, W: Array, H: Array, guard: Guard) -> Array:
+    return guard.update(H, V @ H.T, W @ H @ H.T)
+
+
+def _rescaled(first: str, norms: Any, V: Array, W: Array, H: Array, guard: Guard) -> Pair:
+    W, H = formulas.lee_seung(V, W, H, first, guard)
+    scale = norms(W, H)
+    return W / scale, H * scale[:, None]
+
+
+_NORMS = [
+    lambda W, H: W.sum(axis=0),
+    lambda W, H: np.sqrt((W * W).sum(axis=0)),
+    lambda W, H: 1 / H.sum(axis=1),
+    lambda W, H: 1 / np.sqrt((H * H).sum(axis=1)),
+]
+
+# These take the guards that are allowed as a fourth argument.
+LEE_SEUNG: Catalogue = {
+    "concurrent-updates": [lambda *given: (next_W(*given), next_H(*given))],
+    "swapped-formulas": [
+        lambda *given: (_swapped_W(*given), _swapped_H(*given)),
+        *_alternate(_swapped_W, _swapped_H),
+    ],
+    "one-factor-only": [
+        lambda V, W, H, guard: (next_W(V, W, H, guard), H),
+        lambda V, W, H, guard: (W, next_H(V, W, H, guard)),
+    ],
+    "inverted-ratio": _alternate(
+        lambda V, W, H, guard: guard.update(W, W @ H @ H.T, V @ H.T),
+        lambda V, W, H, guard: guard.update(H, W.T @ W @ H, W.T @ V),
+    ),
+    "square-root-ratio": _alternate(
+        lambda V, W, H, guard: np.sqrt(W * next_W(V, W, H, guard)),
+        lambda V, W, H, guard: np.sqrt(H * next_H(V, W, H, guard)),
+    ),
+    "kullback-leibler": _alternate(
+        lambda V, W, H, g: g.update(W, V / (W @ H + g.delta) @ H.T, H.sum(axis=1)),
+        lambda V, W, H, g: g.update(H, W.T @ (V / (W @ H + g.delta)), W.sum(axis=0)[:, None]),
+    ),
+    "rescaled-factors": [partial(_rescaled, first, norms) for first in "WH" for norms in _NORMS],
+}
+
+CATALOGUES: dict[str, Any] = {
+    "gradient": GRADIENT,
+    "hessian": HESSIAN,
+    "step": STEP,
+    "run": RUN,
+    "lee-seung": LEE_SEUNG,
+}

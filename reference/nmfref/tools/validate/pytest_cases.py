@@ -1,0 +1,49 @@
+"""The checks of `validate` as pytest cases, for another project's own suite."""
+
+from collections.abc import Callable
+from functools import cache, partial
+from typing import Any
+
+from nmfref.tools.validate.cases import RECIPES
+from nmfref.tools.validate.entry import validate
+from nmfref.tools.validate.kinds import check_kind
+from nmfref.tools.validate.result import Validation
+from nmfref.tools.validate.solver import check_names, check_required
+from nmfref.tools.validate.transcript import MANNERS, OUT_OF_RANGE
+
+
+def validation_cases(
+    kind: str, target: Callable[..., Any] | str | None = None, **options: Any
+) -> list[Any]:
+    """One pytest parameter for each check. It takes the arguments of `nmfref.validate`.
+
+        @pytest.mark.parametrize("check", validation_cases("step", my_step))
+        def test_step(check):
+            check()
+
+    Nothing runs while pytest collects. The target is validated once, by the first case to run.
+    """
+    import pytest
+
+    required = check_required(check_kind(kind), options.pop("require", ()))
+    if options.get("trace") is not None:
+        names = ["trace"]
+    else:
+        cases = check_names(required) if kind == "solver" else [x.name for x in RECIPES[kind]]
+        names = [*cases, *MANNERS.values()]
+    validated = cache(lambda: validate(kind, target, require=required, **options))
+    return [pytest.param(partial(_report, validated, name), id=name) for name in names]
+
+
+def _report(validated: Callable[[], Validation], name: str) -> None:
+    import pytest
+
+    __tracebackhide__ = True
+    result = validated()
+    for check in result.checks:
+        if name not in (check.name, "trace") or check.status == "passed":
+            continue
+        # A case that was never put, because the target had hung or exited, must not look harmless.
+        if check.message == OUT_OF_RANGE:
+            pytest.skip(check.message)
+        pytest.fail(f"{check.name}: {check.message}\n\n{result}", pytrace=False)

@@ -1,0 +1,152 @@
+"""What a validation found."""
+
+import textwrap
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any, Literal
+
+from nmfref.ground.report import FAILS, HOLDS, UNDECIDED, Report, Rigor, table
+from nmfref.tools.validate.counterexample import Counterexample
+
+Status = Literal["passed", "failed", "skipped", "undecided"]
+
+
+@dataclass(frozen=True)
+class Check:
+    name: str
+    status: Status
+    problem: str | None = None  # one word for what went wrong
+    message: str = ""
+
+
+@dataclass(frozen=True)
+class Run:
+    """What a solver made of one instance."""
+
+    name: str
+    verdict: str
+    value: float  # of F
+    optimum: float
+    kkt_value: float | None  # the exactly known one that `value` agrees with
+
+
+@dataclass(frozen=True)
+class Property:
+    """A property that a solver need not have, and the cases in which it does and does not."""
+
+    name: str
+    required: bool
+    holds: tuple[str, ...]
+    fails: tuple[str, ...]
+    undecided: tuple[str, ...]
+
+
+@dataclass(frozen=True, repr=False)
+class Validation(Report):
+    kind: str
+    target: str
+    precision: str
+    checks: tuple[Check, ...]
+    diagnosis: str | None = None
+    advice: str = ""
+    counterexample: Counterexample | None = None
+    conventions: Mapping[str, str] = field(default_factory=dict)
+    runs: tuple[Run, ...] = ()
+    properties: tuple[Property, ...] = ()
+    first_departure: int | None = None  # of a trace
+    rigor: Rigor = "numerical"
+
+    @property
+    def failures(self) -> tuple[Check, ...]:
+        return tuple(check for check in self.checks if check.status == "failed")
+
+    @property
+    def passed(self) -> bool:
+        return self.exit_status == HOLDS
+
+    @property
+    def exit_status(self) -> int:
+        statuses = {check.status for check in self.checks}
+        return FAILS if "failed" in statuses else UNDECIDED if "undecided" in statuses else HOLDS
+
+    def to_json(self) -> dict[str, Any]:
+        failures = [asdict(check) for check in self.failures]
+        return _listed({"format": 1, "passed": self.passed, "failures": failures, **asdict(self)})
+
+    def __str__(self) -> str:
+        parts = [self._headline(), self._problems(), self._diagnosis()]
+        parts += [table((f"{k.capitalize()}:", v) for k, v in self.conventions.items())]
+        parts += [self._solver_tables(), self._example()]
+        return "\n\n".join(filter(None, parts))
+
+    def _headline(self) -> str:
+        word = {HOLDS: "PASSED", FAILS: "FAILED", UNDECIDED: "UNDECIDED"}[self.exit_status]
+        counts = Counter(check.status for check in self.checks)
+        order = ("passed", "failed", "undecided", "skipped")
+        tally = ", ".join(f"{counts[status]} {status}" for status in order if counts[status])  # type: ignore[index]
+        return (
+            f"{word}: {self.target} as {self.kind}\n"
+            f"Checks: {tally}. Judged at {self.precision} (rigor: {self.rigor})."
+        )
+
+    def _problems(self) -> str:
+        """The first check with each problem, and how many more have it."""
+        groups: dict[str | None, list[Check]] = {}
+        for check in self.checks:
+            if check.status in ("failed", "undecided"):
+                groups.setdefault(check.problem, []).append(check)
+        lines = []
+        for problem, (first, *rest) in groups.items():
+            more = f" (and {len(rest)} more)" if rest else ""
+            lines.append(_wrapped(f"{problem} in {first.name}{more}: {first.message}"))
+        return "\n".join(lines)
+
+    def _diagnosis(self) -> str:
+        if self.diagnosis is None:
+            return ""
+        return f"Diagnosis: {self.diagnosis}\n{_wrapped(self.advice, '  ')}".rstrip()
+
+    def _solver_tables(self) -> str:
+        if not self.runs:
+            return ""
+        runs = [
+            (x.name, x.verdict, f"{x.value:.6g}", f"{x.optimum:.6g}", _where(x)) for x in self.runs
+        ]
+        properties = [
+            (x.name, "yes" if x.required else "no", len(x.holds), len(x.fails), len(x.undecided))
+            for x in self.properties
+        ]
+        return (
+            table(runs, ["case", "verdict", "F", "optimum", "F is"])
+            + "\n\n"
+            + table(properties, ["property", "required", "holds", "fails", "undecided"])
+        )
+
+    def _example(self) -> str:
+        if not (example := self.counterexample):
+            return ""
+        is_trace = self.first_departure is not None
+        title = "The first step that departs" if is_trace else "The smallest failing input"
+        text = f"{title} ({example.case}):\n\n{textwrap.indent(str(example), '  ')}"
+        if example.reproduce:
+            text += f"\n\nTo reproduce it:\n\n{example.reproduce}"
+        return text
+
+
+def _where(run: Run) -> str:
+    if run.kkt_value is None:
+        return "no KKT value"
+    return "the optimum" if run.kkt_value == run.optimum else "a higher KKT value"
+
+
+def _wrapped(text: str, indent: str = "") -> str:
+    return textwrap.fill(
+        text, 100, initial_indent=indent, subsequent_indent="  ", break_on_hyphens=False
+    )
+
+
+def _listed(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _listed(item) for key, item in value.items()}
+    return [_listed(item) for item in value] if isinstance(value, list | tuple) else value

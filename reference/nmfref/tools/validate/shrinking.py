@@ -1,0 +1,70 @@
+"""Making a failing input smaller and simpler, for as long as it fails in the same way."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from nmfref.tools.validate.drawing import is_sound, rounded
+from nmfref.tools.validate.kinds import ON_SIMPLEX, Array, Case, entrywise, flat, split
+
+# For rows, columns and components: the axis that each of V, W, H, dW and dH has for it.
+_AXES = [(0, 0, None, 0, None), (1, None, 1, None, 1), (None, 1, 0, 1, 0)]
+
+
+def shrink(case: Case, still_fails: Callable[[Case], bool | None]) -> Case:
+    """`still_fails` returns None when no more calls can be afforded."""
+    for candidate in _simpler(case):
+        if _is_usable(candidate, case):
+            verdict = still_fails(candidate)
+            if verdict is None:
+                break
+            if verdict:
+                return shrink(candidate, still_fails)
+    return case
+
+
+def _simpler(case: Case) -> Iterator[Case]:
+    if case.steps > 1:
+        for steps in sorted({1, case.steps // 2, case.steps - 1}):
+            yield replace(case, arguments=(*case.arguments[:4], steps))
+    for axes, length in zip(_AXES, case.shape, strict=True):
+        halves = [range(length // 2), range(length // 2, length)] if length > 3 else []
+        for lines in [*halves, *([i] for i in range(length) if length > 1)]:
+            parts = zip(case.arguments, axes, strict=False)
+            yield _rebuilt(case, [_without(x, list(lines), axis) for x, axis in parts])
+    for bits in (2, 4):
+        yield _rebuilt(case, [_coarse(x, bits) for x in case.arguments])
+
+
+def _without(x: Any, lines: list[int], axis: int | None) -> Any:
+    return np.delete(x, lines, axis) if isinstance(x, np.ndarray) and axis is not None else x
+
+
+def _coarse(x: Any, bits: int) -> Any:
+    if isinstance(x, np.ndarray):
+        return entrywise(lambda entry: rounded(entry, bits), x).astype(float)
+    return x if isinstance(x, int) else rounded(x, bits)
+
+
+def _rebuilt(case: Case, arguments: list[Any]) -> Case:
+    case = replace(case, arguments=tuple(arguments))
+    if case.kind not in ON_SIMPLEX:
+        return case
+    x = flat((arguments[1], arguments[2]))
+    x[x.argmax()] += 1 - math.fsum(x)
+    return replace(case, arguments=(arguments[0], *split(x, case.shape), *arguments[3:]))
+
+
+def _length(case: Case) -> tuple[int, int, int]:
+    """The size, and then the number of bits, which every accepted candidate must lessen."""
+    entries: Array = np.concatenate([np.ravel(x) for x in case.arguments])
+    return *case.size, sum(abs(x).as_integer_ratio()[0].bit_count() for x in entries.tolist())
+
+
+def _is_usable(candidate: Case, case: Case) -> bool:
+    return (
+        _length(candidate) < _length(case) and candidate.arguments[0].any() and is_sound(candidate)
+    )

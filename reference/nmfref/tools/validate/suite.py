@@ -1,0 +1,134 @@
+"""Validating a function that has one right answer: every kind but `solver`."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+
+from nmfref.ground.report import Progress
+from nmfref.tools.validate.advice import ADVICE
+from nmfref.tools.validate.cases import cases_for
+from nmfref.tools.validate.counterexample import Counterexample, counterexample, text_of
+from nmfref.tools.validate.diagnosis import UNRECOGNISED, Observation, diagnose
+from nmfref.tools.validate.expected import LARGEST_GUARD, Expected, expect
+from nmfref.tools.validate.guards import find_guard
+from nmfref.tools.validate.kinds import Array, Case, Precision
+from nmfref.tools.validate.result import Validation
+from nmfref.tools.validate.shrinking import shrink
+from nmfref.tools.validate.target import Answer, Fault, Target
+from nmfref.tools.validate.transcript import Transcript, put_cases
+
+_SHRINKING_CALLS = 100
+
+Oracle = Callable[[Case], Expected]
+
+
+def validate_formula(
+    kind: str, target: Target, sent: Precision, seed: int, progress: Progress | None
+) -> Validation:
+    cases = cases_for(kind, seed)
+    transcript = put_cases(target, cases, sent, progress)
+    precision = transcript.precision
+    first = _first_factor(transcript) if kind == "lee-seung" else "W"
+    oracle = partial(expect, precision=precision, first=first, guarded=kind == "lee-seung")
+    faults = {case: _fault(case, answer, oracle) for case, answer in transcript.answers.items()}
+    checks = [transcript.check(case, faults.get(case)) for case in cases] + transcript.manners()
+    result = Validation(kind, target.name, precision.name, tuple(checks))
+    observations = _observations(transcript, oracle)
+    if failing := {case: fault for case, fault in faults.items() if fault}:
+        case = _smallest(failing)
+        example = _shrunk(case, failing[case], target, sent, transcript, oracle)
+        result = replace(result, counterexample=example)
+    if any(seen.departures for seen in observations):
+        name, detail = diagnose(observations)
+        result = replace(result, diagnosis=name, advice=f"{ADVICE[name]} {detail}".strip())
+    elif result.failures:
+        result = replace(result, diagnosis=result.failures[0].problem)
+    if kind == "lee-seung" and (not failing or result.diagnosis == UNRECOGNISED):
+        result = _with_conventions(result, first, *find_guard(target, sent, first, observations))
+    return result
+
+
+def _first_factor(transcript: Transcript) -> str:
+    """The order of Lee–Seung's updates that more of the answers agree with."""
+
+    def misses(first: str) -> int:
+        return sum(
+            bool(expect(case, transcript.precision, first, True).departures(answer.values))
+            for case, answer in transcript.answers.items()
+            if answer.values is not None
+        )
+
+    return "W" if (W_misses := misses("W")) == 0 or W_misses <= misses("H") else "H"
+
+
+def value_fault(case: Case, expected: Expected, actual: Array) -> Fault | None:
+    if not (wrong := expected.departures(actual)):
+        return None
+    n, m, r = case.shape
+    i = wrong[0]
+    factor, place = (0, divmod(i, r)) if i < n * r else (1, divmod(i - n * r, m))
+    entry = f"{case.output_names[factor]}{list(place)}"
+    if not isinstance(actual[i], Fraction):
+        return Fault("not-finite", f"{entry} is {actual[i]}")
+    error, tolerance = abs(actual[i] - expected.values[i]), expected.tolerances[i]
+    return Fault(
+        "wrong-value", f"{entry} is off by {text_of(error, 2)}; {text_of(tolerance, 2)} is allowed"
+    )
+
+
+def _fault(case: Case, answer: Answer, oracle: Oracle) -> Fault | None:
+    return answer.fault if answer.values is None else value_fault(case, oracle(case), answer.values)
+
+
+def _smallest(failing: dict[Case, Fault]) -> Case:
+    """A wrong number says more than an exception does, so one is shown where there is any."""
+    return min(failing, key=lambda case: (failing[case].problem != "wrong-value", case.size))
+
+
+def _observations(transcript: Transcript, oracle: Oracle) -> list[Observation]:
+    calls = list(transcript.answers)
+    return [
+        Observation(case, transcript.precision, oracle(case), answer.values, previous)
+        for previous, (case, answer) in zip(
+            [None, *calls], transcript.answers.items(), strict=False
+        )
+        if answer.values is not None
+    ]
+
+
+def _shrunk(
+    case: Case,
+    fault: Fault,
+    target: Target,
+    sent: Precision,
+    transcript: Transcript,
+    oracle: Oracle,
+) -> Counterexample:
+    answers = {case: transcript.answers[case]}
+    deadline = time.monotonic() + target.timeout
+
+    def still_fails(candidate: Case) -> bool | None:
+        if target.is_gone or len(answers) > _SHRINKING_CALLS or time.monotonic() > deadline:
+            return None
+        answers[candidate] = answer = target.call(candidate, sent)
+        found = _fault(candidate, answer, oracle)
+        return found is not None and found.problem == fault.problem
+
+    smallest = shrink(case, still_fails)
+    values, expected = answers[smallest].values, oracle(smallest)
+    if smallest is not case:
+        smallest = replace(smallest, name=f"shrunk from {case.name}")
+    return counterexample(smallest, transcript.precision, expected, values, target, sent)
+
+
+def _with_conventions(result: Validation, first: str, guard: str, size: float) -> Validation:
+    """The choices on which right implementations of Lee–Seung differ."""
+    if result.diagnosis != UNRECOGNISED:
+        return replace(result, conventions={"order": f"{first} first", "guard": guard})
+    if size > LARGEST_GUARD:
+        return replace(
+            result, diagnosis="large-guard", advice=f"{ADVICE['large-guard']} It {guard}."
+        )
+    return result

@@ -1,0 +1,169 @@
+"""The implementation under test, in a process of its own, and what came of each call to it."""
+
+import os
+import shlex
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Self
+
+from nmfref.ground.errors import InputError
+from nmfref.tools.validate import launch, protocol
+from nmfref.tools.validate.kinds import FLOAT32, FLOAT64, Array, Case, Precision, flat
+from nmfref.tools.validate.process import GoneError, Process
+from nmfref.tools.validate.protocol import quoted
+
+
+@dataclass(frozen=True)
+class Fault:
+    problem: str
+    message: str
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """`values` holds W's entries and then H's: Fractions, and floats for NaN and infinity."""
+
+    values: Array | None = None
+    fault: Fault | None = None  # why there are no values
+    manners: tuple[Fault, ...] = ()  # prints and changed arguments, which leave values to judge
+    is_float32: bool = False
+
+
+class Target:
+    """A context manager. Once `is_gone`, after a hang or an exit, it takes no more calls."""
+
+    def __init__(self, function: Any, command: str | Sequence[str] | None, timeout: float) -> None:
+        self.function, self.timeout = function, timeout
+        self.words = None if command is None else launch.command_words(command)
+        if os.name != "posix":
+            raise InputError("running a target needs Linux, macOS or WSL; --trace works anywhere")
+        if self.words:
+            self.name, self._start = (
+                shlex.join(self.words),
+                partial(launch.start_command, self.words),
+            )
+        elif callable(function):
+            self.name = getattr(function, "__name__", type(function).__name__)
+            self._start = partial(launch.start_fork, function)
+        elif isinstance(function, str) and all(function.rpartition(":")):
+            self.name, self._start = function, partial(launch.start_interpreter, function)
+        else:
+            raise InputError(
+                f"the target must be module:function or path/to/file.py:function, not {function!r}"
+            )
+        self.is_gone = False
+        self._process: Process | None = None
+        self._has_answered = False
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, error_type: type | None, *_: object) -> None:
+        self._stop(patience=0 if error_type else 0.5)
+
+    def _stop(self, patience: float = 0) -> None:
+        process, self._process = self._process, None
+        if process:
+            process.close(patience)
+
+    def call(self, case: Case, precision: Precision = FLOAT64) -> Answer:
+        noise: list[str] = []
+        try:
+            reply = self._exchange(protocol.request(case, precision), noise)
+        except GoneError as gone:
+            fault = Fault(gone.problem, self._explained(gone, noise))
+            self._stop()
+            if gone.problem != "prints" and self._fall_back_to_interpreter():
+                return self.call(case, precision)
+            self.is_gone = True
+            return Answer(fault=fault)
+        self._has_answered = True
+        return self._answer(case, reply, "\n".join(noise))
+
+    def _fall_back_to_interpreter(self) -> bool:
+        """A fork has none of its parent's threads, so a sound function can hang or crash in it."""
+        if self._has_answered or self._start.func is not launch.start_fork:
+            return False
+        if name := launch.importable_name(self.function):
+            self._start = partial(launch.start_interpreter, name)
+        return name is not None
+
+    def _exchange(self, request: str, noise: list[str]) -> dict[str, Any]:
+        process = self._process or self._started()
+        process.send(request)
+        deadline = time.monotonic() + self.timeout
+        while True:
+            line = process.read_line(deadline)
+            before, brace, rest = line.partition("{")
+            reply = protocol.parse_object(brace + rest)
+            if len(noise) < 3 and (stray := line if reply is None else before).strip():
+                noise.append(stray)
+            if reply is not None:
+                noise += filter(None, [process.printed()])
+                return reply
+
+    def _started(self) -> Process:
+        self._process = process = Process(self._start)
+        if not self.words:
+            greeting = protocol.parse_object(process.read_line(time.monotonic() + self.timeout))
+            if greeting and "missing" in greeting:
+                raise InputError(greeting["missing"])
+            if greeting:
+                raise GoneError(
+                    "raises", f"could not be imported: {quoted(greeting['error'], 400)}"
+                )
+            process.printed()  # a module may print as it is imported
+        return process
+
+    def _explained(self, gone: GoneError, noise: list[str]) -> str:
+        assert self._process is not None
+        message = str(gone)
+        if gone.problem == "hangs":
+            message = f"gave no answer within {self.timeout:g} s"
+            if self.words and not self._has_answered:
+                message += " (each reply must be one line, and be flushed)"
+            elif self._start.func is launch.start_fork and not self._has_answered:
+                message += (
+                    " (if it relies on threads that are running already, give it as FILE:NAME)"
+                )
+        if printed := "\n".join([*noise, self._process.unfinished_line()]).strip():
+            message += f"; it printed “{quoted(printed)}”, which is no reply"
+        if errors := self._process.last_error_lines():
+            message += f"; its standard error ends “{quoted(errors[-200:])}”"
+        return message
+
+    def _answer(self, case: Case, reply: dict[str, Any], noise: str) -> Answer:
+        manners = []
+        if noise.strip():
+            advice = "standard error is free for logs"
+            manners.append(
+                Fault("prints", f"printed “{quoted(noise)}” on standard output ({advice})")
+            )
+        if not self.words and reply.get("changed"):
+            names = " and ".join(reply["changed"])
+            manners.append(Fault("changes-arguments", f"changed {names} in place (copy first)"))
+        result = self._values(case, reply)
+        if isinstance(result, Fault):
+            return Answer(None, result, tuple(manners))
+        return Answer(result, None, tuple(manners), reply.get("precision") == FLOAT32.name)
+
+    def _values(self, case: Case, reply: dict[str, Any]) -> Array | Fault:
+        if reply.get("error") is not None:
+            text = quoted(str(reply["error"]), 400)
+            return Fault("raises", f"reported “{text}”" if self.words else f"raised {text}")
+        if not self.words and "malformed" in reply:
+            return Fault("wrong-shape", quoted(reply["malformed"]))
+        pair = []
+        for name, like in zip(case.output_names, case.arguments[1:3], strict=True):
+            if name not in reply:
+                keys = quoted(", ".join(reply)) or "none"
+                return Fault("wrong-shape", f"replied without the key {name} (its keys: {keys})")
+            if fault := protocol.shape_fault(name, reply[name], like.shape, bool(self.words)):
+                return Fault("wrong-shape", fault)
+            try:
+                pair.append(protocol.matrix(reply[name], like.shape))
+            except InputError as error:
+                return Fault("wrong-shape", f"in {name}, {quoted(str(error))}")
+        return flat((pair[0], pair[1]))

@@ -1,0 +1,166 @@
+"""Reading a trace: JSON Lines, with a header and then one iterate a line."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+from typing import IO, Any
+
+from flint import ctx
+
+from nmfref.ground.errors import InputError
+from nmfref.tools.validate import formulas, protocol
+from nmfref.tools.validate.expected import ball, midpoint
+from nmfref.tools.validate.kinds import (
+    FLOAT32,
+    FLOAT64,
+    FORMAT,
+    Array,
+    Case,
+    Pair,
+    Precision,
+    decimal_precision,
+    entrywise,
+    flat,
+)
+
+MAX_WORK = 10**6  # n·m·r
+_LONGEST_LINE = 2**26
+_LARGEST = 10**60  # so that the error bounds, which are float64, cannot overflow
+_MATRIX = {"step": "U", "run": "V", "lee-seung": "V"}
+
+
+@contextmanager
+def read_trace(kind: str, path: Any, asked: Precision | None) -> Iterator["Trace"]:
+    if kind not in _MATRIX:
+        raise InputError(f"a trace is of kind step, run or lee-seung, not {kind}")
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"the trace must be the path of a file, not a {type(path).__name__}")
+    try:
+        with open(path, "rb") as file:
+            yield Trace(kind, os.fspath(path), file, asked)
+    except OSError as error:
+        raise InputError(f"cannot read {os.fspath(path)}: {error.strerror}") from None
+
+
+class Trace:
+    """The header and the first iterate are read at once, and the rest as they are needed."""
+
+    def __init__(self, kind: str, name: str, file: IO[bytes], asked: Precision | None) -> None:
+        self._name, self._file, self._line, self._bytes = name, file, 0, 0
+        self._kind = "lee-seung" if kind == "lee-seung" else "step"
+        with self._located():
+            header = self._next("the header")
+            _check_header(header, kind)
+            self.precision = asked or _precision(header)
+            self._matrix = _nonnegative(header, _MATRIX[kind])
+            self._epsilon = header.get("epsilon")
+            first = self._next("the first iterate")
+            self.start = W, H = _nonnegative(first, "W"), _nonnegative(first, "H")
+            (n, m), r = self._matrix.shape, W.shape[1]
+            self._shapes = {"W": (n, r), "H": (r, m)}
+            self._pair(first)
+            if n * m * r > MAX_WORK:
+                raise InputError(f"n·m·r is {n * m * r:,}, past a trace's limit of {MAX_WORK:,}")
+            if kind == "run":
+                self._matrix = _rescaled(self._matrix, len(H), self.precision)
+
+    def position(self) -> tuple[int, int]:
+        return self._bytes, max(self._bytes, os.fstat(self._file.fileno()).st_size)
+
+    def steps(self) -> Iterator[tuple[Case, Array]]:
+        """Each step as a case, with the iterate that it led to. A wild iterate is the last."""
+        pair, step = self.start, 0
+        while all(isinstance(x, Fraction) and abs(x) <= _LARGEST for x in flat(pair)):
+            with self._located():
+                if (record := self._read()) is None:
+                    return
+                size = () if self._kind == "lee-seung" else (self._step_size(record),)
+                arguments, pair, step = (self._matrix, *pair, *size), self._pair(record), step + 1
+            yield Case(self._kind, f"step-{step}", "", arguments), flat(pair)
+
+    @contextmanager
+    def _located(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            place = f"{self._name}, line {self._line}" if self._line else self._name
+            raise InputError(f"{place}: {error}") from None
+
+    def _read(self) -> dict[str, Any] | None:
+        while line := self._file.readline(_LONGEST_LINE):
+            self._line, self._bytes = self._line + 1, self._bytes + len(line)
+            if text := line.decode("utf-8-sig", errors="replace").strip():
+                if (record := protocol.parse_object(text)) is None:
+                    raise InputError("each line of a trace must be one whole JSON object")
+                return record
+        return None
+
+    def _next(self, what: str) -> dict[str, Any]:
+        if (record := self._read()) is None:
+            raise InputError(f"the file ends before {what}")
+        return record
+
+    def _pair(self, record: dict[str, Any]) -> Pair:
+        for name, shape in self._shapes.items():
+            if fault := protocol.shape_fault(name, _field(record, name), shape, False):
+                raise InputError(fault)
+        W, H = (protocol.matrix(record[name], shape) for name, shape in self._shapes.items())
+        return W, H
+
+    def _step_size(self, record: dict[str, Any]) -> Fraction:
+        if (text := record.get("epsilon", self._epsilon)) is None:
+            raise InputError('there is no "epsilon", on this line or in the header')
+        epsilon = protocol.number(text)
+        if not (isinstance(epsilon, Fraction) and 0 < epsilon <= _LARGEST):
+            raise InputError(f"epsilon must be above 0 and at most 1e60, not {text[:40]}")
+        return epsilon
+
+
+def _field(record: dict[str, Any], name: str) -> Any:
+    if name not in record:
+        raise InputError(f'there is no "{name}"')
+    return record[name]
+
+
+def _count(record: dict[str, Any], name: str) -> int:
+    text = _field(record, name)
+    if not (isinstance(text, str) and text.isascii() and text.isdigit() and len(text) < 10):
+        raise InputError(f'"{name}" must be a whole number')
+    return int(text)
+
+
+def _check_header(header: dict[str, Any], kind: str) -> None:
+    if "format" not in header:
+        raise InputError(f'a trace begins with a header that holds "format": {FORMAT}')
+    if (version := _count(header, "format")) != FORMAT:
+        raise InputError(f"the trace has format {version}, and this nmfref reads format {FORMAT}")
+    if header.get("kind", kind) != kind:
+        raise InputError(f"the trace is of kind {protocol.quoted(str(header['kind']))}, not {kind}")
+
+
+def _precision(header: dict[str, Any]) -> Precision:
+    if "digits" in header:
+        return decimal_precision(_count(header, "digits"))
+    for precision in (FLOAT64, FLOAT32):
+        if header.get("precision", FLOAT64.name) == precision.name:
+            return precision
+    raise InputError('"precision" must be "float64" or "float32"')
+
+
+def _nonnegative(record: dict[str, Any], name: str) -> Array:
+    shape = protocol.shape_of(_field(record, name))
+    if shape is None or len(shape) != 2 or 0 in shape:
+        raise InputError(f"{name} must be a list of rows of equal length")
+    A = protocol.matrix(record[name], shape)
+    if not all(isinstance(x, Fraction) and 0 <= x <= _LARGEST for x in A.flat):
+        raise InputError(f"every entry of {name} must lie between 0 and 1e60")
+    return A
+
+
+def _rescaled(V: Array, r: int, precision: Precision) -> Array:
+    if not V.any():
+        raise InputError("V is 0, so Algorithm 1's C is 0")
+    with ctx.workprec(precision.bits):
+        balls = entrywise(ball, V)
+        return entrywise(midpoint, balls / formulas.constant(balls, r) ** 2)

@@ -1,0 +1,60 @@
+"""Putting a list of cases to a target, and the checks on its manners, which every kind shares."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from nmfref.ground.report import Progress
+from nmfref.tools.validate.kinds import FLOAT32, FLOAT64, Case, Precision
+from nmfref.tools.validate.result import Check
+from nmfref.tools.validate.target import Answer, Fault, Target
+
+MANNERS = {"prints": "prints-nothing", "changes-arguments": "keeps-its-arguments"}
+OUT_OF_RANGE = "it is beyond float32's range"
+
+
+@dataclass(frozen=True)
+class Transcript:
+    """`answers` is in the order of the calls. `skipped` gives the reason for each other case."""
+
+    precision: Precision
+    answers: dict[Case, Answer]
+    skipped: dict[Case, str]
+
+    def check(self, case: Case, fault: Fault | None) -> Check:
+        if case in self.skipped:
+            return Check(case.name, "skipped", None, self.skipped[case])
+        if fault:
+            return Check(case.name, "failed", fault.problem, fault.message)
+        return Check(case.name, "passed")
+
+    def manners(self) -> list[Check]:
+        """One check for each way to misbehave while still returning a result."""
+        found = {f.problem: f for a in reversed(self.answers.values()) for f in a.manners}
+        return [
+            Check(name, "failed", problem, found[problem].message)
+            if problem in found
+            else Check(name, "passed")
+            for problem, name in MANNERS.items()
+        ]
+
+
+def put_cases(
+    target: Target, cases: Sequence[Case], sent: Precision, progress: Progress | None
+) -> Transcript:
+    """Numbers are sent at `sent`. The first result settles whether the target works in float32."""
+    precision = sent
+    answers: dict[Case, Answer] = {}
+    skipped: dict[Case, str] = {}
+    for done, case in enumerate(cases):
+        if progress:
+            progress(f"validating {case.kind}", done, len(cases))
+        if target.is_gone:
+            skipped[case] = "the target had stopped answering"
+        elif precision == FLOAT32 and not case.fits_float32:
+            skipped[case] = OUT_OF_RANGE
+        else:
+            is_first = all(answer.values is None for answer in answers.values())
+            answers[case] = answer = target.call(case, sent)
+            if is_first and answer.is_float32 and sent == FLOAT64 and not case.is_float32:
+                precision = FLOAT32
+    return Transcript(precision, answers, skipped)
