@@ -7,12 +7,14 @@ the others. That question is hard in general, so cheap reductions come first.
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import combinations, count
+from typing import TYPE_CHECKING
 
-import sympy
-
-from nmfsym.algebraic import ONE, ZERO, Number, approximate, from_sympy
+from nmfsym.algebraic import ONE, ZERO, Number, approximate
 from nmfsym.deadline import check_time
 from nmfsym.linear import Rows, connected_parts, dot, kernel
+
+if TYPE_CHECKING:
+    import sympy
 
 MAX_SUBMATRICES = 2**13
 
@@ -33,18 +35,21 @@ class ConeTest:
 
 
 def nonnegative_on_cone(
-    A: sympy.Matrix, free: Iterable[int] = (), nonnegative: Iterable[int] | None = None
+    A: "sympy.Matrix", free: Iterable[int] = (), nonnegative: Iterable[int] | None = None
 ) -> ConeTest:
     """Test a symmetric matrix of rationals or real algebraic numbers.
 
     Coordinates that are in neither list are held at 0. By default all that are not free are
     non-negative, so with no list at all this is the test of copositivity.
 
+    >>> import sympy
     >>> nonnegative_on_cone(sympy.Matrix([[1, 2], [2, 1]]))
     ConeTest(holds=True, witness=None)
     >>> nonnegative_on_cone(sympy.Matrix([[1, 2], [2, 1]]), free=[0])
     ConeTest(holds=False, witness=(-1, 1))
     """
+    from nmfsym.algebraic.convert import from_sympy  # `decide` runs without loading SymPy
+
     size, entries, free = A.rows, from_sympy(A), list(free)
     rows = [entries[i * A.cols : (i + 1) * A.cols] for i in range(size)]
     if A.cols != size or any(rows[i][j] != rows[j][i] for i in range(size) for j in range(i)):

@@ -6,7 +6,9 @@ the arithmetic, `roots` adjoins roots of polynomials, and `convert` goes to and 
 does all the factoring and root isolation.
 """
 
-from nmfsym.algebraic.convert import from_sympy, to_sympy, to_text
+from importlib import import_module
+from typing import Any
+
 from nmfsym.algebraic.field import ONE, ZERO, Algebraic, Number, approximate, identify, sign
 from nmfsym.algebraic.roots import between, compare, polynomial_gcd, real_roots, square_root
 
@@ -18,12 +20,16 @@ __all__ = [
     "approximate",
     "between",
     "compare",
-    "from_sympy",
     "identify",
     "polynomial_gcd",
     "real_roots",
     "sign",
     "square_root",
-    "to_sympy",
-    "to_text",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    """The conversions are loaded on first use, because SymPy is slow to import."""
+    if name not in ("from_sympy", "to_sympy", "to_text"):
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.convert"), name)

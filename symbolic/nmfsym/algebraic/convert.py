@@ -72,31 +72,31 @@ def from_sympy(expressions: Iterable[sympy.Expr]) -> list[Number]:
     Anything else, a float included, is a ValueError.
     """
     expressions = [sympy.sympify(e, strict=True) for e in expressions]
-    known: dict[sympy.Expr, Number] = {}
     remembered = {e: x for e in expressions if (x := _ORIGINS.get(e)) is not None}
-    if top := field_of(remembered.values()):
-        known = {e: x for e, x in remembered.items() if top.extends(x.field)}
+    top = field_of(remembered.values())
+    known = {e: x for e, x in remembered.items() if top and top.extends(x.field)}
+    return [_read(e, known) for e in expressions]
 
-    def read(e: sympy.Expr) -> Number:
-        if e not in known:
-            known[e] = read_new(e)
+
+def _read(e: sympy.Expr, known: dict[sympy.Expr, Number]) -> Number:
+    """Each new root is adjoined to the field of all that is known so far."""
+    if e in known:
         return known[e]
-
-    def read_new(e: sympy.Expr) -> Number:
-        if e.is_Rational:
-            return fmpq(int(e.p), int(e.q))
-        if e.is_Add or e.is_Mul:
-            return (sum if e.is_Add else math.prod)(map(read, e.args))
-        if e.is_Pow and e.exp.is_Integer:
-            return read(e.base) ** int(e.exp)
-        if e.is_Pow and e.exp.is_Rational and (base := read(e.base)) >= 0:
-            binomial = [-base, *[ZERO] * (e.exp.q - 1), ONE]
-            return real_roots(binomial, list(known.values()))[-1] ** int(e.exp.p)
-        if isinstance(e, sympy.CRootOf) and e.is_real:
-            polynomial = [read(c) for c in reversed(e.poly.all_coeffs())]
-            return real_roots(polynomial, list(known.values()))[e.index]
-        if isinstance(e, sympy.AlgebraicNumber):
-            return read(e.as_expr())
-        raise ValueError(f"{str(e)[:60]} is not a rational, a real radical or a real CRootOf")
-
-    return [read(e) for e in expressions]
+    if e.is_Rational:
+        return fmpq(int(e.p), int(e.q))
+    if e.is_Add or e.is_Mul:
+        return (sum if e.is_Add else math.prod)(_read(term, known) for term in e.args)
+    if isinstance(e, sympy.AlgebraicNumber):
+        return _read(e.as_expr(), known)
+    if e.is_Pow and e.exp.is_Integer:
+        return _read(e.base, known) ** int(e.exp)
+    if e.is_Pow and e.exp.is_Rational and (base := _read(e.base, known)) >= 0:
+        binomial = [-base, *[ZERO] * (e.exp.q - 1), ONE]
+        root = real_roots(binomial, list(known.values()))[-1]
+        known[sympy.Pow(e.base, sympy.Rational(1, e.exp.q))] = root
+        return root ** int(e.exp.p)
+    if isinstance(e, sympy.CRootOf) and e.is_real:
+        polynomial = [_read(c, known) for c in reversed(e.poly.all_coeffs())]
+        known[e] = real_roots(polynomial, list(known.values()))[e.index]
+        return known[e]
+    raise ValueError(f"{str(e)[:60]} is not a rational, a real radical or a real CRootOf")

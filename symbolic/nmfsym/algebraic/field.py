@@ -7,6 +7,7 @@ the ball leaves out zero.
 
 import threading
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, total_ordering
 from typing import Any
@@ -25,6 +26,12 @@ ZERO, ONE = fmpq(0), fmpq(1)
 _PRECISION = threading.RLock()  # FLINT has one precision for all threads
 
 
+@contextmanager
+def precision(bits: int) -> Iterator[None]:
+    with _PRECISION, ctx.workprec(bits):
+        yield
+
+
 def precisions() -> Iterator[int]:
     bits = 64
     while True:
@@ -36,7 +43,7 @@ def precisions() -> Iterator[int]:
 @lru_cache(maxsize=4096)
 def root_balls(minimal: Coefficients, bits: int) -> list[arb]:
     """Disjoint balls around the real roots, in rising order."""
-    with _PRECISION, ctx.workprec(bits):
+    with precision(bits):
         roots = fmpz_poly(list(minimal)).complex_roots()
     return [root.real for root, _ in roots if root.imag.is_zero()]
 
@@ -69,6 +76,19 @@ class Field:
         """The value of a polynomial at θ."""
         reduced = fmpq_poly(polynomial) % self.modulus
         return Algebraic(self, reduced) if reduced.degree() > 0 else reduced[0]
+
+    def multiplication(self, a: fmpq_poly) -> fmpq_mat:
+        """The matrix of x ↦ ax, on coefficients."""
+        columns = [a]
+        while len(columns) < self.modulus.degree():
+            columns.append(columns[-1].left_shift(1) % self.modulus)
+        return fmpq_mat([[column[k] for column in columns] for k in range(len(columns))])
+
+    def quotient(self, a: fmpq_poly, b: fmpq_poly) -> Number:
+        """a/b. It is often far shorter than 1/b, and a linear solve pays only for its answer."""
+        check_time()
+        right = fmpq_mat([[a[k]] for k in range(self.modulus.degree())])
+        return self.element(self.multiplication(b).solve(right, algorithm="dixon").entries())
 
     def extends(self, other: "Field") -> bool:
         return self is other or (self.parent is not None and self.parent.extends(other))
@@ -104,7 +124,8 @@ class Algebraic:
         self.field, self.polynomial = field, polynomial
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return self.field.element, (self.polynomial.coeffs(),)
+        known = {"identity": self.identity} if "identity" in vars(self) else None
+        return self.field.element, (self.polynomial.coeffs(),), known
 
     def _beside(self, other: Number) -> tuple[Field, fmpq_poly, fmpq_poly]:
         field = field_of((self, other)) or self.field
@@ -130,19 +151,18 @@ class Algebraic:
     def __rsub__(self, other: Number) -> Number:
         return -self + other
 
-    @cached_property
-    def _inverse(self) -> "Algebraic":
-        return Algebraic(self.field, self.polynomial.xgcd(self.field.modulus)[1])
-
     def __truediv__(self, other: Number) -> Number:
-        return self * (ONE / other)
+        if not isinstance(other, Algebraic):
+            return self * (ONE / other)
+        field, a, b = self._beside(other)
+        return field.quotient(a, b)
 
     def __rtruediv__(self, other: Number) -> Number:
-        return self._inverse * other
+        return self.field.quotient(fmpq_poly([other]), self.polynomial) if other else ZERO
 
     def __pow__(self, exponent: int) -> Number:
         if exponent < 0:
-            return self._inverse**-exponent
+            return ONE / self**-exponent
         return self.field.element(self.polynomial**exponent)
 
     def __eq__(self, other: object) -> bool:
@@ -167,10 +187,7 @@ class Algebraic:
     @cached_property
     def identity(self) -> tuple[Coefficients, int]:
         """The minimal polynomial, and which of its real roots this is."""
-        modulus = self.field.modulus
-        degree = modulus.degree()
-        rows = [self.polynomial.left_shift(k) % modulus for k in range(degree)]
-        times = fmpq_mat([[row[k] for k in range(degree)] for row in rows])
+        times = self.field.multiplication(self.polynomial)
         # The characteristic polynomial of multiplication is a power of the minimal one.
         minimal = primitive(times.charpoly().factor_squarefree()[1][0][0])
         return minimal, which_root(self, minimal)
@@ -178,7 +195,7 @@ class Algebraic:
 
 def ball(x: Number, bits: int) -> arb:
     """An enclosure, computed at that working precision."""
-    with _PRECISION, ctx.workprec(bits):
+    with precision(bits):
         if not isinstance(x, Algebraic):
             return arb(x)
         theta = root_balls(x.field.minimal, bits)[x.field.index]
@@ -195,12 +212,17 @@ def which_root(x: Number, minimal: Coefficients) -> int:
     return near[0]
 
 
+def tight_ball(x: Number, bits: int) -> arb:
+    """An enclosure whose relative radius is below 2^−bits."""
+    balls = (ball(x, working) for working in precisions() if working > bits)
+    return next(b for b in balls if b.rel_accuracy_bits() > bits + 1)
+
+
 def approximate(x: Number, bits: int) -> fmpq:
     """A rational within a relative distance of 2^−bits."""
     if not isinstance(x, Algebraic):
         return fmpq(x)
-    balls = (ball(x, working) for working in precisions() if working > bits)
-    mantissa, exponent = next(b for b in balls if b.rel_accuracy_bits() > bits + 1).mid().man_exp()
+    mantissa, exponent = tight_ball(x, bits).mid().man_exp()
     return mantissa * fmpq(2) ** int(exponent)
 
 

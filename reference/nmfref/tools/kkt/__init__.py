@@ -1,0 +1,10 @@
+"""Every KKT point of a small instance, in exact families. The mathematics is `nmfsym.kkt`.
+
+`enumeration` checks the input and runs the cases against the clock, `result` holds the answer,
+`text` lays it out, and `matching` finds the family of a numerical limit.
+"""
+
+from nmfref.tools.kkt.enumeration import kkt
+from nmfref.tools.kkt.result import Family, KKTResult
+
+__all__ = ["Family", "KKTResult", "kkt"]

@@ -1,0 +1,137 @@
+"""Check the input, and run the cases of the enumeration until they or the time run out."""
+
+import time
+from collections.abc import Generator
+from concurrent.futures import Executor
+from contextlib import closing
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+from flint import fmpq
+
+from nmfref.ground.errors import InputError
+from nmfref.ground.limits import MAX_RANK, real_number, whole_number
+from nmfref.ground.matrix import as_nonnegative
+from nmfref.ground.numbers import to_fraction
+from nmfref.ground.report import Progress
+from nmfref.ground.workers import open_executor, run_jobs
+from nmfref.tools.kkt.result import KKTResult, assemble
+from nmfsym.kkt import REACH, Case, Finding, Problem, plan, settle, within_reach
+
+MAX_DIGITS = 400  # of a numerator or a denominator: enough for every float
+_SECONDS_ALONE = 1.0  # about what it costs to start workers
+_SHORT_BITS = 64
+
+
+def kkt(
+    V: Any,
+    rank: int,
+    *,
+    simplex: Any = None,
+    timeout: float = 300,
+    executor: Executor | None = None,
+    cluster: str | None = None,
+    progress: Progress | None = None,
+) -> KKTResult:
+    """List the KKT points of ‖V − WH‖² over W, H ≥ 0, and test each family for second order.
+
+    `simplex` adds the constraint ΣW + ΣH = C. It is a rational C, or "auto" for Algorithm 1's C
+    rounded up to two digits. What is not settled after `timeout` seconds is listed as undecided.
+    The work goes to `executor`, to the Dask scheduler at `cluster`, or to this machine's cores.
+
+    >>> [family.value for family in kkt([[1, 2], [3, 4]], 1).families]
+    [15 - sqrt(221), 30]
+    """
+    problem = _problem(V, rank, simplex)
+    seconds = real_number(timeout, "the timeout", positive=True)
+    deadline = time.time() + seconds
+    cases = plan(problem)
+    settled: dict[int, list[Finding]] = {}
+    with closing(_outcomes(problem, cases, deadline, executor, cluster)) as outcomes:
+        for index, findings in outcomes:
+            if findings is not None:
+                settled[index] = findings
+            if progress:
+                progress("settling zero patterns", len(settled), len(cases))
+    # Findings go in the order of the plan, so that the result does not depend on the workers.
+    return assemble(
+        problem,
+        [finding for index in sorted(settled) for finding in settled[index]],
+        {p for index, case in enumerate(cases) if index not in settled for p in case.patterns},
+    )
+
+
+def _outcomes(
+    problem: Problem,
+    cases: list[Case],
+    deadline: float,
+    executor: Executor | None,
+    cluster: str | None,
+) -> Generator[tuple[int, list[Finding] | None], None, None]:
+    done = 0
+    # Only a worker can be stopped inside a call to FLINT, and long entries make those calls long.
+    if executor is None and cluster is None and _has_short_entries(problem):
+        alone = min(deadline, time.time() + _SECONDS_ALONE)
+        while done < len(cases) and (findings := settle(problem, cases[done], alone)) is not None:
+            yield done, findings
+            done += 1
+        if done == len(cases) or time.time() > deadline:
+            return
+    jobs = {k: partial(settle, problem, cases[k], deadline) for k in range(done, len(cases))}
+    with open_executor(executor, cluster) as pool:
+        yield from run_jobs(pool, jobs)
+
+
+def _has_short_entries(problem: Problem) -> bool:
+    numbers = [*(entry for row in problem.V for entry in row), problem.C or fmpq(0)]
+    return all(number.height_bits() <= _SHORT_BITS for number in numbers)
+
+
+def _problem(V: Any, rank: Any, simplex: Any) -> Problem:
+    matrix = as_nonnegative(V, "V")
+    (n, m), r = matrix.shape, whole_number(rank, "the rank", 1, MAX_RANK)
+    if not within_reach(n, m, r, on_simplex=simplex is not None):
+        where = "" if simplex is None else " on the simplex"
+        raise InputError(
+            f"a {n}×{m} matrix at rank {r}{where} is too large for an exact list of KKT points. "
+            f"Within reach: {REACH}"
+        )
+    rows = [
+        [_exact(entry, f"V at row {i}, column {j}") for j, entry in enumerate(row, 1)]
+        for i, row in enumerate(matrix.fractions, 1)
+    ]
+    if simplex is None:
+        return Problem(rows, r)
+    if isinstance(simplex, str) and simplex == "auto":
+        return Problem(rows, r, _algorithm_constant(Problem(rows, r)))
+    return Problem(rows, r, _exact(_constant(simplex), "C"))
+
+
+def _exact(number: Fraction, name: str) -> fmpq:
+    if max(number.numerator, number.denominator) >= 10**MAX_DIGITS:
+        raise InputError(f"{name} is a fraction of more than {MAX_DIGITS} digits: round it")
+    return fmpq(number.numerator, number.denominator)
+
+
+def _constant(simplex: Any) -> Fraction:
+    expected = 'the simplex needs a rational C above 0, or "auto"'
+    try:
+        C = to_fraction(simplex)
+    except InputError as error:
+        raise InputError(f"{expected}: {error}") from None
+    if C <= 0 or isinstance(simplex, bool):
+        raise InputError(f"{expected}, not {str(simplex)[:40]}")
+    return C
+
+
+def _algorithm_constant(problem: Problem) -> fmpq:
+    """Twice the threshold, rounded up to two digits; and 1 for V = 0, where every C is above it."""
+    fourth_power, unit = 16 * problem.threshold_to_the_fourth, fmpq(1)
+    if not fourth_power:
+        return unit
+    while (100 * unit) ** 4 < fourth_power:
+        unit *= 10
+    while (10 * unit) ** 4 >= fourth_power:
+        unit /= 10
+    return next(k * unit for k in range(11, 101) if (k * unit) ** 4 >= fourth_power)

@@ -1,0 +1,128 @@
+"""Exact sample points of the cells, built one unknown at a time."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cmp_to_key, reduce
+from itertools import pairwise
+
+from nmfsym.algebraic import ZERO, Number, between, compare, polynomial_gcd, real_roots
+from nmfsym.algebraic.field import field_of, precision, tight_ball
+from nmfsym.cells.elimination import Chain, Link, chains
+from nmfsym.cells.polynomials import (
+    Factors,
+    Point,
+    Polynomial,
+    coefficients_at,
+    enclosure,
+    factors,
+    occurring,
+    value_at,
+)
+from nmfsym.cells.projection import project
+from nmfsym.deadline import check_time
+
+_BITS = 128
+_Condition = tuple[Polynomial, Callable[[Number], bool]]
+
+
+@dataclass(frozen=True)
+class System:
+    """Conditions on `size` positive unknowns.
+
+    `watched` polynomials may have any sign, but each must keep to one sign on a cell.
+    """
+
+    size: int
+    zero: Sequence[Polynomial] = ()
+    positive: Sequence[Polynomial] = ()
+    nonnegative: Sequence[Polynomial] = ()
+    nonzero: Sequence[Polynomial] = ()
+    watched: Sequence[Polynomial] = ()
+
+
+def solve(system: System) -> Iterator[tuple[Point, int]]:
+    """A point and the dimension of each of finitely many cells, whose union is the solution set.
+
+    A cell is a connected manifold. Cells may overlap.
+    """
+    if _plainly_empty(system):
+        return
+    conditions: list[_Condition] = [
+        *((f, lambda value: value > 0) for f in system.positive),
+        *((f, lambda value: value >= 0) for f in system.nonnegative),
+        *((f, bool) for f in system.nonzero),
+    ]
+    if not all(holds(value_at(f, {})) for f, holds in conditions if f.is_constant()):
+        return
+    for chain in chains(list(system.zero), factors([*system.positive, *system.nonzero])):
+        free = sorted(set(range(system.size)) - {link.x for link in chain})
+        watched = [*(f for f, _ in conditions), *system.watched]
+        cuts = project(chain, free, watched) if free else {}  # a point needs no projection
+        yield from _lift({}, 0, [(x, cuts[x]) for x in free], chain, conditions)
+
+
+def _plainly_empty(system: System) -> bool:
+    """Whether the signs of the coefficients alone rule every point out."""
+    strict = [*system.positive, *filter(None, system.nonnegative)]
+    return any(all(c < 0 for c in f.coeffs()) for f in strict)
+
+
+def _lift(
+    point: Point,
+    dimension: int,
+    axes: list[tuple[int, Factors]],
+    chain: Chain,
+    conditions: list[_Condition],
+) -> Iterator[tuple[Point, int]]:
+    if not axes and not chain:
+        yield point, dimension
+        return
+    x = axes[0][0] if axes else chain[-1].x
+    due = [(f, holds) for f, holds in conditions if x in occurring(f) <= {*point, x}]
+    if axes:
+        values, axes = _along_axis(axes[0][1], point, x), axes[1:]
+    else:
+        values, chain = ((root, 0) for root in _along_link(chain[-1], point, due)), chain[:-1]
+    for value, freedom in values:
+        check_time()
+        above = {**point, x: value}
+        if all(holds(value_at(f, above)) for f, holds in due):
+            yield from _lift(above, dimension + freedom, axes, chain, conditions)
+
+
+def _positive_roots(coefficients: list[Number], point: Point) -> list[Number]:
+    return [root for root in real_roots(coefficients, list(point.values())) if root > 0]
+
+
+def _along_axis(cuts: Factors, point: Point, x: int) -> Iterator[tuple[Number, int]]:
+    """A rational in each interval between the cuts, then the cuts themselves."""
+    found = [y for f in cuts.values() for y in _positive_roots(coefficients_at(f, point, x), point)]
+    found.sort(key=cmp_to_key(compare))
+    roots = [y for before, y in pairwise([ZERO, *found]) if compare(before, y)]
+    yield from ((between(low, high), 1) for low, high in pairwise([ZERO, *roots, None]))
+    yield from ((root, 0) for root in roots)
+
+
+def _along_link(link: Link, point: Point, due: list[_Condition]) -> list[Number]:
+    if not value_at(link.lead, point):
+        return []  # another chain takes over
+    x, equations = link.x, (link.pivot, *link.others)
+    # In a large field, Euclid's algorithm and even one division are dear.
+    if field_of(point.values()) and link.linear is not None:
+        line = coefficients_at(link.linear, point, x)
+        if line[1]:
+            if _ruled_out(line, point, x, due):
+                return []
+            root = -line[0] / line[1]
+            solves = not any(value_at(f, {**point, x: root}) for f in equations)
+            return [root] if solves and root > 0 else []
+    common = reduce(polynomial_gcd, (coefficients_at(f, point, x) for f in equations))
+    return _positive_roots(common, point)
+
+
+def _ruled_out(line: list[Number], point: Point, x: int, due: list[_Condition]) -> bool:
+    """Whether rigorous enclosures prove that the line's root breaks a condition."""
+    with precision(_BITS):
+        box = {y: tight_ball(value, _BITS) for y, value in point.items()}
+        box[x] = -tight_ball(line[0], _BITS) / tight_ball(line[1], _BITS)
+        return box[x] < 0 or any(not holds(-1) and enclosure(f, box) < 0 for f, holds in due)

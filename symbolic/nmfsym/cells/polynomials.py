@@ -1,0 +1,102 @@
+"""Small operations on FLINT's polynomials in several unknowns, all of which are positive."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from flint import arb, fmpq_mpoly_ctx
+
+from nmfsym.algebraic import ZERO, Algebraic, Number
+from nmfsym.deadline import check_time
+
+Polynomial = Any
+"""An `fmpq_mpoly`."""
+
+Point = Mapping[int, Number]
+"""The values of some unknowns, by their index."""
+
+Factors = dict[str, Polynomial]
+"""A set of irreducible polynomials. FLINT's are not hashable, so each is filed under its text."""
+
+
+def unknowns(count: int) -> tuple[Polynomial, list[Polynomial]]:
+    """The zero of a ring with that many unknowns, and the unknowns."""
+    ring = fmpq_mpoly_ctx.get(("x", count))
+    return ring.constant(0), list(ring.gens())
+
+
+def degree(f: Polynomial, x: int) -> int:
+    return int(f.degrees()[x])
+
+
+def occurring(f: Polynomial) -> set[int]:
+    return {x for x, power in enumerate(f.degrees()) if power > 0}
+
+
+def split_lead(f: Polynomial, x: int) -> tuple[Polynomial, Polynomial]:
+    """The coefficient of the highest power of x, and what is left without that term."""
+    return divmod(f, f.context().gen(x) ** degree(f, x))
+
+
+def factors(polynomials: Iterable[Polynomial]) -> Factors:
+    """The irreducible factors, less those whose coefficients share a sign and so never vanish."""
+    found = {}
+    for f in polynomials:
+        check_time()
+        for factor, _ in f.factor()[1]:
+            if len({c > 0 for c in factor.coeffs()}) == 2:
+                found[str(factor)] = factor
+    return found
+
+
+def subresultants(f: Polynomial, g: Polynomial, x: int) -> Iterator[tuple[Polynomial, Polynomial]]:
+    """Collins's remainder sequence: each member, and the principal coefficient of its degree.
+
+    Each member vanishes wherever f and g both do. Where one of f and g keeps its degree, which of
+    the principal coefficients vanish fixes the degree of gcd(f, g).
+    """
+    if degree(f, x) < degree(g, x):
+        f, g = g, f
+    lead = h = f.context().constant(1)
+    while g:
+        drop = degree(f, x) - degree(g, x)
+        f, g = g, _pseudo_remainder(f, g, x) / (lead * h**drop)
+        lead = split_lead(f, x)[0]
+        h = lead**drop * h / h**drop
+        yield f, h
+
+
+def _pseudo_remainder(f: Polynomial, g: Polynomial, x: int) -> Polynomial:
+    generator, lead = f.context().gen(x), split_lead(g, x)[0]
+    for power in range(degree(f, x), degree(g, x) - 1, -1):
+        check_time()
+        f = lead * f - f // generator**power * generator ** (power - degree(g, x)) * g
+    return f
+
+
+def coefficients_at(f: Polynomial, point: Point, x: int) -> list[Number]:
+    """f as a polynomial in x alone, where the point gives every other unknown that occurs."""
+    result, generator = [], f.context().gen(x)
+    while f:
+        f, constant = divmod(f, generator)
+        result.append(value_at(constant, point))
+    return result
+
+
+def value_at(f: Polynomial, point: Point) -> Number:
+    if rational := {x: v for x, v in point.items() if not isinstance(v, Algebraic)}:
+        f = f.subs(rational)
+    if f.is_constant():
+        return f.leading_coefficient() if f else ZERO
+    x, total = min(occurring(f)), ZERO
+    for coefficient in reversed(coefficients_at(f, point, x)):
+        total = total * point[x] + coefficient
+    return total
+
+
+def enclosure(f: Polynomial, balls: Mapping[int, arb]) -> arb:
+    """A ball around every value of f on a box, at the current precision."""
+    terms = (
+        c * math.prod(balls[x] ** k for x, k in enumerate(powers) if k) for powers, c in f.terms()
+    )
+    return sum(terms, arb(0))

@@ -1,0 +1,24 @@
+"""Every KKT point of a small instance. The argument is in proofs_notes/kkt-completeness.md.
+
+`plan` divides the KKT points among independent cases. A case yields cells: connected sets of KKT
+points with one zero pattern, on which F is therefore constant. `low_rank` gives the cells whose
+product has rank 0 or 1, `rank_two` those of rank 2, `simplex` carries both onto a simplex, and
+`direct` solves the KKT equations of one pattern as they stand. `settle` runs a case and has
+`nmfsym.stationarity` check its samples, and `merge` gathers the findings into families.
+"""
+
+from nmfsym.kkt.findings import Finding, merge, settle
+from nmfsym.kkt.model import Case, Pattern, Problem
+from nmfsym.kkt.plan import REACH, plan, within_reach
+
+__all__ = [
+    "REACH",
+    "Case",
+    "Finding",
+    "Pattern",
+    "Problem",
+    "merge",
+    "plan",
+    "settle",
+    "within_reach",
+]

@@ -1,0 +1,117 @@
+"""From cells to families: check each sample, classify it, and gather by pattern and value."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cmp_to_key
+
+from nmfsym.algebraic import Number, compare, identify
+from nmfsym.deadline import OutOfTimeError, check_time, until
+from nmfsym.kkt.model import Case, Cell, Problem, signs
+from nmfsym.linear import Rows, Vector, dot
+from nmfsym.stationarity import Verdict, examine
+
+
+@dataclass(frozen=True)
+class Finding:
+    """KKT points of one pattern and one value: their dimension, and a checked sample.
+
+    `all_second_order` and `all_weakly` hold the verdicts that are proved for all of these points,
+    and are None where only the sample's is known.
+    """
+
+    sample: Cell
+    verdict: Verdict
+    dimension: int
+    all_second_order: bool | None
+    all_weakly: bool | None
+    product: Rows
+
+
+def settle(problem: Problem, case: Case, deadline: float) -> list[Finding] | None:
+    """What a case holds, or None if `time.time()` passed the deadline first."""
+    try:
+        with until(deadline):
+            check_time()
+            groups: dict[object, list[Cell]] = {}
+            for cell in case.cells():
+                key = cell.pattern, identify(_value(problem, cell))
+                groups.setdefault(key, []).append(cell)
+            return [finding for cells in groups.values() for finding in _findings(problem, cells)]
+    except OutOfTimeError:
+        return None
+
+
+def _flat(A: Rows) -> Vector:
+    return [entry for row in A for entry in row]
+
+
+def _value(problem: Problem, cell: Cell) -> Number:
+    R = [v - p for v, p in zip(_flat(problem.V), _flat(cell.product), strict=True)]
+    return dot(R, R)
+
+
+def _findings(problem: Problem, cells: list[Cell]) -> list[Finding]:
+    """Test every cell if that can give a verdict for them all, and otherwise the largest."""
+    if not all(cell.alike for cell in cells):
+        largest = max(cells, key=lambda cell: cell.dimension)
+        cells = [replace(largest, alike=False, saddles=all(cell.saddles for cell in cells))]
+    return [_checked(problem, cell) for cell in cells]
+
+
+def _checked(problem: Problem, cell: Cell) -> Finding:
+    verdict = examine(problem.shape, _flat(problem.V), _flat(cell.W + cell.H), problem.C)
+    if verdict is None or verdict.value != _value(problem, cell):
+        raise AssertionError(f"the sample of {cell.pattern} is no KKT point of the stated value")
+    if cell.saddles and verdict.second_order:
+        raise AssertionError(f"the sample of {cell.pattern} should not be second-order")
+    for number in (verdict.value, verdict.c, *_flat(cell.W + cell.H)):
+        check_time()
+        identify(number)  # each keeps its minimal polynomial, so printing costs no more time
+    return Finding(
+        sample=cell,
+        verdict=verdict,
+        dimension=cell.dimension,
+        all_second_order=verdict.second_order if cell.alike or cell.saddles else None,
+        all_weakly=verdict.weakly_second_order if cell.alike else None,
+        product=cell.product,
+    )
+
+
+def merge(findings: Iterable[Finding]) -> list[list[list[Finding]]]:
+    """One Finding a family, grouped by rising value and then by the product WH of the sample."""
+    by_value: dict[object, dict[object, list[Finding]]] = {}
+    for finding in findings:
+        families = by_value.setdefault(identify(finding.verdict.value), {})
+        families.setdefault(finding.sample.pattern, []).append(finding)
+    levels = [[_family(parts) for parts in families.values()] for families in by_value.values()]
+    value = cmp_to_key(compare)
+    levels.sort(key=lambda level: value(level[0].verdict.value))
+    return [_by_product(level) for level in levels]
+
+
+def _family(parts: list[Finding]) -> Finding:
+    def agreed(verdicts: set[bool | None]) -> bool | None:
+        return verdicts.pop() if len(verdicts) == 1 else None
+
+    # If the family holds points of both kinds, a second-order one is the more useful to show.
+    shown = max(parts, key=lambda part: (bool(part.verdict.second_order), part.dimension))
+    return replace(
+        shown,
+        dimension=max(part.dimension for part in parts),
+        all_second_order=agreed({part.all_second_order for part in parts}),
+        all_weakly=agreed({part.all_weakly for part in parts}),
+    )
+
+
+def _by_product(families: list[Finding]) -> list[list[Finding]]:
+    by_zeros: dict[str, list[list[Finding]]] = {}
+    for family in sorted(families, key=lambda f: (-f.dimension, f.sample.pattern)):
+        entries = _flat(family.product)
+        groups = by_zeros.setdefault(signs(entries), [])
+        for group in groups:
+            if not any(map(compare, entries, _flat(group[0].product))):
+                group.append(family)
+                break
+        else:
+            groups.append([family])
+    return [group for groups in by_zeros.values() for group in groups]

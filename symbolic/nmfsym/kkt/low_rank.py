@@ -1,0 +1,130 @@
+"""The KKT points of the orthant whose product WH is zero or has rank one.
+
+A product of rank one is whᵀ, for a Perron pair of some connected blocks of V that share their
+largest singular value. With R = V − WH, a dead component is (0, g) with Rg = 0, or its transpose.
+Live components share w and split h into parts g with Rg = 0, or the transpose of that. All these
+conditions are linear.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from itertools import combinations, combinations_with_replacement
+
+from flint import fmpq_mat
+
+from nmfsym.algebraic import ZERO, Number, identify, real_roots
+from nmfsym.kkt.cones import faces
+from nmfsym.kkt.model import Case, Cell, Component, Pattern, Problem, marks
+from nmfsym.linear import Rows, Vector, connected_parts, dot, kernel, product, support, transpose
+
+_Parts = tuple[list[Component], int]
+"""Some of a point's components, and the dimension that they add."""
+
+
+@dataclass(frozen=True)
+class _Block:
+    rows: list[int]
+    columns: list[int]
+    gram: Rows
+
+
+def cases(problem: Problem) -> Iterator[Case]:
+    """One for the product 0, and one for each set of blocks that share a Perron value."""
+    V, (n, m, r) = problem.V, problem.shape
+    zero_rows = "".join("0" if any(row) else "?" for row in V)
+    zero_columns = "".join("0" if any(column) else "?" for column in transpose(V))
+    yield Case((Pattern.of([(zero_rows, zero_columns)] * r),), partial(_without_product, V, r))
+    for value, blocks in _by_perron_value(V):
+        for size in range(1, len(blocks) + 1):
+            for chosen in combinations(blocks, size):
+                w = marks([i for block in chosen for i in block.rows], n)
+                h = marks([j for block in chosen for j in block.columns], m)
+                firsts = [(w, h)] if r == 1 else [(w, "?" * m), ("?" * n, h)]
+                rest = [("?" * n, "?" * m)] * (r - 1)
+                patterns = tuple(Pattern.of([first, *rest]) for first in firsts)
+                yield Case(patterns, partial(_with_product, V, r, value, chosen))
+
+
+def _by_perron_value(V: Rows) -> list[tuple[Number, list[_Block]]]:
+    """The connected blocks A of V, grouped by the largest eigenvalue of AAᵀ."""
+    gram, groups = product(V, transpose(V)), dict[object, tuple[Number, list[_Block]]]()
+    used = [i for i, row in enumerate(V) if any(row)]
+    for rows in connected_parts(used, ((i, k) for i in used for k in used if gram[i][k])):
+        columns = sorted({j for i in rows for j in support(V[i])})
+        block = _Block(rows, columns, [[gram[i][k] for k in rows] for i in rows])
+        value = real_roots(fmpq_mat(block.gram).charpoly().coeffs())[-1]
+        groups.setdefault(identify(value), (value, []))[1].append(block)
+    return list(groups.values())
+
+
+def _without_product(V: Rows, r: int) -> Iterator[Cell]:
+    for components, dimension in _dead(V, r):
+        yield _cell(components, dimension, saddles=any(map(any, V)))
+
+
+def _with_product(V: Rows, r: int, value: Number, blocks: tuple[_Block, ...]) -> Iterator[Cell]:
+    w, h = _perron_pair(V, value, blocks)
+    R = [[v - a * b for v, b in zip(row, h, strict=True)] for row, a in zip(V, w, strict=True)]
+    misfit, inner_misfit = any(map(any, R)), any(any(R[i]) for i in support(w))
+    for count in range(1, r + 1):
+        dead = list(_dead(R, r - count))
+        saddles = (count < r and misfit) or (count > 1 and inner_misfit)
+        for live, splitting in _live(R, w, h, count):
+            for others, freedom in dead:
+                # The ratios between the blocks' weights are free, and change none of the cones.
+                yield _cell(live + others, len(blocks) - 1 + splitting + freedom, saddles)
+
+
+def _cell(components: list[Component], dimension: int, saddles: bool) -> Cell:
+    one_orbit = dimension == Cell(components, dimension).scalings
+    return Cell(components, dimension, alike=one_orbit, saddles=saddles)
+
+
+def _perron_pair(V: Rows, value: Number, blocks: tuple[_Block, ...]) -> Component:
+    w = [ZERO] * len(V)
+    for block in blocks:
+        shifted = [
+            [entry - value * int(i == k) for k, entry in enumerate(row)]
+            for i, row in enumerate(block.gram)
+        ]
+        [vector] = kernel(shifted, len(shifted))  # simple, and positive as one of its entries is 1
+        for i, entry in zip(block.rows, vector, strict=True):
+            w[i] = entry
+    length = dot(w, w)
+    return w, [dot(column, w) / length for column in transpose(V)]
+
+
+def _dead(R: Rows, count: int) -> Iterator[_Parts]:
+    n, m = len(R), len(R[0])
+    kinds: list[tuple[Component, int]] = []
+    if count:
+        kinds += [(([ZERO] * n, g), dimension) for g, dimension in faces(R, m)]
+        kinds += [((u, [ZERO] * m), dimension) for u, dimension in faces(transpose(R), n) if any(u)]
+    for chosen in combinations_with_replacement(kinds, count):
+        yield [component for component, _ in chosen], sum(dimension for _, dimension in chosen)
+
+
+def _live(R: Rows, w: Vector, h: Vector, count: int) -> Iterator[_Parts]:
+    if count == 1:
+        yield [(w, h)], 1
+        return
+    for parts, dimension in _splittings(R, h, count):
+        yield [(w, g) for g in parts], dimension + count
+    for parts, dimension in _splittings(transpose(R), w, count):
+        yield [(u, h) for u in parts], dimension + count
+
+
+def _splittings(R: Rows, h: Vector, count: int) -> Iterator[tuple[Rows, int]]:
+    """The ways to write h as a sum of non-zero g ≥ 0 with Rg = 0: the cone Σg = τh, at τ = 1."""
+    m = len(h)
+    A = [
+        [ZERO] * (k * m) + row + [ZERO] * ((count - 1 - k) * m + 1)
+        for k in range(count)
+        for row in R
+    ]
+    A += [[ZERO + int(i == j) for i in range(m)] * count + [-h[j]] for j in range(m)]
+    for (*x, tau), dimension in faces(A, count * m + 1):
+        parts = [x[k * m : (k + 1) * m] for k in range(count)]
+        if all(map(any, parts)):
+            yield [[entry / tau for entry in g] for g in parts], dimension - 1

@@ -1,0 +1,131 @@
+"""The problem, zero patterns, cells and cases."""
+
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass, replace
+from itertools import permutations
+
+from nmfsym.algebraic import Number
+from nmfsym.linear import Rows, Vector, product, transpose
+
+Component = tuple[Vector, Vector]
+"""A column of W and its row of H. It is live if neither is zero, and dead otherwise."""
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A rational V ≥ 0 and a rank; with C, on the simplex ΣW + ΣH = C."""
+
+    V: Rows
+    rank: int
+    C: Number | None = None
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        return len(self.V), len(self.V[0]), self.rank
+
+    @property
+    def threshold_to_the_fourth(self) -> Number:
+        """The paper's threshold 2r (nm)^¼ √‖V‖, raised to the power that makes it rational."""
+        n, m, r = self.shape
+        return 16 * r**4 * n * m * sum(entry**2 for row in self.V for entry in row)
+
+
+def signs(x: Iterable[object]) -> str:
+    return "".join("+" if entry else "0" for entry in x)
+
+
+def marks(indices: Collection[int], size: int) -> str:
+    return signs(i in indices for i in range(size))
+
+
+def _place(w: str, h: str) -> tuple[int, str, str]:
+    """Live components come first, and zero ones last."""
+    return ("+" not in w) + ("+" not in h), w, h
+
+
+@dataclass(frozen=True, order=True)
+class Pattern:
+    """Which entries are positive (+) and which are zero (0), up to the order of components.
+
+    Each component is a pair of strings: its column of W, and its row of H. In a pattern that was
+    left undecided, ? stands for either.
+    """
+
+    components: tuple[tuple[str, str], ...]
+
+    @staticmethod
+    def of(components: Iterable[tuple[str, str]]) -> "Pattern":
+        return Pattern(tuple(sorted(components, key=lambda pair: _place(*pair))))
+
+    @property
+    def W(self) -> tuple[str, ...]:
+        """The rows of W."""
+        return tuple(map("".join, zip(*(w for w, _ in self.components), strict=True)))
+
+    @property
+    def H(self) -> tuple[str, ...]:
+        """The rows of H."""
+        return tuple(h for _, h in self.components)
+
+    def covers(self, other: "Pattern") -> bool:
+        """Whether some order of the other's components agrees with these, but for each ?."""
+        own = "".join(w + h for w, h in self.components)
+        orders = set(permutations(other.components))
+        texts = ("".join(w + h for w, h in order) for order in orders)
+        return any(all(a in ("?", b) for a, b in zip(own, text, strict=True)) for text in texts)
+
+    def transposed(self) -> "Pattern":
+        return Pattern.of((h, w) for w, h in self.components)
+
+    def __str__(self) -> str:
+        return f"W [{'; '.join(self.W)}]  H [{'; '.join(self.H)}]"
+
+
+@dataclass(frozen=True)
+class Cell:
+    """A connected manifold of KKT points that share a pattern, given by one of them.
+
+    `alike` says that the second-order tests are proved to give the same answers at all its points,
+    and `saddles` that none of its points is second-order.
+    """
+
+    components: list[Component]
+    dimension: int
+    alike: bool = False
+    saddles: bool = False
+
+    def __post_init__(self) -> None:
+        ordered = sorted(self.components, key=lambda pair: _place(*map(signs, pair)))
+        object.__setattr__(self, "components", ordered)
+
+    @property
+    def W(self) -> Rows:
+        return transpose([w for w, _ in self.components])
+
+    @property
+    def H(self) -> Rows:
+        return [h for _, h in self.components]
+
+    @property
+    def product(self) -> Rows:
+        return product(self.W, self.H)
+
+    @property
+    def pattern(self) -> Pattern:
+        return Pattern.of((signs(w), signs(h)) for w, h in self.components)
+
+    @property
+    def scalings(self) -> int:
+        """The dimension of a point's orbit under (W_k, H_k) → (t W_k, H_k / t)."""
+        return sum(any(w) or any(h) for w, h in self.components)
+
+    def transposed(self) -> "Cell":
+        return replace(self, components=[(h, w) for w, h in self.components])
+
+
+@dataclass(frozen=True)
+class Case:
+    """A share of the KKT points, each of which fits one of `patterns`. It can be pickled."""
+
+    patterns: tuple[Pattern, ...]
+    cells: Callable[[], Iterable[Cell]]

@@ -1,0 +1,100 @@
+"""The KKT points of the simplex ΣW + ΣH = C, for any C > 0 and r ≤ 2.
+
+Those with c = 0 are, by definition, the KKT points of the orthant that have that sum. Those with
+c ≠ 0 are solved for, pattern by pattern. No threshold on C and no theorem of the paper is used.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from itertools import combinations_with_replacement, count, product
+
+from nmfsym.algebraic import ONE, Number, approximate, real_roots, square_root
+from nmfsym.deadline import check_time
+from nmfsym.kkt import direct
+from nmfsym.kkt.model import Case, Cell, Component, Pattern, Problem
+
+
+def cases(problem: Problem, of_orthant: Iterable[Case]) -> Iterator[Case]:
+    for case in of_orthant:
+        yield Case(case.patterns, partial(_with_sum, problem, case.cells))
+    n, m, r = problem.shape
+    zero = ("0" * n, "0" * m)
+    live = product(*(["".join(s) for s in product("0+", repeat=size)][1:] for size in (n, m)))
+    for components in combinations_with_replacement([*live, zero], r):
+        if components != (zero,) * r:
+            pattern = Pattern.of(components)
+            yield Case((pattern,), partial(direct.with_multiplier, problem.V, pattern, problem.C))
+
+
+def _with_sum(problem: Problem, cells: Callable[[], Iterable[Cell]]) -> Iterator[Cell]:
+    C, unclear = problem.C, set()
+    for cell in cells():
+        if cell.dimension == cell.scalings or _has_room(cell, C):
+            yield from _scaled(cell, C)
+        else:  # the sample does not fit, but another point of its cell may
+            unclear.add(cell.pattern)
+    for pattern in sorted(unclear):
+        for cell in direct.on_orthant(problem.V, pattern, C):
+            yield from _scaled(cell, C)
+
+
+def _room(cell: Cell, C: Number) -> tuple[Number, Number]:
+    return direct.room([sum(w) * sum(h) for w, h in cell.components], C)
+
+
+def _has_room(cell: Cell, C: Number) -> bool:
+    return all(number > 0 for number in _room(cell, C))
+
+
+def _scaled(cell: Cell, C: Number) -> Iterator[Cell]:
+    """The part of an orthant's cell that has the sum C."""
+    if cell.scalings and _has_room(cell, C):
+        for components in _filled(cell.components, C):
+            yield Cell(components, cell.dimension - 1, alike=cell.dimension == 1)
+        return
+    slack, gap = _room(cell, C)
+    # The least sum is reached only by balancing, which a component with one zero half cannot do.
+    if slack >= 0 and gap == 0 and all(any(w) == any(h) for w, h in cell.components):
+        dimension = cell.dimension - cell.scalings
+        yield Cell(_balanced(cell.components), dimension, alike=dimension == 0)
+
+
+def _times(component: Component, t: Number) -> Component:
+    w, h = component
+    return [entry * t for entry in w], [entry / t for entry in h]
+
+
+def _entries(components: list[Component]) -> list[Number]:
+    return [entry for w, h in components for entry in w + h]
+
+
+def _balanced(components: list[Component]) -> list[Component]:
+    components = list(components)
+    for k, (w, h) in enumerate(components):
+        if any(w):
+            components[k] = _times((w, h), square_root(sum(h) / sum(w), _entries(components)))
+    return components
+
+
+def _filled(components: list[Component], C: Number) -> Iterator[list[Component]]:
+    """Shrink the second component until there is room, and scale the first to take it all up."""
+    (w, h), a, b = components[0], sum(components[0][0]), sum(components[0][1])
+    for bits in count():
+        check_time()
+        rest = [_shrunk(component, bits) for component in components[1:]]
+        left = C - sum(_entries(rest))
+        if left > 0 and left * left > 4 * a * b:
+            break
+    for t in real_roots([b, -left, a], _entries(components)):  # at + b/t = left
+        if t > 0:
+            yield [_times((w, h), t), *rest]
+
+
+def _shrunk(component: Component, bits: int) -> Component:
+    """A rational scaling, whose sum tends to the least possible as `bits` grows."""
+    a, b = map(sum, component)
+    if not a or not b:
+        return _times(component, (ONE / 2 if a else ONE * 2) ** (bits * bits))
+    ratio = approximate(b / a, 2 * bits + 8)
+    shift = bits + max(0, ratio.q.bit_length() - ratio.p.bit_length() + 1)
+    return _times(component, ONE * (ratio * 4**shift).floor().isqrt() / 2**shift)
