@@ -2,8 +2,15 @@
 
 import functools
 import inspect
+import re
+import sys
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from nmfref.ground.errors import InputError
+from nmfref.ground.reading.request import Options, Request
 
 if TYPE_CHECKING:
     from nmfref.ground.matrix import InputMatrix
@@ -11,20 +18,88 @@ if TYPE_CHECKING:
 Loader = Callable[[str, str], "InputMatrix"]
 """load(source, name) reads the matrix that an argument names."""
 
+_PANEL = "Reading files (write V=, W= or H= before a value to set it for one matrix)"
+_OPTIONS = {
+    "header": ("yes|no|N", "Whether the first line holds labels, or how many lines do."),
+    "row_names": ("yes|no|N", "Whether the first column holds labels, or how many do."),
+    "skip": ("N", "Pass over this many lines at the top."),
+    "comments": ("yes|no", "Whether a line that starts with # or % is a comment."),
+    "totals": ("keep|drop", "What to do with a row or column named Total."),
+    "delimiter": ("SIGN", "comma, semicolon, tab, space, or one character."),
+    "decimal": ("point|comma", "The decimal mark."),
+    "encoding": ("NAME", "The encoding of text, such as cp1251."),
+    "sheet": ("NAME|N", "The sheet of a workbook."),
+    "variable": ("NAME", "The matrix in a .mat, .npz or JSON file."),
+}
+_CONFINED = re.compile(r"([A-Za-z]0?)=(.+)", re.DOTALL)
+_EVERY = ""
+
 
 def reads_matrices(command: Callable[..., None]) -> Callable[..., None]:
     """Replace the command's first parameter, `load`, by the options that settle how to read."""
 
-    def load(source: str, name: str) -> "InputMatrix":
-        from nmfref.ground.reading import read_matrix
-
-        return read_matrix(source, name=name)
-
     @functools.wraps(command)
     def wrapper(**options: Any) -> None:
-        command(load, **options)
+        given = {key: _by_matrix(key, options.pop(f"read_{key}") or []) for key in _OPTIONS}
+        command(_loader(given), **options)
 
     parameters = list(inspect.signature(command).parameters.values())[1:]
+    parameters += [_parameter(key, *texts) for key, texts in _OPTIONS.items()]
     wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     wrapper.__annotations__ = {p.name: p.annotation for p in parameters}
     return wrapper
+
+
+def _flag(key: str) -> str:
+    return "--" + key.replace("_", "-")
+
+
+def _parameter(key: str, metavar: str, text: str) -> inspect.Parameter:
+    option = typer.Option(_flag(key), metavar=metavar, help=text, rich_help_panel=_PANEL)
+    return inspect.Parameter(
+        f"read_{key}",
+        inspect.Parameter.KEYWORD_ONLY,
+        default=None,
+        annotation=Annotated[list[str] | None, option],
+    )
+
+
+def _letter(name: str) -> str:
+    """V, W or H. A start, W0 or H0, goes by the same letter."""
+    match = re.search(r"\b([VWH])0?\b", name.upper())
+    return match[1] if match else _EVERY
+
+
+def _by_matrix(key: str, values: list[str]) -> dict[str, str]:
+    """The values of one option, checked, under the letter of the matrix that each is for."""
+    chosen = {}
+    for value in values:
+        letter = _EVERY
+        if match := _CONFINED.fullmatch(value):
+            if not (letter := _letter(match[1])):
+                raise InputError(f"{_flag(key)} {value}: the matrices are called V, W and H")
+            value = match[2]
+        Options.checked(**{key: value})
+        chosen[letter] = value
+    return chosen
+
+
+def _loader(given: dict[str, dict[str, str]]) -> Loader:
+    piped: list[str] = []
+
+    def load(source: str, name: str) -> "InputMatrix":
+        from nmfref.ground.reading.formats import read
+
+        if source == "-":
+            piped.append(name)
+            if len(piped) > 1:
+                raise InputError(f"standard input cannot give both {piped[0]} and {name}")
+        letter = _letter(name)
+        chosen = {key: values.get(letter, values.get(_EVERY)) for key, values in given.items()}
+        request = Request(name, Options.checked(**chosen), flag_prefix=letter and f"{letter}=")
+        matrix = read(source, request)
+        for note in matrix.notes:
+            print(f"nmfref: {note}", file=sys.stderr)
+        return matrix
+
+    return load

@@ -1,33 +1,61 @@
-"""Single numbers: from text or any library to a Fraction, and back to text. Nothing is evaluated."""
+"""Single numbers: from text or any library to a Fraction, and back. Nothing is evaluated."""
 
+import math
 import re
-from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
+from decimal import MAX_EMAX, MIN_EMIN, ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
 from numbers import Rational
 from typing import Any
 
 from nmfref.ground.errors import InputError
-from nmfref.ground.limits import MAX_DIGITS, MAX_EXPONENT
+from nmfref.ground.limits import MAX_EXPONENT, MAX_NUMBER_LENGTH
 
-_DECIMAL = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE]([+-]?[0-9]+))?")
-_RATIO = re.compile(r"([+-]?[0-9]+) ?/ ?([0-9]+)")
-_LONGEST = 2 * MAX_DIGITS + 100  # a ratio of two numbers with all their digits
+_DECIMAL = re.compile(r"[+-]?([0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][+-]?([0-9]+))?")
+_RATIO = re.compile(r"([+-]?[0-9]++) ?/ ?([0-9]+)")
+_NOT_FINITE = re.compile(r"[+-]?(?:nan|inf|infinity)", re.IGNORECASE | re.ASCII)
+TINIEST = math.ulp(0.0)
 
 
 def parse_number(text: str) -> Fraction:
     """The exact value of `3`, `0.1`, `2.5e-7` or `1/3`."""
     text = text.strip()
-    if len(text) > _LONGEST:
-        raise InputError(f"a number of {len(text):,} characters is past the limit of {_LONGEST:,}")
-    if match := _DECIMAL.fullmatch(text):
-        if abs(Decimal(match[1] or 0)) > MAX_EXPONENT:
-            raise InputError(f"the exponent of {text[:40]} is past the limit of ±{MAX_EXPONENT:,}")
+    if _match_decimal(text):
         return Fraction(Decimal(text))  # Decimal, unlike int, reads any number of digits
     if match := _RATIO.fullmatch(text):
         if not Decimal(match[2]):
             raise InputError(f"{text[:40]} divides by zero")
         return Fraction(int(Decimal(match[1])), int(Decimal(match[2])))
     raise InputError(f"{text[:40]!r} is not a number")
+
+
+def parse_float(text: str) -> float:
+    """`to_float(parse_number(text))` without the cost of a fraction. It reads nan and inf too."""
+    text = text.strip()
+    if _NOT_FINITE.fullmatch(text):
+        return float(text)
+    if match := _match_decimal(text):
+        value = float(text)
+        return -TINIEST if value == 0 and text[0] == "-" and match[1].strip("0.") else value
+    return to_float(parse_number(text))
+
+
+def _match_decimal(text: str) -> re.Match[str] | None:
+    if len(text) > MAX_NUMBER_LENGTH:
+        raise InputError(
+            f"a number of {len(text):,} characters is past the limit of {MAX_NUMBER_LENGTH:,}"
+        )
+    match = _DECIMAL.fullmatch(text)
+    if match and match[2] and Decimal(match[2]) > MAX_EXPONENT:
+        raise InputError(f"the exponent of {text[:40]} is past the limit of ±{MAX_EXPONENT:,}")
+    return match
+
+
+def to_float(value: Fraction) -> float:
+    """The nearest float, except that a negative number stays negative, however small."""
+    try:
+        return float(value) or (-TINIEST if value < 0 else 0.0)
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
 
 
 def to_fraction(value: Any) -> Fraction:
@@ -44,15 +72,30 @@ def to_fraction(value: Any) -> Fraction:
         raise InputError(f"{str(value)[:40]} is not a finite rational number") from None
 
 
-def _from_mpf(sign: int, mantissa: int, exponent: int, _bits: int) -> Fraction:
+def _from_mpf(sign: int, mantissa: int, exponent: int, bits: int) -> Fraction:
     if not mantissa and exponent:  # how mpmath spells NaN and the infinities
         raise InputError("the number is not finite")
-    if abs(exponent) > 4 * (MAX_EXPONENT + MAX_DIGITS):
+    if abs(exponent + bits) > 4 * MAX_EXPONENT:  # a bit is more than a quarter of a digit
         raise InputError(f"the exponent is past the limit of ±{MAX_EXPONENT:,}")
     return (-1 if sign else 1) * int(mantissa) * Fraction(2) ** int(exponent)
 
 
 def decimal_string(value: Fraction, digits: int) -> str:
     """The value, correctly rounded to that many significant digits."""
-    context = Context(prec=digits, Emin=MIN_EMIN, Emax=MAX_EMAX)
+    context = Context(digits, ROUND_HALF_EVEN, MIN_EMIN, MAX_EMAX, traps=[])
     return str(context.divide(Decimal(value.numerator), Decimal(value.denominator))).lower()
+
+
+def ratio_string(value: Fraction) -> str:
+    """`str(value)`, which Python itself refuses past 4,300 digits."""
+    top, bottom = Decimal(value.numerator), Decimal(value.denominator)
+    return f"{top}" if bottom == 1 else f"{top}/{bottom}"
+
+
+def most_digits(numbers: str, least: int = 1) -> int:
+    """The most significant digits among numbers written one to a line, ratios aside."""
+    figures = "\n" + numbers.replace(".", "")
+    # One search passes over all the numbers that set no record, which is nearly all of them.
+    while match := re.search(rf"\n[+-]?+0*+([0-9]{{{least + 1},}}+)(?! ?/)", figures):
+        least, figures = len(match[1]), figures[match.end() :]
+    return least

@@ -1,24 +1,31 @@
 """Writing files whole or not at all."""
 
-import csv
-import io
 import os
+import secrets
 from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
 from pathlib import Path
+from typing import Any
 
 from nmfref.ground.errors import InputError
+from nmfref.ground.labels import guard
+from nmfref.ground.numbers import decimal_string, ratio_string, to_fraction
+from nmfref.ground.reading.runs import SAMPLE, suspicion
 
 
 def write_files(folder: str | os.PathLike[str], files: Mapping[str, str | bytes]) -> None:
     """Write each file beside its place, and only then move them all in."""
-    drafts = {name: Path(folder, f".{name}.{os.getpid()}.part") for name in files}
+    places = {Path(folder, name): content for name, content in files.items()}
+    drafts = {place: place.with_name(f".{secrets.token_hex(8)}.part") for place in places}
     try:
-        Path(folder).mkdir(parents=True, exist_ok=True)
         try:
-            for name, content in files.items():
-                drafts[name].write_bytes(content.encode() if isinstance(content, str) else content)
-            for name, draft in drafts.items():
-                draft.replace(Path(folder, name))
+            for place, content in places.items():
+                if place.is_dir():  # found now, it cannot stop the moves half way
+                    raise InputError(f"cannot write {place}: it is a folder")
+                place.parent.mkdir(parents=True, exist_ok=True)
+                _write(drafts[place], content)
+            for place, draft in drafts.items():
+                draft.replace(place)
         finally:
             for draft in drafts.values():
                 draft.unlink(missing_ok=True)
@@ -26,13 +33,20 @@ def write_files(folder: str | os.PathLike[str], files: Mapping[str, str | bytes]
         raise InputError(f"cannot write to {folder}: {error.strerror}") from None
 
 
+def _write(path: Path, content: str | bytes) -> None:
+    with path.open("xb") as file:
+        file.write(content.encode(errors="replace") if isinstance(content, str) else content)
+        file.flush()
+        os.fsync(file.fileno())  # or a crash could leave the new name on an empty file
+
+
 def check_folder(folder: str | os.PathLike[str]) -> None:
     """Refuse a folder that cannot be written, before long work and without making it."""
     path = Path(folder).absolute()
-    nearest = next(place for place in (path, *path.parents) if os.path.exists(place))
+    nearest = next(place for place in (path, *path.parents) if os.path.lexists(place))
     if not nearest.is_dir():
         raise InputError(f"cannot write to {folder}: {nearest} is not a folder")
-    if not os.access(nearest, os.W_OK):
+    if not os.access(nearest, os.W_OK | os.X_OK):
         raise InputError(f"cannot write to {folder}: permission denied")
 
 
@@ -41,7 +55,39 @@ def matrix_csv(
     row_labels: Sequence[str] | None = None,
     column_labels: Sequence[str] | None = None,
 ) -> str:
-    """CSV text of floats (with every digit), Fractions or decimal strings."""
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(rows)
-    return text.getvalue()
+    """CSV text of floats, Fractions, mpmath numbers or decimal strings, with every digit.
+
+    `read_matrix` needs no option to get the same entries and labels back.
+    """
+    lines = [[_number(entry) for entry in row] for row in rows]
+    if lines and _could_be_labels(lines):
+        lines[0][0] = f"+{lines[0][0]}"  # the same number, but no program writes a label so
+    if row_labels:
+        lines = [[_label(name), *line] for name, line in zip(row_labels, lines, strict=True)]
+    if column_labels:
+        lines.insert(0, [""] * bool(row_labels) + [_label(name) for name in column_labels])
+    text = "".join(",".join(line) + "\n" for line in lines)
+    # Without the mark, Excel reads UTF-8 in the local code page.
+    return text if text.isascii() else "\ufeff" + text
+
+
+def _could_be_labels(lines: list[list[str]]) -> bool:
+    """Whether the first row or column, such as 0, 1, 2, might pass for a header or an index."""
+    column = [line[0] for line in lines[:SAMPLE]]
+    # The reader may judge by fewer rows, and it doubts a line most when decimals stand beside it.
+    starts = [column[:length] for length in range(2, len(column) + 1)] or [column]
+    return any(suspicion(line, [["0.5"]]) for line in (lines[0], *starts))
+
+
+def _number(entry: Any) -> str:
+    if isinstance(entry, Fraction | int):
+        return ratio_string(Fraction(entry))
+    if hasattr(entry, "_mpf_") and hasattr(entry, "context"):
+        # Three more digits than the precision tell any two such numbers apart.
+        return decimal_string(to_fraction(entry), entry.context.dps + 3)
+    return str(entry.item() if hasattr(entry, "item") else entry)
+
+
+def _label(name: str) -> str:
+    """Always quoted, so that a semicolon or tab in a label starts no new cell in any locale."""
+    return '"' + guard(name).replace('"', '""') + '"'

@@ -1,23 +1,64 @@
-"""The one reader of matrices."""
+"""The one reader of matrices.
 
-import csv
+`source` opens and unpacks a file, and `formats` tells from its content what it holds. Text,
+workbooks and JSON become records of cells. `table` makes a matrix of those: `header` and `columns`
+tell labels from data, and `entries` reads the numbers. Arrays and Matrix Market files declare
+their own shape. Every guess goes through the `Request`: as a note where the file leaves little
+doubt, and otherwise as an error that names the option which settles it.
+"""
+
 import os
+from typing import TYPE_CHECKING
 
-import numpy as np
+from nmfref.ground.reading.request import Options, Request
 
-from nmfref.ground.errors import InputError
-from nmfref.ground.matrix import InputMatrix, as_matrix
+if TYPE_CHECKING:
+    from nmfref.ground.matrix import InputMatrix
 
 
-def read_matrix(source: str | os.PathLike[str], *, name: str = "V") -> InputMatrix:
-    """Read a CSV or .npy file, or a literal such as "1 2; 3 4"."""
-    source = os.fspath(source)
-    if not os.path.exists(source):
-        return as_matrix([row.replace(",", " ").split() for row in source.split(";")], name)
-    try:
-        if source.endswith(".npy"):
-            return as_matrix(np.load(source, allow_pickle=False), name)
-        with open(source, newline="", encoding="utf-8-sig") as file:
-            return as_matrix([row for row in csv.reader(file) if row], name)
-    except (OSError, ValueError) as error:
-        raise InputError(f"{source}: {error}") from None
+def read_matrix(
+    source: str | os.PathLike[str],
+    *,
+    name: str = "V",
+    header: bool | int | None = None,
+    row_names: bool | int | None = None,
+    skip: int | None = None,
+    comments: bool | None = None,
+    totals: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | int | None = None,
+    variable: str | None = None,
+) -> "InputMatrix":
+    """Read a file, "-" for standard input, or a literal such as "1 2; 3 4".
+
+    Every tool takes the result, and so does `numpy.asarray`. Its `notes` say what was taken as a
+    header or as labels. An option left at None is worked out from the file, and where the file
+    is ambiguous an InputError names the option to give:
+
+    header, row_names: whether the first line, or column, holds labels; or how many do.
+    skip: the number of lines to pass over at the top.
+    comments: whether a line that starts with # or % is a comment.
+    totals: "keep" or "drop" the rows and columns with a name such as Total.
+    delimiter: one character, "tab" or "space".
+    decimal: "." or ",".
+    encoding: of a text file, such as "cp1251".
+    sheet: of a workbook, by name or by number from 1.
+    variable: in a .mat, .npz or JSON file that holds several matrices.
+    """
+    from nmfref.ground.reading.formats import read
+
+    options = Options.checked(
+        header=header,
+        row_names=row_names,
+        skip=skip,
+        comments=comments,
+        totals=totals,
+        delimiter=delimiter,
+        decimal=decimal,
+        encoding=encoding,
+        sheet=sheet,
+        variable=variable,
+    )
+    return read(source, Request(name, options))

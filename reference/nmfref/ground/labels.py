@@ -1,0 +1,41 @@
+"""The names of rows and columns, and how they stay text in a CSV file."""
+
+import re
+from collections.abc import Iterable
+
+TOTAL = re.compile(
+    r"(?:(?:grand|sub|row|column)[ _-]?)?(?:totals?|sums?)\W*"
+    r"|(?:all|gesamt|insgesamt|summe|somme|suma|totaal|totale|итого|всего|合计|总计|合計|합계)\W*",
+    re.IGNORECASE,
+)
+MISSING = re.compile(
+    r"n[./]?[ad]\.?|<na>|nat|null|nil|none|missing|undefined|[-–—?.*]{0,3}|#[a-z/0]+[!?]|#n/a|#+",
+    re.IGNORECASE,
+)
+# What a spreadsheet would run as a formula, or turn into a number, a date or a truth value.
+_NOT_TEXT = re.compile(
+    r"[^\w]|[\d_]|(?:true|false|nan|inf|infinity)$"
+    r"|(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[-/ .]?\d",
+    re.IGNORECASE,
+)
+
+
+def given_labels(labels: Iterable[object]) -> tuple[str, ...] | None:
+    """The labels as text, or None where they only count 0, 1, 2, as pandas does by default."""
+    texts = tuple(map(str, labels))
+    return None if all(text == str(index) for index, text in enumerate(texts)) else texts
+
+
+def guard(label: str) -> str:
+    """Put an apostrophe before a label that a spreadsheet, or our reader, would not keep."""
+    return f"'{label}" if _needs_guard(label) else label
+
+
+def unguard(cell: str) -> str:
+    """The label that `guard` was given. Any other apostrophe belongs to the label."""
+    return cell[1:] if cell.startswith("'") and _needs_guard(cell[1:]) else cell.strip()
+
+
+def _needs_guard(label: str) -> bool:
+    special = _NOT_TEXT.match(label) or MISSING.fullmatch(label) or TOTAL.fullmatch(label)
+    return bool(special) or label != label.strip()

@@ -1,0 +1,122 @@
+"""Whether the first line of a table holds the names of its columns."""
+
+from collections import Counter
+
+from nmfref.ground.reading.cells import TEXT, Kind, Record
+from nmfref.ground.reading.request import Request, listed
+from nmfref.ground.reading.runs import Suspicion, counts_from, integers, is_count, suspicion
+from nmfref.ground.reading.titles import Sample, may_lack_corner
+
+
+def split_header(sample: Sample, request: Request) -> tuple[list[Record], Sample]:
+    """The lines of the header, if there are any, and the body."""
+    count = request.options.header
+    if count is None:
+        count = int(_is_header(sample.records[0], sample.after(1), request))
+    header, body = sample.records[:count], sample.after(count)
+    if not body.records:
+        raise request.error("there are no numbers under the header")
+    for record in header:
+        request.note(f"took {request.unit} {record.line} as a header ({listed(record.filled)})")
+    _check_first_row(body, header, request)
+    return header, body
+
+
+def _check_first_row(body: Sample, header: list[Record], request: Request) -> None:
+    row = body.records[0]
+    if row.count(Kind.NUMBER):
+        return
+    advice = f"If it is a title, give {request.option('skip', row.line)}"
+    if header:
+        options = [request.option("skip", header[0].line - 1)] * (header[0].line > 1)
+        options.append(request.option("header", len(header) + 1))
+        advice = f"If it belongs to the header, give {' and '.join(options)}"
+    raise request.error(f"there is no number in it ({listed(row.filled, 5)}). {advice}", row.line)
+
+
+def _is_header(record: Record, body: Sample, request: Request) -> bool:
+    if not body.records:
+        return False
+    if may_lack_corner(record, body, request):
+        return _is_short_header(record, body, request)
+    if len(record.cells) != body.width:
+        return not record.count(Kind.NUMBER) and len(record.cells) > body.width
+    if _has_corner(record, body):
+        return True
+    numeric = [
+        j
+        for j in range(body.width)
+        if any(row.kind(j) is Kind.NUMBER for row in body.records)
+        or (j > body.margin and record.kind(j) is Kind.NUMBER)
+    ]
+    kinds = Counter(record.kind(j) for j in numeric)
+    text = sum(kinds[kind] for kind in TEXT)
+    mostly_text = 2 * text > len(numeric) - kinds[Kind.EMPTY] and text >= 3 * kinds[Kind.NUMBER]
+    if mostly_text and (kinds[Kind.WORD] or text > 1):
+        return True
+    if text or (record.quoted == "all" and body.records[0].quoted != "all"):
+        raise _doubt(record, request)
+    return _are_labels(record, body, numeric, request)
+
+
+def _is_short_header(record: Record, body: Sample, request: Request) -> bool:
+    if record.quoted == "all" and body.records[0].quoted == "first":
+        return True
+    named = body.records[0].kind(0) in TEXT
+    if record.count(*TEXT) == len(record.cells) > 1 and (
+        named or (request.delimiter != " " and is_count(body.column(0)))
+    ):
+        return True
+    if record.count(Kind.NUMBER) and not (named and record.kind(0) is Kind.NUMBER):
+        return False  # a ragged row
+    raise request.error(
+        f"it has one cell fewer than the rows under it ({listed(record.filled)}). Give "
+        f"{request.option('header', True)} if it is a header and the rows start with their names, "
+        f"or {request.option('skip', record.line)} if it is a title",
+        record.line,
+    )
+
+
+def _has_corner(record: Record, body: Sample) -> bool:
+    """An empty corner, over a column that plainly holds row names, makes any line a header."""
+    if record.kind(body.margin) is not Kind.EMPTY:
+        return False
+    names, column = record.cells[body.margin + 1 :], body.column(body.margin)
+    if all(row.kind(body.margin) in TEXT for row in body.records):
+        return True
+    if record.quoted == "all" and body.records[0].quoted == "first":
+        return True
+    if counts_from(0, names) and (len(names) >= 3 or counts_from(0, column)):
+        return True
+    if counts_from(0, names) and len(names) == 2 and integers(column):
+        return not any(integers(row.cells[body.margin + 1 :]) for row in body.records)
+    return len(column) >= 3 and is_count(column)
+
+
+def _are_labels(record: Record, body: Sample, numeric: list[int], request: Request) -> bool:
+    """Of a first line with numbers wherever the body has them."""
+    if record.kind(body.margin) is Kind.EMPTY:
+        raise request.error(
+            "the cell is empty. Write 0 if it is zero, or give "
+            f"{request.option('header', True)} if it is the corner of a header and row names",
+            record.line,
+            body.margin,
+        )
+    level = suspicion([record.cell(j) for j in numeric], body.rows(numeric))
+    if level is Suspicion.STRONG:
+        raise _doubt(record, request)
+    # Beside row names, `country,1,2` may be a header as well as `France,1,2` is a row.
+    if level is Suspicion.SLIGHT or (not level and record.count(*TEXT) and not record.quoted):
+        request.note(
+            f"took {request.unit} {record.line} as data ({listed(record.filled)}); if it is a "
+            f"header, give {request.option('header', True)}"
+        )
+    return level is Suspicion.CERTAIN
+
+
+def _doubt(record: Record, request: Request) -> Exception:
+    return request.error(
+        f"cannot tell whether this is a header ({listed(record.filled, 5)}). "
+        + request.either("header"),
+        record.line,
+    )

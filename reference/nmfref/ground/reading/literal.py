@@ -1,0 +1,72 @@
+"""A matrix that is typed out: `1 2; 3 4`, `[1, 2; 3, 4]` or `[[1, 2], [3, 4]]`."""
+
+import re
+from collections.abc import Sequence
+
+from nmfref.ground.limits import check_shape
+from nmfref.ground.matrix import InputMatrix
+from nmfref.ground.reading.cells import canonical
+from nmfref.ground.reading.entries import Entries
+from nmfref.ground.reading.request import Request, shown
+
+_FILE_NAME = re.compile(r".*\.[A-Za-z][A-Za-z0-9]{1,4}")
+_INNER_ROW = re.compile(r"\[([^\[\]]*)\]")
+
+
+def is_literal(text: str) -> bool:
+    """Whether an argument that names no file was meant as a matrix."""
+    words = text.replace(",", " ").split()
+    if not words or all(canonical(word, ".") for word in words):
+        return True
+    if "\n" in text.strip() or ";" in text or text.lstrip().startswith("["):
+        return not _FILE_NAME.fullmatch(text) or bool(canonical(words[-1], "."))
+    return len(words) > 1 and bool(canonical(words[0], ".")) and not _FILE_NAME.fullmatch(text)
+
+
+def read_literal(text: str, request: Request) -> InputMatrix:
+    """Rows end at a semicolon or a line end. There are no labels, so nothing is guessed."""
+    request.heed_only("a matrix that is typed out", "decimal", "encoding")
+    request.unit = "row"
+    mark = request.options.decimal or "."
+    rows = [_cells(row, mark, i, request) for i, row in enumerate(_rows(text.strip(), request), 1)]
+    return matrix_of_rows(rows, mark, request)
+
+
+def _rows(text: str, request: Request) -> list[str]:
+    if text.startswith("[") and text.endswith("]"):
+        text = text[1:-1].strip()
+        if text.startswith("[") and not _INNER_ROW.sub("", text).strip(",; \t\r\n"):
+            return _INNER_ROW.findall(text)
+    if "[" in text or "]" in text:
+        raise request.error(f"the brackets of {shown(text)} do not enclose the rows of a matrix")
+    text = re.sub(r";[ \t]*[\r\n]+|[\r\n]+", ";", text)
+    return text.removesuffix(";").split(";") if text else []
+
+
+def _cells(row: str, mark: str, number: int, request: Request) -> list[str]:
+    row = row.strip()
+    if mark == "," or not row:
+        return row.split()
+    if re.search(r"\d,\d", row) and re.search(r"\d\s+[-+\d]", row):
+        raise request.error(
+            f"{shown(row)} divides its entries with both commas and spaces. Keep to one, or give "
+            f"{request.option('decimal', 'comma')} if the commas are decimal marks",
+            number,
+        )
+    return re.split(r"\s*,\s*|\s+", row.removesuffix(",").rstrip())
+
+
+def matrix_of_rows(rows: Sequence[Sequence[str]], mark: str, request: Request) -> InputMatrix:
+    """The matrix of rows that hold its entries and nothing else."""
+    width = len(rows[0]) if rows else 0
+    for number, row in enumerate(rows, 1):
+        if len(row) != width:
+            raise request.error(
+                f"the matrix is ragged: row {number} has {len(row)} "
+                f"{'entry' if len(row) == 1 else 'entries'}, and row 1 has {width}"
+            )
+    check_shape((len(rows), width), request.title)
+    entries = Entries(request, range(width), mark)
+    for number, row in enumerate(rows, 1):
+        entries.add(number, row)
+    return entries.matrix()

@@ -1,0 +1,138 @@
+"""From the records of a text file or a sheet to a matrix. Nothing is left out without a note."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import chain
+
+from nmfref.ground import limits
+from nmfref.ground.labels import given_labels, unguard
+from nmfref.ground.matrix import InputMatrix
+from nmfref.ground.reading.cells import Kind, Record, kind_of
+from nmfref.ground.reading.columns import Columns, drops_total, split_columns
+from nmfref.ground.reading.entries import Entries
+from nmfref.ground.reading.header import split_header
+from nmfref.ground.reading.request import Request, Skipped, listed, shown
+from nmfref.ground.reading.runs import SAMPLE
+from nmfref.ground.reading.titles import Sample, measure, without_titles
+
+TABLE_OPTIONS = ("header", "row_names", "skip", "totals", "decimal")
+_SAMPLE_CELLS = 60_000
+
+
+def read_table(records: Iterable[Record], request: Request, expected_rows: int = 0) -> InputMatrix:
+    """The layout is judged from the first records, and every later one must keep to it."""
+    stream = _filled(records, request)
+    sample = without_titles(measure(_first_records(stream, request), request), request)
+    header, body = split_header(sample, request)
+    columns = split_columns(header, body, request)
+    _note_margins(body, request)
+    if expected_rows * len(columns.data) > limits.MAX_ENTRIES + SAMPLE * len(columns.data):
+        limits.check_shape((expected_rows, len(columns.data)), f"{request.title}, by its lines,")
+    matrix, row_names = _read_rows(chain(body.records, stream), body, columns, request)
+    return replace(matrix, row_labels=_labels(row_names), column_labels=_labels(columns.names))
+
+
+def _filled(records: Iterable[Record], request: Request) -> Iterator[Record]:
+    bare = Skipped("with only empty cells", request)
+    for record in records:
+        if record.cells:
+            yield record
+        elif record.span == 1 and record.quoted:  # how pandas writes a gap in a single column
+            raise request.error("the cell is empty. Write 0 if it is zero", record.line, 0)
+        elif record.span > 1:
+            bare.add(record.line)
+    bare.note()
+
+
+def _first_records(stream: Iterator[Record], request: Request) -> list[Record]:
+    records, cells = [], 0
+    enough = request.options.header or 0
+    for record in stream:
+        records.append(record)
+        if len(record.cells) > limits.MAX_SIDE:
+            limits.check_shape((1, len(record.cells)), request.title)
+        cells += len(record.cells)
+        if len(records) - enough >= (SAMPLE if cells < _SAMPLE_CELLS else 10):
+            break
+    if not records:
+        raise request.error("it is empty")
+    return records
+
+
+def _note_margins(body: Sample, request: Request) -> None:
+    if body.margin:
+        request.note(f"skipped {body.margin} empty column{'s' * (body.margin > 1)} at the left")
+    if all(record.span > body.width for record in body.records):
+        request.note(f"skipped the empty cells after column {body.width}")
+
+
+def _read_rows(
+    rows: Iterable[Record], body: Sample, columns: Columns, request: Request
+) -> tuple[InputMatrix, list[str] | None]:
+    data, width = columns.data, body.width
+    entries = Entries(request, data, request.options.decimal)
+    block = slice(data[0], data[-1] + 1) if data[-1] - data[0] + 1 == len(data) else None
+    most = min(limits.MAX_SIDE, limits.MAX_ENTRIES // len(data))
+    names, count = [], 0
+    for row in rows:
+        cells = row.cells
+        if len(cells) != width or body.margin:
+            cells = _fitted(row, body, request)
+        if columns.labels:
+            _check_text(row, columns, request)
+            parts = [cells[j] for j in columns.labels if cells[j].strip()]
+            if any(drops_total(part, request, row.line) for part in parts[:1]):
+                continue
+            names.append(" ".join(parts))
+        elif not cells[data[0]][-1:].isdigit() and drops_total(cells[data[0]], request, row.line):
+            continue
+        entries.add(row.line, cells[block] if block else [cells[j] for j in data])
+        if (count := count + 1) > most:
+            limits.check_shape((count, len(data)), f"{request.title}, up to line {row.line},")
+    limits.check_shape((count, len(data)), request.title)
+    return entries.matrix(), names or None
+
+
+def _fitted(row: Record, body: Sample, request: Request) -> list[str]:
+    """The row's cells, if all that it lacks are empty cells at its end."""
+    width = body.width
+    if row.indent < body.margin:
+        cell = shown(row.cells[row.indent])
+        raise request.error(f"{cell} stands outside the table", row.line, row.indent)
+    if len(row.cells) == width:
+        return row.cells
+    in_sheet = request.delimiter is None  # whose rows have no end
+    if len(row.cells) < width and (row.span >= width or in_sheet) and row.count(Kind.NUMBER):
+        return row.cells + [""] * (width - len(row.cells))
+    if not row.count(Kind.NUMBER):
+        advice = "" if in_sheet else ". If it is a remark, start it with #"
+        raise request.error(f"there is no number in it ({listed(row.filled)}){advice}", row.line)
+    advice = ""
+    if row is body.records[0]:
+        advice = f". If it is a title, give {request.option('skip', row.line)}"
+    elif request.delimiter == "," and {width, len(row.cells)} == {1, 2}:
+        advice = f". If the commas are decimal marks, give {request.option('decimal', 'comma')}"
+    raise request.error(
+        f"the table is ragged: {request.unit} {row.line} has {len(row.cells)} "
+        f"cell{'s' * (len(row.cells) > 1)}, where others have {width}{advice}"
+    )
+
+
+def _check_text(row: Record, columns: Columns, request: Request) -> None:
+    for j in columns.only_text:
+        cell = row.cell(j).strip()
+        if not cell[:1].isalpha() and kind_of(cell) is Kind.NUMBER:
+            leading = columns.labels == list(range(columns.labels[0], j + 1))
+            option = request.option("row_names", j + 1 - columns.labels[0])
+            raise request.error(
+                f"{shown(cell)} is a number, in a column that has held only text"
+                + f". Give {option} if it is a row name" * leading,
+                row.line,
+                j,
+            )
+
+
+def _labels(cells: list[str] | None) -> tuple[str, ...] | None:
+    if cells is None or given_labels(map(str.strip, cells)) is None:
+        return None
+    return tuple(map(unguard, cells))

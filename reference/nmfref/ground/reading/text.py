@@ -1,0 +1,95 @@
+"""Tables in text: comma-, tab-, semicolon- or space-separated, with comments and blank lines."""
+
+import csv
+from collections.abc import Iterator
+from itertools import islice
+
+from nmfref.ground import limits
+from nmfref.ground.matrix import InputMatrix
+from nmfref.ground.reading.cells import Record
+from nmfref.ground.reading.comments import COMMENT, SEPARATOR_LINE, Comments
+from nmfref.ground.reading.decoding import Lines, decoded_lines
+from nmfref.ground.reading.delimiters import find_delimiter, split
+from nmfref.ground.reading.request import Request
+from nmfref.ground.reading.runs import SAMPLE
+from nmfref.ground.reading.source import Source
+from nmfref.ground.reading.table import TABLE_OPTIONS, read_table
+
+
+def read_text(source: Source, request: Request) -> InputMatrix:
+    request.heed_only("text", *TABLE_OPTIONS, "comments", "delimiter", "encoding")
+    rows = _count_lines(source, request)
+    request.delimiter = request.options.delimiter or _guess_delimiter(source, request)
+    with decoded_lines(source, request) as lines:
+        matrix = read_table(_records(lines, request.delimiter, request), request, rows)
+    if request.delimiter == "," and not (request.options.delimiter or request.options.decimal):
+        _note_two_columns(matrix, request)
+    return matrix
+
+
+def _count_lines(source: Source, request: Request) -> int:
+    """About how many rows there are, in a file large enough to be past a limit; otherwise 0."""
+    if source.size < 2 * limits.MAX_SIDE:
+        return 0
+    source.head(0)
+    feeds = returns = 0
+    while chunk := source.file.read(1 << 20):
+        feeds, returns = feeds + chunk.count(b"\n"), returns + chunk.count(b"\r")
+    lines = max(feeds, returns)
+    if lines > limits.MAX_SIDE + SAMPLE:
+        raise request.error(f"it has {lines:,} lines, past the limit of {limits.MAX_SIDE:,}")
+    return lines if source.size >= 2 * limits.MAX_ENTRIES else 0
+
+
+def _guess_delimiter(source: Source, request: Request) -> str:
+    sample: list[tuple[int, str]] = []
+    size = 0
+    with decoded_lines(source, request) as lines:
+        for line in islice(lines, request.options.skip, None):
+            if lines.number == 1 and (declared := SEPARATOR_LINE.fullmatch(line)):
+                return declared[1]
+            if line.strip() and (request.options.comments is False or not COMMENT.match(line)):
+                sample.append((lines.number, line[: 4 * limits.MAX_NUMBER_LENGTH]))
+                size += len(line)
+            if len(sample) == SAMPLE or size > limits.MAX_LINE:
+                break
+    return find_delimiter(sample, request)
+
+
+def _records(lines: Lines, delimiter: str, request: Request) -> Iterator[Record]:
+    comments = Comments(delimiter, request)
+    if skip := request.options.skip:
+        request.note(f"skipped the first {skip} line{'s' * (skip > 1)}")
+    for line in islice(lines, skip, None):
+        number = lines.number
+        if "\0" in line:
+            line = line.replace("\0", "")
+        if not line[:1].isdigit() and comments.skips(line, number):
+            continue
+        try:
+            cells = split(line, delimiter, lines)
+        except csv.Error as error:
+            cause = "a quote is opened and not closed" if '"' in line else str(error)
+            raise request.error(cause, number) from None
+        if lines.number > number:
+            request.note(f"took lines {number} to {lines.number} as one row, joined by quotes")
+        record = Record(number, cells, _quoting(line, len(cells)) if '"' in line else "")
+        comments.check_beside(record)
+        yield record
+    comments.skipped.note()
+
+
+def _quoting(line: str, cells: int) -> str:
+    if not line.lstrip().startswith('"'):
+        return ""
+    return "all" if line.count('"') >= 2 * cells and line.rstrip().endswith('"') else "first"
+
+
+def _note_two_columns(matrix: InputMatrix, request: Request) -> None:
+    """Under a single name, `1,5` may be one number."""
+    titled = any("as a title" in note for note in request.notes)
+    if titled and matrix.shape[1] == 2 and matrix.digits is None and not matrix.column_labels:
+        request.note(
+            "took the commas to divide two columns; if they are decimal marks, give "
+            + request.option("decimal", "comma")
+        )
