@@ -36,12 +36,12 @@ def paper_hessian(d: Derivation, first: Index, second: Index) -> PolyElement:
     """The printed second derivatives, the last line read with ℓ ≠ k."""
     if first[0] == second[0] == "W":
         (_, i, k), (_, other_i, l) = first, second
-        return 2 * sum(a * b for a, b in zip(d.H[k], d.H[l], strict=True)) * int(i == other_i)
+        return 2 * sum(a * b for a, b in zip(d.H[k], d.H[l], strict=True)) if i == other_i else 0
     if first[0] == second[0] == "H":
         (_, k, j), (_, l, other_j) = first, second
-        return 2 * sum(row[k] * row[l] for row in d.W) * int(j == other_j)
+        return 2 * sum(row[k] * row[l] for row in d.W) if j == other_j else 0
     (_, i, k), (_, l, j) = (first, second) if first[0] == "W" else (second, first)
-    return 2 * d.W[i][l] * d.H[k][j] - 2 * _residual(d, i, j) * int(k == l)
+    return 2 * d.W[i][l] * d.H[k][j] - (2 * _residual(d, i, j) if k == l else 0)
 
 
 def paper_lemma_3(d: Derivation, k: int, index: Index) -> PolyElement:
@@ -72,7 +72,7 @@ def lemma_3_holds(
     names = indices(d)
     for k in range(len(d.H)):
         scaling = [_scaling_sign(k, index) * x for index, x in zip(names, d.x, strict=True)]
-        product = [sum(h * s for h, s in zip(row, scaling, strict=True)) for row in d.hessian]
+        product = [sum(h * s for h, s in zip(row, scaling, strict=True) if h) for row in d.hessian]
         if product != [formula(d, k, index) for index in names]:
             return False
     return True

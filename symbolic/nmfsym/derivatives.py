@@ -30,11 +30,15 @@ class Derivation:
 
     @cached_property
     def gradient(self) -> list[PolyElement]:
-        return [self.F.diff(x) for x in self.x]
+        return self._partials(self.F)
 
     @cached_property
     def hessian(self) -> Rows:
-        return [[g.diff(x) for x in self.x] for g in self.gradient]
+        return [self._partials(g) for g in self.gradient]
+
+    def _partials(self, polynomial: PolyElement) -> list[PolyElement]:
+        # By position: SymPy finds a generator by comparing it with each of the others.
+        return [polynomial.diff(position) for position in range(len(self.x))]
 
 
 @lru_cache(maxsize=32)

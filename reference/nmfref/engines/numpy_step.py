@@ -15,7 +15,8 @@ class FloatEngine(Engine):
         self._sparse = hasattr(U, "nnz")
         self.U = U.astype(dtype) if self._sparse else np.asarray(U, dtype=dtype)
         entries = self.U.data if self._sparse else self.U
-        self.norm = np.linalg.norm(entries)
+        self._norm_squared = np.vdot(entries, entries)
+        self.norm = np.sqrt(self._norm_squared)
         self.roundoff = float(np.finfo(dtype).eps) / 2
         self._large = entries.size >= LARGE
         self._smallest = np.finfo(dtype).smallest_normal
@@ -33,7 +34,7 @@ class FloatEngine(Engine):
         WtW = A.T @ A
         WHHt = A @ (B @ B.T)
         dW, dH = 2 * (WHHt - UHt), 2 * (WtW @ B - A.T @ self.U)
-        F = self.norm**2 + np.vdot(A, WHHt - 2 * UHt)
+        F = self._norm_squared + np.vdot(A, WHHt - 2 * UHt)
         return State(W, H, dW, dH, float(F), UHt=UHt if self._large else None)
 
     def times(self, H: Array) -> Array:
@@ -62,7 +63,7 @@ class FloatEngine(Engine):
         return np.where(x < self._smallest, 0, x)
 
     def objective(self, state: State) -> float:
-        if state.F > self.norm**2 / 100:
+        if state.F > self._norm_squared / 100:
             return state.F
         # Near a fit the Gram form is a difference of large terms: square the residual itself.
         W, H = self.for_products(state.W), self.for_products(state.H)

@@ -28,7 +28,7 @@ def fixed_point_residual(state: State, norm: Any, on_simplex: bool) -> Any:
 
 def _residual(W: Array, H: Array, dW: Array, dH: Array, norm: Any) -> Any:
     squares = _squared_moves(W, dW, H) + _squared_moves(H.mT, dH.mT, W.mT)
-    return abs(squares) ** 0.5 / norm
+    return abs(squares) ** 0.5 / (norm if norm > 0 else 1)
 
 
 def _squared_moves(W: Array, dW: Array, H: Array) -> Any:

@@ -15,8 +15,9 @@ REACH = 0.5  # the share of the way to the simplex's boundary that one step may 
 LONGEST = 1e30  # keeps η⁴ a float
 SMALLEST_Z = 2.0**-10  # a step loses as many digits as Z has leading zeros
 
-# An exact line search is chaotic: it doubles a rounding error every few steps. With η rounded to
-# a few bits, runs at different precisions take the same steps, and F barely notices.
+# An exact line search is chaotic: it can turn a rounding error of 1e-16 into 1e-5 in 800 steps.
+# With η rounded to a few bits, runs at different precisions take the same steps, and F barely
+# notices.
 BITS = 8
 
 

@@ -43,8 +43,8 @@ class Problem:
         return math.sqrt(self._divisor) * math.sqrt(self.largest) if self.largest else 0.0
 
     def U(self) -> Any:
-        """V/C² in floats, sparse if V is. V must not be 0."""
-        return self.V.floats / self.largest / self._divisor
+        """V/C² in floats, sparse if V is. It is 0 when V is."""
+        return self.V.floats / self.largest / self._divisor if self.largest else self.V.floats
 
     def precise_C(self, digits: int) -> Fraction:
         """C to a relative error below 10^−digits."""
@@ -56,8 +56,8 @@ class Problem:
         return Fraction(root, C4.denominator * shift)
 
     def precise_U(self, digits: int) -> Fractions:
-        """V/C², with C to that many digits. V must not be 0."""
-        C_squared = self.precise_C(digits) ** 2
+        """V/C², with C to that many digits. It is 0 when V is."""
+        C_squared = self.precise_C(digits) ** 2 or 1
         return [[entry / C_squared for entry in row] for row in self.V.fractions]
 
 

@@ -1,0 +1,80 @@
+"""`nmfref factor`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from nmfref.cli.loading import Loader, reads_matrices
+from nmfref.cli.options import Json, Matrix, Rank, Seed
+from nmfref.cli.output import finish, progress_bar
+
+
+@reads_matrices
+def factor(
+    load: Loader,
+    matrix: Matrix,
+    rank: Rank,
+    step: Annotated[
+        str,
+        typer.Option(
+            metavar="RULE",
+            help="search (the best ε at each step), safe (1/2), paper (1/C²), or a number.",
+        ),
+    ] = "search",
+    digits: Annotated[
+        int | None, typer.Option(help="Work to this many digits, and not in floats.")
+    ] = None,
+    steps: Annotated[int, typer.Option(help="The most steps to take.")] = 100_000,
+    tol: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NUMBER",
+            help="Stop at this KKT residual: 1e-9, or 10^−digits. With 0, take all the steps.",
+        ),
+    ] = None,
+    seed: Seed = 0,
+    start: Annotated[
+        tuple[str, str] | None,
+        typer.Option(metavar="W0 H0", help="Start here. The MWU divides the pair by its sum."),
+    ] = None,
+    method: Annotated[
+        str, typer.Option(metavar="NAME", help="mwu, lee-seung or lee-seung-concurrent.")
+    ] = "mwu",
+    engine: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="With --digits: mpmath (the reference) or arb (faster)."),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write W.csv and H.csv here.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Factor V ≈ WH by the concurrent MWU, in floats or to any number of digits.
+
+    Example: nmfref factor "1 2; 3 4" --rank 1 --digits 40
+    """
+    import nmfref
+    from nmfref.ground.writing import check_folder
+
+    if out is not None:
+        check_folder(out)
+    V = load(matrix, "V")
+    pair = None if start is None else (load(start[0], "W0"), load(start[1], "H0"))
+    with progress_bar() as progress:
+        result = nmfref.factor(
+            V,
+            rank,
+            step=step,
+            digits=digits,
+            steps=steps,
+            tol=tol,
+            seed=seed,
+            start=pair,
+            method=method,
+            engine=engine,
+            progress=progress,
+        )
+    if out is not None:
+        result.save(out)
+    finish(result, as_json)

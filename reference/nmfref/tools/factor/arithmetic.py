@@ -1,0 +1,60 @@
+"""Choosing the engine, and taking its numbers back to V's units."""
+
+import sys
+from dataclasses import dataclass
+from decimal import Context, Decimal
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from nmfref.engines.engine import GUARD_DIGITS, Array, Engine, Real
+from nmfref.engines.numpy_step import FloatEngine
+from nmfref.ground.errors import InputError
+from nmfref.ground.problem import Problem
+
+
+@dataclass(frozen=True)
+class Arithmetic:
+    name: str
+    engine: Engine
+    digits: int | None
+    C: Fraction
+
+    def factor(self, x: Array) -> Array:
+        """C·x, as floats or as mpmath numbers."""
+        if self.digits is None:
+            return x * float(self.C)
+        return np.frompyfunc(self.engine.real, 1, 1)(x) * self._real_C()
+
+    def objective(self, F: Real) -> Any:
+        """C⁴F. Where no float holds it, as for V near 1e200, it is a Decimal."""
+        if self.digits is not None:
+            return F * self._real_C() ** 4
+        value = Fraction(F) * self.C**4
+        if value == 0 or sys.float_info.min <= value <= sys.float_info.max:
+            return float(value)
+        return Context(prec=17).divide(Decimal(value.numerator), Decimal(value.denominator))
+
+    def _real_C(self) -> Real:
+        return self.engine.real(self.engine.number(self.C))
+
+
+def choose_arithmetic(problem: Problem, digits: int | None, name: str | None) -> Arithmetic:
+    if name is None:
+        name = "numpy" if digits is None else "mpmath"
+    if name not in ("numpy", "mpmath", "arb"):
+        raise InputError(f"the engine must be numpy, mpmath or arb, not {name!r}")
+    if (name == "numpy") != (digits is None):
+        raise InputError("digits go with the engines mpmath and arb, and not with numpy")
+    if digits is None:
+        return Arithmetic(name, FloatEngine(problem.U()), None, Fraction(problem.C))
+    # These two are imported late because a float run needs neither library.
+    precise: Any
+    if name == "mpmath":
+        from nmfref.engines.mpmath_step import MpmathEngine as precise
+    else:
+        from nmfref.engines.arb_step import ArbEngine as precise
+    working = digits + GUARD_DIGITS + 2
+    engine = precise(problem.precise_U(working), digits)
+    return Arithmetic(name, engine, digits, problem.precise_C(working))

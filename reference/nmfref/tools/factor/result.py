@@ -1,0 +1,151 @@
+"""What `factor` returns: the pair in V's units, how the run ended, and the verdict on it."""
+
+import os
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from nmfref.engines.driver import Run, Status
+from nmfref.engines.engine import Array, Real
+from nmfref.ground.problem import Problem
+from nmfref.ground.report import Report, table
+from nmfref.ground.writing import matrix_csv, write_files
+from nmfref.tools.certify import certify
+from nmfref.tools.factor.arithmetic import Arithmetic
+from nmfref.tools.factor.rules import Rule
+
+SHOWN = 12  # the most rows or columns of a factor that are printed
+SPARE_DIGITS = 2  # written beyond those asked for, so that rounding stays below 10^−digits
+
+
+class TracePoint(NamedTuple):
+    step: int
+    objective: Real
+    kkt_residual: Real
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Factorization(Report):
+    """Numbers are floats, or mpmath numbers for a run with `digits`. All are numerical."""
+
+    W: Array
+    H: Array
+    objective: Real
+    relative_error: Real
+    kkt_residual: Real
+    steps: int
+    status: Status
+    verdict: str
+    guarantee: str
+    rises: int
+    warnings: tuple[str, ...]
+    trace: tuple[TracePoint, ...]
+    method: str
+    step: str | None
+    epsilon: float | None
+    engine: str
+    digits: int | None
+    C: Real
+    row_labels: tuple[str, ...] | None
+    column_labels: tuple[str, ...] | None
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Write W.csv and H.csv, with every digit and with V's labels."""
+        W = matrix_csv(self._rows(self.W), row_labels=self.row_labels)
+        H = matrix_csv(self._rows(self.H), column_labels=self.column_labels)
+        write_files(folder, {"W.csv": W, "H.csv": H})
+
+    def to_json(self) -> dict[str, Any]:
+        plain = ("steps", "status", "verdict", "guarantee", "rises", "method", "step", "epsilon")
+        numbers = ("objective", "relative_error", "kkt_residual", "C")
+        return {
+            "format": 1,
+            "W": self._rows(self.W),
+            "H": self._rows(self.H),
+            **{name: self._plain(getattr(self, name)) for name in numbers},
+            **{name: getattr(self, name) for name in (*plain, "engine", "digits")},
+            "rigor": "numerical",
+            "warnings": list(self.warnings),
+        }
+
+    def __str__(self) -> str:
+        rule = f", step {self.step}" if self.step else ""
+        size = f" (ε = {self.epsilon:.6g})" if self.epsilon else ""
+        precision = f"{self.digits} digits" if self.digits else "float64"
+        rows = [
+            ("method", f"{self.method}{rule}{size}, in {self.engine} at {precision}"),
+            ("status", f"{self.status} after {self.steps:,} steps"),
+            ("F = ‖V − WH‖²", _text(self.objective, self.digits or 10)),
+            ("‖V − WH‖ / ‖V‖", _text(self.relative_error, self.digits or 10)),
+            ("KKT residual", _text(self.kkt_residual, 2)),
+            ("verdict", f"{self.verdict} (numerical; `nmfref certify` gives the reasons)"),
+            ("guarantee", self.guarantee),
+            *(("warning", warning) for warning in self.warnings),
+        ]
+        return "\n\n".join([table(rows), _matrix_text("W", self.W), _matrix_text("H", self.H)])
+
+    def _plain(self, number: Any) -> float | str:
+        if self.digits is not None:
+            return _text(number, self.digits + SPARE_DIGITS)
+        return str(number).lower() if isinstance(number, Decimal) else float(number)
+
+    def _rows(self, x: Array) -> list[list[float | str]]:
+        return x.tolist() if self.digits is None else [list(map(self._plain, row)) for row in x]
+
+
+def _text(number: Any, digits: int) -> str:
+    if hasattr(number, "context"):
+        return number.context.nstr(number, digits, strip_zeros=False)
+    return f"{number:.{digits}g}"
+
+
+def _matrix_text(name: str, x: Array) -> str:
+    if max(x.shape) > SHOWN:
+        return f"{name} is {x.shape[0]}×{x.shape[1]}: --out and --json give its entries."
+    return f"{name} =\n" + table([["", *(_text(entry, 6) for entry in row)] for row in x])
+
+
+def describe_run(problem: Problem, arithmetic: Arithmetic, rule: Rule, run: Run) -> Factorization:
+    engine = arithmetic.engine
+    W, H = arithmetic.factor(run.state.W), arithmetic.factor(run.state.H)
+    trace = [TracePoint(t, arithmetic.objective(F), residual) for t, F, residual in run.trace]
+    return Factorization(
+        W=W,
+        H=H,
+        objective=trace[-1].objective,
+        relative_error=run.last.objective**0.5 / (engine.real(engine.norm) or 1),
+        kkt_residual=run.last.kkt_residual,
+        steps=run.last.step,
+        status=run.status,
+        verdict=certify(problem.V, W.astype(float), H.astype(float), prove=False).verdict,
+        guarantee=rule.guarantee,
+        rises=run.rises,
+        warnings=tuple(_warnings(run, rule)),
+        trace=tuple(trace),
+        method=rule.method,
+        step=rule.step,
+        epsilon=None if rule.epsilon is None else float(rule.epsilon),
+        engine=arithmetic.name,
+        digits=arithmetic.digits,
+        C=engine.real(engine.number(arithmetic.C)),
+        row_labels=problem.V.row_labels,
+        column_labels=problem.V.column_labels,
+    )
+
+
+def _warnings(run: Run, rule: Rule) -> list[str]:
+    W, H, dW, dH = run.state[:4]
+    locked = int(np.sum((W == 0) & (dW < 0)) + np.sum((H == 0) & (dH < 0)))
+    warnings = []
+    if run.rises:
+        warnings.append(f"F rose on {run.rises:,} of the steps, first on step {run.first_rise:,}.")
+    if run.new_zeros:
+        warnings.append(f"Entries that fell or underflowed to 0, for good: {run.new_zeros:,}.")
+    if locked and run.status != "converged":
+        warnings.append(f"Entries locked at 0 against their gradient: {locked:,}.")
+    if run.status == "fixed-point":
+        cause = "" if locked or not rule.on_simplex else ": it is stationary on the simplex only"
+        warnings.append(f"The run is at a fixed point that is no KKT point{cause}.")
+    return warnings

@@ -1,0 +1,64 @@
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from support.engines import ENGINES, dyadic_point, exact_gradient, exact_objective
+
+from nmfref.engines.engine import on_simplex
+from nmfref.engines.search import BITS, minimise_quartic, search
+
+
+@pytest.mark.parametrize(
+    ("higher", "limit", "best"),
+    [
+        ([0.25, 0, 0], 100, 2),
+        ([0.25, 0, 0], 1, 1),
+        ([-1, 0, 0], 3, 3),
+        ([0, 0, 1 / 32], 100, 2),
+        ([0, 1 / 12, 0], 100, 2),
+        # The slope is (η − 1)(η − 2)(η − 8)/16, so the far minimum is the lower.
+        ([13 / 16, -11 / 48, 1 / 64], 100, 8),
+        ([13 / 16, -11 / 48, 1 / 64], 2.25, 1),
+        ([0.25, 1e-200, 1e-300], 1e30, 2),
+    ],
+)
+def test_quartics_with_known_minima(higher, limit, best):
+    assert minimise_quartic(higher, limit) == best
+
+
+@pytest.mark.parametrize("name", ["float64", "mpmath", "arb"])
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("near", [False, True])
+def test_no_point_of_an_exact_scan_does_better(name, seed, near):
+    U, W, H = dyadic_point(3, 2, 2, seed)
+    if near:  # the minimum is then inside the allowed range, where otherwise it is at the end
+        U = W @ H * Fraction(7, 8) + U / 2
+    dW, dH = exact_gradient(U, W, H)
+    mean = (W * dW).sum() + (H * dH).sum()
+    reach = 1 / (max(dW.max(), dH.max(), 0) - mean) / 2
+
+    def fall(eta):
+        moved = W * (1 - eta * (dW - mean)), H * (1 - eta * (dH - mean))
+        return exact_objective(U, W, H) - exact_objective(U, *moved)
+
+    engine = ENGINES[name](U)
+    with engine.working():
+        choice = search(engine, on_simplex(engine, W, H))
+    eta = Fraction(float(choice.eta))
+    assert 0 < eta <= reach * (1 + Fraction(1, 2**BITS))
+    assert float(choice.epsilon) == pytest.approx(float(eta / (1 + eta * mean)), rel=1e-12)
+    best = max(fall(reach * k / 64) for k in range(1, 65))
+    assert fall(eta) >= best * (1 - Fraction(2, 2**BITS))
+
+
+def test_epsilon_stays_positive_when_every_slope_is_negative():
+    engine = ENGINES["float64"]([[100.0]])
+    choice = search(engine, on_simplex(engine, [[0.501]], [[0.499]]))
+    assert 0 < choice.epsilon < np.inf
+
+
+def test_a_zero_entry_does_not_limit_the_step():
+    engine = ENGINES["float64"]([[0.1, 0.1]])
+    state = on_simplex(engine, [[0.7]], [[0.3, 0.0]])
+    steep = state._replace(dH=state.dH + np.array([[0, 1000]]))
+    assert search(engine, steep).eta == search(engine, state).eta
