@@ -72,7 +72,7 @@ def model_of(kind: str, formula: mistakes.Formula) -> Model:
 
 def diagnose(observations: Sequence[Observation]) -> tuple[str, str]:
     """The mistake that fits, or UNRECOGNISED, and any detail that was fitted or noticed."""
-    ordered = sorted(observations, key=lambda seen: (not seen.departures, seen.case.size))
+    ordered = sorted(observations, key=lambda seen: (seen.case.steps, seen.case.size))
     kind = ordered[0].case.kind
     with ctx.workprec(ordered[0].precision.bits), np.errstate(all="ignore"):
         catalogue = {

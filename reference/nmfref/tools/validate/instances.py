@@ -2,7 +2,6 @@
 
 import random
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 
@@ -12,7 +11,28 @@ from nmfref.tools.validate.kinds import Case
 Rows = tuple[tuple[int, ...], ...]
 
 _FULL = ((5, 1, 2), (1, 4, 1), (3, 1, 6))
+_CYCLIC = ((7, 0, 2), (1, 9, 0), (0, 3, 8))
+_BLOCKS = ((2, 1, 0), (1, 2, 0), (0, 0, 2))
+_ZERO_ROW = ((1, 2), (0, 0), (3, 4))
+_ZERO_COLUMN = ((1, 0, 2), (3, 0, 1))
 _RANK_ONE = ((1, 2), (2, 4), (3, 6))
+_RANK_TWO = ((1, 2, 3), (3, 1, 4), (4, 3, 7))
+_WIDE = ((1, 2, 4), (3, 1, 1))
+
+# Every value that F takes at a KKT point, for each V and rank, rounded from the exact enumeration.
+# That takes seconds and a pool of processes, so it is the tests that run it, against this table.
+KKT_VALUES: dict[tuple[Rows, int], tuple[float, ...]] = {
+    (_FULL, 1): (21.567190938957346, 94),
+    (_FULL, 2): (8.672161237988709, 12.895029700968637, 21.567190938957346, 94),
+    (_CYCLIC, 2): (42.16328191743519, 59.43895586185748, 98.68150704019112, 208),
+    (_BLOCKS, 2): (1, 4, 5, 10, 14),
+    (_ZERO_ROW, 1): (0.13393125268149447, 30),
+    (_ZERO_COLUMN, 2): (0, 1.9098300562505257, 15),
+    (_RANK_ONE, 1): (0, 70),
+    (_RANK_ONE, 2): (0, 70),
+    (_RANK_TWO, 2): (0, 2.00909166052992, 114),
+    (_WIDE, 2): (0, 5.704369859013, 32),
+}
 
 
 @dataclass(frozen=True)
@@ -31,19 +51,19 @@ SCALED = [Instance(f"V-times-{scale:g}", scale=scale) for scale in (1e-4, 10, 10
 INSTANCES = [
     BASE,
     Instance("rank-1", rank=1),
-    Instance("optimum-with-zeros", ((7, 0, 2), (1, 9, 0), (0, 3, 8))),
-    Instance("zero-row-in-V", ((1, 2), (0, 0), (3, 4)), 1),
-    Instance("zero-column-in-V", ((1, 0, 2), (3, 0, 1))),
+    Instance("optimum-with-zeros", _CYCLIC),
+    Instance("zero-row-in-V", _ZERO_ROW, 1),
+    Instance("zero-column-in-V", _ZERO_COLUMN),
     Instance("exactly-rank-1", _RANK_ONE, 1),
-    Instance("exactly-rank-2", ((1, 2, 3), (3, 1, 4), (4, 3, 7))),
+    Instance("exactly-rank-2", _RANK_TWO),
     Instance("rank-to-spare", _RANK_ONE),
-    Instance("rank-equals-rows", ((1, 2, 4), (3, 1, 1))),
+    Instance("rank-equals-rows", _WIDE),
     *SCALED,
     Instance("zero-row-in-start", start="zero-row"),
     Instance("zero-column-in-start", start="zero-column"),
     Instance("dead-component", start="dead"),
     Instance("duplicated-components", start="duplicated"),
-    Instance("start-beside-a-saddle", ((2, 1, 0), (1, 2, 0), (0, 0, 2)), start="one-block"),
+    Instance("start-beside-a-saddle", _BLOCKS, start="one-block"),
     Instance("start-too-large", start_scales=(1000, 1000)),
     Instance("start-too-small", start_scales=(1e-3, 1e-3)),
     Instance("start-unbalanced", start_scales=(1000, 1e-3)),
@@ -69,13 +89,3 @@ def case_of(instance: Instance, seed: int) -> Case:
     left, right = (size * np.sqrt(instance.scale) * x for x in instance.start_scales)
     arguments = instance.scale * V, left * W, right * H
     return Case("solver", instance.name, "", arguments, is_float32=instance.is_float32)
-
-
-@cache
-def kkt_values(V: Rows, rank: int) -> tuple[float, ...]:
-    """Every value that F takes at a KKT point, from the exact enumeration, least first."""
-    from nmfref.tools.kkt import kkt
-
-    found = kkt(V, rank)
-    assert found.complete
-    return tuple(sorted({float(family.value) for family in found.families}))

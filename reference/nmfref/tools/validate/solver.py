@@ -14,7 +14,7 @@ import numpy as np
 from nmfref.ground.errors import InputError
 from nmfref.ground.report import Progress
 from nmfref.tools.validate.counterexample import counterexample
-from nmfref.tools.validate.instances import BASE, INSTANCES, SCALED, Instance, case_of, kkt_values
+from nmfref.tools.validate.instances import BASE, INSTANCES, KKT_VALUES, SCALED, Instance, case_of
 from nmfref.tools.validate.kinds import FLOAT32, Array, Case, Precision, split
 from nmfref.tools.validate.result import Check, Property, Run, Validation
 from nmfref.tools.validate.target import Answer, Fault, Target
@@ -131,7 +131,7 @@ def _outcome(
     V, (W, H) = case.arguments[0], split(answer.values.astype(float), case.shape)
     given: Any = V.astype(np.float32) if is_single else V  # certify's tolerance follows the type
     certificate = certify(given, W, H, tol=tol, prove=False)
-    values = [instance.scale**2 * value for value in kkt_values(instance.V, instance.rank)]
+    values = [instance.scale**2 * float(value) for value in KKT_VALUES[instance.V, instance.rank]]
     error, norm_squared = _relative_error(V, W, H), float(np.vdot(V, V))
     F = error**2 * norm_squared
     nearest = min(values, key=lambda value: abs(value - F))
