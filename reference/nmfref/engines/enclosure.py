@@ -1,6 +1,7 @@
 """Balls that provably hold the true iterate after a number of constant steps."""
 
 import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -41,22 +42,47 @@ def enclose(
     With `algorithm_1`, the first matrix is V: it is divided by the true, irrational C², and the
     iterate is multiplied by C. None means that MAX_BITS would not be enough.
     """
-    wanted = math.ceil(digits * math.log2(10)) + 1
-    bits = wanted + 64
-    while bits <= MAX_BITS:
+    found = enclose_along(
+        U, W, H, epsilon, [steps], digits, algorithm_1=algorithm_1, progress=progress
+    )
+    return found[0] if found else None
+
+
+def enclose_along(
+    U: Any,
+    W: Any,
+    H: Any,
+    epsilon: float | Fraction,
+    checkpoints: Sequence[int],
+    digits: int,
+    *,
+    algorithm_1: bool = False,
+    progress: Progress | None = None,
+) -> list[Enclosure]:
+    """`enclose` at rising step counts of one run, or at as many as MAX_BITS is enough for."""
+    wanted, steps = math.ceil(digits * math.log2(10)) + 1, checkpoints[-1]
+    bits, found = wanted + 64, list[Enclosure]()
+    while bits <= MAX_BITS and len(found) < len(checkpoints):
         with ctx.workprec(bits):
             matrix = balls(U)
             C = _constant(matrix, len(H)) if algorithm_1 else arb(1)
             start = _normalised(balls(W), balls(H))
             size = balls([[epsilon]])[0, 0]
-            *pair, done = _iterate(matrix / (C * C), *start, size, steps, wanted, progress)
-            last_W, last_H = pair[0] * C, pair[1] * C
-            if done == steps and _accuracy(last_W, last_H) >= wanted:
-                return Enclosure(last_W, last_H, digits, bits)
+            done = 0
+            for done, pair in enumerate(_iterates(matrix / (C * C), *start, size, wanted)):
+                if progress and done % 64 == 0:
+                    progress(f"enclosing at {bits} bits", done, steps)
+                if done == checkpoints[len(found)]:
+                    scaled = pair[0] * C, pair[1] * C
+                    if _accuracy(*scaled) < wanted:
+                        break
+                    found.append(Enclosure(*scaled, digits, bits))
+                    if done == steps:
+                        break
         # Radii grow about geometrically, so the loss so far predicts the loss to come.
         spare = (bits - wanted) * min(16.0, max(2.0, 1.2 * steps / max(done, 1)))
         bits = min(wanted + math.ceil(spare), max(MAX_BITS, bits + 1))
-    return None
+    return found
 
 
 def _constant(V: Array, r: int) -> arb:
@@ -72,22 +98,19 @@ def _accuracy(W: Array, H: Array) -> int:
     return min(x.rel_accuracy_bits() for x in (*W.flat, *H.flat))
 
 
-def _iterate(
-    U: Array, W: Array, H: Array, epsilon: arb, steps: int, wanted: int, progress: Progress | None
-) -> tuple[Array, Array, int]:
-    """The last enclosure that was narrow enough to go on from, and its step."""
-    matrix, one = as_arb_mat(U), arb(1)
-    for t in range(steps):
-        # A ball that is this narrow has a certain sign, so no step off the simplex is missed.
-        if _accuracy(W, H) < wanted:
-            return W, H, t
+def _iterates(
+    U: Array, W: Array, H: Array, epsilon: arb, wanted: int
+) -> Iterator[tuple[Array, Array]]:
+    """Enclosures from the start on, for as long as they hold the bits that are wanted."""
+    matrix, one, t = as_arb_mat(U), arb(1), 0
+    # A ball that is this narrow has a certain sign, so no step off the simplex is missed.
+    while _accuracy(W, H) >= wanted:
+        yield W, H
+        t += 1
         dW, dH, _ = gradient(matrix, W, H)
         # As the sum of the numerators, Z would double the radii at every step.
         Z = one - epsilon * ((W * dW).sum() + (H * dH).sum())
         next_W, next_H = W * (one - dW * epsilon) / Z, H * (one - dH * epsilon) / Z
         if Z.is_zero() or (next_W < 0).any() or (next_H < 0).any():
-            raise StepError(f"at step {t + 1}, {leaves_simplex(State(W, H, dW, dH, 0), epsilon)}")
+            raise StepError(f"at step {t}, {leaves_simplex(State(W, H, dW, dH, 0), epsilon)}")
         W, H = next_W, next_H
-        if progress and t % 64 == 0:
-            progress(f"enclosing at {ctx.prec} bits", t, steps)
-    return W, H, steps

@@ -8,7 +8,7 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Generator, Hashable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from contextlib import contextmanager
 from typing import Any, TypeVar
@@ -20,6 +20,7 @@ Result = TypeVar("Result")
 
 CONNECT_SECONDS = 10
 _MOST_IN_FLIGHT = 1_000
+_LONGEST_WAIT = threading.TIMEOUT_MAX / 2  # seconds: a longer wait would overflow
 _ONE_BLAS_THREAD = {
     f"{library}_THREADS": "1"
     for library in ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "BLIS_NUM", "VECLIB_MAXIMUM")
@@ -36,33 +37,44 @@ def open_executor(
 
     What is opened here is closed on the way out, and its unfinished jobs are dropped.
     """
+    check_workers(executor, cluster)
+    if executor is not None:
+        yield executor
+        return
+    with _pool() if cluster is None else _dask(cluster) as opened:
+        yield opened
+
+
+def check_workers(executor: object, cluster: object) -> None:
+    """Refuse what `open_executor` would, without starting anything."""
     if executor is not None and cluster is not None:
         raise InputError("give an executor or a cluster address, not both")
-    if executor is None:
-        with _pool() if cluster is None else _dask(cluster) as opened:
-            yield opened
-    elif isinstance(executor, Executor):
-        yield executor
-    else:
+    if executor is not None and not isinstance(executor, Executor):
         raise InputError(
             f"executor must be a concurrent.futures.Executor, not {type(executor).__name__} "
             "(a Dask client gives one with .get_executor())"
         )
+    if cluster is not None and not (isinstance(cluster, str) and cluster.strip()):
+        raise InputError(f"a cluster address looks like tcp://HOST:8786, not {cluster!r}")
 
 
 def run_jobs(
-    executor: Executor, jobs: Mapping[Key, Callable[[], Result]]
-) -> Iterator[tuple[Key, Result]]:
-    """Each job's key and result, as they finish. Closing the iterator cancels what is left."""
+    executor: Executor, jobs: Mapping[Key, Callable[[], Result]], *, deadline: float | None = None
+) -> Generator[tuple[Key, Result], None, None]:
+    """Each job's key and result, as they finish, until `time.time()` passes the deadline.
+
+    Closing the iterator cancels what is left.
+    """
     waiting = iter(jobs.items())
     running: dict[Future[Result], Key] = {}
     try:
         while True:
             for key, job in itertools.islice(waiting, _MOST_IN_FLIGHT - len(running)):
-                running[executor.submit(_run_alone, job)] = key
-            if not running:
+                running[executor.submit(run_here, job)] = key
+            left = None if deadline is None else min(max(0, deadline - time.time()), _LONGEST_WAIT)
+            finished, _ = wait(running, left, FIRST_COMPLETED)
+            if not finished:
                 return
-            finished, _ = wait(running, return_when=FIRST_COMPLETED)
             # Failures come last, so that they cost the caller no finished result.
             for future in sorted(finished, key=_has_failed):
                 if future.cancelled():
@@ -79,7 +91,7 @@ def _has_failed(future: Future[Any]) -> bool:
     return future.cancelled() or future.exception() is not None
 
 
-def _run_alone(job: Callable[[], Result]) -> Result:
+def run_here(job: Callable[[], Result]) -> Result:
     """Run a job as it would run on any other worker.
 
     FLINT's precision is one setting for a whole process, so jobs in threads must take turns. And
@@ -153,8 +165,6 @@ def _dask(address: str) -> Iterator[Executor]:
         from distributed import Client
     except ImportError:
         raise missing_extra("cluster", "a cluster") from None
-    if not isinstance(address, str) or not address.strip():
-        raise InputError(f"a cluster address looks like tcp://HOST:8786, not {address!r}")
     with _quiet("distributed"), _quiet("tornado"):
         try:
             client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
