@@ -1,0 +1,78 @@
+"""The derivative of a step at a first-order point of the simplex, and its eigenvalues above 1."""
+
+from dataclasses import dataclass
+from itertools import combinations, pairwise
+
+from nmfsym.algebraic import ONE, ZERO, Number, sign
+from nmfsym.linear import Rows, Vector, dot, product, support
+from nmfsym.proofs.point import Point
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """`above_one` counts eigenvalues with their multiplicity. It is None if they may be complex.
+
+    `has_inverse_Z` says that 1/Z is one of those above 1.
+    """
+
+    above_one: int | None
+    has_inverse_Z: bool
+
+
+def jacobian(point: Point, epsilon: Number) -> tuple[Rows, Number]:
+    """∂T/∂x at x/C by the quotient rule, with no use of the point being fixed; and Z."""
+    C, size = point.C, len(point.x)
+    x, g = [entry / C for entry in point.x], [entry / C**3 for entry in point.gradient]
+    hessian = [[entry / C**2 for entry in row] for row in point.hessian]
+    Z = 1 - epsilon * dot(x, g)
+    dZ = [-epsilon * (g[j] + dot(x, hessian[j])) for j in range(size)]
+    factors = [(1 - epsilon * slope) / Z for slope in g]
+    return [
+        [
+            factors[i] * int(i == j) - x[i] * (epsilon * hessian[i][j] + factors[i] * dZ[j]) / Z
+            for j in range(size)
+        ]
+        for i in range(size)
+    ], Z
+
+
+def characteristic_polynomial(A: Rows) -> Vector:
+    """det(zI − A), highest power first, by the recurrence of Faddeev and LeVerrier."""
+    coefficients, M = [ONE], A
+    for k in range(1, len(A) + 1):
+        c = -sum((row[i] for i, row in enumerate(M)), ZERO) / k
+        coefficients.append(c)
+        M = product(A, [[e + c * int(i == j) for j, e in enumerate(M[i])] for i in range(len(A))])
+    return coefficients
+
+
+def _is_self_adjoint(J: Rows, x: Vector) -> bool:
+    """On the directions of the support with sum 0, in the metric Σ u v / x."""
+    p, *others = sorted(support(x))
+
+    def form(i: int, j: int) -> Number:
+        return (J[i][j] - J[i][p]) / x[i] - (J[p][j] - J[p][p]) / x[p]
+
+    return all(form(i, j) == form(j, i) for i, j in combinations(others, 2))
+
+
+def spectrum(point: Point) -> Spectrum:
+    """At ε = ½. If C is so small that a factor 1 − εg could vanish, ε is halved until none can."""
+    epsilon = ONE / 2
+    while any(epsilon * abs(g) >= point.C**3 for g in point.gradient):
+        epsilon /= 2
+    J, Z = jacobian(point, epsilon)
+    # Only directions with sum 0 count: across the simplex, J has a spurious eigenvalue 1/Z.
+    p = min(support(point.x))
+    rest = [i for i in range(len(J)) if i != p]
+    shifted = characteristic_polynomial(
+        [[J[i][j] - J[i][p] - int(i == j) for j in rest] for i in rest]
+    )
+    at_inverse_Z = ZERO
+    for coefficient in shifted:
+        at_inverse_Z = at_inverse_Z * (1 / Z - 1) + coefficient
+    # The row of a zero entry is diagonal. So if the rest is self-adjoint then all the roots are
+    # real, and for such a polynomial Descartes' rule of signs is exact.
+    changes = sum(a != b for a, b in pairwise(filter(None, map(sign, shifted))))
+    above_one = changes if _is_self_adjoint(J, point.x) else None
+    return Spectrum(above_one, Z < 1 and not at_inverse_Z)

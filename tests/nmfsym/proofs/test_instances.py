@@ -1,0 +1,164 @@
+"""The constructions, the spectrum and the replayed examples, on known points and wrong ones."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import z3
+from sympy import Matrix, Rational, eye, sqrt
+
+from nmfsym.algebraic import ONE
+from nmfsym.exact_step import exact_step
+from nmfsym.proofs import counterexamples, examples, instability, trap
+from nmfsym.proofs.constructions import (
+    HypothesisError,
+    balance,
+    carry_to_simplex,
+    escape_direction,
+    lift,
+)
+from nmfsym.proofs.instability import characteristic_polynomial, jacobian, spectrum
+from nmfsym.proofs.point import Point
+from nmfsym.proofs.trap import SADDLE
+
+
+def scalar(x, y, C=None):
+    return Point.of(Matrix([1]), Matrix([x]), Matrix([y]), C)
+
+
+def test_balancing_clears_a_dead_component():
+    point = Point.of(eye(2), Matrix([[1, 5], [0, 0]]), Matrix([[2, 0], [0, 0]]))
+    half = Matrix([[sqrt(2), 0], [0, 0]])
+    assert balance(point).matrices() == (half, half)
+
+
+def test_the_lift_of_the_papers_example():
+    assert lift(scalar(5, Rational(1, 5), 4)).matrices() == (
+        Matrix([2 + sqrt(3)]),
+        Matrix([2 - sqrt(3)]),
+    )
+    assert lift(scalar(5, Rational(1, 5), 2)).x == [1, 1]
+
+
+@pytest.mark.parametrize(
+    ("construction", "message"),
+    [
+        (lambda: lift(scalar(3, 0, 4)), "WH is 0"),
+        (lambda: lift(scalar(1, 1, 1)), "more than C"),
+        (lambda: escape_direction(scalar(3, 1)), "not balanced"),
+        (lambda: carry_to_simplex(scalar(1, 1), [ONE, ONE]), "is balanced"),
+    ],
+)
+def test_a_construction_refuses_a_point_outside_its_hypothesis(construction, message):
+    with pytest.raises(HypothesisError, match=message):
+        construction()
+
+
+def test_the_escape_direction_takes_the_heaviest_component():
+    point = Point.of(Matrix([1]), Matrix([[1, 3]]), Matrix([1, 3]))
+    assert escape_direction(point) == [0, 3, 0, -3]
+
+
+def test_the_cone_holds_steep_entries_and_lets_flat_ones_rise():
+    point = Point.of(SADDLE.V, SADDLE.W, SADDLE.H)
+
+    def allows(place, sign):
+        return point.allows([sign * int(i == place) for i in range(16)])
+
+    assert [allows(place, 1) for place in (0, 1, SADDLE.u)] == [True, False, True]
+    assert [allows(place, -1) for place in (0, 1, SADDLE.u)] == [True, False, False]
+
+
+def test_the_jacobian_matches_a_difference_of_exact_steps():
+    V, x, C, h = Matrix([[1, 2]]), Matrix([3, 1, 2]), 6, Rational(1, 10**30)
+    J, _ = jacobian(Point.of(V, x[:1, :], x[1:, :].T), ONE * 3)
+
+    def T(y):
+        W, H = exact_step(V / C**2, y[:1, :], y[1:, :].T, Rational(3))
+        return Matrix([*W, *H])
+
+    for j in range(3):
+        column = (T(x / C + h * eye(3)[:, j]) - T(x / C)) / h
+        assert all(abs(column[i] - Rational(str(J[i][j]))) < 100 * h for i in range(3))
+
+
+def test_the_characteristic_polynomial():
+    A = [[2, 1, 0], [-1, 3, 5], [4, 0, 1]]
+    found = characteristic_polynomial([[ONE * entry for entry in row] for row in A])
+    assert list(map(int, found)) == np.poly(A).round().tolist()
+
+
+def test_the_spectrum_of_the_papers_example():
+    assert spectrum(scalar(2, 2)) == instability.Spectrum(1, True)
+    assert spectrum(scalar(2 + sqrt(3), 2 - sqrt(3))) == instability.Spectrum(0, False)
+    # Below the threshold c < 0, and ε = ½ would be too large.
+    assert spectrum(scalar(Rational(1, 8), Rational(1, 8))) == instability.Spectrum(0, False)
+
+
+def test_the_count_is_withheld_away_from_a_fixed_point():
+    assert spectrum(Point.of(Matrix([[1, 2]]), Matrix([3]), Matrix([[1, 5]]))).above_one is None
+
+
+def test_the_trap_has_the_numbers_on_its_page():
+    detail = trap.hypotheses(SADDLE).detail
+    assert all(text in detail for text in ("133", "rank 8", "123/44", "191/1848", "-2112t²"))
+    q = [2114, 0, 0, -2080, 0, 0, 0, -3171, -11361, 0, -30824, 3120, 0, 3696, 7280, 32052]
+    pull = SADDLE.hessian * Matrix(q) / 3696
+    assert not any(pull[i] for i in SADDLE.support)
+    assert (pull[SADDLE.u], pull[SADDLE.v]) == (Rational(191, 1848), Rational(123, 44))
+
+
+@pytest.mark.parametrize(
+    ("change", "fact"),
+    [
+        ({"V": SADDLE.V + Matrix(3, 5, lambda i, j: int(i == j == 2))}, "(F1)"),
+        ({"u": 1}, "only the zero entries"),
+        ({"u": SADDLE.v, "v": SADDLE.u}, "(F3)"),
+        ({"dW": -SADDLE.dW, "dH": -SADDLE.dH}, "(F4)"),
+        ({"dW": 0 * SADDLE.dW}, "(F4)"),
+    ],
+)
+def test_the_trap_rejects_a_wrong_hypothesis(change, fact):
+    finding = trap.hypotheses(replace(SADDLE, **change))
+    assert finding.holds is False
+    assert fact in finding.detail
+
+
+def test_the_printed_lists_of_the_example_would_not_pass_as_repairs():
+    for lists in examples.LISTS:
+        assert (
+            examples.first_order_list(replace(lists, repaired=lists.printed)).run().holds is False
+        )
+        assert (
+            examples.first_order_list(replace(lists, repaired=z3.BoolVal(False))).run().holds
+            is False
+        )
+    for lists in examples.LISTS[::2]:
+        wrong = replace(lists, second_order=lists.repaired)
+        assert examples.second_order_list(wrong).run().holds is False
+
+
+def test_a_fooling_set_must_fool():
+    assert examples.needs_a_component_each(eye(2), [(0, 0), (1, 1)])
+    assert not examples.needs_a_component_each(Matrix([[1, 1], [1, 2]]), [(0, 0), (1, 1)])
+    assert not examples.needs_a_component_each(eye(2), [(0, 0), (0, 1)])
+
+
+def test_example_1_would_fail_for_the_alternating_method(monkeypatch):
+    orbit = [(Matrix(2, 2, [Rational(1, 4)] * 4), Matrix(2, 2, [1] * 4))]
+    monkeypatch.setattr(examples, "concurrent", lambda *_: orbit[0])
+    assert examples.oscillation.run().holds is False
+
+
+def test_the_counterexamples_depend_on_algorithm_1s_constant(monkeypatch):
+    assert counterexamples.algorithm_C(Matrix([[3, 0], [0, 4]]), 2) == 8 * sqrt(10)
+    monkeypatch.setattr(counterexamples, "algorithm_C", lambda V, rank: sqrt(V[0]))
+    assert counterexamples.two_cycle.run().holds is False
+    assert counterexamples.midpoint_is_not_stationary.run().holds is False
+
+
+def test_lemma_1s_counterexample_is_undecided_if_z3_is(monkeypatch):
+    monkeypatch.setattr(counterexamples, "satisfiable", lambda *f: True if len(f) == 1 else None)
+    assert counterexamples.origin_does_not_lift.run().holds is None
+    monkeypatch.setattr(counterexamples, "satisfiable", lambda *f: True)
+    assert counterexamples.origin_does_not_lift.run().holds is False
