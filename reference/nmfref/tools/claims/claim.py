@@ -1,0 +1,40 @@
+"""A statement of the paper, and the checks that bear on it."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from nmfsym.proofs.check import Check
+
+Verdict = Literal["holds", "false", "open"]
+
+
+@dataclass(frozen=True)
+class Argument:
+    """The checks behind a verdict, and in `written` what only the written proof carries."""
+
+    checks: tuple[Check, ...]
+    written: str | None = None
+
+
+@dataclass(frozen=True)
+class Repair:
+    statement: str
+    proof: Argument
+
+
+@dataclass(frozen=True)
+class Claim:
+    """`expected` is only what the verdict is compared with: `proof` or `counterexample` gives it.
+
+    `remarks` are checks that decide nothing. `trusted` are the textbook facts that are used.
+    """
+
+    id: str
+    statement: str
+    expected: Verdict
+    proof: Argument | None = None
+    counterexample: Argument | None = None
+    repair: Repair | None = None
+    remarks: tuple[Check, ...] = ()
+    note: str | None = None
+    trusted: tuple[str, ...] = ()

@@ -1,0 +1,147 @@
+"""Running a claim's checks, and reading its verdict from how they came out."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from nmfref.ground.report import Rigor
+from nmfref.tools.claims.claim import Argument, Claim, Verdict
+from nmfsym.proofs.check import Check, Finding, Scope
+
+Outcome = Literal["passed", "failed", "undecided"]
+Role = Literal["proof", "counterexample", "repair", "remark"]
+Proof = Literal["machine", "written", "none"]
+Run = Callable[[Check], Finding]
+
+
+@dataclass(frozen=True)
+class CheckResult:
+    name: str
+    role: Role
+    outcome: Outcome
+    rigor: Rigor
+    scope: Scope
+    detail: str
+
+
+@dataclass(frozen=True)
+class RepairResult:
+    """`verdict` is "open" unless every check of the repair passed."""
+
+    statement: str
+    verdict: Verdict
+    scope: Scope
+    proof: Proof
+    written_only: str | None
+
+
+@dataclass(frozen=True)
+class InstanceResult:
+    """One conclusion on the user's matrix. If it is not `required`, it may fail without fault."""
+
+    statement: str
+    outcome: Outcome
+    required: bool
+    detail: str
+
+
+@dataclass(frozen=True)
+class ClaimResult:
+    """`rigor` is that of the checks. `proof` says if they suffice, or need a written proof."""
+
+    id: str
+    statement: str
+    as_printed: Verdict
+    expected: Verdict
+    outcome: Outcome
+    rigor: Rigor
+    scope: Scope
+    proof: Proof
+    written_only: str | None
+    repair: RepairResult | None
+    note: str | None
+    trusted: tuple[str, ...]
+    checks: tuple[CheckResult, ...]
+    on_instance: tuple[InstanceResult, ...] = ()
+
+
+def outcome_of(holds: bool | None) -> Outcome:
+    return "undecided" if holds is None else "passed" if holds else "failed"
+
+
+def worst(outcomes: Iterable[Outcome]) -> Outcome:
+    return max(outcomes, key=("passed", "undecided", "failed").index, default="passed")
+
+
+def _rigor(scope: Scope) -> Rigor:
+    return "numerical" if scope == "sampled" else "exact"
+
+
+def _results(checks: Iterable[Check], role: Role, run: Run) -> list[CheckResult]:
+    findings = {check: run(check) for check in checks}
+    return [
+        CheckResult(c.name, role, outcome_of(found.holds), _rigor(c.scope), c.scope, found.detail)
+        for c, found in findings.items()
+    ]
+
+
+def _stands(results: list[CheckResult]) -> bool:
+    """An argument with no check, or with a sampled one, settles nothing."""
+    return bool(results) and all(r.outcome == "passed" and r.rigor == "exact" for r in results)
+
+
+def _scope(results: list[CheckResult], pick: Callable[..., Scope]) -> Scope:
+    """With `min` the widest scope, and with `max` the narrowest."""
+    return pick((r.scope for r in results), key=get_args(Scope).index, default="sampled")
+
+
+def _proof(argument: Argument | None, stands: bool) -> Proof:
+    return "none" if not (argument and stands) else "written" if argument.written else "machine"
+
+
+def judge(claim: Claim, run: Run) -> ClaimResult:
+    """The verdict comes from the checks alone, and is then compared with the expected one."""
+    proof = _results(claim.proof.checks if claim.proof else (), "proof", run)
+    against = claim.counterexample
+    counterexample = _results(against.checks if against else (), "counterexample", run)
+    repair = _results(claim.repair.proof.checks if claim.repair else (), "repair", run)
+    remarks = _results(claim.remarks, "remark", run)
+    checks = (*proof, *counterexample, *repair, *remarks)
+
+    verdict: Verdict = "open"
+    if _stands(proof) != _stands(counterexample):
+        verdict = "holds" if _stands(proof) else "false"
+    outcome = worst(check.outcome for check in checks)
+    if outcome == "passed" and verdict != claim.expected:
+        outcome = "failed"
+    # A proof reaches as far as its most general check; a counterexample is one instance.
+    scope = _scope(proof, min) if proof else _scope(counterexample or remarks, max)
+    argument = claim.proof or against
+    return ClaimResult(
+        id=claim.id,
+        statement=claim.statement,
+        as_printed=verdict,
+        expected=claim.expected,
+        outcome=outcome,
+        rigor=_rigor(scope),
+        scope=scope,
+        proof=_proof(argument, verdict != "open"),
+        written_only=argument.written if argument else None,
+        repair=_repair(claim, repair),
+        note=claim.note,
+        trusted=claim.trusted,
+        checks=checks,
+    )
+
+
+def _repair(claim: Claim, results: list[CheckResult]) -> RepairResult | None:
+    if claim.repair is None:
+        return None
+    argument, stands = claim.repair.proof, _stands(results)
+    return RepairResult(
+        claim.repair.statement,
+        "holds" if stands else "open",
+        _scope(results, min),
+        _proof(argument, stands),
+        argument.written,
+    )
