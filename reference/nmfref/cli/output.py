@@ -1,6 +1,7 @@
 """Printing results on standard output, and progress on standard error."""
 
 import json
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,7 +14,12 @@ from nmfref.ground.report import Progress, Report
 
 def finish(report: Report, as_json: bool) -> NoReturn:
     """Print the result, and exit with its status."""
-    print(json.dumps(report.to_json(), allow_nan=False) if as_json else report, flush=True)
+    try:
+        print(json.dumps(report.to_json(), allow_nan=False) if as_json else report, flush=True)
+    except BrokenPipeError:
+        # The reader has seen enough. The status is still the verdict, and Python's last flush
+        # needs somewhere to go.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     raise typer.Exit(report.exit_status)
 
 

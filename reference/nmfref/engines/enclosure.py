@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-import numpy as np
 from flint import arb, ctx
 
 from nmfref.engines.arb_step import as_arb_mat, balls, gradient

@@ -63,7 +63,7 @@ class FloatEngine(Engine):
         return np.where(x < self._smallest, 0, x)
 
     def objective(self, state: State) -> float:
-        if state.F > self._norm_squared / 100:
+        if self._norm_squared / 100 < state.F:
             return state.F
         # Near a fit the Gram form is a difference of large terms: square the residual itself.
         W, H = self.for_products(state.W), self.for_products(state.H)

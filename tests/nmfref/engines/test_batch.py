@@ -1,11 +1,11 @@
 from fractions import Fraction
 
 import numpy as np
-from support.engines import dyadic_point, exact_gradient, exact_objective, exact_step
 
 from nmfref.engines import batch
 from nmfref.engines.batch import run_batch
 from nmfref.tools.crosscheck.algebra import step_bound
+from support.engines import dyadic_point, exact_gradient, exact_objective, exact_step
 
 U_1 = np.array([[1 / 16]])
 

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
-from support.engines import ENGINES, dyadic_point
 
 from nmfref.engines.driver import TRACE_LENGTH, drive
 from nmfref.engines.engine import StepError, on_simplex
 from nmfref.engines.mwu import constant_steps, searched_steps
 from nmfref.engines.residual import kkt_residual
+from support.engines import ENGINES, dyadic_point
 
 every_engine = pytest.mark.parametrize("name", ["float64", "mpmath", "arb"])
 

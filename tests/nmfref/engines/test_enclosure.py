@@ -2,13 +2,13 @@ from fractions import Fraction
 
 import flint
 import pytest
-from support.engines import dyadic_point, exact_step
 
 import nmfref
 from nmfref.engines import enclosure
 from nmfref.engines.enclosure import enclose
 from nmfref.engines.engine import StepError
 from nmfref.ground.numbers import to_fraction
+from support.engines import dyadic_point, exact_step
 
 HALF = Fraction(1, 2)
 

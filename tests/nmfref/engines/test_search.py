@@ -2,10 +2,10 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from support.engines import ENGINES, dyadic_point, exact_gradient, exact_objective
 
 from nmfref.engines.engine import on_simplex
 from nmfref.engines.search import BITS, minimise_quartic, search
+from support.engines import ENGINES, dyadic_point, exact_gradient, exact_objective
 
 
 @pytest.mark.parametrize(

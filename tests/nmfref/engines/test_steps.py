@@ -7,6 +7,13 @@ import mpmath
 import numpy as np
 import pytest
 import scipy.sparse
+
+from nmfref.engines import lee_seung, numpy_step
+from nmfref.engines.engine import StepError, on_simplex
+from nmfref.engines.mwu import constant_steps, searched_steps
+from nmfref.engines.numpy_step import FloatEngine
+from nmfref.ground.numbers import to_fraction
+from nmfref.tools.crosscheck.algebra import step_bound
 from support.engines import (
     ENGINES,
     dyadic_point,
@@ -15,13 +22,6 @@ from support.engines import (
     exact_step,
     fractions,
 )
-
-from nmfref.engines import lee_seung, numpy_step
-from nmfref.engines.engine import StepError, on_simplex
-from nmfref.engines.mwu import constant_steps, searched_steps
-from nmfref.engines.numpy_step import FloatEngine
-from nmfref.ground.numbers import to_fraction
-from nmfref.tools.crosscheck.algebra import step_bound
 
 HALF = Fraction(1, 2)
 every_engine = pytest.mark.parametrize("make", ENGINES.values(), ids=ENGINES)

@@ -1,0 +1,35 @@
+"""`nmfref crosscheck`."""
+
+from typing import Annotated
+
+import typer
+
+from nmfref.cli.loading import Loader, reads_matrices
+from nmfref.cli.options import Json, Seed
+from nmfref.cli.output import finish, progress_bar
+
+
+@reads_matrices
+def crosscheck(
+    load: Loader,
+    matrix: Annotated[
+        str | None,
+        typer.Argument(metavar="[V]", help='A file, or a literal. Without it, V is "1 2; 3 4".'),
+    ] = None,
+    rank: Annotated[
+        int | None, typer.Option("--rank", "-r", help="The number of components, r.")
+    ] = None,
+    digits: Annotated[int, typer.Option(help="The precision of the mpmath run.")] = 50,
+    seed: Seed = 0,
+    as_json: Json = False,
+) -> None:
+    """Check that exact algebra, a high-precision run and a float run agree.
+
+    Example: nmfref crosscheck "5 1 2; 1 4 1; 3 1 6" --rank 2
+    """
+    import nmfref
+
+    V = None if matrix is None else load(matrix, "V")
+    with progress_bar() as progress:
+        result = nmfref.crosscheck(V, rank, digits=digits, seed=seed, progress=progress)
+    finish(result, as_json)

@@ -1,0 +1,89 @@
+"""The main job: exact algebra, the mpmath MWU and the NumPy MWU, each against the others."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from nmfref.engines.engine import StepError
+from nmfref.engines.mpmath_step import MpmathEngine
+from nmfref.engines.numpy_step import FloatEngine
+from nmfref.ground.errors import InputError
+from nmfref.ground.limits import MAX_DIGITS, whole_number
+from nmfref.ground.problem import Problem, as_problem
+from nmfref.ground.report import Progress
+from nmfref.tools.crosscheck.algebra import engine_checks, formula_checks
+from nmfref.tools.crosscheck.limits import Limits
+from nmfref.tools.crosscheck.result import Check, CrossCheck, skipped
+from nmfref.tools.kkt import KKTResult, kkt
+
+DEFAULT_V, DEFAULT_RANK = ((1, 2), (3, 4)), 1
+STARTS = 3
+SECONDS_TO_ENUMERATE = 60
+MAX_WORK = 500_000  # multiply-adds in WH; mpmath does each of them some thirty times
+_KKT = "kkt", "KKT points (where a run may stop)"
+
+
+def crosscheck(
+    V: Any = None,
+    rank: int | None = None,
+    *,
+    digits: int = 50,
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> CrossCheck:
+    """Check that the algebra, the high-precision run and the float run agree on one instance.
+
+    Without V it is [1 2; 3 4], at rank 1 unless another is given. A part that the instance is too
+    large for is skipped, with the reason.
+
+    >>> crosscheck().passed
+    True
+    """
+    if V is not None and rank is None:
+        raise InputError("a matrix needs its rank too (--rank)")
+    problem = as_problem(DEFAULT_V if V is None else V, DEFAULT_RANK if rank is None else rank)
+    digits, seed = whole_number(digits, "digits", 1, MAX_DIGITS), whole_number(seed, "the seed", 0)
+    checks = tuple(_checks(problem, digits, seed, progress))
+    return CrossCheck(problem.V.shape, problem.rank, digits, seed, checks)
+
+
+def _checks(problem: Problem, digits: int, seed: int, progress: Progress | None) -> Iterator[Check]:
+    n, m, r = shape = problem.shape
+    if progress:
+        progress("deriving the formulas", 0, 1)
+    yield from formula_checks(shape)
+    if n * m * r > MAX_WORK:
+        reason = (
+            f"nmr is {n * m * r:,}, and the limit for mpmath is {MAX_WORK:,}: try a corner of V"
+        )
+        yield skipped("engines", "gradients, steps and limits", reason)
+        yield _enumerate(problem, progress)[0]
+        return
+    U = problem.U().toarray() if problem.V.is_sparse else problem.U()
+    floats, precise = FloatEngine(U), MpmathEngine(U, digits)
+    yield from engine_checks(U, shape, {"mpmath": precise, "NumPy": floats}, seed)
+    check, exact = _enumerate(problem, progress)
+    yield check
+    if not problem.largest:
+        yield skipped("limits", "limits of the runs", "V is 0, so C is 0 and nothing is run")
+        return
+    limits = Limits(problem, floats, precise, exact)
+    for number in range(1, STARTS + 1):
+        try:
+            yield from limits.checks(number, seed, progress)
+        except StepError as error:  # a searched step keeps the simplex and lowers F
+            name = f"random start {number}"
+            yield Check(f"limit-{number}", name, "failed", "numerical", str(error))
+
+
+def _enumerate(problem: Problem, progress: Progress | None) -> tuple[Check, KKTResult | None]:
+    try:
+        exact = kkt(problem.V, problem.rank, timeout=SECONDS_TO_ENUMERATE, progress=progress)
+    except InputError as error:  # V is known to be valid, so it is out of reach
+        return skipped(*_KKT, str(error).split(". ")[0]), None
+    if not exact.complete:
+        return skipped(*_KKT, f"not complete in {SECONDS_TO_ENUMERATE} s: try `nmfref kkt`"), None
+    minima = sum(family.second_order is True for family in exact.families)
+    saddles = sum(family.second_order is False for family in exact.families)
+    least = exact.families[0].value.evalf(10)
+    detail = f"families: {minima} second-order, {saddles} saddle; least F = {least}"
+    return Check(*_KKT, "passed", "exact", detail), exact

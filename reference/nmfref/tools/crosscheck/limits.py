@@ -1,0 +1,116 @@
+"""Running both engines to their limits, and finding each limit among the exact families."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from nmfref.engines.driver import Run, drive
+from nmfref.engines.engine import Engine, State, StepError, on_simplex
+from nmfref.engines.mwu import searched_steps
+from nmfref.ground.numbers import to_fraction
+from nmfref.ground.problem import Problem, random_start
+from nmfref.ground.report import Progress
+from nmfref.tools.crosscheck.result import Check, within
+from nmfref.tools.kkt import Family, KKTResult
+
+TOL = 1e-9
+MAX_STEPS = 50_000
+# Work is counted in multiply-adds of WH, so that what is run does not depend on the clock. Each
+# budget is about five seconds, and each overhead is a step's fixed cost in the same unit.
+FLOAT_BUDGET, FLOAT_OVERHEAD = 10**10, 200_000
+MPMATH_BUDGET, MPMATH_OVERHEAD = 500_000, 30
+LAST_STEPS = 50  # that mpmath takes from NumPy's limit, where it cannot afford the whole run
+
+
+@dataclass(frozen=True)
+class Limits:
+    """One problem in both engines, with the complete list of its families if there is one."""
+
+    problem: Problem
+    floats: Engine
+    precise: Engine
+    exact: KKTResult | None
+
+    def checks(self, number: int, seed: int, progress: Progress | None) -> Iterator[Check]:
+        n, m, r = self.problem.shape
+        start = random_start(self.problem.shape, [seed, number])
+        steps = min(MAX_STEPS, FLOAT_BUDGET // (FLOAT_OVERHEAD + n * m * r))
+        fast = _run(self.floats, on_simplex(self.floats, *start), steps, progress)
+        there = self.precise.evaluate(*map(self.precise.array, fast.state[:2]))
+        if self.exact is None:
+            yield self._compare(number, fast, there)
+            return
+        yield self._match(f"random start {number}: NumPy's limit", f"limit-{number}-numpy", fast)
+        name, id = f"random start {number}: mpmath's limit", f"limit-{number}-mpmath"
+        affordable = MPMATH_BUDGET // (MPMATH_OVERHEAD + n * m * r)
+        if fast.last.step <= affordable:
+            first = on_simplex(self.precise, *start)
+            yield self._match(name, id, _run(self.precise, first, 2 * affordable, progress))
+        else:
+            run = _run(self.precise, there, LAST_STEPS, progress, tol=0)
+            check = self._match(name, id, run)
+            yield replace(check, detail=f"{check.detail}, resumed from NumPy's")
+
+    def _compare(self, number: int, fast: Run, there: State) -> Check:
+        """With no exact list, mpmath judges F and the KKT residual where NumPy stopped."""
+        seen, judged = fast.last, _run(self.precise, there, 0, None).last
+        n, m, r = self.problem.shape
+        scale = judged.objective + self.precise.norm**2
+        error = max(
+            abs(judged.objective - seen.objective) / scale,
+            abs(judged.kkt_residual - seen.kkt_residual) / (1 + judged.kkt_residual),
+        )
+        # Both are norms of at most nm + (n + m)r terms, each a sum of at most n + m + r.
+        u = to_fraction(self.floats.roundoff)
+        bound = 4 * (n * m + (n + m) * r + n + m + r) * u
+        relative = seen.objective**0.5 / float(self.floats.norm)
+        detail = f"‖V − WH‖/‖V‖ = {relative:.6g}{_unfinished(fast)}"
+        name = f"random start {number}: NumPy's limit, in mpmath"
+        return within(f"limit-{number}", name, to_fraction(error), bound, u, detail)
+
+    def _match(self, name: str, id: str, run: Run) -> Check:
+        assert self.exact is not None
+        # Near a KKT point F is off by the residual times the distance, which is below 1.
+        tol = max(TOL, float(run.last.kkt_residual))
+        W, H = (x.astype(float) * self.problem.C for x in run.state[:2])
+        family = self.exact.match(W, H, tol=tol) if tol < TOL**0.25 else None
+        if family is not None:
+            number = self.exact.families.index(family) + 1
+            detail = f"family {number}, {_classification(family)}{_unfinished(run)}"
+            error = self._gap(run, family)
+            return within(id, name, error, Fraction(tol), to_fraction(self.floats.roundoff), detail)
+        if run.status != "converged":
+            return Check(id, name, "undecided", "numerical", f"no family yet{_unfinished(run)}")
+        if any(self._gap(run, family) <= tol for family in self.exact.families):
+            reason = "F is a listed value, but floats cannot tell which entries are zero"
+            return Check(id, name, "undecided", "numerical", reason)
+        return Check(id, name, "failed", "numerical", "F there is no listed value")
+
+    def _gap(self, run: Run, family: Family) -> Fraction:
+        """|F − the family's value|, relative to ‖V‖²."""
+        norm_squared = sum(x**2 for row in self.problem.V.fractions for x in row)
+        share = to_fraction(run.last.objective / self.precise.norm**2)
+        return abs(share - to_fraction(family.value.evalf(30)) / norm_squared)
+
+
+def _run(
+    engine: Engine, start: State, steps: int, progress: Progress | None, tol: float = TOL
+) -> Run:
+    run = drive(engine, searched_steps(engine, start), steps, tol, progress=progress)
+    if run.rises:
+        raise StepError(f"F rose on step {run.first_rise}")
+    return replace(run, status="converged") if run.last.kkt_residual <= TOL else run
+
+
+def _classification(family: Family) -> str:
+    if family.global_minimum:
+        return "a global minimum"
+    kind = {True: "second-order", False: "a saddle", None: "second order undecided"}
+    return kind[family.second_order] + " at its sample" * (family.verdict_for == "sample")
+
+
+def _unfinished(run: Run) -> str:
+    if run.status == "converged":
+        return ""
+    how = "stuck" if run.status == "fixed-point" else "still moving"
+    return f", {how} (KKT residual {float(run.last.kkt_residual):.0e})"

@@ -1,0 +1,142 @@
+from dataclasses import replace
+from importlib import import_module
+
+import numpy as np
+import pytest
+from sklearn.datasets import load_iris
+
+from nmfref import InputError, crosscheck, kkt
+from nmfref.engines import search
+from nmfref.engines.mpmath_step import MpmathEngine
+from nmfref.engines.numpy_step import FloatEngine
+from nmfref.tools.crosscheck import algebra, limits
+from nmfsym import closed_forms
+
+tool = import_module("nmfref.tools.crosscheck")
+SMALL = [[1, 2], [3, 4]]
+
+
+@pytest.fixture(autouse=True)
+def one_start(monkeypatch, request):
+    if "slow" not in request.keywords:
+        monkeypatch.setattr(tool, "STARTS", 1)
+
+
+def ids(result, status):
+    return {check.id for check in result.checks if check.status == status}
+
+
+def test_the_default_passes_every_part(cli):
+    outcome = cli("crosscheck", "--json")
+    assert (outcome.status, outcome.json["format"], outcome.json["passed"]) == (0, 1, True)
+    checks = {check["id"]: check for check in outcome.json["checks"]}
+    assert {check["status"] for check in checks.values()} == {"passed"}
+    assert [checks[id]["rigor"] for id in ("hessian", "kkt", "steps-numpy")] == [
+        "exact",
+        "exact",
+        "numerical",
+    ]
+    assert checks["steps-mpmath"]["digits"] > checks["steps-mpmath"]["required_digits"] > 50
+    assert 16 >= checks["steps-numpy"]["digits"] > checks["steps-numpy"]["required_digits"] > 12
+    assert "global minimum" in checks["limit-1-mpmath"]["detail"]
+    assert "0.1339312527" in checks["kkt"]["detail"]
+
+
+@pytest.mark.parametrize(
+    ("engine", "name", "error"), [(FloatEngine, "numpy", 1e-11), (MpmathEngine, "mpmath", 1e-60)]
+)
+def test_a_slightly_broken_gradient_fails(monkeypatch, engine, name, error):
+    right = engine.evaluate
+
+    def evaluate(self, *point):
+        state = right(self, *point)
+        return state._replace(dH=state.dH + error * state.dH)
+
+    monkeypatch.setattr(engine, "evaluate", evaluate)
+    result = crosscheck(SMALL, 1)
+    assert ids(result, "failed") == {f"gradient-{name}", f"steps-{name}"}
+    assert (result.passed, result.exit_status) == (False, 1)
+    assert "DISAGREE" in str(result)
+
+
+def test_an_alternating_step_fails(monkeypatch, cli):
+    right = FloatEngine.step
+
+    def step(self, state, epsilon):
+        W, _ = right(self, state, epsilon)
+        return right(self, state._replace(dH=self.evaluate(W, state.H).dH), epsilon)
+
+    monkeypatch.setattr(FloatEngine, "step", step)
+    monkeypatch.setattr(limits, "MAX_STEPS", 300)
+    outcome = cli("crosscheck", "--json")
+    assert (outcome.status, outcome.json["passed"]) == (1, False)
+
+
+def test_a_wrong_formula_fails(monkeypatch):
+    monkeypatch.setattr(closed_forms, "_residual", lambda d, i, j: d.V[i][j])
+    assert ids(crosscheck([[2]], 1), "failed") == {"gradient", "hessian", "lemma-3"}
+
+
+def test_a_limit_that_is_missing_from_the_list_fails(monkeypatch):
+    listed = kkt(SMALL, 1)
+    monkeypatch.setattr(tool, "kkt", lambda *_, **__: replace(listed, families=listed.families[1:]))
+    assert ids(crosscheck(), "failed") == {"limit-1-numpy", "limit-1-mpmath"}
+
+
+def test_a_run_cut_short_is_undecided(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_STEPS", 1)
+    result = crosscheck()
+    assert (ids(result, "undecided"), result.exit_status) == ({"limit-1-numpy"}, 3)
+
+
+def test_mpmath_resumes_a_run_that_it_cannot_afford(monkeypatch):
+    monkeypatch.setattr(limits, "MPMATH_BUDGET", 100)
+    result = crosscheck()
+    assert result.passed
+    assert "resumed from NumPy's" in result.checks[-1].detail
+
+
+def test_parts_out_of_reach_are_skipped_and_the_rest_can_still_fail(monkeypatch):
+    monkeypatch.setattr(algebra, "MAX_SYMBOLS", 10)
+    monkeypatch.setattr(limits, "MAX_STEPS", 100)
+    V = np.random.default_rng(0).random((6, 5))
+    result = crosscheck(V, 3)
+    assert ids(result, "skipped") == {"gradient", "hessian", "lemma-3", "kkt"}
+    assert ids(result, "passed") == {"gradient-numpy", "steps-numpy", "limit-1"}
+    assert "63 symbols" in str(result)
+    monkeypatch.setattr(FloatEngine, "objective", lambda self, state: state.F * (1 + 1e-8))
+    assert ids(crosscheck(V, 3), "failed") == {"limit-1"}
+
+
+def test_nothing_checked_is_no_pass():
+    result = crosscheck(np.ones((1000, 1000)), 2)
+    assert (ids(result, "passed"), result.passed, result.exit_status) == (set(), False, 3)
+
+
+@pytest.mark.parametrize("V", [[[0, 0]], [["1e-150", "2e-150"]], [[1e150], [2e150]]])
+def test_zeros_and_extreme_scales(V):
+    assert crosscheck(V, 1).passed
+
+
+def test_a_matrix_needs_a_rank():
+    with pytest.raises(InputError, match="rank"):
+        crosscheck(SMALL)
+
+
+def test_a_search_that_raises_f_fails(monkeypatch):
+    right = search.minimise_quartic
+    monkeypatch.setattr(search, "minimise_quartic", lambda c, most: min(most, 3 * right(c, most)))
+    last = crosscheck().checks[-1]
+    assert (last.status, last.detail[:6]) == ("failed", "F rose")
+
+
+def test_three_by_three_at_rank_two(monkeypatch):
+    monkeypatch.setattr(limits, "MPMATH_BUDGET", 10_000)
+    result = crosscheck([[5, 1, 2], [1, 4, 1], [3, 1, 6]], 2)
+    assert (result.passed, ids(result, "skipped")) == (True, set())
+
+
+@pytest.mark.slow
+def test_iris_passes_with_the_enumeration_skipped():
+    result = crosscheck(load_iris().data, 2)
+    assert (result.passed, ids(result, "skipped")) == (True, {"kkt"})

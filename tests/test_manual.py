@@ -1,0 +1,84 @@
+"""Every example in the manual and in the docstrings runs, and prints what is shown."""
+
+import doctest
+import os
+import re
+import shlex
+import shutil
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+PAGES = sorted([ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("proofs_notes/*.md")])
+BLOCK = re.compile(r"^```(python|console)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+DOCUMENTED = sorted(
+    ".".join(path.relative_to(ROOT / top).with_suffix("").parts).removesuffix(".__init__")
+    for top in ("reference", "symbolic")
+    for path in (ROOT / top).rglob("*.py")
+    if ">>> " in path.read_text(encoding="utf-8")
+)
+
+
+def page_id(page):
+    return str(page.relative_to(ROOT))
+
+
+def run_python(code, names):
+    if ">>>" not in code:
+        exec(code, names)
+        return
+    examples = doctest.DocTestParser().get_doctest(code, names, "example", None, 0)
+    result = doctest.DocTestRunner(optionflags=FLAGS).run(examples, clear_globs=False)
+    names.update(examples.globs)
+    assert result.failed == 0
+
+
+def run_console(transcript, cli):
+    for entry in re.split(r"^\$ ", transcript.replace("\\\n", ""), flags=re.MULTILINE)[1:]:
+        command, _, shown = entry.partition("\n")
+        program, *arguments = shlex.split(command, comments=True)
+        assert program == "nmfref"
+        outcome = cli(*arguments)
+        assert outcome.status != 2, outcome.err
+        matches = doctest.OutputChecker().check_output(shown, outcome.out, FLAGS)
+        assert matches, f"$ {command}\n{outcome.out}"
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=page_id
+)
+def test_the_examples_of_a_page(page, cli, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    names = {"__name__": "__main__"}
+    for language, text in BLOCK.findall(page.read_text("utf-8")):
+        if language == "python":
+            run_python(text, names)
+        else:
+            run_console(text, cli)
+
+
+def test_wrong_examples_are_caught(cli):
+    with pytest.raises(AssertionError):
+        run_console("$ nmfref --version\nnmfref 0.0.0\n", cli)
+    with pytest.raises(AssertionError):
+        run_python(">>> 1 + 1\n3\n", {})
+
+
+@pytest.mark.parametrize("module", DOCUMENTED)
+def test_the_examples_of_a_module(module):
+    result = doctest.testmod(import_module(module), optionflags=FLAGS)
+    assert (result.failed, result.attempted > 0) == (0, True)
+
+
+def test_every_link_leads_to_a_file():
+    broken = [
+        (page_id(page), target)
+        for page in PAGES
+        for target in re.findall(r"\]\(([\w./-]+\.\w+)[#)]", page.read_text("utf-8"))
+        if not os.path.exists(page.parent / target)
+    ]
+    assert broken == []
