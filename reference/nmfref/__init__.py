@@ -6,7 +6,18 @@ on first use, so that the command line starts at once.
 """
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from nmfref.ground.errors import InputError
+    from nmfref.ground.reading import read_matrix
+    from nmfref.tools.certify import certify
+    from nmfref.tools.claims import verify
+    from nmfref.tools.crosscheck import crosscheck
+    from nmfref.tools.factor import factor
+    from nmfref.tools.kkt import kkt
+    from nmfref.tools.studies import study
+    from nmfref.tools.validate import validate, vectors
 
 __version__ = "0.1.0"
 
@@ -22,7 +33,18 @@ _HOMES = {
     "vectors": "tools.validate",
     "study": "tools.studies",
 }
-__all__ = sorted(_HOMES)
+__all__ = [
+    "InputError",
+    "certify",
+    "crosscheck",
+    "factor",
+    "kkt",
+    "read_matrix",
+    "study",
+    "validate",
+    "vectors",
+    "verify",
+]
 
 
 def __getattr__(name: str) -> Any:

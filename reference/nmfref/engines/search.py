@@ -62,7 +62,7 @@ def minimise_quartic(higher: list[float], limit: float) -> float:
     """The η in (0, limit], to BITS bits, at which −η + aη² + bη³ + cη⁴ is least."""
     a, b, c = higher
     # The critical points as roots in 1/η: that cubic is monic, however small b and c become.
-    roots = np.linalg.eigvals([[2 * a, 3 * b, 4 * c], [1, 0, 0], [0, 1, 0]]).real
+    roots = np.linalg.eigvals(np.array([[2 * a, 3 * b, 4 * c], [1, 0, 0], [0, 1, 0]])).real
     candidates = [_rounded(eta) for eta in (limit, *(1 / s for s in roots if s * limit > 1))]
     return min(candidates, key=lambda eta: eta * (-1 + eta * (a + eta * (b + eta * c))))
 

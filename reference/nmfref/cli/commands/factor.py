@@ -25,12 +25,12 @@ def factor(
     digits: Annotated[
         int | None, typer.Option(help="Work to this many digits, and not in floats.")
     ] = None,
-    steps: Annotated[int, typer.Option(help="The most steps to take.")] = 100_000,
+    steps: Annotated[int, typer.Option(help="The most steps to take.")] = 200_000,
     tol: Annotated[
         str | None,
         typer.Option(
             metavar="NUMBER",
-            help="Stop at this KKT residual: 1e-9, or 10^−digits. With 0, take all the steps.",
+            help="Stop at this KKT residual: 1e-8, or 10^−digits. With 0, take all the steps.",
         ),
     ] = None,
     seed: Seed = 0,

@@ -65,7 +65,8 @@ def engine_checks(
         judge, engines = "mpmath", dict(engines)
         truth, iterates = _computed(engines.pop(judge), W, H)
     else:
-        judge, exact = "exact", [sympy.Matrix(exactly(x)) for x in (U, W, H)]
+        judge = "exact"
+        exact = sympy.Matrix(exactly(U)), sympy.Matrix(exactly(W)), sympy.Matrix(exactly(H))
         truth = _as_fractions(gradient_at(*exact))
         iterates = list(map(_as_fractions, exact_steps(*exact, sympy.Rational(SAFE), STEPS)))
     sizes = [exactly(2 * G) for G in ((W @ H + U) @ H.T, W.T @ (W @ H + U))]

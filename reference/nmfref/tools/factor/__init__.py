@@ -16,8 +16,8 @@ from nmfref.tools.factor.arithmetic import Arithmetic, choose_arithmetic
 from nmfref.tools.factor.result import Factorization, describe_run
 from nmfref.tools.factor.rules import choose_rule, exact_option
 
-DEFAULT_STEPS = 100_000
-FLOAT_TOL = Fraction(1, 10**9)
+DEFAULT_STEPS = 200_000
+FLOAT_TOL = Fraction(1, 10**8)
 
 
 def factor(
@@ -37,7 +37,7 @@ def factor(
     """Factor V ≈ WH by the concurrent MWU of arXiv:2002.11323, or by Lee–Seung.
 
     `step` is "search", "safe", "paper" or a number. With `digits` the run is in mpmath, or in Arb
-    with `engine="arb"`. It stops when the KKT residual is at most `tol` (1e-9, or 10^−digits);
+    with `engine="arb"`. It stops when the KKT residual is at most `tol` (1e-8, or 10^−digits);
     with `tol=0` it takes exactly `steps` steps. `start` is a pair (W0, H0), which the MWU divides
     by its sum. `method` is "mwu", "lee-seung" or "lee-seung-concurrent".
 
