@@ -14,7 +14,7 @@ MISSING = re.compile(
 )
 # What a spreadsheet would run as a formula, or turn into a number, a date or a truth value.
 _NOT_TEXT = re.compile(
-    r"[^\w]|[\d_]|(?:true|false|nan|inf|infinity)$"
+    r"[\W\d]|sep=|(?:true|false|nan|inf|infinity)$"
     r"|(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[-/ .]?\d",
     re.IGNORECASE,
 )

@@ -10,7 +10,7 @@ from typing import Any
 from nmfref.ground.errors import InputError
 from nmfref.ground.labels import guard
 from nmfref.ground.numbers import decimal_string, ratio_string, to_fraction
-from nmfref.ground.reading.runs import SAMPLE, suspicion
+from nmfref.ground.reading.runs import SAMPLE, integers, suspicion
 
 
 def write_files(folder: str | os.PathLike[str], files: Mapping[str, str | bytes]) -> None:
@@ -60,7 +60,8 @@ def matrix_csv(
     `read_matrix` needs no option to get the same entries and labels back.
     """
     lines = [[_number(entry) for entry in row] for row in rows]
-    if lines and _could_be_labels(lines):
+    under_a_name = bool(column_labels) and not row_labels  # which may be `id`
+    if lines and integers(lines[0][:1]) and (under_a_name or _could_be_labels(lines)):
         lines[0][0] = f"+{lines[0][0]}"  # the same number, but no program writes a label so
     if row_labels:
         lines = [[_label(name), *line] for name, line in zip(row_labels, lines, strict=True)]
@@ -75,7 +76,7 @@ def _could_be_labels(lines: list[list[str]]) -> bool:
     """Whether the first row or column, such as 0, 1, 2, might pass for a header or an index."""
     column = [line[0] for line in lines[:SAMPLE]]
     # The reader may judge by fewer rows, and it doubts a line most when decimals stand beside it.
-    starts = [column[:length] for length in range(2, len(column) + 1)] or [column]
+    starts = [column[:length] for length in range(2, len(column) + 1)]
     return any(suspicion(line, [["0.5"]]) for line in (lines[0], *starts))
 
 

@@ -25,7 +25,7 @@ _UNMARKED = re.compile(r"[+-]?(?:[0-9]++ ?/ ?[0-9]++|nan|inf|infinity)", re.IGNO
 _LIST_LIKE = re.compile(r"[+-]?[0-9]+ [0-9 ]+|.*,")
 _DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{2,4}(?:[ T].*)?|\d{4}-\d\d|\d\d?:\d\d.*")
 _SPOILED = re.compile(
-    r"(?:[-+<>~≈≤≥(\[{=$€£¥ ]|ca\.|approx\.?)*+\.?\d[-+\d\s.,;:/'’%‰°*^±×()\[\]{}$€£¥eE]*+"
+    r"[-+<>~≈≤≥(\[{=$€£¥ ]*+\.?\d[-+\d\s.,;:/'’%‰°*^±×()\[\]{}$€£¥eE]*+"
     r"(?P<unit>[^\W\d_]{1,4}\)?)?|true|false|[=+-].*",
     re.IGNORECASE,
 )

@@ -5,13 +5,14 @@ from collections import Counter
 from dataclasses import dataclass
 
 from nmfref.ground.labels import TOTAL
-from nmfref.ground.reading.cells import Kind, Record
+from nmfref.ground.reading.cells import TEXT, Kind, Record
 from nmfref.ground.reading.request import Request, listed, shown
 from nmfref.ground.reading.runs import Suspicion, integers, is_count, suspicion
 from nmfref.ground.reading.titles import Sample
 
 _INDEX = re.compile(
-    r"unnamed: 0|\.\.\.1|#|n[or]\.?|index|idx|row(?:\.?names)?|(?:.*[ _.-])?id", re.I
+    r"unnamed: 0|\.\.\.1|#|n[or]\.?|index|idx|row(?:\.?names)?|(?:.*[ _.-])?id|(?-i:.*[a-z]I[dD])",
+    re.I,
 )
 
 
@@ -69,13 +70,20 @@ def _starts_with_names(corner: str | None, body: Sample, request: Request) -> bo
     if corner and _INDEX.fullmatch(corner.strip()):
         if body.records[0].quoted == "first" or (len(column) > 1 and is_count(column)):
             return True
-        if integers(column) and len(set(column)) == len(column):
+        if integers(column):
             raise _doubt(j, body, request)
     kinds = Counter(row.kind(j) for row in body.records)
     if not kinds[Kind.NUMBER] and kinds[Kind.WORD]:
         return False  # it is found with the other columns of text
-    if kinds[Kind.WORD] + kinds[Kind.QUANTITY] + kinds[Kind.SPOILED] > kinds[Kind.NUMBER]:
-        raise _doubt(j, body, request)
+    for row in body.records:
+        odd = row.kind(j) in (*TEXT, Kind.SPOILED) and not TOTAL.fullmatch(row.cells[j].strip())
+        if odd and len(row.cells) == body.width and row.count(Kind.NUMBER):
+            raise request.error(
+                f"{shown(row.cells[j])} is not a number. If this column holds row names, give "
+                + request.option("row_names", True),
+                row.line,
+                j,
+            )
     if all(row.quoted == "first" for row in body.records):
         raise _doubt(j, body, request)
     return _are_labels(corner, body, request)
@@ -84,7 +92,7 @@ def _starts_with_names(corner: str | None, body: Sample, request: Request) -> bo
 def _are_labels(corner: str | None, body: Sample, request: Request) -> bool:
     j, column = body.margin, body.column(body.margin)
     others = [body.column(k) for k in range(j + 1, body.width) if not _is_text(k, body)]
-    level = suspicion(column, others)
+    level = suspicion(column, others) if len(column) > 1 else Suspicion.NONE
     if level is Suspicion.CERTAIN and (corner or len(column) < 4):
         level = Suspicion.STRONG  # pandas gives a plain index no name, and few rows prove little
     if level is Suspicion.STRONG:
@@ -94,6 +102,9 @@ def _are_labels(corner: str | None, body: Sample, request: Request) -> bool:
             f"took column {j + 1} as data ({listed(column)}); if it holds row names, give "
             + request.option("row_names", True)
         )
+    if level is Suspicion.CERTAIN:
+        no = request.option("row_names", False)
+        request.note(f"column {j + 1} counts as a pandas index does; if it is data, give {no}")
     return level is Suspicion.CERTAIN
 
 

@@ -54,7 +54,7 @@ class Lines:
     def glance(self, size: int) -> str:
         """The first characters, enough to tell the format."""
         start = self._text.read(size).removeprefix("\ufeff")
-        if len(_CONTROL.findall(start)) > 2 + len(start) / 20 and not _is_padded(start):
+        if _is_binary(start):
             raise self._request.error(
                 "it is not text, nor a .npy, .npz, .mat or .xlsx file. If it is text, give "
                 + self._request.option("encoding", "NAME")
@@ -62,10 +62,13 @@ class Lines:
         return start
 
 
-def _is_padded(text: str) -> bool:
-    """Whether this is text in which a fixed-width export left NULs."""
-    text = text.replace("\0", "")
-    return bool(text) and not _CONTROL.search(text) and not _UNDECODED.search(text)
+def _is_binary(start: str) -> bool:
+    """NULs alone do not tell, for fixed-width exports leave them in text."""
+    start = start[:10_000]
+    controls, nuls = len(_CONTROL.findall(start)), start.count("\0")
+    if controls <= 2 + len(start) / 20:
+        return False
+    return bool(_UNDECODED.search(start)) or 0 < nuls < controls or nuls == len(start)
 
 
 @contextmanager

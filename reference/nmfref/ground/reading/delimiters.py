@@ -11,9 +11,12 @@ from nmfref.ground.reading.request import Request, shown
 # On a tie the earlier wins: a comma may be a decimal mark, and a space may be part of a label.
 _CANDIDATES = "\t;|, "
 _GLANCE = 600  # characters of each line
+_NEXT_CELL = re.compile(r"[^\t;|, ]*+[\t;|, ]++[^\t;|, ]*+")
+_AFTER_QUOTES = re.compile(r'\s*"[^"]*" +\d')  # only a space divides these two cells
 _BLANKS = re.compile(r"[ \t\f\v\r\n]+")
 _RUN_TOGETHER = re.compile(r"[-+\d.eE/]*[\s,;|][-+\d\s,;|.eE/]*")
-_PADDED = re.compile(r"(?m)^\s*[+-]?\d{1,3}(?:,\d+)*,0\d+\s*$")
+# No one writes the entry 05 or 25e-08, but 1,05 and 1,000 and 1,25e-08 are common numbers.
+_ONE_NUMBER = re.compile(r"\s*[+-]?(?:\d+,0\d+|\d{1,3}(?:,\d{3})*,0\d\d|\d,\d\d+[eE][+-]\d+)\s*")
 
 
 def split(line: str, delimiter: str, following: Iterable[str] = ()) -> list[str]:
@@ -34,32 +37,34 @@ def find_delimiter(lines: list[tuple[int, str]], request: Request) -> str:
     """The sign that cuts most of these lines into whole numbers and labels."""
     starts = [_start(line) for _, line in lines]
     decimal_comma = request.options.decimal == ","
-    scores = {
-        sign: sum(
-            _fits(line, sign) for line in starts if sign != "," or not decimal_comma or '"' in line
-        )
-        for sign in _CANDIDATES
-    }
-    best = max(scores, key=lambda sign: scores[sign])
-    alone = sum(
-        kind_of(line.strip().strip('"')) is Kind.NUMBER for line in starts if "," not in line
-    )
-    if scores[best] < alone or not scores[best]:
-        # One column, or a mess that is best reported as the cells of its likeliest delimiter.
-        present = [s for s in _CANDIDATES[:-1] if starts and not alone and s in starts[-1]]
-        best = (present or [","])[0]
+    fits = {sign: [_fits(line, sign) for line in starts] for sign in _CANDIDATES}
+    if decimal_comma:  # a comma can then divide only cells in quotes
+        fits[","] = [fit and '"' in line for fit, line in zip(fits[","], starts, strict=True)]
+    best = _best(fits)
+    bare = [line.strip().strip('"') for line in starts]
+    alone = sum("," not in line and kind_of(line) is Kind.NUMBER for line in bare)
+    if sum(fits[best]) < max(alone, 1):
+        # One column, or a mess that is best reported in cells of its likeliest delimiter.
+        present = (sign for sign in _CANDIDATES[:-1] if bare and not alone and sign in bare[-1])
+        best = next(present, ",")
         return ";" if best == "," and decimal_comma else best
     if best == "," and not request.options.decimal:
         _check_commas(lines, request)
     return best
 
 
+def _best(fits: dict[str, list[bool]]) -> str:
+    sign = max(_CANDIDATES[:-1], key=lambda sign: sum(fits[sign]))
+    # Spaces also cut `Run 1` out of a title or a header, so they must win on the later lines too.
+    later = max(len(fits[sign]) // 2, fits[sign].index(True)) if any(fits[sign]) else 0
+    spaces = all(sum(fits[" "][start:]) > sum(fits[sign][start:]) for start in (0, later))
+    return " " if spaces else sign
+
+
 def _start(line: str) -> str:
-    """As much of a line as is needed, which must reach past its first number."""
-    if len(line) > _GLANCE and (end := re.compile(r"[\t;|, ]").search(line, _GLANCE)):
-        following = re.compile(r"[^\t;|, ]*").match(line, end.end())
-        return line[: following.end() if following else None]
-    return line
+    """The beginning of a long line, up to the end of a cell that is not its first."""
+    match = _NEXT_CELL.match(line, _GLANCE)
+    return line[: match.end()] if match else line
 
 
 def _fits(line: str, sign: str) -> bool:
@@ -67,7 +72,7 @@ def _fits(line: str, sign: str) -> bool:
         cells = split(line + '"' * (line.count('"') % 2), sign)
     except csv.Error:
         return False
-    if len(cells) < 2:
+    if len(cells) < 2 or (sign not in " \t" and _AFTER_QUOTES.match(line)):
         return False
     kinds = [kind_of(cell) for cell in cells]
     return Kind.NUMBER in kinds and not any(
@@ -79,9 +84,8 @@ def _fits(line: str, sign: str) -> bool:
 
 
 def _check_commas(lines: list[tuple[int, str]], request: Request) -> None:
-    """No one writes the entry 05, so 1,05 or 1,000 alone on its line is likely one number."""
     for number, line in lines:
-        if len(line) < 40 and _PADDED.match(line):
+        if _ONE_NUMBER.fullmatch(line):
             raise request.error(
                 f"{shown(line)} may be one number or several. Give "
                 f"{request.option('decimal', 'comma')} if the comma is a decimal mark, or "

@@ -113,7 +113,11 @@ class Entries:
         kind = kind_of(cell)
         if kind in (Kind.EMPTY, Kind.MISSING):
             what = "the cell is empty" if kind is Kind.EMPTY else f"{shown(cell)} marks a gap"
-            raise InputError(f"{what}, and every entry is needed. Write 0 if it is zero")
+            advice = "Write 0 if it is zero"
+            if kind is Kind.EMPTY and self.request.delimiter == "\t":
+                option = self.request.option("delimiter", "space")
+                advice += f", or give {option} if the tabs only align the columns"
+            raise InputError(f"{what}, and every entry is needed. {advice}")
         if kind is Kind.NUMBER:
             raise InputError(
                 f"{shown(cell)} is not a number when {mark!r} is the decimal mark, and a file "

@@ -1,11 +1,16 @@
 """Whether the first line of a table holds the names of its columns."""
 
+import re
 from collections import Counter
 
 from nmfref.ground.reading.cells import TEXT, Kind, Record
 from nmfref.ground.reading.request import Request, listed
 from nmfref.ground.reading.runs import Suspicion, counts_from, integers, is_count, suspicion
 from nmfref.ground.reading.titles import Sample, may_lack_corner
+
+_CORNER = re.compile(
+    r"(?:.*[ _.])?(?:id|name|label|index|sample|gene|country|date|time|year|wavelength)s?", re.I
+)
 
 
 def split_header(sample: Sample, request: Request) -> tuple[list[Record], Sample]:
@@ -17,7 +22,8 @@ def split_header(sample: Sample, request: Request) -> tuple[list[Record], Sample
     if not body.records:
         raise request.error("there are no numbers under the header")
     for record in header:
-        request.note(f"took {request.unit} {record.line} as a header ({listed(record.filled)})")
+        place = f"{request.unit} {record.line}" if record.line else "the keys"
+        request.note(f"took {place} as a header ({listed(record.filled)})")
     _check_first_row(body, header, request)
     return header, body
 
@@ -27,7 +33,7 @@ def _check_first_row(body: Sample, header: list[Record], request: Request) -> No
     if row.count(Kind.NUMBER):
         return
     advice = f"If it is a title, give {request.option('skip', row.line)}"
-    if header:
+    if header and header[0].line:
         options = [request.option("skip", header[0].line - 1)] * (header[0].line > 1)
         options.append(request.option("header", len(header) + 1))
         advice = f"If it belongs to the header, give {' and '.join(options)}"
@@ -103,8 +109,13 @@ def _are_labels(record: Record, body: Sample, numeric: list[int], request: Reque
             body.margin,
         )
     level = suspicion([record.cell(j) for j in numeric], body.rows(numeric))
-    if level is Suspicion.STRONG:
+    if level is Suspicion.STRONG or _is_corner_word(record):
         raise _doubt(record, request)
+    if level is Suspicion.CERTAIN:
+        no = request.option("header", False)
+        request.note(
+            f"{request.unit} {record.line} counts as a pandas header does; if it is data, give {no}"
+        )
     # Beside row names, `country,1,2` may be a header as well as `France,1,2` is a row.
     if level is Suspicion.SLIGHT or (not level and record.count(*TEXT) and not record.quoted):
         request.note(
@@ -112,6 +123,11 @@ def _are_labels(record: Record, body: Sample, numeric: list[int], request: Reque
             f"header, give {request.option('header', True)}"
         )
     return level is Suspicion.CERTAIN
+
+
+def _is_corner_word(record: Record) -> bool:
+    """Whether the first cell says what the rows are. We quote the row names that we write."""
+    return not record.quoted and bool(_CORNER.fullmatch(record.cells[record.indent].strip()))
 
 
 def _doubt(record: Record, request: Request) -> Exception:

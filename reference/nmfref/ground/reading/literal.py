@@ -34,11 +34,12 @@ def read_literal(text: str, request: Request) -> InputMatrix:
 
 def _rows(text: str, request: Request) -> list[str]:
     if text.startswith("[") and text.endswith("]"):
+        for rows in (text[1:-1], text):
+            if "[" in text[1:] and not _INNER_ROW.sub("", rows).strip(",; \t\r\n"):
+                return _INNER_ROW.findall(rows)
         text = text[1:-1].strip()
-        if text.startswith("[") and not _INNER_ROW.sub("", text).strip(",; \t\r\n"):
-            return _INNER_ROW.findall(text)
     if "[" in text or "]" in text:
-        raise request.error(f"the brackets of {shown(text)} do not enclose the rows of a matrix")
+        raise request.error("its brackets do not enclose the rows of a matrix")
     text = re.sub(r";[ \t]*[\r\n]+|[\r\n]+", ";", text)
     return text.removesuffix(";").split(";") if text else []
 

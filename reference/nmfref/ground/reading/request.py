@@ -112,7 +112,7 @@ class Request:
 
     def error(self, text: str, line: int | None = None, column: int | None = None) -> InputError:
         """An error at a line (counted from 1) and a column (counted from 0) of the file."""
-        place = "" if line is None else f", {self.unit} {line}"
+        place = f", {self.unit} {line}" if line else ""
         place += "" if column is None else f", column {column + 1}"
         return InputError(f"{self.title}{place}: {text}")
 
@@ -153,8 +153,8 @@ class Skipped:
         self.reason, self.request = reason, request
         self.count = self.first = self.last = 0
 
-    def add(self, line: int) -> None:
-        self.count, self.first, self.last = self.count + 1, self.first or line, line
+    def add(self, line: int, count: int = 1) -> None:
+        self.count, self.first, self.last = self.count + count, self.first or line, line + count - 1
 
     def note(self) -> None:
         unit = self.request.unit

@@ -50,10 +50,15 @@ def suspicion(line: Sequence[str], others: Sequence[Sequence[str]]) -> Suspicion
 def _of_counting(length: int, others: list[str]) -> Suspicion:
     # pandas writes every float with a point or an exponent, and its labels with neither.
     if not any(_BARE.fullmatch(cell.strip()) or "/" in cell for cell in others):
-        return Suspicion.CERTAIN if length >= 2 and len(others) >= 6 else Suspicion.STRONG
+        return Suspicion.CERTAIN if _is_ample(length, len(others)) else Suspicion.STRONG
     if length >= 3:
         return Suspicion.STRONG
     return Suspicion.SLIGHT if len(others) > 2 else Suspicion.NONE  # 0 1; 1 0 is a matrix
+
+
+def _is_ample(length: int, others: int) -> bool:
+    """Whether there is too much of the pattern for it to have been typed by chance."""
+    return (length >= 3 and others >= 6) or (length == 2 and others >= 20)
 
 
 def _are_years(values: list[int]) -> bool:

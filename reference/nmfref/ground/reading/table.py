@@ -73,24 +73,37 @@ def _read_rows(
     entries = Entries(request, data, request.options.decimal)
     block = slice(data[0], data[-1] + 1) if data[-1] - data[0] + 1 == len(data) else None
     most = min(limits.MAX_SIDE, limits.MAX_ENTRIES // len(data))
-    names, count = [], 0
-    for row in rows:
-        cells = row.cells
-        if len(cells) != width or body.margin:
-            cells = _fitted(row, body, request)
-        if columns.labels:
-            _check_text(row, columns, request)
-            parts = [cells[j] for j in columns.labels if cells[j].strip()]
-            if any(drops_total(part, request, row.line) for part in parts[:1]):
-                continue
-            names.append(" ".join(parts))
-        elif not cells[data[0]][-1:].isdigit() and drops_total(cells[data[0]], request, row.line):
+    names, count, nameless = [], 0, 0
+    for row in _single_cells(rows, request) if width - body.margin == 1 else rows:
+        cells = _fitted(row, body, request) if len(row.cells) != width or body.margin else row.cells
+        lead = cells[columns.labels[0] if columns.labels else data[0]]
+        if not lead[-1:].isdigit() and drops_total(lead, request, row.line):
             continue
+        if columns.labels:
+            names.append(_name(row, columns, request))
+            nameless = nameless if names[-1] else row.line
         entries.add(row.line, cells[block] if block else [cells[j] for j in data])
         if (count := count + 1) > most:
             limits.check_shape((count, len(data)), f"{request.title}, up to line {row.line},")
     limits.check_shape((count, len(data)), request.title)
+    if nameless:  # a row of sums often has no name
+        request.note(f"took {request.unit} {nameless} as data, though it has no name")
     return entries.matrix(), names or None
+
+
+def _single_cells(rows: Iterable[Record], request: Request) -> Iterator[Record]:
+    """In a table of one column, an empty cell looks just like a blank line."""
+    blank, expected = Skipped("with no entry", request), 0
+    for row in rows:
+        if 0 < expected < row.line:
+            if request.delimiter is None:
+                raise request.error(
+                    "the cell is empty. Write 0 if it is zero", expected, row.indent
+                )
+            blank.add(expected, row.line - expected)
+        expected = row.line + 1
+        yield row
+    blank.note()
 
 
 def _fitted(row: Record, body: Sample, request: Request) -> list[str]:
@@ -118,7 +131,7 @@ def _fitted(row: Record, body: Sample, request: Request) -> list[str]:
     )
 
 
-def _check_text(row: Record, columns: Columns, request: Request) -> None:
+def _name(row: Record, columns: Columns, request: Request) -> str:
     for j in columns.only_text:
         cell = row.cell(j).strip()
         if not cell[:1].isalpha() and kind_of(cell) is Kind.NUMBER:
@@ -130,6 +143,7 @@ def _check_text(row: Record, columns: Columns, request: Request) -> None:
                 row.line,
                 j,
             )
+    return " ".join(filter(str.strip, map(row.cell, columns.labels)))
 
 
 def _labels(cells: list[str] | None) -> tuple[str, ...] | None:

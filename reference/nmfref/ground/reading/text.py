@@ -1,6 +1,7 @@
 """Tables in text: comma-, tab-, semicolon- or space-separated, with comments and blank lines."""
 
 import csv
+import re
 from collections.abc import Iterator
 from itertools import islice
 
@@ -14,6 +15,8 @@ from nmfref.ground.reading.request import Request
 from nmfref.ground.reading.runs import SAMPLE
 from nmfref.ground.reading.source import Source
 from nmfref.ground.reading.table import TABLE_OPTIONS, read_table
+
+_OPENING_QUOTE = re.compile(r'(?:^|[\t;|, ])"')
 
 
 def read_text(source: Source, request: Request) -> InputMatrix:
@@ -29,7 +32,7 @@ def read_text(source: Source, request: Request) -> InputMatrix:
 
 def _count_lines(source: Source, request: Request) -> int:
     """About how many rows there are, in a file large enough to be past a limit; otherwise 0."""
-    if source.size < 2 * limits.MAX_SIDE:
+    if source.size < 2 * min(limits.MAX_SIDE, limits.MAX_ENTRIES):
         return 0
     source.head(0)
     feeds = returns = 0
@@ -49,11 +52,21 @@ def _guess_delimiter(source: Source, request: Request) -> str:
             if lines.number == 1 and (declared := SEPARATOR_LINE.fullmatch(line)):
                 return declared[1]
             if line.strip() and (request.options.comments is False or not COMMENT.match(line)):
-                sample.append((lines.number, line[: 4 * limits.MAX_NUMBER_LENGTH]))
+                number, line = lines.number, _with_quotes_closed(line, lines)
+                sample.append((number, line[: 4 * limits.MAX_NUMBER_LENGTH]))
                 size += len(line)
             if len(sample) == SAMPLE or size > limits.MAX_LINE:
                 break
     return find_delimiter(sample, request)
+
+
+def _with_quotes_closed(line: str, lines: Lines) -> str:
+    """A label in quotes may hold a few line breaks."""
+    for _ in range(20):
+        if line.count('"') % 2 == 0 or not _OPENING_QUOTE.search(line):
+            break
+        line += next(lines, "")
+    return line
 
 
 def _records(lines: Lines, delimiter: str, request: Request) -> Iterator[Record]:
@@ -86,9 +99,10 @@ def _quoting(line: str, cells: int) -> str:
 
 
 def _note_two_columns(matrix: InputMatrix, request: Request) -> None:
-    """Under a single name, `1,5` may be one number."""
+    """Whole numbers in two columns, `1,5`, look just like one column with decimal commas."""
     titled = any("as a title" in note for note in request.notes)
-    if titled and matrix.shape[1] == 2 and matrix.digits is None and not matrix.column_labels:
+    bare = matrix.digits is None and not matrix.column_labels and not matrix.row_labels
+    if bare and matrix.shape[1] == 2 and (titled or matrix.shape[0] > 4):
         request.note(
             "took the commas to divide two columns; if they are decimal marks, give "
             + request.option("decimal", "comma")

@@ -49,7 +49,8 @@ def without_titles(sample: Sample, request: Request) -> Sample:
         return sample  # the user is counting lines
     records, width = sample.records, sample.width
     first = next(i for i, r in enumerate(records) if len(r.cells) == width and r.count(Kind.NUMBER))
-    names = [i for i, record in enumerate(records[: first + 1]) if _is_names(record, sample)]
+    wordy = records[first].count(*TEXT) > records[first].count(Kind.NUMBER)  # "Yields of 2024"
+    names = [i for i, r in enumerate(records[: first + 1 + wordy]) if _is_names(r, sample)]
     headed = bool(names) and request.options.header != 0
     end = names[-1] if headed else first
     count = 0

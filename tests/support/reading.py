@@ -1,0 +1,32 @@
+"""Saving a sample and reading it back."""
+
+from fractions import Fraction
+
+import pytest
+
+from nmfref import InputError, read_matrix
+
+
+def read(folder, content, **options):
+    """The file has no telling name: its content must decide its format."""
+    path = folder / "sample"
+    path.write_bytes(content.encode() if isinstance(content, str) else content)
+    return read_matrix(path, **options)
+
+
+def refusal(folder, content, **options):
+    with pytest.raises(InputError) as caught:
+        read(folder, content, **options)
+    assert "\n" not in str(caught.value)
+    return str(caught.value).replace(str(folder), "")
+
+
+def assert_holds(matrix, text):
+    """The matrix is exactly the one written as "1 0.5; 1/3 4", and its floats are the nearest."""
+    rows = [[Fraction(cell) for cell in row.split()] for row in text.split(";")]
+    assert matrix.fractions == rows
+    assert matrix.dense().tolist() == [[float(x) for x in row] for row in rows]
+
+
+def notes(matrix):
+    return "\n".join(note.partition("): ")[2] for note in matrix.notes)
