@@ -6,7 +6,7 @@ ADVICE = {
     "Take both gradients at the old (W, H), and then update both.",
     "stale-Z": "Z comes from another point than the one being updated. Algorithm 1 lists Z after "
     "the lines that use it, but it belongs to the current (W, H): compute it first.",
-    "missing-Z": "The step is not divided by Z = 1 − ε⟨x, ∂F/∂x⟩, so it leaves the simplex.",
+    "missing-Z": "The step is not divided by Z = 1 − ε⟨x, ∂F/∂x⟩.",
     "theorem-1-denominator": "The denominator is 1 − ε Σ ∂F/∂x, as Theorem 1 prints it. Each term "
     "needs its weight: Z = 1 − ε Σ x ∂F/∂x.",
     "lost-factor-2": "A factor of 2 is missing. F = ‖V − WH‖² has no ½, so ∂F/∂W = 2(WH − V)Hᵀ "
@@ -32,10 +32,14 @@ ADVICE = {
     "step-count": "The run takes one step too many or too few.",
     "swapped-formulas": "W's formula is applied to H and H's to W, as Example 1 prints them. "
     "W goes with VHᵀ and WHHᵀ, and H with WᵀV and WᵀWH.",
+    "zeros-as-missing": "The residual is dropped where V is 0. A zero of V is data like any other.",
+    "projected-gradient": "The gradient is clipped where an entry is 0. Return ∂F/∂x itself.",
     "gauss-newton": "The terms in the residual are missing: 2(WH − V)dHᵀ and 2dWᵀ(WH − V).",
     "missing-cross-terms": "The blocks that couple W with H are missing.",
     "concurrent-updates": "Both factors are updated from the old pair, which can oscillate for "
     "ever (Example 1). The second update must use the result of the first.",
+    "stale-gram-matrix": "The second update's denominator uses WᵀW or HHᵀ from before the first "
+    "update. Compute it again.",
     "one-factor-only": "One factor is returned as it came.",
     "inverted-ratio": "The ratio is upside down. V belongs in the numerator.",
     "square-root-ratio": "The multiplier is the square root of Lee and Seung's ratio.",
@@ -46,3 +50,7 @@ ADVICE = {
     "single-precision": "Every result is a float32 number, and is right to float32's precision. "
     "If that is meant, return float32 arrays or give --float32.",
 }
+
+
+def advice(name: str, detail: str) -> str:
+    return f"{ADVICE[name]} {detail}".strip()

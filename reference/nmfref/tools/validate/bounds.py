@@ -41,10 +41,10 @@ def step_bound(U: Array, W: Array, H: Array, epsilon: float) -> Array:
     The first part is the numerator's error and the second is Z's. It holds x as well as x′
     because a step may be written x − ε x (g − ⟨x, g⟩)/Z. An entry that is 0 has a bound of 0.
     """
-    x, G = flat((W, H)), flat(formulas.gradient(-U, W, H))
-    g = flat(formulas.gradient(U, W, H))
+    x, g = flat((W, H)), flat(formulas.gradient(U, W, H))
     Z = abs(1 - epsilon * (x @ g))
     new = abs(x * (1 - epsilon * g)) / Z
+    x, G = abs(x), flat(formulas.gradient(-U, abs(W), abs(H)))
     ordering = (x * (1 + epsilon * G) + (x + new) * (1 + epsilon * (x @ G))) / Z
     # Where weights are kept as logarithms, exp turns an error of u |ln x| into a relative one.
     logarithms = 2 * new * abs(np.log(np.where(x > 0, x, 1)))

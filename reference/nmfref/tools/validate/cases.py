@@ -44,7 +44,6 @@ _COMMON = [
     Recipe("zeros-5x3", "floor-on-entries", (5, 3, 2), pattern="zeros"),
     Recipe("tiny-3x2", "entries-zeroed", (3, 2, 2), pattern="tiny", steps=1),
     Recipe("tiny-3x4", "entries-zeroed", (3, 4, 3), pattern="tiny"),
-    Recipe("lopsided", "normalised-apart", (3, 4, 2), pattern="lopsided"),
     Recipe("all-53-bits", "narrow-type", (4, 3, 2), bits=53),
 ]
 _DEGENERATE = [
@@ -57,7 +56,8 @@ _SCALES = [
     Recipe(f"V-times-2^{2 * scale}", "absolute-threshold", (3, 4, 2), scale=scale)
     for scale in (-100, -20, -7, 7, 20, 100)
 ]
-_STEP_SIZES = [
+_STEPS = [
+    Recipe("lopsided", "normalised-apart", (3, 4, 2), pattern="lopsided"),
     Recipe("epsilon-one-half", "step-size-ignored", (3, 2, 2), epsilon=0.5),
     Recipe("epsilon-one", "step-size-ignored", (3, 4, 2), epsilon=1.0),
     Recipe("short-step", "step-size-ignored", (2, 3, 2), strength=2**-5),
@@ -81,8 +81,8 @@ _LARGE = [replace(x, name=f"{x.name}-large", scale=22) for x in _COMMON[5:]] + [
 RECIPES = {
     "gradient": [*_COMMON, *_DEGENERATE, _FITTED, *_SCALES],
     "hessian": [*_COMMON, *_DEGENERATE, _FITTED, *_SCALES],
-    "step": [*_COMMON, *_DEGENERATE, _FITTED, *_SCALES, *_STEP_SIZES],
-    "run": [*_COMMON, *_DEGENERATE, *_SCALES, *_STEP_SIZES, *_RUNS],
+    "step": [*_COMMON, *_DEGENERATE, _FITTED, *_SCALES, *_STEPS],
+    "run": [*_COMMON, *_DEGENERATE, *_SCALES, *_STEPS, *_RUNS],
     "lee-seung": [*(x for x in _COMMON if x.pattern in ("positive", "zeros")), _FITTED, *_LARGE],
 }
 

@@ -114,7 +114,8 @@ def _snippet(case: Case, precision: Precision, target: Target) -> str:
 def _naming(target: Target) -> tuple[list[str], str]:
     """The lines that fetch the function, and what it is then called."""
     if not isinstance(target.function, str):
-        return [], target.name if target.name.isidentifier() else "your_function"
+        name = getattr(target.function, "__name__", "")
+        return [], name if name.isidentifier() else "your_function"
     place, _, name = target.function.rpartition(":")
     top = name.partition(".")[0]
     if not place.endswith(".py"):

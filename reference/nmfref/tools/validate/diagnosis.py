@@ -5,66 +5,41 @@ radius is that of the rounding. A value outside its ball refutes it. A wide ball
 proves nothing: the evidence must come from failing cases whose balls are narrow.
 """
 
-import statistics
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from fractions import Fraction
-from functools import cached_property, partial
-from typing import Any
+from functools import partial
 
 import numpy as np
 from flint import arb, ctx
 
-from nmfref.tools.validate import bounds, formulas, mistakes
-from nmfref.tools.validate.expected import Expected, any_guard, ball, ball_arguments
+from nmfref.tools.validate import formulas, mistakes
+from nmfref.tools.validate.clues import clue, is_single_precision
+from nmfref.tools.validate.expected import any_guard, ball, ball_arguments
 from nmfref.tools.validate.kinds import (
     FLOAT32,
     ON_SIMPLEX,
     Array,
-    Case,
     Pair,
-    Precision,
-    entrywise,
     flat,
 )
-from nmfref.tools.validate.variations import Algorithm, Step, Update, Z_at, divided, repeated
+from nmfref.tools.validate.observation import Observation
+from nmfref.tools.validate.variations import (
+    Algorithm,
+    Formula,
+    Step,
+    Update,
+    Z_at,
+    divided,
+    repeated,
+)
 
 UNRECOGNISED = "unrecognised"
 _WITNESSES = 3  # failing cases that a mistake must predict sharply, where there are that many
 
 
-@dataclass(frozen=True, eq=False)
-class Observation:
-    """One answered call. The properties are balls, made at the precision in force."""
-
-    case: Case
-    precision: Precision
-    expected: Expected
-    actual: Array
-    previous: Case | None = None  # the call before it
-
-    @cached_property
-    def departures(self) -> list[int]:
-        return self.expected.departures(self.actual)
-
-    @cached_property
-    def blur(self) -> arb:
-        roundings = 2 * bounds.step_roundings(*self.case.arguments[1:3])
-        return arb(1, ball(roundings * self.precision.roundoff))
-
-    @cached_property
-    def arguments(self) -> tuple[Any, ...]:
-        return ball_arguments(self.case, self.blur)
-
-    @cached_property
-    def balls(self) -> Array:
-        return entrywise(ball, self.actual)
-
-
 Model = Callable[[Observation], Pair]
 
 
-def model_of(kind: str, formula: mistakes.Formula) -> Model:
+def model_of(kind: str, formula: Formula) -> Model:
     if kind == "lee-seung":
         return lambda seen: formula(*seen.arguments, any_guard(seen.case))
     return lambda seen: formula(*seen.arguments)
@@ -89,7 +64,9 @@ def diagnose(observations: Sequence[Observation]) -> tuple[str, str]:
         for name, model, detail in _fitted_models(ordered):
             if fits(model, ordered):
                 return name, detail
-        return _by_precision(ordered)
+        if is_single_precision(ordered):
+            return "single-precision", ""
+        return UNRECOGNISED, clue(ordered)
 
 
 def fits(model: Model, observations: Sequence[Observation]) -> bool:
@@ -194,45 +171,3 @@ def _thresholds(failing: list[Observation]) -> Iterator[tuple[str, Model, str]]:
         for step in mistakes.zeroed(4 * ball(max(lost))):
             detail = f"An entry of {float(max(lost)):.2g} was lost."
             yield "entries-zeroed", partial(_stepping, step), detail
-
-
-def _by_precision(observations: Sequence[Observation]) -> tuple[str, str]:
-    """No formula fits. Say how the errors look, which is a clue and no diagnosis."""
-    failing = [x for x in observations if x.departures and x.case.fits_float32]
-    if not failing:
-        return UNRECOGNISED, "It fails only on numbers beyond float32's range."
-    if not all(x.is_finite() for seen in failing for x in seen.balls):
-        return UNRECOGNISED, ""
-    if all(map(_is_right_in_float32, failing)):
-        if all(_is_float32(x) for seen in failing for x in seen.actual):
-            return "single-precision", ""
-        error = statistics.median(map(_relative_error, failing))
-        needed = failing[0].precision.digits or 17
-        return UNRECOGNISED, (
-            f"The errors are small, typically {error:.0e} of the largest entry: look for a guard "
-            f"constant, a narrower type, or fewer than {needed} digits printed."
-        )
-    if failing[0].case.kind == "step" and all(map(_is_multiple, failing)):
-        return UNRECOGNISED, "Each result is a multiple of the right one, so look at Z."
-    return UNRECOGNISED, ""
-
-
-def _is_right_in_float32(seen: Observation) -> bool:
-    if seen.case.kind == "lee-seung":  # its tolerance also allows for a guard, which cannot scale
-        return _relative_error(seen) < 1e-4
-    wider = seen.expected.tolerances * (FLOAT32.roundoff / seen.precision.roundoff)
-    return not Expected(seen.expected.values, wider).departures(seen.actual)
-
-
-def _is_float32(x: Fraction) -> bool:
-    return abs(x) < 1e38 and float(np.float32(x)) == float(x)
-
-
-def _relative_error(seen: Observation) -> float:
-    error, size = (abs(x).max() for x in (seen.actual - seen.expected.values, seen.expected.values))
-    return float(min(error / size, 1)) if size else 1.0
-
-
-def _is_multiple(seen: Observation) -> bool:
-    total = sum(seen.actual)
-    return total != 0 and not seen.expected.departures(seen.actual / total)

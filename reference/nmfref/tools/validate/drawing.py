@@ -2,7 +2,7 @@
 
 import math
 import random
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -38,8 +38,8 @@ def draw(kind: str, recipe: Recipe, seed: int) -> Case:
     while True:
         arguments = _arguments(kind, recipe, source)
         case = Case(kind, recipe.name, recipe.flag, arguments, abs(recipe.scale) <= 24)
-        if is_sound(case := _calmed(case)):
-            return case
+        if sound := calmed(case):
+            return sound
 
 
 def entries(shape: tuple[int, ...], bits: int, source: random.Random) -> Array:
@@ -104,17 +104,19 @@ def _step_size(U: Array, W: Array, H: Array, recipe: Recipe) -> float:
     return float(f"{size:.1e}") if recipe.bits > 24 else rounded(size, min(recipe.bits, 6))
 
 
-def _calmed(case: Case) -> Case:
-    """A run with its ε halved until it is sound."""
-    for _ in range(10 if case.kind == "run" else 0):
-        if is_sound(case):
+def calmed(case: Case) -> Case | None:
+    """The case with its ε halved until it is sound, or None if that does not make it so."""
+    for _ in range(10):
+        if _is_sound(case):
+            return case
+        if case.kind not in ON_SIMPLEX:
             break
-        V, W, H, epsilon, steps = case.arguments
-        case = Case("run", case.name, case.flag, (V, W, H, epsilon / 2, steps), case.fits_float32)
-    return case
+        V, W, H, epsilon, *steps = case.arguments
+        case = replace(case, arguments=(V, W, H, epsilon / 2, *steps))
+    return None
 
 
-def is_sound(case: Case) -> bool:
+def _is_sound(case: Case) -> bool:
     """Whether the case has one right answer, which every right implementation can reach."""
     V, W, H = case.arguments[:3]
     with np.errstate(all="ignore"):

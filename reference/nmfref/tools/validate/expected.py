@@ -3,10 +3,11 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 from flint import arb, ctx, fmpq
+from gmpy2 import mpq
 
 from nmfref.tools.validate import bounds, formulas
 from nmfref.tools.validate.kinds import Array, Case, Precision, entrywise, flat
@@ -32,12 +33,22 @@ class Expected:
 
     def departures(self, actual: Array) -> list[int]:
         """The entries that are out of tolerance, the furthest first."""
-        errors = {
-            i: abs(x - value) if isinstance(x, Fraction) else math.inf  # a float is NaN or ±inf
-            for i, (x, value) in enumerate(zip(actual, self.values, strict=True))
-        }
-        wrong = [i for i, error in errors.items() if error > self.tolerances[i]]
-        return sorted(wrong, key=errors.__getitem__, reverse=True)
+        errors = {}
+        for i, (x, (value, tolerance)) in enumerate(zip(actual, self._rationals, strict=True)):
+            # A float here is NaN or infinite.
+            error = math.inf if isinstance(x, float) else abs(_mpq(x) - value)
+            if error > tolerance:
+                errors[i] = error
+        return sorted(errors, key=errors.__getitem__, reverse=True)
+
+    @cached_property
+    def _rationals(self) -> list[tuple[mpq, mpq]]:
+        return list(zip(map(_mpq, self.values), map(_mpq, self.tolerances), strict=True))
+
+
+def _mpq(x: Fraction) -> mpq:
+    """GMP compares rationals ten times faster than Fraction does."""
+    return mpq(x.numerator, x.denominator)
 
 
 def ball(x: Fraction | float) -> arb:
@@ -45,8 +56,8 @@ def ball(x: Fraction | float) -> arb:
 
 
 def midpoint(x: arb) -> Fraction:
-    exact = x.mid().fmpq()
-    return Fraction(int(exact.p), int(exact.q))
+    mantissa, exponent = map(int, x.mid().man_exp())
+    return Fraction(mantissa << max(exponent, 0), 1 << max(-exponent, 0))
 
 
 def ball_arguments(case: Case, blur: Any = 1) -> tuple[Any, ...]:
@@ -72,6 +83,9 @@ def expect(case: Case, precision: Precision, first: str = "W", guarded: bool = F
         rounding = entrywise(ball, bound(*case.floats(), *order)) * ball(precision.roundoff)
         reach = flat(formula(*arguments, first, any_guard(case))) if guarded else values
         tolerances = entrywise(arb.abs_upper, reach - entrywise(arb.mid, values)) + rounding
-        # Where a guard could outweigh a denominator, any finite number is allowed.
-        finite = entrywise(lambda x: midpoint(x) if x.is_finite() else _ANYTHING, tolerances)
-        return Expected(entrywise(midpoint, values), finite)
+        # Where a denominator could be 0, any finite number is allowed.
+        return Expected(_exact(values, Fraction(0)), _exact(tolerances, _ANYTHING))
+
+
+def _exact(balls: Array, otherwise: Fraction) -> Array:
+    return entrywise(lambda x: midpoint(x) if x.is_finite() else otherwise, balls)

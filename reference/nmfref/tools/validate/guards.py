@@ -9,11 +9,12 @@ import numpy as np
 from flint import arb, ctx
 
 from nmfref.tools.validate import formulas
-from nmfref.tools.validate.diagnosis import Observation, fits
+from nmfref.tools.validate.diagnosis import fits
 from nmfref.tools.validate.drawing import entries
 from nmfref.tools.validate.expected import expect
 from nmfref.tools.validate.formulas import Guard
 from nmfref.tools.validate.kinds import FLOAT32, Case, Pair, Precision, split
+from nmfref.tools.validate.observation import Observation
 from nmfref.tools.validate.target import Target
 
 _FORMS = {
@@ -60,7 +61,10 @@ def find_guard(
                 delta, floor = float(guard.delta), float(guard.floor)
                 parts = [_FORMS[guard.form].format(delta)] if delta else []
                 parts += [f"raises each entry to at least {floor:.3g}"] if floor else []
-                return ", and ".join(parts), max(delta, floor)
+                # With balanced factors, an entry is of size √V and a denominator of size V√V.
+                onset = max((100 * delta) ** (2 / 3), (100 * floor) ** 2)
+                effect = f"a change of about 1% where V's entries are near {onset:.0e}"
+                return f"{', and '.join(parts)}: {effect}", max(delta, floor)
     size = departing[0].case.arguments[0].max()
     return f"not recognised: it departs from the bare formula when V is about {size:.0e}", 0
 

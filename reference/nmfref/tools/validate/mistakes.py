@@ -7,10 +7,13 @@ from typing import Any
 import numpy as np
 
 from nmfref.tools.validate import formulas
-from nmfref.tools.validate.formulas import Guard, at_least, next_H, next_W
+from nmfref.tools.validate.formulas import at_least
 from nmfref.tools.validate.kinds import Array, Pair
+from nmfref.tools.validate.lee_seung_mistakes import LEE_SEUNG
 from nmfref.tools.validate.variations import (
     Algorithm,
+    Catalogue,
+    Formula,
     Move,
     Step,
     Update,
@@ -25,9 +28,6 @@ from nmfref.tools.validate.variations import (
     repeated,
     total,
 )
-
-Formula = Callable[..., Pair]
-Catalogue = dict[str, list[Formula]]
 
 _FACTORS: dict[str, list[tuple[float, float]]] = {
     "lost-factor-2": [(0.5, 0.5), (0.5, 1), (1, 0.5)],
@@ -46,9 +46,15 @@ def _multiples(formula: Formula) -> Catalogue:
     return {name: [partial(_times, formula, f) for f in ways] for name, ways in _FACTORS.items()}
 
 
+def _projected(V: Array, W: Array, H: Array) -> Pair:
+    dW, dH = formulas.gradient(V, W, H)
+    return np.where(W > 0, dW, -at_least(-dW, 0)), np.where(H > 0, dH, -at_least(-dH, 0))
+
+
 GRADIENT: Catalogue = {
     **_multiples(formulas.gradient),
     "swapped-formulas": [lambda V, W, H: formulas.gradient(V, W, H)[::-1]],
+    "zeros-as-missing": [lambda V, W, H: formulas.gradient(np.where(V > 0, V, W @ H), W, H)],
 }
 
 # The Hessian is linear in V − WH, so another V removes its terms, or reverses them.
@@ -73,6 +79,12 @@ def _apart(divisor: Callable[[Array, Array, Array, Any], Any]) -> Update:
     return Update(finish=finish)
 
 
+def _increment_without_Z(s: Move) -> Pair:
+    """x − ε x (g − ⟨x, g⟩), where the right step has ε/Z."""
+    gain = s.epsilon * inner(s.x, s.g)
+    return s.y[0] + gain * s.x[0], s.y[1] + gain * s.x[1]
+
+
 _FINISHES = (by_sum, by_formula, by_true_Z)
 
 STEP: dict[str, list[Step]] = {
@@ -94,8 +106,11 @@ STEP: dict[str, list[Step]] = {
         Update(finish=lambda s: divided(s.y, Z_at(s.U, s.y, s.epsilon))),
         Update(finish=lambda s: divided(s.y, Z_at(s.U, by_sum(s), s.epsilon))),
     ],
-    # Dividing by the old point's sum is dividing by 1.
-    "missing-Z": [Update(finish=lambda s: s.y), Update(finish=lambda s: divided(s.y, total(s.x)))],
+    "missing-Z": [
+        Update(finish=lambda s: s.y),
+        Update(finish=lambda s: divided(s.y, total(s.x))),  # the old point's sum is 1
+        Update(finish=_increment_without_Z),
+    ],
     "theorem-1-denominator": [Update(finish=lambda s: divided(s.y, 1 - s.epsilon * total(s.g)))],
     "normalised-apart": [
         _apart(lambda x, g, y, epsilon: y.sum()),
@@ -180,69 +195,8 @@ def zeroed(threshold: Any) -> list[Step]:
     ]
 
 
-def _alternate(update_W: Any, update_H: Any) -> list[Formula]:
-    """In both orders."""
-
-    def W_first(V: Array, W: Array, H: Array, guard: Guard) -> Pair:
-        W = update_W(V, W, H, guard)
-        return W, update_H(V, W, H, guard)
-
-    def H_first(V: Array, W: Array, H: Array, guard: Guard) -> Pair:
-        H = update_H(V, W, H, guard)
-        return update_W(V, W, H, guard), H
-
-    return [W_first, H_first]
-
-
-def _swapped_W(V: Array, W: Array, H: Array, guard: Guard) -> Array:
-    return guard.update(W, W.T @ V, W.T @ W @ H)
-
-
-def _swapped_H(V: Array, W: Array, H: Array, guard: Guard) -> Array:
-    return guard.update(H, V @ H.T, W @ H @ H.T)
-
-
-def _rescaled(first: str, norms: Any, V: Array, W: Array, H: Array, guard: Guard) -> Pair:
-    W, H = formulas.lee_seung(V, W, H, first, guard)
-    scale = norms(W, H)
-    return W / scale, H * scale[:, None]
-
-
-_NORMS = [
-    lambda W, H: W.sum(axis=0),
-    lambda W, H: np.sqrt((W * W).sum(axis=0)),
-    lambda W, H: 1 / H.sum(axis=1),
-    lambda W, H: 1 / np.sqrt((H * H).sum(axis=1)),
-]
-
-# These take the guards that are allowed as a fourth argument.
-LEE_SEUNG: Catalogue = {
-    "concurrent-updates": [lambda *given: (next_W(*given), next_H(*given))],
-    "swapped-formulas": [
-        lambda *given: (_swapped_W(*given), _swapped_H(*given)),
-        *_alternate(_swapped_W, _swapped_H),
-    ],
-    "one-factor-only": [
-        lambda V, W, H, guard: (next_W(V, W, H, guard), H),
-        lambda V, W, H, guard: (W, next_H(V, W, H, guard)),
-    ],
-    "inverted-ratio": _alternate(
-        lambda V, W, H, guard: guard.update(W, W @ H @ H.T, V @ H.T),
-        lambda V, W, H, guard: guard.update(H, W.T @ W @ H, W.T @ V),
-    ),
-    "square-root-ratio": _alternate(
-        lambda V, W, H, guard: np.sqrt(W * next_W(V, W, H, guard)),
-        lambda V, W, H, guard: np.sqrt(H * next_H(V, W, H, guard)),
-    ),
-    "kullback-leibler": _alternate(
-        lambda V, W, H, g: g.update(W, V / (W @ H + g.delta) @ H.T, H.sum(axis=1)),
-        lambda V, W, H, g: g.update(H, W.T @ (V / (W @ H + g.delta)), W.sum(axis=0)[:, None]),
-    ),
-    "rescaled-factors": [partial(_rescaled, first, norms) for first in "WH" for norms in _NORMS],
-}
-
 CATALOGUES: dict[str, Any] = {
-    "gradient": GRADIENT,
+    "gradient": {**GRADIENT, "projected-gradient": [_projected]},  # which no step can show
     "hessian": HESSIAN,
     "step": STEP,
     "run": RUN,

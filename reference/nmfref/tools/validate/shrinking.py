@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from nmfref.tools.validate.drawing import is_sound, rounded
+from nmfref.tools.validate.drawing import calmed, rounded
 from nmfref.tools.validate.kinds import ON_SIMPLEX, Array, Case, entrywise, flat, split
 
 # For rows, columns and components: the axis that each of V, W, H, dW and dH has for it.
@@ -16,8 +16,9 @@ _AXES = [(0, 0, None, 0, None), (1, None, 1, None, 1), (None, 1, 0, 1, 0)]
 
 def shrink(case: Case, still_fails: Callable[[Case], bool | None]) -> Case:
     """`still_fails` returns None when no more calls can be afforded."""
-    for candidate in _simpler(case):
-        if _is_usable(candidate, case):
+    for draft in _simpler(case):
+        is_progress = _length(draft) < _length(case) and draft.arguments[0].any()
+        if is_progress and (candidate := calmed(draft)):
             verdict = still_fails(candidate)
             if verdict is None:
                 break
@@ -28,7 +29,8 @@ def shrink(case: Case, still_fails: Callable[[Case], bool | None]) -> Case:
 
 def _simpler(case: Case) -> Iterator[Case]:
     if case.steps > 1:
-        for steps in sorted({1, case.steps // 2, case.steps - 1}):
+        cuts = {(case.steps - 1) >> k for k in range((case.steps - 1).bit_length())}
+        for steps in sorted(case.steps - cut for cut in cuts):
             yield replace(case, arguments=(*case.arguments[:4], steps))
     for axes, length in zip(_AXES, case.shape, strict=True):
         halves = [range(length // 2), range(length // 2, length)] if length > 3 else []
@@ -62,9 +64,3 @@ def _length(case: Case) -> tuple[int, int, int]:
     """The size, and then the number of bits, which every accepted candidate must lessen."""
     entries: Array = np.concatenate([np.ravel(x) for x in case.arguments])
     return *case.size, sum(abs(x).as_integer_ratio()[0].bit_count() for x in entries.tolist())
-
-
-def _is_usable(candidate: Case, case: Case) -> bool:
-    return (
-        _length(candidate) < _length(case) and candidate.arguments[0].any() and is_sound(candidate)
-    )

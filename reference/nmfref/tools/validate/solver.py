@@ -92,7 +92,7 @@ def validate_solver(
         case for case in faults for x in properties if x.required and case.name in x.fails
     ]
     result = replace(result, diagnosis=result.failures[0].problem)
-    if not failing:
+    if not (failing and target.has_loaded):
         return result
     case = min(failing, key=lambda case: case.size)
     values = transcript.answers[case].values

@@ -7,13 +7,14 @@ from fractions import Fraction
 from functools import partial
 
 from nmfref.ground.report import Progress
-from nmfref.tools.validate.advice import ADVICE
+from nmfref.tools.validate.advice import advice
 from nmfref.tools.validate.cases import cases_for
 from nmfref.tools.validate.counterexample import Counterexample, counterexample, text_of
-from nmfref.tools.validate.diagnosis import UNRECOGNISED, Observation, diagnose
+from nmfref.tools.validate.diagnosis import UNRECOGNISED, diagnose
 from nmfref.tools.validate.expected import LARGEST_GUARD, Expected, expect
 from nmfref.tools.validate.guards import find_guard
 from nmfref.tools.validate.kinds import Array, Case, Precision
+from nmfref.tools.validate.observation import Observation
 from nmfref.tools.validate.result import Validation
 from nmfref.tools.validate.shrinking import shrink
 from nmfref.tools.validate.target import Answer, Fault, Target
@@ -36,13 +37,14 @@ def validate_formula(
     checks = [transcript.check(case, faults.get(case)) for case in cases] + transcript.manners()
     result = Validation(kind, target.name, precision.name, tuple(checks))
     observations = _observations(transcript, oracle)
-    if failing := {case: fault for case, fault in faults.items() if fault}:
+    failing = {case: fault for case, fault in faults.items() if fault}
+    if failing and target.has_loaded:
         case = _smallest(failing)
         example = _shrunk(case, failing[case], target, sent, transcript, oracle)
         result = replace(result, counterexample=example)
     if any(seen.departures for seen in observations):
         name, detail = diagnose(observations)
-        result = replace(result, diagnosis=name, advice=f"{ADVICE[name]} {detail}".strip())
+        result = replace(result, diagnosis=name, advice=advice(name, detail))
     elif result.failures:
         result = replace(result, diagnosis=result.failures[0].problem)
     if kind == "lee-seung" and (not failing or result.diagnosis == UNRECOGNISED):
@@ -129,6 +131,6 @@ def _with_conventions(result: Validation, first: str, guard: str, size: float) -
         return replace(result, conventions={"order": f"{first} first", "guard": guard})
     if size > LARGEST_GUARD:
         return replace(
-            result, diagnosis="large-guard", advice=f"{ADVICE['large-guard']} It {guard}."
+            result, diagnosis="large-guard", advice=advice("large-guard", f"It {guard}.")
         )
     return result

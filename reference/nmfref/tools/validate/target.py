@@ -4,6 +4,7 @@ import os
 import shlex
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, Self
@@ -53,7 +54,7 @@ class Target:
             raise InputError(
                 f"the target must be module:function or path/to/file.py:function, not {function!r}"
             )
-        self.is_gone = False
+        self.is_gone = self.has_loaded = False
         self._process: Process | None = None
         self._has_answered = False
 
@@ -69,26 +70,32 @@ class Target:
             process.close(patience)
 
     def call(self, case: Case, precision: Precision = FLOAT64) -> Answer:
+        answer = self._ask(case, precision)
+        # A fork has none of its parent's threads, so a sound function can hang or crash in it.
+        is_suspect = (
+            self.is_gone and not self._has_answered and self._start.func is launch.start_fork
+        )
+        if is_suspect and (name := launch.importable_name(self.function)):
+            self._start, self.is_gone = partial(launch.start_interpreter, name), False
+            with suppress(InputError):
+                again = self._ask(case, precision)
+                if self._has_answered:
+                    self.name = f"{name} (imported afresh)"
+                    return again
+            self.is_gone = True
+        return answer
+
+    def _ask(self, case: Case, precision: Precision) -> Answer:
         noise: list[str] = []
         try:
             reply = self._exchange(protocol.request(case, precision), noise)
         except GoneError as gone:
             fault = Fault(gone.problem, self._explained(gone, noise))
             self._stop()
-            if gone.problem != "prints" and self._fall_back_to_interpreter():
-                return self.call(case, precision)
             self.is_gone = True
             return Answer(fault=fault)
         self._has_answered = True
         return self._answer(case, reply, "\n".join(noise))
-
-    def _fall_back_to_interpreter(self) -> bool:
-        """A fork has none of its parent's threads, so a sound function can hang or crash in it."""
-        if self._has_answered or self._start.func is not launch.start_fork:
-            return False
-        if name := launch.importable_name(self.function):
-            self._start = partial(launch.start_interpreter, name)
-        return name is not None
 
     def _exchange(self, request: str, noise: list[str]) -> dict[str, Any]:
         process = self._process or self._started()
@@ -115,6 +122,7 @@ class Target:
                     "raises", f"could not be imported: {quoted(greeting['error'], 400)}"
                 )
             process.printed()  # a module may print as it is imported
+        self.has_loaded = True
         return process
 
     def _explained(self, gone: GoneError, noise: list[str]) -> str:

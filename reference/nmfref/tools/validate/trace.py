@@ -2,26 +2,30 @@
 
 import os
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
 from itertools import islice
 
 import numpy as np
+from flint import arb, ctx
 
 from nmfref.ground.errors import InputError
 from nmfref.ground.report import Progress
-from nmfref.tools.validate import bounds
-from nmfref.tools.validate.advice import ADVICE
+from nmfref.tools.validate import bounds, formulas
+from nmfref.tools.validate.advice import advice
 from nmfref.tools.validate.counterexample import counterexample, text_of
-from nmfref.tools.validate.diagnosis import Observation, diagnose
-from nmfref.tools.validate.expected import Expected, expect
-from nmfref.tools.validate.kinds import FLOAT32, Array, Case, Precision, flat
+from nmfref.tools.validate.diagnosis import UNRECOGNISED, diagnose, fits
+from nmfref.tools.validate.expected import Expected, ball, expect
+from nmfref.tools.validate.kinds import FLOAT32, Case, Pair, Precision, flat
+from nmfref.tools.validate.observation import Observation
 from nmfref.tools.validate.result import Check, Validation
 from nmfref.tools.validate.suite import value_fault
 from nmfref.tools.validate.trace_file import Trace, read_trace
+from nmfref.tools.validate.variations import Update
 
 _EVIDENCE = 8  # steps on each side of the first departure that a diagnosis must account for
+_VISIBLE = 100  # tolerances that some step must move by, or agreement would mean nothing
 
 
 def validate_trace(
@@ -29,80 +33,122 @@ def validate_trace(
 ) -> Validation:
     with read_trace(kind, path, asked) as trace:
         result = Validation(kind, f"the trace {os.fspath(path)}", trace.precision.name, ())
-        if kind != "lee-seung" and (fault := _off_simplex(trace)):
+        if fault := _off_simplex(trace):
             checks = (Check("start", "failed", "off-the-simplex", fault),)
             return replace(result, checks=checks, diagnosis="off-the-simplex", first_departure=0)
-        orders = ["W", "H"] if kind == "lee-seung" else ["W"]
-        observations = _observations(trace, orders)
+        observations, has_moved = _observations(trace), False
         recent: list[Observation] = []
         for step, seen in enumerate(observations, 1):
             if progress:
                 progress("validating the trace", *trace.position())
             recent = [*recent[-_EVIDENCE:], seen]
+            if _is_undefined(seen.expected):
+                return replace(result, checks=(*_agreed(step - 1), _too_long(seen.case)))
             if seen.departures:
-                return _departed(result, step, seen, recent + list(islice(observations, _EVIDENCE)))
+                return _departed(result, trace, step, recent, observations)
+            has_moved = has_moved or _moves(seen)
     if not recent:
         raise InputError(f"{os.fspath(path)} has one iterate, and a step needs two")
-    conventions = {"order": f"{orders[0]} first"} if kind == "lee-seung" and not orders[1:] else {}
-    return replace(result, checks=(_agreed(step),), conventions=conventions)
+    message = f"no step moves an entry by {_VISIBLE} tolerances, so a wrong one could agree too"
+    doubts = () if has_moved else (Check("the trace", "undecided", "too-little-movement", message),)
+    return replace(result, checks=(*_agreed(step), *doubts))
 
 
-def _agreed(steps: int) -> Check:
-    return Check(f"steps-1-to-{steps}", "passed")
+def _agreed(steps: int) -> tuple[Check, ...]:
+    return (Check(f"steps-1-to-{steps}", "passed"),) if steps else ()
 
 
 def _off_simplex(trace: Trace) -> str | None:
     total = sum(flat(trace.start))
     if abs(total - 1) <= 2 * bounds.step_roundings(*trace.start) * trace.precision.roundoff:
         return None
-    return f"the entries of W and H add up to 1 + ({text_of(total - 1, 3)}), and should add up to 1"
+    return (
+        f"the entries of W and H should add up to 1, and are off by {text_of(total - 1, 3)} "
+        '(if they were printed with fewer digits than they have, give "digits" in the header)'
+    )
 
 
-def _observations(trace: Trace, orders: list[str]) -> Iterator[Observation]:
-    """`orders` is narrowed, in place, to those of Lee–Seung's that every step so far allows."""
+def _is_undefined(expected: Expected) -> bool:
+    """Whether the formula itself leaves the simplex, or has a Z that is 0 within rounding."""
+    return bool((expected.values < -expected.tolerances).any() or expected.tolerances.max() >= 1)
+
+
+def _too_long(case: Case) -> Check:
+    message = "with this ε the right step leaves the simplex, so the rest cannot be judged"
+    return Check(case.name, "undecided", "epsilon-too-large", message)
+
+
+def _moves(seen: Observation) -> bool:
+    move = abs(seen.expected.values - flat(seen.case.arguments[1:3]))
+    return bool((move > _VISIBLE * seen.expected.tolerances).any())
+
+
+def _observations(trace: Trace) -> Iterator[Observation]:
     previous = None
     for case, actual in trace.steps():
-        if case.kind == "step":
-            readings = _step_readings(case, trace.precision)
-        else:
-            readings = [_reading(case, trace.precision, first) for first in orders]
-        observe = partial(Observation, case, trace.precision, actual=actual, previous=previous)
-        seen = [observe(expected) for expected in readings]
-        agreeing = [i for i, each in enumerate(seen) if not each.departures]
-        if case.kind == "lee-seung" and agreeing:
-            orders[:] = [orders[i] for i in agreeing]
-        yield seen[agreeing[0] if agreeing else 0]
+        expected = _expected(case, trace.precision)
+        # Rounding takes an iterate off the simplex, and there the two forms of Z differ.
+        if expected.departures(actual) and (total := sum(expected.values)):
+            by_sum = replace(expected, values=expected.values / total)
+            expected = expected if by_sum.departures(actual) else by_sum
+        yield Observation(case, trace.precision, expected, actual, previous)
         previous = case
 
 
-def _reading(case: Case, precision: Precision, first: str = "W") -> Expected:
-    """What is expected, allowing for entries that have decayed until they underflow."""
+def _expected(case: Case, precision: Precision) -> Expected:
+    """With an allowance for entries that have decayed until they underflow."""
     with np.errstate(all="ignore"):
-        expected = expect.__wrapped__(case, precision, first, case.kind == "lee-seung")
+        expected = expect.__wrapped__(case, precision)  # a trace is too long to cache
     underflow = Fraction(1, 2**110 if precision == FLOAT32 else 2**1000)
-    alive: Array = flat(case.arguments[1:3]) != 0
-    return Expected(expected.values, expected.tolerances + underflow * alive.astype(object))
-
-
-def _step_readings(case: Case, precision: Precision) -> list[Expected]:
-    """Rounding takes an iterate off the simplex, and there the two forms of Z differ."""
-    expected = _reading(case, precision)
-    total = sum(expected.values)
-    return [expected, replace(expected, values=expected.values / total)] if total else [expected]
+    is_alive = (flat(case.arguments[1:3]) != 0).astype(object)
+    return Expected(expected.values, expected.tolerances + underflow * is_alive)
 
 
 def _departed(
-    result: Validation, step: int, seen: Observation, evidence: list[Observation]
+    result: Validation,
+    trace: Trace,
+    step: int,
+    recent: list[Observation],
+    later: Iterator[Observation],
 ) -> Validation:
+    seen, evidence = recent[-1], list(recent)
+    with suppress(InputError):  # a run that has gone wrong may well end in a broken line
+        evidence.extend(islice(later, _EVIDENCE))
+    name, detail = diagnose(evidence)
+    if name == UNRECOGNISED and trace.C is not None:
+        name, detail = _wrong_rescaling(seen, evidence, trace.C) or (name, detail)
     fault = value_fault(seen.case, seen.expected, seen.actual)
     assert fault is not None
-    name, detail = diagnose(evidence)
-    failure = Check(seen.case.name, "failed", fault.problem, fault.message)
     return replace(
         result,
-        checks=(_agreed(step - 1), failure) if step > 1 else (failure,),
+        checks=(*_agreed(step - 1), Check(seen.case.name, "failed", fault.problem, fault.message)),
         diagnosis=name,
-        advice=f"{ADVICE[name]} {detail}".strip(),
+        advice=advice(name, detail),
         counterexample=counterexample(seen.case, seen.precision, seen.expected, seen.actual),
         first_departure=step,
     )
+
+
+def _wrong_rescaling(
+    seen: Observation, evidence: list[Observation], C: Fraction
+) -> tuple[str, str] | None:
+    """Whether the steps are right for λU. The numerators are a + λb, so one entry gives λ."""
+    with ctx.workprec(seen.precision.bits):
+        U, W, H, epsilon = seen.arguments
+        a = flat(Update().move(0 * U, W, H, epsilon).y)
+        b = flat(Update().move(U, W, H, epsilon).y) - a
+        i = seen.departures[0]
+        x = seen.balls[i] * seen.blur
+        scale = (a[i] - x * a.sum()) / (x * b.sum() - b[i])
+
+        def fits_with(scale: arb) -> bool:
+            def model(each: Observation) -> Pair:
+                return formulas.step(scale * each.arguments[0], *each.arguments[1:])
+
+            return fits(model, evidence)
+
+        if fits_with(ball(C * C)) or fits_with(ball(C)):
+            return "V-not-rescaled", ""
+        if scale > 0 and fits_with(scale):
+            return "wrong-C", f"Its C is {float(scale.rsqrt()):.4g} times that."
+        return None

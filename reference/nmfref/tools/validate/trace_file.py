@@ -27,13 +27,13 @@ from nmfref.tools.validate.kinds import (
 MAX_WORK = 10**6  # n·m·r
 _LONGEST_LINE = 2**26
 _LARGEST = 10**60  # so that the error bounds, which are float64, cannot overflow
-_MATRIX = {"step": "U", "run": "V", "lee-seung": "V"}
+_MATRIX = {"step": "U", "run": "V"}
 
 
 @contextmanager
 def read_trace(kind: str, path: Any, asked: Precision | None) -> Iterator["Trace"]:
     if kind not in _MATRIX:
-        raise InputError(f"a trace is of kind step, run or lee-seung, not {kind}")
+        raise InputError(f"a trace is of kind step or run, not {kind}")
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"the trace must be the path of a file, not a {type(path).__name__}")
     try:
@@ -48,7 +48,6 @@ class Trace:
 
     def __init__(self, kind: str, name: str, file: IO[bytes], asked: Precision | None) -> None:
         self._name, self._file, self._line, self._bytes = name, file, 0, 0
-        self._kind = "lee-seung" if kind == "lee-seung" else "step"
         with self._located():
             header = self._next("the header")
             _check_header(header, kind)
@@ -62,8 +61,8 @@ class Trace:
             self._pair(first)
             if n * m * r > MAX_WORK:
                 raise InputError(f"n·m·r is {n * m * r:,}, past a trace's limit of {MAX_WORK:,}")
-            if kind == "run":
-                self._matrix = _rescaled(self._matrix, len(H), self.precision)
+            self.C = _constant(self._matrix, len(H), self.precision) if kind == "run" else None
+            self._matrix = self._matrix / (self.C or 1) ** 2
 
     def position(self) -> tuple[int, int]:
         return self._bytes, max(self._bytes, os.fstat(self._file.fileno()).st_size)
@@ -75,9 +74,9 @@ class Trace:
             with self._located():
                 if (record := self._read()) is None:
                     return
-                size = () if self._kind == "lee-seung" else (self._step_size(record),)
-                arguments, pair, step = (self._matrix, *pair, *size), self._pair(record), step + 1
-            yield Case(self._kind, f"step-{step}", "", arguments), flat(pair)
+                arguments = (self._matrix, *pair, self._step_size(record))
+                pair, step = self._pair(record), step + 1
+            yield Case("step", f"step-{step}", "", arguments), flat(pair)
 
     @contextmanager
     def _located(self) -> Iterator[None]:
@@ -158,9 +157,8 @@ def _nonnegative(record: dict[str, Any], name: str) -> Array:
     return A
 
 
-def _rescaled(V: Array, r: int, precision: Precision) -> Array:
+def _constant(V: Array, r: int, precision: Precision) -> Fraction:
     if not V.any():
         raise InputError("V is 0, so Algorithm 1's C is 0")
     with ctx.workprec(precision.bits):
-        balls = entrywise(ball, V)
-        return entrywise(midpoint, balls / formulas.constant(balls, r) ** 2)
+        return midpoint(formulas.constant(entrywise(ball, V), r))

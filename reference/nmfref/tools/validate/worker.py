@@ -107,6 +107,7 @@ def _answer(function: Function, request: dict[str, Any]) -> dict[str, Any]:
         arrays = [_as_array(first), _as_array(second)]
     except Exception:
         kind = "None" if result is None else f"a value of type {type(result).__name__}"
+        kind = f"{len(result)} values" if isinstance(result, tuple) and len(result) != 2 else kind
         return {"changed": changed, "malformed": f"returned {kind}, not ({', '.join(outputs)})"}
     digits = request.get("digits", 17) + 20
     cells = [np.asarray(entrywise(lambda x: _cell(x, digits), A), object).tolist() for A in arrays]

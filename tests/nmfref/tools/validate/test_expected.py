@@ -1,0 +1,97 @@
+"""The expected values against the algebra and the enclosures, and the design of the cases."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from flint import ctx
+from sympy import Matrix, Rational
+
+from nmfref.engines.enclosure import enclose
+from nmfref.tools.validate.advice import ADVICE
+from nmfref.tools.validate.cases import FLAGS, RECIPES, cases_for
+from nmfref.tools.validate.expected import Expected, ball, expect
+from nmfref.tools.validate.kinds import FLOAT64, Case, decimal_precision, flat
+from nmfref.tools.validate.mistakes import CATALOGUES
+from nmfsym.derivatives import gradient_at, hessian_at
+from nmfsym.exact_step import exact_step
+from support import validate as ours
+
+FIFTY = decimal_precision(50)
+
+
+def small(kind):
+    return [case for case in cases_for(kind, 0) if case.shape in ((2, 3, 2), (3, 2, 2), (2, 2, 1))]
+
+
+def rational(x):
+    return Matrix(x.tolist()).applyfunc(Rational) if np.ndim(x) else Rational(x)
+
+
+def assert_agrees(case, exact):
+    for value, truth in zip(expect(case, FIFTY).values, exact, strict=True):
+        truth = Fraction(int(truth.p), int(truth.q))
+        assert abs(value - truth) <= abs(truth) / 10**60, case.name
+
+
+def test_the_gradient_and_hessian_are_those_derived_from_F():
+    for case in small("hessian"):
+        V, W, H, dW, dH = map(rational, case.arguments)
+        assert_agrees(case, list(hessian_at(V, W, H) * Matrix([*dW, *dH])))
+        at_point = Case("gradient", case.name, "", case.arguments[:3])
+        assert_agrees(at_point, [x for A in gradient_at(V, W, H) for x in A])
+
+
+def test_a_step_is_the_exact_step():
+    for case in small("step"):
+        assert_agrees(case, [x for A in exact_step(*map(rational, case.arguments)) for x in A])
+
+
+def test_a_run_agrees_with_its_enclosure():
+    for case in small("run"):
+        found = enclose(*case.arguments, 70, algorithm_1=True)
+        with ctx.workprec(400):
+            for value, truth in zip(
+                expect(case, FIFTY).values, flat((found.W, found.H)), strict=True
+            ):
+                assert abs(ball(value) - truth) <= abs(truth) * 1e-60, case.name
+
+
+def test_one_lee_seung_update_by_hand():
+    # W = (1·5/2, 1·7/2), and then H = (5/2·1 + 7/2·3, 5/2·4 + 7/2·4) / (74/4).
+    arguments = np.array([[1.0, 4], [3, 4]]), np.ones((2, 1)), np.ones((1, 2))
+    values = expect(Case("lee-seung", "", "", arguments), FLOAT64).values
+    assert list(map(float, values)) == [5 / 2, 7 / 2, 26 / 37, 48 / 37]
+
+
+@pytest.mark.parametrize("kind", ["step", "run"])
+def test_every_tolerance_is_below_one_part_in_a_billion_and_a_zero_has_none(kind):
+    for case in cases_for(kind, 0):
+        expected = expect(case, FLOAT64)
+        assert (expected.tolerances <= expected.values / (5 * 10**9)).all(), case.name
+
+
+def test_the_comparison_is_closed_and_rejects_what_is_not_finite():
+    expected = Expected(np.array([Fraction(1)] * 5), np.array([Fraction(1, 4)] * 5))
+    actual = np.array([Fraction(5, 4), Fraction(2, 3), math.nan, Fraction(3), Fraction(3, 4)])
+    assert expected.departures(actual) == [2, 3, 1]
+
+
+@pytest.mark.parametrize("kind", ["step", "run"])
+def test_each_start_is_exactly_on_the_simplex(kind):
+    for case in cases_for(kind, 3):
+        assert sum(map(Fraction, flat(case.arguments[1:3]))) == 1, case.name
+
+
+def test_most_steps_move_far_enough_for_a_mistake_to_show():
+    def move(case):
+        x = flat(case.arguments[1:3])
+        return np.max(abs(flat(ours.step(*case.arguments)) - x) / np.where(x, x, 1))
+
+    assert np.median([move(case) for case in cases_for("step", 0)]) > 0.5
+
+
+def test_every_flag_and_mistake_is_explained():
+    assert {recipe.flag for recipes in RECIPES.values() for recipe in recipes} == set(FLAGS)
+    assert {name for catalogue in CATALOGUES.values() for name in catalogue} <= set(ADVICE)

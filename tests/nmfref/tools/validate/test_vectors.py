@@ -1,0 +1,95 @@
+"""The stored vectors, used as another project would use them."""
+
+import hashlib
+import json
+import os
+import subprocess
+import sys
+from fractions import Fraction
+from functools import partial
+
+import jsonschema
+import numpy as np
+import pytest
+
+import nmfref
+from support import validate as ours
+
+FUNCTIONS = {
+    "gradient": ours.gram_gradient,
+    "hessian": ours.hessian,
+    "step": ours.formula_step,
+    "run": ours.run,
+    "lee-seung": ours.lee_seung,
+}
+exact = np.frompyfunc(Fraction, 1, 1)
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    nmfref.vectors(out := tmp_path_factory.mktemp("vectors"))
+    return out
+
+
+def read(folder, name):
+    return json.loads((folder / f"{name}.json").read_text())
+
+
+def passes(test, function, precision="float64", number=np.float64):
+    arguments = [x if isinstance(x, int) else number(x) for x in test["input"].values()]
+    function = partial(function, first=test["first"]) if "first" in test else function
+    return all(
+        (abs(exact(A.tolist()) - exact(value)) <= exact(test["tolerance"][precision][name])).all()
+        for A, (name, value) in zip(function(*arguments), test["expected"].items(), strict=True)
+    )
+
+
+@pytest.mark.parametrize("kind", FUNCTIONS)
+def test_a_right_implementation_passes_at_both_precisions(folder, kind):
+    for test in read(folder, kind)["tests"]:
+        assert passes(test, FUNCTIONS[kind]), test["name"]
+        assert passes(test, FUNCTIONS[kind], "float32", np.float32), test["name"]
+
+
+def test_exact_arithmetic_passes_at_fifty_digits_and_float64_does_not(folder):
+    tests = read(folder, "step")["tests"]
+    assert all(passes(test, ours.step, "50-digits", exact) for test in tests)
+    assert not passes(tests[7], ours.step, "50-digits")
+
+
+def test_float32_holds_every_input_exactly(folder):
+    for kind in FUNCTIONS:
+        for test in read(folder, kind)["tests"]:
+            for x in test["input"].values():
+                assert np.all(exact(np.float32(x).tolist()) == exact(x))
+
+
+@pytest.mark.parametrize("name", ["alternating", "no Z", "printed Z", "Hedge", "ascent", "floor"])
+def test_a_test_catches_what_it_says_that_it_does(folder, name):
+    _, function, mistake = ours.WRONG[f"step, {name}"]
+    document = read(folder, "step")
+    flagged = [x for x in document["tests"] if mistake in (x["flag"], *x["catches"])]
+    assert flagged and mistake in document["flags"]
+    assert not any(passes(test, function) for test in flagged)
+
+
+def test_the_files_fit_the_schema_and_a_newer_format_does_not(folder):
+    validator = jsonschema.Draft202012Validator(schema := read(folder, "vectors.schema"))
+    validator.check_schema(schema)
+    for kind in FUNCTIONS:
+        document = read(folder, kind)
+        validator.validate(document := {**document, "tests": document["tests"][::9]})
+    assert not validator.is_valid({**document, "format": 2})
+    assert not validator.is_valid({**document, "tests": [{**document["tests"][0], "expected": {}}]})
+
+
+def test_the_inputs_are_the_same_on_every_machine(folder):
+    inputs = [test["input"] for kind in FUNCTIONS for test in read(folder, kind)["tests"]]
+    assert hashlib.sha256(json.dumps(inputs).encode()).hexdigest()[:16] == "abc6040c2fbf2436"
+
+
+@pytest.mark.slow
+def test_another_process_writes_the_same_bytes(folder, tmp_path):
+    words = [sys.executable, "-m", "nmfref", "vectors", "--out", tmp_path]
+    subprocess.run(words, check=True, env={**os.environ, "PYTHONHASHSEED": "7"})
+    assert all((tmp_path / x.name).read_bytes() == x.read_bytes() for x in folder.iterdir())
