@@ -1,8 +1,9 @@
 """The lemmas and Theorem 2, at stationary points that are built to meet their hypotheses."""
 
 import pytest
-from sympy import Matrix, ones
+from sympy import Matrix, ones, zeros
 
+import nmfref
 from nmfsym.proofs.constructions import (
     HypothesisError,
     balance,
@@ -16,6 +17,7 @@ from support.claims import (
     any_case,
     first_order_case,
     gradient_map,
+    integers,
     multiplier_case,
     null_space,
     reached,
@@ -107,4 +109,18 @@ def test_theorem_2_carries_negative_curvature():
             assert all(x or move >= 0 for x, move in zip(case.x, s.x, strict=True))
             yield "carried" if sum(hat.x) else "already had the sum 0"
 
-    assert reached(run) >= {(True, True), (True, False), "carried"}
+    assert reached(run) >= {(True, True), (True, False), (False, False), "carried"}
+
+
+def test_theorem_2_keeps_the_optimal_value():
+    def run(random):
+        n, m = random.randint(1, 2), random.randint(1, 3)
+        V = integers(random, n, m)
+        C = Case(V, zeros(n, 1), zeros(1, m)).safe_C(random)
+        free, held = nmfref.kkt(V, 1), nmfref.kkt(V, 1, simplex=C)
+        assert free.complete
+        assert held.complete
+        assert free.families[0].value == held.families[0].value
+        yield free.families[0].value == 0
+
+    assert reached(run) == {True, False}

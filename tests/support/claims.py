@@ -4,28 +4,35 @@ Given W and H, the first-order conditions are linear in the residual R = WH − 
 factors, solve for R, and take V from it.
 """
 
-from collections import Counter
 from dataclasses import dataclass
 from random import Random
 
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from sympy import Matrix, Rational, eye, ones, zeros
 from sympy.polys.matrices import DomainMatrix
 
 from nmfsym.proofs.point import Point
 
+FIXED_SEEDS = (*range(12), 17)
+
 
 def reached(test):
-    """Run test(random) under Hypothesis, and count the labels of the cases that it yields."""
-    seen = Counter()
+    """Run test(random) under Hypothesis, and gather the labels of the cases that it yields.
+
+    What Hypothesis draws changes with its version, so a few fixed seeds come first. They are enough
+    to reach the rare cases.
+    """
+    seen = set()
 
     @given(st.integers(0, 2**32))
     def run(seed):
         seen.update(test(Random(seed)))
 
+    for seed in FIXED_SEEDS:
+        run = example(seed)(run)
     run()
-    return set(seen)
+    return seen
 
 
 @dataclass

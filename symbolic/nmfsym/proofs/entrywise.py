@@ -77,6 +77,11 @@ def _is_divided_by_Z(d: Derivation, sign: int) -> bool:
     return all(_pull(d, "W", k) + sign * _pull(d, "H", k) == 0 for k in _components(d))
 
 
+def lemma_4_holds(n: int, m: int, r: int) -> bool:
+    """Whether c d_k is a signed sum of the terms x (∂F/∂x − c), which vanish at first order."""
+    return _is_divided_by_Z(derive(n, m, r), sign=-1)
+
+
 def _mixed_without_residual(d: Derivation, a: paper.Index, b: paper.Index) -> PolyElement:
     if a[0] == b[0]:
         return paper.paper_hessian(d, a, b)

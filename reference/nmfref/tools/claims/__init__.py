@@ -70,13 +70,10 @@ def verify(
     # The simplex goes first: it has the shorter reach, so a size that is too large fails at once.
     held = kkt(given, rank, simplex="auto" if simplex is None else simplex, **work)
     free = kkt(given, rank, **work)
-    results, V, above = (
-        _judged(chosen, progress),
-        sympy.Matrix(given.fractions),
-        held.above_threshold,
-    )
+    results, V = _judged(chosen, progress), sympy.Matrix(given.fractions)
     with until(time.time() + seconds):
-        instance = Instance(enumeration(V, free, held.C), enumeration(V, held, held.C), bool(above))
+        lists = enumeration(V, free, held.C), enumeration(V, held, held.C)
+        instance = Instance((*given.shape, int(rank)), *lists, bool(held.above_threshold))
         results = tuple(replace(r, on_instance=tuple(CONCLUSIONS[r.id](instance))) for r in results)
     summary = InstanceSummary(
         shape=given.shape,

@@ -14,6 +14,7 @@ from nmfsym.deadline import OutOfTimeError
 from nmfsym.linear import dot, support
 from nmfsym.proofs import constructions
 from nmfsym.proofs.constructions import HypothesisError
+from nmfsym.proofs.entrywise import lemma_4_holds
 from nmfsym.proofs.instability import spectrum
 
 SHOWN = 3  # failures that are named
@@ -21,6 +22,7 @@ SHOWN = 3  # failures that are named
 
 @dataclass(frozen=True)
 class Instance:
+    shape: tuple[int, int, int]
     orthant: Enumeration
     simplex: Enumeration
     above_threshold: bool
@@ -122,6 +124,13 @@ def lemma_4(instance: Instance) -> Iterator[InstanceResult]:
         instance.simplex,
         lambda sample: all(w == h for w, h in sample.point.sums),
         where=_has_multiplier,
+    )
+    # `kkt` uses this lemma as an equation, so its list could not show an unbalanced point.
+    yield InstanceResult(
+        "no unlisted point breaks it",
+        outcome_of(lemma_4_holds(*instance.shape)),
+        True,
+        "a polynomial identity on this shape",
     )
 
 

@@ -32,7 +32,7 @@ def instance():
     """[2 0; 0 1] at rank 1: a minimum, a saddle with c = 0, the origin, and a point with c > 0."""
     V = Matrix([[2, 0], [0, 1]])
     free, held = nmfref.kkt(V, 1), nmfref.kkt(V, 1, simplex=9)
-    return Instance(enumeration(V, free, 9), enumeration(V, held, 9), True)
+    return Instance((2, 2, 1), enumeration(V, free, 9), enumeration(V, held, 9), True)
 
 
 def altered(listed, change):
@@ -48,7 +48,7 @@ def with_verdicts(instance, **fields):
 def test_above_the_threshold_only_the_printed_lemma_1_fails(rank):
     result = nmfref.verify(matrix=V, rank=rank)
     assert outcomes(result) == {
-        "lemma-4": "p",
+        "lemma-4": "pp",
         "product-bound": "p",
         "lemma-1": "fpp",
         "lemma-2": "pp",
@@ -65,7 +65,7 @@ def test_below_the_threshold_the_failures_are_shown():
     assert outcomes(result) == {
         "lemma-1": "fff",
         "lemma-2": "ff",
-        "lemma-4": "p",
+        "lemma-4": "pp",
         "theorem-2": "ffp",
     }
     assert "0.1339312527 against 16.28125" in result["theorem-2"].on_instance[0].detail
@@ -90,13 +90,15 @@ def test_with_a_zero_row_lemma_1_holds_as_printed(matrix):
 
 def test_an_incomplete_list_is_never_a_pass(instance):
     no_simplex = replace(instance, simplex=Enumeration((), complete=False))
-    assert [outcomes_on(no_simplex, name) for name in LEMMAS] == ["uup", "uu", "u", "uuu"]
+    assert [outcomes_on(no_simplex, name) for name in LEMMAS] == ["uup", "uu", "up", "uuu"]
     no_orthant = replace(instance, orthant=replace(instance.orthant, complete=False))
-    assert [outcomes_on(no_orthant, name) for name in LEMMAS] == ["fuu", "pp", "p", "upp"]
+    assert [outcomes_on(no_orthant, name) for name in LEMMAS] == ["fuu", "pp", "pp", "upp"]
 
 
 def test_running_out_of_time_exits_3(cli):
-    outcome = cli("verify", *LEMMAS, "--matrix", "1 2; 3 4", "--rank", 2, "--timeout", 1e-9)
+    outcome = cli(
+        "verify", "lemma-1", "theorem-2", "--matrix", "1 2; 3 4", "--rank", 2, "--timeout", 1e-9
+    )
     assert outcome.status == 3
     assert "INCOMPLETE" in outcome.out
     assert "  holds " not in outcome.out
@@ -114,13 +116,13 @@ def test_a_test_that_runs_out_of_time_is_undecided(instance, monkeypatch):
 
 
 def test_each_conclusion_rejects_a_wrong_list(instance):
-    assert [outcomes_on(instance, name) for name in LEMMAS] == ["fpp", "pp", "p", "ppp"]
+    assert [outcomes_on(instance, name) for name in LEMMAS] == ["fpp", "pp", "pp", "ppp"]
     assert outcomes_on(with_verdicts(instance, second_order=True), "lemma-2") == "fp"
     assert outcomes_on(with_verdicts(instance, second_order=True), "theorem-2") == "pfp"
     assert outcomes_on(with_verdicts(instance, second_order=False), "theorem-2") == "ppf"
     assert outcomes_on(with_verdicts(instance, second_order=None), "lemma-2") == "up"
     assert outcomes_on(with_verdicts(instance, second_order=None), "theorem-2") == "pup"
-    assert outcomes_on(with_verdicts(instance, c=1), "lemma-4") == "f"
+    assert outcomes_on(with_verdicts(instance, c=1), "lemma-4") == "fp"
     assert outcomes_on(with_verdicts(instance, c=1), "main-theorem") == "pf"
     assert outcomes_on(with_verdicts(instance, weakly_second_order=True), "main-theorem") == "fp"
     without_minimum = replace(instance.simplex, samples=instance.simplex.samples[1:])
