@@ -10,6 +10,7 @@ from nmfref.tools.certify.diagnosis import Diagnosis, diagnose, without_negligib
 from nmfref.tools.certify.frame import Frame, balance
 from nmfref.tools.certify.inputs import Inputs
 from nmfref.tools.certify.point import Point
+from nmfref.tools.certify.rounding import underflow_in_frame
 from nmfref.tools.certify.witness import Challenger, relative_error
 
 SVD_NOISE = 1e-14
@@ -43,8 +44,16 @@ class Case:
         )
 
     @property
+    def underflow(self) -> float:
+        """Floats hold a binary input exactly, but text may be too small for them."""
+        least = self.frame.least_exponent
+        units = (self.inputs.V, self.frame.top), (self.inputs.W, least), (self.inputs.H, least)
+        rounded = (unit for M, unit in units if M.cells is not None or not M.roundoff)
+        return underflow_in_frame(min(rounded, default=0))
+
+    @property
     def challenger(self) -> Challenger:
-        return Challenger(self.frame, self.given)
+        return Challenger(self.frame, self.given, self.underflow)
 
     @cached_property
     def diagnosis(self) -> Diagnosis:
@@ -56,7 +65,7 @@ class Case:
 
     def certificate(self, verdict: Verdict, rigor: Rigor, reason: str, **more: Any) -> Certificate:
         found = self.diagnosis
-        shared = {
+        shared: dict[str, Any] = {
             "kkt_residual": self.point.residual,
             "relative_error": relative_error(self.given),
             "svd_bound": found.svd_bound,
@@ -64,8 +73,9 @@ class Case:
             "locked_zeros": found.locked_zeros,
             "dead_components": found.dead_components,
             "duplicated_components": found.duplicated_components,
+            "_labels": (self.inputs.V.row_labels, self.inputs.V.column_labels),
         }
-        reasons = [reason, *found.reasons]
+        reasons = [reason, *self.inputs.label_warnings, *found.reasons]
         at_bound = found.svd_gap is not None and found.svd_gap <= SVD_NOISE
         if at_bound and verdict == "second-order" and not more.get("global_minimum"):
             reasons.append(

@@ -3,13 +3,14 @@
 import json
 import os
 import textwrap
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Literal
 
 import numpy as np
 
+from nmfref.ground.numbers import ratio_string
 from nmfref.ground.report import FAILS, HOLDS, UNDECIDED, Report, Rigor, table
 from nmfref.ground.writing import matrix_csv, write_files
 from nmfref.tools.certify.point import Array
@@ -74,6 +75,7 @@ class Certificate(Report):
     spectral_gap: float | None = None
     witness: Witness | None = None
     refined: Refinement | None = None
+    _labels: tuple[Any, Any] = (None, None)  # of V's rows and columns
 
     @property
     def exit_status(self) -> int:
@@ -87,7 +89,10 @@ class Certificate(Report):
         pair = self.witness or self.refined
         role = "witness" if self.witness else "refined" if self.refined else None
         data = json.dumps({**self.to_json(), "factors": role}, allow_nan=False) + "\n"
-        contents = [data, *([matrix_csv(_plain(M)) for M in (pair.W, pair.H)] if pair else [])]
+        contents = [data]
+        if pair:
+            contents.append(matrix_csv(_plain(pair.W), row_labels=self._labels[0]))
+            contents.append(matrix_csv(_plain(pair.H), column_labels=self._labels[1]))
         write_files(folder, dict(zip(FILES, contents, strict=False)))
 
     def __str__(self) -> str:
@@ -98,7 +103,8 @@ class Certificate(Report):
         return "\n\n".join([f"{self.verdict} ({self.rigor})", self._table(), "\n".join(bullets)])
 
     def _table(self) -> str:
-        words = {True: "yes", False: "no", None: "not proved either way"}
+        proved = "yes, beside the input" if self.rigor == "interval" else "yes"
+        words = {True: proved, False: "no", None: "not proved either way"}
         rows = [("local minimum", words[self.local_minimum])]
         if self.global_minimum:
             rows.append(("global minimum", "yes"))
@@ -117,16 +123,21 @@ class Certificate(Report):
         return table(rows)
 
 
+def noting(found: Certificate, reason: str) -> Certificate:
+    return replace(found, reasons=(*found.reasons, reason))
+
+
 def _plain(value: Any) -> Any:
     """Plain JSON types. A Decimal or a Fraction becomes text, with every digit."""
     if isinstance(value, Certificate | Witness | Refinement):
-        return {field.name: _plain(getattr(value, field.name)) for field in fields(value)}
+        names = (field.name for field in fields(value) if not field.name.startswith("_"))
+        return {name: _plain(getattr(value, name)) for name in names}
     if isinstance(value, np.ndarray) and value.dtype != object:
         return value.tolist()
     if isinstance(value, tuple | np.ndarray):
         return [_plain(item) for item in value]
-    if isinstance(value, Fraction):  # Decimal, unlike int, prints any number of digits
-        return f"{Decimal(value.numerator)}/{Decimal(value.denominator)}".removesuffix("/1")
+    if isinstance(value, Fraction):
+        return ratio_string(value)
     if isinstance(value, Decimal):
         return str(value).lower()
     return None if isinstance(value, float) and not np.isfinite(value) else value

@@ -4,6 +4,7 @@ A positive entry may move either way, and a zero with a positive gradient not at
 zero, whose gradient is zero too, may only rise: that makes the question one of copositivity.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,6 +14,8 @@ from nmfref.tools.certify.krylov import MatrixFree, NotConverged
 from nmfref.tools.certify.point import Array, Mask, Point, norm
 
 LEAST_SHIFT = 1e-9
+MOST_EXACT_ZEROS = 100
+MOST_QUICK_ZEROS = 10
 MOST_SHIFT = 1e-5  # a looser test than this would pass real saddles
 
 Hessian = schur.Schur | MatrixFree
@@ -39,21 +42,23 @@ def noise(point: Point) -> float:
     return max(LEAST_SHIFT, 10 * point.residual)
 
 
-def critical_cone(point: Point) -> Cone:
+def critical_cone(point: Point, tol: float) -> Cone:
     """The cone, without the entries that cannot lower the curvature.
 
     The square root of the residual exceeds the error in an entry or its gradient, and still tends
-    to zero. Moving an entry in a zero row or column of V only adds a square to F. An entry without
-    leverage is in a dead component, which is tested apart.
+    to zero. A gradient within the tolerance counts as zero too: rounding V can make one.
+
+    Moving an entry in a zero row or column of V only adds a square to F. An entry without leverage
+    is in a dead component, which is tested apart.
     """
-    small = np.sqrt(max(point.residual, 1e-16) / point.x.size)
+    small = max(np.sqrt(point.residual), np.clip(tol, 1e-8, 1e-4)) / np.sqrt(point.x.size)
     movable = (point.leverage > 0) & ~point.empty_lines[:, None]
     free = movable & (point.height > np.maximum(small, point.slope))
     return Cone(free, movable & ~free & (point.slope <= small))
 
 
 def examine(point: Point, cone: Cone, thorough: bool) -> Curvature:
-    """Is the curvature at least −shift on the whole cone? Only a thorough test loads SymPy."""
+    """Is the curvature at least −shift on the whole cone?"""
     shift = min(noise(point), MOST_SHIFT)
     try:
         on_support = _hessian(point, cone.free, shift)
@@ -77,8 +82,9 @@ def _steepest(point: Point, free: Mask, shift: float, direction: Array) -> Array
     for larger in 10.0 ** -np.arange(1, 9):
         if larger <= max(shift, -point.curvature(direction)):
             break
-        if (better := _hessian(point, free, larger).negative_direction()) is not None:
-            return better
+        with suppress(NotConverged):
+            if (better := _hessian(point, free, larger).negative_direction()) is not None:
+                return better
     return direction
 
 
@@ -91,17 +97,15 @@ def _with_zeros(on_support: Hessian, cone: Cone, thorough: bool) -> Curvature:
         return Curvature()
     direction = _steepest(point, span, shift, direction)
     for sign in (1, -1):
-        if (found := _search(point, cone, shift, sign * direction)) is not None:
+        if (found := _search(on_support, cone, sign * direction)) is not None:
             return Curvature(found)
-    if not thorough:
-        return Curvature(doubt="some zeros have a zero gradient, and the quick test stops there")
-    return _decide(on_support, cone)
+    return _decide(on_support, cone, MOST_EXACT_ZEROS if thorough else MOST_QUICK_ZEROS)
 
 
-def _search(point: Point, cone: Cone, shift: float, direction: Array) -> Array | None:
+def _search(on_support: Hessian, cone: Cone, direction: Array) -> Array | None:
     """Hold at zero the degenerate entries that a direction lowers, and look again."""
-    rising = cone.degenerate
-    for _ in range(8):
+    point, shift, rising = on_support.point, on_support.shift, cone.degenerate
+    for _ in range(np.clip(on_support.most_solves // 2, 1, 8)):
         rising = rising & (direction > 0)
         clipped = direction * (cone.free | rising)
         if not rising.any():
@@ -125,7 +129,7 @@ def _descend(point: Point, cone: Cone, d: Array) -> Array:
     return d
 
 
-def _decide(on_support: Hessian, cone: Cone) -> Curvature:
+def _decide(on_support: Hessian, cone: Cone, most: int) -> Curvature:
     """Eliminate the support, and test what is left on the degenerate zeros for copositivity."""
     from nmfref.tools.certify.exact import copositive
 
@@ -134,7 +138,7 @@ def _decide(on_support: Hessian, cone: Cone) -> Curvature:
         doubt=f"{len(places):,} zeros have a zero gradient, too many for the test of "
         "copositivity, and a search among them found no negative curvature"
     )
-    if len(places) > on_support.most_solves or len(places) * point.x.size > 20_000_000:
+    if len(places) > min(most, on_support.most_solves, 20_000_000 // point.x.size):
         return doubt
     lifted = np.zeros((len(places), *point.x.shape))
     for d, place in zip(lifted, places, strict=True):
@@ -145,7 +149,10 @@ def _decide(on_support: Hessian, cone: Cone) -> Curvature:
     form = np.array(
         [rows @ (point.hessian_times(d) + on_support.shift * d).ravel() for d in lifted]
     )
-    decided, weights = copositive((form + form.T) / 2)
+    form = (form + form.T) / 2
+    # Rounding fills in the zeros by which the test splits its question into small ones.
+    form[abs(form) < on_support.shift / (10 * len(form))] = 0
+    decided, weights = copositive(form)
     if weights is not None:
         return Curvature(_descend(point, cone, np.tensordot(weights, lifted, 1)))
     return Curvature() if decided else doubt

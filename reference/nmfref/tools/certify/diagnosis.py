@@ -79,7 +79,7 @@ def _first_order(frame: Frame, point: Point, tol: float) -> tuple[int, list[str]
         reasons.append(
             f"The run stopped early: entries that are free to move have a residual of {rest:.2g}, "
             f"most of all {_worst(frame, abs(violation) * ~locked, 1)}. Run longer, with a tighter "
-            "stopping rule." + " If the factors were rounded, raise the tolerance." * (rest < 1e-4)
+            "stopping rule." + " If the factors were rounded, raise the tolerance." * (rest < 1e-3)
         )
     return count, reasons
 
@@ -107,7 +107,7 @@ def _duplicates(point: Point, angle: float) -> tuple[tuple[int, ...], ...]:
 
 
 def _svd_bound(point: Point) -> tuple[float | None, float | None]:
-    """The least relative error of any matrix of rank r, and how far F/‖V‖² lies above its square."""
+    """The least relative error at rank r, and how far F/‖V‖² lies above its square."""
     if point.norm_of_V <= 1e-150:
         return (None, None) if point.error else (0.0, 0.0)
     tail = _tail(point)

@@ -1,5 +1,7 @@
 """The tests in rational arithmetic, on the input exactly as it was given."""
 
+import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -10,8 +12,11 @@ from flint import fmpq, fmpq_mat
 
 from nmfref.tools.certify.inputs import Inputs
 from nmfref.tools.certify.point import Array
+from nmfsym.copositivity import decide
+from nmfsym.deadline import OutOfTimeError, until
 
 MAX_VARIABLES = 60  # (n + m)r, for the exact test of second order
+MAX_SECONDS = 20  # for one exact test; past that it decides nothing
 
 
 def to_flint(rows: Any) -> fmpq_mat:
@@ -31,6 +36,15 @@ def _to_sympy(matrix: fmpq_mat) -> Any:
 
     entries = [sympy.Rational(int(x.p), int(x.q)) for x in matrix.entries()]
     return sympy.Matrix(matrix.nrows(), matrix.ncols(), entries)
+
+
+def _in_time(test: Callable[[], Any]) -> Any:
+    """The test's result, or None if it runs out of time."""
+    try:
+        with until(time.time() + MAX_SECONDS):
+            return test()
+    except OutOfTimeError:
+        return None
 
 
 def _exponent_below(value: fmpq) -> int:
@@ -103,16 +117,16 @@ class ExactPoint:
         return ExactPoint(self.V, *factors)
 
     def second_order(self) -> tuple[bool | None, "ExactPoint | None"]:
-        """The verdict at a stationary point, or None if out of reach; and a point below a saddle."""
+        """The verdict at a stationary point, or None if out of reach; and a point below it."""
         if not self.F:
             return True, None
         if (self.V.nrows() + self.V.ncols()) * self.W.ncols() > MAX_VARIABLES:
             return None, None
         from nmfsym.stationarity import classify
 
-        found = classify(*map(_to_sympy, (self.V, self.W, self.H)))
-        if found.direction is None:
-            return found.second_order, None
+        found = _in_time(lambda: classify(*map(_to_sympy, (self.V, self.W, self.H))))
+        if found is None or found.direction is None:
+            return found and found.second_order, None
         return False, self._along(*(to_flint(d.tolist()) for d in found.direction))
 
     def _along(self, dW: fmpq_mat, dH: fmpq_mat) -> "ExactPoint":
@@ -141,18 +155,18 @@ class ExactPoint:
             return False
         if B.nrows() * R.ncols() > MAX_VARIABLES:
             return False
-        from nmfsym.copositivity import nonnegative_on_cone
-
         left = np.kron(to_fractions(B * A * B), np.eye(R.ncols(), dtype=int).astype(object))
         form = to_flint(left - np.kron(to_fractions(B), to_fractions(R.transpose() * R)))
-        return bool(nonnegative_on_cone(_to_sympy(form), free=range(form.nrows())).holds)
+        test = _in_time(lambda: decide(form.tolist(), range(form.nrows()), []))
+        return bool(test and test.holds)
 
 
 def copositive(form: Array) -> tuple[bool, Array | None]:
     """Whether the test decided this matrix of floats, and a vector ≥ 0 on which it is negative."""
-    from nmfsym.copositivity import nonnegative_on_cone
-
-    test = nonnegative_on_cone(_to_sympy(to_flint([map(Fraction, row) for row in form.tolist()])))
+    rows = to_flint([map(Fraction, row) for row in form.tolist()]).tolist()
+    test = _in_time(lambda: decide(rows, [], range(len(rows))))
+    if test is None or test.holds is None:
+        return False, None
     if test.witness is None:
-        return test.holds is not None, None
+        return True, None
     return True, np.array([entry / max(test.witness) for entry in test.witness])

@@ -62,10 +62,9 @@ class Frame:
         return whole, upper, [whole / unit for unit in upper]
 
     @property
-    def underflow(self) -> float:
-        """A bound, in the frame, on what an entry loses to underflow in the user's units."""
-        least = min(self.top, self.exponents.min(), (self.top - self.exponents).min())
-        return 2.0 ** min(0, max(-1000, -1000 - int(least)))  # 2^74 to spare for the mantissas
+    def least_exponent(self) -> int:
+        """Of the units of W and H."""
+        return int(min(self.exponents.min(), (self.top - self.exponents).min()))
 
     def with_room(self) -> "Frame":
         """This frame, but with even units for any component that could leave the floats' range."""

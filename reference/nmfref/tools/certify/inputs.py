@@ -1,11 +1,12 @@
 """The user's three matrices: whether they fit together, and how precise they are."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from nmfref.ground.errors import InputError
-from nmfref.ground.limits import MAX_RANK
-from nmfref.ground.matrix import InputMatrix, as_matrix, as_nonnegative, check_shape
+from nmfref.ground.limits import MAX_RANK, check_shape
+from nmfref.ground.matrix import InputMatrix, as_matrix, as_nonnegative
 
 # The gain from a residual ρ is about ρ², so a float64 solver that watches F stalls near 1e-8.
 FLOAT64_TOLERANCE = 1e-7
@@ -27,21 +28,42 @@ class Inputs:
     @property
     def fit_rational_arithmetic(self) -> bool:
         n, m, r = self.shape
-        return n * m * r <= MAX_EXACT_WORK
+        return n * m * r <= MAX_EXACT_WORK and self.have_fractions
+
+    @cached_property
+    def have_fractions(self) -> bool:
+        """False past the limits on exact entries, where floats can still give a verdict."""
+        try:
+            return all(matrix.fractions for matrix in (self.V, self.W, self.H))
+        except InputError:
+            return False
 
     @property
     def rounding(self) -> float:
         """The residual that the precision of the entries can explain; 0 if they are exact.
 
         A binary type also carries a solver's own rounding errors, hence its larger factor. V's
-        decimals do not count: they are the data, however few digits they have.
+        decimals are the data, so they loosen nothing beyond float64's tolerance.
         """
         binary = max(matrix.roundoff for matrix in (self.V, self.W, self.H))
         digits = [d for M in (self.W, self.H) if (d := M.digits or 0) >= FEWEST_ROUNDED_DIGITS]
-        if not binary and not digits:
+        if not binary and not digits and (self.V.digits or 0) < FEWEST_ROUNDED_DIGITS:
             return 0.0
         decimal = 5 * 10.0 ** -min(digits) if digits else 0.0
         return max(FLOAT64_TOLERANCE, 100 * binary, 10 * decimal)
+
+    @property
+    def label_warnings(self) -> list[str]:
+        """Entries are matched by position, which is a mistake if the labels have been reordered."""
+        pairs = {
+            "rows of W": (self.V.row_labels, self.W.row_labels),
+            "columns of H": (self.V.column_labels, self.H.column_labels),
+        }
+        return [
+            f"The {what} have V's labels in another order, but were matched by position."
+            for what, (ours, theirs) in pairs.items()
+            if ours and theirs and ours != theirs and sorted(ours) == sorted(theirs)
+        ]
 
 
 def read_inputs(V: Any, W: Any, H: Any) -> Inputs:

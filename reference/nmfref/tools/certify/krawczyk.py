@@ -15,11 +15,12 @@ docs/certify.md shows why the fixed entries, and V's zero rows and columns, need
 import math
 from dataclasses import dataclass
 from decimal import Decimal
+from fractions import Fraction
 
 import numpy as np
 from flint import arb, ctx
 
-from nmfref.ground.numbers import decimal_string, to_fraction
+from nmfref.ground.numbers import decimal_string
 from nmfref.ground.report import Progress
 from nmfref.tools.certify import balls, schur
 from nmfref.tools.certify.balls import BallProblem
@@ -112,7 +113,7 @@ def _refine(
             gradient = balls.midpoints(problem.gradient(x)) * free.astype(object)
             if not (size := balls.norm_bound(gradient)) or (now := _bits(size)) <= reached:
                 break
-            step = hessian.solve((gradient / size).astype(float))
+            step = hessian.solve((gradient / size).astype(float)) * free
             x, reached = balls.midpoints(x - step.astype(object) * size), now
     return x
 
@@ -123,7 +124,7 @@ def _bits(size: arb) -> int:
 
 
 def enclose_zero(problem: BallProblem, centre: Array, free: Mask, least: float) -> Array:
-    """A box around Krawczyk's X, on the premise that the curvature at the centre exceeds `least`."""
+    """A box around Krawczyk's X, given that the curvature at the centre exceeds `least`."""
     slope = balls.norm_bound(problem.gradient(centre)[free])
     radius = (2 * slope / least + arb(2) ** -ctx.prec).upper()
     drift = 3 * (balls.norm_bound(centre) + radius) * radius
@@ -155,9 +156,9 @@ def _refinement(
         raise Unproved("an entry is too small to be found to that many digits")
     entries = np.frompyfunc(_rounded, 2, 1)(box * problem.units, digits)
     W, H = frame.split(entries if digits else entries.astype(float))
-    offset, n = box - problem.given, frame.n
+    offset, squares, n = box - problem.given, problem.given * problem.given, frame.n
     shares = (
-        balls.norm_bound(offset[rows, k]) / sum(x * x for x in problem.given[rows, k]).sqrt()
+        balls.norm_bound(offset[rows, k]) / np.sum(squares[rows, k]).sqrt()
         for rows in (slice(n), slice(n, None))
         for k in range(box.shape[1])
     )
@@ -166,9 +167,10 @@ def _refinement(
 
 
 def _rounded(entry: arb, digits: int | None) -> Decimal | float:
-    return (
-        Decimal(decimal_string(to_fraction(entry.mid().fmpq()), digits)) if digits else float(entry)
-    )
+    if digits is None:
+        return float(entry)
+    middle = entry.mid().fmpq()
+    return Decimal(decimal_string(Fraction(int(middle.p), int(middle.q)), digits))
 
 
 def _above(bound: arb) -> float:

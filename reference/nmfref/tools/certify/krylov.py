@@ -6,7 +6,8 @@ import numpy as np
 
 from nmfref.tools.certify.point import BLOCK, Array, Mask, Point, norm
 
-MAX_WORK = 300_000_000_000  # for one solve, in the units of `Point.product_cost`
+MAX_WORK = 200_000_000_000  # for one solve, in the units of `Point.product_cost`
+FEWEST_STEPS = 100
 MAX_BLOCK_ENTRIES = 40 * BLOCK
 
 
@@ -27,14 +28,17 @@ class MatrixFree:
     projector lifts that eigenvalue alone, which speeds the iterations and hides nothing.
     """
 
-    most_solves = 14
-
     def __init__(self, point: Point, free: Mask, shift: float) -> None:
         self.point, self.free, self.shift = point, free, shift
+        self.work = 0
+        self.most_solves = MAX_WORK // (300 * point.product_cost)
         self._scalings = np.vstack([point.W, -point.Ht]) * free
-        self._most_steps = max(100, min(10 * int(free.sum()), MAX_WORK // point.product_cost, 5000))
+        self._most_steps = max(
+            FEWEST_STEPS, min(10 * int(free.sum()), MAX_WORK // point.product_cost, 5000)
+        )
 
     def times(self, d: Array) -> Array:
+        self.work += self.point.product_cost
         along = np.einsum("ik,ik->k", self._scalings, d)
         return (self.point.hessian_times(d) + self.shift * d + self._scalings * along) * self.free
 

@@ -6,22 +6,24 @@ its way to zero, and a zero eigenvalue may look negative.
 
 import numpy as np
 
-from nmfref.tools.certify.krylov import MatrixFree
+from nmfref.tools.certify.krylov import MAX_WORK, MatrixFree
 from nmfref.tools.certify.point import Mask, Point, norm
 
 GOAL = 1e-13
 MOST_STEPS = 30
-MAX_WORK = 2_000_000_000  # over all steps, of one product each
 
 
 def polish(start: Point, reach: float) -> Point:
     """The point of least residual that Newton's method meets within `reach` of the start."""
     point = best = start
-    failures = 0
-    for _ in range(max(3, min(MOST_STEPS, MAX_WORK // start.product_cost))):
-        if best.residual <= GOAL or failures == 4:
+    failures = work = 0
+    for _ in range(MOST_STEPS):
+        if best.residual <= GOAL or failures == 4 or work > MAX_WORK / 2:
             break
-        point = _step(point)
+        hessian = _on_face(point)
+        accuracy = float(np.clip(GOAL / max(point.residual, GOAL) / 1000, 1e-10, 1e-4))
+        point = point.at(np.maximum(hessian.point.x + hessian.newton_step(accuracy), 0))
+        work += hessian.work
         if not norm(point.x - start.x) <= reach:
             break
         failures = 0 if point.residual < best.residual / 2 else failures + 1
@@ -34,12 +36,11 @@ def support(point: Point) -> Mask:
     return (point.height > np.maximum(point.slope, 0)) & ~point.empty_lines[:, None]
 
 
-def _step(point: Point) -> Point:
+def _on_face(point: Point) -> MatrixFree:
+    """The Hessian on the entries that the next step moves, with the others set to zero."""
     free = support(point)
     # A zero is released only once its gradient stands out from the error on the support.
     free |= point.slope < -max(3 * norm(point.slope[free]), GOAL / np.sqrt(free.size))
     point = point.at(np.where(free | (point.leverage == 0), point.x, 0))
     # Damping by the residual keeps the convergence quadratic where solutions are not isolated.
-    hessian = MatrixFree(point, free, max(point.residual, GOAL))
-    accuracy = float(np.clip(GOAL / max(point.residual, GOAL) / 1000, 1e-10, 1e-4))
-    return point.at(np.maximum(point.x + hessian.newton_step(accuracy), 0))
+    return MatrixFree(point, free, max(point.residual, GOAL))

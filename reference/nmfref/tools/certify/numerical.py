@@ -6,9 +6,9 @@ import numpy as np
 
 from nmfref.tools.certify import cone, newton, witness
 from nmfref.tools.certify.case import Case
-from nmfref.tools.certify.certificate import Certificate, Refinement
+from nmfref.tools.certify.certificate import Certificate, Refinement, noting
 from nmfref.tools.certify.diagnosis import dead_components
-from nmfref.tools.certify.point import Point
+from nmfref.tools.certify.point import RESIDUAL_NOISE, Point
 
 NOT_STATIONARY = "The gradient does not vanish where it should, so a small step lowers F."
 
@@ -22,7 +22,10 @@ def judge(case: Case, within_tolerance: bool = False) -> tuple[Certificate, Poin
     point = newton.polish(case.point, reach=float(np.clip(case.tol, 1e-9, 1e-3)) ** (1 / 3))
     case.announce("testing the curvature", 1)
     found = _second_order(case, point)
-    if found.verdict == "second-order" and point.residual <= 100 * newton.GOAL:
+    if point.residual > RESIDUAL_NOISE:
+        note = f"Newton's method brought the residual no lower than {point.residual:.2g}."
+        return noting(found, note), point
+    if found.verdict == "second-order":
         W, H = case.frame.with_room().leave(point.x)
         found = replace(found, refined=Refinement(W, H, "numerical"))
     return found, point
@@ -41,7 +44,7 @@ def _not_stationary(case: Case) -> Certificate:
 
 
 def _second_order(case: Case, point: Point) -> Certificate:
-    critical = cone.critical_cone(point)
+    critical = cone.critical_cone(point, case.tol)
     zeros = int(critical.degenerate.sum())
     if point.error <= np.clip(case.tol, 1e-14, 1e-4):
         reason = "WH equals V to within the tolerance, and F cannot fall below 0."

@@ -9,10 +9,10 @@ from flint import arb, ctx, fmpq
 from nmfref.ground.limits import MAX_EXACT_ENTRIES
 from nmfref.tools.certify import newton, numerical, rounding, schur, witness
 from nmfref.tools.certify.case import Case
-from nmfref.tools.certify.certificate import Certificate, Refinement, Witness
+from nmfref.tools.certify.certificate import Certificate, Refinement, Witness, noting
 from nmfref.tools.certify.exact import ExactPoint, to_fractions
 from nmfref.tools.certify.krawczyk import Unproved, prove_minimum
-from nmfref.tools.certify.point import Mask, Point
+from nmfref.tools.certify.point import RESIDUAL_NOISE, Mask, Point
 
 QUICK_BALLS = 200_000  # the balls that a proof makes one by one; about a second's worth
 
@@ -20,7 +20,8 @@ QUICK_BALLS = 200_000  # the balls that a proof makes one by one; about a second
 def judge_exactly(case: Case) -> Certificate:
     """For input that is small enough, and whose residual floats cannot tell from the tolerance."""
     exact = ExactPoint.of(case.inputs)
-    if exact.exceeds(case.tol):
+    strict = case.tol <= RESIDUAL_NOISE
+    if strict and exact.exceeds(case.tol):
         return case.certificate(
             "not-stationary",
             "exact",
@@ -29,31 +30,32 @@ def judge_exactly(case: Case) -> Certificate:
             kkt_residual=_root(exact.squared_residual),
             witness=_witness(case, exact, exact.stepped()),
         )
-    if exact.is_stationary and (found := _at_stationary_point(case, exact)):
-        return replace(found, kkt_residual=0.0)
-    return judge_with_balls(case, within_tolerance=True)
+    found = _at_stationary_point(case, exact) if exact.is_stationary else None
+    found = found or judge_with_balls(case, within_tolerance=True)
+    if strict or exact.is_stationary:
+        return replace(found, kkt_residual=_root(exact.squared_residual))
+    return found
 
 
 def judge_with_balls(case: Case, within_tolerance: bool = False) -> Certificate:
     found, point = numerical.judge(case, within_tolerance)
     if found.verdict == "not-stationary":
-        if rounding.proves_descent(case.given, case.frame.underflow):
+        if rounding.proves_descent(case.given, case.underflow):
             return replace(found, rigor="interval", local_minimum=False)
         return found
     if found.verdict == "saddle":
-        return _noting(found, "The witness is proved. That the point is stationary is numerical.")
+        return noting(found, "The witness is proved, but the curvature was found in floats.")
     if case.point.residual > case.tol and not within_tolerance:
         return found
     try:
         refined = _prove(case, point, newton.support(point))
     except Unproved as failure:
-        return _noting(found, _no_proof(found, failure))
+        return noting(found, _no_proof(found, failure))
     reason = (
         f"A true local minimum is proved to lie within {_up(refined.distance)} of the input "
         f"({_up(refined.relative_distance)} of each component's size)."
     )
-    # A numerical doubt is settled by the proof, so its words go.
-    kept = found.reasons[found.verdict == "undecided" :]
+    kept = found.reasons if found.verdict == "second-order" else ()  # the proof settles any doubt
     proved = replace(found, verdict="second-order", rigor="interval", reasons=(reason, *kept))
     return replace(proved, local_minimum=True, refined=refined)
 
@@ -81,9 +83,9 @@ def _at_stationary_point(case: Case, exact: ExactPoint) -> Certificate | None:
     try:
         refined = _prove(case, case.given, support, at_input=True)
     except Unproved as failure:
-        return found if best else _noting(found, _no_proof(found, failure))
+        return found if best else noting(found, _no_proof(found, failure))
     found = replace(found, local_minimum=True, refined=refined)
-    return found if best else _noting(found, "It is non-degenerate, so it is a local minimum.")
+    return found if best else noting(found, "It is non-degenerate, so it is a local minimum.")
 
 
 def _prove(case: Case, point: Point, support: Mask, at_input: bool = False) -> Refinement:
@@ -95,6 +97,8 @@ def _prove(case: Case, point: Point, support: Mask, at_input: bool = False) -> R
     balls = point.W.size * int(support[point.n :].sum()) + 10 * n * m
     if balls > QUICK_BALLS and not case.prove:
         raise Unproved("at this size it is tried only on request: use --prove, or prove=True")
+    if not case.inputs.have_fractions:
+        raise Unproved("the entries are past the limits of exact arithmetic")
     return prove_minimum(
         case.inputs,
         case.frame,
@@ -108,13 +112,9 @@ def _prove(case: Case, point: Point, support: Mask, at_input: bool = False) -> R
 
 def _no_proof(found: Certificate, failure: Unproved) -> str:
     note = f"No proof of a local minimum, because {failure}."
-    if count := found.degenerate_zeros:
+    if found.refined and (count := found.degenerate_zeros):
         note += f" The point is degenerate: the gradient is zero at {count:,} of its zeros."
     return note
-
-
-def _noting(found: Certificate, note: str) -> Certificate:
-    return replace(found, reasons=(*found.reasons, note))
 
 
 def _witness(case: Case, exact: ExactPoint, below: ExactPoint) -> Witness:

@@ -15,6 +15,11 @@ UNIT = 2.0**-53
 EPSILON = 8 * UNIT
 
 
+def underflow_in_frame(exponent: int = 0) -> float:
+    """What an entry can lose to underflow, in the frame or in a unit of about 2^exponent."""
+    return 2.0 ** min(0, max(-1000, -1000 - exponent))  # 2⁷⁴ to spare for the unit's mantissa
+
+
 def change(old: Point, x: Array) -> float:
     """F(x) − F(old), with a rounding error that shrinks with the step."""
     products, overlap = _terms(old, x, x - old.x)

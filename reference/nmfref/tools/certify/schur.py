@@ -40,7 +40,7 @@ def shorter_block(WtW: Array, j: Array, l: Array) -> Array:
 class Schur:
     """Q + shift·I on the free entries, where Q is the Hessian."""
 
-    most_solves = 40
+    most_solves = MAX_SIDE
 
     def __init__(self, point: Point, free: Mask, shift: float) -> None:
         self.point, self.free, self.shift = point, free, shift

@@ -1,6 +1,5 @@
 """The order of the tests: feasibility, then the exact ones where they apply, then floats."""
 
-from dataclasses import replace
 from typing import Any
 
 from nmfref.ground.errors import InputError
@@ -8,7 +7,7 @@ from nmfref.ground.limits import MAX_DIGITS, real_number, whole_number
 from nmfref.ground.report import Progress
 from nmfref.tools.certify import numerical
 from nmfref.tools.certify.case import Case
-from nmfref.tools.certify.certificate import Certificate
+from nmfref.tools.certify.certificate import Certificate, noting
 from nmfref.tools.certify.inputs import FLOAT64_TOLERANCE, Inputs, read_inputs
 from nmfref.tools.certify.point import RESIDUAL_NOISE
 
@@ -44,7 +43,7 @@ def certify(
     found = _judge(case)
     if digits and not (found.refined and found.refined.digits):
         note = f"Nothing was refined to {digits:,} digits: that needs a non-degenerate minimum."
-        return replace(found, reasons=(*found.reasons, note))
+        return noting(found, note)
     return found
 
 
@@ -67,8 +66,9 @@ def _check_options(
 
 def _default_tolerance(inputs: Inputs, prove: bool | None) -> float:
     """Exact input is held to exact stationarity, where that can be tested."""
-    exactly = prove is not False and inputs.fit_rational_arithmetic
-    return inputs.rounding or (0.0 if exactly else FLOAT64_TOLERANCE)
+    if inputs.rounding:
+        return inputs.rounding
+    return 0.0 if prove is not False and inputs.fit_rational_arithmetic else FLOAT64_TOLERANCE
 
 
 def _judge(case: Case) -> Certificate:

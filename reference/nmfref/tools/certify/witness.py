@@ -18,6 +18,7 @@ class Challenger:
 
     frame: Frame
     given: Point
+    underflow: float
 
     def witness_from(self, start: Point) -> Witness | None:
         """The best proved pair that coordinate descent reaches from a start, if any."""
@@ -27,7 +28,7 @@ class Challenger:
             last = _sweep(last)
         # A long path has a larger rounding bound, so a slight gain may be provable only early.
         out = self.frame.with_room()
-        underflow = max(self.frame.underflow, out.underflow)
+        underflow = max(self.underflow, rounding.underflow_in_frame(out.least_exponent))
         gains = {
             p: rounding.proved_decrease(self.given, p, underflow) for p in (start, first, last)
         }

@@ -1,0 +1,106 @@
+"""certify beside the solver whose result it judges: `python benchmarks/certify.py`.
+
+Times are CPU seconds, so set OPENBLAS_NUM_THREADS=1. Memory is the peak that the call adds, plus
+its input. `--largest` adds the largest interval proof, which takes minutes.
+"""
+
+import sys
+import time
+import tracemalloc
+import warnings
+from collections import Counter
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array
+from sklearn.datasets import load_digits
+from sklearn.decomposition import non_negative_factorization
+
+from nmfref import certify, kkt
+
+
+def planted(n: int, m: int, r: int) -> Any:
+    """Factors with a third of their entries positive, and uniform noise."""
+    rng = np.random.default_rng(0)
+    W, H = (rng.random(shape) * (rng.random(shape) < 1 / 3) for shape in ((n, r), (r, m)))
+    return W @ H + rng.random((n, m)) / 2
+
+
+def word_counts(n: int, m: int, r: int, density: float) -> Any:
+    """Each row draws its words from one of r overlapping topics."""
+    rng = np.random.default_rng(0)
+    topics, length = rng.dirichlet(np.full(m, 0.5), r), round(1.01 * density * m + 0.5)
+    words = np.vstack([rng.choice(m, (n // r, length), p=topic) for topic in topics])
+    return csr_array(
+        (np.ones(words.size), (np.repeat(np.arange(n), length), words.ravel())), (n, m)
+    )
+
+
+def cases() -> Iterator[tuple[str, Any, int, bool, str]]:
+    digits = load_digits().data
+    yield "digits, 1797×64, rank 10", digits, 10, False, "1 s"
+    yield "dense 2000×2000, rank 20", planted(2000, 2000, 20), 20, False, "60 s, 1 GB"
+    V = word_counts(20_000, 5_000, 10, 0.005)
+    yield f"sparse 20,000×5,000 at {V.nnz / 1e8:.2%}, rank 10", V, 10, False, "60 s, 1 GB"
+    yield "100×30, rank 3", np.random.default_rng(0).random((100, 30)), 3, True, "30 s"
+    yield "digits, 1797×64, rank 10", digits, 10, True, ""
+    if "--largest" in sys.argv:
+        yield "10,000×100, rank 5", planted(10_000, 100, 5), 5, True, ""
+
+
+def timed(work: Callable[[], Any]) -> tuple[Any, float]:
+    begun = time.process_time()
+    return work(), time.process_time() - begun
+
+
+def megabytes(work: Callable[[], Any], V: Any) -> str:
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return f"{(peak + (V.nbytes if isinstance(V, np.ndarray) else 16 * V.nnz)) / 1e6:.0f} MB"
+
+
+def against_kkt(instances: int) -> Counter[str]:
+    """The verdicts on every sample point that `kkt` lists, rounded to floats."""
+    counts: Counter[str] = Counter()
+    for seed in range(instances):
+        rng = np.random.default_rng(seed)
+        V = rng.integers(0, 10 if seed % 2 else 3, rng.integers(2, 4, 2))
+        with ThreadPoolExecutor(1) as executor:
+            families = kkt(V, 2 if seed % 3 else 1, executor=executor).families
+        for family in families:
+            W, H = (np.array(M.evalf(20).tolist(), dtype=float) for M in (family.W, family.H))
+            verdict = certify(V, W, H).verdict
+            agrees = verdict == ("second-order" if family.second_order else "saddle")
+            counts["agree" if agrees else verdict if verdict == "undecided" else "contradict"] += 1
+    return counts
+
+
+def main() -> None:
+    warnings.simplefilter("ignore")
+    print("| Case | Verdict | certify | Memory | Over scikit-learn's `cd` | Target |")
+    print("|---|---|---|---|---|---|")
+    for name, V, r, prove, target in cases():
+        options = {"init": "nndsvda", "tol": 1e-10, "max_iter": 20_000, "random_state": 0}
+        (W, H, _), peer = timed(partial(non_negative_factorization, V, n_components=r, **options))
+        work = partial(certify, V, W, H, prove=prove)
+        found, seconds = timed(work)
+        memory = "" if prove else megabytes(work, V)  # tracemalloc does not see Arb's memory
+        verdict = f"{found.verdict}, {found.rigor}"
+        print(
+            f"| {name} | {verdict} | {seconds:.2g} s | {memory} | {seconds / peer:.2f}× | {target} |"
+        )
+    counts = against_kkt(50)
+    print(
+        f"\nOf {counts.total()} sample points that `kkt` lists for 50 random instances, "
+        f"{counts['agree']} get the exact verdict, {counts['undecided']} are undecided, and "
+        f"{counts['contradict']} contradict it."
+    )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,239 @@
+"""The exact tests, the rounding bounds and the interval proof. Each must also refuse."""
+
+from decimal import Decimal
+from fractions import Fraction
+
+import flint
+import numpy as np
+import pytest
+from flint import arb, arb_mat
+from mpmath import MPContext
+
+from nmfref import certify
+from nmfref.tools.certify import balls, exact, krawczyk, newton, proofs, rounding
+from nmfref.tools.certify.frame import balance
+from nmfref.tools.certify.inputs import read_inputs
+from nmfref.tools.certify.krawczyk import Face, Unproved
+from nmfref.tools.certify.schur import Schur
+from nmfref.tools.certify.witness import Challenger
+from support.certify import (
+    HIDDEN_SADDLE,
+    check_witness,
+    exact_F,
+    exactly,
+    inexact,
+    minimum,
+    point_of,
+    singular_pair,
+    with_islands,
+)
+
+TINY = Fraction(1, 10**40)
+
+
+@pytest.mark.parametrize(
+    ("given", "verdict", "local", "best"),
+    [
+        (HIDDEN_SADDLE, "saddle", False, None),
+        ([M.astype(float) for M in HIDDEN_SADDLE], "saddle", False, None),
+        (([[1, 2], [3, 4]], [[1, 2], [3, 4]], [[1, 0], [0, 1]]), "second-order", True, True),
+        (([[1, 0], [0, 1]], [[1], [0]], [[1, 0]]), "second-order", True, True),
+        (([[2, 1], [1, 2]], [["1/3"], ["1/3"]], [["4.5", "4.5"]]), "second-order", True, True),
+        (with_islands(1), "second-order", True, True),
+        (with_islands(2), "second-order", None, None),
+        (([[1, 0], [0, 1 + TINY]], [[1], [0]], [[1, 0]]), "saddle", False, None),
+        (([[1, 0], [0, TINY]], [[1, 0], [0, 0]], [[1, 0], [0, 0]]), "saddle", False, None),
+        (([[1]], [[1 + TINY]], [[1]]), "not-stationary", False, None),
+        (([[1, TINY]], [[1]], [[1, 0]]), "not-stationary", False, None),
+        (([[1, 0]], [[1]], [[1, TINY]]), "not-stationary", False, None),
+    ],
+)
+def test_exact_verdicts_see_what_floats_cannot(given, verdict, local, best):
+    found = certify(*given)
+    assert (found.verdict, found.rigor) == (verdict, "exact")
+    assert (found.local_minimum, found.global_minimum) == (local, best)
+    assert (found.kkt_residual > 0) == (verdict == "not-stationary")
+    if local is False:
+        check_witness(found, *given)
+
+
+def test_an_exact_point_that_is_non_degenerate_is_a_local_minimum():
+    V = np.array([[23, 2, 37], [0, 14, 10], [24, 0, 12]])
+    W, H = np.array([[3, 1], [0, 2], [2, 0]]), np.array([[9, 0, 9], [0, 6, 6]])
+    assert np.array_equal(np.sign((W @ H - V) @ H.T), W == 0)
+    assert np.array_equal(np.sign(W.T @ (W @ H - V)), H == 0)
+    found = certify(V, W, H)
+    assert (found.rigor, found.local_minimum, found.global_minimum) == ("exact", True, None)
+    assert found.refined.distance < 1e-40
+    assert np.array_equal(found.refined.W, W) and np.array_equal(found.refined.H, H)
+
+
+def test_the_exact_residual_is_the_float_one():
+    given = [[3, 1], [0, 2]], [[1, 0], [1, 2]], [[1, 2], [1, 0]]
+    assert certify(*given).kkt_residual == pytest.approx(certify(*given, prove=False).kkt_residual)
+
+
+def test_an_exact_test_out_of_time_falls_back_on_floats(monkeypatch):
+    monkeypatch.setattr(exact, "MAX_SECONDS", -1)
+    found = certify(*HIDDEN_SADDLE)
+    assert (found.verdict, found.rigor, found.kkt_residual) == ("saddle", "numerical", 0)
+    assert certify(*with_islands(3)).verdict == "undecided"
+
+
+@pytest.mark.parametrize("size", [1e-2, 1e-5, 1e-9, 1e-14, 1e-16, 0])
+def test_the_proved_decrease_is_a_lower_bound_and_a_close_one(size):
+    rng = np.random.default_rng(0)
+    old = point_of(*minimum())
+    for _ in range(5):
+        new = old.at(old.x * (1 + size * rng.standard_normal(old.x.shape)))
+        for a, b in (old, new), (new, old):
+            truth = exact_F(a.V, a.W, a.Ht.T) - exact_F(a.V, b.W, b.Ht.T)
+            assert 0 < truth - Fraction(rounding.proved_decrease(a, b, 0)) < 1e-11 * (size + 1e-13)
+
+
+def test_a_gain_that_rounding_of_the_input_could_explain_is_not_proved():
+    old = point_of([[2.0]], [[1.0]], [[1.0]])
+    slight, clear = old.at(old.x * (1 + 2.0**-51)), old.at(old.x * (1 + 1e-13))
+    assert rounding.change(old, slight.x) < 0
+    assert rounding.proved_decrease(old, slight, 0) < 0 < rounding.proved_decrease(old, clear, 0)
+    assert rounding.proved_decrease(old, clear, underflow=1e-13) < 0
+
+
+def test_no_witness_against_a_global_minimum():
+    frame, point = balance(read_inputs([[2, 1], [1, 2]], [[1], [1]], [[1.5, 1.5]]))
+    assert Challenger(frame, point, 0).witness_from(point.at(1.1 * point.x)) is None
+
+
+@pytest.mark.parametrize(
+    ("given", "descends"),
+    [
+        (HIDDEN_SADDLE, False),
+        (([[1]], [[1 + 1e-12]], [[1]]), True),
+        (([[1]], [[1 - 1e-12]], [[1]]), True),
+        (([[1]], [[1 + 1e-15]], [[1]]), False),
+    ],
+)
+def test_a_gradient_is_proved_non_zero_only_beyond_its_rounding(given, descends):
+    assert rounding.proves_descent(point_of(*given), 0) is descends
+
+
+def test_definiteness_holds_for_every_matrix_in_the_balls():
+    assert balls.is_positive_definite(arb_mat([[1, 0.999], [0.999, 1]]))
+    assert not balls.is_positive_definite(arb_mat([[1, 1.001], [1.001, 1]]))
+    assert not balls.is_positive_definite(arb_mat([[1, arb(0, 1.01)], [arb(0, 1.01), 1]]))
+    assert not balls.is_positive_definite(arb_mat([[arb(1, 1.01)]]))
+
+
+@pytest.fixture
+def proof():
+    inputs = read_inputs(*minimum())
+    frame, point = balance(inputs)
+    face = Face.of(point, newton.support(point))
+    with flint.ctx.workprec(128):
+        problem = balls.BallProblem.of(inputs, frame)
+        yield problem, face, Schur.definite(point, face.free).least_eigenvalue()
+
+
+def test_the_verified_curvature_is_sharp(proof):
+    problem, face, least = proof
+    assert problem.curvature_exceeds(problem.given, face.free, 0.98 * least)
+    assert not problem.curvature_exceeds(problem.given, face.free, 1.02 * least)
+    assert not problem.curvature_exceeds(problem.given, face.support, 1e-9)  # the scalings
+    upper = face.free & (np.arange(len(face.free)) < 12)[:, None]
+    assert problem.curvature_exceeds(problem.given, upper, least)
+    assert not problem.curvature_exceeds(problem.given, upper, 10)
+
+
+def test_krawczyk_encloses_the_zero_or_refuses(proof):
+    problem, face, least = proof
+    off = np.where(face.free, problem.given + 1e-11, problem.given)
+    box = krawczyk.enclose_zero(problem, off, face.free, least / 2)
+    assert all(
+        b.contains(x) and b.rad() < 1e-5 for b, x in zip(box.flat, problem.given.flat, strict=True)
+    )
+    with pytest.raises(Unproved, match="converge"):
+        krawczyk.enclose_zero(problem, problem.given * 1.001, face.free, least / 2)
+
+
+def test_the_signs_are_checked(proof):
+    problem, face, _ = proof
+    x, empty = problem.given, np.zeros(20, dtype=bool)
+    krawczyk.check_signs(problem, x, face, empty)
+    with pytest.raises(Unproved, match="support"):
+        krawczyk.check_signs(problem, x + arb(0, 1), face, empty)
+    with pytest.raises(Unproved, match="gradient at a zero"):
+        krawczyk.check_signs(problem, x / 2, face, empty)
+    twice = Face(face.support, face.free, [(np.array([12, 12]), np.array([0, 1]))])
+    with pytest.raises(Unproved, match="dependent"):
+        krawczyk.check_signs(problem, x, twice, empty)
+
+
+def test_a_saddle_is_refused_by_the_proof_itself():
+    inputs = read_inputs(*inexact(*HIDDEN_SADDLE))
+    frame, point = balance(inputs)
+    with pytest.raises(Unproved):
+        krawczyk.prove_minimum(inputs, frame, point, point.x > 0)
+
+
+def test_a_wrong_estimate_of_the_curvature_is_caught(monkeypatch):
+    monkeypatch.setattr(Schur, "least_eigenvalue", lambda self: 0.2)
+    assert certify(*minimum()).local_minimum is None
+
+
+def test_an_entry_of_V_that_underflows_is_not_taken_for_a_zero_row():
+    found = certify([[2, 1], [1, 2], ["1e-400", 0]], [[1.0], [1.0], [0.0]], [[1.5, 1.5]])
+    assert (found.verdict, found.local_minimum) == ("second-order", None)
+
+
+@pytest.mark.parametrize("digits", [5, 60, 400])
+def test_refinement_gives_the_singular_pair_to_every_digit(digits):
+    mp = MPContext()
+    mp.dps = digits + 20
+    before = flint.ctx.prec
+    found = certify(*singular_pair(np.array([[1, 2], [3, 4]]), 0), digits=digits)
+    U, S, Vt = mp.svd_r(mp.matrix([[1, 2], [3, 4]]))
+    W, H = found.refined.W, found.refined.H
+    for i, j in np.ndindex(2, 2):
+        ratio = mp.mpf(str(W[i, 0])) * mp.mpf(str(H[0, j])) / (U[i, 0] * S[0] * Vt[0, j])
+        assert abs(ratio - 1) < 1.1 * mp.mpf(10) ** (1 - digits)
+    assert isinstance(W[0, 0], Decimal) and len(W[0, 0].as_tuple().digits) == digits
+    assert (found.refined.digits, flint.ctx.prec) == (digits, before)
+
+
+@pytest.mark.parametrize("transpose", [False, True])
+def test_the_stated_distance_is_true_and_tight(transpose):
+    V, W, H = minimum()
+    V, W, H = 1e3 * V, 1e5 * W * (1 + 1e-8 * np.cos(W)), H / 100
+    V, W, H = (V.T, H.T, W.T) if transpose else (V, W, H)
+    found = certify(V, W, H, digits=40)
+    assert (found.verdict, found.rigor, found.local_minimum) == ("second-order", "interval", True)
+    refined = found.refined
+    best_W, best_H = exactly(refined.W), exactly(refined.H)
+    assert abs(best_W * ((best_W @ best_H - exactly(V)) @ best_H.T)).max() < 1e-30
+    dW, dH = (best_W - exactly(W)).astype(float), (best_H - exactly(H)).astype(float)
+    length = np.linalg.norm
+    assert refined.distance == pytest.approx(np.hypot(length(dW), length(dH)), rel=1e-12)
+    shares = [*length(dW, axis=0) / length(W, axis=0), *length(dH, axis=1) / length(H, axis=1)]
+    assert refined.relative_distance == pytest.approx(max(shares), rel=1e-12)
+
+
+def test_a_minimum_whose_components_can_mix_is_proved():
+    V = np.array([[9.0, 5, 2], [5, 5, 4], [2, 4, 9], [6, 5, 3]])
+    left, values, right = np.linalg.svd(V)
+    best = left[:, :2] * values[:2] @ right[:2]
+    H = best[[0, 2]] - 0.05 * best[[2, 0]]
+    found = certify(V, best @ np.linalg.pinv(H), H)
+    assert (found.rigor, found.local_minimum, found.zero_eigenvalues) == ("interval", True, 4)
+
+
+def test_a_long_proof_waits_to_be_asked(monkeypatch):
+    monkeypatch.setattr(proofs, "QUICK_BALLS", 0)
+    found = certify(*minimum())
+    assert (found.rigor, found.refined.rigor) == ("numerical", "numerical")
+    assert "--prove" in found.reasons[-1]
+    assert certify(*minimum(), prove=True).local_minimum
+    assert certify(*minimum(), digits=20).local_minimum
+
+
+def test_digits_that_cannot_be_given_are_said_to_be_missing():
+    assert "Nothing was refined to 30 digits" in certify(*HIDDEN_SADDLE, digits=30).reasons[-1]
