@@ -53,7 +53,7 @@ def verdicts(seeds: range, folder: str) -> Iterator[str]:
     ]
     rejected = [not result.passed for result, _ in wrong]
     named = [result.diagnosis == name for result, name in wrong]
-    yield f"| Over {len(seeds)} seeds | Implementations | Validations as they should be |\n|---|---|---|"
+    yield f"| Over {len(seeds)} seeds | Implementations | Validations |\n|---|---|---|"
     for label, outcomes in [
         ("Right, and passed", passed),
         ("Wrong, and rejected", rejected),

@@ -175,6 +175,12 @@ def alternating_step(U, W, H, epsilon):
     return normalised(numerators(U, W, H, epsilon)[0], H)
 
 
+def in_place_step(U, W, H, epsilon):
+    """The lines of Algorithm 1 run one after another, each with its own Z."""
+    W = formula_step(U, W, H, epsilon)[0]
+    return W, formula_step(U, W, H, epsilon)[1]
+
+
 def exponential_step(U, W, H, epsilon):
     dW, dH = gradient(U, W, H)
     return normalised(W * np.exp(-epsilon * dW), H * np.exp(-epsilon * dH))
@@ -223,6 +229,7 @@ def _steps_with(gradient):
 
 _WRONG_STEPS = {
     "alternating": (alternating_step, "alternating-updates"),
+    "in place": (in_place_step, "alternating-updates"),
     "no Z": (numerators, "missing-Z"),
     "printed Z": (partial(formula_step, Z=printed_Z), "theorem-1-denominator"),
     "half gradient": (_steps_with(scaled(gradient, 0.5)), "lost-factor-2"),

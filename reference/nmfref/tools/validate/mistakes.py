@@ -18,6 +18,7 @@ from nmfref.tools.validate.variations import (
     Step,
     Update,
     Z_at,
+    alternating,
     by_formula,
     by_sum,
     by_true_Z,
@@ -25,6 +26,9 @@ from nmfref.tools.validate.variations import (
     half_steps,
     inner,
     lagging,
+    mirrored,
+    normalised,
+    own_Z,
     repeated,
     total,
 )
@@ -85,6 +89,30 @@ def _increment_without_Z(s: Move) -> Pair:
     return s.y[0] + gain * s.x[0], s.y[1] + gain * s.x[1]
 
 
+def _mixed(a: Move, b: Move, x: Pair) -> Pair:
+    """Both divided by a Z from the two gradients that were used, weighted by x."""
+    return divided((b.x[0], b.y[1]), 1 - a.epsilon * inner(x, (a.g[0], b.g[1])))
+
+
+# An alternating step has no one Z, so authors differ. b.x[0] is the new W, and b.y[1] the new H.
+_AFTER_BOTH: list[Callable[[Move, Move, Any], Pair]] = [
+    lambda a, b, Z: normalised((b.x[0], b.y[1])),
+    lambda a, b, Z: normalised((b.x[0], b.y[1] / Z)),
+    lambda a, b, Z: (b.x[0], b.y[1] / Z),
+    lambda a, b, Z: (b.x[0], by_formula(b)[1]),
+    lambda a, b, Z: (b.x[0], by_sum(b)[1]),
+]
+_UNDIVIDED: list[Callable[[Move, Move, Any], Pair]] = [
+    lambda a, b, Z: divided((b.x[0], b.y[1]), own_Z(a)),
+    lambda a, b, Z: divided((b.x[0], b.y[1]), own_Z(b)),
+    lambda a, b, Z: _mixed(a, b, a.x),
+    lambda a, b, Z: _mixed(a, b, b.x),
+]
+_W_FIRST = [
+    *(alternating(lambda s: 1, finish) for finish in _AFTER_BOTH + _UNDIVIDED),
+    *(alternating(Z, finish) for Z in (own_Z, lambda s: total(s.y)) for finish in _AFTER_BOTH),
+    half_steps,
+]
 _FINISHES = (by_sum, by_formula, by_true_Z)
 
 STEP: dict[str, list[Step]] = {
@@ -92,15 +120,7 @@ STEP: dict[str, list[Step]] = {
         name: [Update(g, finish=finish) for g in ways for finish in _FINISHES]
         for name, ways in GRADIENT.items()
     },
-    "alternating-updates": [
-        *(half_steps(first) for first in (0, 1)),
-        *(
-            Update(first=first, between=between, finish=finish)
-            for first in (0, 1)
-            for between in (lambda s: s.y, by_sum)
-            for finish in _FINISHES
-        ),
-    ],
+    "alternating-updates": [*_W_FIRST, *map(mirrored, _W_FIRST)],
     "stale-Z": [
         Update(finish=lambda s: divided(s.y, 1 - s.epsilon * inner(s.y, s.g))),
         Update(finish=lambda s: divided(s.y, Z_at(s.U, s.y, s.epsilon))),
@@ -117,6 +137,9 @@ STEP: dict[str, list[Step]] = {
         _apart(lambda x, g, y, epsilon: 2 * y.sum()),
         _apart(lambda x, g, y, epsilon: y.sum() / x.sum()),
         _apart(lambda x, g, y, epsilon: 1 - epsilon * (x * g).sum()),
+        Update(
+            finish=lambda s: (s.y[0] / s.y[0].sum(axis=0), s.y[1] / s.y[1].sum(axis=1)[:, None])
+        ),
     ],
     "exponential-weights": [
         Update(weigh=weigh, finish=finish)
@@ -132,7 +155,7 @@ STEP["lost-factor-2"].append(_by_multiple(0.5))
 STEP["wrong-sign"].append(_by_multiple(-1))
 
 _LEFT_BEHIND: list[Callable[[Move, Pair, Any], Any]] = [
-    lambda s, new, Z: 1 - s.epsilon * inner(s.x, s.g),
+    lambda s, new, Z: own_Z(s),
     lambda s, new, Z: total(s.y),
     lambda s, new, Z: 1 - s.epsilon * inner(new, s.g),
 ]
@@ -170,14 +193,11 @@ def floored(floor: Any) -> list[Step]:
         def both(pair: Pair) -> Pair:
             return lift(pair[0]), lift(pair[1])
 
-        def renormalised(pair: Pair) -> Pair:
-            return divided(pair, total(pair))
-
         return [
             Update(finish=lambda s: both(by_sum(s))),
             Update(finish=lambda s: both(by_formula(s))),
-            Update(finish=lambda s: renormalised(both(by_sum(s)))),
-            Update(finish=lambda s: renormalised(both(s.y))),
+            Update(finish=lambda s: normalised(both(by_sum(s)))),
+            Update(finish=lambda s: normalised(both(s.y))),
             Update(weigh=lambda x, g, epsilon: lift(x * (1 - epsilon * g)), finish=by_formula),
             lambda U, W, H, epsilon: Update()(U, lift(W), lift(H), epsilon),
         ]

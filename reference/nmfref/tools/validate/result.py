@@ -99,7 +99,7 @@ class Validation(Report):
         lines = []
         for problem, (first, *rest) in groups.items():
             more = f" (and {len(rest)} more)" if rest else ""
-            lines.append(_wrapped(f"{problem} in {first.name}{more}: {first.message}"))
+            lines.append(_wrapped(f"[{problem}] {first.name}{more}: {first.message}"))
         return "\n".join(lines)
 
     def _diagnosis(self) -> str:
@@ -118,9 +118,10 @@ class Validation(Report):
             for x in self.properties
         ]
         return (
-            table(runs, ["case", "verdict", "F", "optimum", "F is"])
+            table(runs, ["case", "verdict", "F", "optimum", "within tolerance, F is"])
             + "\n\n"
             + table(properties, ["property", "required", "holds", "fails", "undecided"])
+            + "\n\nA property fails the solver only if it is required (--require)."
         )
 
     def _example(self) -> str:

@@ -154,11 +154,20 @@ def judged(run: Run) -> dict[str, bool | None]:
 
 
 def _compare_scales(outcomes: dict[Instance, _Outcome]) -> None:
-    """The products are compared, because the factors are free to be rescaled or permuted."""
-    if base := outcomes.get(BASE):
-        for outcome in filter(None, map(outcomes.get, SCALED)):
-            gap = np.linalg.norm(outcome.product - base.product) / np.linalg.norm(BASE.V)
-            outcome.holds["scale-free"] = bool(gap <= 100 * outcome.tolerance)
+    """The products are compared, because the factors are free to be rescaled or permuted.
+
+    Scaling V also rounds it, which can send a line search another way. So a product that differs,
+    and is no better or worse, is no evidence that the scale mattered.
+    """
+    if not (base := outcomes.get(BASE)):
+        return
+    V = np.array(BASE.V)
+    for outcome in filter(None, map(outcomes.get, SCALED)):
+        allowed = 100 * outcome.tolerance * np.linalg.norm(V)
+        if np.linalg.norm(outcome.product - base.product) <= allowed:
+            outcome.holds["scale-free"] = True
+        elif abs(np.linalg.norm(V - outcome.product) - np.linalg.norm(V - base.product)) > allowed:
+            outcome.holds["scale-free"] = False
 
 
 def _property(name: str, required: bool, outcomes: dict[Instance, _Outcome]) -> Property:

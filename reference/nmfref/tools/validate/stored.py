@@ -30,7 +30,7 @@ from nmfref.tools.validate.kinds import (
     flat,
     split,
 )
-from nmfref.tools.validate.mistakes import CATALOGUES
+from nmfref.tools.validate.mistakes import CATALOGUES, STEP
 from nmfref.tools.validate.protocol import encoded
 
 SCHEMA = "vectors.schema.json"
@@ -130,4 +130,6 @@ def _caught(case: Case, first: str) -> list[str]:
             except ValueError:  # the formula does not fit these shapes
                 return True
 
-        return [name for name, ways in CATALOGUES[case.kind].items() if all(map(fails, ways))]
+        # Short runs catch the mistakes in a step, and trying each on a long one takes seconds.
+        tried = {k: v for k, v in CATALOGUES[case.kind].items() if case.steps < 6 or k not in STEP}
+        return [name for name, ways in tried.items() if all(map(fails, ways))]

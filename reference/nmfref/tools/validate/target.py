@@ -129,7 +129,7 @@ class Target:
         assert self._process is not None
         message = str(gone)
         if gone.problem == "hangs":
-            message = f"gave no answer within {self.timeout:g} s"
+            message = f"gave no answer within {self.timeout:g} s, the --timeout"
             if self.words and not self._has_answered:
                 message += " (each reply must be one line, and be flushed)"
             elif self._start.func is launch.start_fork and not self._has_answered:

@@ -40,12 +40,21 @@ def Z_at(U: Array, x: Pair, epsilon: Any) -> Any:
     return 1 - epsilon * inner(x, formulas.gradient(U, *x))
 
 
+def normalised(pair: Pair) -> Pair:
+    return divided(pair, total(pair))
+
+
+def own_Z(move: Move) -> Any:
+    """Algorithm 1's Z, from the gradient that the numerators used."""
+    return 1 - move.epsilon * inner(move.x, move.g)
+
+
 def by_sum(move: Move) -> Pair:
-    return divided(move.y, total(move.y))
+    return normalised(move.y)
 
 
 def by_formula(move: Move) -> Pair:
-    return divided(move.y, 1 - move.epsilon * inner(move.x, move.g))
+    return divided(move.y, own_Z(move))
 
 
 def by_true_Z(move: Move) -> Pair:
@@ -60,20 +69,11 @@ class Update:
     gradient: Callable[[Array, Array, Array], Pair] = formulas.gradient
     weigh: Callable[[Array, Array, Any], Array] = lambda x, g, epsilon: x * (1 - epsilon * g)
     finish: Callable[[Move], Pair] = by_sum
-    first: int | None = None  # the factor, 0 or 1, that the other's gradient sees already updated
-    between: Callable[[Move], Pair] = lambda move: move.y  # what the second gradient is taken at
 
     def move(self, U: Array, W: Array, H: Array, epsilon: Any) -> Move:
-        x, g = (W, H), self.gradient(U, W, H)
+        g = self.gradient(U, W, H)
         y = self.weigh(W, g[0], epsilon), self.weigh(H, g[1], epsilon)
-        if self.first is None:
-            return Move(U, epsilon, x, g, y)
-        seen = self.between(Move(U, epsilon, x, g, y))
-        if self.first == 0:
-            dH = self.gradient(U, seen[0], H)[1]
-            return Move(U, epsilon, x, (g[0], dH), (y[0], self.weigh(H, dH, epsilon)))
-        dW = self.gradient(U, W, seen[1])[0]
-        return Move(U, epsilon, x, (dW, g[1]), (self.weigh(W, dW, epsilon), y[1]))
+        return Move(U, epsilon, (W, H), g, y)
 
     def __call__(self, U: Array, W: Array, H: Array, epsilon: Any) -> Pair:
         return self.finish(self.move(U, W, H, epsilon))
@@ -83,17 +83,31 @@ Step = Callable[[Array, Array, Array, Any], Pair]
 Loop = Callable[[Array, Array, Array, Any, int], Pair]
 
 
-def half_steps(first: int) -> Step:
-    """Update one factor, return to the simplex, and do the same for the other."""
+def alternating(early: Callable[[Move], Any], finish: Callable[[Move, Move, Any], Pair]) -> Step:
+    """W first, divided by Z = early(its move); then H from there, and finish(both moves, Z)."""
 
     def step(U: Array, W: Array, H: Array, epsilon: Any) -> Pair:
-        for factor in (first, 1 - first):
-            y = Update().move(U, W, H, epsilon).y
-            mixed = (y[0], H) if factor == 0 else (W, y[1])
-            W, H = divided(mixed, total(mixed))
-        return W, H
+        first = Update().move(U, W, H, epsilon)
+        Z = early(first)
+        return finish(first, Update().move(U, first.y[0] / Z, H, epsilon), Z)
 
     return step
+
+
+def half_steps(U: Array, W: Array, H: Array, epsilon: Any) -> Pair:
+    """Update W, return to the simplex, and do the same for H."""
+    W, H = normalised((Update().move(U, W, H, epsilon).y[0], H))
+    return normalised((W, Update().move(U, W, H, epsilon).y[1]))
+
+
+def mirrored(step: Step) -> Step:
+    """The same step with the roles of W and H exchanged."""
+
+    def transposed(U: Array, W: Array, H: Array, epsilon: Any) -> Pair:
+        H_T, W_T = step(U.T, H.T, W.T, epsilon)
+        return W_T.T, H_T.T
+
+    return transposed
 
 
 def repeated(step: Step) -> Loop:

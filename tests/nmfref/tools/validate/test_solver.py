@@ -69,6 +69,15 @@ def test_a_constant_in_a_solver_shows_as_a_dependence_on_scale():
     assert result.diagnosis == "not-scale-free"
 
 
+def test_another_result_that_is_as_good_leaves_the_scale_undecided():
+    def wobbling(V, W, H):
+        W, H = hals(V, W, H, sweeps=60)
+        return W * (1.0005 if V.max() > 1000 else 1), H
+
+    result = nmfref.validate("solver", wobbling, require="scale-free")
+    assert (result.exit_status, result.properties[2].undecided) == (3, ("V-times-1000",))
+
+
 def test_coordinate_descent_is_stationary_and_stays_at_saddles(scikit_learn):
     result = nmfref.validate(
         "solver", scikit_learn["cd_tight"], require=["stationary", "second-order"]
