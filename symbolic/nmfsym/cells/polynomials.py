@@ -4,9 +4,10 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from flint import arb, fmpq_mpoly_ctx
+from flint import arb, fmpq_mpoly_ctx, fmpq_poly
 
 from nmfsym.algebraic import ZERO, Algebraic, Number
+from nmfsym.algebraic.field import field_of
 from nmfsym.deadline import check_time
 
 Polynomial = Any
@@ -86,12 +87,16 @@ def coefficients_at(f: Polynomial, point: Point, x: int) -> list[Number]:
 def value_at(f: Polynomial, point: Point) -> Number:
     if rational := {x: v for x, v in point.items() if not isinstance(v, Algebraic)}:
         f = f.subs(rational)
-    if f.is_constant():
+    field = field_of(point[x] for x in occurring(f))
+    if field is None:
         return f.leading_coefficient() if f else ZERO
-    x, total = min(occurring(f)), ZERO
-    for coefficient in reversed(coefficients_at(f, point, x)):
-        total = total * point[x] + coefficient
-    return total
+    powers = {x: [fmpq_poly(1), field.express(point[x])] for x in occurring(f)}
+    for x, known in powers.items():
+        while len(known) <= degree(f, x):
+            check_time()
+            known.append(known[-1] * known[1] % field.modulus)
+    terms = (math.prod((powers[x][k[x]] for x in powers), start=c) for k, c in f.terms())
+    return field.element(sum(terms))
 
 
 def enclosure(f: Polynomial, balls: Mapping[int, arb]) -> arb:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, replace
-from itertools import permutations
 
 from nmfsym.algebraic import Number
 from nmfsym.linear import Rows, Vector, product, transpose
@@ -66,13 +65,6 @@ class Pattern:
     def H(self) -> tuple[str, ...]:
         """The rows of H."""
         return tuple(h for _, h in self.components)
-
-    def covers(self, other: "Pattern") -> bool:
-        """Whether some order of the other's components agrees with these, but for each ?."""
-        own = "".join(w + h for w, h in self.components)
-        orders = set(permutations(other.components))
-        texts = ("".join(w + h for w, h in order) for order in orders)
-        return any(all(a in ("?", b) for a, b in zip(own, text, strict=True)) for text in texts)
 
     def transposed(self) -> "Pattern":
         return Pattern.of((h, w) for w, h in self.components)

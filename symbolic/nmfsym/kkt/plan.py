@@ -3,17 +3,21 @@
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
-from nmfsym.kkt import low_rank, rank_two, simplex
+from nmfsym.kkt import low_rank, rank_two, simplex, two_rows
 from nmfsym.kkt.model import Case, Cell, Problem
-from nmfsym.linear import transpose
+from nmfsym.linear import Rows, transpose
 
-REACH = (
-    "rank 1 up to 12×12; rank 2 up to 2×8 or 3×6; ranks 3 and 4 for one row of up to 3 entries; "
-    "on the simplex, rank 1 up to 3×4 and rank 2 up to 2×2; and the transposes of these"
-)
-# For each rank, the largest shapes.
-_ORTHANT = {1: [(12, 12)], 2: [(2, 8), (3, 6)], 3: [(1, 3)], 4: [(1, 3)]}
-_SIMPLEX = {1: [(3, 4)], 2: [(2, 2)]}
+# For each rank, the largest shapes. A shape's transpose is within reach too.
+_ORTHANT = {1: [(12, 12)], 2: [(3, 6)], 3: [(2, 3)], 4: [(2, 2), (1, 3)]}
+_SIMPLEX = {1: [(4, 4), (3, 5)], 2: [(2, 2), (1, 3)]}
+
+
+def _in_words(limits: dict[int, list[tuple[int, int]]]) -> str:
+    sizes = {r: " or ".join(f"{n}×{m}" for n, m in shapes) for r, shapes in limits.items()}
+    return ", ".join(f"rank {r} up to {shapes}" for r, shapes in sizes.items())
+
+
+REACH = f"{_in_words(_ORTHANT)}; on the simplex, {_in_words(_SIMPLEX)}; and their transposes"
 
 
 def within_reach(n: int, m: int, rank: int, *, on_simplex: bool) -> bool:
@@ -23,6 +27,11 @@ def within_reach(n: int, m: int, rank: int, *, on_simplex: bool) -> bool:
 
 def plan(problem: Problem) -> list[Case]:
     """Cases that between them hold every KKT point."""
+    n, m, r = problem.shape
+    if r > 2 and (min(n, m) > 2 or problem.C is not None):
+        raise ValueError(
+            "above rank 2, only the orthant is covered, and only for two rows or columns"
+        )
     cases = _of_orthant(problem)
     return list(cases if problem.C is None else simplex.cases(problem, cases))
 
@@ -32,14 +41,16 @@ def _of_orthant(problem: Problem) -> Iterator[Case]:
     yield from low_rank.cases(problem)
     if min(n, m, r) == 1:
         return
-    if r > 2:
-        raise ValueError("above rank 2, only a single row or column can be enumerated")
     if n <= m:
-        yield from rank_two.cases(problem.V)
+        yield from _of_higher_rank(problem.V, r)
     else:
-        for case in rank_two.cases(transpose(problem.V)):
+        for case in _of_higher_rank(transpose(problem.V), r):
             patterns = tuple(pattern.transposed() for pattern in case.patterns)
             yield Case(patterns, partial(_transposed, case.cells))
+
+
+def _of_higher_rank(V: Rows, r: int) -> Iterator[Case]:
+    return two_rows.cases(V, r) if len(V) == 2 else rank_two.cases(V)
 
 
 def _transposed(cells: Callable[[], Iterable[Cell]]) -> Iterator[Cell]:

@@ -1,7 +1,8 @@
 """The KKT points of the simplex ΣW + ΣH = C, for any C > 0 and r ≤ 2.
 
 Those with c = 0 are, by definition, the KKT points of the orthant that have that sum. Those with
-c ≠ 0 are solved for, pattern by pattern. No threshold on C and no theorem of the paper is used.
+c ≠ 0 are solved for, pattern by pattern. Nothing is assumed about C, and the paper's Theorem 2 is
+not used. Its Lemma 4 is, the balance ΣW_k = ΣH_k, which follows from the equations in one line.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -19,11 +20,15 @@ def cases(problem: Problem, of_orthant: Iterable[Case]) -> Iterator[Case]:
         yield Case(case.patterns, partial(_with_sum, problem, case.cells))
     n, m, r = problem.shape
     zero = ("0" * n, "0" * m)
-    live = product(*(["".join(s) for s in product("0+", repeat=size)][1:] for size in (n, m)))
+    live = [(w, h) for w in _nonzero_signs(n) for h in _nonzero_signs(m)]
     for components in combinations_with_replacement([*live, zero], r):
         if components != (zero,) * r:
             pattern = Pattern.of(components)
             yield Case((pattern,), partial(direct.with_multiplier, problem.V, pattern, problem.C))
+
+
+def _nonzero_signs(size: int) -> list[str]:
+    return ["".join(signs) for signs in product("0+", repeat=size) if "+" in signs]
 
 
 def _with_sum(problem: Problem, cells: Callable[[], Iterable[Cell]]) -> Iterator[Cell]:

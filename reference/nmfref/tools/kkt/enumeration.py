@@ -15,7 +15,7 @@ from nmfref.ground.limits import MAX_RANK, real_number, whole_number
 from nmfref.ground.matrix import as_nonnegative
 from nmfref.ground.numbers import to_fraction
 from nmfref.ground.report import Progress
-from nmfref.ground.workers import open_executor, run_jobs
+from nmfref.ground.workers import check_workers, open_executor, run_jobs
 from nmfref.tools.kkt.result import KKTResult, assemble
 from nmfsym.kkt import REACH, Case, Finding, Problem, plan, settle, within_reach
 
@@ -45,6 +45,7 @@ def kkt(
     """
     problem = _problem(V, rank, simplex)
     seconds = real_number(timeout, "the timeout", positive=True)
+    check_workers(executor, cluster)
     deadline = time.time() + seconds
     cases = plan(problem)
     settled: dict[int, list[Finding]] = {}
@@ -80,7 +81,7 @@ def _outcomes(
             return
     jobs = {k: partial(settle, problem, cases[k], deadline) for k in range(done, len(cases))}
     with open_executor(executor, cluster) as pool:
-        yield from run_jobs(pool, jobs)
+        yield from run_jobs(pool, jobs, deadline=deadline)
 
 
 def _has_short_entries(problem: Problem) -> bool:

@@ -172,9 +172,9 @@ def assemble(problem: Problem, findings: list[Finding], open_: Collection[Patter
             best = lowest and (not open_ or verdict.value == 0)
             if best and verdict.second_order is False:
                 raise AssertionError("the lowest value is a saddle's, so a family was missed")
-            whole = not any(other.covers(pattern) for other in open_)
-            strong = best or (whole and finding.all_second_order is not None)
-            weak = best or (whole and finding.all_weakly is not None)
+            # An open pattern may hide more points of this family.
+            strong = best or (not open_ and finding.all_second_order is not None)
+            weak = best or (not open_ and finding.all_weakly is not None)
             family = Family(
                 pattern,
                 finding.dimension,

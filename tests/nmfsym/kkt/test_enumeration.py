@@ -1,0 +1,112 @@
+"""The structural cases against the raw KKT equations of every pattern, and the check on samples."""
+
+import math
+from itertools import combinations_with_replacement, product
+
+import pytest
+from flint import fmpq
+
+from nmfsym.algebraic import identify
+from nmfsym.kkt import Case, Pattern, Problem, direct, merge, plan, rank_two, settle
+from nmfsym.kkt.cones import faces
+from nmfsym.kkt.model import Cell
+from nmfsym.stationarity import examine
+from support.kkt import fits
+
+
+def rows(text):
+    return [[fmpq(entry) for entry in row.split()] for row in text.split(";")]
+
+
+def families(problem, cases):
+    findings = [f for case in cases for f in settle(problem, case, math.inf)]
+    merged = [f for level in merge(findings) for group in level for f in group]
+    return {(f.sample.pattern, identify(f.verdict.value)): f.dimension for f in merged}
+
+
+def by_raw_equations(problem):
+    n, m, r = problem.shape
+    vectors = [["".join(signs) for signs in product("0+", repeat=size)] for size in (n, m)]
+    patterns = map(Pattern.of, combinations_with_replacement(list(product(*vectors)), r))
+    return families(
+        problem, [Case((), lambda p=p: direct.on_orthant(problem.V, p)) for p in patterns]
+    )
+
+
+@pytest.mark.parametrize(
+    ("V", "r"),
+    [
+        ("1 2; 3 4", 2),
+        ("1 0; 0 1", 2),
+        ("1 1; 1 1", 2),
+        ("1 0; 0 0", 2),
+        ("1 1; 0 1", 2),
+        ("1 0; 1 1; 0 1", 2),
+        ("1 0 2", 2),
+        ("1; 2", 3),
+        ("3 4 0; 0 0 5; 0 0 0", 1),
+        pytest.param("1 0 0; 0 1 0; 0 0 1", 2, marks=pytest.mark.slow),
+        pytest.param("1 1 0; 0 0 1; 0 0 1", 2, marks=pytest.mark.slow),
+        pytest.param("1 0; 0 1", 3, marks=pytest.mark.slow),
+    ],
+)
+def test_patterns_values_and_dimensions_agree_with_the_raw_equations(V, r):
+    problem = Problem(rows(V), r)
+    assert families(problem, plan(problem)) == by_raw_equations(problem)
+
+
+@pytest.mark.parametrize("V", ["1 3 2; 2 1 5", "1 2 0 0; 2 4 1 0", "2 1; 0 3"])
+def test_mixing_and_the_order_of_directions_give_the_same_exact_fits(V):
+    problem = Problem(rows(V), 2)
+    listed = families(problem, plan(problem))
+    exact_fits = {
+        key: dimension for key, dimension in listed.items() if key[1] == identify(fmpq(0))
+    }
+    assert families(problem, rank_two.cases(problem.V)) == exact_fits
+
+
+@pytest.mark.parametrize(("V", "r", "C"), [("1 1 0; 0 1 1; 1 0 1", 2, None), ("1 1; 1 1", 2, 9)])
+def test_every_cell_is_a_kkt_point_and_fits_the_patterns_of_its_case(V, r, C):
+    problem = Problem(rows(V), r, C and fmpq(C))
+    for case in plan(problem):
+        for cell in case.cells():
+            x = [entry for row in cell.W + cell.H for entry in row]
+            assert examine(problem.shape, [v for row in problem.V for v in row], x, problem.C)
+            assert any(fits(cell.pattern.components, pattern) for pattern in case.patterns)
+
+
+def test_a_sample_that_is_no_kkt_point_is_caught():
+    wrong = Case((), lambda: [Cell([([fmpq(1)], [fmpq(2)])], 1)])
+    with pytest.raises(AssertionError, match="no KKT point"):
+        settle(Problem(rows("1"), 1), wrong, math.inf)
+
+
+def test_a_minimum_that_is_called_a_saddle_is_caught():
+    wrong = Case((), lambda: [Cell([([fmpq(1)], [fmpq(1)])], 1, saddles=True)])
+    with pytest.raises(AssertionError, match="second-order"):
+        settle(Problem(rows("1"), 1), wrong, math.inf)
+
+
+def test_one_cell_without_a_verdict_leaves_no_verdict_for_the_family():
+    problem = Problem(rows("1"), 1, fmpq(4))
+    cell = Cell([([fmpq(2)], [fmpq(2)])], 0, alike=True)
+    [sure] = settle(problem, Case((), lambda: [cell]), math.inf)
+    [unsure] = settle(problem, Case((), lambda: [cell, Cell(cell.components, 1)]), math.inf)
+    assert (sure.all_second_order, sure.all_weakly) == (False, False)
+    [[[merged]]] = merge([sure, unsure])
+    assert (merged.all_second_order, merged.all_weakly, merged.dimension) == (None, None, 1)
+
+
+def test_a_case_past_its_deadline_is_not_reported_empty():
+    problem = Problem(rows("1"), 1)
+    assert settle(problem, plan(problem)[0], 0) is None
+
+
+def test_a_rank_that_the_argument_does_not_cover_is_refused():
+    with pytest.raises(ValueError, match="above rank 2"):
+        plan(Problem(rows("1 0 0; 0 1 0; 0 0 1"), 3))
+
+
+def test_the_faces_of_a_cone_over_a_square():
+    dimensions = sorted(dimension for _, dimension in faces(rows("1 1 -1 -1"), 4))
+    assert dimensions == [0, 1, 1, 1, 1, 2, 2, 2, 2, 3]
