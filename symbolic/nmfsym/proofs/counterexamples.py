@@ -99,10 +99,29 @@ def printed_update_leaves_the_simplex() -> Finding:
     )
 
 
+def chebyshev_change(degree: int, size: Rational) -> Rational:
+    """What one weighted step adds to Q = q(x − y), from x − y = 1/1000, when q′ = ±T_degree."""
+    d = sympy.Symbol("d")
+    slope = sympy.chebyshevt_poly(degree, d, polys=True) * (-1) ** ((degree + 1) // 2)
+    start = Rational(1, 1000)
+    up, down = (1 + start) * (1 + size * slope(start)), (1 - start) * (1 - size * slope(start))
+    return slope.integrate()((up - down) / (up + down)) - slope.integrate()(start)
+
+
+@check("with the weights restored, a bound L on the gradient does not make Q rise", "this instance")
+def gradient_bound_is_not_enough() -> Finding:
+    return all_of(
+        {
+            f"with q′ = ±T_{degree} and ε = {size}, Q falls": chebyshev_change(degree, size) < 0
+            for degree, size in ((5, Rational(1, 2)), (23, Rational(1, 10)))
+        }
+    )
+
+
 # Z times the next point: the wedge and x/z do not depend on Z, once it is positive.
 _x, _y, _z = (a * (1 + epsilon * g) for a, g in zip((x, y, z), slopes(x, y, z), strict=True))
 WEDGE = step(
-    "with the weights restored, 0 < 3y < x < z/4ε is invariant for every ε, and x/z falls to 0",
+    "with the weights restored, 0 < 3y < x < z/4ε is invariant for all ε; ρ = x/z falls by kρ²",
     And(epsilon > 0, x + y + z == 1),
     y > 0,
     3 * y < x,
@@ -146,6 +165,19 @@ def two_cycle() -> Finding:
 _U = Matrix([1]) / algorithm_C(Matrix([1]), 1) ** 2
 _gx, _gy = scalar_gradient(Q(_U[0].p, _U[0].q))
 _Z = 1 - epsilon * (x * _gx + y * _gy)
+(_root,) = Reals("root")
+_P = (Q(1, 16) + _root) / 2  # solves Z = −1
+CYCLES = step(
+    "so has every larger rule: for each ε > 32/3, some W ≠ H are exchanged by a step",
+    3 * epsilon > 32,
+    _root >= 0,
+    (_root * _root - Q(1, 256)) * epsilon == 2,
+    then=[
+        And(_P > 0, 4 * _P < 1),
+        Implies(And(x + y == 1, x * y == _P), And(_Z == -1, x * (1 - epsilon * _gx) == -y)),
+    ],
+    scope="this instance",
+)
 INTERVAL = step(
     "with V ≤ κ/256, so that ε ≥ 16, the starts with |W − H| ≤ ¼ contract to (½, ½)",
     x + y == 1,

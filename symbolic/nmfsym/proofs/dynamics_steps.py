@@ -98,17 +98,24 @@ REPELS = step(
     then=1 / (1 - epsilon * mean) > 1,
 )
 
-# In the cusp, a and b stand for εa(θ) and εb(θ), and B bounds every O(·).
-u, small, factor_u, factor, B, K, L = Reals("u small factor_u factor B K L")
+# In the cusp, a and b stand for εa(θ) and εb(θ). B is the constant that K is made from, and D,
+# which may depend on K, bounds every O(·) of part 4.
+u, small, factor_u, factor, B, D, K, L = Reals("u small factor_u factor B D K L")
 w, new_w, contraction, theta, drift = Reals("w new_w contraction theta drift")
 _new_u = u * factor_u
 
 CUSP_V = step(
     "in the cusp, b > 2a keeps v below u²",
     And(u > 0, small > 0, small < u * u),
-    factor_u >= 1 - a * u - B * u * u,
-    factor <= 1 - b * u + B * u * u,
-    3 * B * u < b - 2 * a,
+    factor_u >= 1 - a * u - D * u * u,
+    factor <= 1 - b * u + D * u * u,
+    3 * D * u < b - 2 * a,
+    then=small * factor < _new_u * _new_u,
+)
+CUSP_S = step(
+    "in the cusp, a factor below that of u² keeps each s_i below u²",
+    And(u > 0, small > 0, small < u * u),
+    factor < factor_u * factor_u,
     then=small * factor < _new_u * _new_u,
 )
 CUSP_W = step(
@@ -123,9 +130,9 @@ CUSP_W = step(
 CUSP_DRIFT = step(
     "in the cusp, u falls by at least au²/2, and |θ| + Lu does not rise",
     And(u > 0, a > 0),
-    factor_u <= 1 - a * u + B * u * u,
-    2 * B * u <= a,
-    Abs(drift) <= B * u * u,
-    L * a >= 2 * B,
+    factor_u <= 1 - a * u + D * u * u,
+    2 * D * u <= a,
+    Abs(drift) <= D * u * u,
+    L * a >= 2 * D,
     then=[u - _new_u >= a * u * u / 2, Abs(theta + drift) + L * _new_u <= Abs(theta) + L * u],
 )

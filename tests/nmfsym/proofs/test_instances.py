@@ -162,3 +162,10 @@ def test_lemma_1s_counterexample_is_undecided_if_z3_is(monkeypatch):
     assert counterexamples.origin_does_not_lift.run().holds is None
     monkeypatch.setattr(counterexamples, "satisfiable", lambda *f: True)
     assert counterexamples.origin_does_not_lift.run().holds is False
+
+
+@pytest.mark.parametrize("degree", [3, 5, 7, 23])
+def test_a_chebyshev_slope_makes_Q_fall_just_when_epsilon_passes_two_over_its_degree(degree):
+    below, above = (Rational(k, 10 * degree) for k in (19, 21))
+    assert counterexamples.chebyshev_change(degree, below) > 0
+    assert counterexamples.chebyshev_change(degree, above) < 0

@@ -55,7 +55,8 @@ _THEOREM_A = (
     dynamics.SQUARE_ROOT,
 )
 _INTERVAL = (counterexamples.INTERVAL, counterexamples.midpoint_is_not_stationary)
-_TRAP = (trap.HYPOTHESES, dynamics.CUSP_V, dynamics.CUSP_W, dynamics.CUSP_DRIFT)
+_CYCLES = (counterexamples.two_cycle, counterexamples.CYCLES)
+_TRAP = (trap.HYPOTHESES, dynamics.CUSP_V, dynamics.CUSP_S, dynamics.CUSP_W, dynamics.CUSP_DRIFT)
 _TRAPPING = "the trapping region, from its hypotheses to an open set of starts"
 _CORRECTED = Argument(
     (
@@ -68,7 +69,9 @@ _CORRECTED = Argument(
         dynamics.REPELS,
         instability,
     ),
-    written="convergence, and every statement about measure zero",
+    written="all but the identities and scalar steps below: the passage from the matrices to "
+    "those steps, the linearisation in general, convergence, that the limit is first-order, "
+    "measure zero, and the step from strict complementarity",
 )
 
 LEDGER = (
@@ -109,18 +112,20 @@ LEDGER = (
     ),
     Claim(
         "lemma-1",
-        "For every first-order point of NMF, S-NMF has a first-order point of the same value.",
+        "For C above the threshold 2r (nm)^¼ √‖V‖ and every first-order point of NMF, S-NMF has a "
+        "first-order point of the same value.",
         "false",
         counterexample=Argument((counterexamples.origin_does_not_lift,)),
         repair=Repair(
-            "It holds for every first-order point with WH ≠ 0.",
+            "With C above the threshold, it holds for every first-order point with WH ≠ 0.",
             Argument(_LEMMA_1, written="the passage from the matrices to these scalar steps"),
         ),
         trusted=(CAUCHY_SCHWARZ,),
     ),
     Claim(
         "lemma-2",
-        "Every second-order point of S-NMF has c = 0, and so is first-order for NMF.",
+        "For C above the threshold 2r (nm)^¼ √‖V‖, every second-order point of S-NMF has c = 0, "
+        "and so is first-order for NMF.",
         "holds",
         Argument(_LEMMA_2, written="the passage from the matrices to these scalar steps"),
         note="The printed proof has 2 for 4 in the curvature, and a factor 1/16 that must go.",
@@ -151,16 +156,23 @@ LEDGER = (
         counterexample=Argument(
             (
                 counterexamples.printed_update_leaves_the_simplex,
+                counterexamples.gradient_bound_is_not_enough,
                 counterexamples.WEDGE,
                 counterexamples.corner_is_a_saddle,
             ),
-            written="that the orbits in the invariant set tend to (0, 0, 1)",
+            written="that every ε = κ/L fails, and that the orbits in the invariant set tend to "
+            "(0, 0, 1)",
         ),
         repair=Repair(
             "Weight the denominator by x_j, and take a constant ε with ε(G + M/2) < 1, where G and "
             "M bound the first and second derivatives. Then Q rises, every orbit converges, and "
             "from almost every start the limit is weakly second-order.",
-            Argument(_THEOREM_A, written="convergence, and the statement about measure zero"),
+            Argument(
+                _THEOREM_A,
+                written="all but the identities and scalar steps below: the Taylor bound behind "
+                "descent, the linearisation in general, convergence, that the limit is "
+                "first-order, and measure zero",
+            ),
         ),
         note="The paper quotes this theorem. The verdict says nothing about its source.",
         trusted=_ANALYSIS,
@@ -169,14 +181,16 @@ LEDGER = (
         "step-size",
         "ε = Θ(1/C²) is small enough for Theorem 1 to apply to Algorithm 1.",
         "false",
-        counterexample=Argument((counterexamples.two_cycle, *_INTERVAL)),
+        counterexample=Argument((*_CYCLES, *_INTERVAL)),
         repair=Repair(
-            "For every V, any 0 < ε ≤ ½ stays on the simplex and lowers F off the fixed points.",
+            "For every V and every C above the threshold, a step with 0 < ε ≤ ½ stays on the "
+            "simplex, and lowers F off the fixed points.",
             Argument(
                 (identities.MEAN, *_BOUNDS, dynamics.EFFECTIVE_STEP, dynamics.SAFE_DESCENT),
                 written="the passage from the matrices to these scalar steps",
             ),
         ),
+        note="Θ is read as uniform in V, so small V count. For large enough V the rule is safe.",
         trusted=(CAUCHY_SCHWARZ, TAYLOR),
     ),
     Claim(
@@ -188,21 +202,22 @@ LEDGER = (
     ),
     Claim(
         "fixed-points",
-        "A first-order point of NMF whose entries sum to C is a fixed point of Algorithm 1.",
+        "Every first-order point of S-NMF, divided by C, is a fixed point of Algorithm 1.",
         "holds",
         Argument((identities.UNITS, reduction.COMPLEMENTARITY, dynamics.FIXED), written=SUMMING),
         remarks=(counterexamples.vertices_are_fixed,),
+        note="The step must be defined there. It is if c = 0, or if ε ≤ ½ above the threshold.",
     ),
     Claim(
         "main-theorem",
         "Algorithm 1 converges to the set of its fixed points from every start, and the starts "
         "that converge to a point that is not second-order for NMF have measure zero.",
         "false",
-        counterexample=Argument((counterexamples.two_cycle, *_INTERVAL, *_TRAP), _TRAPPING),
+        counterexample=Argument((*_CYCLES, *_INTERVAL, *_TRAP), _TRAPPING),
         repair=Repair(
-            "With a constant 0 < ε ≤ ½, every orbit converges to one fixed point. From almost "
-            "every start the limit is weakly second-order for NMF, and is second-order if it is "
-            "strictly complementary.",
+            "With C above the threshold and a constant 0 < ε ≤ ½, every orbit converges to one "
+            "fixed point. From almost every start the limit is weakly second-order for NMF, and is "
+            "second-order if it is strictly complementary.",
             _CORRECTED,
         ),
         note="It fails for two separate reasons: the printed ε is too large for small V, and "
@@ -216,8 +231,9 @@ LEDGER = (
         "false",
         counterexample=Argument((*_INTERVAL, *_TRAP), _TRAPPING),
         repair=Repair(
-            "With a constant 0 < ε ≤ ½ the iterates converge. With probability 1 the limit is "
-            "weakly second-order, and is second-order if it is strictly complementary.",
+            "With C above the threshold and a constant 0 < ε ≤ ½, the iterates converge. With "
+            "probability 1 the limit is weakly second-order, and is second-order if it is strictly "
+            "complementary.",
             _CORRECTED,
         ),
         trusted=_ANALYSIS,

@@ -12,7 +12,7 @@ INSTANCES = (("[1]", 1), ("[1 2; 3 4]", 1), ("[2 0; 0 1]", 1), ("[1 2; 3 4]", 2)
 _AS_ANSWER = {"passed": True, "failed": False, "undecided": None}
 
 
-@check("at each listed saddle of S-NMF, a step is linearly unstable", "this instance")
+@check("each listed point of S-NMF that is not weakly second-order repels", "this instance")
 def instability() -> Finding:
     facts = {}
     for text, rank in INSTANCES:

@@ -170,6 +170,8 @@ def _instance_text(instance: InstanceSummary, claims: tuple[ClaimResult, ...]) -
     ]
     for claim in claims:
         lines += ["", f"{claim.id} (in general, as printed: {_as_printed(claim)})"]
+        if claim.id == "main-theorem":
+            lines.append("  Only linear instability is tested here, not the theorem's conclusions.")
         lines += map(_conclusion, claim.on_instance)
     return "\n".join(lines)
 
@@ -186,7 +188,6 @@ def _instance_closing(instance: InstanceSummary, claims: tuple[ClaimResult, ...]
         return f"A conclusion fails for {failed}, against the ledger. Please report this instance."
     if any(result.outcome == "undecided" for _, result in found):
         return "Some conclusions are undecided. A longer timeout may settle them."
-    spared = "What fails above is not promised. "
-    return spared * any(result.outcome == "failed" for _, result in found) + (
-        "Every conclusion that the ledger proves holds on this instance."
-    )
+    if any(result.outcome == "failed" for _, result in found):
+        return "The ledger does not promise what fails above. The rest of what was tested holds."
+    return "Everything that was tested holds on this instance."

@@ -57,7 +57,7 @@ def test_above_the_threshold_only_the_printed_lemma_1_fails(rank):
     }
     assert "F = 30 " in result["lemma-1"].on_instance[0].detail
     assert (result.exit_status, result.instance.complete) == (0, True)
-    assert str(result).endswith("holds on this instance.")
+    assert str(result).endswith("The rest of what was tested holds.")
 
 
 def test_below_the_threshold_the_failures_are_shown():
@@ -86,6 +86,7 @@ def test_the_threshold_of_the_scalar_example(C, above, status):
 def test_with_a_zero_row_lemma_1_holds_as_printed(matrix):
     result = nmfref.verify(LEMMAS, matrix=matrix, rank=1)
     assert (outcomes(result)["lemma-1"], result.exit_status) == ("ppp", 0)
+    assert str(result).endswith("Everything that was tested holds on this instance.")
 
 
 def test_an_incomplete_list_is_never_a_pass(instance):
