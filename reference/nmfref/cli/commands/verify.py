@@ -14,7 +14,7 @@ def verify(
     load: Loader,
     claims: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[CLAIM]...", help="Ids to show in detail. By default, list all."),
+        typer.Argument(metavar="CLAIM", help="Ids to show in detail. By default, list all."),
     ] = None,
     matrix: Annotated[
         str | None,
