@@ -11,6 +11,7 @@ import time
 from collections.abc import Callable, Generator, Hashable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from contextlib import contextmanager
+from importlib.metadata import PackageNotFoundError, version
 from typing import Any, TypeVar
 
 from nmfref.ground.errors import InputError, missing_extra
@@ -162,7 +163,7 @@ def _end_with(parent: int) -> None:
 @contextmanager
 def _dask(address: str) -> Iterator[Executor]:
     try:
-        from distributed import Client
+        from distributed import Client, KilledWorker
     except ImportError:
         raise missing_extra("cluster", "a cluster") from None
     with _quiet("distributed"), _quiet("tornado"):
@@ -171,11 +172,25 @@ def _dask(address: str) -> Iterator[Executor]:
         except (OSError, ValueError, TypeError, RuntimeError) as error:
             raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
         with client:
+            _check_cluster(client, address)
             try:
-                client.wait_for_workers(1, timeout=6 * CONNECT_SECONDS)
-            except TimeoutError:
-                raise InputError(f"the Dask scheduler at {address} has no workers") from None
-            yield client.get_executor(pure=False)
+                yield client.get_executor(pure=False)
+            except KilledWorker:
+                raise InputError(
+                    "one job killed several workers, perhaps for lack of memory"
+                ) from None
+
+
+def _check_cluster(client: Any, address: str) -> None:
+    try:
+        client.wait_for_workers(1, timeout=6 * CONNECT_SECONDS)
+    except TimeoutError:
+        raise InputError(f"the Dask scheduler at {address} has no workers") from None
+    ours = version("nmfref")
+    for worker, theirs in client.run(version, "nmfref", on_error="return").items():
+        # A worker that is only out of reach is Dask's to replace.
+        if isinstance(theirs, str | PackageNotFoundError) and theirs != ours:
+            raise InputError(f"the Dask worker at {worker} needs nmfref {ours} installed")
 
 
 @contextmanager

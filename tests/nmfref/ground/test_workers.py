@@ -3,6 +3,7 @@
 import os
 import signal
 import sys
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -114,3 +115,12 @@ def test_a_cluster_without_dask_gives_the_install_command(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(InputError, match=r"pip install .dask"), open_executor(cluster="x"):
         pass
+
+
+def test_a_deadline_ends_the_wait_and_cancels_the_rest():
+    release = threading.Event()
+    with ThreadPoolExecutor(1) as threads:
+        jobs = {"stuck": release.wait, "cancelled": (later := threading.Event()).set}
+        assert list(run_jobs(threads, jobs, deadline=time.time() + 0.05)) == []
+        release.set()
+    assert not later.is_set()

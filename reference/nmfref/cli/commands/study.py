@@ -1,0 +1,137 @@
+"""`nmfref study`."""
+
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from nmfref.cli.loading import Loader, reads_matrices
+from nmfref.cli.options import Cluster, Json, Seed
+from nmfref.cli.output import finish, progress_bar
+from nmfref.ground.errors import InputError, missing_extra
+
+if TYPE_CHECKING:
+    from nmfref.tools.studies.result import StudyResult
+
+
+@reads_matrices
+def study(
+    load: Loader,
+    name: Annotated[str, typer.Argument(metavar="NAME", help="One of the studies above.")],
+    out: Annotated[
+        Path,
+        typer.Option(metavar="DIR", help="Write data and plots here. Run again to resume."),
+    ],
+    matrix: Annotated[
+        str | None,
+        typer.Argument(metavar="[V]", help="Your matrix, in place of the study's own example."),
+    ] = None,
+    rank: Annotated[
+        int | None, typer.Option("--rank", "-r", help="The number of components, r.")
+    ] = None,
+    seed: Seed = 0,
+    start: Annotated[
+        tuple[str, str] | None,
+        typer.Option(metavar="W0 H0", help="Start here (rate, precision, enclosure, figure-2)."),
+    ] = None,
+    saddle: Annotated[
+        tuple[str, str] | None,
+        typer.Option(metavar="W H", help="The saddle to leave, to a few digits (escape)."),
+    ] = None,
+    step: Annotated[
+        str | None,
+        typer.Option(
+            metavar="RULE",
+            help="A constant ε: safe (1/2), paper (1/C²) or a number. Most studies choose a large "
+            "one and check its descent.",
+        ),
+    ] = None,
+    steps: Annotated[int | None, typer.Option(help="The most steps in one run.")] = None,
+    digits: Annotated[
+        int | None,
+        typer.Option(
+            help="Go down to 10^−digits (rate, escape), or prove that many (precision, enclosure)."
+        ),
+    ] = None,
+    starts: Annotated[
+        int | None, typer.Option(help="How many random starts (basins, step-size, figure-1).")
+    ] = None,
+    tol: Annotated[
+        float | None, typer.Option(help="The KKT residual of a converged run (basins).")
+    ] = None,
+    timeout: Annotated[
+        float | None, typer.Option(help="Seconds for the exact list of families (basins).")
+    ] = None,
+    sizes: Annotated[
+        str | None, typer.Option(metavar="N,N,...", help="The sizes n (figure-1).")
+    ] = None,
+    ranks: Annotated[
+        str | None, typer.Option(metavar="R,R,...", help="The ranks r (figure-1).")
+    ] = None,
+    cluster: Cluster = None,
+    as_json: Json = False,
+) -> None:
+    """Study how the MWU converges, to hundreds of digits, with data and plots.
+
+    \b
+    rate       the rate of one run down to 1e-120, beside its prediction
+    precision  where float32 and float64 part from the true trajectory
+    enclosure  proved bounds on the iterate after a number of steps
+    escape     the steps to leave a saddle, from 1e-10 to 1e-200 away
+    basins     which exact family of KKT points each random start reaches
+    step-size  the step rules side by side, and the largest monotone step
+    figure-1   the paper's steps to 1% of the initial error
+    figure-2   the paper's concurrent and alternating Lee–Seung
+
+    Example: nmfref study rate "1 2; 3 4" --rank 1 --out rate
+    """
+    import nmfref
+
+    V = None if matrix is None else load(matrix, "V")
+    start_pair = None if start is None else (load(start[0], "W0"), load(start[1], "H0"))
+    saddle_pair = None if saddle is None else (load(saddle[0], "W"), load(saddle[1], "H"))
+    with progress_bar() as progress:
+        result = nmfref.study(
+            name,
+            V,
+            rank,
+            out=out,
+            seed=seed,
+            start=start_pair,
+            saddle=saddle_pair,
+            step=step,
+            steps=steps,
+            digits=digits,
+            starts=starts,
+            tol=tol,
+            timeout=timeout,
+            sizes=_whole_numbers(sizes, "--sizes"),
+            ranks=_whole_numbers(ranks, "--ranks"),
+            cluster=cluster,
+            progress=progress,
+        )
+    print(_draw(result, out), file=sys.stderr)
+    finish(result, as_json)
+
+
+def _whole_numbers(text: str | None, option: str) -> list[int] | None:
+    try:
+        return None if text is None else [int(part) for part in text.split(",")]
+    except ValueError:
+        raise InputError(f"{option} takes whole numbers like 5,10, not {text!r:.40}") from None
+
+
+def _draw(result: "StudyResult", out: Path) -> str:
+    """Write the plots if we can, and say what the folder holds."""
+    from nmfref.ground.writing import write_files
+
+    resumed = f" ({result.reused:,} finished runs were reused)" if result.reused else ""
+    note = f"The data is in {out}{resumed}."
+    if find_spec("matplotlib") is None:
+        return f"{note} {missing_extra('plot', 'Drawing it')}\nThen run this command again."
+    from nmfref.cli.plots import draw
+
+    write_files(out, pictures := draw(result))
+    return f"{note} Plots: {', '.join(pictures)}" if pictures else note

@@ -1,0 +1,74 @@
+"""`enclosure`: bounds that provably hold Algorithm 1's iterate after a number of constant steps."""
+
+from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from functools import partial
+from typing import Any
+
+from nmfref.engines.enclosure import MAX_BITS, enclose_along
+from nmfref.ground.report import Progress, table
+from nmfref.tools.studies.landscape import flatten
+from nmfref.tools.studies.result import Findings
+from nmfref.tools.studies.runs import Runs
+from nmfref.tools.studies.settings import Settings
+from nmfref.tools.studies.stepping import Launch, launch
+
+ROWS_SHOWN = 12
+
+
+def bounds(
+    settings: Settings, start: Launch, steps: list[int], progress: Progress | None
+) -> list[dict[str, Any]]:
+    """Decimal bounds on each entry in V's units, after as many of `steps` as can be enclosed."""
+    V, digits = settings.problem.V.fractions, settings.digits + 1
+    found = enclose_along(
+        V, start.W, start.H, start.epsilon, steps, digits, algorithm_1=True, progress=progress
+    )
+    return [
+        {"bits": one.bits, "bounds": [decimal_bounds(x, digits + 2) for x in flatten(one.W, one.H)]}
+        for one in found
+    ]
+
+
+def decimal_bounds(ball: Any, digits: int) -> tuple[str, str]:
+    """The ends of a ball, rounded outwards to that many significant digits."""
+    middle, radius, exponent = (int(part) for part in ball.mid_rad_10exp(digits + 5))
+
+    def end(integer: int, rounding: str) -> str:
+        context = Context(prec=digits, rounding=rounding, Emin=MIN_EMIN, Emax=MAX_EMAX)
+        return str(context.scaleb(Decimal(integer), exponent)).lower() if integer else "0"
+
+    return end(middle - radius, ROUND_FLOOR), end(middle + radius, ROUND_CEILING)
+
+
+def run(settings: Settings, runs: Runs) -> Findings:
+    start = launch(settings, runs)
+    job = partial(bounds, settings, start, [settings.steps], runs.inner_progress)
+    found = next(iter(runs.one("enclosure", job)), None)
+    summary = start.summary() | {"steps": settings.steps}
+    if found is None:
+        finding = (
+            f"{MAX_BITS:,} bits are not enough to enclose {settings.steps:,} steps with {start}. "
+            "The bits that are lost grow with the steps times ε: take less of either."
+        )
+        return Findings(finding, summary, {}, decided=False, rigor="interval")
+    names = settings.landscape(15).name
+    rows = [
+        {"entry": names(index), "lower": lower, "upper": upper}
+        for index, (lower, upper) in enumerate(found["bounds"])
+    ]
+    upwards = Context(prec=2, rounding=ROUND_CEILING, Emin=MIN_EMIN, Emax=MAX_EMAX)
+    widths = [upwards.subtract(Decimal(upper), Decimal(lower)) for lower, upper in found["bounds"]]
+    summary |= {"bits": found["bits"], "width": f"{max(widths):.1e}" if any(widths) else "0"}
+    shown = [
+        (row["entry"], row["lower"], f"{width:.1e}" if width else "0")
+        for row, width in zip(rows[:ROWS_SHOWN], widths, strict=False)
+    ]
+    overview = table(shown, ("entry", "at least", "plus at most"))
+    if len(rows) > ROWS_SHOWN:
+        overview += f"\nand {len(rows) - ROWS_SHOWN} more entries"
+    finding = (
+        f"After {settings.steps:,} steps with {start}, every entry of W and H is enclosed to "
+        f"{settings.digits} digits, in an interval no wider than {summary['width']}. "
+        f"That took {found['bits']:,} bits."
+    )
+    return Findings(finding, summary, {"enclosure": rows}, overview, rigor="interval")

@@ -1,0 +1,178 @@
+"""`escape`: the steps that it takes to leave a saddle, beside what its unstable eigenvalue says."""
+
+import math
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from nmfref.engines.mwu import constant_steps
+from nmfref.ground.report import table
+from nmfref.tools.studies import precise, spectrum
+from nmfref.tools.studies.landscape import Landscape, Vector
+from nmfref.tools.studies.result import Findings, Table
+from nmfref.tools.studies.runs import Runs, UnfitSettingsError
+from nmfref.tools.studies.saddles import find_saddle
+from nmfref.tools.studies.settings import Settings, exact_text
+from nmfref.tools.studies.stepping import Watch, descent_note
+
+FARTHEST = 10  # the starts are 10^−FARTHEST to 10^−digits from the saddle
+DISTANCES = 20
+
+
+def _direction(landscape: Landscape, saddle: Vector, seed: int) -> Vector:
+    """A random unit vector that keeps the sum, and enters the simplex where the saddle is on it."""
+    direction = np.random.default_rng(seed).standard_normal(len(saddle))
+    direction = landscape.vector(
+        np.where(saddle < 10.0 ** (1 - FARTHEST), abs(direction), direction)
+    )
+    direction = direction - saddle * direction.sum()
+    return direction / landscape.norm(direction)
+
+
+def unstable_share(jacobian: Vector, growth: float, direction: Vector) -> float:
+    """The length of the direction's part in the fastest eigenspace: lim ‖(J/λ)ᵏ direction‖."""
+    # A slower mode that survives this many steps would be as fast to six digits.
+    power = np.linalg.matrix_power(jacobian / growth, min(10**12, round(1e7 / math.log(growth))))
+    return float(np.linalg.norm(power @ direction))
+
+
+def leave(
+    settings: Settings, saddle: precise.Packed, epsilon: Fraction, depth: int, radius: float
+) -> dict[str, Any]:
+    """The run from 10^−depth away, until it is `radius` away. Its trace is thinned as it grows."""
+    landscape = settings.landscape(precise.digits_to_see(depth))
+    mp, centre = landscape.mp, precise.unpack(landscape, saddle)
+    engine = precise.engine_for(settings.problem, mp.dps)
+    start = centre + _direction(landscape, centre, settings.seed) * mp.mpf(10) ** -depth
+    origin = precise.state_at(engine, landscape, centre)
+    watch = Watch(
+        engine, constant_steps(engine, precise.state_at(engine, landscape, start), epsilon)
+    )
+    trace, stride, squared = [[0, float(-depth)]], 1, mp.mpf(10) ** (-2 * depth)
+    crossing = None
+    while crossing is None and watch.step < settings.steps:
+        state = watch.advance()
+        with engine.working():
+            dW, dH = state.W - origin.W, state.H - origin.H
+            before, squared = squared, engine.real((dW * dW).sum() + (dH * dH).sum())
+        if squared >= radius**2:  # between two steps, the distance is taken to grow geometrically
+            crossing = watch.step - float(mp.log(squared / radius**2) / mp.log(squared / before))
+        if crossing is not None or watch.step % stride == 0:
+            trace.append([watch.step, float(mp.log10(squared)) / 2])
+        if len(trace) > 64 and crossing is None:
+            trace, stride = trace[::2], 2 * stride
+    return {"crossing": crossing, "rises": watch.rises, "trace": trace}
+
+
+def _step_and_growth(settings: Settings, landscape: Landscape, x: Vector) -> tuple[Fraction, Any]:
+    """ε, by default the largest power of two that keeps every eigenvalue positive, and λ."""
+    modes = spectrum.modes(landscape, x)
+    steepest = max(abs(mode.stiffness) for mode in modes) + abs(float(x @ landscape.gradient(x)))
+    epsilon = settings.step or Fraction(2) ** math.floor(math.log2(0.99 / steepest))
+    if epsilon >= (edge := spectrum.stability_edge(landscape, x)):
+        raise UnfitSettingsError(
+            f"at this saddle the step must be below {edge:.6g}, or the run leaves by overshooting"
+        )
+    return epsilon, spectrum.eigenvalue(landscape, x, modes[0], landscape.vector([epsilon])[0])
+
+
+def run(settings: Settings, runs: Runs) -> Findings:
+    landscape = settings.landscape(precise.digits_to_see(settings.digits))
+    packed = runs.one("saddle", partial(find_saddle, settings))
+    saddle = precise.unpack(landscape, packed)
+    epsilon, growth = _step_and_growth(settings, landscape, saddle)
+    per_decade = float(1 / landscape.mp.log10(growth))
+    # Far enough to have left, and near enough for the linearised map to hold.
+    smaller = min(landscape.norm(factor) for factor in landscape.factors(saddle))
+    radius = max(1e-6, 10.0 ** math.floor(math.log10(smaller / 100 or 1e-4)))
+    if (least := per_decade * (FARTHEST + math.log10(radius))) > settings.steps:
+        raise UnfitSettingsError(
+            f"with ε = {float(epsilon):g} even the farthest start needs about {least:.3g} steps to "
+            f"leave, and the limit is {settings.steps:,}: take more steps, or a larger step"
+        )
+    share = unstable_share(
+        spectrum.jacobian(landscape, saddle, landscape.vector([epsilon])[0]),
+        float(growth),
+        _direction(landscape, saddle, settings.seed).astype(float),
+    )
+    depths = sorted({round(d) for d in np.linspace(FARTHEST, settings.digits, DISTANCES)})
+    jobs = {f"from-1e-{d}": partial(leave, settings, packed, epsilon, d, radius) for d in depths}
+    results = dict(zip(depths, runs.many("escapes", jobs).values(), strict=True))
+    escapes = [
+        {
+            "log10_distance": -depth,
+            "steps": result["crossing"],
+            "predicted_steps": per_decade * (depth + math.log10(radius / share)),
+        }
+        for depth, result in results.items()
+    ]
+    summary = {
+        "step": exact_text(epsilon),
+        "objective": float(landscape.objective(saddle) * landscape.C**4),
+        "stationary_off_simplex": bool(abs(saddle @ landscape.gradient(saddle)) < 1e-30),
+        "unstable_eigenvalue": landscape.mp.nstr(growth, 20),
+        "radius": radius,
+        "rises": sum(result["rises"] for result in results.values()),
+        "predicted_steps_per_decade": per_decade,
+    }
+    tables = {
+        "escapes": escapes,
+        "trace": [
+            {"log10_start": -depth, "step": step, "log10_distance": distance}
+            for depth, result in results.items()
+            for step, distance in result["trace"]
+        ],
+        "saddle": [
+            {"entry": landscape.name(index), "value": landscape.mp.nstr(value, settings.digits)}
+            for index, value in enumerate(saddle * landscape.C)
+        ],
+    }
+    finding, figures = _compare(escapes, summary, settings.steps)
+    decided = all(row["steps"] is not None for row in escapes)
+    if not summary["stationary_off_simplex"]:
+        finding += " This saddle is stationary only on the simplex."
+    finding += descent_note(summary["rises"])
+    return Findings(finding, summary | figures, tables, _overview(escapes), decided)
+
+
+def _compare(escapes: Table, summary: dict[str, Any], limit: int) -> tuple[str, dict[str, Any]]:
+    left = [row for row in escapes if row["steps"] is not None]
+    stayed = (
+        f"{len(escapes) - len(left)} of {len(escapes)} starts did not leave in {limit:,} steps."
+    )
+    if len(left) < 2:
+        return stayed, {}
+    far, second, near = left[0], left[-2], left[-1]
+    # The two nearest starts have had the longest for their other modes to fade.
+    slope = (near["steps"] - second["steps"]) / (second["log10_distance"] - near["log10_distance"])
+    predicted = summary["predicted_steps_per_decade"]
+    miss = max(abs(row["steps"] - row["predicted_steps"]) for row in left)
+    figures = {
+        "observed_steps_per_decade": slope,
+        "digits_of_agreement": precise.digits_of_agreement(slope, predicted, most=12),
+        "largest_miss": miss,
+    }
+    finding = (
+        f"With ε = {float(Fraction(summary['step'])):g}, getting {summary['radius']:g} away from "
+        f"the saddle at F = {summary['objective']:.10g} takes {math.ceil(far['steps']):,} steps "
+        f"from 1e{far['log10_distance']} and {math.ceil(near['steps']):,} from "
+        f"1e{near['log10_distance']}: {slope:.8g} more for each factor of ten. The unstable "
+        f"eigenvalue {float(summary['unstable_eigenvalue']):.10g} predicts {predicted:.8g}, and "
+        f"every count to within {miss:.2g} steps."
+    )
+    return finding if len(left) == len(escapes) else f"{finding} {stayed}", figures
+
+
+def _overview(escapes: Table) -> str:
+    shown = [escapes[round(i)] for i in np.linspace(0, len(escapes) - 1, 5)]
+    rows = [
+        (
+            f"1e{row['log10_distance']}",
+            "not left" if row["steps"] is None else f"{row['steps']:.2f}",
+            f"{row['predicted_steps']:.2f}",
+        )
+        for row in shown
+    ]
+    return table(rows, ("distance", "steps to leave", "predicted"))

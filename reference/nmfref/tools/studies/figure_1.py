@@ -1,0 +1,167 @@
+"""`figure-1`: the first experiment of arXiv:2002.11323, under each step rule.
+
+The paper counts the steps until the error is below 1% of the initial error, on random n×n matrices
+of rank r with entries in [0, 1], and reports that every run went on to an error near 0. It gives
+no generator, seeds or step size. Here the error is F, and V is a product of uniform factors
+divided by its largest entry: rank r alone would not make the least F zero.
+"""
+
+import math
+import statistics
+from collections.abc import Iterator
+from functools import partial
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from nmfref.engines.engine import State, on_simplex
+from nmfref.engines.mwu import SAFE, constant_steps, searched_steps
+from nmfref.engines.numpy_step import FloatEngine
+from nmfref.ground.problem import Problem, as_problem, random_start
+from nmfref.ground.report import table
+from nmfref.tools.studies.result import Findings, Table
+from nmfref.tools.studies.runs import Runs, UnfitSettingsError
+from nmfref.tools.studies.settings import Settings
+from nmfref.tools.studies.stepping import RULES, Watch, large_step
+
+ONE_PERCENT = 0.01
+FINE = 32  # a step this many times below the large one follows the continuous flow closely
+
+
+def instance(seed: int, n: int, r: int, repeat: int) -> Problem:
+    generator = np.random.default_rng([seed, n, r, repeat, 0])
+    V = generator.random((n, r)) @ generator.random((r, n))
+    return as_problem(V / V.max(), r)
+
+
+def measure(
+    engine: FloatEngine, states: Iterator[State], steps: int, goal: float
+) -> dict[str, Any]:
+    """The first steps that meet each criterion, in a run that ends at the relative error `goal`."""
+
+    def error() -> float:
+        return math.sqrt(max(watch.state.F, 0)) / float(engine.norm)
+
+    watch = Watch(engine, states)
+    initial = watch.state.F
+    found: dict[str, Any] = dict.fromkeys(("steps_to_paper", "error_at_paper", "steps_to_fit"))
+    while watch.step < steps and (found["steps_to_paper"] is None or error() > goal):
+        watch.advance()
+        if found["steps_to_paper"] is None and ONE_PERCENT * initial > watch.state.F:
+            found["steps_to_paper"], found["error_at_paper"] = watch.step, error()
+        if found["steps_to_fit"] is None and error() < ONE_PERCENT:
+            found["steps_to_fit"] = watch.step
+    return found | {"final_error": error(), "rises": watch.rises}
+
+
+def experiment(settings: Settings, n: int, r: int, repeat: int) -> Table:
+    """One matrix and one start, under each rule."""
+    problem = instance(settings.seed, n, r, repeat)
+    engine = FloatEngine(problem.U())
+    start = on_simplex(engine, *random_start(problem.shape, [settings.seed, n, r, repeat, 1]))
+    large = large_step(engine.U, start.W, start.H, min(settings.steps, 500))
+    sizes = {"paper": problem.C**-2, "safe": float(SAFE), "constant": large}
+    # For small ε, the steps times ε are the flow's time, which tells what the slow rules need.
+    fine = constant_steps(engine, start, large / FINE)
+    time = measure(engine, fine, 1_000 * FINE, math.inf)["steps_to_paper"]
+    rows = []
+    for rule in RULES:
+        epsilon = sizes.get(rule)
+        states = (
+            constant_steps(engine, start, epsilon) if epsilon else searched_steps(engine, start)
+        )
+        found = measure(engine, states, settings.steps, ONE_PERCENT)
+        slow = time and epsilon and epsilon <= large / FINE
+        rows.append(
+            {"n": n, "rank": r, "repeat": repeat, "rule": rule, "step_size": epsilon}
+            | found
+            | {
+                "estimated_steps_to_paper": time * large / FINE / epsilon if slow else None,
+                "zero_matrix_passes": bool(engine.norm**2 < ONE_PERCENT * start.F),
+            }
+        )
+    return rows
+
+
+def run(settings: Settings, runs: Runs) -> Findings:
+    shapes = [(n, r) for n, r in product(settings.sizes, settings.ranks) if r <= n]
+    if not shapes:
+        raise UnfitSettingsError("every rank is above every size, so there is no matrix to draw")
+    if (count := len(shapes) * settings.starts) > 100_000:
+        raise UnfitSettingsError(f"{count:,} matrices are past the limit of 100,000")
+    jobs = {
+        f"n{n}-r{r}-{repeat}": partial(experiment, settings, n, r, repeat)
+        for (n, r), repeat in product(shapes, range(settings.starts))
+    }
+    rows = [row for found in runs.many("matrices", jobs).values() for row in found]
+    rules = {rule: _tally([row for row in rows if row["rule"] == rule]) for rule in RULES}
+    summary = {
+        "matrices": count,
+        "zero_matrix_passes": sum(row["zero_matrix_passes"] for row in rows) // len(RULES),
+        "rules": rules,
+    }
+    return Findings(_finding(summary, settings.steps), summary, {"runs": rows}, _overview(summary))
+
+
+def _tally(rows: Table) -> dict[str, Any]:
+    def known(key: str) -> list[Any]:
+        return [row[key] for row in rows if row[key] is not None]
+
+    def median(key: str) -> float | None:
+        return statistics.median(known(key)) if known(key) else None
+
+    return {
+        "meet_paper_criterion": len(known("steps_to_paper")),
+        "median_steps_to_paper": median("steps_to_paper"),
+        "median_error_at_paper": median("error_at_paper"),
+        "median_estimated_steps_to_paper": median("estimated_steps_to_paper"),
+        "fit_within_one_percent": len(known("steps_to_fit")),
+        "median_final_error": median("final_error"),
+        "rises": sum(known("rises")),
+    }
+
+
+def _finding(summary: dict[str, Any], steps: int) -> str:
+    count, rules = summary["matrices"], summary["rules"]
+
+    def verdict(rule: str) -> str:
+        met = rules[rule]["meet_paper_criterion"]
+        return (
+            "reproduces" if met == count else "partly reproduces" if met else "does not reproduce"
+        )
+
+    estimate = rules["paper"]["median_estimated_steps_to_paper"]
+    needs = f", whose median run would need about {estimate:.0e} steps" if estimate else ""
+    error = rules["constant"]["median_error_at_paper"]
+    there = f", and where it is met the median ‖V − WH‖/‖V‖ is {error:.2f}" if error else ""
+    constant, search = (rules[rule]["fit_within_one_percent"] for rule in ("constant", "search"))
+    rest = " The other runs ran out of steps, which refutes nothing." if search < count else ""
+    return (
+        f"Within {steps:,} steps, meeting the paper's 1% criterion {verdict('constant')} with a "
+        f"large constant step, and {verdict('paper')} with ε = 1/C²{needs}. WH = 0 meets that "
+        f"criterion for {summary['zero_matrix_passes']} of the {count} matrices{there}. As for the "
+        f"error going to 0, ‖V − WH‖/‖V‖ falls below 1% for {constant} with the constant step and "
+        f"for {search} with the search.{rest}"
+    )
+
+
+def _overview(summary: dict[str, Any]) -> str:
+    rows = [
+        (
+            rule,
+            f"{found['meet_paper_criterion']} of {summary['matrices']}",
+            f"{found['fit_within_one_percent']} of {summary['matrices']}",
+            f"{found['median_final_error']:.3g}",
+            found["rises"],
+        )
+        for rule, found in summary["rules"].items()
+    ]
+    header = (
+        "rule",
+        "F < 1% of initial F",
+        "‖V − WH‖/‖V‖ < 1%",
+        "median final ‖V − WH‖/‖V‖",
+        "rises",
+    )
+    return table(rows, header)

@@ -1,0 +1,103 @@
+"""Following one high-precision run in legs, each of which is stored, and finding its limit.
+
+What is observed needs no limit. With s_t the length of step t, let δ_t = 1 − s_{t+1}/s_t. Under
+linear convergence δ_t tends to 1 − λ. If the distance falls like 1/(t + t₀)ᵖ, then 1/δ_t grows
+like t/(p + 1), whatever t₀ is.
+"""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from nmfref.engines.engine import on_simplex
+from nmfref.engines.mwu import constant_steps
+from nmfref.ground.problem import Problem
+from nmfref.tools.studies import precise, spectrum
+from nmfref.tools.studies.landscape import Landscape, Vector
+from nmfref.tools.studies.runs import Runs
+from nmfref.tools.studies.settings import Settings
+from nmfref.tools.studies.stepping import Launch, Watch
+
+LONGEST_LEG = 20_000  # steps: the most that an interruption loses
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """An iterate, the step from it, and that step's δ (None once the run stands still)."""
+
+    step: int
+    x: Vector
+    move: Vector
+    length: Any
+    decay: Any
+
+
+def leg(
+    problem: Problem, digits: int, point: precise.Packed, epsilon: Fraction, first: int, steps: int
+) -> dict[str, Any]:
+    """The iterate `steps` further on, and the two after it."""
+    engine = precise.engine_for(problem, digits)
+    landscape = Landscape(problem.V.fractions, problem.rank, digits)
+    start = precise.state_at(engine, landscape, precise.unpack(landscape, point))
+    watch = Watch(engine, constant_steps(engine, start, epsilon), first)
+    end, rises = watch.advance(steps), watch.rises
+    states = (end, watch.advance(), watch.advance())
+    return {"rises": rises, "points": [precise.pack(precise.point_of(engine, s)) for s in states]}
+
+
+def follow(
+    settings: Settings, runs: Runs, landscape: Landscape, start: Launch
+) -> tuple[list[Sample], int]:
+    """Samples of the run, until it is 10^−digits from its limit or out of steps, and F's rises."""
+    mp = landscape.mp
+    engine = precise.engine_for(settings.problem, mp.dps)
+    point = precise.pack(precise.point_of(engine, on_simplex(engine, start.W, start.H)))
+    samples: list[Sample] = []
+    t = steps = rises = 0
+    while True:
+        job = partial(leg, settings.problem, mp.dps, point, start.epsilon, t, steps)
+        t += steps
+        result = runs.one(f"step-{t}", job)
+        point, rises = result["points"][0], rises + result["rises"]
+        samples.append(last := _sample(landscape, t, result["points"]))
+        steps = min(t // 8 + 1, LONGEST_LEG, settings.steps - t)
+        if last.decay is not None and 0 < last.decay < 1:
+            decades_left = mp.log10(last.length / last.decay) + settings.digits
+            steps = min(steps, int(mp.ceil(decades_left / -mp.log10(1 - last.decay))))
+            reached = min(settings.digits, max(0, int(settings.digits - decades_left)))
+            runs.progress(f"digits reached by step {t:,}", reached, settings.digits)
+        if steps <= 0 or last.decay is None:
+            return samples, rises
+
+
+def _sample(landscape: Landscape, t: int, points: list[precise.Packed]) -> Sample:
+    x, second, third = (precise.unpack(landscape, point) for point in points)
+    length, following = landscape.norm(second - x), landscape.norm(third - second)
+    moving = min(length, following) > landscape.mp.eps * 10**20
+    return Sample(t, x, second - x, length, 1 - following / length if moving else None)
+
+
+def limit_of(landscape: Landscape, last: Sample) -> Vector | None:
+    """The fixed point that the run is heading for, refined by Newton's method."""
+    if last.decay is None:
+        vanishing = last.x < landscape.mp.sqrt(landscape.mp.eps)
+    elif last.decay > 0:
+        # An entry has about move/δ still to go: all of itself if it vanishes linearly, and at
+        # least half if it vanishes like 1/t. One with a positive limit has ever less.
+        vanishing = -last.move > last.x * last.decay / 4
+    else:
+        return None
+    guess = np.where(vanishing, landscape.mp.zero, last.x)
+    return spectrum.refine(landscape, guess) if guess.any() else None
+
+
+def observed_exponent(samples: list[Sample]) -> float | None:
+    """The p of a distance that falls like 1/tᵖ, from the last two samples."""
+    if len(samples) < 2 or not all(sample.decay for sample in samples[-2:]):
+        return None
+    before, last = samples[-2:]
+    slope = (1 / last.decay - 1 / before.decay) / (last.step - before.step)
+    return float(1 / slope - 1) if slope > 1e-6 else None

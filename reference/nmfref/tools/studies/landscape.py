@@ -1,0 +1,85 @@
+"""F and its derivatives on the unit simplex, for predictions. No engine is consulted.
+
+A point x is a vector (W row by row, then H row by row), of floats or of mpmath numbers.
+"""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from mpmath import MPContext
+from numpy.typing import NDArray
+
+Vector = NDArray[Any]
+
+
+class Landscape:
+    """F = ‖U − WH‖² with U = V/C², to a number of digits. C is that of Algorithm 1."""
+
+    def __init__(self, V: list[list[Fraction]], rank: int, digits: int) -> None:
+        self.mp = MPContext()
+        self.mp.dps = digits
+        self.n, self.m, self.rank = len(V), len(V[0]), rank
+        entries = self.vector(entry for row in V for entry in row)
+        self.C = 4 * rank * self.mp.root(self.n * self.m, 4) * self.mp.sqrt(self.norm(entries))
+        self.U = entries.reshape(self.n, self.m) / self.C**2
+
+    def vector(self, numbers: Iterable[Any]) -> Vector:
+        """Floats, Fractions or decimal strings, at this precision."""
+        mpf = self.mp.mpf
+        return np.array(
+            [
+                mpf(x.numerator) / x.denominator if isinstance(x, Fraction) else mpf(x)
+                for x in numbers
+            ]
+        )
+
+    def norm(self, vector: Vector) -> Any:
+        return self.mp.sqrt(self.mp.fsum(vector.flat, squared=True))
+
+    def factors(self, x: Vector) -> tuple[Vector, Vector]:
+        split = self.n * self.rank
+        return x[:split].reshape(self.n, self.rank), x[split:].reshape(self.rank, self.m)
+
+    def name(self, index: int) -> str:
+        """An entry of x as W[i,k] or H[k,j], counted from 1."""
+        split = self.n * self.rank
+        letter, place, width = (
+            ("W", index, self.rank) if index < split else ("H", index - split, self.m)
+        )
+        return f"{letter}[{place // width + 1},{place % width + 1}]"
+
+    def objective(self, x: Vector) -> Any:
+        W, H = self.factors(x)
+        return self.mp.fsum((W @ H - self.U).flat, squared=True)
+
+    def gradient(self, x: Vector) -> Vector:
+        W, H = self.factors(x)
+        residual = W @ H - self.U
+        return 2 * flatten(residual @ H.T, W.T @ residual)
+
+    def excess(self, x: Vector) -> Vector:
+        """g − ⟨x, g⟩. At a KKT point of the simplex it is 0 on the support, and ≥ 0 elsewhere."""
+        gradient = self.gradient(x)
+        return gradient - x @ gradient
+
+    def curvature(self, x: Vector, direction: Vector) -> Any:
+        """The second derivative of F along a direction."""
+        (W, H), (dW, dH) = self.factors(x), self.factors(direction)
+        change = dW @ H + W @ dH
+        return 2 * (change * change).sum() + 4 * ((W @ H - self.U) * (dW @ dH)).sum()
+
+    def hessian(self, x: Vector) -> Vector:
+        """The Hessian, in floats."""
+        W, H = self.factors(x.astype(float))
+        residual = W @ H - self.U.astype(float)
+        mixed = np.einsum("il,kj->iklj", W, H)
+        mixed += np.einsum("ij,kl->iklj", residual, np.eye(self.rank))
+        mixed = mixed.reshape(W.size, H.size)
+        rows, columns = np.kron(np.eye(self.n), H @ H.T), np.kron(W.T @ W, np.eye(self.m))
+        return 2 * np.block([[rows, mixed], [mixed.T, columns]])
+
+
+def flatten(W: Any, H: Any) -> Vector:
+    return np.concatenate([np.ravel(W), np.ravel(H)])

@@ -1,0 +1,162 @@
+"""`precision`: where float32 and float64 part from the true trajectory, and where they stall.
+
+A float run has *parted* once its KKT residual is off from the true one by a factor of 2. It has
+*stalled* once that residual is also within a factor of 2 of the least that it ever reaches, while
+the true one goes on to fall a hundred times lower.
+"""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from nmfref.engines.engine import on_simplex
+from nmfref.engines.mwu import constant_steps
+from nmfref.engines.numpy_step import FloatEngine
+from nmfref.engines.residual import kkt_residual
+from nmfref.ground.report import Progress, table
+from nmfref.tools.studies import precise
+from nmfref.tools.studies.enclosure import bounds
+from nmfref.tools.studies.landscape import Landscape, Vector, flatten
+from nmfref.tools.studies.result import Findings, Table
+from nmfref.tools.studies.runs import Runs
+from nmfref.tools.studies.settings import Settings
+from nmfref.tools.studies.stepping import Launch, Watch, dense_U, descent_note, launch
+
+FORMATS = ("float32", "float64")
+DEEP_ENOUGH = 1e-22  # a true residual at which both formats are long left behind
+GUARD_DIGITS = 30
+ENCLOSURE_BUDGET = 2e7  # in the units of `_affordable`: about ten seconds
+
+
+def true_run(settings: Settings, start: Launch, progress: Progress | None) -> dict[str, Any]:
+    """High-precision iterates at checkpoints that are 3% apart."""
+    engine = precise.engine_for(settings.problem, settings.digits + GUARD_DIGITS)
+    states = constant_steps(engine, on_simplex(engine, start.W, start.H), start.epsilon)
+    watch, points = Watch(engine, states), []
+    while watch.step < settings.steps:
+        state = watch.advance(min(watch.step // 32 + 1, settings.steps - watch.step))
+        points.append([watch.step, precise.pack(precise.point_of(engine, state))])
+        if progress:
+            progress("the true trajectory", watch.step, settings.steps)
+        with engine.working():
+            if engine.real(kkt_residual(state, engine.norm)) < DEEP_ENOUGH:
+                break
+    return {"points": points, "rises": watch.rises}
+
+
+def float_run(settings: Settings, start: Launch, name: str, steps: list[int]) -> list[list[float]]:
+    """The same run in one float format, from the true start rounded to it."""
+    engine = FloatEngine(dense_U(settings.problem), getattr(np, name))
+    total = sum(map(sum, start.W)) + sum(map(sum, start.H))
+    W, H = (engine.array([[x / total for x in row] for row in f]) for f in (start.W, start.H))
+    watch = Watch(engine, constant_steps(engine, engine.evaluate(W, H), start.epsilon))
+    return [flatten(*watch.advance(step - watch.step)[:2]).tolist() for step in steps]
+
+
+def _affordable(settings: Settings, start: Launch, steps: int) -> bool:
+    """Balls lose about ε‖U‖ bits a step, and a product costs the 1.6th power of its bits."""
+    n, m, r = settings.problem.shape
+    bits = 4 * settings.digits + steps * float(start.epsilon) / (16 * r * r * (n * m) ** 0.5)
+    return (n * m * r + 20) * steps * (1 + (bits / 1000) ** 1.6) <= ENCLOSURE_BUDGET
+
+
+def _certified(
+    settings: Settings, runs: Runs, start: Launch, landscape: Landscape, steps: list[int]
+) -> dict[int, Vector]:
+    """The true iterates that enclosures can be afforded for, as lower bounds on the simplex."""
+    near = [step for step in steps if _affordable(settings, start, step)]
+    job = partial(bounds, settings, start, near, runs.inner_progress)
+    return {
+        step: landscape.vector(lower for lower, _ in found["bounds"]) / landscape.C
+        for step, found in zip(near, runs.one("enclosures", job) if near else [], strict=False)
+    }
+
+
+def run(settings: Settings, runs: Runs) -> Findings:
+    start, digits = launch(settings, runs), settings.digits + GUARD_DIGITS
+    landscape = settings.landscape(digits)
+    truth = runs.one("true", partial(true_run, settings, start, runs.inner_progress))
+    steps = [step for step, _ in truth["points"]]
+    floats = {
+        name: runs.one(name, partial(float_run, settings, start, name, steps)) for name in FORMATS
+    }
+    certified = _certified(settings, runs, start, landscape, steps)
+    engine = precise.engine_for(settings.problem, digits)
+
+    def residual(x: Vector) -> float:
+        """Taken at high precision, since a float's own rounding can hide it."""
+        state = precise.state_at(engine, landscape, x)
+        with engine.working():
+            return float(engine.real(kkt_residual(state, engine.norm)))
+
+    rows = []
+    for index, (step, packed) in enumerate(truth["points"]):
+        x = certified[step] if step in certified else precise.unpack(landscape, packed)
+        rigor = "interval" if step in certified else "numerical"
+        rows.append(row := {"step": step, "rigor": rigor, "true_residual": residual(x)})
+        for name in FORMATS:
+            rounded = landscape.vector(floats[name][index])
+            row[f"{name}_error"] = float(landscape.norm(rounded - x) / landscape.norm(x))
+            row[f"{name}_residual"] = residual(rounded)
+    formats = {name: fate(rows, name) for name in FORMATS}
+    summary = start.summary() | {
+        "steps": steps[-1],
+        "rises": truth["rises"],
+        "enclosed_to_step": max(certified, default=0),
+        **formats,
+    }
+    sentences = [_sentence(name, formats[name], steps[-1]) for name in FORMATS]
+    finding = f"With {start}, {'; '.join(sentences)}. {_standing(summary, rows, settings.digits)}"
+    finding += descent_note(truth["rises"])
+    decided = all(found["stalls_at_step"] is not None for found in formats.values())
+    if not decided and steps[-1] == settings.steps:
+        finding += " Take more steps to see both formats stall."
+    return Findings(finding, summary, {"trajectory": rows}, _overview(formats), decided)
+
+
+def fate(rows: Table, name: str) -> dict[str, Any]:
+    """The first checkpoints at which a format has parted and has stalled, if it does."""
+    series = [(row["step"], row[f"{name}_residual"], row["true_residual"]) for row in rows]
+    floor = min(own for _, own, _ in series)
+    parted = next((step for step, own, true in series if not true / 2 <= own <= 2 * true), None)
+    stalled = (step for step, own, _ in series if parted and step >= parted and own <= 2 * floor)
+    return {
+        "parts_at_step": parted,
+        "stalls_at_step": next(stalled, parted) if series[-1][2] < floor / 100 else None,
+        "least_residual": floor,
+        "largest_error": max(row[f"{name}_error"] for row in rows),
+    }
+
+
+def _sentence(name: str, found: dict[str, Any], steps: int) -> str:
+    if found["parts_at_step"] is None:
+        return f"{name} keeps up with the true run for all {steps:,} steps"
+    parts = f"{name} parts from the true run by step {found['parts_at_step']:,}"
+    if found["stalls_at_step"] is None:
+        return parts
+    return f"{parts} and stalls at a KKT residual of {found['least_residual']:.1e}"
+
+
+def _standing(summary: dict[str, Any], rows: Table, digits: int) -> str:
+    reach = f"The true run reaches {rows[-1]['true_residual']:.1e}"
+    if all(row["rigor"] == "interval" for row in rows):
+        return f"{reach}, and is enclosed to {digits} digits at every checkpoint."
+    return (
+        f"{reach}. It is enclosed to {digits} digits up to step {summary['enclosed_to_step']:,}, "
+        f"and from there is a {digits + GUARD_DIGITS}-digit run without a proof."
+    )
+
+
+def _overview(formats: dict[str, dict[str, Any]]) -> str:
+    rows = [
+        (
+            name,
+            found["parts_at_step"] or "-",
+            found["stalls_at_step"] or "-",
+            f"{found['least_residual']:.1e}",
+            f"{found['largest_error']:.1e}",
+        )
+        for name, found in formats.items()
+    ]
+    return table(rows, ("format", "parts at", "stalls at", "least residual", "largest error"))

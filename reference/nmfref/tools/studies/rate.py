@@ -1,0 +1,191 @@
+"""`rate`: one run followed far past float precision, beside the rate that its limit predicts."""
+
+import math
+from typing import Any
+
+from nmfref.ground.report import table
+from nmfref.tools.studies import precise, spectrum
+from nmfref.tools.studies.following import Sample, follow, limit_of, observed_exponent
+from nmfref.tools.studies.landscape import Landscape, Vector
+from nmfref.tools.studies.precise import digits_of_agreement, log10, power_of_ten
+from nmfref.tools.studies.result import Findings, Table
+from nmfref.tools.studies.runs import Runs
+from nmfref.tools.studies.settings import Settings
+from nmfref.tools.studies.stepping import Launch, descent_note, launch
+
+LEAST_DIGITS = 3  # of agreement on 1 − λ, to call a run linear
+MOST_DIGITS = 20  # that a float eigenvector is good for
+EXPONENT_SLACK = 0.05  # on p, to call a run 1/t
+
+
+def run(settings: Settings, runs: Runs) -> Findings:
+    digits = precise.digits_to_see(settings.digits)
+    landscape = settings.landscape(digits)
+    start = launch(settings, runs)
+    samples, rises = follow(settings, runs, landscape, start)
+    limit = limit_of(landscape, samples[-1])
+    trace = _trace(landscape, samples, limit)
+    summary: dict[str, Any] = start.summary() | {
+        "steps": samples[-1].step,
+        "rises": rises,
+        "log10_distance": trace[-1]["log10_distance"],
+        "convergence": "undecided",
+    }
+    tables = {"trace": trace}
+    if limit is None:
+        finding = f"After {samples[-1].step:,} steps the run's limit could not be identified."
+    else:
+        # An entry that starts at 0 stays there, so its mode is never stirred.
+        every = spectrum.modes(landscape, limit)
+        modes = [mode for mode in every if mode.entry is None or samples[0].x[mode.entry] > 0]
+        epsilon = landscape.vector([start.epsilon])[0]
+        tables |= _limit_tables(landscape, limit, modes, epsilon, settings.digits)
+        summary["objective"] = float(landscape.objective(limit) * landscape.C**4)
+        summary["neutral_directions"] = sum(mode.kind == "neutral" for mode in modes)
+        degenerate = any(mode.kind == "degenerate" for mode in modes)
+        compare = _inverse_time if degenerate else _linear
+        finding, figures = compare(landscape, limit, modes, epsilon, samples)
+        summary |= figures
+        _add_prediction(landscape, trace, samples, summary)
+        if any(mode.stiffness < 0 for mode in modes):
+            summary["convergence"] = "undecided"
+            finding = "The run is near an unstable fixed point, and may yet leave it."
+        elif summary["convergence"] == "undecided":
+            finding += " That limit is therefore only a candidate."
+        elif every[0].stiffness < 0:
+            finding += (
+                " The limit is no KKT point: a zero of the start is locked against its gradient."
+            )
+    if summary["convergence"] == "undecided" and samples[-1].step == settings.steps:
+        finding += " More steps may settle it."
+    decided = summary["convergence"] != "undecided"
+    finding += descent_note(rises)
+    return Findings(finding, summary, tables, _overview(start, summary), decided)
+
+
+def _linear(
+    landscape: Landscape, limit: Vector, modes: list[spectrum.Mode], epsilon: Any, run: list[Sample]
+) -> tuple[str, dict[str, Any]]:
+    mp, last = landscape.mp, run[-1]
+    eta = float(spectrum.effective_step(landscape, limit, epsilon))
+    stable = [mode for mode in modes if 0 < eta * mode.stiffness < 2]
+    if last.decay is None or not stable:
+        return f"The run stands still from step {last.step:,}, so it shows no rate.", {}
+    slowest = min(stable, key=lambda mode: min(eta * mode.stiffness, 2 - eta * mode.stiffness))
+    rate = abs(spectrum.eigenvalue(landscape, limit, slowest, epsilon))
+    # Any two rates near 1 share their leading nines, so the digits are counted on 1 − λ.
+    agreement = digits_of_agreement(last.decay, 1 - rate, MOST_DIGITS)
+    linear = agreement >= LEAST_DIGITS
+    figures = {
+        "convergence": "linear" if linear else "undecided",
+        "observed_rate": mp.nstr(1 - last.decay, 24),
+        "predicted_rate": mp.nstr(rate, 24),
+        "digits_of_agreement": agreement,
+    }
+    if not linear:
+        return (
+            f"After {last.step:,} steps the observed rate, {float(1 - last.decay):.8g}, is not the "
+            f"{float(rate):.8g} that the Jacobian predicts."
+        ), figures
+    distance = power_of_ten(log10(landscape.norm(last.x - limit)))
+    return (
+        f"Convergence is linear: {last.step:,} steps came within {distance} of the limit, at the "
+        f"rate λ = {float(1 - last.decay):.12g}. The Jacobian's slowest mode predicts 1 − λ to "
+        f"{agreement} digits."
+    ), figures
+
+
+def _inverse_time(
+    landscape: Landscape, limit: Vector, modes: list[spectrum.Mode], epsilon: Any, run: list[Sample]
+) -> tuple[str, dict[str, Any]]:
+    last, exponent = run[-1], observed_exponent(run)
+    zeros = [mode.entry for mode in modes if mode.entry is not None and mode.kind == "degenerate"]
+    names = [landscape.name(entry) for entry in zeros]
+    figures: dict[str, Any] = {"degenerate_zeros": names, "observed_exponent": exponent}
+    cause = f"the limit has degenerate zeros, where the eigenvalue is 1 ({_some(names)})"
+    # An entry that falls like 1/t loses δ/2 of itself a step. The others fall faster.
+    leading = [a for a in zeros if exponent and 0 < -last.move[a] < 0.55 * last.decay * last.x[a]]
+    if exponent is None or abs(exponent - 1) > EXPONENT_SLACK or not leading:
+        return f"The run has not settled to 1/t in {last.step:,} steps, though {cause}.", figures
+    constants = spectrum.inverse_time_constants(landscape, limit, leading)
+    entry, constant = max(zip(leading, constants, strict=True), key=lambda pair: last.x[pair[0]])
+    predicted = float(landscape.C * constant / spectrum.effective_step(landscape, limit, epsilon))
+    observed = float(landscape.C / (1 / (last.x + last.move)[entry] - 1 / last.x[entry]))
+    figures |= {
+        "convergence": "1/t",
+        "slowest_entry": landscape.name(entry),
+        "observed_constant": observed,
+        "predicted_constant": predicted,
+        "digits_of_agreement": digits_of_agreement(observed, predicted),
+    }
+    return (
+        f"Convergence is like 1/t, and not linear: {cause}. The observed exponent is "
+        f"{exponent:.4f}, and {landscape.name(entry)} falls like {observed:.6g}/t against a "
+        f"predicted {predicted:.6g}/t."
+    ), figures
+
+
+def _some(names: list[str]) -> str:
+    return ", ".join(names[:4]) + (f" and {len(names) - 4} more" if len(names) > 4 else "")
+
+
+def _trace(landscape: Landscape, samples: list[Sample], limit: Vector | None) -> Table:
+    return [
+        {
+            "step": sample.step,
+            "log10_distance": None if limit is None else log10(landscape.norm(sample.x - limit)),
+            "log10_step_length": log10(sample.length),
+            "rate": None if sample.decay is None else landscape.mp.nstr(1 - sample.decay, 24),
+            "exponent": observed_exponent(samples[max(0, index - 1) : index + 1]),
+            "log10_predicted_distance": None,
+            "digits_of_agreement": None,
+        }
+        for index, sample in enumerate(samples)
+    ]
+
+
+def _add_prediction(
+    landscape: Landscape, trace: Table, samples: list[Sample], summary: dict[str, Any]
+) -> None:
+    """Fill in the predicted slope, as a line through the last sample."""
+    end, last = trace[-1]["log10_distance"], samples[-1].step
+    for row, sample in zip(trace, samples, strict=True):
+        if "predicted_rate" in summary and (rate := landscape.mp.mpf(summary["predicted_rate"])):
+            slope = float(landscape.mp.log10(rate))
+            row["log10_predicted_distance"] = end + (sample.step - last) * slope
+            row["digits_of_agreement"] = digits_of_agreement(
+                sample.decay or 0, 1 - rate, MOST_DIGITS
+            )
+        elif summary["convergence"] == "1/t" and sample.step:
+            row["log10_predicted_distance"] = end - math.log10(sample.step / last)
+
+
+def _limit_tables(
+    landscape: Landscape, limit: Vector, modes: list[spectrum.Mode], epsilon: Any, digits: int
+) -> dict[str, Table]:
+    eta = float(spectrum.effective_step(landscape, limit, epsilon))
+    return {
+        "limit": [
+            {"entry": landscape.name(index), "value": landscape.mp.nstr(value, digits)}
+            for index, value in enumerate(limit * landscape.C)
+        ],
+        "spectrum": [
+            {
+                "eigenvalue": 1 - eta * mode.stiffness,
+                "kind": mode.kind,
+                "entry": None if mode.entry is None else landscape.name(mode.entry),
+            }
+            for mode in modes
+        ],
+    }
+
+
+def _overview(start: Launch, summary: dict[str, Any]) -> str:
+    labels = {
+        "objective": "F at the limit",
+        "neutral_directions": "neutral directions",
+        "observed_rate": "observed rate",
+        "predicted_rate": "predicted rate",
+    }
+    rows = [(label, summary[key]) for key, label in labels.items() if key in summary]
+    return table([("step", start), *rows])

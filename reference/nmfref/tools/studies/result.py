@@ -1,0 +1,70 @@
+"""What a study finds, and how that is printed and stored."""
+
+import csv
+import io
+import json
+import textwrap
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from nmfref.ground.report import HOLDS, UNDECIDED, Report, Rigor
+
+Table = list[dict[str, Any]]
+"""Rows with the same keys. A cell is a number, text, a Boolean, or None for "no value"."""
+
+
+class Findings(NamedTuple):
+    """The part of a result that each study works out for itself."""
+
+    finding: str
+    summary: dict[str, Any]
+    tables: dict[str, Table]
+    overview: str = ""
+    decided: bool = True
+    rigor: Rigor = "numerical"
+
+
+@dataclass(frozen=True, repr=False)
+class StudyResult(Report):
+    """A study's finding in words, its figures (`summary`) and its data (`tables`).
+
+    `decided` is False when the runs ended before they could answer the study's question.
+    `reused` counts the runs that were found finished in the folder.
+    """
+
+    study: str
+    finding: str
+    decided: bool
+    rigor: Rigor
+    summary: dict[str, Any]
+    tables: dict[str, Table]
+    settings: dict[str, Any]
+    versions: dict[str, str]
+    reused: int
+    _overview: str
+
+    def __str__(self) -> str:
+        finding = textwrap.fill(f"{self.finding} (rigor: {self.rigor})", 92, break_on_hyphens=False)
+        return f"{self._overview}\n\n{finding}".lstrip()
+
+    def to_json(self) -> dict[str, Any]:
+        keys = ("study", "finding", "decided", "rigor", "summary", "settings", "versions", "tables")
+        return {"format": 1} | {key: getattr(self, key) for key in keys}
+
+    @property
+    def exit_status(self) -> int:
+        return HOLDS if self.decided else UNDECIDED
+
+
+def files_of(result: StudyResult) -> dict[str, str]:
+    """The text of each data file, by name."""
+    files = {f"{name}.csv": _csv(rows) for name, rows in result.tables.items() if rows}
+    return files | {"result.json": json.dumps(result.to_json(), allow_nan=False) + "\n"}
+
+
+def _csv(rows: Table) -> str:
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list(rows[0]), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+    return text.getvalue()

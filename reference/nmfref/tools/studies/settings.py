@@ -1,0 +1,157 @@
+"""Each study's options and their defaults, and the checks on what a user gives."""
+
+from dataclasses import dataclass, fields
+from fractions import Fraction
+from typing import Any
+
+from nmfref.engines.mwu import SAFE
+from nmfref.ground.errors import InputError
+from nmfref.ground.limits import real_number, whole_number
+from nmfref.ground.matrix import Fractions, InputMatrix
+from nmfref.ground.numbers import to_fraction
+from nmfref.ground.problem import Problem, as_problem, as_start
+from nmfref.tools.studies.landscape import Landscape
+
+MAX_ENTRIES = 10_000
+MAX_UNKNOWNS = 1_000  # a prediction takes the whole spectrum of the Hessian
+LARGEST_ENTRY = (1e-100, 1e100)  # so that F, in V's units, is a float
+STEP_RANGE = (Fraction("1e-300"), Fraction("1e30"))
+TOL_RANGE = (1e-13, 1e-4)  # floats reach no lower, and a rougher limit could match any family
+_RANGES = {"seed": (0, None), "steps": (1, 10**8), "digits": (20, 2_000), "starts": (1, 10**6)}
+
+_GENERIC = {"V": [[4, 1, 0], [1, 5, 1], [0, 2, 3]], "rank": 2, "seed": 0}
+_ONE_RUN = _GENERIC | {"start": None, "step": None}
+DEFAULTS: dict[str, dict[str, Any]] = {
+    "rate": _ONE_RUN | {"steps": 300_000, "digits": 120},
+    "precision": _ONE_RUN | {"rank": 1, "steps": 100_000, "digits": 50},
+    "enclosure": _ONE_RUN | {"step": "safe", "steps": 10_000, "digits": 60},
+    "escape": _GENERIC | {"saddle": None, "step": None, "steps": 200_000, "digits": 200},
+    "basins": _GENERIC
+    | {"V": [[9, 2, 5, 6], [2, 5, 0, 0], [0, 0, 6, 2]], "starts": 2_000, "step": None}
+    | {"steps": 50_000, "tol": 1e-8, "timeout": 300.0},
+    "step-size": _GENERIC | {"starts": 32, "steps": 20_000},
+    "figure-1": {"sizes": (5, 10, 20, 50, 100), "ranks": (2, 3, 5)}
+    | {"seed": 0, "starts": 2, "steps": 5_000},
+    "figure-2": {"V": [[1, 0], [0, 1]], "rank": 2, "seed": 0, "start": None, "steps": 200},
+}
+"""A study takes exactly the options that have a default here. None leaves the choice to it."""
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Checked options. One that the study does not take keeps its empty value."""
+
+    V: InputMatrix | None = None
+    rank: int = 0
+    seed: int = 0
+    start: tuple[Fractions, Fractions] | None = None
+    saddle: tuple[Fractions, Fractions] | None = None
+    step: Fraction | None = None
+    steps: int = 0
+    digits: int = 0
+    starts: int = 0
+    tol: float = 0.0
+    timeout: float = 0.0
+    sizes: tuple[int, ...] = ()
+    ranks: tuple[int, ...] = ()
+
+    @property
+    def problem(self) -> Problem:
+        assert self.V is not None
+        return Problem(self.V, self.rank)
+
+    def landscape(self, digits: int) -> Landscape:
+        return Landscape(self.problem.V.fractions, self.rank, digits)
+
+    def record(self, study: str) -> dict[str, Any]:
+        """The study's options in JSON types, exactly, as `study` would take them again.
+
+        The time-out is left out: nothing that it cuts short is stored.
+        """
+        names = [field.name for field in fields(self) if field.name in DEFAULTS[study]]
+        return {name: _plain(getattr(self, name)) for name in names if name != "timeout"}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, InputMatrix):
+        return _plain(value.fractions)
+    if isinstance(value, list | tuple):
+        return [_plain(part) for part in value]
+    return exact_text(value) if isinstance(value, Fraction) else value
+
+
+def exact_text(value: Fraction) -> str:
+    from gmpy2 import mpq  # Python's own integers refuse to print past 4,300 digits
+
+    return str(mpq(value))
+
+
+def as_settings(study: Any, options: dict[str, Any]) -> Settings:
+    """The defaults, overridden by the options that are not None."""
+    if not isinstance(study, str) or study not in DEFAULTS:
+        raise InputError(f"there is no study {study!r}: choose from {', '.join(DEFAULTS)}")
+    given = {name: value for name, value in options.items() if value is not None}
+    if foreign := [name for name in given if name not in DEFAULTS[study]]:
+        raise InputError(
+            f"the study {study} takes no {foreign[0]}: its options are {', '.join(DEFAULTS[study])}"
+        )
+    if "V" in given and "rank" not in given:
+        raise InputError("with your own V, give its rank too")
+    values = {name: value for name, value in (DEFAULTS[study] | given).items() if value is not None}
+    problem = _problem(values.pop("V"), values.pop("rank")) if "V" in values else None
+    checked = {name: _option(name, value, problem) for name, value in values.items()}
+    return Settings(problem.V, problem.rank, **checked) if problem else Settings(**checked)
+
+
+def _problem(V: Any, rank: Any) -> Problem:
+    problem = as_problem(V, rank)
+    n, m, r = problem.shape
+    if n * m > MAX_ENTRIES or (n + m) * r > MAX_UNKNOWNS:
+        raise InputError(
+            f"V is {n}×{m} at rank {r}, and a study is limited to {MAX_ENTRIES:,} entries in V and "
+            f"{MAX_UNKNOWNS:,} in W and H together"
+        )
+    if problem.largest == 0:
+        raise InputError("V is all zeros, so there is no run to study")
+    low, high = LARGEST_ENTRY
+    if not low <= problem.largest <= high:
+        raise InputError(f"for a study, V's largest entry must lie between {low:g} and {high:g}")
+    return problem
+
+
+def _option(name: str, value: Any, problem: Any) -> Any:
+    if name in _RANGES:
+        return whole_number(value, name, *_RANGES[name])
+    if name == "saddle" and isinstance(value, list | tuple):  # `kkt` gives algebraic numbers
+        value = [factor.evalf(20) if hasattr(factor, "evalf") else factor for factor in value]
+    if name in ("start", "saddle"):
+        return tuple(factor.fractions for factor in as_start(problem, value))
+    if name in ("sizes", "ranks"):
+        return _whole_numbers(value, name)
+    if name == "step":
+        return _step(value, problem)
+    number = real_number(value, name, positive=True)
+    if name == "tol" and not TOL_RANGE[0] <= number <= TOL_RANGE[1]:
+        raise InputError("tol must lie between {:g} and {:g}".format(*TOL_RANGE))
+    return number
+
+
+def _whole_numbers(values: Any, name: str) -> tuple[int, ...]:
+    values = values.tolist() if hasattr(values, "tolist") else values
+    if not isinstance(values, list | tuple | range) or not 1 <= len(values) <= 100:
+        raise InputError(f"{name} must be a list of 1 to 100 whole numbers")
+    return tuple(sorted({whole_number(value, f"each of {name}", 1, 1_000) for value in values}))
+
+
+def _step(value: Any, problem: Problem) -> Fraction:
+    if isinstance(value, str) and value in ("safe", "paper"):
+        return SAFE if value == "safe" else Fraction(problem.C**-2)
+    try:
+        epsilon = to_fraction(value)
+    except InputError:
+        raise InputError(
+            f"this study takes a constant step: safe, paper or a number, not {str(value)[:40]!r}"
+        ) from None
+    if not STEP_RANGE[0] <= epsilon <= STEP_RANGE[1]:
+        raise InputError("the step must lie between {:g} and {:g}".format(*map(float, STEP_RANGE)))
+    return epsilon

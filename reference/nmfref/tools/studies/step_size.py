@@ -1,0 +1,161 @@
+"""`step-size`: the step rules side by side, and where a constant step stops being monotone."""
+
+import math
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from nmfref.engines.batch import run_batch
+from nmfref.engines.driver import Run, drive
+from nmfref.engines.engine import Array, StepError, on_simplex
+from nmfref.engines.mwu import SAFE, constant_steps, searched_steps
+from nmfref.engines.numpy_step import FloatEngine
+from nmfref.ground.report import table
+from nmfref.tools.studies import spectrum
+from nmfref.tools.studies.landscape import flatten
+from nmfref.tools.studies.result import Findings, Table
+from nmfref.tools.studies.runs import Job, Runs
+from nmfref.tools.studies.settings import Settings
+from nmfref.tools.studies.stepping import RULES, dense_U, ladder, monotone, nudged, random_starts
+
+TOL = 1e-10  # the KKT residual at which a rule has converged
+NEAR = 1e-4  # the residual below which the search's last point stands for its limit
+SWEEP_STEPS = 2_000
+STARTS_A_JOB = 4
+OUTCOMES = ("monotone", "rose", "left_simplex")
+
+
+def sweep(settings: Settings, indices: range) -> list[list[int]]:
+    """For each of these starts and each ε of the ladder, an index into OUTCOMES."""
+    U = dense_U(settings.problem)
+    epsilons = ladder(U)
+    W, H = (np.repeat(x, len(epsilons), axis=0) for x in random_starts(settings, indices))
+    sizes, outcomes = np.tile(epsilons, len(indices)), np.zeros(len(W), int)
+    for steps in (10, SWEEP_STEPS):  # most that fail do so at once, and need not be carried along
+        alive = np.flatnonzero(outcomes == 0)
+        batch = run_batch(U, W[alive], H[alive], sizes[alive], min(steps, settings.steps))
+        outcomes[alive] = np.where(batch.stopped, 2, batch.rose)
+    return outcomes.reshape(len(indices), -1).tolist()
+
+
+def _drive(settings: Settings, epsilon: float | Fraction | None) -> Run:
+    engine = FloatEngine(dense_U(settings.problem))
+    start = on_simplex(engine, *(x[0] for x in random_starts(settings, range(1))))
+    states = constant_steps(engine, start, epsilon) if epsilon else searched_steps(engine, start)
+    return drive(engine, states, settings.steps, TOL)
+
+
+def follow_rule(settings: Settings, epsilon: float | None) -> dict[str, Any]:
+    """The first start's run under a constant ε, or under the search if there is none."""
+    try:
+        run = _drive(settings, epsilon)
+    except StepError:
+        return {"status": "left-simplex", "rises": None, "trace": []}
+    norm = np.linalg.norm(dense_U(settings.problem))
+    trace = [[step, math.sqrt(F) / norm, residual] for step, F, residual in run.trace]
+    return {"status": run.status, "rises": run.rises, "trace": trace}
+
+
+def edge_at_limit(settings: Settings) -> dict[str, float | None]:
+    """The largest monotone ε beside the search's limit: found by trial, and predicted."""
+    run = _drive(settings, None)
+    if run.last.kkt_residual > NEAR:
+        return {"observed": None, "predicted": None}
+    U, (W, H) = dense_U(settings.problem), run.state[:2]
+    landscape = settings.landscape(20)
+    predicted = spectrum.stability_edge(landscape, landscape.vector(flatten(W, H)))
+    epsilons, pair = ladder(U), nudged(W, H)
+    for _ in range(3):
+        passed = _passed(monotone(U, *pair, epsilons, SWEEP_STEPS))
+        if passed in (0, len(epsilons)):
+            return {"observed": None, "predicted": None}
+        epsilons = np.linspace(epsilons[passed - 1], epsilons[passed], 12)
+    return {"observed": float(epsilons[0]), "predicted": predicted}
+
+
+def _passed(is_monotone: Array) -> int:
+    """How many step sizes come before the first that fails."""
+    return int(np.cumprod(is_monotone).sum())
+
+
+def run(settings: Settings, runs: Runs) -> Findings:
+    epsilons = ladder(dense_U(settings.problem))
+    every = range(settings.starts)
+    jobs: dict[str, Job] = {
+        f"sweep-{first}": partial(sweep, settings, every[first : first + STARTS_A_JOB])
+        for first in every[::STARTS_A_JOB]
+    }
+    outcomes = np.concatenate(list(runs.many("step sizes", jobs).values()))
+    # Each start's largest monotone ε. The ladder begins at the safe one, which never fails.
+    edges = [float(epsilons[max(0, _passed(row == 0) - 1)]) for row in outcomes]
+    rules = {"paper": settings.problem.C**-2, "safe": float(SAFE), "constant": edges[0]}
+    jobs = {f"rule-{rule}": partial(follow_rule, settings, rules.get(rule)) for rule in RULES}
+    results = runs.many("step rules", jobs | {"edge": partial(edge_at_limit, settings)})
+    limit = results.pop("edge")
+    traces = dict(zip(RULES, results.values(), strict=True))
+    tables = {
+        "rules": [_rule_row(rule, rules.get(rule), found) for rule, found in traces.items()],
+        "trace": [
+            {"rule": rule, "step": step, "relative_error": error, "kkt_residual": residual}
+            for rule, found in traces.items()
+            for step, error, residual in found["trace"]
+        ],
+        "sweep": [
+            {"step_size": float(epsilon)}
+            | {name: int((column == code).sum()) for code, name in enumerate(OUTCOMES)}
+            for epsilon, column in zip(epsilons, outcomes.T, strict=True)
+        ],
+    }
+    summary = {
+        "monotone_for_all_starts_up_to": min(edges),
+        "monotone_for_some_start_up_to": max(edges),
+        "observed_edge_at_limit": limit["observed"],
+        "predicted_edge_at_limit": limit["predicted"],
+    }
+    finding = _finding(settings, tables["rules"], edges, limit)
+    return Findings(finding, summary, tables, _overview(tables["rules"]))
+
+
+def _rule_row(rule: str, epsilon: float | None, found: dict[str, Any]) -> dict[str, Any]:
+    steps, error, residual = found["trace"][-1] if found["trace"] else (None, None, None)
+    return {
+        "rule": rule,
+        "step_size": epsilon,
+        "status": found["status"],
+        "steps": steps,
+        "relative_error": error,
+        "kkt_residual": residual,
+        "rises": found["rises"],
+    }
+
+
+def _finding(settings: Settings, rules: Table, edges: list[float], limit: dict[str, Any]) -> str:
+    done = [
+        f"{row['rule']} ({row['steps']:,} steps)" for row in rules if row["status"] == "converged"
+    ]
+    race = f"Within {settings.steps:,} steps, " + (
+        f"these rules converge: {', '.join(done)}." if done else "no rule converges."
+    )
+    sweep = (
+        f"A constant step is monotone from all {len(edges):,} random starts up to ε = "
+        f"{min(edges):g}, and from the luckiest up to {max(edges):g}"
+    )
+    if limit["observed"] is None:
+        return (
+            f"{race} {sweep}. The search did not come near enough to a limit to measure it there."
+        )
+    return (
+        f"{race} {sweep}; beside the limit it is monotone up to {limit['observed']:.4g}, where the "
+        f"Jacobian predicts {limit['predicted']:.4g}."
+    )
+
+
+def _overview(rules: Table) -> str:
+    def shown(value: float | None) -> str:
+        return "-" if value is None else f"{value:.4g}"
+
+    keys = ("step_size", "relative_error", "kkt_residual", "rises")
+    rows = [(row["rule"], row["status"], *(shown(row[key]) for key in keys)) for row in rules]
+    return table(rows, ("rule", "status", "ε", "‖V − WH‖/‖V‖", "KKT residual", "rises"))

@@ -1,0 +1,83 @@
+"""The predictions' mathematics, against SymPy's derivatives and the exact step."""
+
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from sympy import Matrix, Rational
+
+from nmfref.ground.numbers import to_fraction
+from nmfref.tools.studies import spectrum
+from nmfref.tools.studies.landscape import Landscape, flatten
+from nmfsym.derivatives import gradient_at, hessian_at, objective_at
+from nmfsym.exact_step import exact_step
+
+
+def rational(array):
+    return Matrix([[Rational(to_fraction(entry)) for entry in row] for row in array])
+
+
+def refined(V, W, H, digits=60):
+    landscape = Landscape(V, len(H), digits)
+    return landscape, spectrum.refine(landscape, landscape.vector(flatten(W, H).tolist()))
+
+
+def test_the_derivatives_are_those_of_the_derivation():
+    landscape = Landscape([[1, 2, 0], [3, 4, 5]], 2, 40)
+    x = landscape.vector(Fraction(k * k % 7 + 1, 32) for k in range(10))
+    point = [rational(M) for M in (landscape.U, *landscape.factors(x))]
+    gradient, hessian = flatten(*gradient_at(*point)), np.array(hessian_at(*point))
+    direction = np.arange(-4, 6)
+    assert abs(landscape.objective(x) - objective_at(*point)) < 1e-38
+    assert abs(landscape.gradient(x) - gradient).max() < 1e-38
+    assert abs(landscape.curvature(x, direction) - direction @ hessian @ direction) < 1e-36
+    assert abs(landscape.hessian(x) - hessian.astype(float)).max() < 1e-15
+    assert [landscape.name(k) for k in (1, 3, 4, 8)] == ["W[1,2]", "W[2,2]", "H[1,1]", "H[2,2]"]
+
+
+@pytest.mark.parametrize(
+    ("V", "W", "H", "kinds"),
+    [
+        ([[1, 2], [3, 4]], [[0.25], [0.25]], [[0.25, 0.25]], ["support"] * 3),
+        ([[1, 2], [3, 4]], [[0.0], [0.5]], [[0.25, 0.25]], ["support", "support", "zero"]),
+        (
+            [[1, 2]],
+            [[0.5, 0.48]],
+            [[0.003, 0.006], [0.003, 0.006]],
+            ["neutral"] * 3 + ["support"] * 2,
+        ),
+    ],
+    ids=["with a multiplier", "with a zero", "with neutral directions"],
+)
+def test_the_spectrum_is_that_of_the_exact_steps_jacobian(V, W, H, kinds):
+    landscape, x = refined(V, W, H)
+    epsilon, h, U = 3, Fraction(1, 10**20), rational(landscape.U)
+
+    def step(point):
+        pair = exact_step(U, *map(rational, landscape.factors(point)), Rational(epsilon))
+        return landscape.vector(map(to_fraction, flatten(*pair)))
+
+    assert abs(step(x) - x).max() < 1e-48
+    tangents = np.eye(len(x), dtype=int) - x
+    jacobian = np.array([(step(x + v * h) - x) / h for v in tangents], float).T
+    modes = spectrum.modes(landscape, x)
+    predicted = [float(spectrum.eigenvalue(landscape, x, mode, epsilon)) for mode in modes]
+    assert sorted(mode.kind for mode in modes) == kinds
+    assert spectrum.jacobian(landscape, x, epsilon) == pytest.approx(jacobian, abs=1e-14)
+    # The direction off the simplex, which the tangents leave out, adds the eigenvalue 0.
+    observed = sorted(np.linalg.eigvals(jacobian).real)
+    assert sorted([0, *predicted]) == pytest.approx(observed, abs=1e-12)
+
+
+def test_refining_goes_past_the_range_of_floats():
+    landscape, x = refined([[1]], [[0.9]], [[0.1]], digits=400)
+    assert abs(4 * x[0] - 2 - landscape.mp.sqrt(3)) < landscape.mp.mpf("1e-385")
+
+
+def test_refining_gives_up_where_an_entry_has_to_vanish():
+    assert refined([[1, 0], [0, 0]], [[0.9], [0.001]], [[0.02, 0.06]])[1] is None
+
+
+def test_the_stability_edge_of_the_xy_example():
+    # At xy = 1/16 on x + y = 1 the stiffness is xy · 2(x − y)² = 3/32.
+    assert spectrum.stability_edge(*refined([[1]], [[0.9]], [[0.1]])) == pytest.approx(64 / 3)
