@@ -24,7 +24,6 @@ class Finding:
     dimension: int
     all_second_order: bool | None
     all_weakly: bool | None
-    product: Rows
 
 
 def settle(problem: Problem, case: Case, deadline: float) -> list[Finding] | None:
@@ -73,7 +72,6 @@ def _checked(problem: Problem, cell: Cell) -> Finding:
         dimension=cell.dimension,
         all_second_order=verdict.second_order if cell.alike or cell.saddles else None,
         all_weakly=verdict.weakly_second_order if cell.alike else None,
-        product=cell.product,
     )
 
 
@@ -106,10 +104,10 @@ def _family(parts: list[Finding]) -> Finding:
 def _by_product(families: list[Finding]) -> list[list[Finding]]:
     by_zeros: dict[str, list[list[Finding]]] = {}
     for family in sorted(families, key=lambda f: (-f.dimension, f.sample.pattern)):
-        entries = _flat(family.product)
+        entries = _flat(family.sample.product)
         groups = by_zeros.setdefault(signs(entries), [])
         for group in groups:
-            if not any(map(compare, entries, _flat(group[0].product))):
+            if not any(map(compare, entries, _flat(group[0].sample.product))):
                 group.append(family)
                 break
         else:

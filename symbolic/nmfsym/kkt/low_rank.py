@@ -13,7 +13,7 @@ from itertools import combinations, combinations_with_replacement
 
 from flint import fmpq_mat
 
-from nmfsym.algebraic import ZERO, Number, identify, real_roots
+from nmfsym.algebraic import ZERO, Number, compare, real_roots
 from nmfsym.kkt.cones import faces
 from nmfsym.kkt.model import Case, Cell, Component, Pattern, Problem, marks
 from nmfsym.linear import Rows, Vector, connected_parts, dot, kernel, product, support, transpose
@@ -24,38 +24,40 @@ _Parts = tuple[list[Component], int]
 
 @dataclass(frozen=True)
 class _Block:
+    """A connected block A of V. Its Perron value, the largest eigenvalue of AAᵀ, lies between the
+    least and the greatest of that matrix's row sums.
+    """
+
     rows: list[int]
     columns: list[int]
     gram: Rows
+    row_sums: Vector
 
 
 def cases(problem: Problem) -> Iterator[Case]:
-    """One for the product 0, and one for each set of blocks that share a Perron value."""
+    """One for the product 0, and one for each set of blocks that may share a Perron value."""
     V, (n, m, r) = problem.V, problem.shape
     zero_rows = "".join("0" if any(row) else "?" for row in V)
     zero_columns = "".join("0" if any(column) else "?" for column in transpose(V))
     yield Case((Pattern.of([(zero_rows, zero_columns)] * r),), partial(_without_product, V, r))
-    for value, blocks in _by_perron_value(V):
-        for size in range(1, len(blocks) + 1):
-            for chosen in combinations(blocks, size):
-                w = marks([i for block in chosen for i in block.rows], n)
-                h = marks([j for block in chosen for j in block.columns], m)
-                firsts = [(w, h)] if r == 1 else [(w, "?" * m), ("?" * n, h)]
-                rest = [("?" * n, "?" * m)] * (r - 1)
-                patterns = tuple(Pattern.of([first, *rest]) for first in firsts)
-                yield Case(patterns, partial(_with_product, V, r, value, chosen))
+    blocks = list(_blocks(V))
+    for chosen in (c for size in range(len(blocks)) for c in combinations(blocks, size + 1)):
+        # Finding Perron values can take long, so here we only compare their rational bounds.
+        if max(b.row_sums[0] for b in chosen) <= min(b.row_sums[-1] for b in chosen):
+            w = marks([i for block in chosen for i in block.rows], n)
+            h = marks([j for block in chosen for j in block.columns], m)
+            firsts = [(w, h)] if r == 1 else [(w, "?" * m), ("?" * n, h)]
+            rest = [("?" * n, "?" * m)] * (r - 1)
+            patterns = tuple(Pattern.of([first, *rest]) for first in firsts)
+            yield Case(patterns, partial(_with_product, V, r, chosen))
 
 
-def _by_perron_value(V: Rows) -> list[tuple[Number, list[_Block]]]:
-    """The connected blocks A of V, grouped by the largest eigenvalue of AAᵀ."""
-    gram, groups = product(V, transpose(V)), dict[object, tuple[Number, list[_Block]]]()
-    used = [i for i, row in enumerate(V) if any(row)]
+def _blocks(V: Rows) -> Iterator[_Block]:
+    gram, used = product(V, transpose(V)), [i for i, row in enumerate(V) if any(row)]
     for rows in connected_parts(used, ((i, k) for i in used for k in used if gram[i][k])):
         columns = sorted({j for i in rows for j in support(V[i])})
-        block = _Block(rows, columns, [[gram[i][k] for k in rows] for i in rows])
-        value = real_roots(fmpq_mat(block.gram).charpoly().coeffs())[-1]
-        groups.setdefault(identify(value), (value, []))[1].append(block)
-    return list(groups.values())
+        own = [[gram[i][k] for k in rows] for i in rows]
+        yield _Block(rows, columns, own, sorted(map(sum, own)))
 
 
 def _without_product(V: Rows, r: int) -> Iterator[Cell]:
@@ -63,8 +65,11 @@ def _without_product(V: Rows, r: int) -> Iterator[Cell]:
         yield _cell(components, dimension, saddles=any(map(any, V)))
 
 
-def _with_product(V: Rows, r: int, value: Number, blocks: tuple[_Block, ...]) -> Iterator[Cell]:
-    w, h = _perron_pair(V, value, blocks)
+def _with_product(V: Rows, r: int, blocks: tuple[_Block, ...]) -> Iterator[Cell]:
+    values = [real_roots(fmpq_mat(block.gram).charpoly().coeffs())[-1] for block in blocks]
+    if any(compare(values[0], other) for other in values[1:]):
+        return
+    w, h = _perron_pair(V, values[0], blocks)
     R = [[v - a * b for v, b in zip(row, h, strict=True)] for row, a in zip(V, w, strict=True)]
     misfit, inner_misfit = any(map(any, R)), any(any(R[i]) for i in support(w))
     for count in range(1, r + 1):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from nmfsym.algebraic import Number
 from nmfsym.linear import Rows, Vector, product, transpose
@@ -98,7 +99,7 @@ class Cell:
     def H(self) -> Rows:
         return [h for _, h in self.components]
 
-    @property
+    @cached_property
     def product(self) -> Rows:
         return product(self.W, self.H)
 

@@ -45,6 +45,7 @@ def by_raw_equations(problem):
         ("1 0 2", 2),
         ("1; 2", 3),
         ("3 4 0; 0 0 5; 0 0 0", 1),
+        ("2 1 0; 1 0 0; 0 0 2", 1),  # the bounds on the two Perron values overlap
         pytest.param("1 0 0; 0 1 0; 0 0 1", 2, marks=pytest.mark.slow),
         pytest.param("1 1 0; 0 0 1; 0 0 1", 2, marks=pytest.mark.slow),
         pytest.param("1 0; 0 1", 3, marks=pytest.mark.slow),

@@ -1,5 +1,6 @@
 """Check the input, and run the cases of the enumeration until they or the time run out."""
 
+import math
 import time
 from collections.abc import Generator
 from concurrent.futures import Executor
@@ -21,7 +22,7 @@ from nmfsym.kkt import REACH, Case, Finding, Problem, plan, settle, within_reach
 
 MAX_DIGITS = 400  # of a numerator or a denominator: enough for every float
 _SECONDS_ALONE = 1.0  # about what it costs to start workers
-_SHORT_BITS = 64
+_SHORT_BITS = 80
 
 
 def kkt(
@@ -86,7 +87,8 @@ def _outcomes(
 
 def _has_short_entries(problem: Problem) -> bool:
     numbers = [*(entry for row in problem.V for entry in row), problem.C or fmpq(0)]
-    return all(number.height_bits() <= _SHORT_BITS for number in numbers)
+    denominator = math.lcm(*(int(number.q) for number in numbers))
+    return max(denominator, max(numbers) * denominator) < 2**_SHORT_BITS
 
 
 def _problem(V: Any, rank: Any, simplex: Any) -> Problem:

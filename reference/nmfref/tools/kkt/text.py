@@ -121,7 +121,7 @@ def _long_values(families: tuple["Family", ...]) -> Iterator[str]:
 
 
 def _product(family: "Family") -> str:
-    rows = [[(x, _decimal(x, 4)) for x in row] for row in family._finding.product]
+    rows = [[(x, _decimal(x, 4)) for x in row] for row in family._finding.sample.product]
     exact = all(_is_exactly(x, text) for row in rows for x, text in row)
     entries = "; ".join(" ".join(text for _, text in row) for row in rows)
     return f"WH {'=' if exact else '≈'} [{entries}]"

@@ -1,0 +1,102 @@
+"""The reach of `kkt`: `python benchmarks/kkt.py`, with `--all` for the sizes past the targets.
+
+Times are of the whole command, start-up and JSON included, on this machine's cores. Each row is
+the slowest of its matrices. The peer is `sympy.solve`, on the full support of one rank-1 problem.
+"""
+
+import json
+import multiprocessing
+import subprocess
+import sys
+import time
+
+import numpy as np
+import sympy
+
+import nmfref
+
+PEER_V = sympy.Matrix([[5, 1, 2], [1, 4, 1], [3, 1, 6]])
+PEER_SECONDS = 30
+
+# rank, shape, the values of C (None is the orthant), and the target in seconds
+Problem = tuple[int, tuple[int, int], tuple[str | None, ...], int | None]
+TARGETS: list[Problem] = [
+    (1, (8, 8), (None,), 5),
+    (2, (2, 2), (None,), 5),
+    (2, (2, 3), (None,), 5),
+    (2, (3, 2), (None,), 5),
+    (2, (3, 3), (None,), 30),
+    (1, (3, 3), ("auto", "3"), 30),
+    (2, (2, 2), ("auto", "3"), 30),
+]
+BEYOND: list[Problem] = [
+    (1, (12, 12), (None,), None),
+    (2, (3, 4), (None,), None),
+    (2, (3, 5), (None,), None),
+    (2, (3, 6), (None,), None),
+    (3, (2, 3), (None,), None),
+    (1, (4, 4), ("auto", "3"), None),
+]
+
+
+def matrices(shape: tuple[int, int]) -> dict[str, np.ndarray]:
+    rng = np.random.default_rng(0)
+    generic = rng.integers(1, 10, shape)
+    return {
+        "random": generic,
+        "with zeros": generic * (rng.random(shape) < 0.7),
+        "identity": np.eye(*shape, dtype=int),
+        "all ones": np.ones(shape, dtype=int),
+    }
+
+
+def run(V: np.ndarray, rank: int, C: str | None) -> tuple[float, dict]:
+    text = "; ".join(" ".join(map(str, row)) for row in V)
+    command = [sys.executable, "-m", "nmfref", "kkt", text, "--rank", str(rank), "--json"]
+    begun = time.perf_counter()
+    done = subprocess.run(command + (["--simplex", C] if C else []), stdout=subprocess.PIPE)
+    return time.perf_counter() - begun, json.loads(done.stdout)
+
+
+def row(rank: int, shape: tuple[int, int], sums: tuple[str | None, ...], target: int | None) -> str:
+    runs = [(*run(V, rank, C), name) for name, V in matrices(shape).items() for C in sums]
+    seconds, result, name = max(runs, key=lambda outcome: outcome[0])
+    cells = [
+        f"{'NMF' if sums == (None,) else 'Simplex'}, rank {rank}",
+        "×".join(map(str, shape)),
+        f"{sum(outcome[1]['complete'] for outcome in runs)} of {len(runs)}",
+        f"{seconds:.1f} s",
+        f"{target} s" if target else "",
+        f"{name}, {len(result['families']):,} families",
+    ]
+    return f"| {' | '.join(cells)} |"
+
+
+def solve_one_support() -> float:
+    unknowns = sympy.symbols("a b x y z")
+    F = sum(e**2 for e in PEER_V - sympy.Matrix([1, *unknowns[:2]]) * sympy.Matrix([unknowns[2:]]))
+    begun = time.perf_counter()
+    sympy.solve([F.diff(x) for x in unknowns], unknowns)
+    return time.perf_counter() - begun
+
+
+def beside_sympy() -> str:
+    nmfref.kkt([[1]], 1)  # imports
+    begun = time.perf_counter()
+    nmfref.kkt(PEER_V, 1)
+    ours = time.perf_counter() - begun
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        try:
+            seconds = pool.apply_async(solve_one_support).get(PEER_SECONDS)
+            theirs = f"takes {seconds:.1f} s on one support, {seconds / ours:,.0f} times as long"
+        except multiprocessing.TimeoutError:
+            theirs = f"does not finish one support in {PEER_SECONDS} s"
+    return f"`kkt` does all of a 3×3 at rank 1 in {ours * 1e3:.0f} ms. `sympy.solve` {theirs}."
+
+
+if __name__ == "__main__":
+    print("| Problem | Size | Complete | Slowest | Target | The slowest matrix |")
+    print("|---|---|---|---|---|---|")
+    for problem in TARGETS + BEYOND * ("--all" in sys.argv):
+        print(row(*problem), flush=True)
+    print(f"\n{beside_sympy()}")
