@@ -6,6 +6,7 @@ Throughout `nmfsym` the unknowns are ordered x = (W row by row, then H row by ro
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from itertools import compress
 from typing import Any
 
 import sympy
@@ -62,9 +63,8 @@ def evaluate(polynomial: PolyElement, values: Sequence[Any]) -> Any:
     total = 0 * values[0]
     for exponents, coefficient in polynomial.items():
         term = int(coefficient)
-        for value, exponent in zip(values, exponents, strict=True):
-            if exponent:
-                term = term * value**exponent
+        for value, exponent in compress(zip(values, exponents, strict=True), exponents):
+            term = term * value**exponent
         total = total + term
     return total
 
