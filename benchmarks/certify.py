@@ -23,10 +23,10 @@ from nmfref import certify, kkt
 
 
 def planted(n: int, m: int, r: int) -> Any:
-    """Factors with a third of their entries positive, and uniform noise."""
+    """Factors with a third of their entries positive, and Poisson noise."""
     rng = np.random.default_rng(0)
     W, H = (rng.random(shape) * (rng.random(shape) < 1 / 3) for shape in ((n, r), (r, m)))
-    return W @ H + rng.random((n, m)) / 2
+    return rng.poisson(5 * W @ H).astype(float)
 
 
 def word_counts(n: int, m: int, r: int, density: float) -> Any:
@@ -91,9 +91,8 @@ def main() -> None:
         found, seconds = timed(work)
         memory = "" if prove else megabytes(work, V)  # tracemalloc does not see Arb's memory
         verdict = f"{found.verdict}, {found.rigor}"
-        print(
-            f"| {name} | {verdict} | {seconds:.2g} s | {memory} | {seconds / peer:.2f}× | {target} |"
-        )
+        times = f"{seconds:.3g} s | {memory} | {seconds / peer:.2f}×"
+        print(f"| {name} | {verdict} | {times} | {target} |")
     counts = against_kkt(50)
     print(
         f"\nOf {counts.total()} sample points that `kkt` lists for 50 random instances, "

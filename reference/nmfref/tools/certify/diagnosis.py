@@ -7,6 +7,7 @@ import numpy as np
 
 from nmfref.tools.certify.frame import Frame
 from nmfref.tools.certify.point import RESIDUAL_NOISE, Array, Point, norm
+from nmfref.tools.certify.svd import svd_bound
 
 LOCKED = 1e-6  # an entry this far below its best value is one that multiplication barely moves
 MOST_NAMED = 5
@@ -51,7 +52,7 @@ def diagnose(frame: Frame, point: Point, tol: float) -> Diagnosis:
         "parallel, so they act as one. Start from factors that differ."
         for group in groups
     ]
-    bound, gap = _svd_bound(point)
+    bound, gap = svd_bound(point)
     return Diagnosis(locked, dead, groups, bound, gap, tuple(reasons))
 
 
@@ -104,35 +105,3 @@ def _duplicates(point: Point, angle: float) -> tuple[tuple[int, ...], ...]:
         parallel |= gram >= (1 - min(angle, 1e-3) ** 2 / 2) * np.outer(norms, norms)
     groups = dict.fromkeys(tuple((live[row] + 1).tolist()) for row in parallel if row.sum() > 1)
     return tuple(groups)
-
-
-def _svd_bound(point: Point) -> tuple[float | None, float | None]:
-    """The least relative error at rank r, and how far F/‖V‖² lies above its square."""
-    if point.norm_of_V <= 1e-150:
-        return (None, None) if point.error else (0.0, 0.0)
-    tail = _tail(point)
-    if tail is None:
-        return None, None
-    square = point.norm_of_V**2
-    return float(np.sqrt(tail / square)), max(0.0, (point.error**2 - tail) / square)
-
-
-def _tail(point: Point) -> float | None:
-    """The sum of the squares of V's singular values after the r-th."""
-    V, (n, m), r = point.V, point.V.shape, point.x.shape[1]
-    if r >= m:
-        return 0.0
-    if not point.is_sparse and n * m * m <= 200_000_000:
-        return float(np.sum(np.linalg.svd(V, compute_uv=False)[r:] ** 2))
-    if m <= max(200, 2 * r):
-        gram = (V.T @ V).toarray() if point.is_sparse else V.T @ V
-        return max(0.0, float(np.linalg.eigvalsh(gram)[:-r].sum()))
-    from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
-
-    gram = LinearOperator((m, m), lambda v: V.T @ (V @ v), dtype=float)
-    start = np.random.default_rng(0).standard_normal(m)
-    try:
-        values = eigsh(gram, r, v0=start / point.norm_of_V, maxiter=100, return_eigenvectors=False)
-    except ArpackError:
-        return None
-    return max(0.0, point.norm_of_V**2 - float(values.sum()))

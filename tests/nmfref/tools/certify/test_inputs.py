@@ -135,6 +135,14 @@ def test_the_svd_bound(shape, sparse):
     assert found.svd_gap == pytest.approx(error**2 - bound**2, rel=1e-10)
 
 
+@pytest.mark.parametrize(("copies", "rest"), [(8, 1), (3, 0)])
+def test_the_svd_bound_counts_every_copy_of_a_singular_value(copies, rest):
+    diagonal = np.concatenate([[2.0] * copies, rest * np.linspace(1, 1.9, 300)])
+    ones = np.ones((len(diagonal), 8))
+    found = certify(csr_array(np.diag(diagonal)), ones, ones.T)
+    assert found.svd_bound**2 == pytest.approx(1 - 4 * copies / np.sum(diagonal**2), abs=1e-12)
+
+
 def test_a_zero_gap_in_floats_is_reported_but_proves_nothing():
     found = certify(*singular_pair(V, 0))
     assert "meets the SVD bound" in " ".join(found.reasons)
