@@ -22,6 +22,7 @@ AWKWARD = [
     *("0", "1", "2019", "1.5", "1,5", "1e5", "1/2", "nan", "NA", "", " ", " a", "id", "Total"),
     *("=1+1", "+a", "-a", "@a", "'", "'a", "''=a", '"', "#a", "% a", "a;1", "a\t1", "a\n1,2"),
     *("a\r", "sep=;", "[1]", "{}", "----", "```", "5 kg", "TRUE", "name", "\ufeffa", "é", "a 1"),
+    "%%MatrixMarket matrix",
 ]
 LABELS = st.sampled_from(AWKWARD) | st.text(st.characters(codec="utf-8", exclude_characters="\0"))
 MANY = settings(max_examples=4 * settings.default.max_examples)

@@ -60,8 +60,8 @@ def matrix_csv(
     `read_matrix` needs no option to get the same entries and labels back.
     """
     lines = [[_number(entry) for entry in row] for row in rows]
-    under_a_name = bool(column_labels) and not row_labels  # which may be `id`
-    if lines and integers(lines[0][:1]) and (under_a_name or _could_be_labels(lines)):
+    # Whole numbers pass for labels by their pattern, or under a name such as `id`.
+    if lines and integers(lines[0][:1]) and (column_labels or _could_be_labels(lines)):
         lines[0][0] = f"+{lines[0][0]}"  # the same number, but no program writes a label so
     if row_labels:
         lines = [[_label(name), *line] for name, line in zip(row_labels, lines, strict=True)]

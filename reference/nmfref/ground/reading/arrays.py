@@ -81,4 +81,6 @@ def checked_sparse(matrix: Any, request: Request) -> InputMatrix:
     """SciPy trusts the indices in a file, and would write outside its arrays for wrong ones."""
     if hasattr(matrix, "check_format"):
         matrix.check_format(full_check=True)
+        if (matrix.indptr[1:] < matrix.indptr[:-1]).any():  # unchecked where the last is 0
+            raise request.error("its sparse indices are out of order")
     return as_matrix(matrix, request.title)

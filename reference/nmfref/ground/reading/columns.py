@@ -42,7 +42,26 @@ def split_columns(header: list[Record], body: Sample, request: Request) -> Colum
         data = [j for j in data if not drops_total(names[j], request, header[-1].line, j)]
     if not data:
         raise request.error("no column is left for the matrix")
+    if names and request.options.row_names is None:
+        _check_further_indices(names, data, body, request)
     return Columns(data, labels, only_text, [names[j] for j in data] if names else None)
+
+
+def _check_further_indices(
+    names: list[str], data: list[int], body: Sample, request: Request
+) -> None:
+    """A frame that was saved twice, or has both a name and an id, has a second index."""
+    for j in data:
+        if _INDEX.fullmatch(names[j].strip()) and integers(body.column(j)):
+            if j != data[0]:
+                request.note(f"took column {j + 1} as data, though it is named {shown(names[j])}")
+                continue
+            more, fewer = (request.option("row_names", j - body.margin + k) for k in (1, 0))
+            raise request.error(
+                f"cannot tell whether the column {shown(names[j])} holds labels. Give {more} if "
+                f"it does, or {fewer} if it holds data",
+                column=j,
+            )
 
 
 def _names(header: list[Record], body: Sample, request: Request) -> list[str] | None:

@@ -8,7 +8,7 @@ from nmfref.ground.reading.delimiters import split
 from nmfref.ground.reading.request import Request, Skipped, shown
 
 COMMENT = re.compile(r"\s*(?:#(?![,;]\w)|%(?![,;]\w)|//)")
-_DECORATION = re.compile(r"\s*(?:```.*|[|+: ]*[-=]{4}[-=|+: ]*|\|[-|: ]*-{3}[-|: ]*|\x1a)\s*")
+_DECORATION = re.compile(r"\s*+(?:```.*+|[|+: ]*+[-=]{4}[-=|+: ]*+|\|[: ]*+--[-|: ]*+|\x1a)\s*+")
 SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[\s,;]*', re.IGNORECASE)  # for Excel
 _OCTAVE = re.compile(r"# (name: |type: (?:sparse|diagonal|permutation)|ndims: )")
 

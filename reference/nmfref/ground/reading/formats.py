@@ -9,7 +9,7 @@ from nmfref.ground.errors import InputError
 from nmfref.ground.matrix import InputMatrix
 from nmfref.ground.reading.arrays import read_npy, read_npz
 from nmfref.ground.reading.decoding import decoded_lines
-from nmfref.ground.reading.json_file import read_json
+from nmfref.ground.reading.json_file import read_json, without_remarks
 from nmfref.ground.reading.literal import is_literal, read_literal
 from nmfref.ground.reading.market import read_market
 from nmfref.ground.reading.matlab import is_matlab, read_matlab
@@ -30,6 +30,7 @@ _UNREAD = {
     rb"(?i)\s*<(?:!doctype|html|\?xml)": "an HTML or XML page: save the table as CSV",
     rb"version https://git-lfs": "a Git LFS pointer: fetch the file with git lfs pull",
 }
+_MARKET = re.compile(r'^[^"\n]*%matrixmarket\s', re.IGNORECASE | re.MULTILINE)
 _JSON = re.compile(r'\s*(?:\{\s*["}]|\[\s*[\[\]{"\d-])')
 # Python and MATLAB print matrices in brackets too, and a literal may come through a pipe.
 _TYPED = re.compile(r"\s*(?:\[[-+\d\s.,;/eE\[\]]*\]|[-+\d./eE]+ +\d[-+\d ./eE]*;[-+\d .;/eE]*)\s*")
@@ -70,9 +71,10 @@ def _read_file(source: Source, request: Request) -> InputMatrix:
         return read_matlab(source, request)
     with decoded_lines(source, request) as lines:
         start = lines.glance(_GLANCE)
-    if start.lstrip().lower().startswith(("%%matrixmarket", "%matrixmarket")):
+    if _MARKET.search(start[:1000]):  # its triples must never pass for a table
         return read_market(source, request)
-    if len(start) < _GLANCE and _TYPED.fullmatch(start) and not request.options.delimiter:
+    whole, start = len(start) < _GLANCE - 1, without_remarks(start)
+    if whole and _TYPED.fullmatch(start) and not request.options.delimiter:
         return read_literal(start, request)
     if _JSON.match(start):
         return read_json(source, request)

@@ -2,7 +2,9 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
 
+from nmfref.ground.errors import InputError
 from nmfref.ground.reading.cells import TEXT, Kind, Record
 from nmfref.ground.reading.request import Request, listed
 from nmfref.ground.reading.runs import Suspicion, counts_from, integers, is_count, suspicion
@@ -18,6 +20,8 @@ def split_header(sample: Sample, request: Request) -> tuple[list[Record], Sample
     count = request.options.header
     if count is None:
         count = int(_is_header(sample.records[0], sample.after(1), request))
+    elif count and request.options.skip is None and sample.records[0].line > 1:
+        _check_header_was_not_skipped(sample, request)
     header, body = sample.records[:count], sample.after(count)
     if not body.records:
         raise request.error("there are no numbers under the header")
@@ -26,6 +30,22 @@ def split_header(sample: Sample, request: Request) -> tuple[list[Record], Sample
         request.note(f"took {place} as a header ({listed(record.filled)})")
     _check_first_row(body, header, request)
     return header, body
+
+
+def _check_header_was_not_skipped(sample: Sample, request: Request) -> None:
+    """The header that the user means may have gone as a title or a comment, such as `# a,b`."""
+    record = sample.records[0]
+    try:
+        if _is_header(record, sample.after(1), replace(request, notes=[])):
+            return
+    except InputError:
+        return  # this is the doubt that the option settles
+    raise request.error(
+        f"this looks like data ({listed(record.filled)}), and the lines above it were skipped. "
+        f"Give {request.option('skip', record.line - 1)} too if it is the header, or else "
+        + request.option("header", False),
+        record.line,
+    )
 
 
 def _check_first_row(body: Sample, header: list[Record], request: Request) -> None:

@@ -1,6 +1,7 @@
 """JSON: a list of rows, named matrices (as `--json` prints W and H), or a pandas frame."""
 
 import json
+import re
 from collections import Counter
 from dataclasses import replace
 from typing import Any
@@ -15,6 +16,7 @@ from nmfref.ground.reading.request import Request, listed, shown
 from nmfref.ground.reading.source import Source, check_size
 from nmfref.ground.reading.table import read_table
 
+_REMARKS = re.compile(r"(?:\s*+(?:#|//|```)[^\r\n]*+)+")
 _FORMAT = 1  # of the objects that the commands print
 
 
@@ -22,13 +24,19 @@ def read_json(source: Source, request: Request) -> InputMatrix:
     request.heed_only("JSON", "variable", "encoding", "row_names", "totals", "decimal")
     check_size(source.size, request, limits.MAX_DOCUMENT_BYTES)
     with decoded_lines(source, request) as lines:
-        value = _parse(lines.glance(source.size), request)
+        value = _parse(without_remarks(lines.glance(source.size)), request)
     request.unit = "row"
     if isinstance(value, dict):
         return _from_object(value, request)
     if value and all(isinstance(row, dict) for row in value):
         return _from_records(value, request)
     return _from_rows(value, request)
+
+
+def without_remarks(text: str) -> str:
+    """Blank the comment lines at the top, and a code fence. Each line keeps its number."""
+    end = match.end() if (match := _REMARKS.match(text)) else 0
+    return "\n" * text.count("\n", 0, end) + text[end:].rstrip().removesuffix("```")
 
 
 def _parse(text: str, request: Request) -> Any:

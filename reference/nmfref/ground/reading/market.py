@@ -14,7 +14,7 @@ from nmfref.ground.numbers import parse_number, ratio_string
 from nmfref.ground.reading.decoding import Lines, decoded_lines
 from nmfref.ground.reading.entries import Entries
 from nmfref.ground.reading.request import Request, shown
-from nmfref.ground.reading.source import Source
+from nmfref.ground.reading.source import Source, count_lines
 
 _BANNER = re.compile(
     r"%%?matrixmarket\s+matrix\s+(coordinate|array)\s+"
@@ -33,6 +33,7 @@ class _Header:
 
 def read_market(source: Source, request: Request) -> InputMatrix:
     request.heed_only("a Matrix Market file", "encoding")
+    count_lines(source, limits.MAX_ENTRIES, request)
     with decoded_lines(source, request) as lines:
         banner = next(line for line in lines if line.strip())
         rows = (line.split() for line in lines if line.strip() and line.lstrip()[0] != "%")

@@ -1,9 +1,9 @@
 """MATLAB's .mat files up to version 7, through SciPy."""
 
+import io
 import struct
 import warnings
 import zlib
-from collections.abc import Iterator
 
 from nmfref.ground import limits
 from nmfref.ground.matrix import InputMatrix
@@ -14,7 +14,9 @@ from nmfref.ground.reading.source import Source, check_size, parsing
 _NUMERIC = {"double", "single", "logical", "sparse"} | {
     f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)
 }
-_COMPRESSED = 15  # the type of a data element
+# The types of a data element: integers, floats and UTF-8, or a packed variable.
+_PLAIN_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16}
+_COMPRESSED = 15
 
 
 def is_matlab(head: bytes) -> bool:
@@ -35,20 +37,20 @@ def read_matlab(source: Source, request: Request) -> InputMatrix:
 
     request.heed_only("a .mat file", "variable")
     with parsing(".mat file", request), warnings.catch_warnings(action="ignore"):
-        if not _is_version_4(source.head(128)):
-            check_size(max(_declared_sizes(source), default=0), request)
-        source.head(0)
+        head = source.head(128)
         contents = whosmat(source.file)
         name = _choose(contents, request)
-        shape, kind = next((shape, kind) for key, shape, kind in contents if key == name)
+        index = [key for key, _, _ in contents].index(name)
+        _, shape, kind = contents[index]
         # SciPy calls a sparse matrix of truth values logical, as it does a full one.
         limits.check_shape(shape, request.title, 0 if kind in ("sparse", "logical") else None)
-        source.head(0)
-        value = loadmat(source.file, variable_names=[name], spmatrix=False)[name]
-        return checked_sparse(value, request)
+        file = source.file if _is_version_4(head) else _file_of_one(source, index, request)
+        file.seek(0)
+        return checked_sparse(loadmat(file, variable_names=[name], spmatrix=False)[name], request)
 
 
 def _choose(contents: list[tuple[str, tuple[int, ...], str]], request: Request) -> str:
+    contents = [item for item in contents if not item[0].startswith("__")]  # MATLAB's own
     numeric = {name: shape for name, shape, kind in contents if kind in _NUMERIC}
     if contents and not numeric:
         raise request.error(
@@ -64,16 +66,33 @@ def _choose(contents: list[tuple[str, tuple[int, ...], str]], request: Request) 
     return name
 
 
-def _declared_sizes(source: Source) -> Iterator[int]:
-    """The bytes that each variable will unpack to. A sparse one's shape does not tell."""
-    tag = "<2I" if source.head(128).endswith(b"IM") else ">2I"
-    position = 128
-    while position + 8 <= source.size:
-        source.file.seek(position)
-        kind, size = struct.unpack(tag, source.file.read(8))
-        position += 8 + size
-        if position > source.size + 8:  # the last may lack its padding
-            raise EOFError("it is cut short")
-        if kind == _COMPRESSED:
-            size = struct.unpack(tag, zlib.decompressobj().decompress(source.file.read(1024), 8))[1]
-        yield size
+def _file_of_one(source: Source, index: int, request: Request) -> io.BytesIO:
+    """A file with that variable alone, unpacked within the limit and with its parts checked."""
+    head = source.head(128)
+    tag = struct.Struct("<2I" if head.endswith(b"IM") else ">2I")
+    size = len(head)
+    for _ in range(index + 1):
+        source.file.seek(size, io.SEEK_CUR)
+        kind, size = tag.unpack(source.file.read(tag.size))
+    content = source.file.read(min(size, source.size))
+    if kind == _COMPRESSED:
+        unpacker = zlib.decompressobj()
+        kind, size = tag.unpack(unpacker.decompress(content, tag.size))
+        content = unpacker.decompress(unpacker.unconsumed_tail, check_size(size, request) + 8)
+        if not unpacker.eof:  # and so its checksum has not been met
+            raise ValueError("a packed variable does not end where it should")
+    _check_parts(content, tag)
+    return io.BytesIO(b"".join((head, tag.pack(kind, size), content)))
+
+
+def _check_parts(content: bytes, tag: struct.Struct) -> None:
+    """SciPy believes the length of each part, and a wrong type crashes the whole process."""
+    position = 0
+    while position + tag.size <= len(content):
+        kind, size = tag.unpack_from(content, position)
+        if kind >> 16:  # a small part is packed into its own tag
+            kind, size = kind & 0xFFFF, 0
+        position += tag.size + size
+        if kind not in _PLAIN_TYPES or position > len(content):
+            raise ValueError("a variable is damaged or cut short")
+        position += -size % 8

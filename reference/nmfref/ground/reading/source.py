@@ -18,6 +18,7 @@ from nmfref.ground.errors import InputError
 from nmfref.ground.reading.request import Request
 
 _CHUNK = 1 << 20
+_ABOVE_THE_DATA = 100  # lines allowed for titles, comments and a header
 _PACKED: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"\xfd7zXZ\0": lzma}
 _PACKED |= {b"BZh%d1AY&SY" % level: bz2 for level in range(1, 10)}
 
@@ -75,6 +76,19 @@ def check_size(size: int, request: Request, limit: int | None = None) -> int:
     if size > limit:
         raise request.error(f"it holds more than {limit:,} bytes, the limit for such a file")
     return size
+
+
+def count_lines(source: Source, limit: int, request: Request) -> int:
+    """Refuse far too many lines before any is parsed. A file too small to matter counts as 0."""
+    if source.size < min(limit, limits.MAX_ENTRIES):
+        return 0
+    source.file.seek(0)
+    feeds = returns = 0
+    for chunk in _chunks(source.file, request):
+        feeds, returns = feeds + chunk.count(b"\n"), returns + chunk.count(b"\r")
+    if (lines := max(feeds, returns)) > limit + _ABOVE_THE_DATA:
+        raise request.error(f"it has {lines:,} lines, past the limit of {limit:,}")
+    return lines
 
 
 def unpacked_size(archive: zipfile.ZipFile) -> int:

@@ -13,7 +13,7 @@ from nmfref.ground.reading.decoding import Lines, decoded_lines
 from nmfref.ground.reading.delimiters import find_delimiter, split
 from nmfref.ground.reading.request import Request
 from nmfref.ground.reading.runs import SAMPLE
-from nmfref.ground.reading.source import Source
+from nmfref.ground.reading.source import Source, count_lines
 from nmfref.ground.reading.table import TABLE_OPTIONS, read_table
 
 _OPENING_QUOTE = re.compile(r'(?:^|[\t;|, ])"')
@@ -21,27 +21,15 @@ _OPENING_QUOTE = re.compile(r'(?:^|[\t;|, ])"')
 
 def read_text(source: Source, request: Request) -> InputMatrix:
     request.heed_only("text", *TABLE_OPTIONS, "comments", "delimiter", "encoding")
-    rows = _count_lines(source, request)
+    rows = count_lines(source, limits.MAX_SIDE, request)
+    if source.size < 2 * limits.MAX_ENTRIES:
+        rows = 0  # whatever its lines, the file is too short to pass the limit on entries
     request.delimiter = request.options.delimiter or _guess_delimiter(source, request)
     with decoded_lines(source, request) as lines:
         matrix = read_table(_records(lines, request.delimiter, request), request, rows)
     if request.delimiter == "," and not (request.options.delimiter or request.options.decimal):
         _note_two_columns(matrix, request)
     return matrix
-
-
-def _count_lines(source: Source, request: Request) -> int:
-    """About how many rows there are, in a file large enough to be past a limit; otherwise 0."""
-    if source.size < 2 * min(limits.MAX_SIDE, limits.MAX_ENTRIES):
-        return 0
-    source.head(0)
-    feeds = returns = 0
-    while chunk := source.file.read(1 << 20):
-        feeds, returns = feeds + chunk.count(b"\n"), returns + chunk.count(b"\r")
-    lines = max(feeds, returns)
-    if lines > limits.MAX_SIDE + SAMPLE:
-        raise request.error(f"it has {lines:,} lines, past the limit of {limits.MAX_SIDE:,}")
-    return lines if source.size >= 2 * limits.MAX_ENTRIES else 0
 
 
 def _guess_delimiter(source: Source, request: Request) -> str:

@@ -35,8 +35,7 @@ def measure(records: list[Record], request: Request) -> Sample:
         last = records[-1]
         hint = f". If those are not its cells, give {request.option('delimiter', 'SIGN')}"
         raise request.error(
-            f"found no numbers, only text such as {listed(last.filled)}"
-            + hint * bool(request.delimiter),
+            f"found no numbers, only text ({listed(last.filled)})" + hint * bool(request.delimiter),
             last.line,
         )
     width = max(numbers, key=lambda length: (numbers[length], length))

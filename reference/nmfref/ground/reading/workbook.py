@@ -9,8 +9,8 @@ from typing import Any
 
 from nmfref.ground import limits
 from nmfref.ground.matrix import InputMatrix
-from nmfref.ground.reading.cells import Record
-from nmfref.ground.reading.request import Request, shown
+from nmfref.ground.reading.cells import Kind, Record, kind_of
+from nmfref.ground.reading.request import Request, listed, shown
 from nmfref.ground.reading.source import Source, check_size, parsing, unpacked_size
 from nmfref.ground.reading.table import TABLE_OPTIONS, read_table
 
@@ -48,14 +48,18 @@ def _rows(sheet: Any) -> Iterator[tuple[Any, ...]]:
 def _choose(book: Any, request: Request) -> str:
     names, wanted = [sheet.title for sheet in book.worksheets], request.options.sheet
     if wanted is None:
-        names = [name for name in names if _has_content(book[name])]
+        if others := [name for name in names if not _has_number(book[name])]:
+            request.note(f"passed over the sheets with no number in them ({listed(others)})")
+        names = [name for name in names if name not in others]
     elif wanted not in names and wanted in map(str, range(1, len(names) + 1)):
         return names[int(wanted) - 1]
     return request.choose("sheet", names)
 
 
-def _has_content(sheet: Any) -> bool:
-    return any(row.count(None) < len(row) for row in islice(_rows(sheet), _LAST_ROW))
+def _has_number(sheet: Any) -> bool:
+    rows = (row for row in islice(_rows(sheet), _LAST_ROW) if row.count(None) < len(row))
+    values = (value for row in rows for value in row if value is not None)
+    return any(_is_formula(value) or kind_of(str(value)) is Kind.NUMBER for value in values)
 
 
 def _records(sheet: Any, source: Source, stack: ExitStack, request: Request) -> Iterator[Record]:

@@ -104,6 +104,8 @@ DENSE = {
     "xlsx": lambda: workbook(Data=A.tolist()),
     "xlsx, numbers as text": lambda: workbook(Data=A.astype(str).tolist()),
     "JSON": lambda: json.dumps(A.tolist(), indent=2).encode("utf-16"),
+    "xlsx, with a sheet of remarks": lambda: workbook(About=[["Run 3"]], Data=A.tolist()),
+    "JSON, copied from a page": lambda: "```json\n// V\n" + json.dumps({"X": A.tolist()}) + "\n```",
     "JSON Lines": lambda: "\n".join(map(json.dumps, A.tolist())),
     "JSON, strings": lambda: json.dumps({"format": 1, "X": A.astype(str).tolist()}),
 }
@@ -198,6 +200,7 @@ def test_the_kinds_of_matrix_market(tmp_path, text, values):
     ("content", "words"),
     [
         (BANNER + "coordinate complex general\n1 1 1\n1 1 1 0\n", "a real matrix"),
+        ("Title\n" + BANNER + "coordinate real general\n2 2 1\n1 1 5\n", "a real matrix"),
         (BANNER + "coordinate real general\n2 2\n", "line 2: expected the numbers"),
         (BANNER + "coordinate real general\n2 2 2\n1 1 5\n", "declares 2 entries, but has 1"),
         (BANNER + "coordinate real general\n2 2 1\n1 1 5\n2 2 5\n", "line 4: it declares only 1"),
@@ -250,6 +253,14 @@ def test_sparse_indices_outside_the_matrix_are_refused(tmp_path):
     parts = {"format": b"csr", "shape": (1, 2), "data": [1.0], "indptr": [0, 1]}
     assert_holds(read(tmp_path, saved(np.savez, indices=[1], **parts)), "0 1")
     assert "not a readable" in refusal(tmp_path, saved(np.savez, indices=[10**9], **parts))
+    parts |= {"shape": (2, 2), "indptr": [0, 10**9, 0]}
+    assert "out of order" in refusal(tmp_path, saved(np.savez, indices=[1], **parts))
+
+
+def test_a_mat_file_that_would_crash_scipy_is_refused(tmp_path):
+    content = bytearray(saved(scipy.io.savemat, {"X": A}))
+    content[-A.nbytes - 8] = 255  # the type of the entries
+    assert "damaged" in refusal(tmp_path, content)
 
 
 def test_a_sheet_is_laid_out_as_a_text_file_is(tmp_path):

@@ -126,6 +126,7 @@ def test_a_slight_doubt_keeps_the_data_and_says_so(tmp_path):
         (",7,8,9\n5,1.5,2,3\n3,4,5,6.5\n", "line 1, column 1", {"header": True}),
         ("x,a,b,c\n1,1.5,2,3\nX,4,5,6.5\n", "column 1", {"row_names": True}),
         ("x,a,b,c\n5kg,1.5,2,3\n6kg,4,5,6.5\n", "column 1", {"row_names": True}),
+        (",Unnamed: 0,a,b,c\n0,0,1.5,2,3\n1,1,4,5,6.5\n", "column 2", {"row_names": 2}),
         (NAMED + "Total,5.5,7,9.5\n", "line 3", {"totals": "drop"}),
         ("a,b,c,Total\n1.5,2,3,6.5\n4,5,6.5,15.5\n", "column 4", {"totals": "drop"}),
     ],
@@ -182,6 +183,17 @@ def test_totals_can_be_kept(tmp_path):
 )
 def test_a_spoiled_row_or_column_is_never_taken_for_labels(tmp_path, content):
     assert any(place in refusal(tmp_path, content) for place in ("line", "column"))
+
+
+@pytest.mark.parametrize("top", ["# a,b,c\n", "Yields\n"])
+def test_a_header_that_was_skipped_does_not_cost_the_first_row(tmp_path, top):
+    assert "skip=1 too" in refusal(tmp_path, top + BODY, header=True)
+    assert_holds(read(tmp_path, top + BODY, header=True, skip=1), "4 5 6.5")
+    assert_holds(read(tmp_path, top + "2019,2020,2021\n" + BODY, header=True), VALUES)
+
+
+def test_an_id_among_the_data_is_noted(tmp_path):
+    assert "column 2 as data" in notes(read(tmp_path, "a,userId\n5,17\n7,3\n"))
 
 
 def test_no_means_no(tmp_path):
