@@ -47,6 +47,8 @@ _COMMON = [
     Recipe("all-53-bits", "narrow-type", (4, 3, 2), bits=53),
 ]
 _DEGENERATE = [
+    Recipe("zeros-held-down", "floor-on-entries", (3, 2, 2), pattern="zeros-held", steps=1),
+    Recipe("zeros-pulled-up", "floor-on-entries", (2, 3, 2), pattern="zeros-pulled", steps=1),
     Recipe("zero-row-and-column", "floor-on-entries", (4, 3, 2), pattern="zero-lines"),
     Recipe("dead-component", "floor-on-entries", (3, 4, 2), pattern="dead"),
     Recipe("vertex", "floor-on-entries", (2, 3, 2), pattern="vertex"),
@@ -69,6 +71,7 @@ _RUNS = [
     for steps, shape in [(0, (2, 3, 2)), (3, (3, 2, 2)), (5, (2, 4, 3)), (12, (4, 3, 2))]
 ] + [
     Recipe("40-steps", "step-count", (3, 2, 2), steps=40, strength=0.2),
+    Recipe("creeping", "step-count", (2, 3, 2), steps=4, strength=2**-24),
     Recipe("150-steps", "step-count", (2, 2, 1), steps=150, strength=0.05),
 ]
 # A guard against zero may move a result of ordinary size by 1e-5, and would hide a small error.

@@ -18,7 +18,7 @@ class Recipe:
     flag: str
     shape: tuple[int, int, int]
     bits: int = 24  # in each entry
-    pattern: str = "positive"  # or zeros, zero-lines, dead, vertex, tiny, lopsided or fitted
+    pattern: str = "positive"  # or tiny, fitted, or one that _apply_pattern knows
     scale: int = 0  # V is multiplied by 4^scale, and factors off the simplex by 2^scale
     strength: float = 0.75  # of a step: the largest fraction of itself that an entry loses
     epsilon: float | None = None  # instead of a strength
@@ -76,6 +76,9 @@ def _apply_pattern(pattern: str, V: Array, W: Array, H: Array, source: random.Ra
         for A in (V, W, H):
             for _ in range(1 + A.size // 5):
                 A.flat[int(source.random() * A.size)] = 0
+    elif pattern in ("zeros-held", "zeros-pulled"):  # ∂F/∂x at the zeros is above 0, or below
+        W[0, 0], H[-1, -1] = 0, 0
+        V *= 2.0**-9 if pattern == "zeros-held" else 8
     elif pattern == "zero-lines":
         V[0], V[:, -1], W[-1] = 0, 0, 0
     elif pattern == "dead":

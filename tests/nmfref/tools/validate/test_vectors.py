@@ -85,7 +85,7 @@ def test_the_files_fit_the_schema_and_a_newer_format_does_not(folder):
 
 def test_the_inputs_are_the_same_on_every_machine(folder):
     inputs = [test["input"] for kind in FUNCTIONS for test in read(folder, kind)["tests"]]
-    assert hashlib.sha256(json.dumps(inputs).encode()).hexdigest()[:16] == "abc6040c2fbf2436"
+    assert hashlib.sha256(json.dumps(inputs).encode()).hexdigest()[:16] == "fb768d1feafa1c0e"
 
 
 @pytest.mark.slow

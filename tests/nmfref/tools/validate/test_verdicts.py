@@ -47,7 +47,9 @@ def test_a_right_implementation_passes(name):
     assert result.precision == ("float32" if "float32" in name else "float64")
 
 
-@pytest.mark.parametrize("name", WRONG)
+@pytest.mark.parametrize(
+    "name", [pytest.param(x, marks=[pytest.mark.slow] * (x == "run, stops at 100")) for x in WRONG]
+)
 def test_a_wrong_implementation_fails_with_its_diagnosis(name):
     kind, function, diagnosis = WRONG[name]
     result = nmfref.validate(kind, function)
