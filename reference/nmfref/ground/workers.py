@@ -164,10 +164,12 @@ def _end_with(parent: int) -> None:
 def _dask(address: str) -> Iterator[Executor]:
     try:
         from distributed import Client, KilledWorker
+        from distributed.comm import get_address_host
     except ImportError:
         raise missing_extra("cluster", "a cluster") from None
-    with _quiet("distributed"), _quiet("tornado"):
+    with _quiet("distributed"), _quiet("distributed.client"), _quiet("tornado"):
         try:
+            get_address_host(address)  # a client with a malformed address never closes
             client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
             raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None

@@ -104,6 +104,7 @@ def test_jobs_in_threads_do_not_share_flints_precision():
         ({"executor": 4}, "must be a concurrent.futures.Executor, not int"),
         ({"executor": ThreadPoolExecutor(), "cluster": "x"}, "not both"),
         ({"cluster": " "}, "address looks like"),
+        ({"cluster": "tcp://127.0.0.1:port"}, "cannot reach a Dask scheduler"),
     ],
 )
 def test_bad_options_are_refused(options, message):

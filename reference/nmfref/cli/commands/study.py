@@ -26,7 +26,7 @@ def study(
     ],
     matrix: Annotated[
         str | None,
-        typer.Argument(metavar="[V]", help="Your matrix, in place of the study's own example."),
+        typer.Argument(metavar="V", help="Your matrix, in place of the study's own example."),
     ] = None,
     rank: Annotated[
         int | None, typer.Option("--rank", "-r", help="The number of components, r.")

@@ -1,5 +1,6 @@
 """`basins`: random starts, counted by the exact family of KKT points that they reach."""
 
+from fractions import Fraction
 from functools import partial
 from typing import Any
 
@@ -12,7 +13,7 @@ from nmfref.tools.studies import portrait
 from nmfref.tools.studies.outcomes import CONFIDENCE, UNSETTLED, by_family, by_value, tally
 from nmfref.tools.studies.result import Findings, Table
 from nmfref.tools.studies.runs import Runs, UnfitSettingsError
-from nmfref.tools.studies.settings import Settings
+from nmfref.tools.studies.settings import Settings, exact_text
 from nmfref.tools.studies.stepping import dense_U, large_step, random_starts, warmed_up
 from nmfsym.kkt import within_reach
 
@@ -65,7 +66,8 @@ def run(settings: Settings, runs: Runs) -> Findings:
         raise UnfitSettingsError(
             f"at this size, take at most {MAX_STORED // ((n + m) * r):,} starts"
         )
-    epsilon = float(settings.step or runs.one("step", partial(first_step, settings)))
+    step = settings.step or Fraction(runs.one("step", partial(first_step, settings)))
+    epsilon = float(step)
     every = range(settings.starts)
     jobs = {
         f"starts-{first}": partial(descend, settings, epsilon, every[first : first + STARTS_A_JOB])
@@ -87,7 +89,7 @@ def run(settings: Settings, runs: Runs) -> Findings:
         for index, (outcome, end) in enumerate(zip(found["outcomes"], ends, strict=True))
     ]
     summary = {
-        "step": epsilon,
+        "step": exact_text(step),
         "enumeration": found["enumeration"],
         "confidence": CONFIDENCE,
         "starts_with_a_rise": sum(end["rose"] for end in ends),
@@ -107,7 +109,7 @@ def _finding(settings: Settings, basins: Table, summary: dict[str, Any]) -> str:
         return sum(row["count"] for row in reached if row[key] is value)
 
     total = sum(row["count"] for row in reached)
-    rule = f"ε {'=' if settings.step else 'up to'} {summary['step']:g}"
+    rule = f"ε {'=' if settings.step else 'up to'} {float(Fraction(summary['step'])):g}"
     text = f"Of {settings.starts:,} starts with {rule}, {total:,} converge"
     if reached and summary["enumeration"] == "out-of-reach":
         text += (

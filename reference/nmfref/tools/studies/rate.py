@@ -15,6 +15,8 @@ from nmfref.tools.studies.stepping import Launch, descent_note, launch
 
 LEAST_DIGITS = 3  # of agreement on 1 − λ, to call a run linear
 MOST_DIGITS = 20  # that a float eigenvector is good for
+FADED = 1e-8  # the factor that a mode has lost on the slowest, once it no longer counts
+ARRIVED = 1e-18
 EXPONENT_SLACK = 0.05  # on p, to call a run 1/t
 
 
@@ -75,7 +77,12 @@ def _linear(
     rate = abs(spectrum.eigenvalue(landscape, limit, slowest, epsilon))
     # Any two rates near 1 share their leading nines, so the digits are counted on 1 − λ.
     agreement = digits_of_agreement(last.decay, 1 - rate, MOST_DIGITS)
-    linear = agreement >= LEAST_DIGITS
+    distance = landscape.norm(last.x - limit)
+    # Modes that are nearly as slow have not faded yet, and the observed rate is a blend of theirs.
+    rivals = [abs(1 - eta * mode.stiffness) for mode in stable if mode is not slowest]
+    rivals = [rival for rival in rivals if rival > rate * FADED ** (1 / max(last.step, 1))]
+    blended = distance < ARRIVED and min(rivals, default=rate) < 1 - last.decay < rate
+    linear = agreement >= LEAST_DIGITS or blended
     figures = {
         "convergence": "linear" if linear else "undecided",
         "observed_rate": mp.nstr(1 - last.decay, 24),
@@ -87,11 +94,11 @@ def _linear(
             f"After {last.step:,} steps the observed rate, {float(1 - last.decay):.8g}, is not the "
             f"{float(rate):.8g} that the Jacobian predicts."
         ), figures
-    distance = power_of_ten(log10(landscape.norm(last.x - limit)))
+    note = f" Other modes ({len(rivals)}) are nearly as slow: go to more digits." if blended else ""
     return (
-        f"Convergence is linear: {last.step:,} steps came within {distance} of the limit, at the "
-        f"rate λ = {float(1 - last.decay):.12g}. The Jacobian's slowest mode predicts 1 − λ to "
-        f"{agreement} digits."
+        f"Convergence is linear: {last.step:,} steps came within {power_of_ten(log10(distance))} "
+        f"of the limit, at the rate λ = {float(1 - last.decay):.12g}. The Jacobian's slowest mode "
+        f"predicts 1 − λ to {agreement} digits.{note}"
     ), figures
 
 

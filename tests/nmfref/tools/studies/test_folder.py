@@ -12,7 +12,7 @@ from support.studies import InProcess, contents, has_ended, python_process, stud
 
 ESCAPE = {"name": "escape", "V": [[1]], "rank": 1, "digits": 24}
 JOBS = 16  # the saddle, and 15 distances
-LONGER = {"name": "escape", "V": [[1]], "rank": 1, "digits": 29, "step": "1/8"}
+LONGER = {"name": "escape", "V": [[1]], "rank": 1, "digits": 29, "step": "1/4"}
 
 
 @pytest.fixture(scope="module")
@@ -21,7 +21,7 @@ def undisturbed():
 
 
 def start_longer(folder):
-    arguments = ["escape", 1, "--rank", 1, "--digits", 29, "--step", "1/8", "--out", folder]
+    arguments = ["escape", 1, "--rank", 1, "--digits", 29, "--step", "1/4", "--out", folder]
     return python_process("-m", "nmfref", "study", *arguments)
 
 

@@ -40,7 +40,7 @@ def test_basins_finds_both_minima_of_the_default_matrix():
 
 
 def test_basins_keeps_the_unconverged_apart():
-    result = study("basins", [[1, 2], [3, 4]], 1, starts=30, steps=500, tol=1e-9)
+    result = study("basins", [[1, 2], [3, 4]], 1, starts=30, steps=300, tol=1e-9)
     family, origin, unconverged = result.tables["basins"]
     assert (family["global_minimum"], origin["second_order"], origin["count"]) == (True, False, 0)
     assert family["objective"] == pytest.approx(15 - math.sqrt(221))

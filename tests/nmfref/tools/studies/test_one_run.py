@@ -53,6 +53,12 @@ def test_neutral_directions_are_left_out():
     assert (result.summary["convergence"], result.summary["neutral_directions"]) == ("linear", 4)
 
 
+def test_modes_of_nearly_the_same_rate_are_still_linear():
+    result = study("rate", [[100, 101, 102, 103]], 1, start=([[1]], [[5, 4, 7, 3]]), digits=20)
+    assert result.summary["digits_of_agreement"] < 3
+    assert (result.summary["convergence"], "nearly as slow" in result.finding) == ("linear", True)
+
+
 def test_a_wrong_prediction_is_not_called_agreement(monkeypatch):
     true = spectrum.eigenvalue
     monkeypatch.setattr(spectrum, "eigenvalue", lambda *arguments: true(*arguments) + 0.001)
