@@ -1,7 +1,7 @@
 """certify beside the solver whose result it judges: `python benchmarks/certify.py`.
 
 Times are CPU seconds, so set OPENBLAS_NUM_THREADS=1. Memory is the peak that the call adds, plus
-its input. `--largest` adds the largest interval proof, which takes minutes.
+its input. `--largest` adds an interval proof at the limit of a million entries.
 """
 
 import sys

@@ -37,6 +37,24 @@ class Curvature:
     spectral_gap: float | None = None
 
 
+class _WithoutOverlap(MatrixFree):
+    """The Hessian on the cone's span, less the terms between two degenerate zeros of one row of x.
+
+    Those are products of rising entries and a Gram entry, so on the cone this form is the smaller.
+    It passes where the span fails only by letting one component cancel another, as happens in
+    the parts of a sparse V that no component touches.
+    """
+
+    def __init__(self, point: Point, cone: Cone, shift: float) -> None:
+        super().__init__(point, cone.free | cone.degenerate, shift)
+        self._zeros = cone.degenerate
+
+    def times(self, d: Array) -> Array:
+        WtW, HHt = (gram - np.diag(np.diag(gram)) for gram in self.point.grams)
+        rise, n = d * self._zeros, self.point.n
+        return super().times(d) - np.vstack([rise[:n] @ HHt, rise[n:] @ WtW]) * self._zeros
+
+
 def noise(point: Point) -> float:
     """The curvature that a residual of this size can feign."""
     return max(LEAST_SHIFT, 10 * point.residual)
@@ -95,9 +113,13 @@ def _with_zeros(on_support: Hessian, cone: Cone, thorough: bool) -> Curvature:
     direction = _hessian(point, span, shift).negative_direction()
     if direction is None:
         return Curvature()
-    direction = _steepest(point, span, shift, direction)
-    for sign in (1, -1):
-        if (found := _search(on_support, cone, sign * direction)) is not None:
+    starts = [_steepest(point, span, shift, direction)]
+    with suppress(NotConverged):
+        if (direction := _WithoutOverlap(point, cone, shift).negative_direction()) is None:
+            return Curvature()
+        starts.append(direction)
+    for start in (sign * start for start in starts for sign in (1, -1)):
+        if (found := _search(on_support, cone, start)) is not None:
             return Curvature(found)
     return _decide(on_support, cone, MOST_EXACT_ZEROS if thorough else MOST_QUICK_ZEROS)
 
@@ -105,7 +127,7 @@ def _with_zeros(on_support: Hessian, cone: Cone, thorough: bool) -> Curvature:
 def _search(on_support: Hessian, cone: Cone, direction: Array) -> Array | None:
     """Hold at zero the degenerate entries that a direction lowers, and look again."""
     point, shift, rising = on_support.point, on_support.shift, cone.degenerate
-    for _ in range(np.clip(on_support.most_solves // 2, 1, 8)):
+    for _ in range(np.clip(on_support.most_solves // 4, 1, 8)):
         rising = rising & (direction > 0)
         clipped = direction * (cone.free | rising)
         if not rising.any():

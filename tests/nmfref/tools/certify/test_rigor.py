@@ -77,7 +77,7 @@ def test_an_exact_test_out_of_time_falls_back_on_floats(monkeypatch):
     monkeypatch.setattr(exact, "MAX_SECONDS", -1)
     found = certify(*HIDDEN_SADDLE)
     assert (found.verdict, found.rigor, found.kkt_residual) == ("saddle", "numerical", 0)
-    assert certify(*with_islands(3)).verdict == "undecided"
+    assert exact.copositive(np.eye(2)) == (False, None)
 
 
 @pytest.mark.parametrize("size", [1e-2, 1e-5, 1e-9, 1e-14, 1e-16, 0])

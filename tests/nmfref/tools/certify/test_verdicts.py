@@ -9,7 +9,7 @@ import pytest
 from scipy.sparse import csr_array
 
 from nmfref import certify
-from nmfref.tools.certify import krylov, schur
+from nmfref.tools.certify import cone, krylov, schur
 from nmfref.tools.certify.witness import Challenger
 from support.certify import (
     HIDDEN_SADDLE,
@@ -101,7 +101,7 @@ def test_every_route_of_the_quick_verdict_agrees(case, route, monkeypatch):
 
 def test_the_quick_verdict_loads_no_algebra_system():
     program = (
-        "import sys, nmfref\n"
+        "import sys, nmfref, nmfref.tools.certify.exact, nmfsym.copositivity\n"
         f"found = nmfref.certify(*{[M.tolist() for M in with_islands(3)]}, prove=False)\n"
         "print(found.verdict, sorted({'sympy', 'z3'} & set(sys.modules)))"
     )
@@ -128,11 +128,22 @@ def test_the_edge_of_copositivity(height, verdict):
     assert (found.verdict, found.degenerate_zeros) == (verdict, 4)
 
 
-def test_many_degenerate_zeros_are_searched_or_left_undecided():
-    assert certify(*inexact(*with_islands(3, 20))).verdict == "second-order"
+@pytest.mark.parametrize(
+    ("height", "verdict"), [(0.5, "second-order"), (3, "second-order"), (6, "saddle")]
+)
+def test_many_degenerate_zeros_are_screened_or_searched(height, verdict):
+    found = certify(*inexact(*with_islands(height, 30)), prove=False)
+    assert (found.verdict, found.degenerate_zeros) == (verdict, 120)
+
+
+def test_degenerate_zeros_that_pass_no_screen_are_decided_while_they_are_few(monkeypatch):
+    def fail(self):
+        raise krylov.NotConverged
+
+    monkeypatch.setattr(cone._WithoutOverlap, "negative_direction", fail)
+    assert certify(*inexact(*with_islands(3, 2)), prove=False).verdict == "second-order"
     assert certify(*inexact(*with_islands(3, 20)), prove=False).verdict == "undecided"
-    assert certify(*inexact(*with_islands(0.5, 30))).verdict == "second-order"
-    assert certify(*inexact(*with_islands(6, 30))).verdict == "saddle"
+    assert certify(*inexact(*with_islands(3, 20))).verdict == "second-order"
     found = certify(*inexact(*with_islands(3, 30)))
     assert (found.verdict, found.local_minimum, found.exit_status) == ("undecided", None, 3)
     assert "120 zeros" in found.reasons[0]
