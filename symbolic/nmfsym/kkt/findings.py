@@ -7,7 +7,7 @@ from functools import cmp_to_key
 from nmfsym.algebraic import Number, compare, identify
 from nmfsym.deadline import OutOfTimeError, check_time, until
 from nmfsym.kkt.model import Case, Cell, Problem, signs
-from nmfsym.linear import Rows, Vector, dot
+from nmfsym.linear import Rows, Vector
 from nmfsym.stationarity import Verdict, examine
 
 
@@ -33,7 +33,7 @@ def settle(problem: Problem, case: Case, deadline: float) -> list[Finding] | Non
             check_time()
             groups: dict[object, list[Cell]] = {}
             for cell in case.cells():
-                key = cell.pattern, identify(_value(problem, cell))
+                key = cell.pattern, identify(cell.value(problem.V))
                 groups.setdefault(key, []).append(cell)
             return [finding for cells in groups.values() for finding in _findings(problem, cells)]
     except OutOfTimeError:
@@ -42,11 +42,6 @@ def settle(problem: Problem, case: Case, deadline: float) -> list[Finding] | Non
 
 def _flat(A: Rows) -> Vector:
     return [entry for row in A for entry in row]
-
-
-def _value(problem: Problem, cell: Cell) -> Number:
-    R = [v - p for v, p in zip(_flat(problem.V), _flat(cell.product), strict=True)]
-    return dot(R, R)
 
 
 def _findings(problem: Problem, cells: list[Cell]) -> list[Finding]:
@@ -59,7 +54,7 @@ def _findings(problem: Problem, cells: list[Cell]) -> list[Finding]:
 
 def _checked(problem: Problem, cell: Cell) -> Finding:
     verdict = examine(problem.shape, _flat(problem.V), _flat(cell.W + cell.H), problem.C)
-    if verdict is None or verdict.value != _value(problem, cell):
+    if verdict is None or verdict.value != cell.value(problem.V):
         raise AssertionError(f"the sample of {cell.pattern} is no KKT point of the stated value")
     if cell.saddles and verdict.second_order:
         raise AssertionError(f"the sample of {cell.pattern} should not be second-order")

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from nmfsym.algebraic import Number
-from nmfsym.linear import Rows, Vector, product, transpose
+from nmfsym.linear import Rows, Vector, dot, product, transpose
 
 Component = tuple[Vector, Vector]
 """A column of W and its row of H. It is live if neither is zero, and dead otherwise."""
@@ -111,6 +111,11 @@ class Cell:
     def scalings(self) -> int:
         """The dimension of a point's orbit under (W_k, H_k) → (t W_k, H_k / t)."""
         return sum(any(w) or any(h) for w, h in self.components)
+
+    def value(self, V: Rows) -> Number:
+        rows = zip(V, self.product, strict=True)
+        R = [v - p for given, fitted in rows for v, p in zip(given, fitted, strict=True)]
+        return dot(R, R)
 
     def transposed(self) -> "Cell":
         return replace(self, components=[(h, w) for w, h in self.components])

@@ -9,10 +9,11 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import combinations_with_replacement, count, product
 
-from nmfsym.algebraic import ONE, Number, approximate, real_roots, square_root
+from nmfsym.algebraic import ONE, Number, approximate, identify, real_roots, square_root
 from nmfsym.deadline import check_time
 from nmfsym.kkt import direct
 from nmfsym.kkt.model import Case, Cell, Component, Pattern, Problem
+from nmfsym.linear import dot
 
 
 def cases(problem: Problem, of_orthant: Iterable[Case]) -> Iterator[Case]:
@@ -32,15 +33,35 @@ def _nonzero_signs(size: int) -> list[str]:
 
 
 def _with_sum(problem: Problem, cells: Callable[[], Iterable[Cell]]) -> Iterator[Cell]:
-    C, unclear = problem.C, set()
+    unclear: dict[Pattern, set[tuple[object, int]]] = {}
     for cell in cells():
-        if cell.dimension == cell.scalings or _has_room(cell, C):
-            yield from _scaled(cell, C)
-        else:  # the sample does not fit, but another point of its cell may
-            unclear.add(cell.pattern)
-    for pattern in sorted(unclear):
-        for cell in direct.on_orthant(problem.V, pattern, C):
-            yield from _scaled(cell, C)
+        if cell.dimension == cell.scalings or _has_room(cell, problem.C):
+            yield from _scaled(cell, problem.C)
+        elif _may_fit(cell, problem.C):
+            value = identify(cell.value(problem.V))
+            unclear.setdefault(cell.pattern, set()).add((value, cell.dimension))
+    for pattern, wanted in unclear.items():
+        yield from _search(problem, pattern, wanted)
+
+
+def _may_fit(cell: Cell, C: Number) -> bool:
+    """Whether another point of a cell that is more than one orbit could have the sum C.
+
+    The sum is at least 2√‖WH‖, and ‖WH‖² = ‖V‖² − F is the same all over the cell. Equality needs a
+    W and an H with one positive entry each, and such a cell is one orbit.
+    """
+    return 16 * sum(dot(row, row) for row in cell.product) < C**4
+
+
+def _search(problem: Problem, pattern: Pattern, wanted: set[tuple[object, int]]) -> Iterator[Cell]:
+    """Go through the cells that fit, until none could add to a wanted value or its dimension."""
+    for cell in direct.on_orthant(problem.V, pattern, problem.C):
+        yield from _scaled(cell, problem.C)
+        if _has_room(cell, problem.C):
+            found = identify(cell.value(problem.V))
+            wanted = {(value, d) for value, d in wanted if value != found or d > cell.dimension}
+            if not wanted:
+                return
 
 
 def _room(cell: Cell, C: Number) -> tuple[Number, Number]:

@@ -107,6 +107,13 @@ def test_below_the_threshold_only_a_corner_of_a_family_fits():
     assert fitted("2.1") == fitted(22) == [0, 0, 0, 1, 1, 1, 2]
 
 
+def test_below_the_threshold_two_copies_of_a_component_fit_only_if_one_is_small():
+    # The least sum is 2√2 (cos θ + sin θ)(√α + √(1 − α)), which is below 3.5 only near a corner.
+    families = listed("0 2; 2 0", 2, "3.5").families
+    both = [f for f in families if f.value == 4 and str(f.pattern) == "W [++; ++]  H [++; ++]"]
+    assert [f.dimension for f in both] == [3]  # θ, α and two scalings, less the sum
+
+
 def test_repeated_singular_values_give_a_family_for_each_set_of_blocks():
     families = listed("3 4 0; 0 0 5", 1).families
     assert sorted((f.value, f.dimension) for f in families) == [(25, 1), (25, 1), (25, 2), (50, 0)]
