@@ -23,6 +23,7 @@ def until(deadline: float) -> Iterator[None]:
         _DEADLINE.reset(token)
 
 
-def check_time() -> None:
-    if time.time() > _DEADLINE.get():
+def check_time(needed: float = 0) -> None:
+    """Raise unless that many seconds are left."""
+    if time.time() + needed > _DEADLINE.get():
         raise OutOfTimeError

@@ -22,6 +22,7 @@ from nmfsym.algebraic.field import (
     root_balls,
     which_root,
 )
+from nmfsym.deadline import check_time
 
 
 def _trimmed(p: Sequence[Number]) -> list[Number]:
@@ -90,6 +91,8 @@ def _roots_over(base: Field, p: list[Number]) -> Iterator[Number]:
         return sum((fmpq_poly([c]).left_shift(powers[1]) for powers, c in terms), fmpq_poly())
 
     shifted = sum(in_t(base.express(c)) * (z - k * t) ** power for power, c in enumerate(p))
+    # A large norm is one long call to FLINT, which nothing in this process could cut short.
+    check_time(needed=1 if base.modulus.degree() * (len(p) - 1) > 16 else 0)
     norm = in_t(base.modulus).resultant(shifted, "t")
     for shift in count():
         N = in_z(norm, shift)

@@ -2,7 +2,7 @@
 
 `plan` divides the KKT points among independent cases. A case yields cells: connected sets of KKT
 points with one zero pattern, on which F is therefore constant. `low_rank` gives the cells whose
-product has rank 0 or 1, `two_rows` and `rank_two` the others, `simplex` carries them onto a
+live components are parallel, `two_rows` and `rank_two` the others, `simplex` carries them onto a
 simplex, and `direct` solves the KKT equations of one pattern as they stand. `settle` runs a case
 and has `nmfsym.stationarity` check its samples, and `merge` gathers the findings into families.
 """

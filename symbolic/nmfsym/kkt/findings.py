@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cmp_to_key
 
-from nmfsym.algebraic import Number, compare, identify
+from nmfsym.algebraic import compare, identify
 from nmfsym.deadline import OutOfTimeError, check_time, until
 from nmfsym.kkt.model import Case, Cell, Problem, signs
 from nmfsym.linear import Rows, Vector

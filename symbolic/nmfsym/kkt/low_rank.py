@@ -1,6 +1,6 @@
-"""The KKT points of the orthant whose product WH is zero or has rank one.
+"""The KKT points of the orthant whose live components, if any, are parallel in W or in H.
 
-A product of rank one is whᵀ, for a Perron pair of some connected blocks of V that share their
+Their product is then whᵀ, for a Perron pair of some connected blocks of V that share their
 largest singular value. With R = V − WH, a dead component is (0, g) with Rg = 0, or its transpose.
 Live components share w and split h into parts g with Rg = 0, or the transpose of that. All these
 conditions are linear.

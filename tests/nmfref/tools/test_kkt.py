@@ -200,6 +200,8 @@ def test_match():
         result.match([[1, 0]], [[1, 0]])
     huge = nmfref.kkt([[2e200]], 1, executor=Inline())
     assert huge.match([[2e100]], [[1e100]]) is huge.families[0]
+    wide = nmfref.kkt([[1]], 1, simplex=10**78, executor=Inline())  # its saddle's value is no float
+    assert wide.match([[1e78]], [[1e-78]]) is wide.families[0]
 
 
 def test_a_job_that_never_ends_is_undecided_and_voids_the_global_minimum():

@@ -12,6 +12,8 @@ from nmfref.ground.matrix import Floats, as_matrix
 from nmfsym.kkt import Finding, Pattern, Problem
 from nmfsym.kkt.model import signs
 
+_PAST_FLOATS = fmpq(10) ** 308
+
 
 class Matcher:
     """Works in units in which V's largest entry is near 1, so that no square overflows."""
@@ -25,16 +27,17 @@ class Matcher:
         self._norm_squared = float(np.sum(self._V**2)) or 1.0
         self._values: dict[Pattern, list[tuple[float, int]]] = {}
         for index, finding in enumerate(findings):
-            value = float(finding.verdict.value / unit**2)
+            value = float(min(finding.verdict.value / unit**2, _PAST_FLOATS))
             self._values.setdefault(finding.sample.pattern, []).append((value, index))
 
     def find(self, W: Any, H: Any, tol: float) -> int | None:
         n, m, r = self._shape
         tol = real_number(tol, "the tolerance", positive=True)
         W, H = self._scaled(W, "W", (n, r)), self._scaled(H, "H", (r, m))
-        if not (np.isfinite(W).all() and np.isfinite(H).all()):
+        with np.errstate(over="ignore", invalid="ignore"):
+            F = float(np.sum((self._V - W @ H) ** 2))
+        if not F < 1e300:  # NaN, or too large to compare
             return None
-        F = float(np.sum((self._V - W @ H) ** 2))
         # An entry whose gradient tends to 0 with it falls slowly, and moves F only by its square.
         for small in (tol, tol**0.875, tol**0.75, tol**0.625, tol**0.5):
             pattern = Pattern.of(_signs(w, h, small) for w, h in zip(W.T, H, strict=True))

@@ -20,6 +20,7 @@ _LEGEND = (
     "W and H are shown row by row: + is a positive entry, and 0 a zero.\n"
     "Families are grouped by the product WH of their samples; --json gives each sample exactly."
 )
+_MULTIPLIER = "c is the multiplier of the sum, at the sample."
 _SAMPLE_ONLY = "(sample) marks a verdict that is proved for the sample only, not the whole family."
 
 
@@ -36,7 +37,12 @@ def of_result(result: "KKTResult") -> str:
     if families:
         scopes = {s for family in families for s in (family.verdict_for, family.weak_verdict_for)}
         paragraphs += ["\n".join(_body(result)), "\n".join(_long_values(families))]
-        paragraphs += [_LEGEND + f"\n{_SAMPLE_ONLY}" * ("sample" in scopes)]
+        legend = [
+            _LEGEND,
+            _MULTIPLIER * (result.C is not None),
+            _SAMPLE_ONLY * ("sample" in scopes),
+        ]
+        paragraphs.append("\n".join(filter(None, legend)))
     if result.undecided:
         lines = [f"  {pattern}" for pattern in result.undecided[:_MOST_UNDECIDED]]
         if (more := len(result.undecided) - len(lines)) > 0:
