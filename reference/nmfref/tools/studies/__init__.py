@@ -71,7 +71,7 @@ def study(
         found.summary,
         found.tables,
         record,
-        versions(),
+        folder.versions if folder else versions(),
         runs.reused,
         found.overview,
     )

@@ -15,6 +15,7 @@ from nmfref.ground.writing import check_folder, write_files
 
 FORMAT = 1
 MANIFEST = "manifest.json"
+_FIRST_KEYS = ("format", "study", "settings", "versions")  # those that never change
 _LIBRARIES = ("numpy", "scipy", "mpmath", "python-flint", "sympy")
 
 
@@ -37,10 +38,20 @@ class Folder:
             "settings": settings,
             "versions": versions(),
         }
-        self._fingerprint = _digest(self._manifest)
         check_folder(path)
         self._was_there = self.path.exists()
-        self._was_empty = not self._is_ours()
+        stored = self._stored_manifest()
+        self._was_empty = stored is None
+        # A folder outlives an upgrade: its runs keep the versions that they were made with.
+        self._manifest = stored or self._manifest
+        self._fingerprint = _digest({key: self._manifest[key] for key in _FIRST_KEYS})
+
+    @property
+    def versions(self) -> dict[str, str]:
+        """Every version that made a run here, the earliest first."""
+        makers = [self._manifest["versions"], *self._manifest.get("resumed_with", [])]
+        names = dict.fromkeys(name for maker in makers for name in maker)
+        return {n: ", ".join(dict.fromkeys(m[n] for m in makers if n in m)) for n in names}
 
     def load(self, key: str) -> Any:
         """A finished run, or None if its file is missing, damaged or from another study."""
@@ -53,6 +64,10 @@ class Folder:
 
     def save(self, key: str, result: Any) -> None:
         self._claim()
+        later = self._manifest.get("resumed_with", [])
+        if versions() not in (self._manifest["versions"], *later):
+            self._manifest["resumed_with"] = [*later, versions()]
+            self._write_manifest()
         stored = {"sha256": _digest([self._fingerprint, key, result]), "result": result}
         write_files(self.path / "runs", {f"{key}.json": json.dumps(stored, allow_nan=False)})
 
@@ -62,29 +77,32 @@ class Folder:
 
     def give_back(self) -> None:
         """Undo this call's claim on an empty folder, so that other settings can use it."""
-        if self._was_empty and self._is_ours():
+        if self._was_empty and self._stored_manifest():
             shutil.rmtree(self.path / "runs", ignore_errors=True)
             (self.path / MANIFEST).unlink()
             if not self._was_there and not any(self.path.iterdir()):
                 self.path.rmdir()
 
     def _claim(self) -> None:
-        if not self._is_ours():  # asked anew each time, since another study may have moved in
-            write_files(self.path, {MANIFEST: json.dumps(self._manifest, indent=2) + "\n"})
+        if not self._stored_manifest():  # asked anew each time: another study may have moved in
+            self._write_manifest()
 
-    def _is_ours(self) -> bool:
-        """True if the manifest is this study's, False if the folder is empty, or else an error."""
+    def _write_manifest(self) -> None:
+        write_files(self.path, {MANIFEST: json.dumps(self._manifest, indent=2) + "\n"})
+
+    def _stored_manifest(self) -> dict[str, Any] | None:
+        """The manifest if it is this study's, None if the folder is empty, or else an error."""
         try:
             stored = json.loads((self.path / MANIFEST).read_bytes())
         except FileNotFoundError:
             if any(not file.name.startswith(".") for file in self.path.glob("*")):
                 raise self._refusal(f"holds other files, and no {MANIFEST}") from None
-            return False
+            return None
         except (OSError, ValueError, RecursionError):
             raise self._refusal(f"has a {MANIFEST} that cannot be read") from None
-        if stored != self._manifest:
-            raise self._refusal(_difference(stored, self._manifest))
-        return True
+        if difference := _difference(stored, self._manifest):
+            raise self._refusal(difference)
+        return stored
 
     def _refusal(self, reason: str) -> InputError:
         return InputError(f"{self.path} {reason}. It was left as it is: choose another folder")
@@ -94,25 +112,28 @@ def _digest(value: Any) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()
 
 
-def _difference(stored: Any, wanted: dict[str, Any]) -> str:
+def _difference(stored: Any, wanted: dict[str, Any]) -> str | None:
     foreign = f"has a {MANIFEST} that is not a study's"
     if not isinstance(stored, dict) or not isinstance(stored.get("format"), int):
         return foreign
     if stored["format"] > FORMAT:
         return f"has format {stored['format']}, and this nmfref reads only up to {FORMAT}"
-    if any(not isinstance(stored.get(key), type(value)) for key, value in wanted.items()):
+    if any(not isinstance(stored.get(key), type(wanted[key])) for key in _FIRST_KEYS):
+        return foreign
+    if not _are_versions(stored["versions"], stored.get("resumed_with", [])):
         return foreign
     if stored["study"] != wanted["study"]:
         return f"holds the study {stored['study'][:40]!r}"
-    for part in ("settings", "versions"):
-        changes = [
-            _change(key, stored[part].get(key), value)
-            for key, value in wanted[part].items()
-            if stored[part].get(key) != value
-        ]
-        if changes:
-            return f"holds a study with other {part} ({'; '.join(changes)})"
-    return foreign
+    old, new = stored["settings"], wanted["settings"]
+    changes = [_change(k, old.get(k), new.get(k)) for k in old | new if old.get(k) != new.get(k)]
+    return f"holds a study with other settings ({'; '.join(changes)})" if changes else None
+
+
+def _are_versions(first: Any, later: Any) -> bool:
+    return isinstance(later, list) and all(
+        isinstance(maker, dict) and maker and all(isinstance(v, str) for v in maker.values())
+        for maker in (first, *later)
+    )
 
 
 def _change(key: str, old: Any, new: Any) -> str:

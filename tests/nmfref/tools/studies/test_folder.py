@@ -38,6 +38,18 @@ def test_an_interrupted_study_does_only_what_is_left(tmp_path):
     assert contents(tmp_path / "cut") == contents(tmp_path / "whole")
 
 
+def test_a_folder_outlives_an_upgrade_and_records_it(tmp_path, monkeypatch):
+    first = nmfref.__version__
+    with pytest.raises(KeyboardInterrupt):
+        study(**ESCAPE, out=tmp_path, executor=InProcess(fail_after=6))
+    monkeypatch.setattr(nmfref, "__version__", "98.0")
+    resumed = study(**ESCAPE, out=tmp_path)
+    assert (resumed.reused, resumed.versions["nmfref"]) == (6, f"{first}, 98.0")
+    monkeypatch.setattr(nmfref, "__version__", "99.0")
+    reopened = study(**ESCAPE, out=tmp_path)
+    assert (reopened.reused, reopened.to_json()) == (JOBS, resumed.to_json())
+
+
 def test_one_long_run_resumes_from_its_last_leg(tmp_path):
     options = {"name": "rate", "V": [[1]], "rank": 1, "step": 2, "digits": 20}
     with pytest.raises(KeyboardInterrupt):
@@ -118,7 +130,8 @@ def test_a_damaged_run_is_done_again(tmp_path, damage):
         ({"V": [[2]]}, {}, "other settings .V was"),
         ({"name": "rate"}, {}, "holds the study 'enclosure'"),
         ({}, {"format": 2}, "has format 2, and this nmfref reads only up to 1"),
-        ({}, {"versions": {}}, "other versions"),
+        ({}, {"versions": {}}, "not a study's"),
+        ({}, {"resumed_with": [3]}, "not a study's"),
         ({}, {"settings": []}, "not a study's"),
     ],
 )
