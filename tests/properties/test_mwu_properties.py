@@ -7,7 +7,6 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
-from support.engines import ENGINES, exact_objective, fractions
 
 from nmfref import factor
 from nmfref.engines.engine import on_simplex
@@ -15,6 +14,7 @@ from nmfref.engines.mwu import SAFE, constant_steps, searched_steps
 from nmfref.ground.numbers import to_fraction
 from nmfref.ground.problem import as_problem
 from nmfref.tools.crosscheck.algebra import step_bound
+from support.engines import ENGINES, exact_objective, fractions
 
 u = 2.0**-53
 entries = st.one_of(st.just(0.0), st.floats(1e-3, 1e3), st.integers(1, 9).map(float))

@@ -16,8 +16,8 @@ LONGEST = 1e30  # keeps η⁴ a float
 SMALLEST_Z = 2.0**-10  # a step loses as many digits as Z has leading zeros
 
 # An exact line search is chaotic: it can turn a rounding error of 1e-16 into 1e-5 in 800 steps.
-# With η rounded to a few bits, runs at different precisions take the same steps, and F barely
-# notices.
+# With η rounded to a few bits, runs at different precisions take the same steps for longer, and
+# F barely notices.
 BITS = 8
 
 

@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 import scipy.sparse
 from sklearn.datasets import load_iris
-from support.engines import fractions
 
 from nmfref import InputError, factor
 from nmfref.ground.numbers import to_fraction
+from support.engines import fractions
 
 V = [[1, 2], [3, 4]]
 V_3 = [[5, 1, 2], [1, 4, 1], [3, 1, 6]]

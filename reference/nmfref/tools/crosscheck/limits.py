@@ -77,8 +77,9 @@ class Limits:
         if family is not None:
             number = self.exact.families.index(family) + 1
             detail = f"family {number}, {_classification(family)}{_unfinished(run)}"
-            error = self._gap(run, family)
-            return within(id, name, error, Fraction(tol), to_fraction(self.floats.roundoff), detail)
+            # U was rounded to floats, so neither engine can do better than their roundoff.
+            u = to_fraction(self.floats.roundoff)
+            return within(id, name, self._gap(run, family), Fraction(tol), u, detail)
         if run.status != "converged":
             return Check(id, name, "undecided", "numerical", f"no family yet{_unfinished(run)}")
         if any(self._gap(run, family) <= tol for family in self.exact.families):
