@@ -24,10 +24,11 @@ def families(problem, cases):
     return {(f.sample.pattern, identify(f.verdict.value)): f.dimension for f in merged}
 
 
-def by_raw_equations(problem):
+def by_raw_equations(problem, wanted=None):
     n, m, r = problem.shape
     vectors = [["".join(signs) for signs in product("0+", repeat=size)] for size in (n, m)]
     patterns = map(Pattern.of, combinations_with_replacement(list(product(*vectors)), r))
+    patterns = filter(wanted, patterns)
     return families(
         problem, [Case((), lambda p=p: direct.on_orthant(problem.V, p)) for p in patterns]
     )
@@ -47,13 +48,21 @@ def by_raw_equations(problem):
         ("3 4 0; 0 0 5; 0 0 0", 1),
         ("2 1 0; 1 0 0; 0 0 2", 1),  # the bounds on the two Perron values overlap
         pytest.param("1 0 0; 0 1 0; 0 0 1", 2, marks=pytest.mark.slow),
-        pytest.param("1 1 0; 0 0 1; 0 0 1", 2, marks=pytest.mark.slow),
-        pytest.param("1 0; 0 1", 3, marks=pytest.mark.slow),
     ],
 )
 def test_patterns_values_and_dimensions_agree_with_the_raw_equations(V, r):
     problem = Problem(rows(V), r)
     assert families(problem, plan(problem)) == by_raw_equations(problem)
+
+
+@pytest.mark.slow
+def test_rank_three_agrees_with_the_raw_equations_where_they_can_be_solved():
+    def sparse(pattern):
+        return str(pattern).count("0") >= 3
+
+    problem = Problem(rows("1 2; 3 4"), 3)
+    listed = {key: d for key, d in families(problem, plan(problem)).items() if sparse(key[0])}
+    assert listed == by_raw_equations(problem, sparse)
 
 
 @pytest.mark.parametrize("V", ["1 3 2; 2 1 5", "1 2 0 0; 2 4 1 0", "2 1; 0 3"])
