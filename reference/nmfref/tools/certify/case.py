@@ -76,7 +76,9 @@ class Case:
             "_labels": (self.inputs.V.row_labels, self.inputs.V.column_labels),
         }
         reasons = [reason, *self.inputs.label_warnings, *found.reasons]
-        at_bound = found.svd_gap is not None and found.svd_gap <= SVD_NOISE
+        # The gap is one of squares, so between two small errors it must be smaller still.
+        noise = SVD_NOISE * min(1, 100 * self.given.error + SVD_NOISE)
+        at_bound = found.svd_gap is not None and found.svd_gap <= noise
         if at_bound and verdict == "second-order" and not more.get("global_minimum"):
             reasons.append(
                 "The error meets the SVD bound, which no matrix of this rank can beat: up to "

@@ -55,6 +55,20 @@ class _WithoutOverlap(MatrixFree):
         return super().times(d) - np.vstack([rise[:n] @ HHt, rise[n:] @ WtW]) * self._zeros
 
 
+class _WithoutExchange(_WithoutOverlap):
+    """Also without ⟨dW H, W dH⟩ between degenerate zeros, which is non-negative on the cone too.
+
+    It passes where a zero of W would have to fall to cancel a rise in H, as happens between the
+    unconnected blocks of a V.
+    """
+
+    def times(self, d: Array) -> Array:
+        rise, point = d * self._zeros, self.point
+        a, b = rise[: point.n], rise[point.n :]
+        exchange = np.vstack([point.W @ (b.T @ point.Ht), point.Ht @ (a.T @ point.W)])
+        return super().times(d) - exchange * self._zeros
+
+
 def noise(point: Point) -> float:
     """The curvature that a residual of this size can feign."""
     return max(LEAST_SHIFT, 10 * point.residual)
@@ -114,10 +128,11 @@ def _with_zeros(on_support: Hessian, cone: Cone, thorough: bool) -> Curvature:
     if direction is None:
         return Curvature()
     starts = [_steepest(point, span, shift, direction)]
-    with suppress(NotConverged):
-        if (direction := _WithoutOverlap(point, cone, shift).negative_direction()) is None:
-            return Curvature()
-        starts.append(direction)
+    for lower_bound in (_WithoutOverlap, _WithoutExchange):
+        with suppress(NotConverged):
+            if (direction := lower_bound(point, cone, shift).negative_direction()) is None:
+                return Curvature()
+            starts.append(direction)
     for start in (sign * start for start in starts for sign in (1, -1)):
         if (found := _search(on_support, cone, start)) is not None:
             return Curvature(found)

@@ -10,6 +10,8 @@ from nmfref.ground.matrix import InputMatrix, as_matrix, as_nonnegative
 
 # The gain from a residual ρ is about ρ², so a float64 solver that watches F stalls near 1e-8.
 FLOAT64_TOLERANCE = 1e-7
+FLOAT32_ROUNDOFF = 2.0**-24
+LOOSEST_TOLERANCE = 5e-3  # ten roundoffs of float16; a hundred would pass a run that has just begun
 FEWEST_ROUNDED_DIGITS = 5  # shorter decimals, such as 0.5, are taken to be meant exactly
 MAX_EXACT_WORK = 200_000  # n·m·r, for the gradient in rational arithmetic
 
@@ -42,15 +44,16 @@ class Inputs:
     def rounding(self) -> float:
         """The residual that the precision of the entries can explain; 0 if they are exact.
 
-        A binary type also carries a solver's own rounding errors, hence its larger factor. V's
-        decimals are the data, so they loosen nothing beyond float64's tolerance.
+        A binary type also carries a solver's own rounding errors, hence its larger factor. V is
+        the data: its decimals loosen nothing beyond float64's tolerance, and its type nothing
+        beyond float32's.
         """
-        binary = max(matrix.roundoff for matrix in (self.V, self.W, self.H))
+        binary = max(min(self.V.roundoff, FLOAT32_ROUNDOFF), self.W.roundoff, self.H.roundoff)
         digits = [d for M in (self.W, self.H) if (d := M.digits or 0) >= FEWEST_ROUNDED_DIGITS]
         if not binary and not digits and (self.V.digits or 0) < FEWEST_ROUNDED_DIGITS:
             return 0.0
         decimal = 5 * 10.0 ** -min(digits) if digits else 0.0
-        return max(FLOAT64_TOLERANCE, 100 * binary, 10 * decimal)
+        return max(FLOAT64_TOLERANCE, min(100 * binary, LOOSEST_TOLERANCE), 10 * decimal)
 
     @property
     def label_warnings(self) -> list[str]:
@@ -74,6 +77,7 @@ def read_inputs(V: Any, W: Any, H: Any) -> Inputs:
         raise InputError(f"the factors have rank {rank:,}, past the limit of {MAX_RANK:,}")
     for factor in (inputs.W, inputs.H):
         check_shape(factor.shape, factor.name)  # a sparse factor is made dense
+        _check_overflow(factor)
     _check_range(inputs.V)
     return inputs
 
@@ -97,6 +101,17 @@ def _check_shapes(V: tuple[int, ...], W: tuple[int, ...], H: tuple[int, ...]) ->
         f"but W must be {V[0]}×r and H r×{V[1]}"
         + (f". They would fit with {', or with '.join(hints)}" if hints else "")
     )
+
+
+def _check_overflow(factor: InputMatrix) -> None:
+    """An exact entry that is too large for a float is finite, and so not infeasible."""
+    if factor.cells is None or factor.floats.min() < 0 or not (fault := factor.first_fault()):
+        return
+    try:
+        factor.fractions  # noqa: B018
+    except InputError:
+        return  # it holds a real infinity, or NaN
+    raise InputError(f"{fault}. It is finite, but too large: rescale the component")
 
 
 def _check_range(V: InputMatrix) -> None:

@@ -14,7 +14,10 @@ MOST_STEPS = 30
 
 
 def polish(start: Point, reach: float) -> Point:
-    """The point of least residual that Newton's method meets within `reach` of the start."""
+    """The point of least residual that Newton's method meets within `reach` of the start.
+
+    Where F is nearly flat, the first step may overshoot that far and the next ones come back.
+    """
     point = best = start
     failures = work = 0
     for _ in range(MOST_STEPS):
@@ -22,12 +25,19 @@ def polish(start: Point, reach: float) -> Point:
             break
         hessian = _on_face(point)
         accuracy = float(np.clip(GOAL / max(point.residual, GOAL) / 1000, 1e-10, 1e-4))
+        before = point.residual
         point = point.at(np.maximum(hessian.point.x + hessian.newton_step(accuracy), 0))
         work += hessian.work
-        if not norm(point.x - start.x) <= reach:
-            break
-        failures = 0 if point.residual < best.residual / 2 else failures + 1
-        best = min(best, point, key=lambda candidate: candidate.residual)
+        if not (distance := norm(point.x - start.x)) <= 1 or (
+            distance > reach and point.residual <= best.residual
+        ):
+            break  # lost, or settling somewhere else
+        if distance <= reach and point.residual < best.residual / 2:
+            failures = 0
+        elif not point.residual < before / 2:
+            failures += 1
+        if distance <= reach:
+            best = min(best, point, key=lambda candidate: candidate.residual)
     return best
 
 

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from nmfref.tools.certify import cone, newton, witness
+from nmfref.tools.certify import cone, newton, plateau, witness
 from nmfref.tools.certify.case import Case
 from nmfref.tools.certify.certificate import Certificate, Refinement, noting
 from nmfref.tools.certify.diagnosis import dead_components
-from nmfref.tools.certify.point import RESIDUAL_NOISE, Point
+from nmfref.tools.certify.point import RESIDUAL_NOISE, Point, norm
 
 NOT_STATIONARY = "The gradient does not vanish where it should, so a small step lowers F."
 
@@ -22,6 +22,8 @@ def judge(case: Case, within_tolerance: bool = False) -> tuple[Certificate, Poin
     point = newton.polish(case.point, reach=float(np.clip(case.tol, 1e-9, 1e-3)) ** (1 / 3))
     case.announce("testing the curvature", 1)
     found = _second_order(case, point)
+    if found.verdict != "saddle" and (lower := plateau.way_down(point, case.tol)):
+        found = _on_plateau(case, point, lower, found)
     if point.residual > RESIDUAL_NOISE:
         note = f"Newton's method brought the residual no lower than {point.residual:.2g}."
         return noting(found, note), point
@@ -40,6 +42,19 @@ def _not_stationary(case: Case) -> Certificate:
         "numerical",
         "The residual is above the tolerance, but too small for floats to prove that F can fall. "
         "Raise the tolerance.",
+    )
+
+
+def _on_plateau(case: Case, point: Point, lower: Point, found: Certificate) -> Certificate:
+    """Descent may have left a true minimum's basin, so this refutes nothing."""
+    better = case.challenger.witness_from(lower)
+    reason = (
+        "The residual is within the tolerance, but descent from here lowers F by "
+        f"{1 - (lower.error / point.error) ** 2:.1%}. This looks like a plateau, too flat for the "
+        "test of curvature, as when components are nearly dependent."
+    ) + " Restart from the witness." * bool(better)
+    return case.certificate(
+        "undecided", "numerical", reason, witness=better, degenerate_zeros=found.degenerate_zeros
     )
 
 
@@ -88,6 +103,11 @@ def _from_curvature(case: Case, point: Point, found: cone.Curvature) -> Certific
                 f"The point is stationary, but a feasible direction has curvature {value:.2g}. "
                 "Restart from the witness."
             )
+            if np.vdot(point.gradient, found.direction) > cone.noise(point) * norm(found.direction):
+                reason += (
+                    " The direction raises a zero whose gradient is positive but within the "
+                    "tolerance, so strictly this may be a minimum with a very shallow basin."
+                )
             return case.certificate("saddle", "numerical", reason, witness=better)
         found = cone.Curvature(doubt=f"a curvature of {value:.2g} may be due to the residual alone")
     if found.doubt:

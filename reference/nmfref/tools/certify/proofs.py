@@ -57,7 +57,7 @@ def judge_with_balls(case: Case, within_tolerance: bool = False) -> Certificate:
     )
     kept = found.reasons if found.verdict == "second-order" else ()  # the proof settles any doubt
     proved = replace(found, verdict="second-order", rigor="interval", reasons=(reason, *kept))
-    return replace(proved, local_minimum=True, refined=refined)
+    return replace(proved, local_minimum=True, refined=refined, witness=None)
 
 
 def _at_stationary_point(case: Case, exact: ExactPoint) -> Certificate | None:
