@@ -80,10 +80,20 @@ def _from_mpf(sign: int, mantissa: int, exponent: int, bits: int) -> Fraction:
     return (-1 if sign else 1) * int(mantissa) * Fraction(2) ** int(exponent)
 
 
-def decimal_string(value: Fraction, digits: int) -> str:
+def decimal_context(digits: int, rounding: str = ROUND_HALF_EVEN) -> Context:
+    """Arithmetic to that many significant digits, with no limit on the exponent."""
+    return Context(digits, rounding, MIN_EMIN, MAX_EMAX, traps=[])
+
+
+def to_decimal(value: Fraction, digits: int, rounding: str = ROUND_HALF_EVEN) -> Decimal:
     """The value, correctly rounded to that many significant digits."""
-    context = Context(digits, ROUND_HALF_EVEN, MIN_EMIN, MAX_EMAX, traps=[])
-    return str(context.divide(Decimal(value.numerator), Decimal(value.denominator))).lower()
+    context = decimal_context(digits, rounding)
+    return context.divide(Decimal(value.numerator), Decimal(value.denominator))
+
+
+def decimal_string(value: Fraction, digits: int) -> str:
+    """`to_decimal`, with an exponent spelled as a float's is."""
+    return str(to_decimal(value, digits)).lower()
 
 
 def ratio_string(value: Fraction) -> str:

@@ -46,6 +46,10 @@ class Problem:
         """V/C² in floats, sparse if V is. It is 0 when V is."""
         return self.V.floats / self.largest / self._divisor if self.largest else self.V.floats
 
+    def dense_U(self) -> Floats:
+        """`U` as an array, for work that is known to be small."""
+        return self.U().toarray() if self.V.is_sparse else self.U()
+
     def precise_C(self, digits: int) -> Fraction:
         """C to a relative error below 10^−digits."""
         n, m, r = self.shape

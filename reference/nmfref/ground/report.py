@@ -1,11 +1,16 @@
 """What every result has in common: its rigor, its text, its JSON and its exit status."""
 
 import html
+import textwrap
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 Rigor = Literal["exact", "interval", "numerical"]
+
+Outcome = Literal["passed", "failed", "undecided", "skipped"]
+"""Of one check."""
 
 Progress = Callable[[str, int, int], None]
 """Told (what is being done, parts finished, parts in all) during long work."""
@@ -45,3 +50,28 @@ def table(rows: Iterable[Sequence[object]], header: Sequence[str] | None = None)
         "  ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True)).rstrip()
         for line in lines
     )
+
+
+def wrapped(text: str, first: str = "", later: str = "", width: int = 100) -> str:
+    """A paragraph with these indents. A name such as `not-stationary` is never broken."""
+    return textwrap.fill(
+        text, width, initial_indent=first, subsequent_indent=later, break_on_hyphens=False
+    )
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    """Such as "1 step" or "2,000 steps"."""
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def tally(outcomes: Iterable[Outcome]) -> str:
+    """Such as "9 passed, 1 skipped"."""
+    counts = Counter(outcomes)
+    return ", ".join(f"{counts[name]} {name}" for name in get_args(Outcome) if counts[name])
+
+
+def with_lists(value: Any) -> Any:
+    """What `dataclasses.asdict` gives, with each tuple as the list that JSON would give back."""
+    if isinstance(value, dict):
+        return {key: with_lists(item) for key, item in value.items()}
+    return [with_lists(item) for item in value] if isinstance(value, list | tuple) else value

@@ -8,6 +8,7 @@ from nmfref.ground.matrix import InputMatrix
 from nmfref.ground.reading.cells import canonical
 from nmfref.ground.reading.entries import Entries
 from nmfref.ground.reading.request import Request, shown
+from nmfref.ground.report import counted
 
 _FILE_NAME = re.compile(r".*\.[A-Za-z][A-Za-z0-9]{1,4}")
 _INNER_ROW = re.compile(r"\[([^\[\]]*)\]")
@@ -63,8 +64,8 @@ def matrix_of_rows(rows: Sequence[Sequence[str]], mark: str, request: Request) -
     for number, row in enumerate(rows, 1):
         if len(row) != width:
             raise request.error(
-                f"the matrix is ragged: row {number} has {len(row)} "
-                f"{'entry' if len(row) == 1 else 'entries'}, and row 1 has {width}"
+                f"the matrix is ragged: row {number} has {counted(len(row), 'entry', 'entries')}, "
+                f"and row 1 has {width}"
             )
     check_shape((len(rows), width), request.title)
     entries = Entries(request, range(width), mark)

@@ -14,6 +14,7 @@ from nmfref.ground.reading.header import split_header
 from nmfref.ground.reading.request import Request, Skipped, listed, shown
 from nmfref.ground.reading.runs import SAMPLE
 from nmfref.ground.reading.titles import Sample, measure, without_titles
+from nmfref.ground.report import counted
 
 TABLE_OPTIONS = ("header", "row_names", "skip", "totals", "decimal")
 _SAMPLE_CELLS = 60_000
@@ -61,7 +62,7 @@ def _first_records(stream: Iterator[Record], request: Request) -> list[Record]:
 
 def _note_margins(body: Sample, request: Request) -> None:
     if body.margin:
-        request.note(f"skipped {body.margin} empty column{'s' * (body.margin > 1)} at the left")
+        request.note(f"skipped {counted(body.margin, 'empty column')} at the left")
     if all(record.span > body.width for record in body.records):
         request.note(f"skipped the empty cells after column {body.width}")
 
@@ -126,8 +127,8 @@ def _fitted(row: Record, body: Sample, request: Request) -> list[str]:
     elif request.delimiter == "," and {width, len(row.cells)} == {1, 2}:
         advice = f". If the commas are decimal marks, give {request.option('decimal', 'comma')}"
     raise request.error(
-        f"the table is ragged: {request.unit} {row.line} has {len(row.cells)} "
-        f"cell{'s' * (len(row.cells) > 1)}, where others have {width}{advice}"
+        f"the table is ragged: {request.unit} {row.line} has {counted(len(row.cells), 'cell')}, "
+        f"where others have {width}{advice}"
     )
 
 

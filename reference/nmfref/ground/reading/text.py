@@ -15,6 +15,7 @@ from nmfref.ground.reading.request import Request
 from nmfref.ground.reading.runs import SAMPLE
 from nmfref.ground.reading.source import Source, count_lines
 from nmfref.ground.reading.table import TABLE_OPTIONS, read_table
+from nmfref.ground.report import counted
 
 _OPENING_QUOTE = re.compile(r'(?:^|[\t;|, ])"')
 
@@ -60,7 +61,7 @@ def _with_quotes_closed(line: str, lines: Lines) -> str:
 def _records(lines: Lines, delimiter: str, request: Request) -> Iterator[Record]:
     comments = Comments(delimiter, request)
     if skip := request.options.skip:
-        request.note(f"skipped the first {skip} line{'s' * (skip > 1)}")
+        request.note(f"skipped the first {counted(skip, 'line')}")
     for line in islice(lines, skip, None):
         number = lines.number
         if "\0" in line:

@@ -7,7 +7,9 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cmp_to_key
 
-from nmfref.tools.claims.enumeration import Enumeration, Sample, decimal
+from nmfref.ground.report import counted
+from nmfref.tools.algebraic_json import as_decimal
+from nmfref.tools.claims.enumeration import Enumeration, Sample
 from nmfref.tools.claims.verdicts import InstanceResult, outcome_of
 from nmfsym.algebraic import ZERO, compare
 from nmfsym.deadline import OutOfTimeError
@@ -39,7 +41,7 @@ def for_each(
     """One failure refutes it. To pass, the list must be complete and every test settled."""
     samples = [sample for sample in listed.samples if where(sample)]
     answers = [_attempt(test, sample) for sample in samples]
-    among = f"{len(samples)} {'family' if len(samples) == 1 else 'families'}"
+    among = counted(len(samples), "family", "families")
     failures = [str(s) for s, answer in zip(samples, answers, strict=True) if answer is False]
     if failures:
         named = "; ".join(failures[:SHOWN]) + "; …" * (len(failures) > SHOWN)
@@ -152,7 +154,7 @@ def _same_optimum(instance: Instance) -> InstanceResult:
         for listed in lists
     )
     same = compare(free, held) == 0
-    detail = f"F = {decimal(free)}" + f" against {decimal(held)} on the simplex" * (not same)
+    detail = f"F = {as_decimal(free)}" + f" against {as_decimal(held)} on the simplex" * (not same)
     return InstanceResult(statement, outcome_of(same), True, detail)
 
 

@@ -4,10 +4,8 @@ from dataclasses import dataclass
 
 import sympy
 
-from nmfref.ground.numbers import decimal_string
-from nmfref.tools.algebraic_json import as_fraction
+from nmfref.tools.algebraic_json import as_decimal
 from nmfref.tools.kkt import Family, KKTResult
-from nmfsym.algebraic import Number
 from nmfsym.deadline import OutOfTimeError
 from nmfsym.proofs.point import Point
 from nmfsym.stationarity import Verdict
@@ -22,20 +20,15 @@ class Sample:
     verdict: Verdict
 
     def __str__(self) -> str:
-        c = f", c = {decimal(self.verdict.c)}" if self.verdict.c else ""
-        return (
-            f"F = {decimal(self.verdict.value)}{c} at {' '.join(str(self.family.pattern).split())}"
-        )
+        c = f", c = {as_decimal(self.verdict.c)}" if self.verdict.c else ""
+        pattern = " ".join(str(self.family.pattern).split())
+        return f"F = {as_decimal(self.verdict.value)}{c} at {pattern}"
 
 
 @dataclass(frozen=True)
 class Enumeration:
     samples: tuple[Sample, ...]
     complete: bool
-
-
-def decimal(number: Number) -> str:
-    return decimal_string(as_fraction(number), 10)
 
 
 def enumeration(V: sympy.Matrix, listed: KKTResult, C: sympy.Expr) -> Enumeration:

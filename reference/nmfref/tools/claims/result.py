@@ -1,15 +1,13 @@
 """What `verify` returns, as text and as JSON."""
 
-import textwrap
 from collections import Counter
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from nmfref.ground.report import FAILS, HOLDS, UNDECIDED, Report, table
+from nmfref.ground.report import FAILS, HOLDS, UNDECIDED, Report, table, with_lists, wrapped
 from nmfref.tools.algebraic_json import algebraic_json
 from nmfref.tools.claims.verdicts import ClaimResult, InstanceResult, Outcome, worst
 
-WIDTH = 100
 _HEADINGS = {
     "proof": "Checks of the proof",
     "counterexample": "Checks of the counterexample",
@@ -67,7 +65,7 @@ class Verification(Report):
             "format": 1,
             "passed": self.passed,
             "outcome": self.outcome,
-            "claims": [_lists(asdict(claim)) for claim in self.claims],
+            "claims": [with_lists(asdict(claim)) for claim in self.claims],
             "instance": self.instance and _instance_json(self.instance),
         }
 
@@ -77,12 +75,12 @@ class Verification(Report):
         elif self.detailed:
             parts = list(map(_detail, self.claims))
         else:
-            parts = [_overview(self.claims), _wrapped(_LEGEND)]
+            parts = [_overview(self.claims), wrapped(_LEGEND)]
         return "\n\n".join([*parts, self._closing()])
 
     def _closing(self) -> str:
         faults = [
-            _wrapped(f"{claim.id}: {check.outcome}: {check.name}: {check.detail}", later="  ")
+            wrapped(f"{claim.id}: {check.outcome}: {check.name}: {check.detail}", later="  ")
             for claim in self.claims
             for check in claim.checks
             if check.outcome != "passed"
@@ -93,25 +91,15 @@ class Verification(Report):
             if claim.outcome == "failed" and claim.as_printed != claim.expected
         ]
         if self.instance is not None:
-            return "\n".join([*faults, _wrapped(_instance_closing(self.instance, self.claims))])
+            return "\n".join([*faults, wrapped(_instance_closing(self.instance, self.claims))])
         count = Counter(claim.as_printed for claim in self.claims)
         tally = f"As printed: {count['holds']} hold, {count['false']} false, {count['open']} open. "
         ending = "Every check came out as the ledger says."
         return "\n".join(faults) or tally * (len(self.claims) > 1) + ending
 
 
-def _lists(fields: dict[str, Any]) -> dict[str, Any]:
-    return {key: list(x) if isinstance(x, tuple) else x for key, x in fields.items()}
-
-
 def _instance_json(instance: InstanceSummary) -> dict[str, Any]:
-    return _lists(vars(instance)) | {"C": algebraic_json(instance.C)}
-
-
-def _wrapped(text: str, first: str = "", later: str = "") -> str:
-    return textwrap.fill(
-        text, WIDTH, initial_indent=first, subsequent_indent=later, break_on_hyphens=False
-    )
+    return with_lists(vars(instance)) | {"C": algebraic_json(instance.C)}
 
 
 def _as_printed(claim: ClaimResult) -> str:
@@ -133,7 +121,7 @@ def _overview(claims: tuple[ClaimResult, ...]) -> str:
 
 def _detail(claim: ClaimResult) -> str:
     def field(name: str, text: str | None) -> list[str]:
-        return [_wrapped(text, f"  {name}: ", "    ")] if text else []
+        return [wrapped(text, f"  {name}: ", "    ")] if text else []
 
     lines = [f"{claim.id}: {_as_printed(claim)} as printed ({claim.rigor}, {claim.scope})"]
     lines += field("Statement", claim.statement) + field("Note", claim.note)
@@ -148,14 +136,14 @@ def _detail(claim: ClaimResult) -> str:
         lines += ["", f"  {heading}:"] * bool(checks)
         for check in checks:
             title = f"{check.name} ({check.rigor}, {check.scope})"
-            lines.append(_wrapped(title, f"    {check.outcome:<11}", " " * 15))
-            lines.append(_wrapped(check.detail, " " * 17, " " * 17))
+            lines.append(wrapped(title, f"    {check.outcome:<11}", " " * 15))
+            lines.append(wrapped(check.detail, " " * 17, " " * 17))
     return "\n".join(lines)
 
 
 def _conclusion(found: InstanceResult) -> str:
     first = f"  {_ON_INSTANCE[found.outcome]:<11}"
-    return _wrapped(f"{found.statement} [{found.detail}]", first, " " * 13)
+    return wrapped(f"{found.statement} [{found.detail}]", first, " " * 13)
 
 
 def _instance_text(instance: InstanceSummary, claims: tuple[ClaimResult, ...]) -> str:

@@ -58,7 +58,7 @@ def _checks(problem: Problem, digits: int, seed: int, progress: Progress | None)
         yield skipped("engines", "gradients, steps and limits", reason)
         yield _enumerate(problem, progress)[0]
         return
-    U = problem.U().toarray() if problem.V.is_sparse else problem.U()
+    U = problem.dense_U()
     floats, precise = FloatEngine(U), MpmathEngine(U, digits)
     yield from engine_checks(U, shape, {"mpmath": precise, "NumPy": floats}, seed)
     check, exact = _enumerate(problem, progress)

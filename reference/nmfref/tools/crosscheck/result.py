@@ -2,12 +2,10 @@
 
 import math
 from dataclasses import asdict, dataclass
-from typing import Any, Literal
+from typing import Any
 
 from nmfref.engines.engine import GUARD_DIGITS
-from nmfref.ground.report import FAILS, HOLDS, UNDECIDED, Report, Rigor, table
-
-Outcome = Literal["passed", "failed", "skipped", "undecided"]
+from nmfref.ground.report import FAILS, HOLDS, UNDECIDED, Outcome, Report, Rigor, table, tally
 
 
 @dataclass(frozen=True)
@@ -63,12 +61,10 @@ class CrossCheck(Report):
 
     @property
     def exit_status(self) -> int:
-        if self._count("failed"):
+        statuses = {check.status for check in self.checks}
+        if "failed" in statuses:
             return FAILS
-        return UNDECIDED if self._count("undecided") or not self._count("passed") else HOLDS
-
-    def _count(self, status: Outcome) -> int:
-        return sum(check.status == status for check in self.checks)
+        return UNDECIDED if "undecided" in statuses or "passed" not in statuses else HOLDS
 
     def to_json(self) -> dict[str, Any]:
         checks = [asdict(check) for check in self.checks]
@@ -89,8 +85,7 @@ class CrossCheck(Report):
             "and in NumPy floats."
         )
         rows = [(c.name, c.status, c.rigor or "", c.finding) for c in self.checks]
-        outcomes: tuple[Outcome, ...] = ("passed", "failed", "undecided", "skipped")
-        counts = ", ".join(f"{self._count(o)} {o}" for o in outcomes if self._count(o))
+        counts = tally(check.status for check in self.checks)
         word = {HOLDS: "They agree", FAILS: "They DISAGREE", UNDECIDED: "Undecided"}
         body = table(rows, ("check", "result", "rigor", "agreement"))
         return f"{title}\n\n{body}\n\n{word[self.exit_status]}: {counts}."

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from nmfref.engines.driver import drive
-from nmfref.engines.engine import Engine, State, on_simplex
+from nmfref.engines.engine import State, on_simplex
 from nmfref.ground.errors import InputError
 from nmfref.ground.limits import MAX_DIGITS, MAX_STEPS, whole_number
 from nmfref.ground.matrix import InputMatrix
@@ -60,17 +60,13 @@ def factor(
             arithmetic.engine,
             rule.states(arithmetic.engine, first),
             steps if problem.largest else 0,
-            _real(arithmetic.engine, tolerance),
+            arithmetic.real(tolerance),
             on_simplex=rule.on_simplex,
             progress=progress,
         )
     if not run.last.objective < np.inf:
         raise InputError("the run overflowed: the start is too far from the scale of √‖V‖")
     return describe_run(problem, arithmetic, rule, run)
-
-
-def _real(engine: Engine, value: Fraction) -> Any:
-    return engine.real(engine.number(value))
 
 
 def _first_state(

@@ -2,7 +2,6 @@
 
 import sys
 from dataclasses import dataclass
-from decimal import Context, Decimal
 from fractions import Fraction
 from typing import Any
 
@@ -11,6 +10,7 @@ import numpy as np
 from nmfref.engines.engine import GUARD_DIGITS, Array, Engine, Real
 from nmfref.engines.numpy_step import FloatEngine
 from nmfref.ground.errors import InputError
+from nmfref.ground.numbers import to_decimal
 from nmfref.ground.problem import Problem
 
 
@@ -25,19 +25,20 @@ class Arithmetic:
         """C·x, as floats or as mpmath numbers."""
         if self.digits is None:
             return x * float(self.C)
-        return np.frompyfunc(self.engine.real, 1, 1)(x) * self._real_C()
+        return np.frompyfunc(self.engine.real, 1, 1)(x) * self.real(self.C)
 
     def objective(self, F: Real) -> Any:
         """C⁴F. Where no float holds it, as for V near 1e200, it is a Decimal."""
         if self.digits is not None:
-            return F * self._real_C() ** 4
+            return F * self.real(self.C) ** 4
         value = Fraction(F) * self.C**4
         if value == 0 or sys.float_info.min <= value <= sys.float_info.max:
             return float(value)
-        return Context(prec=17).divide(Decimal(value.numerator), Decimal(value.denominator))
+        return to_decimal(value, 17)
 
-    def _real_C(self) -> Real:
-        return self.engine.real(self.engine.number(self.C))
+    def real(self, value: Fraction) -> Real:
+        """The value as a float or an mpmath number, at the engine's precision."""
+        return self.engine.real(self.engine.number(value))
 
 
 def choose_arithmetic(problem: Problem, digits: int | None, name: str | None) -> Arithmetic:

@@ -10,7 +10,7 @@ import numpy as np
 from nmfref.engines.driver import Run, Status
 from nmfref.engines.engine import Array, Real
 from nmfref.ground.problem import Problem
-from nmfref.ground.report import Report, table
+from nmfref.ground.report import Report, counted, table
 from nmfref.ground.writing import matrix_csv, write_files
 from nmfref.tools.certify import certify
 from nmfref.tools.factor.arithmetic import Arithmetic
@@ -76,7 +76,7 @@ class Factorization(Report):
         precision = f"{self.digits} digits" if self.digits else "float64"
         rows = [
             ("method", f"{self.method}{rule}{size}, in {self.engine} at {precision}"),
-            ("status", f"{self.status} after {self.steps:,} steps"),
+            ("status", f"{self.status} after {counted(self.steps, 'step')}"),
             ("F = ‖V − WH‖²", _text(self.objective, self.digits or 10)),
             ("‖V − WH‖ / ‖V‖", _text(self.relative_error, self.digits or 10)),
             ("KKT residual", _text(self.kkt_residual, 2)),
@@ -129,7 +129,7 @@ def describe_run(problem: Problem, arithmetic: Arithmetic, rule: Rule, run: Run)
         epsilon=None if rule.epsilon is None else float(rule.epsilon),
         engine=arithmetic.name,
         digits=arithmetic.digits,
-        C=engine.real(engine.number(arithmetic.C)),
+        C=arithmetic.real(arithmetic.C),
         row_labels=problem.V.row_labels,
         column_labels=problem.V.column_labels,
     )

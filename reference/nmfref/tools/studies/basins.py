@@ -8,13 +8,14 @@ import numpy as np
 
 from nmfref.engines.batch import run_batch
 from nmfref.engines.residual import kkt_residual
+from nmfref.ground.numbers import ratio_string
 from nmfref.ground.report import table
 from nmfref.tools.studies import portrait
 from nmfref.tools.studies.outcomes import CONFIDENCE, UNSETTLED, by_family, by_value, tally
 from nmfref.tools.studies.result import Findings, Table
 from nmfref.tools.studies.runs import Runs, UnfitSettingsError
-from nmfref.tools.studies.settings import Settings, exact_text
-from nmfref.tools.studies.stepping import dense_U, large_step, random_starts, warmed_up
+from nmfref.tools.studies.settings import Settings
+from nmfref.tools.studies.stepping import large_step, random_starts, warmed_up
 from nmfsym.kkt import within_reach
 
 STARTS_A_JOB = 500
@@ -25,7 +26,7 @@ ROWS_SHOWN = 15
 
 
 def first_step(settings: Settings) -> float:
-    U = dense_U(settings.problem)
+    U = settings.problem.dense_U()
     W, H = warmed_up(U, *(x[0] for x in random_starts(settings, range(1))))[:2]
     return large_step(U, W, H, min(settings.steps, 2_000))
 
@@ -36,7 +37,7 @@ def descend(settings: Settings, epsilon: float, indices: range) -> list[dict[str
     The user's step is used as it is. Ours is only a ceiling: it is lowered wherever it would halve
     an entry, and a round in which F rose is taken again with a smaller one.
     """
-    U, adapt = dense_U(settings.problem), settings.step is None
+    U, adapt = settings.problem.dense_U(), settings.step is None
     W, H = random_starts(settings, indices)
     state = run_batch(U, W, H, epsilon, 0).state
     W, H, F, residual = state.W, state.H, state.F, kkt_residual(state, np.linalg.norm(U))
@@ -89,7 +90,7 @@ def run(settings: Settings, runs: Runs) -> Findings:
         for index, (outcome, end) in enumerate(zip(found["outcomes"], ends, strict=True))
     ]
     summary = {
-        "step": exact_text(step),
+        "step": ratio_string(step),
         "enumeration": found["enumeration"],
         "confidence": CONFIDENCE,
         "starts_with_a_rise": sum(end["rose"] for end in ends),

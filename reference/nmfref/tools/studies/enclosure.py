@@ -1,10 +1,11 @@
 """`enclosure`: bounds that provably hold Algorithm 1's iterate after a number of constant steps."""
 
-from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from functools import partial
 from typing import Any
 
 from nmfref.engines.enclosure import MAX_BITS, enclose_along
+from nmfref.ground.numbers import decimal_context
 from nmfref.ground.report import Progress, table
 from nmfref.tools.studies.landscape import flatten
 from nmfref.tools.studies.result import Findings
@@ -34,7 +35,7 @@ def decimal_bounds(ball: Any, digits: int) -> tuple[str, str]:
     middle, radius, exponent = (int(part) for part in ball.mid_rad_10exp(digits + 5))
 
     def end(integer: int, rounding: str) -> str:
-        context = Context(prec=digits, rounding=rounding, Emin=MIN_EMIN, Emax=MAX_EMAX)
+        context = decimal_context(digits, rounding)
         return str(context.scaleb(Decimal(integer), exponent)).lower() if integer else "0"
 
     return end(middle - radius, ROUND_FLOOR), end(middle + radius, ROUND_CEILING)
@@ -56,7 +57,7 @@ def run(settings: Settings, runs: Runs) -> Findings:
         {"entry": names(index), "lower": lower, "upper": upper}
         for index, (lower, upper) in enumerate(found["bounds"])
     ]
-    upwards = Context(prec=2, rounding=ROUND_CEILING, Emin=MIN_EMIN, Emax=MAX_EMAX)
+    upwards = decimal_context(2, ROUND_CEILING)
     widths = [upwards.subtract(Decimal(upper), Decimal(lower)) for lower, upper in found["bounds"]]
     summary |= {"bits": found["bits"], "width": f"{max(widths):.1e}" if any(widths) else "0"}
     shown = [

@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 
 from nmfref.engines.mwu import constant_steps
+from nmfref.ground.numbers import ratio_string
 from nmfref.ground.report import table
 from nmfref.tools.studies import precise, spectrum
 from nmfref.tools.studies.landscape import Landscape, Vector
 from nmfref.tools.studies.result import Findings, Table
 from nmfref.tools.studies.runs import Runs, UnfitSettingsError
 from nmfref.tools.studies.saddles import find_saddle
-from nmfref.tools.studies.settings import Settings, exact_text
+from nmfref.tools.studies.settings import Settings
 from nmfref.tools.studies.stepping import Watch, descent_note
 
 FARTHEST = 10  # the starts are 10^−FARTHEST to 10^−digits from the saddle
@@ -109,7 +110,7 @@ def run(settings: Settings, runs: Runs) -> Findings:
         for depth, result in results.items()
     ]
     summary = {
-        "step": exact_text(epsilon),
+        "step": ratio_string(epsilon),
         "objective": float(landscape.objective(saddle) * landscape.C**4),
         "stationary_off_simplex": bool(abs(saddle @ landscape.gradient(saddle)) < 1e-30),
         "unstable_eigenvalue": landscape.mp.nstr(growth, 20),

@@ -21,7 +21,6 @@ from nmfref.tools.certify import certify
 from nmfref.tools.studies.result import Findings
 from nmfref.tools.studies.runs import Runs, UnfitSettingsError
 from nmfref.tools.studies.settings import DEFAULTS, Settings
-from nmfref.tools.studies.stepping import dense_U
 
 MAX_STEPS = 100_000  # every step is kept, or an oscillation would not show
 LONGEST_PERIOD = 8
@@ -43,7 +42,7 @@ def follow(settings: Settings, method: str, W: Any, H: Any) -> dict[str, Any]:
         engine, C = FloatEngine(V), 1.0
         states = _LEE_SEUNG[method](engine, engine.evaluate(engine.array(W), engine.array(H)))
     else:
-        engine, C = FloatEngine(dense_U(settings.problem)), settings.problem.C
+        engine, C = FloatEngine(settings.problem.dense_U()), settings.problem.C
         states = searched_steps(engine, on_simplex(engine, W, H))
     values: list[float] = []
     with np.errstate(all="ignore"):  # the concurrent method can overflow

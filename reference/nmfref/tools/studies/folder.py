@@ -32,7 +32,7 @@ class Folder:
         if not isinstance(path, str | os.PathLike) or not os.fspath(path):
             raise InputError(f"out must name a folder, not {path!r}")
         self.path = Path(path)
-        self._manifest = {
+        self._manifest: dict[str, Any] = {
             "format": FORMAT,
             "study": study,
             "settings": settings,

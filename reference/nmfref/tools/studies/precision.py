@@ -21,7 +21,7 @@ from nmfref.tools.studies.landscape import Landscape, Vector, flatten
 from nmfref.tools.studies.result import Findings, Table
 from nmfref.tools.studies.runs import Runs
 from nmfref.tools.studies.settings import Settings
-from nmfref.tools.studies.stepping import Launch, Watch, dense_U, descent_note, launch
+from nmfref.tools.studies.stepping import Launch, Watch, descent_note, launch
 
 FORMATS = ("float32", "float64")
 DEEP_ENOUGH = 1e-22  # a true residual at which both formats are long left behind
@@ -47,7 +47,7 @@ def true_run(settings: Settings, start: Launch, progress: Progress | None) -> di
 
 def float_run(settings: Settings, start: Launch, name: str, steps: list[int]) -> list[list[float]]:
     """The same run in one float format, from the true start rounded to it."""
-    engine = FloatEngine(dense_U(settings.problem), getattr(np, name))
+    engine = FloatEngine(settings.problem.dense_U(), getattr(np, name))
     total = sum(map(sum, start.W)) + sum(map(sum, start.H))
     W, H = (engine.array([[x / total for x in row] for row in f]) for f in (start.W, start.H))
     watch = Watch(engine, constant_steps(engine, engine.evaluate(W, H), start.epsilon))

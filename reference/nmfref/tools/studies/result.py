@@ -3,11 +3,10 @@
 import csv
 import io
 import json
-import textwrap
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from nmfref.ground.report import HOLDS, UNDECIDED, Report, Rigor
+from nmfref.ground.report import HOLDS, UNDECIDED, Report, Rigor, wrapped
 
 Table = list[dict[str, Any]]
 """Rows with the same keys. A cell is a number, text, a Boolean, or None for "no value"."""
@@ -44,7 +43,7 @@ class StudyResult(Report):
     _overview: str
 
     def __str__(self) -> str:
-        finding = textwrap.fill(f"{self.finding} (rigor: {self.rigor})", 92, break_on_hyphens=False)
+        finding = wrapped(f"{self.finding} (rigor: {self.rigor})", width=92)
         return f"{self._overview}\n\n{finding}".lstrip()
 
     def to_json(self) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from nmfref.engines.mwu import SAFE
 from nmfref.ground.errors import InputError
 from nmfref.ground.limits import real_number, whole_number
 from nmfref.ground.matrix import Fractions, InputMatrix
-from nmfref.ground.numbers import to_fraction
+from nmfref.ground.numbers import ratio_string, to_fraction
 from nmfref.ground.problem import Problem, as_problem, as_start
 from nmfref.tools.studies.landscape import Landscape
 
@@ -77,13 +77,7 @@ def _plain(value: Any) -> Any:
         return _plain(value.fractions)
     if isinstance(value, list | tuple):
         return [_plain(part) for part in value]
-    return exact_text(value) if isinstance(value, Fraction) else value
-
-
-def exact_text(value: Fraction) -> str:
-    from gmpy2 import mpq  # Python's own integers refuse to print past 4,300 digits
-
-    return str(mpq(value))
+    return ratio_string(value) if isinstance(value, Fraction) else value
 
 
 def as_settings(study: Any, options: dict[str, Any]) -> Settings:

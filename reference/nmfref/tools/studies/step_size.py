@@ -18,7 +18,7 @@ from nmfref.tools.studies.landscape import flatten
 from nmfref.tools.studies.result import Findings, Table
 from nmfref.tools.studies.runs import Job, Runs
 from nmfref.tools.studies.settings import Settings
-from nmfref.tools.studies.stepping import RULES, dense_U, ladder, monotone, nudged, random_starts
+from nmfref.tools.studies.stepping import RULES, ladder, monotone, nudged, random_starts
 
 TOL = 1e-10  # the KKT residual at which a rule has converged
 NEAR = 1e-4  # the residual below which the search's last point stands for its limit
@@ -29,7 +29,7 @@ OUTCOMES = ("monotone", "rose", "left_simplex")
 
 def sweep(settings: Settings, indices: range) -> list[list[int]]:
     """For each of these starts and each ε of the ladder, an index into OUTCOMES."""
-    U = dense_U(settings.problem)
+    U = settings.problem.dense_U()
     epsilons = ladder(U)
     W, H = (np.repeat(x, len(epsilons), axis=0) for x in random_starts(settings, indices))
     sizes, outcomes = np.tile(epsilons, len(indices)), np.zeros(len(W), int)
@@ -41,7 +41,7 @@ def sweep(settings: Settings, indices: range) -> list[list[int]]:
 
 
 def _drive(settings: Settings, epsilon: float | Fraction | None) -> Run:
-    engine = FloatEngine(dense_U(settings.problem))
+    engine = FloatEngine(settings.problem.dense_U())
     start = on_simplex(engine, *(x[0] for x in random_starts(settings, range(1))))
     states = constant_steps(engine, start, epsilon) if epsilon else searched_steps(engine, start)
     return drive(engine, states, settings.steps, TOL)
@@ -53,7 +53,7 @@ def follow_rule(settings: Settings, epsilon: float | None) -> dict[str, Any]:
         run = _drive(settings, epsilon)
     except StepError:
         return {"status": "left-simplex", "rises": None, "trace": []}
-    norm = np.linalg.norm(dense_U(settings.problem))
+    norm = np.linalg.norm(settings.problem.dense_U())
     trace = [[step, math.sqrt(F) / norm, residual] for step, F, residual in run.trace]
     return {"status": run.status, "rises": run.rises, "trace": trace}
 
@@ -63,7 +63,7 @@ def edge_at_limit(settings: Settings) -> dict[str, float | None]:
     run = _drive(settings, None)
     if run.last.kkt_residual > NEAR:
         return {"observed": None, "predicted": None}
-    U, (W, H) = dense_U(settings.problem), run.state[:2]
+    U, (W, H) = settings.problem.dense_U(), run.state[:2]
     landscape = settings.landscape(20)
     predicted = spectrum.stability_edge(landscape, landscape.vector(flatten(W, H)))
     epsilons, pair = ladder(U), nudged(W, H)
@@ -81,7 +81,7 @@ def _passed(is_monotone: Array) -> int:
 
 
 def run(settings: Settings, runs: Runs) -> Findings:
-    epsilons = ladder(dense_U(settings.problem))
+    epsilons = ladder(settings.problem.dense_U())
     every = range(settings.starts)
     jobs: dict[str, Job] = {
         f"sweep-{first}": partial(sweep, settings, every[first : first + STARTS_A_JOB])

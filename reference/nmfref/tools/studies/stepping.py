@@ -15,21 +15,16 @@ from nmfref.engines.mwu import SAFE, constant_steps, searched_steps
 from nmfref.engines.numpy_step import FloatEngine
 from nmfref.engines.residual import kkt_residual
 from nmfref.ground.matrix import Fractions
-from nmfref.ground.numbers import to_fraction
-from nmfref.ground.problem import Problem, random_start
+from nmfref.ground.numbers import ratio_string, to_fraction
+from nmfref.ground.problem import random_start
 from nmfref.tools.studies.runs import Runs
-from nmfref.tools.studies.settings import Settings, exact_text
+from nmfref.tools.studies.settings import Settings
 
 RULES = ("paper", "safe", "constant", "search")  # `constant` is a large step, found by trial
 WARM_UP = 10  # `search` steps. A random start overshoots V, and allows only a small constant step
 WARM_ENOUGH = 0.05  # a KKT residual
 TRIAL = 50  # float steps for which every step size is tried
 LONGEST_TRIAL = 50_000
-
-
-def dense_U(problem: Problem) -> Array:
-    U = problem.U()
-    return U.toarray() if problem.V.is_sparse else U
 
 
 def random_starts(settings: Settings, indices: range) -> tuple[Array, Array]:
@@ -91,8 +86,8 @@ class Launch(NamedTuple):
     warm_up: int
 
     def summary(self) -> dict[str, Any]:
-        start = [[[exact_text(x) for x in row] for row in factor] for factor in (self.W, self.H)]
-        return {"step": exact_text(self.epsilon), "warm_up_steps": self.warm_up, "start": start}
+        start = [[[ratio_string(x) for x in row] for row in factor] for factor in (self.W, self.H)]
+        return {"step": ratio_string(self.epsilon), "warm_up_steps": self.warm_up, "start": start}
 
     def __str__(self) -> str:
         after = f" after a {self.warm_up}-step search" if self.warm_up else ""
@@ -110,7 +105,7 @@ def launch(settings: Settings, runs: Runs) -> Launch:
 
 
 def _warm_launch(settings: Settings, W: Any, H: Any) -> list[Any]:
-    U = dense_U(settings.problem)
+    U = settings.problem.dense_U()
     W, H, steps = warmed_up(U, W, H)
     return [W.tolist(), H.tolist(), steps, large_step(U, W, H, min(settings.steps, LONGEST_TRIAL))]
 

@@ -1,21 +1,29 @@
 """What a validation found."""
 
 import textwrap
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
-from typing import Any, Literal
+from typing import Any
 
-from nmfref.ground.report import FAILS, HOLDS, UNDECIDED, Report, Rigor, table
+from nmfref.ground.report import (
+    FAILS,
+    HOLDS,
+    UNDECIDED,
+    Outcome,
+    Report,
+    Rigor,
+    table,
+    tally,
+    with_lists,
+    wrapped,
+)
 from nmfref.tools.validate.counterexample import Counterexample
-
-Status = Literal["passed", "failed", "skipped", "undecided"]
 
 
 @dataclass(frozen=True)
 class Check:
     name: str
-    status: Status
+    status: Outcome
     problem: str | None = None  # one word for what went wrong
     message: str = ""
 
@@ -72,7 +80,9 @@ class Validation(Report):
 
     def to_json(self) -> dict[str, Any]:
         failures = [asdict(check) for check in self.failures]
-        return _listed({"format": 1, "passed": self.passed, "failures": failures, **asdict(self)})
+        return with_lists(
+            {"format": 1, "passed": self.passed, "failures": failures, **asdict(self)}
+        )
 
     def __str__(self) -> str:
         parts = [self._headline(), self._problems(), self._diagnosis()]
@@ -82,12 +92,10 @@ class Validation(Report):
 
     def _headline(self) -> str:
         word = {HOLDS: "PASSED", FAILS: "FAILED", UNDECIDED: "UNDECIDED"}[self.exit_status]
-        counts = Counter(check.status for check in self.checks)
-        order = ("passed", "failed", "undecided", "skipped")
-        tally = ", ".join(f"{counts[status]} {status}" for status in order if counts[status])  # type: ignore[index]
+        counts = tally(check.status for check in self.checks)
         return (
             f"{word}: {self.target} as {self.kind}\n"
-            f"Checks: {tally}. Judged at {self.precision} (rigor: {self.rigor})."
+            f"Checks: {counts}. Judged at {self.precision} (rigor: {self.rigor})."
         )
 
     def _problems(self) -> str:
@@ -99,13 +107,13 @@ class Validation(Report):
         lines = []
         for problem, (first, *rest) in groups.items():
             more = f" (and {len(rest)} more)" if rest else ""
-            lines.append(_wrapped(f"[{problem}] {first.name}{more}: {first.message}"))
+            lines.append(wrapped(f"[{problem}] {first.name}{more}: {first.message}", later="  "))
         return "\n".join(lines)
 
     def _diagnosis(self) -> str:
         if self.diagnosis is None:
             return ""
-        return f"Diagnosis: {self.diagnosis}\n{_wrapped(self.advice, '  ')}".rstrip()
+        return f"Diagnosis: {self.diagnosis}\n{wrapped(self.advice, '  ', '  ')}".rstrip()
 
     def _solver_tables(self) -> str:
         if not self.runs:
@@ -139,15 +147,3 @@ def _where(run: Run) -> str:
     if run.kkt_value is None:
         return "no KKT value"
     return "the optimum" if run.kkt_value == run.optimum else "a higher KKT value"
-
-
-def _wrapped(text: str, indent: str = "") -> str:
-    return textwrap.fill(
-        text, 100, initial_indent=indent, subsequent_indent="  ", break_on_hyphens=False
-    )
-
-
-def _listed(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _listed(item) for key, item in value.items()}
-    return [_listed(item) for item in value] if isinstance(value, list | tuple) else value

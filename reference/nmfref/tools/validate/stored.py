@@ -3,7 +3,7 @@
 import json
 import os
 from dataclasses import dataclass
-from decimal import ROUND_CEILING, Context, Decimal
+from decimal import ROUND_CEILING
 from fractions import Fraction
 from importlib import resources
 from typing import Any
@@ -12,7 +12,7 @@ import numpy as np
 from flint import ctx
 
 from nmfref.ground.limits import whole_number
-from nmfref.ground.numbers import decimal_string
+from nmfref.ground.numbers import decimal_string, to_decimal
 from nmfref.ground.report import Progress, Report, table
 from nmfref.ground.writing import check_folder, write_files
 from nmfref.tools.validate import formulas
@@ -113,8 +113,7 @@ def _test(case: Case, first: str) -> dict[str, Any]:
 
 
 def _rounded_up(x: Fraction) -> str:
-    upwards = Context(prec=2, rounding=ROUND_CEILING)
-    return f"{upwards.divide(Decimal(x.numerator), Decimal(x.denominator)):.1e}" if x else "0"
+    return f"{to_decimal(x, 2, ROUND_CEILING):.1e}" if x else "0"
 
 
 def _caught(case: Case, first: str) -> list[str]:
