@@ -40,8 +40,8 @@ def search(engine: Engine, state: State) -> Choice:
         # Counting −ḡ among the slopes keeps Z = 1/(1 + ηḡ) finite, and so ε positive.
         limit = 1 / max(float(steepest) / REACH, float(mean) * SMALLEST_Z, 1 / LONGEST)
         length = minimise_quartic([float(engine.real(c) / variance) for c in higher], limit)
-    else:
-        length = 0.5  # a fixed point, where every step size does the same
+    else:  # a fixed point, where every step size does the same if it keeps Z finite
+        length = REACH / max(1.0, -float(mean))
     eta = engine.number(length)
     return Choice(eta / (1 + eta * mean), eta, UDt)
 
