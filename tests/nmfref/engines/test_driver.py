@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from nmfref.engines.driver import TRACE_LENGTH, drive
-from nmfref.engines.engine import StepError, on_simplex
+from nmfref.engines.engine import State, StepError, on_simplex
 from nmfref.engines.mwu import constant_steps, searched_steps
 from nmfref.engines.residual import kkt_residual
 from support.engines import ENGINES, dyadic_point
@@ -92,3 +92,32 @@ def test_the_residual_is_the_move_of_the_product_under_coordinate_descent():
         state = engine.evaluate(W * scale, H / scale[:, None])
         expected = squares**0.5 / np.linalg.norm(U)
         assert kkt_residual(state, engine.norm) == pytest.approx(expected, rel=1e-13)
+
+
+def scripted(*changes):
+    """A run over states that are given, for a 2×3 matrix of norm 3 at rank 4."""
+    W, H = np.ones((2, 4)), np.ones((4, 3))
+    states = [State(W, H, W, H, 7.0)._replace(**change) for change in changes]
+    return drive(ENGINES["float64"]([[1, 2, 0], [0, 0, 2]]), iter(states), len(states) - 1, 0)
+
+
+@pytest.mark.parametrize(("ulps", "rises"), [(0, 0), (1, 1)])
+def test_a_rise_counts_only_beyond_the_rounding_of_f(ulps, rises):
+    rounding = 16 * (2 + 3 + 4) * 4 * 2.0**-53 * (3**2 + 7)
+    assert scripted({}, {"F": 7 + rounding + ulps * np.spacing(7.0)}).rises == rises
+
+
+def test_new_zeros_are_counted_in_both_factors():
+    before, after = {"W": np.tri(2, 4, 2), "H": np.tri(4, 3, 1)}, {"W": np.tri(2, 4) / 2}
+    assert scripted(before, after | {"H": np.tri(4, 3) / 2}).new_zeros == (5 - 1) + (3 - 1)
+
+
+@pytest.mark.parametrize(("steps", "stride"), [(256, 1), (257, 2)])
+def test_the_trace_has_every_step_up_to_256(steps, stride):
+    trace = scripted(*[{}] * (steps + 1)).trace
+    assert [sample.step for sample in trace] == [*range(0, steps, stride), steps]
+
+
+@pytest.mark.parametrize(("H", "status"), [(1, "converged"), (0, "fixed-point")])
+def test_an_exact_end_is_named_at_tolerance_zero(H, status):
+    assert run("float64", [[1 / 4]], [[1]], [[H]], 0.5, 1, 0).status == status

@@ -5,10 +5,10 @@ import pytest
 
 import nmfref
 from nmfref.engines import enclosure
-from nmfref.engines.enclosure import enclose
+from nmfref.engines.enclosure import enclose, enclose_along
 from nmfref.engines.engine import StepError
 from nmfref.ground.numbers import to_fraction
-from support.engines import dyadic_point, exact_step
+from support.engines import dyadic_point, exact_step, fractions
 
 HALF = Fraction(1, 2)
 
@@ -55,7 +55,47 @@ def test_the_precision_rises_by_itself_and_gives_up_honestly(monkeypatch):
     assert enclose(*case) is None
 
 
-@pytest.mark.parametrize(("W", "H"), [(3, 1), (1, 3)])
-def test_a_step_off_the_simplex_is_an_error(W, H):
-    with pytest.raises(StepError, match="at step 1, ε = 8 would leave"):
+def test_algorithm_1_divides_by_c_squared_and_multiplies_back():
+    V, (_, W, H) = fractions([[1, 2], [2, 4]]) * 5 / 2, dyadic_point(2, 2, 3)
+    C = 4 * 3 * 5  # (nm)^¼ √‖V‖ is √2 √(25/2)
+    for U, scale, options in ((V / C**2, C, {"algorithm_1": True}), (V, 1, {})):
+        (result,) = enclose_along(V, W, H, HALF, [1], 30, **options)
+        for balls, values in zip((result.W, result.H), exact_step(U, W, H, HALF), strict=True):
+            for (low, high), value in zip(map(ends, balls.flat), values.flat, strict=True):
+                assert low <= scale * value <= high
+    assert enclose(V, W, H, HALF, 0, 30, algorithm_1=True).W[0, 0] > 59 * float(W[0, 0])
+
+
+def test_progress_is_told_and_a_zero_stays_an_exact_zero():
+    told = []
+    case = [[0.03, 0.02], [0.01, 0.02]], [[1], [0]], [[2, 0]], HALF, 130, 30
+    result = enclose(*case, progress=lambda *now: told.append(now))
+    assert told[-3:] == [(f"enclosing at {result.bits} bits", done, 130) for done in (0, 64, 128)]
+    assert result.digits == 30 and result.W[1, 0].is_zero() and result.H[0, 1].is_zero()
+
+
+def test_the_last_precision_tried_is_the_limit_itself(monkeypatch):
+    monkeypatch.setattr(enclosure, "MAX_BITS", 200)
+    told = []
+    case = [[Fraction(1, 16)]], [[9]], [[1]], 5, 400, 20
+    assert enclose(*case, progress=lambda label, *_: told.append(label)) is None
+    # 10²⁰ has 67 bits, one more makes the last digit certain, and 64 are to spare.
+    assert (told[0], told[-1]) == ("enclosing at 132 bits", "enclosing at 200 bits")
+
+
+def test_a_later_step_off_the_simplex_is_named():
+    U, W, H = (fractions([[x]]) for x in (Fraction(1, 16), Fraction(15, 16), Fraction(1, 16)))
+    step = 0
+    while min(W.min(), H.min()) >= 0:
+        (W, H), step = exact_step(U, W, H, 60), step + 1
+    with pytest.raises(StepError, match=f"at step {step}, ε = 60 would leave"):
+        enclose(U, [[15]], [[1]], 60, 9, 20)
+    assert step > 1
+
+
+@pytest.mark.parametrize(("W", "H", "name"), [(3, 1, "H"), (1, 3, "W")])
+def test_the_entry_that_leaves_the_simplex_is_named(W, H, name):
+    with pytest.raises(
+        StepError, match=f"at step 1, ε = 8 .* is -0.5 at row 1, column 1 of {name}"
+    ):
         enclose([[Fraction(1, 16)]], [[W]], [[H]], 8, 2, 20)

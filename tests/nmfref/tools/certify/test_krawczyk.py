@@ -1,0 +1,122 @@
+"""Each step of the interval proof, just inside and just outside what it can prove."""
+
+from types import SimpleNamespace
+
+import flint
+import numpy as np
+import pytest
+from flint import arb
+
+from nmfref.tools.certify import balls, krawczyk
+from nmfref.tools.certify.frame import balance
+from nmfref.tools.certify.inputs import read_inputs
+from nmfref.tools.certify.krawczyk import Face, Unproved
+from nmfref.tools.certify.point import Point
+from nmfref.tools.certify.schur import Schur
+
+RANK_ONE = [[2, 1], [1, 2]], [[1], [1]], [[1.5, 1.5]]  # the leading singular pair
+
+
+@pytest.fixture(autouse=True)
+def precision():
+    with flint.ctx.workprec(128):
+        yield
+
+
+def refused(why):
+    return pytest.raises(Unproved, match=f"^{why}$")
+
+
+def face_of(W, H):
+    x = np.vstack([W, np.transpose(H)]).astype(float)
+    return Face.of(Point(np.ones((len(W), len(H[0]))), x), x > 0)
+
+
+def test_only_a_mixing_that_keeps_both_supports_is_fixed():
+    # w₁ could give up some w₂, but h₂ cannot take in h₁: only the two scalings are symmetries.
+    face = face_of([[1, 1], [1, 0]], [[1, 2, 3], [0, 5, 1]])
+    assert np.argwhere(face.support & ~face.free).tolist() == [[3, 1], [4, 0]]
+    # Here all four are, and the best minor of H is on its last two columns.
+    face = face_of([[1, 2], [2, 1]], [[1, 9, 1], [1, 1, 9]])
+    assert face.free.tolist() == [[True, True]] * 3 + [[False, False]] * 2
+    assert not face_of([[1, 2], [2, 1]], [[9, 1], [1, 9]]).free[2:].any()
+    with refused("the components are linearly dependent"):
+        face_of([[1, 2], [2, 1]], [[1], [2]])
+
+
+def enclosed(slope, least, centre):
+    problem = SimpleNamespace(gradient=lambda x: np.array([arb(slope)]))
+    return krawczyk.enclose_zero(problem, np.array([arb(centre)]), np.array([True]), least)[0]
+
+
+@pytest.mark.parametrize(("radius", "centre"), [(2, 3), (1 / 8, 1), (0, 1)])
+def test_the_hessian_may_drift_by_half_its_least_eigenvalue(radius, centre):
+    width = radius or 2.0**-128
+    edge = 2 * 3 * (centre + width) * width
+    box = enclosed(1.01 * edge * radius / 2, 1.01 * edge, centre)
+    assert box.mid() == centre and float(box.rad()) == pytest.approx(width, rel=1e-8, abs=0)
+    with refused("Newton's method does not converge here"):
+        enclosed(0.99 * edge * radius / 2, 0.99 * edge, centre)
+
+
+def test_an_exact_zero_has_no_certain_sign():
+    problem = SimpleNamespace(gradient=lambda x: x)
+    box, empty = balls.to_balls(np.array([[1, 1], [1, 0]])), np.zeros(2, bool)
+    with refused("an entry of the support is not certainly positive"):
+        krawczyk.check_signs(problem, box, Face(box >= 0, box >= 0, []), empty)
+    with refused("the gradient at a zero is not certainly positive"):
+        krawczyk.check_signs(problem, box, Face(box > 0, box > 0, []), empty)
+    box[1, 1] = arb(1)
+    with refused("the components are linearly dependent"):
+        krawczyk.check_signs(problem, box, Face(box > 0, box > 0, [([0, 1], [0, 1])]), empty)
+
+
+def proved(V, W, H, **options):
+    inputs = read_inputs(V, W, H)
+    frame, point = balance(inputs)
+    return krawczyk.prove_minimum(inputs, frame, point, point.x > 0, **options)
+
+
+def test_a_zero_row_of_v_needs_no_slope_whichever_side_is_longer():
+    V, W, H = np.array([[2, 1], [0, 0], [1, 2]]), np.array([[1], [0], [1]]), np.array([[1.5, 1.5]])
+    assert proved(V, W, H).rigor == proved(V.T, H.T, W.T).rigor == "interval"
+
+
+def test_the_proved_curvature_is_an_eighth_of_the_least_eigenvalue():
+    # In the frame every entry of x is √(1.5/‖V‖), and one entry of H is held.
+    w, R = np.full(2, (1.5 / 10**0.5) ** 0.5), (1.5 - np.array(RANK_ONE[0])) / 10**0.5
+    diagonal, coupling = w @ w * np.eye(2), np.outer(w, w) + R
+    hessian = np.block([[diagonal, coupling], [coupling, diagonal]])[:3, :3]
+    least = np.linalg.eigvalsh(hessian)[0]
+    assert proved(*RANK_ONE).curvature == pytest.approx(least / 8, rel=0.02)
+
+
+def test_a_start_nearby_is_refined_and_progress_is_told():
+    told = []
+    W, H = [[1.5 / 1.501]] * 2, [[1.5, 1.501]]  # the larger entry of H is held, so the other moves
+    found = proved(RANK_ONE[0], W, H, progress=lambda *now: told.append(now))
+    assert pytest.approx(np.full((2, 2), 1.5), rel=1e-15) == found.W @ found.H
+    assert found.W.dtype == float
+    assert told[0] == ("refining", 0, 57 + 128) and told[-1][0] == "proving the curvature"
+    assert found.relative_distance == pytest.approx(0.001 / np.hypot(1.5, 1.501), rel=1e-9)
+
+
+def test_a_hessian_that_is_not_certainly_definite_is_refused(monkeypatch):
+    with refused("the Hessian is singular, even with the scalings and mixings fixed"):
+        proved([[1, 2], [2, 1], [0, 0]], [[1], [1], [0]], [[0.1, 0.1]])
+    monkeypatch.setattr(Schur, "least_eigenvalue", lambda self: 10)
+    with refused("the Hessian is too close to singular"):
+        proved(*RANK_ONE)
+
+
+@pytest.mark.parametrize(("digits", "width"), [(None, 1e-18), (5, 1e-6)])
+def test_an_entry_is_given_only_with_one_digit_to_spare(digits, width):
+    inputs = read_inputs(*RANK_ONE)
+    frame, _ = balance(inputs)
+    problem = balls.BallProblem.of(inputs, frame)
+    box = problem.given * arb(1, 0.99 * width)
+    assert (
+        krawczyk._refinement(problem, frame, box, digits, 1).distance > 2.5 * width
+    )  # ‖x‖ is 2.55
+    with refused("an entry is too small to be found to that many digits"):
+        krawczyk._refinement(problem, frame, problem.given * arb(1, 1.01 * width), digits, 1)
