@@ -13,7 +13,7 @@ import pytest
 
 from nmfref.ground.errors import InputError
 from nmfref.ground.workers import open_executor, run_jobs
-from support.studies import has_ended, python_process, wait_until
+from support.processes import has_ended, python_process, wait_until
 
 UNGUARDED = """
 import os
