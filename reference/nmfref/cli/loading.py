@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from nmfref.ground.errors import InputError
-from nmfref.ground.reading.request import Options, Request
+from nmfref.ground.reading.options import Options
+from nmfref.ground.reading.request import Request
 
 if TYPE_CHECKING:
     from nmfref.ground.matrix import InputMatrix

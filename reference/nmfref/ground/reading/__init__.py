@@ -10,7 +10,8 @@ doubt, and otherwise as an error that names the option which settles it.
 import os
 from typing import TYPE_CHECKING
 
-from nmfref.ground.reading.request import Options, Request
+from nmfref.ground.reading.options import Options
+from nmfref.ground.reading.request import Request
 
 if TYPE_CHECKING:
     from nmfref.ground.matrix import InputMatrix
