@@ -1,7 +1,8 @@
 """Which statements of arXiv:2002.11323 can be relied on. The checks are `nmfsym.proofs`.
 
 `ledger` lists the claims, and `verdicts` reads each verdict from its checks. On the user's matrix,
-`enumeration` takes the two lists from `kkt`, and `conclusions` tests the lemmas on them.
+`enumeration` takes the two lists from `kkt`, and `conclusions` tests the lemmas on them. Most
+checks are in `nmfsym`; `listed_saddles` and `sampled` are here because they need other tools.
 """
 
 import difflib
@@ -22,8 +23,8 @@ from nmfref.tools.claims.claim import Claim
 from nmfref.tools.claims.conclusions import CONCLUSIONS, Instance
 from nmfref.tools.claims.enumeration import enumeration
 from nmfref.tools.claims.ledger import LEDGER
-from nmfref.tools.claims.result import InstanceSummary, Verification
-from nmfref.tools.claims.verdicts import ClaimResult, judge
+from nmfref.tools.claims.result import Verification
+from nmfref.tools.claims.verdicts import ClaimResult, InstanceSummary, judge
 from nmfref.tools.kkt import kkt
 from nmfsym.deadline import until
 

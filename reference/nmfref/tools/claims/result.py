@@ -1,37 +1,12 @@
-"""What `verify` returns, as text and as JSON."""
+"""What `verify` returns."""
 
-from collections import Counter
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from nmfref.ground.report import FAILS, HOLDS, UNDECIDED, Report, table, with_lists, wrapped
+from nmfref.ground.report import FAILS, HOLDS, UNDECIDED, Report, with_lists
 from nmfref.tools.algebraic_json import algebraic_json
-from nmfref.tools.claims.verdicts import ClaimResult, InstanceResult, Outcome, worst
-
-_HEADINGS = {
-    "proof": "Checks of the proof",
-    "counterexample": "Checks of the counterexample",
-    "repair": "Checks of the repair",
-    "remark": "Other checks, which decide nothing",
-}
-_ON_INSTANCE = {"passed": "holds", "failed": "fails", "undecided": "undecided"}
-_LEGEND = (
-    "machine: the checks settle it. written: the checks cover its identities and inequalities, "
-    "and a written proof carries the rest. `nmfref verify CLAIM` says which part that is."
-)
-
-
-@dataclass(frozen=True)
-class InstanceSummary:
-    """The user's problem. `C` is a SymPy rational; the counts are of families."""
-
-    shape: tuple[int, int]
-    rank: int
-    C: Any
-    above_threshold: bool
-    complete: bool
-    orthant_families: int
-    simplex_families: int
+from nmfref.tools.claims.text import as_text
+from nmfref.tools.claims.verdicts import ClaimResult, InstanceSummary, Outcome, worst
 
 
 @dataclass(frozen=True, repr=False)
@@ -70,112 +45,8 @@ class Verification(Report):
         }
 
     def __str__(self) -> str:
-        if self.instance is not None:
-            parts = [_instance_text(self.instance, self.claims)]
-        elif self.detailed:
-            parts = list(map(_detail, self.claims))
-        else:
-            parts = [_overview(self.claims), wrapped(_LEGEND)]
-        return "\n\n".join([*parts, self._closing()])
-
-    def _closing(self) -> str:
-        faults = [
-            wrapped(f"{claim.id}: {check.outcome}: {check.name}: {check.detail}", later="  ")
-            for claim in self.claims
-            for check in claim.checks
-            if check.outcome != "passed"
-        ]
-        faults += [
-            f"{claim.id}: the checks say {claim.as_printed}, and the ledger {claim.expected}."
-            for claim in self.claims
-            if claim.outcome == "failed" and claim.as_printed != claim.expected
-        ]
-        if self.instance is not None:
-            return "\n".join([*faults, wrapped(_instance_closing(self.instance, self.claims))])
-        count = Counter(claim.as_printed for claim in self.claims)
-        tally = f"As printed: {count['holds']} hold, {count['false']} false, {count['open']} open. "
-        ending = "Every check came out as the ledger says."
-        return "\n".join(faults) or tally * (len(self.claims) > 1) + ending
+        return as_text(self.claims, self.instance, self.detailed)
 
 
 def _instance_json(instance: InstanceSummary) -> dict[str, Any]:
     return with_lists(vars(instance)) | {"C": algebraic_json(instance.C)}
-
-
-def _as_printed(claim: ClaimResult) -> str:
-    """A verdict that was not reached must not look like a question that is open."""
-    if claim.as_printed == claim.expected:
-        return claim.as_printed
-    return "undecided" if claim.outcome == "undecided" else "CHECK FAILED"
-
-
-def _overview(claims: tuple[ClaimResult, ...]) -> str:
-    def repaired(claim: ClaimResult) -> str:
-        if (repair := claim.repair) is None:
-            return ""
-        return f"holds ({repair.scope}, {repair.proof})" if repair.verdict == "holds" else "open"
-
-    rows = [(c.id, _as_printed(c), c.rigor, c.scope, c.proof, repaired(c)) for c in claims]
-    return table(rows, ("claim", "as printed", "rigor", "scope", "proof", "once repaired"))
-
-
-def _detail(claim: ClaimResult) -> str:
-    def field(name: str, text: str | None) -> list[str]:
-        return [wrapped(text, f"  {name}: ", "    ")] if text else []
-
-    lines = [f"{claim.id}: {_as_printed(claim)} as printed ({claim.rigor}, {claim.scope})"]
-    lines += field("Statement", claim.statement) + field("Note", claim.note)
-    lines += field("Only the written proof carries", claim.written_only)
-    if repair := claim.repair:
-        lines += field(f"Repair ({repair.verdict}, {repair.scope})", repair.statement)
-        lines += field("Of the repair, only the written proof carries", repair.written_only)
-    lines += field("Taken on trust", "; ".join(claim.trusted))
-    lines += field("Page", f"proofs_notes/{claim.id}.md, in the repository")
-    for role, heading in _HEADINGS.items():
-        checks = [check for check in claim.checks if check.role == role]
-        lines += ["", f"  {heading}:"] * bool(checks)
-        for check in checks:
-            title = f"{check.name} ({check.rigor}, {check.scope})"
-            lines.append(wrapped(title, f"    {check.outcome:<11}", " " * 15))
-            lines.append(wrapped(check.detail, " " * 17, " " * 17))
-    return "\n".join(lines)
-
-
-def _conclusion(found: InstanceResult) -> str:
-    first = f"  {_ON_INSTANCE[found.outcome]:<11}"
-    return wrapped(f"{found.statement} [{found.detail}]", first, " " * 13)
-
-
-def _instance_text(instance: InstanceSummary, claims: tuple[ClaimResult, ...]) -> str:
-    (n, m), C = instance.shape, instance.C
-    side = "above" if instance.above_threshold else "NOT above"
-    lines = [
-        f"V is {n}×{m}, at rank {instance.rank}. C = {C} is {side} the threshold.",
-        f"Families of first-order points: {instance.orthant_families} for NMF, and "
-        f"{instance.simplex_families} for S-NMF. "
-        + ("Both lists are complete." if instance.complete else "A list is INCOMPLETE."),
-        "Rigor: exact. Scope: this instance; each family's value, and one point of it.",
-    ]
-    for claim in claims:
-        lines += ["", f"{claim.id} (in general, as printed: {_as_printed(claim)})"]
-        if claim.id == "main-theorem":
-            lines.append("  Only linear instability is tested here, not the theorem's conclusions.")
-        lines += map(_conclusion, claim.on_instance)
-    return "\n".join(lines)
-
-
-def _instance_closing(instance: InstanceSummary, claims: tuple[ClaimResult, ...]) -> str:
-    found = [(claim.id, result) for claim in claims for result in claim.on_instance]
-    failed = ", ".join({name: 0 for name, r in found if r.required and r.outcome == "failed"})
-    if failed and not instance.above_threshold:
-        return (
-            f"At this C a conclusion fails for {failed}. That does not contradict the paper, "
-            "which assumes a C above the threshold."
-        )
-    if failed:
-        return f"A conclusion fails for {failed}, against the ledger. Please report this instance."
-    if any(result.outcome == "undecided" for _, result in found):
-        return "Some conclusions are undecided. A longer timeout may settle them."
-    if any(result.outcome == "failed" for _, result in found):
-        return "The ledger does not promise what fails above. The rest of what was tested holds."
-    return "Everything that was tested holds on this instance."

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 from nmfref.ground.report import Rigor
 from nmfref.tools.claims.claim import Argument, Claim, Verdict
@@ -63,6 +63,19 @@ class ClaimResult:
     trusted: tuple[str, ...]
     checks: tuple[CheckResult, ...]
     on_instance: tuple[InstanceResult, ...] = ()
+
+
+@dataclass(frozen=True)
+class InstanceSummary:
+    """The user's problem. `C` is a SymPy rational; the counts are of families."""
+
+    shape: tuple[int, int]
+    rank: int
+    C: Any
+    above_threshold: bool
+    complete: bool
+    orthant_families: int
+    simplex_families: int
 
 
 def outcome_of(holds: bool | None) -> Outcome:
