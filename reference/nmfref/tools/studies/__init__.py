@@ -4,6 +4,11 @@ A study is a module whose `run(settings, runs)` asks `runs` for the results of i
 out its `Findings` from those results alone. `runs` takes each from the `folder` or from a worker,
 which is all there is to resuming. Predictions come from `landscape` and `spectrum`, which share
 nothing with the engines whose runs they are set beside.
+
+The studies are `rate` (with `following`), `precision`, `enclosure`, `escape` (with `saddles`),
+`basins` (with `outcomes` and `portrait`), `step_size`, `figure_1` and `figure_2`. They share
+`stepping` and `launch` to choose a start and a step, `watch` to take steps, and `precise` to carry
+a high-precision point.
 """
 
 import os

@@ -15,7 +15,13 @@ from nmfref.tools.studies.outcomes import CONFIDENCE, UNSETTLED, by_family, by_v
 from nmfref.tools.studies.result import Findings, Table
 from nmfref.tools.studies.runs import Runs, UnfitSettingsError
 from nmfref.tools.studies.settings import Settings
-from nmfref.tools.studies.stepping import large_step, random_starts, warmed_up
+from nmfref.tools.studies.stepping import (
+    first_start,
+    groups_of_starts,
+    large_step,
+    random_starts,
+    warmed_up,
+)
 from nmfsym.kkt import within_reach
 
 STARTS_A_JOB = 500
@@ -27,7 +33,7 @@ ROWS_SHOWN = 15
 
 def first_step(settings: Settings) -> float:
     U = settings.problem.dense_U()
-    W, H = warmed_up(U, *(x[0] for x in random_starts(settings, range(1))))[:2]
+    W, H = warmed_up(U, *first_start(settings))[:2]
     return large_step(U, W, H, min(settings.steps, 2_000))
 
 
@@ -69,10 +75,9 @@ def run(settings: Settings, runs: Runs) -> Findings:
         )
     step = settings.step or Fraction(runs.one("step", partial(first_step, settings)))
     epsilon = float(step)
-    every = range(settings.starts)
     jobs = {
-        f"starts-{first}": partial(descend, settings, epsilon, every[first : first + STARTS_A_JOB])
-        for first in every[::STARTS_A_JOB]
+        f"starts-{group[0]}": partial(descend, settings, epsilon, group)
+        for group in groups_of_starts(settings, STARTS_A_JOB)
     }
     ends = [end for found in runs.many("batches of starts", jobs).values() for end in found]
     if within_reach(n, m, r, on_simplex=False):
@@ -103,8 +108,12 @@ def run(settings: Settings, runs: Runs) -> Findings:
     )
 
 
+def _reached(basins: Table) -> Table:
+    return [row for row in basins if row["count"] and row["outcome"] not in UNSETTLED]
+
+
 def _finding(settings: Settings, basins: Table, summary: dict[str, Any]) -> str:
-    reached = [row for row in basins if row["count"] and row["outcome"] not in UNSETTLED]
+    reached = _reached(basins)
 
     def count(key: str, value: bool) -> int:
         return sum(row["count"] for row in reached if row[key] is value)
@@ -133,15 +142,14 @@ def _finding(settings: Settings, basins: Table, summary: dict[str, Any]) -> str:
     }
     if remarks := [f"{summary[key]:,} {note}" for key, note in notes.items() if summary[key]]:
         text += f" {'; '.join(remarks)}."
-    return text + " Listing the families timed out: run it again with a longer time-out." * (
-        summary["enumeration"] == "incomplete"
-    )
+    if summary["enumeration"] == "incomplete":
+        text += " Listing the families timed out: run it again with a longer time-out."
+    return text
 
 
 def worth_showing(basins: Table) -> Table:
     """The commonest limits in their order, and then the runs that have none."""
-    reached = [row for row in basins if row["count"] and row["outcome"] not in UNSETTLED]
-    common = sorted(reached, key=lambda row: -row["count"])[:ROWS_SHOWN]
+    common = sorted(_reached(basins), key=lambda row: -row["count"])[:ROWS_SHOWN]
     return [row for row in basins if row in common or row["outcome"] in UNSETTLED]
 
 

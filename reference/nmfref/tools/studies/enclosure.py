@@ -8,10 +8,10 @@ from nmfref.engines.enclosure import MAX_BITS, enclose_along
 from nmfref.ground.numbers import decimal_context
 from nmfref.ground.report import Progress, table
 from nmfref.tools.studies.landscape import flatten
+from nmfref.tools.studies.launch import Launch, launch
 from nmfref.tools.studies.result import Findings
 from nmfref.tools.studies.runs import Runs
 from nmfref.tools.studies.settings import Settings
-from nmfref.tools.studies.stepping import Launch, launch
 
 ROWS_SHOWN = 12
 

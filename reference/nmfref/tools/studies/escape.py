@@ -16,7 +16,7 @@ from nmfref.tools.studies.result import Findings, Table
 from nmfref.tools.studies.runs import Runs, UnfitSettingsError
 from nmfref.tools.studies.saddles import find_saddle
 from nmfref.tools.studies.settings import Settings
-from nmfref.tools.studies.stepping import Watch, descent_note
+from nmfref.tools.studies.watch import Watch, descent_note
 
 FARTHEST = 10  # the starts are 10^−FARTHEST to 10^−digits from the saddle
 DISTANCES = 20
@@ -76,7 +76,7 @@ def _step_and_growth(settings: Settings, landscape: Landscape, x: Vector) -> tup
         raise UnfitSettingsError(
             f"at this saddle the step must be below {edge:.6g}, or the run leaves by overshooting"
         )
-    return epsilon, spectrum.eigenvalue(landscape, x, modes[0], landscape.vector([epsilon])[0])
+    return epsilon, spectrum.eigenvalue(landscape, x, modes[0], landscape.number(epsilon))
 
 
 def run(settings: Settings, runs: Runs) -> Findings:
@@ -94,7 +94,7 @@ def run(settings: Settings, runs: Runs) -> Findings:
             f"leave, and the limit is {settings.steps:,}: take more steps, or a larger step"
         )
     share = unstable_share(
-        spectrum.jacobian(landscape, saddle, landscape.vector([epsilon])[0]),
+        spectrum.jacobian(landscape, saddle, landscape.number(epsilon)),
         float(growth),
         _direction(landscape, saddle, settings.seed).astype(float),
     )
@@ -125,10 +125,7 @@ def run(settings: Settings, runs: Runs) -> Findings:
             for depth, result in results.items()
             for step, distance in result["trace"]
         ],
-        "saddle": [
-            {"entry": landscape.name(index), "value": landscape.mp.nstr(value, settings.digits)}
-            for index, value in enumerate(saddle * landscape.C)
-        ],
+        "saddle": landscape.entries(saddle, settings.digits),
     }
     finding, figures = _compare(escapes, summary, settings.steps)
     decided = all(row["steps"] is not None for row in escapes)

@@ -16,14 +16,15 @@ from typing import Any
 import numpy as np
 
 from nmfref.engines.engine import State, on_simplex
-from nmfref.engines.mwu import SAFE, constant_steps, searched_steps
+from nmfref.engines.mwu import constant_steps
 from nmfref.engines.numpy_step import FloatEngine
 from nmfref.ground.problem import Problem, as_problem, random_start
 from nmfref.ground.report import table
 from nmfref.tools.studies.result import Findings, Table
 from nmfref.tools.studies.runs import Runs, UnfitSettingsError
 from nmfref.tools.studies.settings import Settings
-from nmfref.tools.studies.stepping import RULES, Watch, large_step
+from nmfref.tools.studies.stepping import RULES, large_step, rule_sizes, steps_with
+from nmfref.tools.studies.watch import Watch
 
 ONE_PERCENT = 0.01
 FINE = 32  # a step this many times below the large one follows the continuous flow closely
@@ -61,17 +62,12 @@ def experiment(settings: Settings, n: int, r: int, repeat: int) -> Table:
     engine = FloatEngine(problem.U())
     start = on_simplex(engine, *random_start(problem.shape, [settings.seed, n, r, repeat, 1]))
     large = large_step(engine.U, start.W, start.H, min(settings.steps, 500))
-    sizes = {"paper": problem.C**-2, "safe": float(SAFE), "constant": large}
     # For small ε, the steps times ε are the flow's time, which tells what the slow rules need.
     fine = constant_steps(engine, start, large / FINE)
     time = measure(engine, fine, 1_000 * FINE, math.inf)["steps_to_paper"]
     rows = []
-    for rule in RULES:
-        epsilon = sizes.get(rule)
-        states = (
-            constant_steps(engine, start, epsilon) if epsilon else searched_steps(engine, start)
-        )
-        found = measure(engine, states, settings.steps, ONE_PERCENT)
+    for rule, epsilon in rule_sizes(problem, large).items():
+        found = measure(engine, steps_with(engine, start, epsilon), settings.steps, ONE_PERCENT)
         slow = time and epsilon and epsilon <= large / FINE
         rows.append(
             {"n": n, "rank": r, "repeat": repeat, "rule": rule, "step_size": epsilon}

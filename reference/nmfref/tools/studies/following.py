@@ -17,9 +17,10 @@ from nmfref.engines.mwu import constant_steps
 from nmfref.ground.problem import Problem
 from nmfref.tools.studies import precise, spectrum
 from nmfref.tools.studies.landscape import Landscape, Vector
+from nmfref.tools.studies.launch import Launch
 from nmfref.tools.studies.runs import Runs
 from nmfref.tools.studies.settings import Settings
-from nmfref.tools.studies.stepping import Launch, Watch
+from nmfref.tools.studies.watch import Watch
 
 LONGEST_LEG = 20_000  # steps: the most that an interruption loses
 

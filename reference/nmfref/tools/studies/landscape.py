@@ -25,15 +25,14 @@ class Landscape:
         self.C = 4 * rank * self.mp.root(self.n * self.m, 4) * self.mp.sqrt(self.norm(entries))
         self.U = entries.reshape(self.n, self.m) / self.C**2
 
+    def number(self, x: Any) -> Any:
+        """A float, a Fraction or a decimal string, at this precision."""
+        if isinstance(x, Fraction):
+            return self.mp.mpf(x.numerator) / x.denominator
+        return self.mp.mpf(x)
+
     def vector(self, numbers: Iterable[Any]) -> Vector:
-        """Floats, Fractions or decimal strings, at this precision."""
-        mpf = self.mp.mpf
-        return np.array(
-            [
-                mpf(x.numerator) / x.denominator if isinstance(x, Fraction) else mpf(x)
-                for x in numbers
-            ]
-        )
+        return np.array([self.number(x) for x in numbers])
 
     def norm(self, vector: Vector) -> Any:
         return self.mp.sqrt(self.mp.fsum(vector.flat, squared=True))
@@ -49,6 +48,13 @@ class Landscape:
             ("W", index, self.rank) if index < split else ("H", index - split, self.m)
         )
         return f"{letter}[{place // width + 1},{place % width + 1}]"
+
+    def entries(self, x: Vector, digits: int) -> list[dict[str, str]]:
+        """A table of x's entries by name, in V's units."""
+        return [
+            {"entry": self.name(index), "value": self.mp.nstr(value, digits)}
+            for index, value in enumerate(x * self.C)
+        ]
 
     def objective(self, x: Vector) -> Any:
         W, H = self.factors(x)

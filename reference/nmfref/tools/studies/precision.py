@@ -18,10 +18,11 @@ from nmfref.ground.report import Progress, table
 from nmfref.tools.studies import precise
 from nmfref.tools.studies.enclosure import bounds
 from nmfref.tools.studies.landscape import Landscape, Vector, flatten
+from nmfref.tools.studies.launch import Launch, launch
 from nmfref.tools.studies.result import Findings, Table
 from nmfref.tools.studies.runs import Runs
 from nmfref.tools.studies.settings import Settings
-from nmfref.tools.studies.stepping import Launch, Watch, descent_note, launch
+from nmfref.tools.studies.watch import Watch, descent_note
 
 FORMATS = ("float32", "float64")
 DEEP_ENOUGH = 1e-22  # a true residual at which both formats are long left behind

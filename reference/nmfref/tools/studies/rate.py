@@ -7,11 +7,12 @@ from nmfref.ground.report import table
 from nmfref.tools.studies import precise, spectrum
 from nmfref.tools.studies.following import Sample, follow, limit_of, observed_exponent
 from nmfref.tools.studies.landscape import Landscape, Vector
+from nmfref.tools.studies.launch import Launch, launch
 from nmfref.tools.studies.precise import digits_of_agreement, log10, power_of_ten
 from nmfref.tools.studies.result import Findings, Table
 from nmfref.tools.studies.runs import Runs
 from nmfref.tools.studies.settings import Settings
-from nmfref.tools.studies.stepping import Launch, descent_note, launch
+from nmfref.tools.studies.watch import descent_note
 
 LEAST_DIGITS = 3  # of agreement on 1 − λ, to call a run linear
 MOST_DIGITS = 20  # that a float eigenvector is good for
@@ -40,7 +41,7 @@ def run(settings: Settings, runs: Runs) -> Findings:
         # An entry that starts at 0 stays there, so its mode is never stirred.
         every = spectrum.modes(landscape, limit)
         modes = [mode for mode in every if mode.entry is None or samples[0].x[mode.entry] > 0]
-        epsilon = landscape.vector([start.epsilon])[0]
+        epsilon = landscape.number(start.epsilon)
         tables |= _limit_tables(landscape, limit, modes, epsilon, settings.digits)
         summary["objective"] = float(landscape.objective(limit) * landscape.C**4)
         summary["neutral_directions"] = sum(mode.kind == "neutral" for mode in modes)
@@ -172,10 +173,7 @@ def _limit_tables(
 ) -> dict[str, Table]:
     eta = float(spectrum.effective_step(landscape, limit, epsilon))
     return {
-        "limit": [
-            {"entry": landscape.name(index), "value": landscape.mp.nstr(value, digits)}
-            for index, value in enumerate(limit * landscape.C)
-        ],
+        "limit": landscape.entries(limit, digits),
         "spectrum": [
             {
                 "eigenvalue": 1 - eta * mode.stiffness,

@@ -1,7 +1,6 @@
 """`step-size`: the step rules side by side, and where a constant step stops being monotone."""
 
 import math
-from fractions import Fraction
 from functools import partial
 from typing import Any
 
@@ -9,8 +8,7 @@ import numpy as np
 
 from nmfref.engines.batch import run_batch
 from nmfref.engines.driver import Run, drive
-from nmfref.engines.engine import Array, StepError, on_simplex
-from nmfref.engines.mwu import SAFE, constant_steps, searched_steps
+from nmfref.engines.engine import StepError, on_simplex
 from nmfref.engines.numpy_step import FloatEngine
 from nmfref.ground.report import table
 from nmfref.tools.studies import spectrum
@@ -18,7 +16,18 @@ from nmfref.tools.studies.landscape import flatten
 from nmfref.tools.studies.result import Findings, Table
 from nmfref.tools.studies.runs import Job, Runs
 from nmfref.tools.studies.settings import Settings
-from nmfref.tools.studies.stepping import RULES, ladder, monotone, nudged, random_starts
+from nmfref.tools.studies.stepping import (
+    RULES,
+    first_start,
+    groups_of_starts,
+    ladder,
+    leading_passes,
+    monotone,
+    nudged,
+    random_starts,
+    rule_sizes,
+    steps_with,
+)
 
 TOL = 1e-10  # the KKT residual at which a rule has converged
 NEAR = 1e-4  # the residual below which the search's last point stands for its limit
@@ -40,11 +49,10 @@ def sweep(settings: Settings, indices: range) -> list[list[int]]:
     return outcomes.reshape(len(indices), -1).tolist()
 
 
-def _drive(settings: Settings, epsilon: float | Fraction | None) -> Run:
+def _drive(settings: Settings, epsilon: float | None) -> Run:
     engine = FloatEngine(settings.problem.dense_U())
-    start = on_simplex(engine, *(x[0] for x in random_starts(settings, range(1))))
-    states = constant_steps(engine, start, epsilon) if epsilon else searched_steps(engine, start)
-    return drive(engine, states, settings.steps, TOL)
+    start = on_simplex(engine, *first_start(settings))
+    return drive(engine, steps_with(engine, start, epsilon), settings.steps, TOL)
 
 
 def follow_rule(settings: Settings, epsilon: float | None) -> dict[str, Any]:
@@ -68,35 +76,29 @@ def edge_at_limit(settings: Settings) -> dict[str, float | None]:
     predicted = spectrum.stability_edge(landscape, landscape.vector(flatten(W, H)))
     epsilons, pair = ladder(U), nudged(W, H)
     for _ in range(3):
-        passed = _passed(monotone(U, *pair, epsilons, SWEEP_STEPS))
+        passed = leading_passes(monotone(U, *pair, epsilons, SWEEP_STEPS))
         if passed in (0, len(epsilons)):
             return {"observed": None, "predicted": None}
         epsilons = np.linspace(epsilons[passed - 1], epsilons[passed], 12)
     return {"observed": float(epsilons[0]), "predicted": predicted}
 
 
-def _passed(is_monotone: Array) -> int:
-    """How many step sizes come before the first that fails."""
-    return int(np.cumprod(is_monotone).sum())
-
-
 def run(settings: Settings, runs: Runs) -> Findings:
     epsilons = ladder(settings.problem.dense_U())
-    every = range(settings.starts)
     jobs: dict[str, Job] = {
-        f"sweep-{first}": partial(sweep, settings, every[first : first + STARTS_A_JOB])
-        for first in every[::STARTS_A_JOB]
+        f"sweep-{group[0]}": partial(sweep, settings, group)
+        for group in groups_of_starts(settings, STARTS_A_JOB)
     }
     outcomes = np.concatenate(list(runs.many("step sizes", jobs).values()))
     # Each start's largest monotone ε. The ladder begins at the safe one, which never fails.
-    edges = [float(epsilons[max(0, _passed(row == 0) - 1)]) for row in outcomes]
-    rules = {"paper": settings.problem.C**-2, "safe": float(SAFE), "constant": edges[0]}
-    jobs = {f"rule-{rule}": partial(follow_rule, settings, rules.get(rule)) for rule in RULES}
+    edges = [float(epsilons[max(0, leading_passes(row == 0) - 1)]) for row in outcomes]
+    rules = rule_sizes(settings.problem, edges[0])
+    jobs = {f"rule-{rule}": partial(follow_rule, settings, rules[rule]) for rule in RULES}
     results = runs.many("step rules", jobs | {"edge": partial(edge_at_limit, settings)})
     limit = results.pop("edge")
     traces = dict(zip(RULES, results.values(), strict=True))
     tables = {
-        "rules": [_rule_row(rule, rules.get(rule), found) for rule, found in traces.items()],
+        "rules": [_rule_row(rule, rules[rule], found) for rule, found in traces.items()],
         "trace": [
             {"rule": rule, "step": step, "relative_error": error, "kkt_residual": residual}
             for rule, found in traces.items()
