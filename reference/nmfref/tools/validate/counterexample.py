@@ -12,7 +12,7 @@ from nmfref.ground.numbers import decimal_string
 from nmfref.ground.report import table
 from nmfref.tools.validate import protocol
 from nmfref.tools.validate.expected import Expected
-from nmfref.tools.validate.kinds import FLOAT32, FLOAT64, Array, Case, Precision, entrywise, split
+from nmfref.tools.validate.kinds import FLOAT32, FLOAT64, Array, Case, Precision, entrywise
 from nmfref.tools.validate.target import Target
 
 _SHOWN = 12  # entries in the printed table
@@ -77,8 +77,7 @@ def counterexample(
     digits = math.ceil(math.log10(precision.roundoff.denominator)) + 1
 
     def named(x: Array, digits: int) -> dict[str, Any]:
-        pair = split(entrywise(lambda entry: text_of(entry, digits), x), case.shape)
-        return {name: A.tolist() for name, A in zip(case.output_names, pair, strict=True)}
+        return case.named(entrywise(lambda entry: text_of(entry, digits), x))
 
     def given(x: Any) -> Any:
         is_exact = np.asarray(x).dtype == object  # a trace's own numbers

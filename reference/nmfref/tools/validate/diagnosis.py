@@ -14,13 +14,7 @@ from flint import arb, ctx
 from nmfref.tools.validate import formulas, mistakes
 from nmfref.tools.validate.clues import clue, is_single_precision
 from nmfref.tools.validate.expected import any_guard, ball, ball_arguments
-from nmfref.tools.validate.kinds import (
-    FLOAT32,
-    ON_SIMPLEX,
-    Array,
-    Pair,
-    flat,
-)
+from nmfref.tools.validate.kinds import FLOAT32, ON_SIMPLEX, Array, Pair, flat
 from nmfref.tools.validate.observation import Observation
 from nmfref.tools.validate.variations import (
     Algorithm,

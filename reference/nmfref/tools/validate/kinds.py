@@ -68,6 +68,11 @@ class Case:
         n, m, r = self.shape
         return n * m + (n + m) * r, self.steps
 
+    def named(self, x: Array) -> dict[str, Any]:
+        """A vector of W's entries and then H's, as nested lists under the names of the outputs."""
+        pair = split(x, self.shape)
+        return {name: A.tolist() for name, A in zip(self.output_names, pair, strict=True)}
+
     def floats(self) -> tuple[Any, ...]:
         """The arguments in float64. Those of a trace are Fractions, and are rounded here."""
         return tuple(x if isinstance(x, int) else np.float64(x) for x in self.arguments)

@@ -23,12 +23,10 @@ from nmfref.tools.validate.kinds import (
     FLOAT32,
     FLOAT64,
     FORMAT,
-    Array,
     Case,
     decimal_precision,
     entrywise,
     flat,
-    split,
 )
 from nmfref.tools.validate.mistakes import CATALOGUES, STEP
 from nmfref.tools.validate.protocol import encoded
@@ -91,10 +89,6 @@ def _document(kind: str, seed: int, tests: list[dict[str, Any]]) -> str:
 
 
 def _test(case: Case, first: str) -> dict[str, Any]:
-    def named(x: Array, text: Any) -> dict[str, Any]:
-        pair = split(entrywise(text, x), case.shape)
-        return {name: A.tolist() for name, A in zip(case.output_names, pair, strict=True)}
-
     is_ordered = case.kind == "lee-seung"
     values = expect(case, _PRECISIONS["50-digits"], first).values
     return {
@@ -104,9 +98,9 @@ def _test(case: Case, first: str) -> dict[str, Any]:
         **dict(zip("nmr", case.shape, strict=True)),
         **({"first": first} if is_ordered else {}),
         "input": {name: encoded(x, as_text=True) for name, x in case.inputs.items()},
-        "expected": named(values, lambda x: decimal_string(x, _DIGITS)),
+        "expected": case.named(entrywise(lambda x: decimal_string(x, _DIGITS), values)),
         "tolerance": {
-            name: named(expect(case, precision, first).tolerances, _rounded_up)
+            name: case.named(entrywise(_rounded_up, expect(case, precision, first).tolerances))
             for name, precision in _PRECISIONS.items()
         },
     }

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
+from itertools import pairwise
 
 from nmfref.ground.report import Progress
 from nmfref.tools.validate.advice import advice
@@ -90,12 +91,10 @@ def _smallest(failing: dict[Case, Fault]) -> Case:
 
 
 def _observations(transcript: Transcript, oracle: Oracle) -> list[Observation]:
-    calls = list(transcript.answers)
+    previous = {case: before for before, case in pairwise(transcript.answers)}
     return [
-        Observation(case, transcript.precision, oracle(case), answer.values, previous)
-        for previous, (case, answer) in zip(
-            [None, *calls], transcript.answers.items(), strict=False
-        )
+        Observation(case, transcript.precision, oracle(case), answer.values, previous.get(case))
+        for case, answer in transcript.answers.items()
         if answer.values is not None
     ]
 

@@ -41,10 +41,8 @@ class Target:
         if os.name != "posix":
             raise InputError("running a target needs Linux, macOS or WSL; --trace works anywhere")
         if self.words:
-            self.name, self._start = (
-                shlex.join(self.words),
-                partial(launch.start_command, self.words),
-            )
+            self.name = shlex.join(self.words)
+            self._start = partial(launch.start_command, self.words)
         elif callable(function):
             self.name = getattr(function, "__name__", type(function).__name__)
             self._start = partial(launch.start_fork, function)
