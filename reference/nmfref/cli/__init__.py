@@ -1,1 +1,5 @@
-"""The command line: options, progress, JSON and plots. It does no mathematics."""
+"""The command line. It does no mathematics.
+
+`app` gathers the `commands`, and turns an error into an exit status. The commands share `options`,
+`loading` for their matrices, and `output`. `plots` draws the studies.
+"""

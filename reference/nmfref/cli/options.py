@@ -8,7 +8,9 @@ Matrix = Annotated[
     str,
     typer.Argument(metavar="V", help='The matrix: a file, - for standard input, or "1 2; 3 4".'),
 ]
-Rank = Annotated[int, typer.Option("--rank", "-r", help="The number of components, r.")]
+_RANK = typer.Option("--rank", "-r", help="The number of components, r.")
+Rank = Annotated[int, _RANK]
+OptionalRank = Annotated[int | None, _RANK]
 Seed = Annotated[int, typer.Option(help="The seed of every random choice.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 Cluster = Annotated[

@@ -1,14 +1,16 @@
-"""Printing results on standard output, and progress on standard error."""
+"""Results on standard output or in a folder, and progress on standard error."""
 
 import json
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import NoReturn
 
 import typer
 
+from nmfref.ground.errors import InputError
 from nmfref.ground.report import Progress, Report
 
 
@@ -21,6 +23,20 @@ def finish(report: Report, as_json: bool) -> NoReturn:
         # needs somewhere to go.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     raise typer.Exit(report.exit_status)
+
+
+def check_out(out: Path, names: Sequence[str], sources: Sequence[str]) -> None:
+    """Refuse a folder that cannot be written, or where these files would replace an input.
+
+    Every command calls its factors W.csv and H.csv, so one's output is easily lost to the next.
+    """
+    from nmfref.ground.writing import check_folder
+
+    check_folder(out)
+    paths = [path for path in map(os.path.expanduser, sources) if os.path.exists(path)]
+    for target in (out / name for name in names):
+        if target.exists() and any(map(target.samefile, paths)):
+            raise InputError(f"--out would overwrite the input {target}: choose another folder")
 
 
 @contextmanager

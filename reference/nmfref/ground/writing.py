@@ -42,6 +42,8 @@ def _write(path: Path, content: str | bytes) -> None:
 
 def check_folder(folder: str | os.PathLike[str]) -> None:
     """Refuse a folder that cannot be written, before long work and without making it."""
+    if not isinstance(folder, str | os.PathLike) or not os.fspath(folder):
+        raise InputError(f"out must name a folder, not {folder!r}")
     path = Path(folder).absolute()
     nearest = next(place for place in (path, *path.parents) if os.path.lexists(place))
     if not nearest.is_dir():

@@ -1,5 +1,6 @@
 """How the command starts and ends."""
 
+import inspect
 import os
 import signal
 import subprocess
@@ -18,6 +19,16 @@ NMFREF = [sys.executable, "-m", "nmfref"]
 def test_each_command_has_a_function_and_an_example(cli, command):
     assert f"nmfref {command}" in cli(command, "--help").out.split("Example")[1]
     assert callable(getattr(nmfref, command))
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_a_command_has_its_functions_defaults(command):
+    """They are written in both places, so that `--help` need not import the tool."""
+    ours, theirs = (inspect.signature(getattr(x, command)).parameters for x in (app, nmfref))
+    unset = (None, inspect.Parameter.empty)
+    for name in ours.keys() & theirs.keys():
+        defaults = ours[name].default, theirs[name].default
+        assert defaults[0] == defaults[1] or any(x in unset for x in defaults), name
 
 
 def test_the_public_names():

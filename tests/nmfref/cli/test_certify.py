@@ -87,3 +87,10 @@ def test_the_input_is_never_overwritten(cli, tmp_path):
 def test_a_transposed_factor_is_pointed_out(cli):
     outcome = cli("certify", "1 2 3; 4 5 6", "1; 2", "1; 2; 3")
     assert (outcome.status, outcome.out) == (2, "") and "H transposed" in outcome.err
+
+
+def test_an_input_named_with_a_tilde_is_not_overwritten(cli, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    (tmp_path / "W.csv").write_text("0\n1\n")
+    outcome = cli("certify", "2 0; 0 1", "~/W.csv", "0 1", "--out", tmp_path)
+    assert outcome.status == 2 and (tmp_path / "W.csv").read_text() == "0\n1\n"

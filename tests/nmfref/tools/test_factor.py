@@ -158,6 +158,9 @@ def test_the_callers_arrays_and_random_state_are_left_alone():
         (V, {"tol": float("nan")}, "tol must be a number"),
         (V, {"step": "fast"}, "search, safe or paper"),
         (V, {"step": 0}, "above 0"),
+        (V, {"step": True}, "not True"),
+        (V, {"tol": True}, "not True"),
+        (V, {"method": ["mwu"]}, "the method must be"),
         (V, {"step": 1000}, "would leave the simplex"),
         (V, {"method": "als"}, "method must be"),
         (V, {"method": "lee-seung", "step": "safe"}, "no step size"),
@@ -195,3 +198,15 @@ def test_a_failed_run_writes_nothing(cli, tmp_path):
     assert (outcome.status, outcome.out) == (2, "")
     assert "would leave the simplex" in outcome.err
     assert not (tmp_path / "new").exists()
+
+
+def test_out_may_replace_the_start_but_never_v(cli, tmp_path):
+    W, H = tmp_path / "W.csv", tmp_path / "H.csv"
+    options = "--rank", 1, "--steps", 1, "--out", tmp_path
+    cli("factor", "1 2; 3 4", *options)
+    before = H.read_bytes()
+    outcome = cli("factor", H, *options)
+    assert outcome.status == 2 and "would overwrite the input" in outcome.err
+    assert H.read_bytes() == before
+    assert cli("factor", "1 2; 3 4", "--start", W, H, *options).status == 0
+    assert H.read_bytes() != before

@@ -1,6 +1,5 @@
-"""nmfref certify."""
+"""`nmfref certify`."""
 
-import os
 from pathlib import Path
 from typing import Annotated
 
@@ -8,8 +7,7 @@ import typer
 
 from nmfref.cli.loading import Loader, reads_matrices
 from nmfref.cli.options import Json, Matrix
-from nmfref.cli.output import finish, progress_bar
-from nmfref.ground.errors import InputError
+from nmfref.cli.output import check_out, finish, progress_bar
 
 
 @reads_matrices
@@ -45,24 +43,14 @@ def certify(
 
     Example: nmfref certify "2 0; 0 1" "0; 1" "0 1"
     """
-    from nmfref.tools import certify as tool
+    import nmfref
+    from nmfref.tools.certify.certificate import FILES
 
     if out is not None:
-        _check_out(out, (matrix, left, right))
+        check_out(out, FILES, (matrix, left, right))
     V, W, H = load(matrix, "V"), load(left, "W"), load(right, "H")
     with progress_bar() as progress:
-        found = tool.certify(V, W, H, tol=tol, prove=prove, digits=digits, progress=progress)
+        found = nmfref.certify(V, W, H, tol=tol, prove=prove, digits=digits, progress=progress)
     if out is not None:
         found.save(out)
     finish(found, as_json)
-
-
-def _check_out(out: Path, sources: tuple[str, ...]) -> None:
-    """`factor --out` uses the same names, so the input could easily be lost."""
-    from nmfref.ground.writing import check_folder
-    from nmfref.tools.certify.certificate import FILES
-
-    check_folder(out)
-    for target in (out / name for name in FILES if (out / name).exists()):
-        if any(os.path.exists(source) and target.samefile(source) for source in sources):
-            raise InputError(f"--out would overwrite the input {target}: choose another folder")

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from nmfref.cli.loading import Loader, reads_matrices
-from nmfref.cli.options import Json, Seed
+from nmfref.cli.options import Json, OptionalRank, Seed
 from nmfref.cli.output import finish, progress_bar
 
 
@@ -16,9 +16,7 @@ def crosscheck(
         str | None,
         typer.Argument(metavar="[V]", help='A file, or a literal. Without it, V is "1 2; 3 4".'),
     ] = None,
-    rank: Annotated[
-        int | None, typer.Option("--rank", "-r", help="The number of components, r.")
-    ] = None,
+    rank: OptionalRank = None,
     digits: Annotated[int, typer.Option(help="The precision of the mpmath run.")] = 50,
     seed: Seed = 0,
     as_json: Json = False,

@@ -7,7 +7,7 @@ import typer
 
 from nmfref.cli.loading import Loader, reads_matrices
 from nmfref.cli.options import Json, Matrix, Rank, Seed
-from nmfref.cli.output import finish, progress_bar
+from nmfref.cli.output import check_out, finish, progress_bar
 
 
 @reads_matrices
@@ -55,10 +55,10 @@ def factor(
     Example: nmfref factor "1 2; 3 4" --rank 1 --digits 40
     """
     import nmfref
-    from nmfref.ground.writing import check_folder
+    from nmfref.tools.factor.result import FILES
 
     if out is not None:
-        check_folder(out)
+        check_out(out, FILES, (matrix,))  # a start may be replaced: that is how a run goes on
     V = load(matrix, "V")
     pair = None if start is None else (load(start[0], "W0"), load(start[1], "H0"))
     with progress_bar() as progress:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from nmfref.cli.loading import Loader, reads_matrices
-from nmfref.cli.options import Cluster, Json, Seed
+from nmfref.cli.options import Cluster, Json, OptionalRank, Seed
 from nmfref.cli.output import finish, progress_bar
 from nmfref.ground.errors import InputError, missing_extra
 
@@ -28,9 +28,7 @@ def study(
         str | None,
         typer.Argument(metavar="V", help="Your matrix, in place of the study's own example."),
     ] = None,
-    rank: Annotated[
-        int | None, typer.Option("--rank", "-r", help="The number of components, r.")
-    ] = None,
+    rank: OptionalRank = None,
     seed: Seed = 0,
     start: Annotated[
         tuple[str, str] | None,

@@ -44,11 +44,11 @@ def verify(
 
     Example: nmfref verify --matrix "1 2; 3 4" --rank 2
     """
-    from nmfref.tools.claims import verify as run_checks
+    import nmfref
 
     V = None if matrix is None else load(matrix, "V")
     with progress_bar() as progress:
-        result = run_checks(
+        result = nmfref.verify(
             claims or (), matrix=V, rank=rank, simplex=simplex, timeout=timeout, progress=progress
         )
     finish(result, as_json)

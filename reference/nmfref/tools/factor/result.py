@@ -16,6 +16,7 @@ from nmfref.tools.certify import certify
 from nmfref.tools.factor.arithmetic import Arithmetic
 from nmfref.tools.factor.rules import Rule
 
+FILES = ("W.csv", "H.csv")
 SHOWN = 12  # the most rows or columns of a factor that are printed
 SPARE_DIGITS = 2  # written beyond those asked for, so that rounding stays below 10^−digits
 
@@ -55,7 +56,7 @@ class Factorization(Report):
         """Write W.csv and H.csv, with every digit and with V's labels."""
         W = matrix_csv(self._rows(self.W), row_labels=self.row_labels)
         H = matrix_csv(self._rows(self.H), column_labels=self.column_labels)
-        write_files(folder, {"W.csv": W, "H.csv": H})
+        write_files(folder, dict(zip(FILES, (W, H), strict=True)))
 
     def to_json(self) -> dict[str, Any]:
         plain = ("steps", "status", "verdict", "guarantee", "rises", "method", "step", "epsilon")

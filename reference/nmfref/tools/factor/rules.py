@@ -41,7 +41,7 @@ _LARGE = "None: ε is above 1/2, so F can rise and a step can leave the simplex.
 
 
 def choose_rule(method: str, step: Any, C: Fraction) -> Rule:
-    if method in _BASELINES:
+    if isinstance(method, str) and method in _BASELINES:
         if step != "search":
             raise InputError(f"{method} has no step size, so step {step!r} cannot be used")
         return Rule(method, None, None, *_BASELINES[method])
@@ -71,6 +71,6 @@ def exact_option(value: Any, name: str) -> Fraction:
         number = to_fraction(value)
     except InputError as error:
         raise InputError(f"{name} must be a number: {error}") from None
-    if not 0 <= number <= LARGEST_OPTION:
+    if isinstance(value, bool) or not 0 <= number <= LARGEST_OPTION:
         raise InputError(f"{name} must be a number from 0 to 1e305, not {str(value)[:40]}")
     return number

@@ -29,8 +29,7 @@ class Folder:
     """An empty folder, or one of this very study. Nothing is written before a run has finished."""
 
     def __init__(self, path: str | os.PathLike[str], study: str, settings: dict[str, Any]) -> None:
-        if not isinstance(path, str | os.PathLike) or not os.fspath(path):
-            raise InputError(f"out must name a folder, not {path!r}")
+        check_folder(path)
         self.path = Path(path)
         self._manifest: dict[str, Any] = {
             "format": FORMAT,
@@ -38,7 +37,6 @@ class Folder:
             "settings": settings,
             "versions": versions(),
         }
-        check_folder(path)
         self._was_there = self.path.exists()
         stored = self._stored_manifest()
         self._was_empty = stored is None

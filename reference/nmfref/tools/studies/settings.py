@@ -140,6 +140,8 @@ def _whole_numbers(values: Any, name: str) -> tuple[int, ...]:
 def _step(value: Any, problem: Problem) -> Fraction:
     if isinstance(value, str) and value in ("safe", "paper"):
         return SAFE if value == "safe" else Fraction(problem.C**-2)
+    if isinstance(value, bool):
+        raise InputError(f"the step must be safe, paper or a number, not {value}")
     try:
         epsilon = to_fraction(value)
     except InputError:

@@ -8,7 +8,8 @@ import psutil
 import pytest
 
 import nmfref
-from support.studies import InProcess, contents, has_ended, python_process, study, wait_until
+from support.processes import has_ended, python_process, wait_until
+from support.studies import InProcess, contents, study
 
 ESCAPE = {"name": "escape", "V": [[1]], "rank": 1, "digits": 24}
 JOBS = 16  # the saddle, and 15 distances
@@ -159,3 +160,8 @@ def test_a_step_that_is_too_large_does_not_use_up_the_folder(tmp_path, name):
     with pytest.raises(nmfref.InputError, match="must be below"):
         study(name, [[1, 2]], 1, step=30, digits=20, out=tmp_path / "new")
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_truth_value_is_no_step():
+    with pytest.raises(nmfref.InputError, match="not True"):
+        study("rate", step=True)

@@ -93,3 +93,10 @@ def test_another_process_writes_the_same_bytes(folder, tmp_path):
     words = [sys.executable, "-m", "nmfref", "vectors", "--out", tmp_path]
     subprocess.run(words, check=True, env={**os.environ, "PYTHONHASHSEED": "7"})
     assert all((tmp_path / x.name).read_bytes() == x.read_bytes() for x in folder.iterdir())
+
+
+@pytest.mark.parametrize("out", ["", None, 3])
+def test_out_must_name_a_folder(out, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(nmfref.InputError, match="must name a folder"):
+        nmfref.vectors(out)
