@@ -5,16 +5,15 @@ its input. `--largest` adds an interval proof at the limit of a million entries.
 """
 
 import sys
-import time
-import tracemalloc
 import warnings
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any
 
 import numpy as np
+from measuring import CPU, Work, peak_memory, print_table, timed
 from scipy.sparse import csr_array
 from sklearn.datasets import load_digits
 from sklearn.decomposition import non_negative_factorization
@@ -51,16 +50,8 @@ def cases() -> Iterator[tuple[str, Any, int, bool, str]]:
         yield "10,000×100, rank 5", planted(10_000, 100, 5), 5, True, ""
 
 
-def timed(work: Callable[[], Any]) -> tuple[Any, float]:
-    begun = time.process_time()
-    return work(), time.process_time() - begun
-
-
-def megabytes(work: Callable[[], Any], V: Any) -> str:
-    tracemalloc.start()
-    work()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
+def megabytes(work: Work, V: Any) -> str:
+    peak = peak_memory(work)
     return f"{(peak + (V.nbytes if isinstance(V, np.ndarray) else 16 * V.nnz)) / 1e6:.0f} MB"
 
 
@@ -80,19 +71,22 @@ def against_kkt(instances: int) -> Counter[str]:
     return counts
 
 
-def main() -> None:
-    warnings.simplefilter("ignore")
-    print("| Case | Verdict | certify | Memory | Over scikit-learn's `cd` | Target |")
-    print("|---|---|---|---|---|---|")
+def rows() -> Iterator[tuple[str, ...]]:
     for name, V, r, prove, target in cases():
         options = {"init": "nndsvda", "tol": 1e-10, "max_iter": 20_000, "random_state": 0}
-        (W, H, _), peer = timed(partial(non_negative_factorization, V, n_components=r, **options))
+        solve = partial(non_negative_factorization, V, n_components=r, **options)
+        (W, H, _), peer = timed(solve, CPU)
         work = partial(certify, V, W, H, prove=prove)
-        found, seconds = timed(work)
+        found, seconds = timed(work, CPU)
         memory = "" if prove else megabytes(work, V)  # tracemalloc does not see Arb's memory
         verdict = f"{found.verdict}, {found.rigor}"
-        times = f"{seconds:.3g} s | {memory} | {seconds / peer:.2f}×"
-        print(f"| {name} | {verdict} | {times} | {target} |")
+        yield name, verdict, f"{seconds:.3g} s", memory, f"{seconds / peer:.2f}×", target
+
+
+def main() -> None:
+    warnings.simplefilter("ignore")
+    header = "Case", "Verdict", "certify", "Memory", "Over scikit-learn's `cd`", "Target"
+    print_table(header, rows())
     counts = against_kkt(50)
     print(
         f"\nOf {counts.total()} sample points that `kkt` lists for 50 random instances, "

@@ -3,13 +3,12 @@
 Each time is the best of several turns, and the two sides of a ratio take their turns alternately.
 """
 
-import time
-import tracemalloc
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
+from measuring import Work, best_times, peak_memory, print_table
 from mpmath import MPContext
 from sklearn.datasets import load_iris
 from sklearn.decomposition import non_negative_factorization
@@ -23,17 +22,7 @@ from nmfref.engines.numpy_step import FloatEngine
 from nmfref.ground.matrix import Floats
 from nmfref.ground.problem import as_problem, random_start
 
-Work = Callable[[], object]
 Row = tuple[str, str, str]
-
-
-def best_times(*works: Work, turns: int = 5) -> list[float]:
-    def once(work: Work) -> float:
-        begun = time.perf_counter()
-        work()
-        return time.perf_counter() - begun
-
-    return np.min([[once(work) for work in works] for _ in range(turns)], axis=0).tolist()
 
 
 def instance(n: int, m: int, r: int) -> tuple[Floats, Floats, Floats]:
@@ -131,14 +120,6 @@ def batches() -> Iterator[Row]:
     )
 
 
-def peak_memory(work: Work) -> int:
-    tracemalloc.start()
-    work()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak
-
-
 def growth() -> Iterator[Row]:
     U, W, H = instance(10, 10, 3)
     long, short = (ours(FloatEngine(U), W, H, steps) for steps in (100_000, 10_000))
@@ -177,10 +158,8 @@ def races() -> Iterator[Row]:
 
 def main() -> None:
     warnings.filterwarnings("ignore", module="sklearn")  # it is stopped early on purpose
-    print("| Work | Target | Measured |\n|---|---|---|")
-    for part in (high_precision, large, batches, growth, races):
-        for row in part():
-            print(f"| {' | '.join(row)} |", flush=True)
+    parts = high_precision, large, batches, growth, races
+    print_table(("Work", "Target", "Measured"), (row for part in parts for row in part()))
 
 
 if __name__ == "__main__":

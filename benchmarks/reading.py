@@ -4,8 +4,6 @@ Times are CPU seconds, the best of three. Memory is the peak that Python and Num
 """
 
 import tempfile
-import time
-import tracemalloc
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
@@ -13,6 +11,7 @@ from pathlib import Path
 import numpy as np
 import scipy.io
 import scipy.sparse
+from measuring import CPU, best_times, peak_memory, print_table
 
 from nmfref import read_matrix
 from nmfref.ground.writing import matrix_csv
@@ -21,17 +20,9 @@ Reader = Callable[[Path], object]
 
 
 def cost(reader: Reader, path: Path) -> tuple[float, float]:
-    """Seconds and megabytes. Tracing slows the work, so it has a turn of its own."""
-    seconds = []
-    for _ in range(3):
-        begun = time.process_time()
-        reader(path)
-        seconds.append(time.process_time() - begun)
-    tracemalloc.start()
-    reader(path)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return min(seconds), peak / 1e6
+    """Seconds and megabytes."""
+    work = partial(reader, path)
+    return best_times(work, turns=3, clock=CPU)[0], peak_memory(work) / 1e6
 
 
 def cases(path: Path) -> Iterator[tuple[str, str, Reader]]:
@@ -51,18 +42,17 @@ def cases(path: Path) -> Iterator[tuple[str, str, Reader]]:
     yield "Matrix Market, 20,000×5,000 at 0.5%", "scipy.io.mmread", scipy.io.mmread
 
 
+def rows(path: Path) -> Iterator[tuple[str, ...]]:
+    for what, name, peer in cases(path):
+        (seconds, size), (peer_seconds, peer_size) = cost(read_matrix, path), cost(peer, path)
+        times = f"{seconds:.2f} s", f"{seconds / peer_seconds:.1f}×"
+        yield what, name, *times, f"{size:.0f} MB", f"{size / peer_size:.1f}×"
+
+
 def main() -> None:
-    print("| File | Peer | Time | Against the peer | Memory | Against the peer |")
-    print("|---|---|---|---|---|---|")
+    header = "File", "Peer", "Time", "Against the peer", "Memory", "Against the peer"
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "V")
-        for what, name, peer in cases(path):
-            (seconds, size), (peer_seconds, peer_size) = cost(read_matrix, path), cost(peer, path)
-            print(
-                f"| {what} | {name} | {seconds:.2f} s | {seconds / peer_seconds:.1f}× "
-                f"| {size:.0f} MB | {size / peer_size:.1f}× |",
-                flush=True,
-            )
+        print_table(header, rows(Path(folder, "V")))
 
 
 if __name__ == "__main__":

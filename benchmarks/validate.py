@@ -7,31 +7,29 @@ import shutil
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
+
+from measuring import best_times, print_table
 
 import nmfref
 
 ROOT = Path(__file__).parents[1]
-sys.path.append(str(ROOT / "tests"))
+# The source roots go with it, or tests/nmfsym would pass for the package of that name.
+sys.path.extend(str(ROOT / name) for name in ("symbolic", "reference", "tests"))
 
 from support import blind_implementations as blind  # noqa: E402
 from support import validate as ours  # noqa: E402
 
 
 def seconds(*words: str) -> float:
-    def once() -> float:
-        begun = time.perf_counter()
-        subprocess.run([sys.executable, *words], cwd=ROOT, check=False, capture_output=True)
-        return time.perf_counter() - begun
-
-    return min(once() for _ in range(3))
+    command = partial(subprocess.run, [sys.executable, *words], cwd=ROOT, capture_output=True)
+    return best_times(command, turns=3)[0]
 
 
-def timings() -> Iterator[str]:
+def timings() -> Iterator[tuple[str, ...]]:
     peer = seconds("-c", "import numpy")
-    yield "| `nmfref validate` | Seconds | Over starting Python with NumPy |\n|---|---|---|"
     for kind, target in [
         ("step", "mwu.py:step"),
         ("step", "buggy.py:step"),
@@ -39,10 +37,10 @@ def timings() -> Iterator[str]:
         ("solver", "scikit_learn.py:cd"),
     ]:
         taken = seconds("-m", "nmfref", "validate", kind, f"examples/{target}")
-        yield f"| `{kind} examples/{target}` | {taken:.2f} | {taken / peer:.1f} |"
+        yield f"`{kind} examples/{target}`", f"{taken:.2f}", f"{taken / peer:.1f}"
 
 
-def verdicts(seeds: range, folder: str) -> Iterator[str]:
+def verdicts(seeds: range, folder: str) -> Iterator[tuple[str, ...]]:
     programs = [ours.compiled_example(folder), ours.compiled_example(folder, "-DSINGLE")]
     programs.append(shutil.which("node") and ["node", str(ours.EXAMPLES / "mwu.js")])
     right = [(kind, {"target": f}) for kind, f in (ours.RIGHT | blind.RIGHT).values()]
@@ -53,16 +51,22 @@ def verdicts(seeds: range, folder: str) -> Iterator[str]:
     ]
     rejected = [not result.passed for result, _ in wrong]
     named = [result.diagnosis == name for result, name in wrong]
-    yield f"| Over {len(seeds)} seeds | Implementations | Validations |\n|---|---|---|"
     for label, outcomes in [
         ("Right, and passed", passed),
         ("Wrong, and rejected", rejected),
         ("Wrong, and given the expected diagnosis", named),
     ]:
-        yield f"| {label} | {len(outcomes) // len(seeds)} | {sum(outcomes)} of {len(outcomes)} |"
+        yield label, str(len(outcomes) // len(seeds)), f"{sum(outcomes)} of {len(outcomes)}"
+
+
+def main() -> None:
+    seeds = range(int(sys.argv[1]) if sys.argv[1:] else 20)
+    print_table(("`nmfref validate`", "Seconds", "Over starting Python with NumPy"), timings())
+    print()
+    with tempfile.TemporaryDirectory() as scratch:
+        header = f"Over {len(seeds)} seeds", "Implementations", "Validations"
+        print_table(header, verdicts(seeds, scratch))
 
 
 if __name__ == "__main__":
-    print("\n".join(timings()), end="\n\n", flush=True)
-    with tempfile.TemporaryDirectory() as scratch:
-        print("\n".join(verdicts(range(int(sys.argv[1]) if sys.argv[1:] else 20), scratch)))
+    main()
