@@ -1,4 +1,4 @@
-"""Linear algebra on lists of exact Numbers: products, kernels and polyhedral cones."""
+"""Linear algebra on lists of exact Numbers: products, kernels and connected parts."""
 
 from collections.abc import Iterable, Sequence
 

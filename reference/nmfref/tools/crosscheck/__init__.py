@@ -1,4 +1,7 @@
-"""The main job: exact algebra, the mpmath MWU and the NumPy MWU, each against the others."""
+"""The main job: exact algebra, the mpmath MWU and the NumPy MWU, each against the others.
+
+`algebra` compares formulas and single steps, and `limits` compares the ends of whole runs.
+"""
 
 from collections.abc import Iterator
 from typing import Any

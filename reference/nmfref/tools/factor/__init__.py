@@ -1,4 +1,7 @@
-"""Algorithm 1 in full: rescale, start, iterate, scale back, and judge the result."""
+"""Algorithm 1 in full: rescale, start, iterate, scale back, and judge the result.
+
+`arithmetic` chooses the engine, `rules` the method and its step, and `result` describes the run.
+"""
 
 from fractions import Fraction
 from typing import Any
