@@ -64,6 +64,14 @@ def counted(count: int, noun: str, plural: str | None = None) -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
+def exit_status_of(outcomes: Iterable[Outcome]) -> int:
+    """One failure decides. To hold, some check must pass and none be undecided."""
+    seen = set(outcomes)
+    if "failed" in seen:
+        return FAILS
+    return UNDECIDED if "undecided" in seen or "passed" not in seen else HOLDS
+
+
 def tally(outcomes: Iterable[Outcome]) -> str:
     """Such as "9 passed, 1 skipped"."""
     counts = Counter(outcomes)

@@ -1,6 +1,6 @@
-"""The pieces of text that results share."""
+"""What results share: pieces of text, and the exit status."""
 
-from nmfref.ground.report import counted, tally, with_lists, wrapped
+from nmfref.ground.report import counted, exit_status_of, tally, with_lists, wrapped
 
 
 def test_only_one_is_singular():
@@ -18,3 +18,9 @@ def test_a_hyphenated_name_stays_whole():
 
 def test_tuples_become_lists_at_every_depth():
     assert with_lists({"a": ({"b": (1, (2,))},)}) == {"a": [{"b": [1, [2]]}]}
+
+
+def test_nothing_holds_until_a_check_has_passed():
+    assert exit_status_of(["passed", "skipped"]) == 0
+    assert exit_status_of(["passed", "undecided", "failed"]) == 1
+    assert exit_status_of(["passed", "undecided"]) == exit_status_of(["skipped"]) == 3

@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from nmfref.ground.report import FAILS, HOLDS, UNDECIDED, Report, with_lists
+from nmfref.ground.report import Report, exit_status_of, with_lists
 from nmfref.tools.algebraic_json import algebraic_json
 from nmfref.tools.claims.text import as_text
 from nmfref.tools.claims.verdicts import ClaimResult, InstanceSummary, Outcome, worst
@@ -33,7 +33,7 @@ class Verification(Report):
 
     @property
     def exit_status(self) -> int:
-        return {"passed": HOLDS, "failed": FAILS, "undecided": UNDECIDED}[self.outcome]
+        return exit_status_of([self.outcome])
 
     def to_json(self) -> dict[str, Any]:
         return {

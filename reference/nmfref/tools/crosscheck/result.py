@@ -5,7 +5,17 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from nmfref.engines.engine import GUARD_DIGITS
-from nmfref.ground.report import FAILS, HOLDS, UNDECIDED, Outcome, Report, Rigor, table, tally
+from nmfref.ground.report import (
+    FAILS,
+    HOLDS,
+    UNDECIDED,
+    Outcome,
+    Report,
+    Rigor,
+    exit_status_of,
+    table,
+    tally,
+)
 
 
 @dataclass(frozen=True)
@@ -61,10 +71,7 @@ class CrossCheck(Report):
 
     @property
     def exit_status(self) -> int:
-        statuses = {check.status for check in self.checks}
-        if "failed" in statuses:
-            return FAILS
-        return UNDECIDED if "undecided" in statuses or "passed" not in statuses else HOLDS
+        return exit_status_of(check.status for check in self.checks)
 
     def to_json(self) -> dict[str, Any]:
         checks = [asdict(check) for check in self.checks]

@@ -12,6 +12,7 @@ from nmfref.ground.report import (
     Outcome,
     Report,
     Rigor,
+    exit_status_of,
     table,
     tally,
     with_lists,
@@ -75,8 +76,7 @@ class Validation(Report):
 
     @property
     def exit_status(self) -> int:
-        statuses = {check.status for check in self.checks}
-        return FAILS if "failed" in statuses else UNDECIDED if "undecided" in statuses else HOLDS
+        return exit_status_of(check.status for check in self.checks)
 
     def to_json(self) -> dict[str, Any]:
         failures = [asdict(check) for check in self.failures]
