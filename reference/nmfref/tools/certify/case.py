@@ -8,7 +8,7 @@ from nmfref.ground.report import Progress, Rigor
 from nmfref.tools.certify.certificate import Certificate, Verdict
 from nmfref.tools.certify.diagnosis import Diagnosis, diagnose, without_negligible
 from nmfref.tools.certify.frame import Frame, balance
-from nmfref.tools.certify.inputs import Inputs
+from nmfref.tools.certify.inputs import FLOAT64_TOLERANCE, Inputs
 from nmfref.tools.certify.point import Point
 from nmfref.tools.certify.rounding import underflow_in_frame
 from nmfref.tools.certify.witness import Challenger, relative_error
@@ -63,6 +63,22 @@ class Case:
         if self.progress:
             self.progress(stage, done, 3)
 
+    def _on_rounding(self, verdict: Verdict) -> list[str]:
+        """Say so where the digits of the factors may have decided the verdict."""
+        residual, digits = self.point.residual, self.inputs.factor_digits
+        if verdict == "not-stationary":
+            if digits and residual <= min(0.05, 50 * 10.0**-digits):
+                return [
+                    f"The factors have only {digits} digits, which alone can leave a residual "
+                    "this large. Save them with every digit, or raise the tolerance."
+                ]
+        elif FLOAT64_TOLERANCE < residual <= self.tol == self.inputs.rounding:
+            return [
+                f"The tolerance is {self.tol:.2g}, and not {FLOAT64_TOLERANCE:g}, because the "
+                "input is rounded. A run that stopped early can hide in that: give every digit."
+            ]
+        return []
+
     def certificate(self, verdict: Verdict, rigor: Rigor, reason: str, **more: Any) -> Certificate:
         found = self.diagnosis
         shared: dict[str, Any] = {
@@ -75,7 +91,7 @@ class Case:
             "duplicated_components": found.duplicated_components,
             "_labels": (self.inputs.V.row_labels, self.inputs.V.column_labels),
         }
-        reasons = [reason, *self.inputs.label_warnings, *found.reasons]
+        reasons = [reason, *self.inputs.label_warnings, *self._on_rounding(verdict), *found.reasons]
         # The gap is one of squares, so between two small errors it must be smaller still.
         noise = SVD_NOISE * min(1, 100 * self.given.error + SVD_NOISE)
         at_bound = found.svd_gap is not None and found.svd_gap <= noise

@@ -56,6 +56,11 @@ class Inputs:
         return max(FLOAT64_TOLERANCE, min(100 * binary, LOOSEST_TOLERANCE), 10 * decimal)
 
     @property
+    def factor_digits(self) -> int | None:
+        """The significant digits of the shorter of W and H, if either came as decimals."""
+        return min(filter(None, (self.W.digits, self.H.digits)), default=None)
+
+    @property
     def label_warnings(self) -> list[str]:
         """Entries are matched by position, which is a mistake if the labels have been reordered."""
         pairs = {

@@ -121,6 +121,7 @@ def _from_curvature(case: Case, point: Point, found: cone.Curvature) -> Certific
         count = found.zero_eigenvalues
         reason += (
             f" On the support, the reduced Hessian has {count} zero eigenvalue{'s' * (count != 1)} "
-            f"(each component's scaling gives one), then a gap to {found.spectral_gap:.2g}."
+            "(one for each component's scaling, and one for each way to mix components), "
+            f"then a gap to {found.spectral_gap:.2g}."
         )
     return case.certificate("second-order", "numerical", reason)
