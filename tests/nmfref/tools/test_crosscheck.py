@@ -85,8 +85,18 @@ def test_a_limit_that_is_missing_from_the_list_fails(monkeypatch):
 
 def test_a_run_cut_short_is_undecided(monkeypatch):
     monkeypatch.setattr(limits, "MAX_STEPS", 1)
+    monkeypatch.setattr(limits, "LAST_STEPS", 1)
     result = crosscheck()
-    assert (ids(result, "undecided"), result.exit_status) == ({"limit-1-numpy"}, 3)
+    assert (ids(result, "undecided"), result.exit_status) == (
+        {"limit-1-numpy", "limit-1-mpmath"},
+        3,
+    )
+
+
+def test_a_limit_with_a_degenerate_zero_is_matched_while_still_moving():
+    result = crosscheck([[1], [0]], 1)
+    assert result.passed
+    assert "a global minimum, still moving" in result.checks[-1].detail
 
 
 def test_mpmath_resumes_a_run_that_it_cannot_afford(monkeypatch):

@@ -14,7 +14,7 @@ from nmfref.tools.crosscheck.result import Check, within
 from nmfref.tools.kkt import Family, KKTResult
 
 TOL = 1e-9
-MAX_STEPS = 50_000
+SHORT_RUN, MAX_STEPS = 4_000, 50_000
 # Work is counted in multiply-adds of WH, so that what is run does not depend on the clock. Each
 # budget is about five seconds, and each overhead is a step's fixed cost in the same unit.
 FLOAT_BUDGET, FLOAT_OVERHEAD = 10**10, 200_000
@@ -35,7 +35,10 @@ class Limits:
         n, m, r = self.problem.shape
         start = random_start(self.problem.shape, [seed, number])
         steps = min(MAX_STEPS, FLOAT_BUDGET // (FLOAT_OVERHEAD + n * m * r))
-        fast = _run(self.floats, on_simplex(self.floats, *start), steps, progress)
+        first = on_simplex(self.floats, *start)
+        fast = _run(self.floats, first, min(steps, SHORT_RUN), progress)
+        if fast.status == "out-of-steps" and steps > SHORT_RUN and not self._is_creeping(fast):
+            fast = _run(self.floats, first, steps, progress)
         there = self.precise.evaluate(*map(self.precise.array, fast.state[:2]))
         if self.exact is None:
             yield self._compare(number, fast, there)
@@ -43,13 +46,24 @@ class Limits:
         yield self._match(f"random start {number}: NumPy's limit", f"limit-{number}-numpy", fast)
         name, id = f"random start {number}: mpmath's limit", f"limit-{number}-mpmath"
         affordable = MPMATH_BUDGET // (MPMATH_OVERHEAD + n * m * r)
-        if fast.last.step <= affordable:
+        if fast.status == "converged" and fast.last.step <= affordable:
             first = on_simplex(self.precise, *start)
             yield self._match(name, id, _run(self.precise, first, 2 * affordable, progress))
         else:
             run = _run(self.precise, there, LAST_STEPS, progress, tol=0)
             check = self._match(name, id, run)
             yield replace(check, detail=f"{check.detail}, resumed from NumPy's")
+
+    def _is_creeping(self, run: Run) -> bool:
+        """Is the run at a family, and closing in like 1/t? More steps would then add little."""
+        halfway = run.trace[len(run.trace) // 2].kkt_residual
+        return halfway / 4 < run.last.kkt_residual < 1e-3 and self._family(run) is not None
+
+    def _family(self, run: Run) -> Family | None:
+        if self.exact is None or _tolerance(run) >= TOL**0.25:
+            return None
+        W, H = (x.astype(float) * self.problem.C for x in run.state[:2])
+        return self.exact.match(W, H, tol=_tolerance(run))
 
     def _compare(self, number: int, fast: Run, there: State) -> Check:
         """With no exact list, mpmath judges F and the KKT residual where NumPy stopped."""
@@ -70,10 +84,7 @@ class Limits:
 
     def _match(self, name: str, id: str, run: Run) -> Check:
         assert self.exact is not None
-        # Near a KKT point F is off by the residual times the distance, which is below 1.
-        tol = max(TOL, float(run.last.kkt_residual))
-        W, H = (x.astype(float) * self.problem.C for x in run.state[:2])
-        family = self.exact.match(W, H, tol=tol) if tol < TOL**0.25 else None
+        family, tol = self._family(run), _tolerance(run)
         if family is not None:
             number = self.exact.families.index(family) + 1
             detail = f"family {number}, {_classification(family)}{_unfinished(run)}"
@@ -101,6 +112,11 @@ def _run(
     if run.rises:
         raise StepError(f"F rose on step {run.first_rise}")
     return replace(run, status="converged") if run.last.kkt_residual <= TOL else run
+
+
+def _tolerance(run: Run) -> float:
+    """Near a KKT point F is off by the residual times the distance, which is below 1."""
+    return max(TOL, float(run.last.kkt_residual))
 
 
 def _classification(family: Family) -> str:
