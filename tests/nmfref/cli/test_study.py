@@ -56,7 +56,7 @@ def test_without_matplotlib_the_data_is_still_written(cli, tmp_path, monkeypatch
     assert (outcome.status, "Convergence is linear" in outcome.out) == (0, True)
     assert "python -m pip install matplotlib\n" in outcome.err
     assert ((tmp_path / "trace.csv").exists(), list(tmp_path.glob("*.png"))) == (True, [])
-    assert "finished runs were reused" in cli(*arguments).err
+    assert "finished parts were reused" in cli(*arguments).err
 
 
 @pytest.mark.parametrize(

@@ -125,7 +125,7 @@ def _draw(result: "StudyResult", out: Path) -> str:
     """Write the plots if we can, and say what the folder holds."""
     from nmfref.ground.writing import write_files
 
-    resumed = f" ({result.reused:,} finished runs were reused)" if result.reused else ""
+    resumed = f" ({result.reused:,} finished parts were reused)" if result.reused else ""
     note = f"The data is in {out}{resumed}."
     if find_spec("matplotlib") is None:
         return f"{note} {missing_extra('plot', 'Drawing it')}\nThen run this command again."

@@ -55,7 +55,7 @@ def verify(
     seconds = real_number(timeout, "the timeout", positive=True)
     if matrix is None:
         if rank is not None or simplex is not None:
-            raise InputError("a rank or a simplex needs a matrix to go with it")
+            raise InputError("a rank or a simplex needs a matrix to go with it (--matrix V)")
         chosen = _chosen(names or [claim.id for claim in LEDGER])
         return Verification(_judged(chosen, progress), detailed=bool(names))
     if rank is None:

@@ -46,7 +46,7 @@ def _closing(claims: tuple[ClaimResult, ...], instance: InstanceSummary | None) 
         return "\n".join([*faults, wrapped(_instance_closing(instance, claims))])
     count = Counter(claim.as_printed for claim in claims)
     tally = f"As printed: {count['holds']} hold, {count['false']} false, {count['open']} open. "
-    ending = "Every check came out as the ledger says."
+    ending = "Every check came out as the ledger of claims says."
     return "\n".join(faults) or tally * (len(claims) > 1) + ending
 
 
@@ -125,5 +125,8 @@ def _instance_closing(instance: InstanceSummary, claims: tuple[ClaimResult, ...]
     if any(result.outcome == "undecided" for _, result in found):
         return "Some conclusions are undecided. A longer timeout may settle them."
     if any(result.outcome == "failed" for _, result in found):
-        return "The ledger does not promise what fails above. The rest of what was tested holds."
+        return (
+            "What fails above is known to: it is false as printed, or is a construction that needs "
+            "C above the threshold. The rest of what was tested holds."
+        )
     return "Everything that was tested holds on this instance."

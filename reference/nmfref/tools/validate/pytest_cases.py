@@ -46,4 +46,7 @@ def _report(validated: Callable[[], Validation], name: str) -> None:
         # A case that was never put, because the target had hung or exited, must not look harmless.
         if check.message == OUT_OF_RANGE:
             pytest.skip(check.message)
-        pytest.fail(f"{check.name}: {check.message}\n\n{result}", pytrace=False)
+        # One mistake fails dozens of cases, and the whole report is worth reading once.
+        first = result.failures[0] if result.failures else check
+        report = result if check is first else f"Diagnosis: {result.diagnosis} (see {first.name})"
+        pytest.fail(f"{check.name}: {check.message}\n\n{report}", pytrace=False)

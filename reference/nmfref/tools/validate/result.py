@@ -93,9 +93,10 @@ class Validation(Report):
     def _headline(self) -> str:
         word = {HOLDS: "PASSED", FAILS: "FAILED", UNDECIDED: "UNDECIDED"}[self.exit_status]
         counts = tally(check.status for check in self.checks)
+        notes = "".join(f" {c.message}" for c in self.checks if c.status == "passed" and c.message)
         return (
             f"{word}: {self.target} as {self.kind}\n"
-            f"Checks: {counts}. Judged at {self.precision} (rigor: {self.rigor})."
+            f"Checks: {counts}. Judged at {self.precision} (rigor: {self.rigor}).{notes}"
         )
 
     def _problems(self) -> str:

@@ -1,6 +1,7 @@
 """The implementation under test, in a process of its own, and what came of each call to it."""
 
 import os
+import re
 import shlex
 import time
 from collections.abc import Sequence
@@ -88,7 +89,9 @@ class Target:
         try:
             reply = self._exchange(protocol.request(case, precision), noise)
         except GoneError as gone:
-            fault = Fault(gone.problem, self._explained(gone, noise))
+            # A program that answered in something other than JSON is only waiting for us.
+            is_garbled = gone.problem == "hangs" and any("{" in line for line in noise)
+            fault = Fault("bad-reply" if is_garbled else gone.problem, self._explained(gone, noise))
             self._stop()
             self.is_gone = True
             return Answer(fault=fault)
@@ -129,7 +132,7 @@ class Target:
         if gone.problem == "hangs":
             message = f"gave no answer within {self.timeout:g} s, the --timeout"
             if self.words and not self._has_answered:
-                message += " (each reply must be one line, and be flushed)"
+                message += " (each reply must be one line of JSON, and be flushed)"
             elif self._start.func is launch.start_fork and not self._has_answered:
                 message += (
                     " (if it relies on threads that are running already, give it as FILE:NAME)"
@@ -137,6 +140,9 @@ class Target:
         if printed := "\n".join([*noise, self._process.unfinished_line()]).strip():
             message += f"; it printed “{quoted(printed)}”, which is no reply"
         if errors := self._process.last_error_lines():
+            # A stack trace can push the cause out of the last lines.
+            if cause := re.search(r"^\w*Error: .*", errors[:-200], re.MULTILINE):
+                message += f"; it reported “{quoted(cause[0])}”"
             message += f"; its standard error ends “{quoted(errors[-200:])}”"
         return message
 

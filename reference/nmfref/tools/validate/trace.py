@@ -55,7 +55,11 @@ def validate_trace(
 
 
 def _agreed(steps: int) -> tuple[Check, ...]:
-    return (Check(f"steps-1-to-{steps}", "passed"),) if steps else ()
+    return (Check(f"steps-1-to-{steps}", "passed", None, _agreement(steps)),) if steps else ()
+
+
+def _agreement(steps: int) -> str:
+    return "Step 1 agrees." if steps == 1 else f"Steps 1 to {steps:,} agree."
 
 
 def _off_simplex(trace: Trace) -> str | None:
@@ -117,6 +121,8 @@ def _departed(
     name, detail = diagnose(evidence)
     if name == UNRECOGNISED and trace.C is not None:
         name, detail = _wrong_rescaling(seen, evidence, trace.C) or (name, detail)
+    if name == UNRECOGNISED:
+        detail = f"{detail} Check too that the trace leaves out no iterate.".strip()
     fault = value_fault(seen.case, seen.expected, seen.actual)
     assert fault is not None
     return replace(

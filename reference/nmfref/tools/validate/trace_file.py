@@ -118,7 +118,9 @@ class Trace:
 
 def _field(record: dict[str, Any], name: str) -> Any:
     if name not in record:
-        raise InputError(f'there is no "{name}"')
+        other = {"U": ("V", "run"), "V": ("U", "step")}.get(name)
+        hint = f' ("{other[0]}" goes with `validate {other[1]}`)' if other else ""
+        raise InputError(f'there is no "{name}"{hint}')
     return record[name]
 
 

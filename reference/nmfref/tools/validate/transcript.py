@@ -30,10 +30,13 @@ class Transcript:
     def manners(self) -> list[Check]:
         """One check for each way to misbehave while still returning a result."""
         found = {f.problem: f for a in reversed(self.answers.values()) for f in a.manners}
+        has_result = any(answer.values is not None for answer in self.answers.values())
         return [
             Check(name, "failed", problem, found[problem].message)
             if problem in found
             else Check(name, "passed")
+            if has_result
+            else Check(name, "skipped", None, "the target returned no result")
             for problem, name in MANNERS.items()
         ]
 

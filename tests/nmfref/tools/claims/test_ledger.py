@@ -91,7 +91,7 @@ def test_z3_giving_up_is_undecided(monkeypatch):
     assert [claim.as_printed for claim in result.claims] == ["open", "holds"]
     assert (result.passed, result.exit_status) == (False, 3)
     assert str(result).startswith("lemma-4: undecided")
-    assert "came out as the ledger says" not in str(result)
+    assert "came out as the ledger of claims says" not in str(result)
 
 
 def test_the_sampled_checks_can_fail(monkeypatch):
@@ -130,7 +130,7 @@ def test_a_verdict_is_computed_by_its_checks(part, answers, expected, verdict, s
     assert (claim.as_printed, result.exit_status) == (verdict, status)
     assert claim.proof == ("none" if verdict == "open" else "machine")
     assert ("CHECK FAILED" in str(result)) == (status == 1)
-    assert ("came out as the ledger says" in str(result)) == (status == 0)
+    assert ("came out as the ledger of claims says" in str(result)) == (status == 0)
 
 
 def test_samples_and_contradictions_settle_nothing():
