@@ -193,6 +193,15 @@ def test_text_is_exact_at_high_precision(cli):
     assert abs(product - [[Fraction(1, 10), Fraction(1, 3)]]).max() < to_fraction("1e-39")
 
 
+def test_a_certificates_factors_are_not_replaced(cli, tmp_path):
+    cli("certify", "2 1; 1 2", "1; 0", "2 1", "--out", tmp_path)
+    witness = (tmp_path / "W.csv").read_text()
+    assert "holds a certificate" in cli("factor", "1", "--rank", 1, "--out", tmp_path).err
+    with pytest.raises(InputError, match="holds a certificate"):
+        factor([[1]], 1).save(tmp_path)
+    assert (tmp_path / "W.csv").read_text() == witness
+
+
 def test_a_failed_run_writes_nothing(cli, tmp_path):
     outcome = cli("factor", "1 2; 3 4", "--rank", 1, "--step", 1000, "--out", tmp_path / "new")
     assert (outcome.status, outcome.out) == (2, "")

@@ -55,10 +55,11 @@ def factor(
     Example: nmfref factor "1 2; 3 4" --rank 1 --digits 40
     """
     import nmfref
-    from nmfref.tools.factor.result import FILES
+    from nmfref.tools.factor.result import FILES, check_no_certificate
 
     if out is not None:
         check_out(out, FILES, (matrix,))  # a start may be replaced: that is how a run goes on
+        check_no_certificate(out)
     V = load(matrix, "V")
     pair = None if start is None else (load(start[0], "W0"), load(start[1], "H0"))
     with progress_bar() as progress:

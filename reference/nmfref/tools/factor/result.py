@@ -9,6 +9,7 @@ import numpy as np
 
 from nmfref.engines.driver import Run, Status
 from nmfref.engines.engine import Array, Real
+from nmfref.ground.errors import InputError
 from nmfref.ground.problem import Problem
 from nmfref.ground.report import Report, counted, table
 from nmfref.ground.writing import matrix_csv, write_files
@@ -17,6 +18,7 @@ from nmfref.tools.factor.arithmetic import Arithmetic
 from nmfref.tools.factor.rules import Rule
 
 FILES = ("W.csv", "H.csv")
+_ADVICE = "Raise --steps, or go on from this pair with --start; or accept a larger --tol."
 SHOWN = 12  # the most rows or columns of a factor that are printed
 SPARE_DIGITS = 2  # written beyond those asked for, so that rounding stays below 10^−digits
 
@@ -54,6 +56,7 @@ class Factorization(Report):
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write W.csv and H.csv, with every digit and with V's labels."""
+        check_no_certificate(folder)
         W = matrix_csv(self._rows(self.W), row_labels=self.row_labels)
         H = matrix_csv(self._rows(self.H), column_labels=self.column_labels)
         write_files(folder, dict(zip(FILES, (W, H), strict=True)))
@@ -83,6 +86,7 @@ class Factorization(Report):
             ("KKT residual", _text(self.kkt_residual, 2)),
             ("verdict", f"{self.verdict} (numerical; `nmfref certify` gives the reasons)"),
             ("guarantee", self.guarantee),
+            *([("next", _ADVICE)] if self.status == "out-of-steps" else []),
             *(("warning", warning) for warning in self.warnings),
         ]
         return "\n\n".join([table(rows), _matrix_text("W", self.W), _matrix_text("H", self.H)])
@@ -94,6 +98,12 @@ class Factorization(Report):
 
     def _rows(self, x: Array) -> list[list[float | str]]:
         return x.tolist() if self.digits is None else [list(map(self._plain, row)) for row in x]
+
+
+def check_no_certificate(folder: str | os.PathLike[str]) -> None:
+    """A certificate would go on vouching for the W.csv and H.csv that replaced its own."""
+    if os.path.exists(os.path.join(folder, "certificate.json")):
+        raise InputError(f"{folder} holds a certificate for other factors: choose another folder")
 
 
 def _text(number: Any, digits: int) -> str:
