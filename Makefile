@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# One worker a core, so BLAS threads of their own would only compete.
+PYTEST := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
 
 .PHONY: demo test test-long lint
 
@@ -7,10 +9,10 @@ demo: .venv/installed
 	$(BIN)/nmfref crosscheck
 
 test: lint
-	$(BIN)/pytest -q -n auto
+	$(PYTEST)
 
 test-long: lint
-	$(BIN)/pytest -q -n auto -m '' --hypothesis-profile=long
+	$(PYTEST) -m '' --hypothesis-profile=long
 
 lint: .venv/installed-for-tests
 	$(BIN)/ruff check .

@@ -18,7 +18,6 @@ from nmfref.cli.commands.verify import verify
 from nmfref.ground.errors import InputError
 from nmfref.ground.report import BAD_INPUT
 
-INTERRUPTED = 130  # 128 + SIGINT, as a shell reports it
 CRASHED = 70  # EX_SOFTWARE: Python's own status for a crash is 1, which would read as a verdict
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
@@ -56,8 +55,6 @@ def run(arguments: list[str]) -> int:
     except MemoryError:
         print("nmfref: this input needs more memory than is available", file=sys.stderr)
         return BAD_INPUT
-    except KeyboardInterrupt:
-        return INTERRUPTED
     except SystemExit as stop:
         return int(stop.code or 0)
     return 0

@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,6 +13,8 @@ import typer
 
 from nmfref.ground.errors import InputError
 from nmfref.ground.report import Progress, Report
+
+SECONDS_BETWEEN_LINES = 30
 
 
 def finish(report: Report, as_json: bool) -> NoReturn:
@@ -39,11 +42,23 @@ def check_out(out: Path, names: Sequence[str], sources: Sequence[str]) -> None:
             raise InputError(f"--out would overwrite the input {target}: choose another folder")
 
 
+def _progress_lines() -> Progress:
+    last = time.monotonic()
+
+    def tell(what: str, done: int, total: int) -> None:
+        nonlocal last
+        if time.monotonic() - last >= SECONDS_BETWEEN_LINES:
+            print(f"nmfref: {what}, {done:,} of {total:,}", file=sys.stderr, flush=True)
+            last = time.monotonic()
+
+    return tell
+
+
 @contextmanager
-def progress_bar() -> Iterator[Progress | None]:
-    """A bar that vanishes when the work ends, and only for a person at a terminal."""
+def progress_bar() -> Iterator[Progress]:
+    """At a terminal, a bar that vanishes when the work ends. In a log, a line now and then."""
     if not sys.stderr.isatty():
-        yield None
+        yield _progress_lines()
         return
     from rich import progress
     from rich.console import Console

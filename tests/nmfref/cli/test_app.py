@@ -9,7 +9,7 @@ import sys
 import pytest
 
 import nmfref
-from nmfref.cli import app
+from nmfref.cli import app, output
 
 COMMANDS = ["crosscheck", "factor", "kkt", "verify", "certify", "validate", "vectors", "study"]
 NMFREF = [sys.executable, "-m", "nmfref"]
@@ -40,8 +40,8 @@ def test_the_public_names():
 def imported_by(*arguments):
     script = "import sys; from nmfref.cli.app import run; run(sys.argv[1:]); print(*sys.modules)"
     command = [sys.executable, "-c", script, *arguments]
-    output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
-    return set(output.splitlines()[-1].split())
+    printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    return set(printed.splitlines()[-1].split())
 
 
 def test_help_and_factor_import_no_heavy_library():
@@ -72,6 +72,14 @@ def test_ctrl_c_ends_quietly_and_writes_nothing(tmp_path):
         assert process.stderr.read().strip() == b""
     assert process.returncode in (130, -signal.SIGINT)
     assert not (tmp_path / "new").exists()
+
+
+def test_long_work_tells_a_log_how_far_it_is(cli, monkeypatch):
+    arguments = "factor", "1", "-r", 1, "--tol", 0, "--steps", 20, "--json"
+    assert cli(*arguments).err == ""
+    monkeypatch.setattr(output, "SECONDS_BETWEEN_LINES", 0)
+    outcome = cli(*arguments)
+    assert (outcome.json["steps"], outcome.err.splitlines()[-1]) == (20, "nmfref: steps, 16 of 20")
 
 
 def test_output_survives_a_legacy_code_page():
