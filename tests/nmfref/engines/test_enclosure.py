@@ -99,3 +99,15 @@ def test_the_entry_that_leaves_the_simplex_is_named(W, H, name):
         StepError, match=f"at step 1, ε = 8 .* is -0.5 at row 1, column 1 of {name}"
     ):
         enclose([[Fraction(1, 16)]], [[W]], [[H]], 8, 2, 20)
+
+
+@pytest.mark.parametrize("v", [2, 3, 5])
+def test_every_checkpoint_has_its_digits_wherever_the_precision_runs_out(v):
+    found = enclose_along([[v]], [[9]], [[1]], 5, range(250), 20, algorithm_1=True)
+    assert len(found) == 250 and found[0].bits < found[-1].bits
+    for low, high in (ends(x[0, 0]) for result in found for x in (result.W, result.H)):
+        assert high - low < 2 * low / 10**20
+
+
+def test_a_start_of_zeros_has_no_enclosure():
+    assert enclose([[1]], [[0]], [[0]], HALF, 1, 20) is None

@@ -63,6 +63,7 @@ def test_only_a_large_matrix_has_entries_left_out_of_its_products(large, drops, 
         assert state.W[1, 0] == entry
         assert state.dW[1, 0] == (0 if drops and is_tiny else 2 * entry)
         assert (state.UHt is not None) == drops
+        assert engine.for_products(state.W)[1, 0] == state.dW[1, 0] / 2
 
 
 @dense_and_sparse
