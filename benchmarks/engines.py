@@ -19,7 +19,7 @@ from nmfref.engines.driver import Run, drive
 from nmfref.engines.engine import Engine, on_simplex
 from nmfref.engines.mwu import SAFE, constant_steps, searched_steps
 from nmfref.engines.numpy_step import FloatEngine
-from nmfref.ground.matrix import Floats
+from nmfref.ground.matrix import Floats, Fractions
 from nmfref.ground.problem import as_problem, random_start
 
 Row = tuple[str, str, str]
@@ -52,10 +52,10 @@ def bare(engine: Engine, W: Floats, H: Floats, steps: int) -> Work:
     return work
 
 
-def plain_mpmath(U: Floats, W0: Floats, H0: Floats, steps: int) -> Work:
+def plain_mpmath(U: Fractions, W0: Floats, H0: Floats, steps: int) -> Work:
     mp = MPContext()
     mp.dps = 100
-    V, half = mp.matrix(U.tolist()), mp.mpf(0.5)
+    V, half = mp.matrix([[mp.convert(x) for x in row] for row in U]), mp.mpf(0.5)
     start = mp.matrix(W0.tolist()) / mp.sqrt(1.01), mp.matrix(H0.tolist()) / mp.sqrt(1.01)
 
     def work() -> None:
@@ -81,8 +81,9 @@ def scikit_learn(V: Floats, W: Floats, H: Floats, solver: str, steps: int) -> tu
 def high_precision() -> Iterator[Row]:
     for n, r, target, steps in ((10, 3, 12, 50), (30, 5, 30, 10)):
         U, W, H = instance(n, n, r)
-        arb = bare(ArbEngine(U, 100, guard=0), W, H, steps)
-        fast, plain = best_times(arb, plain_mpmath(U, W, H, steps))
+        long_U = as_problem(U, r).precise_U(100)  # short mantissas would flatter both sides
+        arb = bare(ArbEngine(long_U, 100, guard=0), W, H, steps)
+        fast, plain = best_times(arb, plain_mpmath(long_U, W, H, steps), turns=9)
         yield (
             f"100-digit Arb step, {n}×{n}, rank {r}, beside a plain `mpmath.matrix` step",
             f"{target}× faster",
@@ -92,7 +93,7 @@ def high_precision() -> Iterator[Row]:
 
 def large() -> Iterator[Row]:
     U, W, H = instance(2000, 2000, 20)
-    engine, steps = FloatEngine(U), 100
+    engine, steps = FloatEngine(U), 200
     works = ours(engine, W, H, steps), ours(engine, W, H, steps, search=True)
     *times, peer = best_times(*works, lambda: scikit_learn(U, W, H, "mu", steps))
     for rule, seconds in zip(("constant", "`search`"), times, strict=True):

@@ -8,10 +8,10 @@ import json
 import multiprocessing
 import subprocess
 import sys
-import time
 
 import numpy as np
 import sympy
+from measuring import print_table, timed
 
 import nmfref
 
@@ -53,15 +53,16 @@ def matrices(shape: tuple[int, int]) -> dict[str, np.ndarray]:
 def run(V: np.ndarray, rank: int, C: str | None) -> tuple[float, dict]:
     text = "; ".join(" ".join(map(str, row)) for row in V)
     command = [sys.executable, "-m", "nmfref", "kkt", text, "--rank", str(rank), "--json"]
-    begun = time.perf_counter()
-    done = subprocess.run(command + (["--simplex", C] if C else []), stdout=subprocess.PIPE)
-    return time.perf_counter() - begun, json.loads(done.stdout)
+    command += ["--simplex", C] if C else []
+    done, seconds = timed(lambda: subprocess.run(command, stdout=subprocess.PIPE))
+    return seconds, json.loads(done.stdout)
 
 
-def row(rank: int, shape: tuple[int, int], sums: tuple[str | None, ...], target: int | None) -> str:
+def row(problem: Problem) -> list[str]:
+    rank, shape, sums, target = problem
     runs = [(*run(V, rank, C), name) for name, V in matrices(shape).items() for C in sums]
     seconds, result, name = max(runs, key=lambda outcome: outcome[0])
-    cells = [
+    return [
         f"{'NMF' if sums == (None,) else 'Simplex'}, rank {rank}",
         "×".join(map(str, shape)),
         f"{sum(outcome[1]['complete'] for outcome in runs)} of {len(runs)}",
@@ -69,22 +70,17 @@ def row(rank: int, shape: tuple[int, int], sums: tuple[str | None, ...], target:
         f"{target} s" if target else "",
         f"{name}, {len(result['families']):,} families",
     ]
-    return f"| {' | '.join(cells)} |"
 
 
 def solve_one_support() -> float:
     unknowns = sympy.symbols("a b x y z")
     F = sum(e**2 for e in PEER_V - sympy.Matrix([1, *unknowns[:2]]) * sympy.Matrix([unknowns[2:]]))
-    begun = time.perf_counter()
-    sympy.solve([F.diff(x) for x in unknowns], unknowns)
-    return time.perf_counter() - begun
+    return timed(lambda: sympy.solve([F.diff(x) for x in unknowns], unknowns))[1]
 
 
 def beside_sympy() -> str:
     nmfref.kkt([[1]], 1)  # imports
-    begun = time.perf_counter()
-    nmfref.kkt(PEER_V, 1)
-    ours = time.perf_counter() - begun
+    _, ours = timed(lambda: nmfref.kkt(PEER_V, 1))
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         try:
             seconds = pool.apply_async(solve_one_support).get(PEER_SECONDS)
@@ -95,8 +91,6 @@ def beside_sympy() -> str:
 
 
 if __name__ == "__main__":
-    print("| Problem | Size | Complete | Slowest | Target | The slowest matrix |")
-    print("|---|---|---|---|---|---|")
-    for problem in TARGETS + BEYOND * ("--all" in sys.argv):
-        print(row(*problem), flush=True)
+    header = "Problem", "Size", "Complete", "Slowest", "Target", "The slowest matrix"
+    print_table(header, map(row, TARGETS + BEYOND * ("--all" in sys.argv)))
     print(f"\n{beside_sympy()}")

@@ -27,13 +27,6 @@ def as_array(matrix: arb_mat) -> Array:
     return np.fromiter(matrix.entries(), object).reshape(matrix.nrows(), matrix.ncols())
 
 
-def gradient(U: arb_mat, W: Array, H: Array) -> tuple[Array, Array, arb_mat]:
-    """Balls that hold ∂F/∂W and ∂F/∂H, and the residual WH − U that they come from."""
-    A, B = as_arb_mat(W), as_arb_mat(H)
-    R = A * B - U
-    return as_array(R * (B.transpose() * 2)), as_array((A.transpose() * 2) * R), R
-
-
 class ArbEngine(Engine):
     """Arb as floating point: each step keeps the midpoints. `enclosure` keeps the radii too."""
 
@@ -43,9 +36,10 @@ class ArbEngine(Engine):
         self._bits = self.mp.prec
         self.roundoff = self.mp.eps  # Arb rounds midpoints down, not to nearest
         self.U = self.array(U)
-        self._U = as_arb_mat(self.U)
         with self.working():
-            self.norm = (self.U * self.U).sum().sqrt().mid()
+            self._twice_U = as_arb_mat(self.U) * 2
+            self._norm_squared = (self.U * self.U).sum()
+            self.norm = self._norm_squared.sqrt().mid()
 
     def working(self) -> AbstractContextManager[Any]:
         return ctx.workprec(self._bits)
@@ -63,15 +57,27 @@ class ArbEngine(Engine):
         return midpoints(x)
 
     def evaluate(self, W: Array, H: Array, UHt: Array | None = None) -> State:
+        """In Gram form, which has two products of U's size where the residual has three."""
         with self.working():
-            dW, dH, R = gradient(self._U, W, H)
-            row = arb_mat(1, self.U.size, R.entries())
-            return State(W, H, dW, dH, self.real((row * row.transpose())[0, 0]))
+            A, B = as_arb_mat(W), as_arb_mat(H)
+            At, Bt = A.transpose(), B.transpose()
+            WtW, twice_HHt = At * A, B * Bt * 2
+            dW = as_array(A * twice_HHt - self._twice_U * Bt)
+            dH = WtW * 2 * B - At * self._twice_U
+            # ⟨H, ∂F/∂H⟩ = 2‖WH‖² − 2⟨U, WH⟩
+            F = self._norm_squared + (dH * Bt).trace() - (WtW * twice_HHt).trace() / 2
+            return State(W, H, dW, as_array(dH), self.real(F))
+
+    def objective(self, state: State) -> Any:
+        with self.working():
+            residual = as_array(as_arb_mat(state.W) * as_arb_mat(state.H)) - self.U
+            return self.real((residual * residual).sum())
 
     def step(self, state: State, epsilon: Any) -> tuple[Array, Array]:
         with self.working():
-            one = arb(1)
-            W, H = state.W * (one - state.dW * epsilon), state.H * (one - state.dH * epsilon)
+            # x (1/ε − g) saves a pass over the entries, and its factor ε cancels with Z's.
+            inverse = 1 / epsilon
+            W, H = state.W * (inverse - state.dW), state.H * (inverse - state.dH)
             Z = (W.sum() + H.sum()).mid()
             if Z.is_zero():
                 raise leaves_simplex(state, epsilon)

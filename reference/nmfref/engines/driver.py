@@ -11,7 +11,7 @@ from nmfref.ground.report import Progress
 Status = Literal["converged", "out-of-steps", "fixed-point"]
 
 TRACE_LENGTH = 256  # a longer trace is thinned by half, so memory is flat in the steps
-CHECK_EVERY = 16  # steps between tests for stopping, once the trace is thinner than that
+CHECK_EVERY = 16  # steps between tests for a fixed point, and at most between tests for convergence
 STUCK = 1e-4  # a point is stuck when all that can still move is this small beside what cannot
 
 
@@ -48,49 +48,64 @@ def drive(
 ) -> Run:
     """Take at most `steps` steps, and exactly that many if `tol` is 0."""
     start = state = next(states)
-    n, m, r = len(state.W), state.H.shape[1], len(state.H)
-    noise = 16 * (n + m + r) * r * engine.roundoff  # bounds F's rounding, relative to ‖U‖² + F
+    noise = rounding_of_F(engine, state)
     norm_squared = engine.real(engine.norm) ** 2
     trace: list[Sample] = []
     stride, rises, first_rise = 1, 0, None
     for t in range(steps):
-        if tol and t % min(stride, CHECK_EVERY) == 0 and _verdict(engine, state, tol, on_simplex):
-            break
+        if t % (min(stride, CHECK_EVERY) if tol else stride) == 0:
+            residual = _residual(engine, state)
+            if tol and (
+                residual <= tol
+                or (t % CHECK_EVERY == 0 and _is_stuck(engine, state, residual, tol, on_simplex))
+            ):
+                break
         if t % stride == 0:
-            trace.append(_sample(engine, state, t))
+            trace.append(Sample(t, engine.objective(state), residual))
             if len(trace) > TRACE_LENGTH:
                 trace, stride = trace[::2], 2 * stride
         if progress and t % CHECK_EVERY == 0:
             progress("steps", t, steps)
-        before, state = state.F, _advance(states, t)
+        before, state = state.F, advance(states, t)
         if state.F - before > noise * (norm_squared + before):
             rises, first_rise = rises + 1, first_rise or t + 1
     else:
         t = steps
-    status = _verdict(engine, state, tol, on_simplex) or "out-of-steps"
+    last = Sample(t, engine.objective(state), _residual(engine, state))
+    status = _status(engine, state, last.kkt_residual, tol, on_simplex)
     new_zeros = _zeros(state) - _zeros(start)
-    return Run(state, status, (*trace, _sample(engine, state, t)), rises, first_rise, new_zeros)
+    return Run(state, status, (*trace, last), rises, first_rise, new_zeros)
 
 
-def _advance(states: Iterator[State], t: int) -> State:
+def rounding_of_F(engine: Engine, state: State) -> Real:
+    """A bound on the error of a state's F, relative to ‖U‖² + F."""
+    (n, r), m = state.W.shape, state.H.shape[1]
+    return 16 * (n + m + r) * r * engine.roundoff
+
+
+def advance(states: Iterator[State], t: int) -> State:
+    """The state after step t + 1."""
     try:
         return next(states)
     except StepError as error:
         raise StepError(f"at step {t + 1}, {error}") from None
 
 
-def _sample(engine: Engine, state: State, t: int) -> Sample:
+def _residual(engine: Engine, state: State) -> Real:
     with engine.working():
-        return Sample(t, engine.objective(state), engine.real(kkt_residual(state, engine.norm)))
+        return engine.real(kkt_residual(state, engine.norm))
 
 
-def _verdict(engine: Engine, state: State, tol: Real, on_simplex: bool) -> Status | None:
+def _is_stuck(engine: Engine, state: State, residual: Real, tol: Real, on_simplex: bool) -> bool:
     with engine.working():
-        residual = engine.real(kkt_residual(state, engine.norm))
-        if residual <= tol:
-            return "converged"
         movable = engine.real(fixed_point_residual(state, engine.norm, on_simplex))
-    return "fixed-point" if movable <= min(tol, STUCK * residual) else None
+    return movable <= min(tol, STUCK * residual)
+
+
+def _status(engine: Engine, state: State, residual: Real, tol: Real, on_simplex: bool) -> Status:
+    if residual <= tol:
+        return "converged"
+    return "fixed-point" if _is_stuck(engine, state, residual, tol, on_simplex) else "out-of-steps"
 
 
 def _zeros(state: State) -> int:

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from flint import arb, ctx
+from flint import arb, arb_mat, ctx
 
-from nmfref.engines.arb_step import as_arb_mat, balls, gradient
+from nmfref.engines.arb_step import as_arb_mat, as_array, balls
 from nmfref.engines.engine import Array, State, StepError, leaves_simplex
 from nmfref.ground.report import Progress
 
@@ -93,6 +93,13 @@ def _normalised(W: Array, H: Array) -> tuple[Array, Array]:
     return W / total, H / total
 
 
+def _gradient(U: arb_mat, W: Array, H: Array) -> tuple[Array, Array]:
+    """From the residual: in Gram form the radii of two large terms would add up."""
+    A, B = as_arb_mat(W), as_arb_mat(H)
+    R = A * B - U
+    return as_array(R * (B.transpose() * 2)), as_array((A.transpose() * 2) * R)
+
+
 def _accuracy(W: Array, H: Array) -> int:
     return min(x.rel_accuracy_bits() for x in (*W.flat, *H.flat))
 
@@ -106,7 +113,7 @@ def _iterates(
     while _accuracy(W, H) >= wanted:
         yield W, H
         t += 1
-        dW, dH, _ = gradient(matrix, W, H)
+        dW, dH = _gradient(matrix, W, H)
         # As the sum of the numerators, Z would double the radii at every step.
         Z = one - epsilon * ((W * dW).sum() + (H * dH).sum())
         next_W, next_H = W * (one - dW * epsilon) / Z, H * (one - dH * epsilon) / Z

@@ -2,7 +2,6 @@
 
 import json
 import os
-import textwrap
 from dataclasses import dataclass, fields, replace
 from decimal import Decimal
 from fractions import Fraction
@@ -11,7 +10,7 @@ from typing import Any, Literal
 import numpy as np
 
 from nmfref.ground.numbers import ratio_string
-from nmfref.ground.report import FAILS, HOLDS, UNDECIDED, Report, Rigor, table
+from nmfref.ground.report import FAILS, HOLDS, UNDECIDED, Report, Rigor, table, wrapped
 from nmfref.ground.writing import matrix_csv, write_files
 from nmfref.tools.certify.point import Array
 
@@ -96,10 +95,7 @@ class Certificate(Report):
         write_files(folder, dict(zip(FILES, contents, strict=False)))
 
     def __str__(self) -> str:
-        bullets = (
-            textwrap.fill(reason, 96, initial_indent="- ", subsequent_indent="  ")
-            for reason in self.reasons
-        )
+        bullets = (wrapped(reason, "- ", "  ", 96) for reason in self.reasons)
         return "\n\n".join([f"{self.verdict} ({self.rigor})", self._table(), "\n".join(bullets)])
 
     def _table(self) -> str:

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from nmfref.engines.engine import Engine, State, StepError
+from nmfref.engines.driver import advance, rounding_of_F
+from nmfref.engines.engine import Engine, State
 
 
 class Watch:
@@ -11,18 +12,14 @@ class Watch:
     def __init__(self, engine: Engine, states: Iterator[State], step: int = 0) -> None:
         self.state, self.step, self.rises = next(states), step, 0
         self._states = states
-        (n, r), m = self.state.W.shape, self.state.H.shape[1]
         # F's rounding, at the largest value that it takes on a descending run.
         scale = engine.real(engine.norm) ** 2 + self.state.F
-        self._noise = 16 * (n + m + r) * r * engine.roundoff * scale
+        self._noise = rounding_of_F(engine, self.state) * scale
 
     def advance(self, steps: int = 1) -> State:
         for _ in range(steps):
             self.step += 1
-            try:
-                before, self.state = self.state.F, next(self._states)
-            except StepError as error:
-                raise StepError(f"at step {self.step}, {error}") from None
+            before, self.state = self.state.F, advance(self._states, self.step - 1)
             self.rises += bool(self.state.F - before > self._noise)
         return self.state
 
