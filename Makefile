@@ -3,6 +3,10 @@ BIN := .venv/bin
 # One worker a core, so BLAS threads of their own would only compete.
 PYTEST := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
 
+# Compiling every test dependency takes longer than installing them. So Python compiles only what
+# is imported, and must be allowed to keep it.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test test-long lint
 
 demo: .venv/installed
@@ -28,5 +32,5 @@ $(BIN)/python:
 	touch $@
 
 .venv/installed-for-tests: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable '.[test]'
+	$(BIN)/python -m pip install --quiet --no-compile --editable '.[test]'
 	touch $@ .venv/installed

@@ -83,7 +83,7 @@ def test_long_work_tells_a_log_how_far_it_is(cli, monkeypatch):
 
 
 def test_output_survives_a_legacy_code_page():
-    environment = {**os.environ, "PYTHONIOENCODING": "cp1252"}
+    environment = os.environ | {"PYTHONIOENCODING": "cp1252"}
     done = subprocess.run([*NMFREF, "factor", "1", "-r", "1"], capture_output=True, env=environment)
     assert "‖V − WH‖".encode() in done.stdout
 

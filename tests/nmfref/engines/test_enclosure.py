@@ -34,6 +34,7 @@ def test_the_balls_hold_the_exact_iterate_and_are_narrow():
         assert high - low < value / 10**40
 
 
+@pytest.mark.slow
 def test_ten_thousand_steps_hold_the_mpmath_run_within_1e_50():
     V, W, H = [[5, 1, 2], [1, 4, 1], [3, 1, 6]], [[1, 2], [3, 1], [2, 2]], [[1, 4, 2], [3, 1, 1]]
     result = enclose(V, W, H, HALF, 10_000, 52, algorithm_1=True)

@@ -63,10 +63,11 @@ def test_a_seed_gives_the_same_start_in_every_engine():
     assert not np.allclose(floats.W, factor(V_3, 2, steps=0, seed=8).W)
 
 
+@pytest.mark.slow
 def test_iris_reaches_the_optimum():
     iris = load_iris().data
     singular = np.linalg.svd(iris, compute_uv=False)
-    result = factor(iris, 2, seed=1, tol=1e-5)
+    result = factor(iris, 2)
     assert round(result.relative_error, 6) == 0.040349
     assert round(np.linalg.norm(singular[2:]) / np.linalg.norm(singular), 6) == 0.040349
 

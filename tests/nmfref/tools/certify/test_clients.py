@@ -59,7 +59,7 @@ def test_small_entries_end_at_a_rank_one_saddle(digits):
 
 
 @pytest.mark.parametrize(
-    "seed", [pytest.param(s, marks=[pytest.mark.slow] * (s >= 10)) for s in range(50)]
+    "seed", [pytest.param(s, marks=[pytest.mark.slow] * (s >= 5)) for s in range(50)]
 )
 def test_the_verdict_is_that_of_kkt(seed):
     rng = np.random.default_rng(seed)

@@ -44,7 +44,7 @@ def with_verdicts(instance, **fields):
     return replace(instance, simplex=simplex)
 
 
-@pytest.mark.parametrize("rank", [1, 2])
+@pytest.mark.parametrize("rank", [1, pytest.param(2, marks=pytest.mark.slow)])
 def test_above_the_threshold_only_the_printed_lemma_1_fails(rank):
     result = nmfref.verify(matrix=V, rank=rank)
     assert outcomes(result) == {

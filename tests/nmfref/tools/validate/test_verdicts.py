@@ -37,6 +37,8 @@ WRONG = ours.WRONG | {
     for name, (kind, function) in blind.WRONG.items()
     if name not in BLIND_CONVENTIONS
 }
+# One implementation for each diagnosis; the rest are in the long run.
+QUICK = {diagnosis: name for name, (_, _, diagnosis) in reversed(WRONG.items())}.values()
 
 
 @pytest.mark.parametrize("name", RIGHT)
@@ -48,7 +50,7 @@ def test_a_right_implementation_passes(name):
 
 
 @pytest.mark.parametrize(
-    "name", [pytest.param(x, marks=[pytest.mark.slow] * (x == "run, stops at 100")) for x in WRONG]
+    "name", [pytest.param(x, marks=[pytest.mark.slow] * (x not in QUICK)) for x in WRONG]
 )
 def test_a_wrong_implementation_fails_with_its_diagnosis(name):
     kind, function, diagnosis = WRONG[name]
