@@ -28,6 +28,8 @@ def fixed_point_residual(state: State, norm: Any, on_simplex: bool) -> Any:
 
 def _residual(W: Array, H: Array, dW: Array, dH: Array, norm: Any) -> Any:
     squares = _squared_moves(W, dW, H) + _squared_moves(H.mT, dH.mT, W.mT)
+    if hasattr(squares, "mid"):  # at a fixed point an Arb ball reaches below 0, and has no root
+        squares = squares.mid()
     return abs(squares) ** 0.5 / (norm if norm > 0 else 1)
 
 

@@ -1,5 +1,7 @@
 """The two residuals, on points that can be worked out on paper, and on stacks of points."""
 
+from fractions import Fraction
+
 import numpy as np
 import pytest
 
@@ -25,3 +27,10 @@ def test_a_stack_has_the_residuals_of_its_points(residual):
         states.append(engine.evaluate(engine.array(W), engine.array(H)))
     stack = State(*(np.stack([state[field] for state in states]) for field in range(5)))
     assert residual(stack, 0.5) == pytest.approx([residual(s, 0.5) for s in states], rel=1e-13)
+
+
+def test_the_residual_in_arb_is_a_number_at_an_exact_fit():
+    engine = ENGINES["arb"]([[Fraction(1, 21)]])
+    state = engine.evaluate(engine.array([[Fraction(1, 3)]]), engine.array([[Fraction(1, 7)]]))
+    with engine.working():
+        assert 0 <= engine.real(kkt_residual(state, engine.norm)) <= 16 * engine.roundoff

@@ -99,6 +99,11 @@ def test_zero_lines_and_spare_components(matrix, rank):
     assert np.linalg.norm(matrix - result.W @ result.H) < 1e-2
 
 
+def test_an_overflow_along_the_way_is_refused():
+    with pytest.raises(InputError, match="overflowed"):
+        factor([[1e-200]], 1, method="lee-seung", start=([[1]], [[1]]), steps=2)
+
+
 def test_sparse_v_gives_the_same_run():
     dense, sparse = (factor(x, 2, steps=30) for x in (V_3, scipy.sparse.coo_array(V_3)))
     np.testing.assert_allclose(sparse.W, dense.W, rtol=2.0**-26)

@@ -67,7 +67,7 @@ def factor(
             on_simplex=rule.on_simplex,
             progress=progress,
         )
-    if not run.last.objective < np.inf:
+    if not all(sample.objective < np.inf for sample in run.trace):
         raise InputError("the run overflowed: the start is too far from the scale of √‖V‖")
     return describe_run(problem, arithmetic, rule, run)
 
