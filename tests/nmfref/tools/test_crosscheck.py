@@ -83,6 +83,20 @@ def test_a_limit_that_is_missing_from_the_list_fails(monkeypatch):
     assert ids(crosscheck(), "failed") == {"limit-1-numpy", "limit-1-mpmath"}
 
 
+def test_an_enumeration_that_times_out_is_no_pass(monkeypatch):
+    monkeypatch.setattr(tool, "SECONDS_TO_ENUMERATE", 1e-9)
+    result = crosscheck()
+    assert (ids(result, "undecided"), result.passed, result.exit_status) == ({"kkt"}, False, 3)
+
+
+@pytest.mark.parametrize(("scope", "marked"), [("sample", True), ("family", False)])
+def test_a_count_that_rests_on_samples_says_so(monkeypatch, scope, marked):
+    listed = kkt(SMALL, 1)
+    families = (listed.families[0], replace(listed.families[1], verdict_for=scope))
+    monkeypatch.setattr(tool, "kkt", lambda *_, **__: replace(listed, families=families))
+    assert ("at their samples" in str(crosscheck())) == marked
+
+
 def test_a_run_cut_short_is_undecided(monkeypatch):
     monkeypatch.setattr(limits, "MAX_STEPS", 1)
     monkeypatch.setattr(limits, "LAST_STEPS", 1)

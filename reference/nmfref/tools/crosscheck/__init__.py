@@ -84,9 +84,11 @@ def _enumerate(problem: Problem, progress: Progress | None) -> tuple[Check, KKTR
     except InputError as error:  # V is known to be valid, so it is out of reach
         return skipped(*_KKT, str(error).split(". ")[0]), None
     if not exact.complete:
-        return skipped(*_KKT, f"not complete in {SECONDS_TO_ENUMERATE} s: try `nmfref kkt`"), None
+        reason = f"not complete in {SECONDS_TO_ENUMERATE} s: try `nmfref kkt`"
+        return Check(*_KKT, "undecided", None, reason), None
     minima = sum(family.second_order is True for family in exact.families)
     saddles = sum(family.second_order is False for family in exact.families)
     least = exact.families[0].value.evalf(10)
-    detail = f"families: {minima} second-order, {saddles} saddle; least F = {least}"
+    where = " (at their samples)" * any(f.verdict_for == "sample" for f in exact.families)
+    detail = f"families: {minima} second-order, {saddles} saddle{where}; least F = {least}"
     return Check(*_KKT, "passed", "exact", detail), exact
