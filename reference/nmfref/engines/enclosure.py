@@ -25,28 +25,6 @@ class Enclosure:
     bits: int  # the working precision that it took
 
 
-def enclose(
-    U: Any,
-    W: Any,
-    H: Any,
-    epsilon: float | Fraction,
-    steps: int,
-    digits: int,
-    *,
-    algorithm_1: bool = False,
-    progress: Progress | None = None,
-) -> Enclosure | None:
-    """Enclose the iterate from (W, H) over its sum, raising the precision until it is enough.
-
-    With `algorithm_1`, the first matrix is V: it is divided by the true, irrational C², and the
-    iterate is multiplied by C. None means that MAX_BITS would not be enough.
-    """
-    found = enclose_along(
-        U, W, H, epsilon, [steps], digits, algorithm_1=algorithm_1, progress=progress
-    )
-    return found[0] if found else None
-
-
 def enclose_along(
     U: Any,
     W: Any,
@@ -58,7 +36,11 @@ def enclose_along(
     algorithm_1: bool = False,
     progress: Progress | None = None,
 ) -> list[Enclosure]:
-    """`enclose` at rising step counts of one run, or at as many as MAX_BITS is enough for."""
+    """Enclose the run from (W, H) over its sum at rising step counts, raising the precision.
+
+    With `algorithm_1`, the first matrix is V: it is divided by the true, irrational C², and each
+    iterate is multiplied by C. The list stops short where MAX_BITS would not be enough.
+    """
     wanted, steps = math.ceil(digits * math.log2(10)) + 1, checkpoints[-1]
     bits, found = wanted + 64, list[Enclosure]()
     while bits <= MAX_BITS and len(found) < len(checkpoints):

@@ -5,12 +5,17 @@ import pytest
 
 import nmfref
 from nmfref.engines import enclosure
-from nmfref.engines.enclosure import enclose, enclose_along
+from nmfref.engines.enclosure import enclose_along
 from nmfref.engines.engine import StepError
 from nmfref.ground.numbers import to_fraction
 from support.engines import dyadic_point, exact_step, fractions
 
 HALF = Fraction(1, 2)
+
+
+def enclose(U, W, H, epsilon, steps, digits, **options):
+    """The enclosure at one checkpoint, or None if it was out of reach."""
+    return next(iter(enclose_along(U, W, H, epsilon, [steps], digits, **options)), None)
 
 
 def ends(ball):

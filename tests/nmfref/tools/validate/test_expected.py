@@ -8,7 +8,7 @@ import pytest
 from flint import ctx
 from sympy import Matrix, Rational
 
-from nmfref.engines.enclosure import enclose
+from nmfref.engines.enclosure import enclose_along
 from nmfref.tools.validate.advice import ADVICE
 from nmfref.tools.validate.cases import FLAGS, RECIPES, cases_for
 from nmfref.tools.validate.expected import Expected, ball, expect
@@ -50,7 +50,8 @@ def test_a_step_is_the_exact_step():
 
 def test_a_run_agrees_with_its_enclosure():
     for case in small("run"):
-        found = enclose(*case.arguments, 70, algorithm_1=True)
+        *problem, steps = case.arguments
+        [found] = enclose_along(*problem, [steps], 70, algorithm_1=True)
         with ctx.workprec(400):
             for value, truth in zip(
                 expect(case, FIFTY).values, flat((found.W, found.H)), strict=True
