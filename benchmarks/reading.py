@@ -14,7 +14,7 @@ import scipy.sparse
 from measuring import CPU, best_times, peak_memory, print_table
 
 from nmfref import read_matrix
-from nmfref.ground.writing import matrix_csv
+from nmfref.files.writing import matrix_csv
 
 Reader = Callable[[Path], object]
 

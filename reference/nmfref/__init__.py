@@ -1,16 +1,17 @@
 """The referee for non-negative matrix factorization.
 
-Floors, from the top: `cli` prints, `tools` give verdicts, `engines` iterate, and `ground` holds
-the problem and its files. Only the names below and `nmfref.testing` are public. Each is imported
-on first use, so that the command line starts at once.
+Floors, from the top: `cli` prints; `tools` give verdicts; `engines` iterate, and `landscape` says
+what is true at a point; `files`, `workers` and `drawing` serve them; `ground` holds the problem.
+Only the names below and `nmfref.testing` are public. Each is imported on first use, so that the
+command line starts at once.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from nmfref.files.reading import read_matrix
     from nmfref.ground.errors import InputError
-    from nmfref.ground.reading import read_matrix
     from nmfref.tools.certify import certify
     from nmfref.tools.claims import verify
     from nmfref.tools.crosscheck import crosscheck
@@ -23,7 +24,7 @@ __version__ = "0.1.0"
 
 _HOMES = {
     "InputError": "ground.errors",
-    "read_matrix": "ground.reading",
+    "read_matrix": "files.reading",
     "crosscheck": "tools.crosscheck",
     "factor": "tools.factor",
     "kkt": "tools.kkt",

@@ -10,7 +10,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from nmfref import InputError
-from nmfref.ground.writing import matrix_csv
+from nmfref.files.writing import matrix_csv
 from support.reading import read
 
 FLOATS = st.floats(min_value=0, allow_infinity=False)

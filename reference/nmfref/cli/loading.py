@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from nmfref.files.reading.options import Options
+from nmfref.files.reading.request import Request
 from nmfref.ground.errors import InputError
-from nmfref.ground.reading.options import Options
-from nmfref.ground.reading.request import Request
 
 if TYPE_CHECKING:
     from nmfref.ground.matrix import InputMatrix
@@ -89,7 +89,7 @@ def _loader(given: dict[str, dict[str, str]]) -> Loader:
     piped: list[str] = []
 
     def load(source: str, name: str) -> "InputMatrix":
-        from nmfref.ground.reading.formats import read
+        from nmfref.files.reading.formats import read
 
         if source == "-":
             piped.append(name)

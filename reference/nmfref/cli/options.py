@@ -1,8 +1,11 @@
 """The options that several commands share."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
+
+from nmfref.cli.output import check_plot
 
 Matrix = Annotated[
     str,
@@ -16,4 +19,12 @@ Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and no
 Cluster = Annotated[
     str | None,
     typer.Option(metavar="ADDRESS", help="Work on this Dask scheduler (the cluster extra)."),
+]
+Plot = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="FILE",
+        callback=check_plot,
+        help="Draw the result in this .png, .svg or .pdf file (the plot extra).",
+    ),
 ]

@@ -12,20 +12,38 @@ from typing import NoReturn
 import typer
 
 from nmfref.ground.errors import InputError
-from nmfref.ground.report import Progress, Report
+from nmfref.ground.report import Drawable, Progress, Report
 
 SECONDS_BETWEEN_LINES = 30
 
 
-def finish(report: Report, as_json: bool) -> NoReturn:
-    """Print the result, and exit with its status."""
+def finish(report: Report, as_json: bool, plot: Path | None = None) -> NoReturn:
+    """Print the result, draw it if that was asked for, and exit with its status."""
     try:
         print(json.dumps(report.to_json(), allow_nan=False) if as_json else report, flush=True)
     except BrokenPipeError:
         # The reader has seen enough. The status is still the verdict, and Python's last flush
         # needs somewhere to go.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    if plot:
+        from nmfref.files.writing import write_files
+
+        assert isinstance(report, Drawable)
+        write_files(plot.parent, {plot.name: report.plot().picture(plot.suffix[1:].lower())})
     raise typer.Exit(report.exit_status)
+
+
+def check_plot(plot: Path | None) -> Path | None:
+    """Refuse, before the work, a picture that could not be written after it."""
+    if plot is not None:
+        from nmfref.drawing import require_matplotlib
+        from nmfref.files.writing import check_folder
+
+        if plot.suffix.lower() not in (".png", ".svg", ".pdf") or plot.is_dir():
+            raise InputError(f"--plot takes the name of a .png, .svg or .pdf file, not {plot}")
+        check_folder(plot.parent)
+        require_matplotlib()
+    return plot
 
 
 def check_out(out: Path, names: Sequence[str], sources: Sequence[str]) -> None:
@@ -33,7 +51,7 @@ def check_out(out: Path, names: Sequence[str], sources: Sequence[str]) -> None:
 
     Every command calls its factors W.csv and H.csv, so one's output is easily lost to the next.
     """
-    from nmfref.ground.writing import check_folder
+    from nmfref.files.writing import check_folder
 
     check_folder(out)
     paths = [path for path in map(os.path.expanduser, sources) if os.path.exists(path)]

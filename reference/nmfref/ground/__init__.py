@@ -1,7 +1,6 @@
-"""What the other floors stand on. Nothing here iterates, or judges a point.
+"""What the other floors stand on. Nothing here opens a file, iterates, or judges a point.
 
-Input: `numbers` reads one number, `matrix` holds a matrix, `reading` gets one from a file, and
-`problem` adds a rank and Algorithm 1's rescaling. `limits` and `errors` refuse what is unfit.
-Output: `report` is what every result shares, and `writing` makes files. `labels` serves both ways.
-`workers` runs independent jobs.
+`numbers` reads one number, `matrix` holds a matrix with its `labels`, and `problem` adds a rank and
+Algorithm 1's rescaling. `limits` and `errors` refuse what is unfit. `report` is what every result
+shares.
 """

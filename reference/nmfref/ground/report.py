@@ -40,6 +40,14 @@ class Report(ABC):
         return f"<pre>{html.escape(str(self))}</pre>"
 
 
+class Drawable(Report):
+    """A result that can draw itself, and whose command takes `--plot`."""
+
+    @abstractmethod
+    def plot(self) -> Any:
+        """A Matplotlib figure. It needs the `plot` extra."""
+
+
 def table(rows: Iterable[Sequence[object]], header: Sequence[str] | None = None) -> str:
     """Left-aligned columns of plain text, with a rule under the header."""
     lines = [[str(cell) for cell in row] for row in ([header] if header else []) + list(rows)]

@@ -25,7 +25,7 @@ QUICK = {
 
 @pytest.fixture
 def no_pool(monkeypatch):
-    monkeypatch.setattr("nmfref.ground.workers.open_pool", lambda: nullcontext(InProcess()))
+    monkeypatch.setattr("nmfref.workers.open_pool", lambda: nullcontext(InProcess()))
 
 
 @pytest.mark.parametrize("name", DEFAULTS)

@@ -123,7 +123,7 @@ def _whole_numbers(text: str | None, option: str) -> list[int] | None:
 
 def _draw(result: "StudyResult", out: Path) -> str:
     """Write the plots if we can, and say what the folder holds."""
-    from nmfref.ground.writing import write_files
+    from nmfref.files.writing import write_files
 
     resumed = f" ({result.reused:,} finished parts were reused)" if result.reused else ""
     note = f"The data is in {out}{resumed}."

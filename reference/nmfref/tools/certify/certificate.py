@@ -9,9 +9,9 @@ from typing import Any, Literal
 
 import numpy as np
 
+from nmfref.files.writing import matrix_csv, write_files
 from nmfref.ground.numbers import ratio_string
 from nmfref.ground.report import FAILS, HOLDS, UNDECIDED, Report, Rigor, table, wrapped
-from nmfref.ground.writing import matrix_csv, write_files
 from nmfref.tools.certify.point import Array
 
 Verdict = Literal["infeasible", "not-stationary", "saddle", "second-order", "undecided"]

@@ -9,10 +9,10 @@ import numpy as np
 
 from nmfref.engines.driver import Run, Status
 from nmfref.engines.engine import Array, Real
+from nmfref.files.writing import matrix_csv, write_files
 from nmfref.ground.errors import InputError
 from nmfref.ground.problem import Problem
 from nmfref.ground.report import Report, counted, table
-from nmfref.ground.writing import matrix_csv, write_files
 from nmfref.tools.certify import certify
 from nmfref.tools.factor.arithmetic import Arithmetic
 from nmfref.tools.factor.rules import Rule

@@ -16,8 +16,8 @@ from nmfref.ground.limits import MAX_RANK, real_number, whole_number
 from nmfref.ground.matrix import as_nonnegative
 from nmfref.ground.numbers import to_fraction
 from nmfref.ground.report import Progress
-from nmfref.ground.workers import check_workers, open_executor, run_jobs
 from nmfref.tools.kkt.result import KKTResult, assemble
+from nmfref.workers import check_workers, open_executor, run_jobs
 from nmfsym.kkt import REACH, Case, Finding, Problem, plan, settle, within_reach
 
 MAX_DIGITS = 400  # of a numerator or a denominator: enough for every float

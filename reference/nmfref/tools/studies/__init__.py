@@ -20,11 +20,11 @@ from typing import Any
 
 from nmfref.engines.engine import StepError
 from nmfref.ground.report import Progress
-from nmfref.ground.workers import check_workers
 from nmfref.tools.studies.folder import Folder, versions
 from nmfref.tools.studies.result import StudyResult, files_of
 from nmfref.tools.studies.runs import Runs, UnfitSettingsError
 from nmfref.tools.studies.settings import as_settings
+from nmfref.workers import check_workers
 
 
 def study(

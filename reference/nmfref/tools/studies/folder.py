@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 import nmfref
+from nmfref.files.writing import check_folder, write_files
 from nmfref.ground.errors import InputError
-from nmfref.ground.writing import check_folder, write_files
 
 FORMAT = 1
 MANIFEST = "manifest.json"

@@ -9,8 +9,8 @@ from typing import Any
 
 from nmfref.ground.errors import InputError
 from nmfref.ground.report import Progress
-from nmfref.ground.workers import open_executor, run_here, run_jobs
 from nmfref.tools.studies.folder import Folder
+from nmfref.workers import open_executor, run_here, run_jobs
 
 Job = Callable[[], Any]
 """A run: a picklable function of the settings alone, which returns plain JSON values."""

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 from flint import ctx
 
+from nmfref.files.writing import check_folder, write_files
 from nmfref.ground.limits import whole_number
 from nmfref.ground.numbers import decimal_string, to_decimal
 from nmfref.ground.report import Progress, Report, table
-from nmfref.ground.writing import check_folder, write_files
 from nmfref.tools.validate import formulas
 from nmfref.tools.validate.advice import ADVICE
 from nmfref.tools.validate.cases import FLAGS, RECIPES, cases_for

@@ -2,10 +2,10 @@
 
 import re
 
+from nmfref.files.reading.cells import TEXT, Kind, Record
+from nmfref.files.reading.delimiters import split
+from nmfref.files.reading.request import Request, Skipped, shown
 from nmfref.ground.labels import MISSING
-from nmfref.ground.reading.cells import TEXT, Kind, Record
-from nmfref.ground.reading.delimiters import split
-from nmfref.ground.reading.request import Request, Skipped, shown
 
 COMMENT = re.compile(r"\s*(?:#(?![,;]\w)|%(?![,;]\w)|//)")
 _DECORATION = re.compile(r"\s*+(?:```.*+|[|+: ]*+[-=]{4}[-=|+: ]*+|\|[: ]*+--[-|: ]*+|\x1a)\s*+")

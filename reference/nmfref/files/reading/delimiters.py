@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterable
 from itertools import chain
 
-from nmfref.ground.reading.cells import Kind, kind_of
-from nmfref.ground.reading.request import Request, shown
+from nmfref.files.reading.cells import Kind, kind_of
+from nmfref.files.reading.request import Request, shown
 
 # On a tie the earlier wins: a comma may be a decimal mark, and a space may be part of a label.
 _CANDIDATES = "\t;|, "

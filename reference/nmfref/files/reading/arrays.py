@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.lib import format as npy
 
+from nmfref.files.reading.request import Request, shown
+from nmfref.files.reading.source import Source, check_size, parsing, unpacked_size
 from nmfref.ground import limits
 from nmfref.ground.matrix import InputMatrix, as_matrix
-from nmfref.ground.reading.request import Request, shown
-from nmfref.ground.reading.source import Source, check_size, parsing, unpacked_size
 
 
 def read_npy(source: Source, request: Request) -> InputMatrix:

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Sequence
 
+from nmfref.files.reading.cells import canonical
+from nmfref.files.reading.entries import Entries
+from nmfref.files.reading.request import Request, shown
 from nmfref.ground.limits import check_shape
 from nmfref.ground.matrix import InputMatrix
-from nmfref.ground.reading.cells import canonical
-from nmfref.ground.reading.entries import Entries
-from nmfref.ground.reading.request import Request, shown
 from nmfref.ground.report import counted
 
 _FILE_NAME = re.compile(r".*\.[A-Za-z][A-Za-z0-9]{1,4}")

@@ -4,11 +4,11 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
+from nmfref.files.reading.cells import TEXT, Kind, Record
+from nmfref.files.reading.request import Request, listed, shown
+from nmfref.files.reading.runs import Suspicion, integers, is_count, suspicion
+from nmfref.files.reading.titles import Sample
 from nmfref.ground.labels import TOTAL
-from nmfref.ground.reading.cells import TEXT, Kind, Record
-from nmfref.ground.reading.request import Request, listed, shown
-from nmfref.ground.reading.runs import Suspicion, integers, is_count, suspicion
-from nmfref.ground.reading.titles import Sample
 
 _INDEX = re.compile(
     r"unnamed: 0|\.\.\.1|#|n[or]\.?|index|idx|row(?:\.?names)?|(?:.*[ _.-])?id|(?-i:.*[a-z]I[dD])",

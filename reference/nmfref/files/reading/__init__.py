@@ -10,8 +10,8 @@ doubt, and otherwise as an error that names the option which settles it.
 import os
 from typing import TYPE_CHECKING
 
-from nmfref.ground.reading.options import Options
-from nmfref.ground.reading.request import Request
+from nmfref.files.reading.options import Options
+from nmfref.files.reading.request import Request
 
 if TYPE_CHECKING:
     from nmfref.ground.matrix import InputMatrix
@@ -48,7 +48,7 @@ def read_matrix(
     sheet: of a workbook, by name or by number from 1.
     variable: in a .mat, .npz or JSON file that holds several matrices.
     """
-    from nmfref.ground.reading.formats import read
+    from nmfref.files.reading.formats import read
 
     options = Options.checked(
         header=header,

@@ -5,11 +5,11 @@ import struct
 import warnings
 import zlib
 
+from nmfref.files.reading.arrays import checked_sparse
+from nmfref.files.reading.request import Request, listed, shown
+from nmfref.files.reading.source import Source, check_size, parsing
 from nmfref.ground import limits
 from nmfref.ground.matrix import InputMatrix
-from nmfref.ground.reading.arrays import checked_sparse
-from nmfref.ground.reading.request import Request, listed, shown
-from nmfref.ground.reading.source import Source, check_size, parsing
 
 _NUMERIC = {"double", "single", "logical", "sparse"} | {
     f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from nmfref.files.reading.cells import Kind, canonical, kind_of
+from nmfref.files.reading.request import Request, shown
 from nmfref.ground import limits
 from nmfref.ground.errors import InputError
 from nmfref.ground.matrix import Floats, InputMatrix, TextCells
 from nmfref.ground.numbers import most_digits, parse_float
-from nmfref.ground.reading.cells import Kind, canonical, kind_of
-from nmfref.ground.reading.request import Request, shown
 
 _BLOCK = 16_384  # cells
 _FLOAT_SIGNS = b"0123456789.eE+- \nnaifNAIF"  # over these, `float` and `parse_float` agree

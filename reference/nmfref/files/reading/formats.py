@@ -5,18 +5,18 @@ import re
 import zipfile
 from dataclasses import replace
 
+from nmfref.files.reading.arrays import read_npy, read_npz
+from nmfref.files.reading.decoding import decoded_lines
+from nmfref.files.reading.json_file import read_json, without_remarks
+from nmfref.files.reading.literal import is_literal, read_literal
+from nmfref.files.reading.market import read_market
+from nmfref.files.reading.matlab import is_matlab, read_matlab
+from nmfref.files.reading.request import Request, shown
+from nmfref.files.reading.source import Source, open_source, parsing
+from nmfref.files.reading.text import read_text
+from nmfref.files.reading.workbook import read_workbook
 from nmfref.ground.errors import InputError
 from nmfref.ground.matrix import InputMatrix
-from nmfref.ground.reading.arrays import read_npy, read_npz
-from nmfref.ground.reading.decoding import decoded_lines
-from nmfref.ground.reading.json_file import read_json, without_remarks
-from nmfref.ground.reading.literal import is_literal, read_literal
-from nmfref.ground.reading.market import read_market
-from nmfref.ground.reading.matlab import is_matlab, read_matlab
-from nmfref.ground.reading.request import Request, shown
-from nmfref.ground.reading.source import Source, open_source, parsing
-from nmfref.ground.reading.text import read_text
-from nmfref.ground.reading.workbook import read_workbook
 
 _UNREAD = {
     rb"MATLAB 7\.3": "a MATLAB 7.3 file: save it again with save(..., '-v7')",

@@ -13,9 +13,9 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any, NamedTuple
 
+from nmfref.files.reading.request import Request
 from nmfref.ground import limits
 from nmfref.ground.errors import InputError
-from nmfref.ground.reading.request import Request
 
 _CHUNK = 1 << 20
 _ABOVE_THE_DATA = 100  # lines allowed for titles, comments and a header

@@ -6,15 +6,15 @@ from collections import Counter
 from dataclasses import replace
 from typing import Any
 
+from nmfref.files.reading.cells import Record
+from nmfref.files.reading.decoding import decoded_lines
+from nmfref.files.reading.literal import matrix_of_rows
+from nmfref.files.reading.request import Request, listed, shown
+from nmfref.files.reading.source import Source, check_size
+from nmfref.files.reading.table import read_table
 from nmfref.ground import limits
 from nmfref.ground.labels import given_labels
 from nmfref.ground.matrix import InputMatrix
-from nmfref.ground.reading.cells import Record
-from nmfref.ground.reading.decoding import decoded_lines
-from nmfref.ground.reading.literal import matrix_of_rows
-from nmfref.ground.reading.request import Request, listed, shown
-from nmfref.ground.reading.source import Source, check_size
-from nmfref.ground.reading.table import read_table
 
 _REMARKS = re.compile(r"(?:\s*+(?:#|//|```)[^\r\n]*+)+")
 _FORMAT = 1  # of the objects that the commands print

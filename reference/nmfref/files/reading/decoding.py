@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from nmfref.files.reading.request import Request
+from nmfref.files.reading.source import Source
 from nmfref.ground import limits
-from nmfref.ground.reading.request import Request
-from nmfref.ground.reading.source import Source
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark begins it

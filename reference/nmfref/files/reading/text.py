@@ -5,16 +5,16 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
+from nmfref.files.reading.cells import Record
+from nmfref.files.reading.comments import COMMENT, SEPARATOR_LINE, Comments
+from nmfref.files.reading.decoding import Lines, decoded_lines
+from nmfref.files.reading.delimiters import find_delimiter, split
+from nmfref.files.reading.request import Request
+from nmfref.files.reading.runs import SAMPLE
+from nmfref.files.reading.source import Source, count_lines
+from nmfref.files.reading.table import TABLE_OPTIONS, read_table
 from nmfref.ground import limits
 from nmfref.ground.matrix import InputMatrix
-from nmfref.ground.reading.cells import Record
-from nmfref.ground.reading.comments import COMMENT, SEPARATOR_LINE, Comments
-from nmfref.ground.reading.decoding import Lines, decoded_lines
-from nmfref.ground.reading.delimiters import find_delimiter, split
-from nmfref.ground.reading.request import Request
-from nmfref.ground.reading.runs import SAMPLE
-from nmfref.ground.reading.source import Source, count_lines
-from nmfref.ground.reading.table import TABLE_OPTIONS, read_table
 from nmfref.ground.report import counted
 
 _OPENING_QUOTE = re.compile(r'(?:^|[\t;|, ])"')

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from nmfref.files.reading.decoding import Lines, decoded_lines
+from nmfref.files.reading.entries import Entries
+from nmfref.files.reading.request import Request, shown
+from nmfref.files.reading.source import Source, count_lines
 from nmfref.ground import limits
 from nmfref.ground.matrix import InputMatrix, TextCells
 from nmfref.ground.numbers import parse_number, ratio_string
-from nmfref.ground.reading.decoding import Lines, decoded_lines
-from nmfref.ground.reading.entries import Entries
-from nmfref.ground.reading.request import Request, shown
-from nmfref.ground.reading.source import Source, count_lines
 
 _BANNER = re.compile(
     r"%%?matrixmarket\s+matrix\s+(coordinate|array)\s+"

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from nmfref import InputError
-from nmfref.ground.writing import check_folder, matrix_csv, write_files
+from nmfref.files.writing import check_folder, matrix_csv, write_files
 from support.reading import read
 
 

@@ -4,11 +4,11 @@ import re
 from collections import Counter
 from dataclasses import replace
 
+from nmfref.files.reading.cells import TEXT, Kind, Record
+from nmfref.files.reading.request import Request, listed
+from nmfref.files.reading.runs import Suspicion, counts_from, integers, is_count, suspicion
+from nmfref.files.reading.titles import Sample, may_lack_corner
 from nmfref.ground.errors import InputError
-from nmfref.ground.reading.cells import TEXT, Kind, Record
-from nmfref.ground.reading.request import Request, listed
-from nmfref.ground.reading.runs import Suspicion, counts_from, integers, is_count, suspicion
-from nmfref.ground.reading.titles import Sample, may_lack_corner
 
 _CORNER = re.compile(
     r"(?:.*[ _.])?(?:id|name|label|index|sample|gene|country|date|time|year|wavelength)s?", re.I

@@ -9,8 +9,8 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from nmfref.ground.errors import InputError
-from nmfref.ground.workers.cluster import open_cluster
-from nmfref.ground.workers.pool import open_pool
+from nmfref.workers.cluster import open_cluster
+from nmfref.workers.pool import open_pool
 
 Key = TypeVar("Key", bound=Hashable)
 Result = TypeVar("Result")

@@ -7,12 +7,12 @@ from contextlib import ExitStack, closing
 from itertools import islice
 from typing import Any
 
+from nmfref.files.reading.cells import Kind, Record, kind_of
+from nmfref.files.reading.request import Request, listed, shown
+from nmfref.files.reading.source import Source, check_size, parsing, unpacked_size
+from nmfref.files.reading.table import TABLE_OPTIONS, read_table
 from nmfref.ground import limits
 from nmfref.ground.matrix import InputMatrix
-from nmfref.ground.reading.cells import Kind, Record, kind_of
-from nmfref.ground.reading.request import Request, listed, shown
-from nmfref.ground.reading.source import Source, check_size, parsing, unpacked_size
-from nmfref.ground.reading.table import TABLE_OPTIONS, read_table
 
 _LAST_ROW = 1_048_576  # of any sheet
 

@@ -12,12 +12,12 @@ import psutil
 import pytest
 
 from nmfref.ground.errors import InputError
-from nmfref.ground.workers import open_executor, run_jobs
+from nmfref.workers import open_executor, run_jobs
 from support.processes import has_ended, python_process, wait_until
 
 UNGUARDED = """
 import os
-from nmfref.ground.workers import open_executor
+from nmfref.workers import open_executor
 print("once")
 def blas_threads():
     import numpy, threadpoolctl
@@ -29,7 +29,7 @@ with open_executor() as pool:
 
 BUSY = """
 import pathlib, sys
-from nmfref.ground.workers import open_executor, run_jobs
+from nmfref.workers import open_executor, run_jobs
 def job(mark=pathlib.Path(sys.argv[1])):
     mark.touch()
     sum(range(10**12))  # never lets go of the interpreter
@@ -77,7 +77,7 @@ def test_a_killed_worker_is_one_message():
 
 
 def test_every_job_runs_once_and_the_callers_executor_stays_open(monkeypatch):
-    monkeypatch.setattr("nmfref.ground.workers._MOST_IN_FLIGHT", 3)
+    monkeypatch.setattr("nmfref.workers._MOST_IN_FLIGHT", 3)
     with ThreadPoolExecutor(2) as threads:
         with open_executor(threads) as executor:
             results = list(run_jobs(executor, {k: partial(pow, k, 2) for k in range(8)}))

@@ -4,16 +4,16 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain
 
+from nmfref.files.reading.cells import Kind, Record, kind_of
+from nmfref.files.reading.columns import Columns, drops_total, split_columns
+from nmfref.files.reading.entries import Entries
+from nmfref.files.reading.header import split_header
+from nmfref.files.reading.request import Request, Skipped, listed, shown
+from nmfref.files.reading.runs import SAMPLE
+from nmfref.files.reading.titles import Sample, measure, without_titles
 from nmfref.ground import limits
 from nmfref.ground.labels import given_labels, unguard
 from nmfref.ground.matrix import InputMatrix
-from nmfref.ground.reading.cells import Kind, Record, kind_of
-from nmfref.ground.reading.columns import Columns, drops_total, split_columns
-from nmfref.ground.reading.entries import Entries
-from nmfref.ground.reading.header import split_header
-from nmfref.ground.reading.request import Request, Skipped, listed, shown
-from nmfref.ground.reading.runs import SAMPLE
-from nmfref.ground.reading.titles import Sample, measure, without_titles
 from nmfref.ground.report import counted
 
 TABLE_OPTIONS = ("header", "row_names", "skip", "totals", "decimal")

@@ -3,9 +3,9 @@
 from collections import Counter
 from dataclasses import dataclass, replace
 
-from nmfref.ground.reading.cells import TEXT, Kind, Record
-from nmfref.ground.reading.request import Request, listed
-from nmfref.ground.reading.runs import is_count
+from nmfref.files.reading.cells import TEXT, Kind, Record
+from nmfref.files.reading.request import Request, listed
+from nmfref.files.reading.runs import is_count
 
 
 @dataclass(frozen=True)

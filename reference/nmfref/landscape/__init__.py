@@ -1,0 +1,1 @@
+"""What is true at a point. Nothing here words a verdict, or knows an engine."""
