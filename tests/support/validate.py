@@ -119,10 +119,14 @@ def adding(delta):
     return lambda top, bottom: top / (bottom + delta)
 
 
+def as_type(dtype, x):
+    return np.asarray(x, dtype)[()]  # before NumPy 2.4, dtype(x) makes a number of a 1×1 matrix
+
+
 def single(function):
     def in_float32(*arguments):
         with np.errstate(all="ignore"):
-            return function(*(x if isinstance(x, int) else np.float32(x) for x in arguments))
+            return function(*(x if isinstance(x, int) else as_type("f4", x) for x in arguments))
 
     return in_float32
 

@@ -75,7 +75,8 @@ class Case:
 
     def floats(self) -> tuple[Any, ...]:
         """The arguments in float64. Those of a trace are Fractions, and are rounded here."""
-        return tuple(x if isinstance(x, int) else np.float64(x) for x in self.arguments)
+        # Before NumPy 2.4, np.float64(x) turns a 1×1 matrix into a number.
+        return tuple(x if isinstance(x, int) else np.asarray(x, float)[()] for x in self.arguments)
 
 
 @dataclass(frozen=True)

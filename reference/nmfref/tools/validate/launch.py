@@ -6,6 +6,7 @@ import signal
 import sys
 import warnings
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, NoReturn
 
 from threadpoolctl import threadpool_limits
@@ -28,15 +29,19 @@ def command_words(command: str | Sequence[str]) -> list[str]:
 
 def _spawn(words: list[str], descriptors: list[int]) -> int:
     actions = [(os.POSIX_SPAWN_DUP2, source, place) for place, source in enumerate(descriptors)]
+    spawn = partial(
+        os.posix_spawnp,
+        words[0],
+        words,
+        os.environ,
+        file_actions=actions,
+        setsigdef=[signal.SIGPIPE],
+    )
     try:
-        return os.posix_spawnp(
-            words[0],
-            words,
-            os.environ,
-            file_actions=actions,
-            setsid=True,
-            setsigdef=[signal.SIGPIPE],
-        )
+        try:
+            return spawn(setsid=True)
+        except NotImplementedError:  # built for a glibc before 2.26: a group is killed as well
+            return spawn(setpgroup=0)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot run {words[0]}: {getattr(error, 'strerror', error)}") from None
 

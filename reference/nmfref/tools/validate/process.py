@@ -33,7 +33,7 @@ class GoneError(Exception):
 
 
 class Process:
-    """`start` creates the child as the leader of a new session, and returns its pid."""
+    """`start` creates the child as the leader of a new process group, and returns its pid."""
 
     def __init__(self, start: Callable[[Ends], int]) -> None:
         (requests, self._requests), *outputs = (os.pipe() for _ in range(4))

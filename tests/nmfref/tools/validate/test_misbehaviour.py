@@ -95,6 +95,19 @@ def test_a_lambda_that_hangs_is_stopped_with_all_that_it_started(tmp_path):
         assert wait_until(lambda pid=pid: not is_running(pid))
 
 
+def test_a_python_without_setsid_still_runs_a_program_and_ends_its_children(monkeypatch, tmp_path):
+    def old_spawn(*arguments, spawn=os.posix_spawnp, **options):
+        if options.get("setsid"):
+            raise NotImplementedError("posix_spawnp: setsid unavailable on this platform")
+        return spawn(*arguments, **options)
+
+    monkeypatch.setattr(os, "posix_spawnp", old_spawn)
+    note = tmp_path / "pid"
+    result = nmfref.validate("step", command=f"sh -c 'sleep 60 & echo $! > {note}; exit 4'")
+    assert "exited with status 4" in result.failures[0].message
+    assert wait_until(lambda: not is_running(note.read_text().strip()))
+
+
 POOL = ThreadPoolExecutor(1)
 
 

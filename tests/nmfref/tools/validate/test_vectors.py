@@ -23,6 +23,7 @@ FUNCTIONS = {
     "lee-seung": ours.lee_seung,
 }
 exact = np.frompyfunc(Fraction, 1, 1)
+SINGLE, DOUBLE = partial(ours.as_type, np.float32), partial(ours.as_type, np.float64)
 
 
 @pytest.fixture(scope="module")
@@ -35,7 +36,7 @@ def read(folder, name):
     return json.loads((folder / f"{name}.json").read_text())
 
 
-def passes(test, function, precision="float64", number=np.float64):
+def passes(test, function, precision="float64", number=DOUBLE):
     arguments = [x if isinstance(x, int) else number(x) for x in test["input"].values()]
     function = partial(function, first=test["first"]) if "first" in test else function
     return all(
@@ -48,7 +49,7 @@ def passes(test, function, precision="float64", number=np.float64):
 def test_a_right_implementation_passes_at_both_precisions(folder, kind):
     for test in read(folder, kind)["tests"]:
         assert passes(test, FUNCTIONS[kind]), test["name"]
-        assert passes(test, FUNCTIONS[kind], "float32", np.float32), test["name"]
+        assert passes(test, FUNCTIONS[kind], "float32", SINGLE), test["name"]
 
 
 def test_exact_arithmetic_passes_at_fifty_digits_and_float64_does_not(folder):
@@ -61,7 +62,7 @@ def test_float32_holds_every_input_exactly(folder):
     for kind in FUNCTIONS:
         for test in read(folder, kind)["tests"]:
             for x in test["input"].values():
-                assert np.all(exact(np.float32(x).tolist()) == exact(x))
+                assert np.all(exact(SINGLE(x).tolist()) == exact(x))
 
 
 @pytest.mark.parametrize("name", ["alternating", "no Z", "printed Z", "Hedge", "ascent", "floor"])
