@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 from scipy.linalg import block_diag
 
-from nmfref.tools.certify.frame import balance
+from nmfref.landscape.frame import balance
 from nmfref.tools.certify.inputs import read_inputs
 
 # Weakly second-order, with F = 133. Along a direction that raises H[1,4], F = 133 − 2112t² + ...

@@ -1,10 +1,8 @@
 """Is a factorization, from any library, a minimum or a saddle?
 
-`inputs` and `frame` turn the user's matrices into a balanced `point` of unit size. `newton`
-polishes it, and `cone` tests the curvature there with `schur` or `krylov`. `plateau` looks for
-descent that is too gentle for that test. `witness` finds a pair of smaller F, and `rounding` proves
-that it is smaller. `exact` and `krawczyk` prove verdicts.
-`verdict` puts these in order, and `diagnosis`, `svd` and `certificate` say what was found.
+`inputs` checks the user's matrices, and `case` holds one call. `verdict` puts the stages in order:
+`numerical` words what `landscape` finds in floats, and `proofs` and `interval` what it proves.
+`diagnosis` adds advice, and `certificate` is the result.
 """
 
 from nmfref.tools.certify.certificate import Certificate

@@ -5,13 +5,14 @@ from functools import cached_property
 from typing import Any
 
 from nmfref.ground.report import Progress, Rigor
+from nmfref.landscape.components import without_negligible
+from nmfref.landscape.descent.witness import Challenger, relative_error
+from nmfref.landscape.frame import Frame, balance
+from nmfref.landscape.point import Point
+from nmfref.landscape.proofs.rounding import underflow_in_frame
 from nmfref.tools.certify.certificate import Certificate, Verdict
-from nmfref.tools.certify.diagnosis import Diagnosis, diagnose, without_negligible
-from nmfref.tools.certify.frame import Frame, balance
+from nmfref.tools.certify.diagnosis import Diagnosis, diagnose
 from nmfref.tools.certify.inputs import FLOAT64_TOLERANCE, Inputs
-from nmfref.tools.certify.point import Point
-from nmfref.tools.certify.rounding import underflow_in_frame
-from nmfref.tools.certify.witness import Challenger, relative_error
 
 SVD_NOISE = 1e-14
 

@@ -12,43 +12,11 @@ import numpy as np
 from nmfref.files.writing import matrix_csv, write_files
 from nmfref.ground.numbers import ratio_string
 from nmfref.ground.report import FAILS, HOLDS, UNDECIDED, Report, Rigor, table, wrapped
-from nmfref.tools.certify.point import Array
+from nmfref.landscape.pairs import Refinement, Witness
 
 Verdict = Literal["infeasible", "not-stationary", "saddle", "second-order", "undecided"]
 
 FILES = ("certificate.json", "W.csv", "H.csv")
-
-
-@dataclass(frozen=True, eq=False)
-class Witness:
-    """A feasible pair with a smaller F than the input's, in floats or in Fractions.
-
-    `decrease` is a proved lower bound on the difference, over max(‖V‖, ‖WH‖)².
-    """
-
-    W: Array
-    H: Array
-    relative_error: float | None
-    decrease: float
-    rigor: Rigor
-
-
-@dataclass(frozen=True, eq=False)
-class Refinement:
-    """The stationary point beside the input, in floats, or in Decimals of `digits` digits.
-
-    If `rigor` is "interval", it is a local minimum, and these bounds are proved. `distance` is
-    from the input, over all entries of W and H. `relative_distance` is the largest for one column
-    of W or row of H, over its norm. `curvature` is below the Hessian's least eigenvalue there.
-    """
-
-    W: Array
-    H: Array
-    rigor: Rigor
-    digits: int | None = None
-    distance: float | None = None
-    relative_distance: float | None = None
-    curvature: float | None = None
 
 
 @dataclass(frozen=True, repr=False, eq=False)

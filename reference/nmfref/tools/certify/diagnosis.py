@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nmfref.tools.certify.frame import Frame
-from nmfref.tools.certify.point import RESIDUAL_NOISE, Array, Point, norm
-from nmfref.tools.certify.svd import svd_bound
+from nmfref.landscape.components import dead_components, duplicates
+from nmfref.landscape.frame import Frame
+from nmfref.landscape.point import RESIDUAL_NOISE, Array, Point, norm
+from nmfref.landscape.proofs.svd import svd_bound
 
 LOCKED = 1e-6  # an entry this far below its best value is one that multiplication barely moves
 MOST_NAMED = 5
@@ -25,17 +26,6 @@ class Diagnosis:
     reasons: tuple[str, ...]
 
 
-def without_negligible(point: Point, tol: float) -> Point:
-    """Zero the components whose balanced halves are both within the tolerance of zero."""
-    sizes = np.sqrt(np.diag(point.grams[0]) + np.diag(point.grams[1]))
-    negligible = (sizes <= np.clip(tol, 1e-8, 1e-4)) & point.x.any(axis=0)
-    return point.at(point.x * ~negligible) if negligible.any() else point
-
-
-def dead_components(point: Point) -> list[int]:
-    return np.flatnonzero(~point.leverage.all(axis=0)).tolist()
-
-
 def diagnose(frame: Frame, point: Point, tol: float) -> Diagnosis:
     locked, reasons = 0, list[str]()
     if point.residual > max(tol, RESIDUAL_NOISE):
@@ -46,7 +36,7 @@ def diagnose(frame: Frame, point: Point, tol: float) -> Diagnosis:
             f"Dead component{'s' * (len(dead) > 1)} {_listed(dead)}: a zero column of W or row of "
             "H adds nothing to WH. Restart it, or lower the rank."
         )
-    groups = _duplicates(point, max(tol, 1e-6))
+    groups = duplicates(point, max(tol, 1e-6))
     reasons += [
         f"Components {_listed(group)} are duplicates: their columns of W, or rows of H, are "
         "parallel, so they act as one. Start from factors that differ."
@@ -93,15 +83,3 @@ def _worst(frame: Frame, scores: Array, count: int) -> str:
             i, j = divmod(int(index), part.shape[1])
             found.append((-part[i, j], f"{name}[{i + 1},{j + 1}]"))
     return ", ".join(place for _, place in sorted(found)[:count])
-
-
-def _duplicates(point: Point, angle: float) -> tuple[tuple[int, ...], ...]:
-    """Groups of live components with a half in common."""
-    live = np.flatnonzero(point.leverage.all(axis=0))
-    parallel = np.eye(len(live), dtype=bool)
-    for gram in point.grams:
-        gram = gram[np.ix_(live, live)]
-        norms = np.sqrt(np.diag(gram))
-        parallel |= gram >= (1 - min(angle, 1e-3) ** 2 / 2) * np.outer(norms, norms)
-    groups = dict.fromkeys(tuple((live[row] + 1).tolist()) for row in parallel if row.sum() > 1)
-    return tuple(groups)

@@ -7,6 +7,7 @@ from typing import Any
 from nmfref.ground.errors import InputError
 from nmfref.ground.limits import MAX_RANK, check_shape
 from nmfref.ground.matrix import InputMatrix, as_matrix, as_nonnegative
+from nmfref.landscape.frame import Triple
 
 # The gain from a residual ρ is about ρ², so a float64 solver that watches F stalls near 1e-8.
 FLOAT64_TOLERANCE = 1e-7
@@ -17,16 +18,7 @@ MAX_EXACT_WORK = 200_000  # n·m·r, for the gradient in rational arithmetic
 
 
 @dataclass(frozen=True)
-class Inputs:
-    V: InputMatrix
-    W: InputMatrix
-    H: InputMatrix
-
-    @property
-    def shape(self) -> tuple[int, int, int]:
-        """(n, m, r)."""
-        return *self.V.shape, self.W.shape[1]
-
+class Inputs(Triple):
     @property
     def fit_rational_arithmetic(self) -> bool:
         n, m, r = self.shape

@@ -4,11 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from nmfref.tools.certify import cone, newton, plateau, witness
+from nmfref.landscape.components import dead_components
+from nmfref.landscape.curvature import cone
+from nmfref.landscape.descent import newton, plateau, witness
+from nmfref.landscape.pairs import Refinement
+from nmfref.landscape.point import RESIDUAL_NOISE, Point, norm
 from nmfref.tools.certify.case import Case
-from nmfref.tools.certify.certificate import Certificate, Refinement, noting
-from nmfref.tools.certify.diagnosis import dead_components
-from nmfref.tools.certify.point import RESIDUAL_NOISE, Point, norm
+from nmfref.tools.certify.certificate import Certificate, noting
 
 NOT_STATIONARY = "The gradient does not vanish where it should, so a small step lowers F."
 

@@ -1,20 +1,19 @@
 """Raising a verdict's rigor: to exact where the input allows it, or else to interval."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from flint import arb, ctx, fmpq
 
-from nmfref.ground.limits import MAX_EXACT_ENTRIES
-from nmfref.tools.certify import newton, numerical, rounding, schur, witness
+from nmfref.landscape.descent import witness
+from nmfref.landscape.pairs import Witness
+from nmfref.landscape.point import RESIDUAL_NOISE
+from nmfref.landscape.proofs import rounding
+from nmfref.landscape.proofs.exact import ExactPoint, to_fractions
+from nmfref.landscape.proofs.krawczyk import Unproved
+from nmfref.tools.certify import interval, numerical
 from nmfref.tools.certify.case import Case
-from nmfref.tools.certify.certificate import Certificate, Refinement, Witness, noting
-from nmfref.tools.certify.exact import ExactPoint, to_fractions
-from nmfref.tools.certify.krawczyk import Unproved, prove_minimum
-from nmfref.tools.certify.point import RESIDUAL_NOISE, Mask, Point
-
-QUICK_BALLS = 200_000  # the balls that a proof makes one by one; about a second's worth
+from nmfref.tools.certify.certificate import Certificate, noting
 
 
 def judge_exactly(case: Case) -> Certificate:
@@ -47,17 +46,7 @@ def judge_with_balls(case: Case, within_tolerance: bool = False) -> Certificate:
         return noting(found, "The witness is proved, but the curvature was found in floats.")
     if case.point.residual > case.tol and not within_tolerance:
         return found
-    try:
-        refined = _prove(case, point, newton.support(point))
-    except Unproved as failure:
-        return noting(found, _no_proof(found, failure))
-    reason = (
-        f"A true local minimum is proved to lie within {_up(refined.distance)} of the input "
-        f"({_up(refined.relative_distance)} of each component's size)."
-    )
-    kept = found.reasons if found.verdict == "second-order" else ()  # the proof settles any doubt
-    proved = replace(found, verdict="second-order", rigor="interval", reasons=(reason, *kept))
-    return replace(proved, local_minimum=True, refined=refined, witness=None)
+    return interval.with_proof(case, found, point)
 
 
 def _at_stationary_point(case: Case, exact: ExactPoint) -> Certificate | None:
@@ -81,40 +70,11 @@ def _at_stationary_point(case: Case, exact: ExactPoint) -> Certificate | None:
         return found
     support = np.vstack(case.frame.orient(*map(to_fractions, (exact.W, exact.H)))) != 0
     try:
-        refined = _prove(case, case.given, support, at_input=True)
+        refined = interval.prove(case, case.given, support, at_input=True)
     except Unproved as failure:
-        return found if best else noting(found, _no_proof(found, failure))
+        return found if best else noting(found, interval.no_proof(found, failure))
     found = replace(found, local_minimum=True, refined=refined)
     return found if best else noting(found, "It is non-degenerate, so it is a local minimum.")
-
-
-def _prove(case: Case, point: Point, support: Mask, at_input: bool = False) -> Refinement:
-    n, m, _ = case.inputs.shape
-    if not (support[: point.n].any(axis=0) & support[point.n :].any(axis=0)).all():
-        raise Unproved("a component is dead")
-    if n * m > MAX_EXACT_ENTRIES or not schur.is_affordable(point, support):
-        raise Unproved("the problem is too large for ball arithmetic")
-    balls = point.W.size * int(support[point.n :].sum()) + 10 * n * m
-    if balls > QUICK_BALLS and not case.prove:
-        raise Unproved("at this size it is tried only on request: use --prove, or prove=True")
-    if not case.inputs.have_fractions:
-        raise Unproved("the entries are past the limits of exact arithmetic")
-    return prove_minimum(
-        case.inputs,
-        case.frame,
-        point,
-        support,
-        digits=case.digits,
-        at_input=at_input,
-        progress=case.progress,
-    )
-
-
-def _no_proof(found: Certificate, failure: Unproved) -> str:
-    note = f"No proof of a local minimum, because {failure}."
-    if found.refined and (count := found.degenerate_zeros):
-        note += f" The point is degenerate: the gradient is zero at {count:,} of its zeros."
-    return note
 
 
 def _witness(case: Case, exact: ExactPoint, below: ExactPoint) -> Witness:
@@ -138,8 +98,3 @@ def _witness(case: Case, exact: ExactPoint, below: ExactPoint) -> Witness:
 def _root(value: fmpq) -> float:
     with ctx.workprec(64):
         return float(arb(value).sqrt())
-
-
-def _up(bound: Any) -> str:
-    """Two digits that are still an upper bound."""
-    return f"{bound * 1.05:.2g}"

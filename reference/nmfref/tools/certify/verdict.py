@@ -5,11 +5,11 @@ from typing import Any
 from nmfref.ground.errors import InputError
 from nmfref.ground.limits import MAX_DIGITS, real_number, whole_number
 from nmfref.ground.report import Progress
+from nmfref.landscape.point import RESIDUAL_NOISE
 from nmfref.tools.certify import numerical
 from nmfref.tools.certify.case import Case
 from nmfref.tools.certify.certificate import Certificate, noting
 from nmfref.tools.certify.inputs import FLOAT64_TOLERANCE, Inputs, read_inputs
-from nmfref.tools.certify.point import RESIDUAL_NOISE
 
 
 def certify(

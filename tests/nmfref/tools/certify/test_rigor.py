@@ -10,12 +10,14 @@ from flint import arb, arb_mat
 from mpmath import MPContext
 
 from nmfref import certify
-from nmfref.tools.certify import balls, exact, krawczyk, newton, proofs, rounding
-from nmfref.tools.certify.frame import balance
+from nmfref.landscape.curvature.schur import Schur
+from nmfref.landscape.descent import newton
+from nmfref.landscape.descent.witness import Challenger
+from nmfref.landscape.frame import balance
+from nmfref.landscape.proofs import balls, exact, krawczyk, rounding
+from nmfref.landscape.proofs.krawczyk import Face, Unproved
+from nmfref.tools.certify import interval
 from nmfref.tools.certify.inputs import read_inputs
-from nmfref.tools.certify.krawczyk import Face, Unproved
-from nmfref.tools.certify.schur import Schur
-from nmfref.tools.certify.witness import Challenger
 from support.certify import (
     HIDDEN_SADDLE,
     check_witness,
@@ -94,7 +96,7 @@ def test_the_proved_decrease_is_a_lower_bound_and_a_close_one(size):
 def test_a_gain_that_rounding_of_the_input_could_explain_is_not_proved():
     old = point_of([[2.0]], [[1.0]], [[1.0]])
     slight, clear = old.at(old.x * (1 + 2.0**-51)), old.at(old.x * (1 + 1e-13))
-    assert rounding.change(old, slight.x) < 0
+    assert old.change(slight.x) < 0
     assert rounding.proved_decrease(old, slight, 0) < 0 < rounding.proved_decrease(old, clear, 0)
     assert rounding.proved_decrease(old, clear, underflow=1e-13) < 0
 
@@ -227,7 +229,7 @@ def test_a_minimum_whose_components_can_mix_is_proved():
 
 
 def test_a_long_proof_waits_to_be_asked(monkeypatch):
-    monkeypatch.setattr(proofs, "QUICK_BALLS", 0)
+    monkeypatch.setattr(interval, "QUICK_BALLS", 0)
     found = certify(*minimum())
     assert (found.rigor, found.refined.rigor) == ("numerical", "numerical")
     assert "--prove" in found.reasons[-1]

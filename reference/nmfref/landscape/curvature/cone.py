@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from nmfref.tools.certify import schur
-from nmfref.tools.certify.krylov import MatrixFree, NotConverged
-from nmfref.tools.certify.point import Array, Mask, Point, norm
+from nmfref.landscape.curvature import schur
+from nmfref.landscape.curvature.krylov import MatrixFree, NotConverged
+from nmfref.landscape.point import Array, Mask, Point, norm
 
 LEAST_SHIFT = 1e-9
 MOST_EXACT_ZEROS = 100
@@ -168,7 +168,7 @@ def _descend(point: Point, cone: Cone, d: Array) -> Array:
 
 def _decide(on_support: Hessian, cone: Cone, most: int) -> Curvature:
     """Eliminate the support, and test what is left on the degenerate zeros for copositivity."""
-    from nmfref.tools.certify.exact import copositive
+    from nmfref.landscape.proofs.exact import copositive
 
     point, places = on_support.point, np.argwhere(cone.degenerate)
     doubt = Curvature(

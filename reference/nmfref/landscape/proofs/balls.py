@@ -12,10 +12,9 @@ import numpy as np
 from flint import arb, arb_mat, fmpq
 
 from nmfref.ground.report import Progress
-from nmfref.tools.certify.frame import Frame
-from nmfref.tools.certify.inputs import Inputs
-from nmfref.tools.certify.point import Array, Mask, row_blocks
-from nmfref.tools.certify.schur import coupling, shorter_block
+from nmfref.landscape.curvature.schur import coupling, shorter_block
+from nmfref.landscape.frame import Frame, Triple
+from nmfref.landscape.point import Array, Mask, row_blocks
 
 
 def ball(value: Fraction) -> arb:
@@ -47,7 +46,7 @@ class BallProblem:
     units: Array
 
     @classmethod
-    def of(cls, inputs: Inputs, frame: Frame) -> "BallProblem":
+    def of(cls, inputs: Triple, frame: Frame) -> "BallProblem":
         V, W, H = (to_balls(np.array(M.fractions)) for M in (inputs.V, inputs.W, inputs.H))
         whole, upper, lower = frame.exact_units()
         V = (V.T if frame.transposed else V) / ball(whole)

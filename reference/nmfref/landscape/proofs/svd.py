@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from nmfref.tools.certify.point import Array, Point
+from nmfref.landscape.point import Array, Point
 
 
 def svd_bound(point: Point) -> tuple[float | None, float | None]:

@@ -9,8 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from nmfref.tools.certify.krylov import diagonal_blocks
-from nmfref.tools.certify.point import Array, Mask, Point, norm, row_blocks
+from nmfref.landscape.curvature.krylov import diagonal_blocks
+from nmfref.landscape.point import Array, Mask, Point, norm, row_blocks
 
 MAX_SIDE = 1_500
 MAX_WORK = 20_000_000_000  # multiplications to form the complement

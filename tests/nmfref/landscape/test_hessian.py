@@ -5,11 +5,12 @@ import pytest
 from scipy.sparse import csr_array
 
 from nmfref import certify
-from nmfref.tools.certify import cone, newton
-from nmfref.tools.certify import point as point_module
-from nmfref.tools.certify.krylov import MatrixFree
-from nmfref.tools.certify.point import Point
-from nmfref.tools.certify.schur import Schur
+from nmfref.landscape import point as point_module
+from nmfref.landscape.curvature import cone
+from nmfref.landscape.curvature.krylov import MatrixFree
+from nmfref.landscape.curvature.schur import Schur
+from nmfref.landscape.descent import newton
+from nmfref.landscape.objective.gram import GramPoint as Point
 from support.certify import inexact, minimum, point_of, with_islands
 from support.kkt import gradient, hessian
 

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 from flint import arb
 
-from nmfref.tools.certify import balls, krawczyk
-from nmfref.tools.certify.frame import balance
+from nmfref.landscape.curvature.schur import Schur
+from nmfref.landscape.frame import balance
+from nmfref.landscape.objective.gram import GramPoint as Point
+from nmfref.landscape.proofs import balls, krawczyk
+from nmfref.landscape.proofs.krawczyk import Face, Unproved
 from nmfref.tools.certify.inputs import read_inputs
-from nmfref.tools.certify.krawczyk import Face, Unproved
-from nmfref.tools.certify.point import Point
-from nmfref.tools.certify.schur import Schur
 
 RANK_ONE = [[2, 1], [1, 2]], [[1], [1]], [[1.5, 1.5]]  # the leading singular pair
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from nmfref.tools.certify.point import RESIDUAL_NOISE, Array, Point
+from nmfref.landscape.point import RESIDUAL_NOISE, Array, Point
 
 CLOSE_FIT = 1e-3  # below this error, such a saddle can hide under the least curvature tested
 LEAST_GAIN = 1e-3  # the share of F that must go

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nmfref.tools.certify import rounding
-from nmfref.tools.certify.certificate import Witness
-from nmfref.tools.certify.frame import Frame
-from nmfref.tools.certify.point import Array, Mask, Point, norm
+from nmfref.landscape.frame import Frame
+from nmfref.landscape.pairs import Witness
+from nmfref.landscape.point import Array, Mask, Point, norm
+from nmfref.landscape.proofs import rounding
 
 SWEEPS = 20
 
@@ -68,7 +68,7 @@ def along(point: Point, direction: Array) -> Point | None:
             break
         for step in (length * direction, -length * direction):
             x = np.maximum(point.x + step, 0)
-            change = rounding.change(point, x)
+            change = point.change(x)
             if change < min(least, -4 * max(point.residual, 1e-15) * length):
                 best, least = point.at(x), change
     return best

@@ -22,12 +22,12 @@ from flint import arb, ctx
 
 from nmfref.ground.numbers import decimal_string
 from nmfref.ground.report import Progress
-from nmfref.tools.certify import balls, schur
-from nmfref.tools.certify.balls import BallProblem
-from nmfref.tools.certify.certificate import Refinement
-from nmfref.tools.certify.frame import Frame
-from nmfref.tools.certify.inputs import Inputs
-from nmfref.tools.certify.point import Array, Mask, Point
+from nmfref.landscape.curvature import schur
+from nmfref.landscape.frame import Frame, Triple
+from nmfref.landscape.pairs import Refinement
+from nmfref.landscape.point import Array, Mask, Point
+from nmfref.landscape.proofs import balls
+from nmfref.landscape.proofs.balls import BallProblem
 
 PROOF_BITS = 128
 GUARD_BITS = 128  # for the conditioning, and for entries much smaller than the rest
@@ -69,7 +69,7 @@ class Face:
 
 
 def prove_minimum(
-    inputs: Inputs,
+    inputs: Triple,
     frame: Frame,
     point: Point,
     support: Mask,
@@ -142,7 +142,7 @@ def check_signs(problem: BallProblem, box: Array, face: Face, empty: Mask) -> No
         raise Unproved("the components are linearly dependent")
 
 
-def _empty_lines(inputs: Inputs, frame: Frame) -> Mask:
+def _empty_lines(inputs: Triple, frame: Frame) -> Mask:
     """`Point.empty_lines` from the exact entries, since a float may have underflowed."""
     filled = np.array(inputs.V.fractions) != 0
     filled = filled.T if frame.transposed else filled

@@ -1,13 +1,14 @@
-"""A pair of factors in floats, with the derivatives of F/2 there.
+"""A pair of factors in floats, with an objective there: the one interface that every method uses.
 
 The pair is one array x = [W; Hᵀ] with a column for each component, and so is every direction.
-V may be sparse. Nothing here forms WH − V whole.
+V may be sparse. Nothing here forms WH − V whole. The derivatives are those of half the objective.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,12 +32,35 @@ def norm(array: Array) -> float:
 
 
 @dataclass(frozen=True, eq=False)
-class Point:
+class Point(ABC):
+    """A subclass gives the abstract members, and all else follows from them."""
+
     V: Any
     x: Array
 
-    def at(self, x: Array) -> "Point":
-        return Point(self.V, x)
+    @property
+    @abstractmethod
+    def value(self) -> float:
+        """The objective."""
+
+    @abstractmethod
+    def change(self, x: Array) -> float:
+        """The value at x less the value here, with a rounding error that shrinks with the step."""
+
+    @cached_property
+    @abstractmethod
+    def gradient(self) -> Array: ...
+
+    @abstractmethod
+    def hessian_times(self, d: Array) -> Array: ...
+
+    @cached_property
+    @abstractmethod
+    def leverage(self) -> Array:
+        """The square roots of the Hessian's diagonal. For F, how far WH moves with each entry."""
+
+    def at(self, x: Array) -> Self:
+        return replace(self, x=x)
 
     @property
     def n(self) -> int:
@@ -72,31 +96,8 @@ class Point:
         """WᵀW and HHᵀ."""
         return self.W.T @ self.W, self.Ht.T @ self.Ht
 
-    @cached_property
-    def gradient_terms(self) -> tuple[Array, Array]:
-        """The two non-negative terms whose difference is the gradient."""
-        WtW, HHt = self.grams
-        return np.vstack([self.W @ HHt, self.Ht @ WtW]), self.times_V(self.x)
-
-    @cached_property
-    def gradient(self) -> Array:
-        return np.subtract(*self.gradient_terms)
-
-    def hessian_times(self, d: Array) -> Array:
-        """The form behind it is ‖dW H + W dH‖² + 2⟨WH − V, dW dH⟩."""
-        (WtW, HHt), a, b = self.grams, d[: self.n], d[self.n :]
-        Wta, Hb = self.W.T @ a, self.Ht.T @ b
-        top, bottom = a @ HHt + self.W @ (Hb + Hb.T), b @ WtW + self.Ht @ (Wta + Wta.T)
-        return np.vstack([top, bottom]) - self.times_V(d)
-
     def curvature(self, d: Array) -> float:
         return float(np.vdot(d, self.hessian_times(d)) / np.vdot(d, d))
-
-    @cached_property
-    def leverage(self) -> Array:
-        """How far WH moves when an entry moves by 1: the norm of the component's other half."""
-        w, h = (np.sqrt(np.diag(gram)) for gram in self.grams)
-        return np.repeat([h, w], self.V.shape, axis=0)
 
     @cached_property
     def height(self) -> Array:
@@ -123,7 +124,7 @@ class Point:
         """‖V − WH‖."""
         n, m = self.V.shape
         if self.is_sparse:
-            overlap = np.vdot(self.W, self.gradient_terms[1][:n])
+            overlap = np.vdot(self.W, self.V @ self.Ht)
             square = self.norm_of_V**2 - 2 * overlap + np.vdot(*self.grams)
             if square > 1e-8 or n * m > MAX_SWEPT_ENTRIES:
                 return float(np.sqrt(max(square, 1e-15)))  # cancellation hides what is smaller

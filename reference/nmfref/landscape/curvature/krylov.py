@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from nmfref.tools.certify.point import BLOCK, Array, Mask, Point, norm
+from nmfref.landscape.point import BLOCK, Array, Mask, Point, norm
 
 MAX_WORK = 200_000_000_000  # for one solve, in the units of `Point.product_cost`
 FEWEST_STEPS = 100

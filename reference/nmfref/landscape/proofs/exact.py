@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from flint import fmpq, fmpq_mat
 
-from nmfref.tools.certify.inputs import Inputs
-from nmfref.tools.certify.point import Array
+from nmfref.landscape.frame import Triple
+from nmfref.landscape.point import Array
 from nmfsym.copositivity import decide
 from nmfsym.deadline import OutOfTimeError, until
 
@@ -59,7 +59,7 @@ class ExactPoint:
     H: fmpq_mat
 
     @classmethod
-    def of(cls, inputs: Inputs) -> "ExactPoint":
+    def of(cls, inputs: Triple) -> "ExactPoint":
         return cls(*(to_flint(M.fractions) for M in (inputs.V, inputs.W, inputs.H)))
 
     @cached_property

@@ -9,7 +9,8 @@ Each bound is doubled, which covers the rounding in the bound itself.
 
 import numpy as np
 
-from nmfref.tools.certify.point import Array, Point
+from nmfref.landscape.objective.gram import GramPoint
+from nmfref.landscape.point import Point
 
 UNIT = 2.0**-53
 EPSILON = 8 * UNIT
@@ -20,34 +21,21 @@ def underflow_in_frame(exponent: int = 0) -> float:
     return 2.0 ** min(0, max(-1000, -1000 - exponent))  # 2⁷⁴ to spare for the unit's mantissa
 
 
-def change(old: Point, x: Array) -> float:
-    """F(x) − F(old), with a rounding error that shrinks with the step."""
-    products, overlap = _terms(old, x, x - old.x)
-    return products - overlap
-
-
 def proved_decrease(old: Point, new: Point, underflow: float) -> float:
     """A lower bound on F(old) − F(new), for any exact input that rounds to these floats."""
-    evaluation = _gamma(old) * sum(_terms(old, new.x, abs(new.x - old.x)))
+    assert isinstance(old, GramPoint) and isinstance(new, GramPoint)
+    evaluation = _gamma(old) * sum(old.change_terms(new.x, abs(new.x - old.x)))
     entries = _entry_error(old) + _entry_error(new)
     tiny = _underflow_error(old, underflow) + _underflow_error(new, underflow)
-    return -change(old, new.x) - 2 * (evaluation + entries + tiny)
+    return -old.change(new.x) - 2 * (evaluation + entries + tiny)
 
 
 def proves_descent(point: Point, underflow: float) -> bool:
     """Is some entry's gradient certainly negative, or certainly positive where the entry is?"""
+    assert isinstance(point, GramPoint)
     growth, overlap = point.gradient_terms
     error = 2 * (_gamma(point) * (growth + overlap) + _underflow_error(point, underflow))
     return bool(np.any((point.gradient < -error) | ((point.gradient > error) & (point.x > 0))))
-
-
-def _terms(old: Point, x: Array, step: Array) -> tuple[float, float]:
-    """⟨Δ, W'H' + WH⟩ and 2⟨Δ, V⟩, where Δ = W'H' − WH is written as dW H' + W dH."""
-    n = old.n
-    left, right = np.hstack([step[:n], old.W]), np.hstack([x[n:], step[n:]])
-    both = np.hstack([x, old.x])
-    products = np.sum((left.T @ both[:n]) * (right.T @ both[n:]))
-    return float(products), 2 * float(np.sum(left * (old.V @ right), axis=0).sum())
 
 
 def _gamma(point: Point) -> float:
@@ -57,7 +45,7 @@ def _gamma(point: Point) -> float:
     return roundings * UNIT / (1 - roundings * UNIT)
 
 
-def _entry_error(point: Point) -> float:
+def _entry_error(point: GramPoint) -> float:
     """How far F can move when each entry of W and H moves by ε, relatively.
 
     Such a move δ changes WH by Δ with |Δ| ≤ (2ε + ε²) WH, and F by ⟨∇F, δ⟩ + 2⟨WH − V, δW δH⟩ +

@@ -11,8 +11,23 @@ from typing import Any
 
 import numpy as np
 
-from nmfref.tools.certify.inputs import Inputs
-from nmfref.tools.certify.point import Array, Point, norm
+from nmfref.ground.matrix import InputMatrix
+from nmfref.landscape.objective.gram import GramPoint
+from nmfref.landscape.point import Array, Point, norm
+
+
+@dataclass(frozen=True)
+class Triple:
+    """V ≈ WH as the user gave it."""
+
+    V: InputMatrix
+    W: InputMatrix
+    H: InputMatrix
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        """(n, m, r)."""
+        return *self.V.shape, self.W.shape[1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +87,7 @@ class Frame:
         return replace(self, exponents=np.where(cramped, self.top // 2, self.exponents))
 
 
-def balance(inputs: Inputs) -> tuple[Frame, Point]:
+def balance(inputs: Triple) -> tuple[Frame, Point]:
     """The frame of feasible inputs, and their point in it."""
     V, W, H = inputs.V.floats, inputs.W.dense(), inputs.H.dense()
     transposed = V.shape[0] < V.shape[1]
@@ -96,7 +111,7 @@ def balance(inputs: Inputs) -> tuple[Frame, Point]:
     mantissas = np.select(cases, [even, w_norm, size / h_norm], np.sqrt(size))
     exponents = np.select(cases, [twice // 2, w_power, top - h_power], top // 2)
     frame = Frame(transposed, V.shape[0], float(size), top, mantissas, exponents)
-    return frame, Point(V, frame.enter(W, H))
+    return frame, GramPoint(V, frame.enter(W, H))
 
 
 def _polar(columns: Array) -> tuple[Array, Array, Array]:

@@ -6,8 +6,8 @@ its way to zero, and a zero eigenvalue may look negative.
 
 import numpy as np
 
-from nmfref.tools.certify.krylov import MAX_WORK, MatrixFree
-from nmfref.tools.certify.point import Mask, Point, norm
+from nmfref.landscape.curvature.krylov import MAX_WORK, MatrixFree
+from nmfref.landscape.point import Mask, Point, norm
 
 GOAL = 1e-13
 MOST_STEPS = 30

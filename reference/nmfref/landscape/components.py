@@ -1,0 +1,28 @@
+"""The components that add nothing: negligible, dead or duplicated ones."""
+
+import numpy as np
+
+from nmfref.landscape.point import Point
+
+
+def without_negligible(point: Point, tol: float) -> Point:
+    """Zero the components whose balanced halves are both within the tolerance of zero."""
+    sizes = np.sqrt(np.diag(point.grams[0]) + np.diag(point.grams[1]))
+    negligible = (sizes <= np.clip(tol, 1e-8, 1e-4)) & point.x.any(axis=0)
+    return point.at(point.x * ~negligible) if negligible.any() else point
+
+
+def dead_components(point: Point) -> list[int]:
+    return np.flatnonzero(~point.leverage.all(axis=0)).tolist()
+
+
+def duplicates(point: Point, angle: float) -> tuple[tuple[int, ...], ...]:
+    """Groups of live components with a half in common, numbered from 1."""
+    live = np.flatnonzero(point.leverage.all(axis=0))
+    parallel = np.eye(len(live), dtype=bool)
+    for gram in point.grams:
+        gram = gram[np.ix_(live, live)]
+        norms = np.sqrt(np.diag(gram))
+        parallel |= gram >= (1 - min(angle, 1e-3) ** 2 / 2) * np.outer(norms, norms)
+    groups = dict.fromkeys(tuple((live[row] + 1).tolist()) for row in parallel if row.sum() > 1)
+    return tuple(groups)

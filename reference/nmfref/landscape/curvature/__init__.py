@@ -1,0 +1,1 @@
+"""The Hessian on the critical `cone`: by `schur`'s complement where small, else by `krylov`."""
