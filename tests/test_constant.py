@@ -9,7 +9,7 @@ import sympy
 import nmfref
 from nmfref.engines.enclosure import enclose_along
 from nmfref.ground.problem import as_problem
-from nmfref.tools.studies.landscape import Landscape
+from nmfref.landscape.simplex.surface import Landscape
 from nmfref.tools.validate.formulas import constant
 from nmfsym.proofs.counterexamples import algorithm_C
 

@@ -9,6 +9,8 @@ command line starts at once.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from nmfref.ground.version import VERSION
+
 if TYPE_CHECKING:
     from nmfref.files.reading import read_matrix
     from nmfref.ground.errors import InputError
@@ -20,7 +22,7 @@ if TYPE_CHECKING:
     from nmfref.tools.studies import study
     from nmfref.tools.validate import validate, vectors
 
-__version__ = "0.1.0"
+__version__ = VERSION
 
 _HOMES = {
     "InputError": "ground.errors",

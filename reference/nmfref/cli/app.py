@@ -11,18 +11,26 @@ from nmfref.cli.commands.certify import certify
 from nmfref.cli.commands.crosscheck import crosscheck
 from nmfref.cli.commands.factor import factor
 from nmfref.cli.commands.kkt import kkt
-from nmfref.cli.commands.study import study
+from nmfref.cli.commands.study import StudyHelp, study
 from nmfref.cli.commands.validate import validate
 from nmfref.cli.commands.vectors import vectors
 from nmfref.cli.commands.verify import verify
+from nmfref.cli.help import Help
 from nmfref.ground.errors import InputError
 from nmfref.ground.report import BAD_INPUT
 
 CRASHED = 70  # EX_SOFTWARE: Python's own status for a crash is 1, which would read as a verdict
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-for command in (crosscheck, factor, kkt, verify, certify, validate, vectors, study):
-    app.command()(command)
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"max_content_width": 100},
+)
+for command in (crosscheck, factor, kkt, verify, certify, validate, vectors):
+    app.command(cls=Help)(command)
+app.command(cls=StudyHelp)(study)
 
 
 def _show_version(wanted: bool) -> None:

@@ -2,13 +2,16 @@
 
 import csv
 import json
+import pickle
+import pkgutil
 import sys
 from contextlib import nullcontext
 
 import pytest
 
-from nmfref.tools.studies.settings import DEFAULTS
-from support.studies import InProcess
+from nmfref.tools.studies import catalogue
+from nmfref.tools.studies.catalogue import NAMES
+from support.studies import InProcess, study
 
 SMALL = [1, "--rank", 1]
 QUICK = {
@@ -28,7 +31,7 @@ def no_pool(monkeypatch):
     monkeypatch.setattr("nmfref.workers.open_pool", lambda: nullcontext(InProcess()))
 
 
-@pytest.mark.parametrize("name", DEFAULTS)
+@pytest.mark.parametrize("name", NAMES)
 def test_each_study_writes_its_data_and_its_plots(cli, tmp_path, no_pool, name):
     arguments, plots = QUICK[name]
     outcome = cli("study", name, *arguments, "--out", tmp_path, "--json")
@@ -39,6 +42,42 @@ def test_each_study_writes_its_data_and_its_plots(cli, tmp_path, no_pool, name):
         assert written == [{k: "" if v is None else str(v) for k, v in row.items()} for row in rows]
     assert sorted(path.name for path in tmp_path.glob("*.png")) == plots
     assert all((tmp_path / plot).read_bytes().startswith(b"\x89PNG") for plot in plots)
+
+
+def test_help_lists_every_file_of_the_catalogue(cli):
+    studies = [file.name.replace("_", "-") for file in pkgutil.iter_modules(catalogue.__path__)]
+    lines = cli("study", "--help").out.partition("Studies:\n")[2].splitlines()
+    assert sorted(line.split()[0] for line in lines) == sorted(studies)
+    assert "  enclosure  Proved bounds on the iterate after a number of steps." in lines
+
+
+@pytest.mark.parametrize(("name", "start"), [("a.png", b"\x89PNG"), ("a.PDF", b"%PDF")])
+def test_plot_writes_the_kind_of_picture_that_is_named(cli, tmp_path, name, start):
+    arguments = ["study", "enclosure", *QUICK["enclosure"][0], "--out", tmp_path / "out"]
+    assert cli(*arguments, "--plot", tmp_path / name).status == 0
+    assert (tmp_path / name).read_bytes().startswith(start)
+
+
+def test_a_plot_that_cannot_be_written_is_refused_before_the_work(cli, tmp_path, monkeypatch):
+    arguments = ["study", "rate", "--out", tmp_path / "out", "--plot"]
+    outcome = cli(*arguments, tmp_path / "rate.csv")
+    assert (outcome.status, ".png, .svg or .pdf" in outcome.err) == (2, True)
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    outcome = cli(*arguments, tmp_path / "rate.png")
+    assert (outcome.status, "`plot` extra" in outcome.err) == (2, True)
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_result_draws_its_own_data_and_leaves_the_users_style_alone():
+    from matplotlib import rcParams
+    from matplotlib.figure import Figure
+
+    before = rcParams.copy()
+    figure = pickle.loads(pickle.dumps(study("figure-2", steps=30))).plot()
+    assert isinstance(figure, Figure)
+    assert figure.axes[0].lines[0].get_ydata()[:3] == pytest.approx([10, 25 / 16, 10])
+    assert figure._repr_png_().startswith(b"\x89PNG")
+    assert dict.items(rcParams) == dict.items(before)
 
 
 @pytest.mark.parametrize("steps", [3, 1500], ids=["undecided", "1/t"])
@@ -89,7 +128,7 @@ def test_bad_input_is_one_message_and_no_folder(cli, tmp_path, arguments, messag
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", DEFAULTS)
+@pytest.mark.parametrize("name", NAMES)
 def test_each_study_decides_at_its_defaults(cli, tmp_path, name):
     outcome = cli("study", name, "--out", tmp_path, "--json")
     assert (outcome.status, outcome.json["summary"].get("rises", 0)) == (0, 0)

@@ -3,23 +3,32 @@
 import sys
 from importlib.util import find_spec
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from nmfref.cli.help import Help
 from nmfref.cli.loading import Loader, reads_matrices
-from nmfref.cli.options import Cluster, Json, OptionalRank, Seed
+from nmfref.cli.options import Cluster, Json, OptionalRank, Plot, Seed
 from nmfref.cli.output import finish, progress_bar
 from nmfref.ground.errors import InputError, missing_extra
 
 if TYPE_CHECKING:
-    from nmfref.tools.studies.result import StudyResult
+    from nmfref.tools.studies.framework.result import StudyResult
+
+
+class StudyHelp(Help):
+    def format_epilog(self, ctx: Any, formatter: Any) -> None:
+        from nmfref.tools.studies import catalogue
+
+        with formatter.section("Studies"):
+            formatter.write_dl([(name, catalogue.help_line(name)) for name in catalogue.NAMES])
 
 
 @reads_matrices
 def study(
     load: Loader,
-    name: Annotated[str, typer.Argument(metavar="NAME", help="One of the studies above.")],
+    name: Annotated[str, typer.Argument(metavar="NAME", help="One of the studies below.")],
     out: Annotated[
         Path,
         typer.Option(metavar="DIR", help="Write data and plots here. Run again to resume."),
@@ -69,19 +78,10 @@ def study(
         str | None, typer.Option(metavar="R,R,...", help="The ranks r (figure-1).")
     ] = None,
     cluster: Cluster = None,
+    plot: Plot = None,
     as_json: Json = False,
 ) -> None:
     """Study how the MWU converges, to hundreds of digits, with data and plots.
-
-    \b
-    rate       the rate of one run down to 1e-120, beside its prediction
-    precision  where float32 and float64 part from the true trajectory
-    enclosure  proved bounds on the iterate after a number of steps
-    escape     the steps to leave a saddle, from 1e-10 to 1e-200 away
-    basins     which exact family of KKT points each random start reaches
-    step-size  the step rules side by side, and the largest monotone step
-    figure-1   the paper's steps to 1% of the initial error
-    figure-2   the paper's concurrent and alternating Lee–Seung
 
     Example: nmfref study rate "1 2; 3 4" --rank 1 --out rate
     """
@@ -111,7 +111,7 @@ def study(
             progress=progress,
         )
     print(_draw(result, out), file=sys.stderr)
-    finish(result, as_json)
+    finish(result, as_json, plot)
 
 
 def _whole_numbers(text: str | None, option: str) -> list[int] | None:
@@ -124,12 +124,13 @@ def _whole_numbers(text: str | None, option: str) -> list[int] | None:
 def _draw(result: "StudyResult", out: Path) -> str:
     """Write the plots if we can, and say what the folder holds."""
     from nmfref.files.writing import write_files
+    from nmfref.tools.studies import catalogue
 
     resumed = f" ({result.reused:,} finished parts were reused)" if result.reused else ""
     note = f"The data is in {out}{resumed}."
     if find_spec("matplotlib") is None:
         return f"{note} {missing_extra('plot', 'Drawing it')}\nThen run this command again."
-    from nmfref.cli.plots import draw
-
-    write_files(out, pictures := draw(result))
+    definition = catalogue.load(result.study)
+    plots = definition.plots if definition.stores_plots else {}
+    write_files(out, pictures := {name: plot(result).picture() for name, plot in plots.items()})
     return f"{note} Plots: {', '.join(pictures)}" if pictures else note

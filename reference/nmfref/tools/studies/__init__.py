@@ -1,29 +1,22 @@
 """Studies of how the MWU converges.
 
-A study is a module whose `run(settings, runs)` asks `runs` for the results of its jobs, and works
-out its `Findings` from those results alone. `runs` takes each from the `folder` or from a worker,
-which is all there is to resuming. Predictions come from `landscape` and `spectrum`, which share
-nothing with the engines whose runs they are set beside.
-
-The studies are `rate` (with `following`), `precision`, `enclosure`, `escape` (with `saddles`),
-`basins` (with `outcomes` and `portrait`), `step_size`, `figure_1` and `figure_2`. They share
-`stepping` and `launch` to choose a start and a step, `watch` to take steps, and `precise` to carry
-a high-precision point.
+`catalogue` holds the studies, one file each, and `parts` the pieces that they share. `framework`
+runs any of them. Their predictions come from `landscape.simplex`, which shares nothing with the
+engines whose runs they are set beside.
 """
 
 import os
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from fractions import Fraction
-from importlib import import_module
 from typing import Any
 
 from nmfref.engines.engine import StepError
 from nmfref.ground.report import Progress
-from nmfref.tools.studies.folder import Folder, versions
-from nmfref.tools.studies.result import StudyResult, files_of
-from nmfref.tools.studies.runs import Runs, UnfitSettingsError
-from nmfref.tools.studies.settings import as_settings
+from nmfref.tools.studies import catalogue
+from nmfref.tools.studies.framework.folder import Folder, versions
+from nmfref.tools.studies.framework.result import StudyResult, files_of
+from nmfref.tools.studies.framework.runs import Runs, UnfitSettingsError
 from nmfref.workers import check_workers
 
 
@@ -50,20 +43,21 @@ def study(
 ) -> StudyResult:
     """Run one study, on V or on a small example of its own.
 
-    `name` is rate, precision, enclosure, escape, basins, step-size, figure-1 or figure-2. An option
-    left at None takes the study's default, and one that the study has no use for is refused.
+    `nmfref study --help` lists the names. An option left at None takes the study's default, and
+    one that the study has no use for is refused.
     With `out`, every finished run is kept in that folder, and the same call resumes from it.
     The runs go to `executor`, to the Dask scheduler at `cluster`, or else to this machine's cores.
     """
     options = {"V": V, "rank": rank, "seed": seed, "start": start, "saddle": saddle, "step": step}
     options |= {"steps": steps, "digits": digits, "starts": starts, "tol": tol, "timeout": timeout}
-    settings = as_settings(name, options | {"sizes": sizes, "ranks": ranks})
+    settings = catalogue.as_settings(name, options | {"sizes": sizes, "ranks": ranks})
     check_workers(executor, cluster)
-    record = settings.record(name)
+    definition = catalogue.load(name)
+    record = settings.record(definition.defaults)
     folder = None if out is None else Folder(out, name, record)
     try:
         with Runs(folder, executor, cluster, progress) as runs:
-            found = import_module(f"{__name__}.{name.replace('-', '_')}").run(settings, runs)
+            found = definition.run(settings, runs)
     except (UnfitSettingsError, StepError):
         if folder:
             folder.give_back()
@@ -79,6 +73,7 @@ def study(
         folder.versions if folder else versions(),
         runs.reused,
         found.overview,
+        definition.plots,
     )
     if folder:
         folder.write(files_of(result))

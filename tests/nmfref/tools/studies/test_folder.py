@@ -43,10 +43,10 @@ def test_a_folder_outlives_an_upgrade_and_records_it(tmp_path, monkeypatch):
     first = nmfref.__version__
     with pytest.raises(KeyboardInterrupt):
         study(**ESCAPE, out=tmp_path, executor=InProcess(fail_after=6))
-    monkeypatch.setattr(nmfref, "__version__", "98.0")
+    monkeypatch.setattr("nmfref.tools.studies.framework.folder.VERSION", "98.0")
     resumed = study(**ESCAPE, out=tmp_path)
     assert (resumed.reused, resumed.versions["nmfref"]) == (6, f"{first}, 98.0")
-    monkeypatch.setattr(nmfref, "__version__", "99.0")
+    monkeypatch.setattr("nmfref.tools.studies.framework.folder.VERSION", "99.0")
     reopened = study(**ESCAPE, out=tmp_path)
     assert (reopened.reused, reopened.to_json()) == (JOBS, resumed.to_json())
 

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from nmfref.tools.studies import basins, figure_1, figure_2, outcomes
-from nmfref.tools.studies.settings import as_settings
-from nmfref.tools.studies.stepping import random_starts
+from nmfref.tools.studies.catalogue import as_settings, basins, figure_1, figure_2
+from nmfref.tools.studies.parts import counting_limits
+from nmfref.tools.studies.parts.starts import random_starts
 from support.studies import study
 
 
@@ -77,7 +77,7 @@ class NoRuns:
 def test_a_tiny_entry_is_a_zero_only_if_something_holds_it_there():
     def patterns(V, *pairs):
         settings = as_settings("basins", {"V": V, "rank": len(pairs[0][1])})
-        found = outcomes.by_family(settings, NoRuns(), ends_at(*pairs))
+        found = counting_limits.by_family(settings, NoRuns(), ends_at(*pairs))
         return [found["groups"].get(name, {}).get("pattern") for name in found["outcomes"]]
 
     assert patterns([[1]], ([[1, 1e-20]], [[1], [1]])) == ["W [++]  H [+; +]"]
@@ -115,7 +115,7 @@ def test_a_list_that_timed_out_is_undecided_and_is_made_again(tmp_path):
 
 
 def test_the_intervals_are_clopper_and_pearsons():
-    every, none = outcomes.tally(["a"] * 20, {"a": {}})
+    every, none = counting_limits.tally(["a"] * 20, {"a": {}})
     assert (every["share_low"], every["share_high"]) == pytest.approx((0.025 ** (1 / 20), 1))
     assert (none["outcome"], none["share_low"]) == ("unconverged", 0)
     assert none["share_high"] == pytest.approx(1 - 0.025 ** (1 / 20))

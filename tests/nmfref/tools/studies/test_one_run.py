@@ -16,9 +16,10 @@ from nmfref.engines.mpmath_step import MpmathEngine
 from nmfref.engines.mwu import constant_steps
 from nmfref.ground.numbers import to_fraction
 from nmfref.ground.problem import as_problem, random_start
-from nmfref.tools.studies import precision, spectrum
-from nmfref.tools.studies.enclosure import decimal_bounds
-from nmfref.tools.studies.precise import digits_of_agreement, power_of_ten
+from nmfref.landscape.simplex import spectrum
+from nmfref.tools.studies.catalogue import precision
+from nmfref.tools.studies.catalogue.enclosure import decimal_bounds
+from nmfref.tools.studies.parts.high_precision import digits_of_agreement, power_of_ten
 from nmfsym.exact_step import exact_steps
 from support.studies import study
 
@@ -187,7 +188,7 @@ def test_escape_from_the_xy_saddle_is_known():
 
 
 def test_the_default_saddle_is_the_best_rank_one_fit(monkeypatch):
-    monkeypatch.setattr("nmfref.tools.studies.escape.DISTANCES", 3)
+    monkeypatch.setattr("nmfref.tools.studies.catalogue.escape.DISTANCES", 3)
     result = study("escape", [[4, 1], [1, 4]], 2, digits=20)
     entries = np.array([Fraction(row["value"]) for row in result.tables["saddle"]])
     product = entries[:4].reshape(2, 2) @ entries[4:].reshape(2, 2)
@@ -197,7 +198,7 @@ def test_the_default_saddle_is_the_best_rank_one_fit(monkeypatch):
 
 
 def test_escape_takes_an_exact_saddle_from_kkt(monkeypatch):
-    monkeypatch.setattr("nmfref.tools.studies.escape.DISTANCES", 2)
+    monkeypatch.setattr("nmfref.tools.studies.catalogue.escape.DISTANCES", 2)
     matrix = [[4, 1], [1, 3]]
     families = nmfref.kkt(matrix, 2).families
     family = next(f for f in families if not f.weakly_second_order and all(f.W) and all(f.H))

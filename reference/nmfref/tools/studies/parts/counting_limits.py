@@ -8,9 +8,9 @@ from scipy.stats import binomtest
 
 from nmfref.engines.engine import Array
 from nmfref.tools.kkt import Family, kkt
-from nmfref.tools.studies.result import Table
-from nmfref.tools.studies.runs import Runs
-from nmfref.tools.studies.settings import Settings
+from nmfref.tools.studies.framework.result import Table
+from nmfref.tools.studies.framework.runs import Runs
+from nmfref.tools.studies.framework.settings import Settings
 
 CONFIDENCE = 0.95
 UNSETTLED = ("unmatched", "unconverged", "left-simplex")

@@ -7,8 +7,8 @@ import pytest
 from sympy import Matrix, Rational
 
 from nmfref.ground.numbers import to_fraction
-from nmfref.tools.studies import spectrum
-from nmfref.tools.studies.landscape import Landscape, flatten
+from nmfref.landscape.simplex import spectrum
+from nmfref.landscape.simplex.surface import Landscape, flatten
 from nmfsym.derivatives import gradient_at, hessian_at, objective_at
 from nmfsym.exact_step import exact_step
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from nmfref.ground.errors import InputError
 from nmfref.ground.report import Progress
-from nmfref.tools.studies.folder import Folder
+from nmfref.tools.studies.framework.folder import Folder
 from nmfref.workers import open_executor, run_here, run_jobs
 
 Job = Callable[[], Any]

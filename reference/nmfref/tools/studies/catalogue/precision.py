@@ -1,4 +1,4 @@
-"""`precision`: where float32 and float64 part from the true trajectory, and where they stall.
+"""Where float32 and float64 part from the true trajectory.
 
 A float run has *parted* once its KKT residual is off from the true one by a factor of 2. It has
 *stalled* once that residual is also within a factor of 2 of the least that it ever reaches, while
@@ -10,19 +10,23 @@ from typing import Any
 
 import numpy as np
 
+from nmfref import drawing
+from nmfref.drawing import BLUE, GREY, PREDICTED, RED
 from nmfref.engines.engine import on_simplex
 from nmfref.engines.mwu import constant_steps
 from nmfref.engines.numpy_step import FloatEngine
 from nmfref.engines.residual import kkt_residual
+from nmfref.engines.watch import Watch
 from nmfref.ground.report import Progress, table
-from nmfref.tools.studies import precise
-from nmfref.tools.studies.enclosure import bounds
-from nmfref.tools.studies.landscape import Landscape, Vector, flatten
-from nmfref.tools.studies.launch import Launch, launch
-from nmfref.tools.studies.result import Findings, Table
-from nmfref.tools.studies.runs import Runs
-from nmfref.tools.studies.settings import Settings
-from nmfref.tools.studies.watch import Watch, descent_note
+from nmfref.landscape.simplex.surface import Landscape, Vector, flatten
+from nmfref.tools.studies.catalogue.enclosure import bounds
+from nmfref.tools.studies.framework.definition import ONE_RUN, Study
+from nmfref.tools.studies.framework.result import Findings, StudyResult, Table
+from nmfref.tools.studies.framework.runs import Runs
+from nmfref.tools.studies.framework.settings import Settings
+from nmfref.tools.studies.parts import high_precision
+from nmfref.tools.studies.parts.starts import Launch, descent_note, launch, step_label
+from nmfref.tools.studies.parts.tables import column, where
 
 FORMATS = ("float32", "float64")
 DEEP_ENOUGH = 1e-22  # a true residual at which both formats are long left behind
@@ -32,12 +36,12 @@ ENCLOSURE_BUDGET = 2e7  # in the units of `_affordable`: about ten seconds
 
 def true_run(settings: Settings, start: Launch, progress: Progress | None) -> dict[str, Any]:
     """High-precision iterates at checkpoints that are 3% apart."""
-    engine = precise.engine_for(settings.problem, settings.digits + GUARD_DIGITS)
+    engine = high_precision.engine_for(settings.problem, settings.digits + GUARD_DIGITS)
     states = constant_steps(engine, on_simplex(engine, start.W, start.H), start.epsilon)
     watch, points = Watch(engine, states), []
     while watch.step < settings.steps:
         state = watch.advance(min(watch.step // 32 + 1, settings.steps - watch.step))
-        points.append([watch.step, precise.pack(precise.point_of(engine, state))])
+        points.append([watch.step, high_precision.pack(high_precision.point_of(engine, state))])
         if progress:
             progress("the true trajectory", watch.step, settings.steps)
         with engine.working():
@@ -83,17 +87,17 @@ def run(settings: Settings, runs: Runs) -> Findings:
         name: runs.one(name, partial(float_run, settings, start, name, steps)) for name in FORMATS
     }
     certified = _certified(settings, runs, start, landscape, steps)
-    engine = precise.engine_for(settings.problem, digits)
+    engine = high_precision.engine_for(settings.problem, digits)
 
     def residual(x: Vector) -> float:
         """Taken at high precision, since a float's own rounding can hide it."""
-        state = precise.state_at(engine, landscape, x)
+        state = high_precision.state_at(engine, landscape, x)
         with engine.working():
             return float(engine.real(kkt_residual(state, engine.norm)))
 
     rows = []
     for index, (step, packed) in enumerate(truth["points"]):
-        x = certified[step] if step in certified else precise.unpack(landscape, packed)
+        x = certified[step] if step in certified else high_precision.unpack(landscape, packed)
         rigor = "interval" if step in certified else "numerical"
         rows.append(row := {"step": step, "rigor": rigor, "true_residual": residual(x)})
         for name in FORMATS:
@@ -161,3 +165,36 @@ def _overview(formats: dict[str, dict[str, Any]]) -> str:
         for name, found in formats.items()
     ]
     return table(rows, ("format", "parts at", "stalls at", "least residual", "largest error"))
+
+
+@drawing.drawn
+def plot(result: StudyResult) -> Any:
+    figure, (left, right) = drawing.panels(2)
+    rows = result.tables["trajectory"]
+    steps = column(rows, "step")
+    for name, colour in (("float32", RED), ("float64", BLUE)):
+        left.plot(steps, column(rows, f"{name}_residual"), color=colour, linewidth=2, label=name)
+        right.plot(steps, column(rows, f"{name}_error"), color=colour, label=name)
+        rounding = np.finfo(getattr(np, name)).eps / 2
+        right.axhline(rounding, color=colour, linestyle=":", label=f"one rounding in {name}")
+        for row in where(rows, step=result.summary[name]["parts_at_step"]):
+            place = (row["step"], row[f"{name}_residual"])
+            left.plot(*place, "o", color=colour)
+            left.annotate(f"parts at {place[0]:,}", place, (5, 7), textcoords="offset points")
+    enclosed = len(where(rows, rigor="interval"))
+    truth = column(rows, "true_residual")
+    if enclosed:
+        left.plot(steps[:enclosed], truth[:enclosed], label="true (enclosed)", **PREDICTED)
+    if enclosed < len(rows):
+        style = PREDICTED | {"color": GREY, "linestyle": ":", "linewidth": 1.5}
+        left.plot(steps[enclosed:], truth[enclosed:], label="true (not enclosed)", **style)
+    left.set(ylabel="KKT residual", title=f"Where floats stall ({step_label(result.summary)})")
+    right.set(ylabel="relative distance from the true iterate", title="How far they stray")
+    for axes in (left, right):
+        drawing.in_steps(axes)
+        drawing.log_y(axes)
+        axes.legend()
+    return figure
+
+
+STUDY = Study(ONE_RUN | {"rank": 1, "steps": 100_000, "digits": 50}, run, {"precision.png": plot})

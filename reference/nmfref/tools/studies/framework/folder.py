@@ -9,9 +9,9 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-import nmfref
 from nmfref.files.writing import check_folder, write_files
 from nmfref.ground.errors import InputError
+from nmfref.ground.version import VERSION
 
 FORMAT = 1
 MANIFEST = "manifest.json"
@@ -22,7 +22,7 @@ _LIBRARIES = ("numpy", "scipy", "mpmath", "python-flint", "sympy")
 def versions() -> dict[str, str]:
     """What could change a digit of a result."""
     python = ".".join(platform.python_version_tuple()[:2])
-    return {"nmfref": nmfref.__version__, "python": python} | {n: version(n) for n in _LIBRARIES}
+    return {"nmfref": VERSION, "python": python} | {n: version(n) for n in _LIBRARIES}
 
 
 class Folder:

@@ -1,7 +1,7 @@
-"""`figure-2`: the second experiment of arXiv:2002.11323, on its Example 1.
+"""The paper's concurrent and alternating Lee–Seung.
 
-The paper sets concurrent Lee–Seung, which oscillates, beside the alternating one, which converges.
-Here the MWU runs too, and `certify` says what each method has converged to.
+On its Example 1, arXiv:2002.11323 sets the first, which oscillates, beside the second, which
+converges. Here the MWU runs too, and `certify` says what each method has converged to.
 """
 
 import math
@@ -11,6 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from nmfref import drawing
+from nmfref.drawing import BLUE, GREEN, GREY, RED
 from nmfref.engines import lee_seung
 from nmfref.engines.engine import on_simplex
 from nmfref.engines.mwu import searched_steps
@@ -18,10 +20,13 @@ from nmfref.engines.numpy_step import FloatEngine
 from nmfref.ground.problem import random_start
 from nmfref.ground.report import table
 from nmfref.tools.certify import certify
-from nmfref.tools.studies.result import Findings
-from nmfref.tools.studies.runs import Runs, UnfitSettingsError
-from nmfref.tools.studies.settings import DEFAULTS, Settings
+from nmfref.tools.studies.framework.definition import Study
+from nmfref.tools.studies.framework.result import Findings, StudyResult
+from nmfref.tools.studies.framework.runs import Runs, UnfitSettingsError
+from nmfref.tools.studies.framework.settings import Settings
+from nmfref.tools.studies.parts.tables import column, where
 
+IDENTITY = [[1, 0], [0, 1]]
 MAX_STEPS = 100_000  # every step is kept, or an oscillation would not show
 LONGEST_PERIOD = 8
 SAME = 1e-9  # values of F this close, relative to ‖V‖² + F, repeat each other
@@ -75,7 +80,7 @@ def _starts(settings: Settings) -> dict[str, Any]:
     random = tuple(
         x * math.sqrt(problem.largest) for x in random_start(problem.shape, settings.seed)
     )
-    is_example = r == 2 and problem.V.fractions == DEFAULTS["figure-2"]["V"]
+    is_example = r == 2 and problem.V.fractions == IDENTITY
     start = settings.start or ((np.ones((n, r)), np.ones((r, m))) if is_example else None)
     starts = dict.fromkeys(("concurrent", "alternating", "mwu"), start or random)
     return starts | ({"mwu-random-start": random} if start else {})
@@ -133,3 +138,33 @@ def _finding(reproduces: bool, methods: dict[str, Any]) -> str:
         f"The paper's contrast {contrast}: {clause('concurrent')}, and {clause('alternating')}. "
         f"From the same start {others}."
     )
+
+
+@drawing.drawn
+def plot(result: StudyResult) -> Any:
+    figure, (first, whole) = drawing.panels(2)
+    styles = {
+        "concurrent": ("Lee–Seung, concurrent", RED),
+        "alternating": ("Lee–Seung, alternating", BLUE),
+        "mwu": ("MWU, same start", GREY),
+        "mwu-random-start": ("MWU, random start", GREEN),
+    }
+    for method in result.summary["methods"]:
+        rows, (label, colour) = where(result.tables["trace"], method=method), styles[method]
+        steps, values = column(rows, "step"), column(rows, "objective")
+        if not method.startswith("mwu"):
+            first.plot(steps[:21], values[:21], "o-", color=colour, markersize=4, linewidth=1)
+        is_band = method == "concurrent"  # a line through a long oscillation would hide the rest
+        whole.plot(steps, values, "." if is_band else "-", color=colour, markersize=3, label=label)
+    first.set(title="The paper's comparison", ylim=(0, None))
+    whole.set_title("The whole runs, with the MWU")
+    drawing.log_y(whole)
+    for axes in (first, whole):
+        axes.set_ylabel("F = ‖V − WH‖²")
+        drawing.in_steps(axes)
+    figure.legend(loc="outside lower center", ncols=4, frameon=False, markerscale=3)
+    return figure
+
+
+DEFAULTS = {"V": IDENTITY, "rank": 2, "seed": 0, "start": None, "steps": 200}
+STUDY = Study(DEFAULTS, run, {"figure-2.png": plot})

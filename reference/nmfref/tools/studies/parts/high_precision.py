@@ -9,7 +9,7 @@ from flint import arb
 from nmfref.engines.arb_step import ArbEngine
 from nmfref.engines.engine import State
 from nmfref.ground.problem import Problem
-from nmfref.tools.studies.landscape import Landscape, Vector, flatten
+from nmfref.landscape.simplex.surface import Landscape, Vector, flatten
 
 Packed = list[list[Any]]
 """A pair [mantissa in hexadecimal, binary exponent] for each entry. Decimals would round, and

@@ -1,52 +1,21 @@
-"""Random starts and step rules for the studies, and finding a large constant step by trial."""
+"""Finding, by trial in floats, a large constant step that still descends."""
 
 import math
-from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from nmfref.engines.batch import run_batch
-from nmfref.engines.engine import Array, Engine, State, StepError, on_simplex
+from nmfref.engines.engine import Array, StepError, on_simplex
 from nmfref.engines.mwu import SAFE, constant_steps, searched_steps
 from nmfref.engines.numpy_step import FloatEngine
 from nmfref.engines.residual import kkt_residual
-from nmfref.ground.problem import Problem, random_start
-from nmfref.tools.studies.settings import Settings
-from nmfref.tools.studies.watch import Watch
+from nmfref.engines.watch import Watch
 
-RULES = ("paper", "safe", "constant", "search")  # `constant` is a large step, found by trial
 WARM_UP = 10  # `search` steps. A random start overshoots V, and allows only a small constant step
 WARM_ENOUGH = 0.05  # a KKT residual
 TRIAL = 50  # float steps for which every step size is tried
-
-
-def rule_sizes(problem: Problem, large: float) -> dict[str, float | None]:
-    """The ε of each of RULES. The search has none."""
-    return dict(zip(RULES, (problem.C**-2, float(SAFE), large, None), strict=True))
-
-
-def steps_with(engine: Engine, start: State, epsilon: float | None) -> Iterator[State]:
-    """The MWU with that constant ε, or with the search if there is none."""
-    return constant_steps(engine, start, epsilon) if epsilon else searched_steps(engine, start)
-
-
-def groups_of_starts(settings: Settings, size: int) -> list[range]:
-    """The numbers of the starts, that many to a job."""
-    every = range(settings.starts)
-    return [every[first : first + size] for first in every[::size]]
-
-
-def first_start(settings: Settings) -> tuple[Array, Array]:
-    W, H = random_starts(settings, range(1))
-    return W[0], H[0]
-
-
-def random_starts(settings: Settings, indices: range) -> tuple[Array, Array]:
-    """Stacks of uniform starts. Each has a seed of its own, so no grouping can change it."""
-    pairs = [random_start(settings.problem.shape, [settings.seed, index]) for index in indices]
-    return np.array([W for W, _ in pairs]), np.array([H for _, H in pairs])
 
 
 def monotone(U: Array, W: Array, H: Array, epsilons: Array, steps: int) -> Array:

@@ -1,5 +1,6 @@
-"""Each study's options and their defaults, and the checks on what a user gives."""
+"""The options of the studies, and the checks on what a user gives."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from fractions import Fraction
 from typing import Any
@@ -10,7 +11,7 @@ from nmfref.ground.limits import real_number, whole_number
 from nmfref.ground.matrix import Fractions, InputMatrix
 from nmfref.ground.numbers import ratio_string, to_fraction
 from nmfref.ground.problem import Problem, as_problem, as_start
-from nmfref.tools.studies.landscape import Landscape
+from nmfref.landscape.simplex.surface import Landscape
 
 MAX_ENTRIES = 10_000
 MAX_UNKNOWNS = 1_000  # a prediction takes the whole spectrum of the Hessian
@@ -18,23 +19,6 @@ LARGEST_ENTRY = (1e-100, 1e100)  # so that F, in V's units, is a float
 STEP_RANGE = (Fraction("1e-300"), Fraction("1e30"))
 TOL_RANGE = (1e-13, 1e-4)  # floats reach no lower, and a rougher limit could match any family
 _RANGES = {"seed": (0, None), "steps": (1, 10**8), "digits": (20, 2_000), "starts": (1, 10**6)}
-
-_GENERIC = {"V": [[4, 1, 0], [1, 5, 1], [0, 2, 3]], "rank": 2, "seed": 0}
-_ONE_RUN = _GENERIC | {"start": None, "step": None}
-DEFAULTS: dict[str, dict[str, Any]] = {
-    "rate": _ONE_RUN | {"steps": 300_000, "digits": 120},
-    "precision": _ONE_RUN | {"rank": 1, "steps": 100_000, "digits": 50},
-    "enclosure": _ONE_RUN | {"step": "safe", "steps": 10_000, "digits": 60},
-    "escape": _GENERIC | {"saddle": None, "step": None, "steps": 200_000, "digits": 200},
-    "basins": _GENERIC
-    | {"V": [[9, 2, 5, 6], [2, 5, 0, 0], [0, 0, 6, 2]], "starts": 2_000, "step": None}
-    | {"steps": 50_000, "tol": 1e-8, "timeout": 300.0},
-    "step-size": _GENERIC | {"starts": 32, "steps": 20_000},
-    "figure-1": {"sizes": (5, 10, 20, 50, 100), "ranks": (2, 3, 5)}
-    | {"seed": 0, "starts": 2, "steps": 5_000},
-    "figure-2": {"V": [[1, 0], [0, 1]], "rank": 2, "seed": 0, "start": None, "steps": 200},
-}
-"""A study takes exactly the options that have a default here. None leaves the choice to it."""
 
 
 @dataclass(frozen=True)
@@ -63,12 +47,12 @@ class Settings:
     def landscape(self, digits: int) -> Landscape:
         return Landscape(self.problem.V.fractions, self.rank, digits)
 
-    def record(self, study: str) -> dict[str, Any]:
+    def record(self, defaults: Mapping[str, Any]) -> dict[str, Any]:
         """The study's options in JSON types, exactly, as `study` would take them again.
 
         The time-out is left out: nothing that it cuts short is stored.
         """
-        names = [field.name for field in fields(self) if field.name in DEFAULTS[study]]
+        names = [field.name for field in fields(self) if field.name in defaults]
         return {name: _plain(getattr(self, name)) for name in names if name != "timeout"}
 
 
@@ -80,18 +64,16 @@ def _plain(value: Any) -> Any:
     return ratio_string(value) if isinstance(value, Fraction) else value
 
 
-def as_settings(study: Any, options: dict[str, Any]) -> Settings:
+def checked_settings(study: str, defaults: Mapping[str, Any], options: dict[str, Any]) -> Settings:
     """The defaults, overridden by the options that are not None."""
-    if not isinstance(study, str) or study not in DEFAULTS:
-        raise InputError(f"there is no study {study!r}: choose from {', '.join(DEFAULTS)}")
     given = {name: value for name, value in options.items() if value is not None}
-    if foreign := [name for name in given if name not in DEFAULTS[study]]:
+    if foreign := [name for name in given if name not in defaults]:
         raise InputError(
-            f"the study {study} takes no {foreign[0]}: its options are {', '.join(DEFAULTS[study])}"
+            f"the study {study} takes no {foreign[0]}: its options are {', '.join(defaults)}"
         )
     if "V" in given and "rank" not in given:
         raise InputError("with your own V, give its rank too")
-    values = {name: value for name, value in (DEFAULTS[study] | given).items() if value is not None}
+    values = {name: value for name, value in {**defaults, **given}.items() if value is not None}
     problem = _problem(values.pop("V"), values.pop("rank")) if "V" in values else None
     checked = {name: _option(name, value, problem) for name, value in values.items()}
     return Settings(problem.V, problem.rank, **checked) if problem else Settings(**checked)

@@ -1,4 +1,4 @@
-"""`escape`: the steps that it takes to leave a saddle, beside what its unstable eigenvalue says."""
+"""The steps to leave a saddle, from 1e-10 to 1e-200 away."""
 
 import math
 from fractions import Fraction
@@ -7,19 +7,37 @@ from typing import Any
 
 import numpy as np
 
+from nmfref import drawing
+from nmfref.drawing import PREDICTED
 from nmfref.engines.mwu import constant_steps
+from nmfref.engines.watch import Watch
 from nmfref.ground.numbers import ratio_string
 from nmfref.ground.report import table
-from nmfref.tools.studies import precise, spectrum
-from nmfref.tools.studies.landscape import Landscape, Vector
-from nmfref.tools.studies.result import Findings, Table
-from nmfref.tools.studies.runs import Runs, UnfitSettingsError
-from nmfref.tools.studies.saddles import find_saddle
-from nmfref.tools.studies.settings import Settings
-from nmfref.tools.studies.watch import Watch, descent_note
+from nmfref.landscape.simplex import spectrum
+from nmfref.landscape.simplex.saddles import find_saddle
+from nmfref.landscape.simplex.surface import Landscape, Vector
+from nmfref.tools.studies.framework.definition import EXAMPLE, Study
+from nmfref.tools.studies.framework.result import Findings, StudyResult, Table
+from nmfref.tools.studies.framework.runs import Runs, UnfitSettingsError
+from nmfref.tools.studies.framework.settings import Settings
+from nmfref.tools.studies.parts import high_precision
+from nmfref.tools.studies.parts.starts import descent_note, step_label
+from nmfref.tools.studies.parts.tables import column, distinct, where
 
 FARTHEST = 10  # the starts are 10^−FARTHEST to 10^−digits from the saddle
 DISTANCES = 20
+
+
+def saddle_to_leave(settings: Settings) -> high_precision.Packed:
+    landscape = settings.landscape(high_precision.digits_to_see(settings.digits))
+    if (saddle := find_saddle(landscape, settings.saddle)) is not None:
+        return high_precision.pack(saddle)
+    raise UnfitSettingsError(
+        "the saddle must lie close to a fixed point of the MWU that has an eigenvalue above 1, "
+        "and this one does not"
+        if settings.saddle
+        else "no saddle with an eigenvalue above 1 was found: give one, such as `kkt` lists"
+    )
 
 
 def _direction(landscape: Landscape, saddle: Vector, seed: int) -> Vector:
@@ -40,16 +58,16 @@ def unstable_share(jacobian: Vector, growth: float, direction: Vector) -> float:
 
 
 def leave(
-    settings: Settings, saddle: precise.Packed, epsilon: Fraction, depth: int, radius: float
+    settings: Settings, saddle: high_precision.Packed, epsilon: Fraction, depth: int, radius: float
 ) -> dict[str, Any]:
     """The run from 10^−depth away, until it is `radius` away. Its trace is thinned as it grows."""
-    landscape = settings.landscape(precise.digits_to_see(depth))
-    mp, centre = landscape.mp, precise.unpack(landscape, saddle)
-    engine = precise.engine_for(settings.problem, mp.dps)
+    landscape = settings.landscape(high_precision.digits_to_see(depth))
+    mp, centre = landscape.mp, high_precision.unpack(landscape, saddle)
+    engine = high_precision.engine_for(settings.problem, mp.dps)
     start = centre + _direction(landscape, centre, settings.seed) * mp.mpf(10) ** -depth
-    origin = precise.state_at(engine, landscape, centre)
+    origin = high_precision.state_at(engine, landscape, centre)
     watch = Watch(
-        engine, constant_steps(engine, precise.state_at(engine, landscape, start), epsilon)
+        engine, constant_steps(engine, high_precision.state_at(engine, landscape, start), epsilon)
     )
     trace, stride, squared = [[0, float(-depth)]], 1, mp.mpf(10) ** (-2 * depth)
     crossing = None
@@ -80,9 +98,9 @@ def _step_and_growth(settings: Settings, landscape: Landscape, x: Vector) -> tup
 
 
 def run(settings: Settings, runs: Runs) -> Findings:
-    landscape = settings.landscape(precise.digits_to_see(settings.digits))
-    packed = runs.one("saddle", partial(find_saddle, settings))
-    saddle = precise.unpack(landscape, packed)
+    landscape = settings.landscape(high_precision.digits_to_see(settings.digits))
+    packed = runs.one("saddle", partial(saddle_to_leave, settings))
+    saddle = high_precision.unpack(landscape, packed)
     epsilon, growth = _step_and_growth(settings, landscape, saddle)
     per_decade = float(1 / landscape.mp.log10(growth))
     # Far enough to have left, and near enough for the linearised map to hold.
@@ -149,7 +167,7 @@ def _compare(escapes: Table, summary: dict[str, Any], limit: int) -> tuple[str, 
     miss = max(abs(row["steps"] - row["predicted_steps"]) for row in left)
     figures = {
         "observed_steps_per_decade": slope,
-        "digits_of_agreement": precise.digits_of_agreement(slope, predicted, most=12),
+        "digits_of_agreement": high_precision.digits_of_agreement(slope, predicted, most=12),
         "largest_miss": miss,
     }
     finding = (
@@ -174,3 +192,39 @@ def _overview(escapes: Table) -> str:
         for row in shown
     ]
     return table(rows, ("distance", "steps to leave", "predicted"))
+
+
+@drawing.drawn
+def plot(result: StudyResult) -> Any:
+    from matplotlib import colormaps
+
+    figure, (left, right) = drawing.panels(2)
+    trace, escapes = result.tables["trace"], result.tables["escapes"]
+    for index, start in enumerate(starts := distinct(trace, "log10_start")):
+        rows, colour = (
+            where(trace, log10_start=start),
+            colormaps["viridis"](0.9 * index / len(starts)),
+        )
+        left.plot(column(rows, "step"), column(rows, "log10_distance"), color=colour)
+    left.set_ylabel("distance from the saddle, on the simplex")
+    step = step_label(result.summary)
+    left.set_title(f"Leaving the saddle at F = {result.summary['objective']:.6g} ({step})")
+    drawing.in_steps(left)
+    drawing.in_powers_of_ten(left.yaxis)
+    distances = column(escapes, "log10_distance")
+    right.plot(distances, column(escapes, "steps"), "o", label="observed")
+    label = f"predicted, λ = {float(result.summary['unstable_eigenvalue']):.6g}"
+    right.plot(distances, column(escapes, "predicted_steps"), label=label, **PREDICTED)
+    right.set(
+        xlabel="distance at the start", ylabel=f"steps to get {result.summary['radius']:g} away"
+    )
+    right.set_title("Against the unstable eigenvalue")
+    right.yaxis.set_major_formatter("{x:,.0f}")
+    right.invert_xaxis()
+    drawing.in_powers_of_ten(right.xaxis)
+    right.legend()
+    return figure
+
+
+DEFAULTS = EXAMPLE | {"saddle": None, "step": None, "steps": 200_000, "digits": 200}
+STUDY = Study(DEFAULTS, run, {"escape.png": plot})

@@ -5,19 +5,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from nmfref.tools.studies import precise, spectrum
-from nmfref.tools.studies.landscape import Landscape, Vector, flatten
-from nmfref.tools.studies.runs import UnfitSettingsError
-from nmfref.tools.studies.settings import Settings
+from nmfref.ground.matrix import Fractions
+from nmfref.landscape.simplex import spectrum
+from nmfref.landscape.simplex.surface import Landscape, Vector, flatten
+
+Pair = tuple[Fractions, Fractions]
 
 ROUNDED_ZERO = 1e-9  # a guess's entry is taken for 0 below this share of its factor's largest
 
 
-def _guesses(settings: Settings, landscape: Landscape) -> Iterator[Vector]:
+def _guesses(landscape: Landscape, near: Pair | None) -> Iterator[Vector]:
     """Points of the simplex that lie on saddles, to the precision of floats, or near them."""
-    n, m, r = settings.problem.shape
-    if settings.saddle is not None:
-        W, H = (np.array(factor, float) / float(landscape.C) for factor in settings.saddle)
+    n, m, r = landscape.n, landscape.m, landscape.rank
+    if near is not None:
+        W, H = (np.array(factor, float) / float(landscape.C) for factor in near)
         yield _onto_simplex(W, H)
         return
     if r > 1:  # the best rank-one fit, shared equally among the components
@@ -42,17 +43,12 @@ def _onto_simplex(W: Vector, H: Vector) -> Vector:
     return flatten(W * t, H / t)
 
 
-def find_saddle(settings: Settings) -> precise.Packed:
-    landscape = settings.landscape(precise.digits_to_see(settings.digits))
-    for guess in _guesses(settings, landscape):
+def find_saddle(landscape: Landscape, near: Pair | None) -> Vector | None:
+    """A fixed point with an eigenvalue above 1: beside `near`, or else wherever one is known."""
+    for guess in _guesses(landscape, near):
         x = spectrum.refine(landscape, landscape.vector(guess))
-        if x is None or (settings.saddle and abs(x - guess).max() > 1e-2 * guess.max()):
+        if x is None or (near and abs(x - guess).max() > 1e-2 * guess.max()):
             continue
         if spectrum.modes(landscape, x)[0].stiffness < 0:
-            return precise.pack(x)
-    raise UnfitSettingsError(
-        "the saddle must lie close to a fixed point of the MWU that has an eigenvalue above 1, "
-        "and this one does not"
-        if settings.saddle
-        else "no saddle with an eigenvalue above 1 was found: give one, such as `kkt` lists"
-    )
+            return x
+    return None

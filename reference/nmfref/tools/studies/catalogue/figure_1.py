@@ -1,9 +1,9 @@
-"""`figure-1`: the first experiment of arXiv:2002.11323, under each step rule.
+"""The paper's steps to 1% of the initial error.
 
-The paper counts the steps until the error is below 1% of the initial error, on random n×n matrices
-of rank r with entries in [0, 1], and reports that every run went on to an error near 0. It gives
-no generator, seeds or step size. Here the error is F, and V is a product of uniform factors
-divided by its largest entry: rank r alone would not make the least F zero.
+arXiv:2002.11323 counts those steps on random n×n matrices of rank r with entries in [0, 1], and
+reports that every run went on to an error near 0. It gives no generator, seeds or step size. Here
+the error is F, and V is a product of uniform factors divided by its largest entry: rank r alone
+would not make the least F zero.
 """
 
 import math
@@ -15,17 +15,23 @@ from typing import Any
 
 import numpy as np
 
+from nmfref import drawing
+from nmfref.drawing import GREY, PREDICTED
 from nmfref.engines.engine import State, on_simplex
 from nmfref.engines.mwu import constant_steps
 from nmfref.engines.numpy_step import FloatEngine
+from nmfref.engines.step_trials import large_step
+from nmfref.engines.watch import Watch
 from nmfref.ground.problem import Problem, as_problem, random_start
 from nmfref.ground.report import table
-from nmfref.tools.studies.result import Findings, Table
-from nmfref.tools.studies.runs import Runs, UnfitSettingsError
-from nmfref.tools.studies.settings import Settings
-from nmfref.tools.studies.stepping import RULES, large_step, rule_sizes, steps_with
-from nmfref.tools.studies.watch import Watch
+from nmfref.tools.studies.framework.definition import Study
+from nmfref.tools.studies.framework.result import Findings, StudyResult, Table
+from nmfref.tools.studies.framework.runs import Runs, UnfitSettingsError
+from nmfref.tools.studies.framework.settings import Settings
+from nmfref.tools.studies.parts.starts import RULE_COLOURS, RULES, rule_sizes, steps_with
+from nmfref.tools.studies.parts.tables import column, distinct, where
 
+_MARKERS = "os^Dv<>p"
 ONE_PERCENT = 0.01
 FINE = 32  # a step this many times below the large one follows the continuous flow closely
 
@@ -161,3 +167,60 @@ def _overview(summary: dict[str, Any]) -> str:
         "rises",
     )
     return table(rows, header)
+
+
+@drawing.drawn
+def plot(result: StudyResult) -> Any:
+    from matplotlib.lines import Line2D
+
+    figure, (steps, there, end) = drawing.panels(3, height=4.2)
+    runs = result.tables["runs"]
+    markers = {r: _MARKERS[k % len(_MARKERS)] for k, r in enumerate(distinct(runs, "rank"))}
+    for rule, colour in RULE_COLOURS.items():
+        for rank, marker in markers.items():
+            rows, style = where(runs, rule=rule, rank=rank), {"color": colour, "marker": marker}
+            guess = style | {"linestyle": ":", "markerfacecolor": "white"}
+            _against_size(steps, rows, "estimated_steps_to_paper", guess)
+            _against_size(steps, rows, "steps_to_paper", style)
+            _against_size(there, rows, "error_at_paper", style)
+            _against_size(end, rows, "final_error", style)
+    steps.set(ylabel="steps", title="Steps until F < 1% of the initial F")
+    there.set(ylabel=drawing.RELATIVE_ERROR, title="The fit at that moment")
+    end.set_ylabel(drawing.RELATIVE_ERROR)
+    end.set_title(f"The fit after {result.settings['steps']:,} steps (runs stop at 1%)")
+    there.axhline(1, label="WH = 0", **PREDICTED)
+    there.legend()
+    there.set_ylim(bottom=0)
+    end.axhline(0.01, **PREDICTED)
+    for axes in (steps, there, end):
+        axes.set(xlabel="n", xscale="log")
+        axes.set_xticks(sizes := distinct(runs, "n"), map(str, sizes))
+        axes.set_xticks([], minor=True)
+    drawing.log_y(steps)
+    drawing.log_y(end)
+    keys = [Line2D([], [], color=colour, label=rule) for rule, colour in RULE_COLOURS.items()]
+    keys += [
+        Line2D([], [], color=GREY, marker=m, ls="", label=f"r = {r}") for r, m in markers.items()
+    ]
+    keys += [
+        Line2D([], [], color=GREY, marker="o", mfc="white", ls=":", label="estimated, not run")
+    ]
+    figure.legend(handles=keys, loc="outside lower center", ncols=10, frameon=False)
+    return figure
+
+
+def _against_size(axes: Any, rows: Table, key: str, style: dict[str, Any]) -> None:
+    """The median over the repeats, at each size where all of them have a value."""
+    sizes = distinct(rows, "n")
+    medians = [np.median(column(where(rows, n=n), key)) for n in sizes]
+    axes.plot(sizes, medians, markersize=5, linewidth=1, **style)
+
+
+DEFAULTS = {
+    "sizes": (5, 10, 20, 50, 100),
+    "ranks": (2, 3, 5),
+    "seed": 0,
+    "starts": 2,
+    "steps": 5_000,
+}
+STUDY = Study(DEFAULTS, run, {"figure-1.png": plot})

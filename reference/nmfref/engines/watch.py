@@ -22,8 +22,3 @@ class Watch:
             before, self.state = self.state.F, advance(self._states, self.step - 1)
             self.rises += bool(self.state.F - before > self._noise)
         return self.state
-
-
-def descent_note(rises: int) -> str:
-    """A sentence to append to a finding, if the step was too large to descend."""
-    return f" F rose at {rises:,} steps: take a smaller step." if rises else ""

@@ -14,13 +14,14 @@ import numpy as np
 
 from nmfref.engines.engine import on_simplex
 from nmfref.engines.mwu import constant_steps
+from nmfref.engines.watch import Watch
 from nmfref.ground.problem import Problem
-from nmfref.tools.studies import precise, spectrum
-from nmfref.tools.studies.landscape import Landscape, Vector
-from nmfref.tools.studies.launch import Launch
-from nmfref.tools.studies.runs import Runs
-from nmfref.tools.studies.settings import Settings
-from nmfref.tools.studies.watch import Watch
+from nmfref.landscape.simplex import spectrum
+from nmfref.landscape.simplex.surface import Landscape, Vector
+from nmfref.tools.studies.framework.runs import Runs
+from nmfref.tools.studies.framework.settings import Settings
+from nmfref.tools.studies.parts import high_precision
+from nmfref.tools.studies.parts.starts import Launch
 
 LONGEST_LEG = 20_000  # steps: the most that an interruption loses
 
@@ -37,16 +38,24 @@ class Sample:
 
 
 def leg(
-    problem: Problem, digits: int, point: precise.Packed, epsilon: Fraction, first: int, steps: int
+    problem: Problem,
+    digits: int,
+    point: high_precision.Packed,
+    epsilon: Fraction,
+    first: int,
+    steps: int,
 ) -> dict[str, Any]:
     """The iterate `steps` further on, and the two after it."""
-    engine = precise.engine_for(problem, digits)
+    engine = high_precision.engine_for(problem, digits)
     landscape = Landscape(problem.V.fractions, problem.rank, digits)
-    start = precise.state_at(engine, landscape, precise.unpack(landscape, point))
+    start = high_precision.state_at(engine, landscape, high_precision.unpack(landscape, point))
     watch = Watch(engine, constant_steps(engine, start, epsilon), first)
     end, rises = watch.advance(steps), watch.rises
     states = (end, watch.advance(), watch.advance())
-    return {"rises": rises, "points": [precise.pack(precise.point_of(engine, s)) for s in states]}
+    return {
+        "rises": rises,
+        "points": [high_precision.pack(high_precision.point_of(engine, s)) for s in states],
+    }
 
 
 def follow(
@@ -54,8 +63,10 @@ def follow(
 ) -> tuple[list[Sample], int]:
     """Samples of the run, until it is 10^−digits from its limit or out of steps, and F's rises."""
     mp = landscape.mp
-    engine = precise.engine_for(settings.problem, mp.dps)
-    point = precise.pack(precise.point_of(engine, on_simplex(engine, start.W, start.H)))
+    engine = high_precision.engine_for(settings.problem, mp.dps)
+    point = high_precision.pack(
+        high_precision.point_of(engine, on_simplex(engine, start.W, start.H))
+    )
     samples: list[Sample] = []
     t = steps = rises = 0
     while True:
@@ -74,8 +85,8 @@ def follow(
             return samples, rises
 
 
-def _sample(landscape: Landscape, t: int, points: list[precise.Packed]) -> Sample:
-    x, second, third = (precise.unpack(landscape, point) for point in points)
+def _sample(landscape: Landscape, t: int, points: list[high_precision.Packed]) -> Sample:
+    x, second, third = (high_precision.unpack(landscape, point) for point in points)
     length, following = landscape.norm(second - x), landscape.norm(third - second)
     moving = min(length, following) > landscape.mp.eps * 10**20
     return Sample(t, x, second - x, length, 1 - following / length if moving else None)

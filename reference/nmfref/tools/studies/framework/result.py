@@ -3,10 +3,11 @@
 import csv
 import io
 import json
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from nmfref.ground.report import HOLDS, UNDECIDED, Report, Rigor, wrapped
+from nmfref.ground.report import HOLDS, UNDECIDED, Drawable, Rigor, wrapped
 
 Table = list[dict[str, Any]]
 """Rows with the same keys. A cell is a number, text, a Boolean, or None for "no value"."""
@@ -24,7 +25,7 @@ class Findings(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class StudyResult(Report):
+class StudyResult(Drawable):
     """A study's finding in words, its figures (`summary`) and its data (`tables`).
 
     `decided` is False when the runs ended before they could answer the study's question.
@@ -41,6 +42,7 @@ class StudyResult(Report):
     versions: dict[str, str]
     reused: int
     _overview: str
+    _plots: Mapping[str, "Plot"]
 
     def __str__(self) -> str:
         finding = wrapped(f"{self.finding} (rigor: {self.rigor})", width=92)
@@ -53,6 +55,12 @@ class StudyResult(Report):
     @property
     def exit_status(self) -> int:
         return HOLDS if self.decided else UNDECIDED
+
+    def plot(self) -> Any:
+        return next(iter(self._plots.values()))(self)
+
+
+Plot = Callable[[StudyResult], Any]
 
 
 def files_of(result: StudyResult) -> dict[str, str]:

@@ -16,7 +16,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from nmfref.tools.studies.landscape import Landscape, Vector
+from nmfref.landscape.simplex.surface import Landscape, Vector
 
 # Floats give a stiffness to about 1e-15 of the largest. One below this share of the largest would
 # need 1e11 steps to show in a run.

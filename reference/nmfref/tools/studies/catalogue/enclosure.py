@@ -1,17 +1,21 @@
-"""`enclosure`: bounds that provably hold Algorithm 1's iterate after a number of constant steps."""
+"""Proved bounds on the iterate after a number of steps."""
 
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from functools import partial
 from typing import Any
 
+import numpy as np
+
+from nmfref import drawing
 from nmfref.engines.enclosure import MAX_BITS, enclose_along
 from nmfref.ground.numbers import decimal_context
 from nmfref.ground.report import Progress, table
-from nmfref.tools.studies.landscape import flatten
-from nmfref.tools.studies.launch import Launch, launch
-from nmfref.tools.studies.result import Findings
-from nmfref.tools.studies.runs import Runs
-from nmfref.tools.studies.settings import Settings
+from nmfref.landscape.simplex.surface import flatten
+from nmfref.tools.studies.framework.definition import ONE_RUN, Study
+from nmfref.tools.studies.framework.result import Findings, StudyResult
+from nmfref.tools.studies.framework.runs import Runs
+from nmfref.tools.studies.framework.settings import Settings
+from nmfref.tools.studies.parts.starts import Launch, launch
 
 ROWS_SHOWN = 12
 
@@ -73,3 +77,28 @@ def run(settings: Settings, runs: Runs) -> Findings:
         f"That took {found['bits']:,} bits."
     )
     return Findings(finding, summary, {"enclosure": rows}, overview, rigor="interval")
+
+
+@drawing.drawn
+def plot(result: StudyResult) -> Any:
+    figure, axes = drawing.panels(1)
+    rows = result.tables.get("enclosure", [])
+    context = decimal_context(5, ROUND_CEILING)
+    lower, upper = ([Decimal(row[end]) for row in rows] for end in ("lower", "upper"))
+    widths = [context.subtract(high, low) for low, high in zip(lower, upper, strict=True)]
+    for values, marker, label in ((lower, "o", "the entry"), (widths, "v", "its interval's width")):
+        powers = [float(context.log10(value)) if value > 0 else np.nan for value in values]
+        axes.plot(range(len(rows)), powers, marker, label=label)
+    shown = range(0, len(rows), len(rows) // ROWS_SHOWN + 1)
+    axes.set_xticks(shown, [rows[index]["entry"] for index in shown], rotation=90)
+    axes.set_title(
+        f"{'Enclosed' if rows else 'No enclosure'} after {result.summary['steps']:,} steps"
+    )
+    drawing.in_powers_of_ten(axes.yaxis)
+    axes.legend()
+    return figure
+
+
+DEFAULTS = ONE_RUN | {"step": "safe", "steps": 10_000, "digits": 60}
+# Its result is its digits, so the folder keeps no picture of them.
+STUDY = Study(DEFAULTS, run, {"enclosure.png": plot}, stores_plots=False)

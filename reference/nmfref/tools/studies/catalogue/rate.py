@@ -1,18 +1,22 @@
-"""`rate`: one run followed far past float precision, beside the rate that its limit predicts."""
+"""The rate of one run down to 1e-120, beside its prediction."""
 
 import math
 from typing import Any
 
+from nmfref import drawing
+from nmfref.drawing import PREDICTED
 from nmfref.ground.report import table
-from nmfref.tools.studies import precise, spectrum
-from nmfref.tools.studies.following import Sample, follow, limit_of, observed_exponent
-from nmfref.tools.studies.landscape import Landscape, Vector
-from nmfref.tools.studies.launch import Launch, launch
-from nmfref.tools.studies.precise import digits_of_agreement, log10, power_of_ten
-from nmfref.tools.studies.result import Findings, Table
-from nmfref.tools.studies.runs import Runs
-from nmfref.tools.studies.settings import Settings
-from nmfref.tools.studies.watch import descent_note
+from nmfref.landscape.simplex import spectrum
+from nmfref.landscape.simplex.surface import Landscape, Vector
+from nmfref.tools.studies.framework.definition import ONE_RUN, Study
+from nmfref.tools.studies.framework.result import Findings, StudyResult, Table
+from nmfref.tools.studies.framework.runs import Runs
+from nmfref.tools.studies.framework.settings import Settings
+from nmfref.tools.studies.parts import high_precision
+from nmfref.tools.studies.parts.high_precision import digits_of_agreement, log10, power_of_ten
+from nmfref.tools.studies.parts.long_run import Sample, follow, limit_of, observed_exponent
+from nmfref.tools.studies.parts.starts import Launch, descent_note, launch, step_label
+from nmfref.tools.studies.parts.tables import column
 
 LEAST_DIGITS = 3  # of agreement on 1 − λ, to call a run linear
 MOST_DIGITS = 20  # that a float eigenvector is good for
@@ -22,7 +26,7 @@ EXPONENT_SLACK = 0.05  # on p, to call a run 1/t
 
 
 def run(settings: Settings, runs: Runs) -> Findings:
-    digits = precise.digits_to_see(settings.digits)
+    digits = high_precision.digits_to_see(settings.digits)
     landscape = settings.landscape(digits)
     start = launch(settings, runs)
     samples, rises = follow(settings, runs, landscape, start)
@@ -194,3 +198,57 @@ def _overview(start: Launch, summary: dict[str, Any]) -> str:
     }
     rows = [(label, summary[key]) for key, label in labels.items() if key in summary]
     return table([("step", start), *rows])
+
+
+@drawing.drawn
+def plot(result: StudyResult) -> Any:
+    figure, (left, right) = drawing.panels(2)
+    trace, summary = result.tables["trace"], result.summary
+    has_limit = "limit" in result.tables
+    measure = column(trace, "log10_distance" if has_limit else "log10_step_length")
+    left.plot(column(trace, "step"), measure, "o", markersize=4, label="observed")
+    left.set_ylabel("distance to the limit, on the simplex" if has_limit else "length of a step")
+    left.set_title(f"Convergence: {summary['convergence']} ({step_label(result.summary)})")
+    drawing.in_powers_of_ten(left.yaxis)
+    if "degenerate_zeros" in summary:
+        _draw_inverse_time(result, left, right)
+    else:
+        _draw_linear(result, left, right)
+    drawing.legend(left)
+    drawing.legend(right)
+    return figure
+
+
+def _draw_linear(result: StudyResult, left: Any, right: Any) -> None:
+    trace = result.tables["trace"]
+    steps = column(trace, "step")
+    drawing.in_steps(left)
+    drawing.in_steps(right)
+    if "predicted_rate" not in result.summary:
+        right.plot(steps, column(trace, "rate"), "o", markersize=4)
+        right.set(ylabel="observed rate", title="Ratio of successive step lengths")
+        return
+    label = f"predicted slope, λ = {float(result.summary['predicted_rate']):.6g}"
+    left.plot(steps, column(trace, "log10_predicted_distance"), label=label, **PREDICTED)
+    right.plot(steps, column(trace, "digits_of_agreement"), "o-", markersize=4, linewidth=1)
+    right.set(
+        ylabel="digits of 1 − λ that agree (at most 20)", ylim=(-0.5, 21), yticks=range(0, 21, 5)
+    )
+    right.set_title("Observed rate against the Jacobian's")
+
+
+def _draw_inverse_time(result: StudyResult, left: Any, right: Any) -> None:
+    trace = result.tables["trace"]
+    steps = column(trace, "step")
+    late = steps >= steps[-1] / 30
+    if result.summary["convergence"] == "1/t":
+        line = column(trace, "log10_predicted_distance")
+        left.plot(steps[late], line[late], label="predicted slope, 1/t", **PREDICTED)
+    right.plot(steps, column(trace, "exponent"), "o", markersize=4, label="observed")
+    right.axhline(1, label="predicted at a degenerate zero", **PREDICTED)
+    right.set(ylim=(0, 2), ylabel="exponent p", title="The distance falls like $1/t^p$")
+    for axes in (left, right):
+        axes.set(xlabel="step", xscale="log", xlim=(1, 1.5 * steps[-1]))
+
+
+STUDY = Study(ONE_RUN | {"steps": 300_000, "digits": 120}, run, {"rate.png": plot})

@@ -1,4 +1,4 @@
-"""`step-size`: the step rules side by side, and where a constant step stops being monotone."""
+"""The step rules side by side, and the largest monotone step."""
 
 import math
 from functools import partial
@@ -6,28 +6,30 @@ from typing import Any
 
 import numpy as np
 
+from nmfref import drawing
+from nmfref.drawing import BLUE, ORANGE, PREDICTED, RED
 from nmfref.engines.batch import run_batch
 from nmfref.engines.driver import Run, drive
 from nmfref.engines.engine import StepError, on_simplex
 from nmfref.engines.numpy_step import FloatEngine
+from nmfref.engines.step_trials import ladder, leading_passes, monotone, nudged
 from nmfref.ground.report import table
-from nmfref.tools.studies import spectrum
-from nmfref.tools.studies.landscape import flatten
-from nmfref.tools.studies.result import Findings, Table
-from nmfref.tools.studies.runs import Job, Runs
-from nmfref.tools.studies.settings import Settings
-from nmfref.tools.studies.stepping import (
+from nmfref.landscape.simplex import spectrum
+from nmfref.landscape.simplex.surface import flatten
+from nmfref.tools.studies.framework.definition import EXAMPLE, Study
+from nmfref.tools.studies.framework.result import Findings, StudyResult, Table
+from nmfref.tools.studies.framework.runs import Job, Runs
+from nmfref.tools.studies.framework.settings import Settings
+from nmfref.tools.studies.parts.starts import (
+    RULE_COLOURS,
     RULES,
     first_start,
     groups_of_starts,
-    ladder,
-    leading_passes,
-    monotone,
-    nudged,
     random_starts,
     rule_sizes,
     steps_with,
 )
+from nmfref.tools.studies.parts.tables import column, where
 
 TOL = 1e-10  # the KKT residual at which a rule has converged
 NEAR = 1e-4  # the residual below which the search's last point stands for its limit
@@ -161,3 +163,36 @@ def _overview(rules: Table) -> str:
     keys = ("step_size", "relative_error", "kkt_residual", "rises")
     rows = [(row["rule"], row["status"], *(shown(row[key]) for key in keys)) for row in rules]
     return table(rows, ("rule", "status", "ε", "‖V − WH‖/‖V‖", "KKT residual", "rises"))
+
+
+@drawing.drawn
+def plot(result: StudyResult) -> Any:
+    figure, (left, right) = drawing.panels(2)
+    for rule in result.tables["rules"]:
+        rows = where(result.tables["trace"], rule=rule["rule"])[1:]
+        size = f", ε = {rule['step_size']:.3g}" if rule["step_size"] else ""
+        label = rule["rule"] + size + " (left the simplex)" * (rule["status"] == "left-simplex")
+        colour = RULE_COLOURS[rule["rule"]]
+        left.plot(column(rows, "step"), column(rows, "kkt_residual"), color=colour, label=label)
+    left.set(ylabel="KKT residual", title="The step rules, from one start")
+    drawing.in_steps(left)
+    drawing.log_y(left)
+    left.legend()
+    sweep, summary = result.tables["sweep"], result.summary
+    labels = {"monotone": "F never rises", "rose": "F rises", "left_simplex": "leaves the simplex"}
+    shares = [100 * column(sweep, key) / result.settings["starts"] for key in labels]
+    sizes, colours = column(sweep, "step_size"), (BLUE, ORANGE, "#dddddd")
+    right.stackplot(sizes, shares, labels=labels.values(), colors=colours, step="post")
+    if summary["observed_edge_at_limit"]:
+        observed, predicted = summary["observed_edge_at_limit"], summary["predicted_edge_at_limit"]
+        right.axvline(observed, color=RED, linewidth=3, label=f"edge at the limit, {observed:.4g}")
+        right.axvline(predicted, label=f"predicted, {predicted:.4g}", **PREDICTED)
+    right.set(xscale="log", xlabel="constant ε", ylabel="% of random starts", ylim=(0, 100))
+    right.set(xlim=(sizes[0], sizes[-1]), title="Where a constant step stops being monotone")
+    figure.legend(
+        *right.get_legend_handles_labels(), loc="outside lower right", ncols=5, frameon=False
+    )
+    return figure
+
+
+STUDY = Study(EXAMPLE | {"starts": 32, "steps": 20_000}, run, {"step-size.png": plot})

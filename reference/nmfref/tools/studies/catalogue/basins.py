@@ -1,4 +1,4 @@
-"""`basins`: random starts, counted by the exact family of KKT points that they reach."""
+"""Which exact family of KKT points each random start reaches."""
 
 from fractions import Fraction
 from functools import partial
@@ -6,22 +6,27 @@ from typing import Any
 
 import numpy as np
 
+from nmfref import drawing
+from nmfref.drawing import BLUE, GREEN, GREY, ORANGE, PREDICTED, RED
 from nmfref.engines.batch import run_batch
 from nmfref.engines.residual import kkt_residual
+from nmfref.engines.step_trials import large_step, warmed_up
 from nmfref.ground.numbers import ratio_string
 from nmfref.ground.report import table
-from nmfref.tools.studies import portrait
-from nmfref.tools.studies.outcomes import CONFIDENCE, UNSETTLED, by_family, by_value, tally
-from nmfref.tools.studies.result import Findings, Table
-from nmfref.tools.studies.runs import Runs, UnfitSettingsError
-from nmfref.tools.studies.settings import Settings
-from nmfref.tools.studies.stepping import (
-    first_start,
-    groups_of_starts,
-    large_step,
-    random_starts,
-    warmed_up,
+from nmfref.tools.studies.framework.definition import EXAMPLE, Study
+from nmfref.tools.studies.framework.result import Findings, StudyResult, Table
+from nmfref.tools.studies.framework.runs import Runs, UnfitSettingsError
+from nmfref.tools.studies.framework.settings import Settings
+from nmfref.tools.studies.parts import xy_portrait
+from nmfref.tools.studies.parts.counting_limits import (
+    CONFIDENCE,
+    UNSETTLED,
+    by_family,
+    by_value,
+    tally,
 )
+from nmfref.tools.studies.parts.starts import first_start, groups_of_starts, random_starts
+from nmfref.tools.studies.parts.tables import column
 from nmfsym.kkt import within_reach
 
 STARTS_A_JOB = 500
@@ -100,7 +105,7 @@ def run(settings: Settings, runs: Runs) -> Findings:
         "confidence": CONFIDENCE,
         "starts_with_a_rise": sum(end["rose"] for end in ends),
     } | {name.replace("-", "_"): found["outcomes"].count(name) for name in UNSETTLED}
-    tables = {"basins": basins, "starts": starts} | runs.remember("xy", portrait.tables)
+    tables = {"basins": basins, "starts": starts} | runs.remember("xy", xy_portrait.tables)
     decided = found["enumeration"] != "incomplete" and not summary["unmatched"]
     decided &= any(name not in UNSETTLED for name in found["outcomes"])
     return Findings(
@@ -147,7 +152,7 @@ def _finding(settings: Settings, basins: Table, summary: dict[str, Any]) -> str:
     return text
 
 
-def worth_showing(basins: Table) -> Table:
+def _worth_showing(basins: Table) -> Table:
     """The commonest limits in their order, and then the runs that have none."""
     common = sorted(_reached(basins), key=lambda row: -row["count"])[:ROWS_SHOWN]
     return [row for row in basins if row in common or row["outcome"] in UNSETTLED]
@@ -164,8 +169,62 @@ def _overview(basins: Table) -> str:
             row["count"],
             f"{row['share_low']:.1%} to {row['share_high']:.1%}",
         )
-        for row in worth_showing(basins)
+        for row in _worth_showing(basins)
     ]
     return table(
         rows, ("outcome", "F", "zeros", "second-order", "starts", f"{CONFIDENCE:.0%} interval")
     )
+
+
+@drawing.drawn
+def plot(result: StudyResult) -> Any:
+    figure, (left, right) = drawing.panels(2)
+    rows, starts = _worth_showing(result.tables["basins"]), result.tables["starts"]
+    kinds = {row["outcome"]: _kind(row) for row in result.tables["basins"]}
+    for name, colour in dict.fromkeys(map(_kind, rows)):
+        places = [place for place, row in enumerate(rows) if _kind(row)[0] == name]
+        low, share, high = (
+            100 * column(rows, key)[places] for key in ("share_low", "share", "share_high")
+        )
+        left.barh(
+            places, share, xerr=[share - low, high - share], color=colour, capsize=3, label=name
+        )
+        ends = [row for row in starts if kinds[row["outcome"]][0] == name]
+        right.plot(
+            column(ends, "objective"), column(ends, "kkt_residual"), ".", color=colour, alpha=0.4
+        )
+    labels = [
+        row["outcome"] + ("" if row["objective"] is None else f", F = {row['objective']:.5g}")
+        for row in rows
+    ]
+    left.set_yticks(range(len(rows)), labels)
+    left.invert_yaxis()
+    left.set_xlabel(f"% of starts, with {result.summary['confidence']:.0%} intervals")
+    left.set_title(f"Where {len(starts):,} random starts go")
+    figure.legend(loc="outside lower center", ncols=4, frameon=False)
+    right.axhline(result.settings["tol"], **PREDICTED)
+    right.set(xlabel="F", ylabel="KKT residual", title="Where each run ends (dashed: converged)")
+    drawing.log_y(right)
+    right.ticklabel_format(axis="x", useOffset=False)
+    right.locator_params(axis="x", nbins=5)
+    return figure
+
+
+def _kind(row: dict[str, Any]) -> tuple[str, str]:
+    if row["outcome"] in UNSETTLED:
+        return "no family reached", GREY
+    if row["global_minimum"]:
+        return "global minimum", BLUE
+    kinds = {True: ("second-order", GREEN), False: ("saddle", RED), None: ("no verdict", ORANGE)}
+    return kinds[row["second_order"]]
+
+
+DEFAULTS = EXAMPLE | {
+    "V": [[9, 2, 5, 6], [2, 5, 0, 0], [0, 0, 6, 2]],
+    "starts": 2_000,
+    "step": None,
+    "steps": 50_000,
+    "tol": 1e-8,
+    "timeout": 300.0,
+}
+STUDY = Study(DEFAULTS, run, {"basins.png": plot, "xy.png": xy_portrait.plot})

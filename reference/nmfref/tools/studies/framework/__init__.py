@@ -1,0 +1,1 @@
+"""What runs any study: its `definition`, checked `settings`, `runs`, `folder` and `result`."""
