@@ -1,8 +1,8 @@
-"""Do the tests notice a small change to the verdict code? `python benchmarks/mutants.py [MODULE]`.
+"""Do the tests notice a small change to the verdict code? `python mutation/run.py [MODULE]`.
 
 The mutants are mutmut's (`pip install mutmut==3.10.0`). Its own runner leaves out properties and
 constants, where the tolerances are, so each mutant is run here instead: in a fork of one pytest
-session, on a copy of the checkout. Survivors that are harmless are listed in mutants.toml.
+session, on a copy of the checkout. Survivors that are harmless are listed in plan.toml.
 """
 
 import difflib
@@ -30,7 +30,7 @@ from hypothesis import Phase, settings
 from mutmut.mutation import file_mutation
 
 ROOT = Path(__file__).resolve().parents[1]
-PLAN = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
+PLAN = tomllib.loads(Path(__file__).with_name("plan.toml").read_text("utf-8"))
 COLUMNS = "killed", "endless", "equivalent", "message-only", "tuning", "left"
 FAILED = 100  # plus the failing test's place in the queue, as a fork's exit status
 
