@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 from flint import arb, arb_mat, ctx, fmpq
-from mpmath import MPContext
 
 from nmfref.engines.engine import GUARD_DIGITS, Array, Engine, State, leaves_simplex
+from nmfref.engines.precise import context
 from nmfref.ground.numbers import to_fraction
 
 midpoints = np.frompyfunc(arb.mid, 1, 1)
@@ -31,8 +31,7 @@ class ArbEngine(Engine):
     """Arb as floating point: each step keeps the midpoints. `enclosure` keeps the radii too."""
 
     def __init__(self, U: Any, digits: int, guard: int = GUARD_DIGITS) -> None:
-        self.mp = MPContext()
-        self.mp.dps = digits + guard
+        self.mp = context(digits + guard)
         self._bits = self.mp.prec
         self.roundoff = self.mp.eps  # Arb rounds midpoints down, not to nearest
         self.U = self.array(U)

@@ -4,16 +4,15 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from mpmath import MPContext
 
 from nmfref.engines.engine import GUARD_DIGITS, Array, Engine, State, leaves_simplex
+from nmfref.engines.precise import context
 from nmfref.ground.numbers import to_fraction
 
 
 class MpmathEngine(Engine):
     def __init__(self, U: Any, digits: int, guard: int = GUARD_DIGITS) -> None:
-        self.mp = MPContext()  # our own, so that the caller's precision is left alone
-        self.mp.dps = digits + guard
+        self.mp = context(digits + guard)
         self.U = self.array(U)
         self.norm = self.mp.norm(self.U.flat)
         self.roundoff = self.mp.eps / 2

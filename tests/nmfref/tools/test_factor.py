@@ -1,5 +1,8 @@
 import csv
 import json
+import multiprocessing
+import pickle
+from concurrent.futures import ProcessPoolExecutor
 from decimal import Decimal
 from fractions import Fraction
 
@@ -55,6 +58,24 @@ def test_sixty_digits_agree_with_a_hundred_and_twenty(step):
     for name in "WH":
         a, b = fractions(low.to_json()[name]), fractions(high.to_json()[name])
         assert abs(a / b - 1).max() < Fraction(1, 10**60)
+
+
+@every_engine
+def test_a_result_survives_pickling_with_every_bit(options):
+    result = factor(V_3, 2, steps=20, **options)
+    copy = pickle.loads(pickle.dumps(result))
+    assert (str(copy), copy.to_json(), copy.trace) == (str(result), result.to_json(), result.trace)
+    assert (fractions(copy.W) == fractions(result.W)).all()
+    # A number on its own keeps its precision too, and so does what is computed from it.
+    third = pickle.loads(pickle.dumps(copy.objective / 3))
+    assert to_fraction(third / 7) == to_fraction(result.objective / 3 / 7)
+
+
+def test_a_precise_result_comes_back_from_another_process():
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        result = pool.submit(factor, V, 1, digits=20).result()
+    assert abs((15 - to_fraction(result.objective)) ** 2 - 221) < Fraction(1, 10**20)
+    assert (fractions(result.H) == fractions(factor(V, 1, digits=20).H)).all()
 
 
 def test_a_seed_gives_the_same_start_in_every_engine():
