@@ -1,10 +1,17 @@
 """Saving a sample and reading it back."""
 
+import io
 from fractions import Fraction
 
 import pytest
 
 from nmfref import InputError, read_matrix
+
+
+def saved(save, *arguments, **options):
+    file = io.BytesIO()
+    save(file, *arguments, **options)
+    return file.getvalue()
 
 
 def read(folder, content, **options):

@@ -16,8 +16,11 @@ from nmfref.ground.errors import InputError
 if TYPE_CHECKING:
     from nmfref.ground.matrix import InputMatrix
 
-Loader = Callable[[str, str], "InputMatrix"]
-"""load(source, name) reads the matrix that an argument names."""
+Loader = Callable[..., "InputMatrix"]
+"""load(source, name) reads the matrix that an argument names.
+
+A command that has `--missing` passes `missing=` too, even as None, and errors then name the flag.
+"""
 
 _PANEL = "Reading files (write V=, W= or H= before a value to set it for one matrix)"
 _OPTIONS = {
@@ -88,8 +91,9 @@ def _by_matrix(key: str, values: list[str]) -> dict[str, str]:
 def _loader(given: dict[str, dict[str, str]]) -> Loader:
     piped: list[str] = []
 
-    def load(source: str, name: str) -> "InputMatrix":
+    def load(source: str, name: str, **own: str | None) -> "InputMatrix":
         from nmfref.files.reading.formats import read
+        from nmfref.ground.matrix.missing import refuse_missing
 
         if source == "-":
             piped.append(name)
@@ -97,10 +101,13 @@ def _loader(given: dict[str, dict[str, str]]) -> Loader:
                 raise InputError(f"standard input cannot give both {piped[0]} and {name}")
         letter = _letter(name)
         chosen = {key: values.get(letter, values.get(_EVERY)) for key, values in given.items()}
-        request = Request(name, Options.checked(**chosen), flag_prefix=letter and f"{letter}=")
+        options = Options.checked(**chosen, **own)
+        request = Request(name, options, letter and f"{letter}=", offers_missing="missing" in own)
         matrix = read(source, request)
         for note in matrix.notes:
             print(f"nmfref: {note}", file=sys.stderr)
+        if request.offers_missing and not options.missing:
+            refuse_missing(matrix, request.missing_option)
         return matrix
 
     return load

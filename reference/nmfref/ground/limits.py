@@ -47,6 +47,13 @@ def real_number(value: object, name: str, *, positive: bool = False) -> float:
     return number
 
 
+def ignores_missing(value: object) -> bool:
+    """What the option `missing` asks for."""
+    if value is not None and not (isinstance(value, str) and value == "ignore"):
+        raise InputError(f"missing must be 'ignore', or not be given, not {value!r:.40}")
+    return value is not None
+
+
 def check_shape(shape: tuple[int, ...], name: str, stored: int | None = None) -> None:
     """Refuse a shape that is no matrix, is empty or is too large, before memory is spent."""
     if len(shape) != 2:

@@ -34,8 +34,7 @@ class Problem:
     def _divisor(self) -> float:
         """C² over V's largest entry. Squares of V's own entries could overflow."""
         n, m, r = self.shape
-        entries = self.V.floats.data if self.V.is_sparse else self.V.floats
-        return 16 * r * r * math.sqrt(n * m) * float(np.linalg.norm(entries / self.largest))
+        return 16 * r * r * math.sqrt(n * m) * float(np.linalg.norm(self.V.stored / self.largest))
 
     @property
     def C(self) -> float:

@@ -31,6 +31,7 @@ def read_matrix(
     encoding: str | None = None,
     sheet: str | int | None = None,
     variable: str | None = None,
+    missing: str | None = None,
 ) -> "InputMatrix":
     """Read a file, "-" for standard input, or a literal such as "1 2; 3 4".
 
@@ -47,6 +48,8 @@ def read_matrix(
     encoding: of a text file, such as "cp1251".
     sheet: of a workbook, by name or by number from 1.
     variable: in a .mat, .npz or JSON file that holds several matrices.
+    missing: "ignore" reads a cell that is empty or NA as NaN, and the result's `missing` is then
+        True at every NaN. Only `certify` takes such a matrix.
     """
     from nmfref.files.reading.formats import read
 
@@ -61,5 +64,6 @@ def read_matrix(
         encoding=encoding,
         sheet=sheet,
         variable=variable,
+        missing=missing,
     )
     return read(source, Request(name, options))

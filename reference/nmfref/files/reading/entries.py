@@ -10,11 +10,13 @@ from nmfref.files.reading.cells import Kind, canonical, kind_of
 from nmfref.files.reading.request import Request, shown
 from nmfref.ground import limits
 from nmfref.ground.errors import InputError
+from nmfref.ground.labels import MISSING
 from nmfref.ground.matrix import Floats, InputMatrix, TextCells
 from nmfref.ground.numbers import most_digits, parse_float
 
 _BLOCK = 16_384  # cells
 _FLOAT_SIGNS = b"0123456789.eE+- \nnaifNAIF"  # over these, `float` and `parse_float` agree
+_GAP = re.compile(rf"^[^\S\n]*+({MISSING.pattern})[^\S\n]*+$", re.MULTILINE | re.IGNORECASE)
 _MARKED = re.compile(r"^.*[.,．，].*$", re.MULTILINE)
 # 1,234 and 1.234 are numbers under both marks. Any other cell with a mark in it tells which.
 _TELLING = re.compile(r"^(?! *[+-]?[1-9][0-9]{0,2}[.,][0-9]{3} *$).*[.,．，].*$", re.MULTILINE)
@@ -28,6 +30,7 @@ class Entries:
         self._texts: list[str] | None = []  # kept while exact work is possible
         self._floats = array("d")
         self._digits, self._has_decimals = 1, False
+        self._spellings = {""}  # of a missing entry, that need no further note
         self._cells: list[str] = []
         self._lines = array("q")
         self._waiting: list[tuple[Sequence[int], str]] = []  # blocks read before the mark is known
@@ -55,6 +58,8 @@ class Entries:
         text = "\n".join(self._cells)
         if text.count("\n") >= len(self._cells):
             text = "\n".join(cell.replace("\n", "\v") for cell in self._cells)
+        if self.request.options.missing:  # first, or the point of `n.a.` would tell the mark
+            text = _GAP.sub(self._missing, text)
         self._waiting.append((self._lines, text))
         self._cells, self._lines = [], array("q")
         marked = "." in text or "," in text or not text.isascii()
@@ -65,6 +70,12 @@ class Entries:
                 self.request.note(f"took the comma as the decimal mark, as in {shown(telling[0])}")
         if self.mark or (len(self._waiting) == 1 and not marked):
             self._convert_waiting()
+
+    def _missing(self, cell: re.Match[str]) -> str:
+        if cell[1] not in self._spellings:  # a dash may have been meant as zero
+            self._spellings.add(cell[1])
+            self.request.note(f"took {shown(cell[1])} to mark a missing entry")
+        return "nan"
 
     def _assume_mark(self) -> None:
         """No cell has told the mark. A point is decimal, unless semicolons hint at a comma."""
@@ -113,11 +124,11 @@ class Entries:
         kind = kind_of(cell)
         if kind in (Kind.EMPTY, Kind.MISSING):
             what = "the cell is empty" if kind is Kind.EMPTY else f"{shown(cell)} marks a gap"
-            advice = "Write 0 if it is zero"
+            advice = self.request.gap(what)
             if kind is Kind.EMPTY and self.request.delimiter == "\t":
                 option = self.request.option("delimiter", "space")
-                advice += f", or give {option} if the tabs only align the columns"
-            raise InputError(f"{what}, and every entry is needed. {advice}")
+                advice += f". Give {option} if the tabs only align the columns"
+            raise InputError(advice)
         if kind is Kind.NUMBER:
             raise InputError(
                 f"{shown(cell)} is not a number when {mark!r} is the decimal mark, and a file "

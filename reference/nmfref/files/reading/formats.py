@@ -5,6 +5,8 @@ import re
 import zipfile
 from dataclasses import replace
 
+import numpy as np
+
 from nmfref.files.reading.arrays import read_npy, read_npz
 from nmfref.files.reading.decoding import decoded_lines
 from nmfref.files.reading.json_file import read_json, without_remarks
@@ -17,6 +19,8 @@ from nmfref.files.reading.text import read_text
 from nmfref.files.reading.workbook import read_workbook
 from nmfref.ground.errors import InputError
 from nmfref.ground.matrix import InputMatrix
+from nmfref.ground.matrix.missing import with_missing_marked
+from nmfref.ground.report import counted
 
 _UNREAD = {
     rb"MATLAB 7\.3": "a MATLAB 7.3 file: save it again with save(..., '-v7')",
@@ -55,7 +59,12 @@ def read(argument: str | os.PathLike[str], request: Request) -> InputMatrix:
                 matrix = _read_file(source, request)
     except MemoryError:
         raise request.error("there is not enough memory to read it") from None
-    return replace(matrix, name=request.name, notes=tuple(request.notes))
+    matrix = replace(matrix, name=request.name)
+    if request.options.missing and (matrix := with_missing_marked(matrix)).missing is not None:
+        first = matrix.place(int(np.isnan(matrix.stored).argmax()))
+        count = counted(int(matrix.missing.sum()), "entry", "entries")
+        request.note(f"took {count} as missing, the first at {first} of the matrix")
+    return replace(matrix, notes=tuple(request.notes))
 
 
 def _read_file(source: Source, request: Request) -> InputMatrix:

@@ -50,7 +50,7 @@ def _check_header_was_not_skipped(sample: Sample, request: Request) -> None:
 
 def _check_first_row(body: Sample, header: list[Record], request: Request) -> None:
     row = body.records[0]
-    if row.count(Kind.NUMBER):
+    if row.count(Kind.NUMBER) or (request.options.missing and _may_be_all_missing(row, body)):
         return
     advice = f"If it is a title, give {request.option('skip', row.line)}"
     if header and header[0].line:
@@ -58,6 +58,14 @@ def _check_first_row(body: Sample, header: list[Record], request: Request) -> No
         options.append(request.option("header", len(header) + 1))
         advice = f"If it belongs to the header, give {' and '.join(options)}"
     raise request.error(f"there is no number in it ({listed(row.filled, 5)}). {advice}", row.line)
+
+
+def _may_be_all_missing(row: Record, body: Sample) -> bool:
+    """Whether the row has text only where no row has a number."""
+    texts = [j for j, kind in enumerate(row.kinds) if kind not in (Kind.EMPTY, Kind.MISSING)]
+    return all(j == body.margin for j in texts) or not any(
+        other.kind(j) is Kind.NUMBER for other in body.records for j in texts
+    )
 
 
 def _is_header(record: Record, body: Sample, request: Request) -> bool:
@@ -122,9 +130,12 @@ def _has_corner(record: Record, body: Sample) -> bool:
 def _are_labels(record: Record, body: Sample, numeric: list[int], request: Request) -> bool:
     """Of a first line with numbers wherever the body has them."""
     if record.kind(body.margin) is Kind.EMPTY:
+        advice = request.gap()
+        if request.options.missing:
+            advice = f"the cell is empty. Give {request.option('header', False)} if it is missing"
         raise request.error(
-            "the cell is empty. Write 0 if it is zero, or give "
-            f"{request.option('header', True)} if it is the corner of a header and row names",
+            f"{advice}. Give {request.option('header', True)} if it is the corner of a header and "
+            "row names",
             record.line,
             body.margin,
         )

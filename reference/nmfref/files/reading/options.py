@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from nmfref.ground.errors import InputError
-from nmfref.ground.limits import MAX_SIDE, whole_number
+from nmfref.ground.limits import MAX_SIDE, ignores_missing, whole_number
 
 _ANSWERS = {"yes": True, "true": True, "no": False, "false": False}
 _SIGNS = {"comma": ",", "point": ".", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " "}
@@ -25,6 +25,7 @@ class Options:
     encoding: str | None = None
     sheet: str | None = None
     variable: str | None = None
+    missing: bool | None = None  # whether a cell may be missing
 
     @classmethod
     def checked(cls, **given: Any) -> "Options":
@@ -78,4 +79,5 @@ _CHECKS: dict[str, Callable[[Any, str], Any]] = {
     "encoding": _encoding,
     "sheet": lambda value, _: str(value),
     "variable": lambda value, _: str(value),
+    "missing": lambda value, _: ignores_missing(value),
 }

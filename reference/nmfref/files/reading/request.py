@@ -15,6 +15,7 @@ class Request:
     name: str
     options: Options
     flag_prefix: str | None = None  # on a command line, what confines an option to this matrix
+    offers_missing: bool = True  # whether the caller has that option
     origin: str = ""  # the file, in words
     unit: str = "line"  # what a record of the file is called
     delimiter: str | None = None  # of a text file, once it is known
@@ -41,6 +42,17 @@ class Request:
         place += "" if column is None else f", column {column + 1}"
         return InputError(f"{self.title}{place}: {text}")
 
+    def gap(self, what: str = "the cell is empty") -> str:
+        """What to say of a missing cell, where none may be."""
+        advice = f"{what}, and every entry is needed. Write 0 if it is zero"
+        if not self.offers_missing:
+            return advice
+        return f"{advice}, or give {self.missing_option} to leave such cells out"
+
+    @property
+    def missing_option(self) -> str:
+        return "missing='ignore'" if self.flag_prefix is None else "--missing ignore"
+
     def either(self, key: str) -> str:
         """How to settle whether a line or a column holds labels."""
         yes, no = self.option(key, True), self.option(key, False)
@@ -49,7 +61,7 @@ class Request:
     def heed_only(self, what: str, *used: str) -> None:
         """Say so if an option was given that this kind of input has no use for."""
         for key in (option.name for option in fields(Options)):
-            if key not in used and getattr(self.options, key):
+            if key not in (*used, "missing") and getattr(self.options, key):
                 self.note(f"the {key.replace('_', ' ')} option does not apply to {what}")
 
     def choose(self, key: str, names: Sequence[str]) -> str:

@@ -22,27 +22,53 @@ _SAMPLE_CELLS = 60_000
 
 def read_table(records: Iterable[Record], request: Request, expected_rows: int = 0) -> InputMatrix:
     """The layout is judged from the first records, and every later one must keep to it."""
-    stream = _filled(records, request)
+    bare: dict[int, None] = {}  # the lines that hold only delimiters, in order
+    stream = _filled(records, bare, request)
     sample = without_titles(measure(_first_records(stream, request), request), request)
     header, body = split_header(sample, request)
     columns = split_columns(header, body, request)
     _note_margins(body, request)
     if expected_rows * len(columns.data) > limits.MAX_ENTRIES + SAMPLE * len(columns.data):
         limits.check_shape((expected_rows, len(columns.data)), f"{request.title}, by its lines,")
-    matrix, row_names = _read_rows(chain(body.records, stream), body, columns, request)
+    rows: Iterable[Record] = chain(body.records, stream)
+    if request.options.missing and not columns.labels:
+        rows = _with_empty_rows(rows, header, body, bare, request)
+    matrix, row_names = _read_rows(rows, body, columns, request)
+    skipped = Skipped("with only empty cells", request)
+    for line in bare:
+        skipped.add(line)
+    skipped.note()
     return replace(matrix, row_labels=_labels(row_names), column_labels=_labels(columns.names))
 
 
-def _filled(records: Iterable[Record], request: Request) -> Iterator[Record]:
-    bare = Skipped("with only empty cells", request)
+def _filled(records: Iterable[Record], bare: dict[int, None], request: Request) -> Iterator[Record]:
     for record in records:
         if record.cells:
             yield record
         elif record.span == 1 and record.quoted:  # how pandas writes a gap in a single column
-            raise request.error("the cell is empty. Write 0 if it is zero", record.line, 0)
+            if not request.options.missing:
+                raise request.error(request.gap(), record.line, 0)
+            yield Record(record.line, ["nan"])
         elif record.span > 1:
-            bare.add(record.line)
-    bare.note()
+            bare[record.line] = None
+
+
+def _with_empty_rows(
+    rows: Iterable[Record],
+    header: list[Record],
+    body: Sample,
+    bare: dict[int, None],
+    request: Request,
+) -> Iterator[Record]:
+    """An empty row inside the table is a row of missing entries. At either end it is padding."""
+    last = header[-1].line if header else body.records[0].line
+    for row in rows:
+        for line in range(last + 1, row.line):
+            if line in bare or request.delimiter is None:
+                bare.pop(line, None)
+                yield Record(line, [""] * body.margin + ["nan"] * (body.width - body.margin))
+        last = row.line
+        yield row
 
 
 def _first_records(stream: Iterator[Record], request: Request) -> list[Record]:
@@ -98,9 +124,7 @@ def _single_cells(rows: Iterable[Record], request: Request) -> Iterator[Record]:
     for row in rows:
         if 0 < expected < row.line:
             if request.delimiter is None:
-                raise request.error(
-                    "the cell is empty. Write 0 if it is zero", expected, row.indent
-                )
+                raise request.error(request.gap(), expected, row.indent)
             blank.add(expected, row.line - expected)
         expected = row.line + 1
         yield row
@@ -116,7 +140,8 @@ def _fitted(row: Record, body: Sample, request: Request) -> list[str]:
     if len(row.cells) == width:
         return row.cells
     in_sheet = request.delimiter is None  # whose rows have no end
-    if len(row.cells) < width and (row.span >= width or in_sheet) and row.count(Kind.NUMBER):
+    is_row = row.count(Kind.NUMBER) or request.options.missing
+    if len(row.cells) < width and (row.span >= width or in_sheet) and is_row:
         return row.cells + [""] * (width - len(row.cells))
     if not row.count(Kind.NUMBER):
         advice = "" if in_sheet else ". If it is a remark, start it with #"

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from nmfref.files.reading.cells import TEXT, Kind, Record
 from nmfref.files.reading.request import Request, listed
 from nmfref.files.reading.runs import is_count
+from nmfref.ground import limits
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,21 @@ def measure(records: list[Record], request: Request) -> Sample:
             last.line,
         )
     width = max(numbers, key=lambda length: (numbers[length], length))
-    return Sample(records, width, min(r.indent for r in records if len(r.cells) == width))
+    sample = Sample(records, width, min(r.indent for r in records if len(r.cells) == width))
+    return _with_empty_edges(sample, request) if request.options.missing else sample
+
+
+def _with_empty_edges(sample: Sample, request: Request) -> Sample:
+    """Where cells may be missing, most rows may begin or end with empty ones."""
+    usual = [record for record in sample.records if len(record.cells) == sample.width]
+    # Text keeps the delimiters of its empty cells, and the rows of a sheet have no end.
+    span = max(record.span for record in usual) if request.delimiter else limits.MAX_SIDE
+    fitting = [record for record in sample.records if len(record.cells) <= span]
+    rows = [record for record in fitting if record.count(Kind.NUMBER, Kind.MISSING)]
+    header = [r for r in fitting if r.line < rows[0].line and r.count(*TEXT) > 1][-1:]
+    inside = [row for row in rows if row.line >= usual[0].line or not _is_prose(row)]
+    width = max(len(record.cells) for record in rows + header)
+    return Sample(sample.records, width, min(record.indent for record in inside + header))
 
 
 def without_titles(sample: Sample, request: Request) -> Sample:
@@ -47,7 +62,8 @@ def without_titles(sample: Sample, request: Request) -> Sample:
     if request.options.skip is not None or (request.options.header or 0) > 1:
         return sample  # the user is counting lines
     records, width = sample.records, sample.width
-    first = next(i for i, r in enumerate(records) if len(r.cells) == width and r.count(Kind.NUMBER))
+    numeric = [i for i, record in enumerate(records) if record.count(Kind.NUMBER)]
+    first = next((i for i in numeric if len(records[i].cells) == width), numeric[0])
     wordy = records[first].count(*TEXT) > records[first].count(Kind.NUMBER)  # "Yields of 2024"
     names = [i for i, r in enumerate(records[: first + 1 + wordy]) if _is_names(r, sample)]
     headed = bool(names) and request.options.header != 0

@@ -14,17 +14,11 @@ import scipy.io
 import scipy.sparse
 
 from nmfref import InputError, read_matrix
-from support.reading import assert_holds, notes, read, refusal
+from support.reading import assert_holds, notes, read, refusal, saved
 
 A = np.array([[0.5, 0, 3], [4, 5.25, 0]])
 VALUES = "0.5 0 3; 4 5.25 0"
 BANNER = "%%MatrixMarket matrix "
-
-
-def saved(save, *arguments, **options):
-    file = io.BytesIO()
-    save(file, *arguments, **options)
-    return file.getvalue()
 
 
 def workbook(**sheets):

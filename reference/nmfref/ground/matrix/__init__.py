@@ -1,0 +1,19 @@
+"""A matrix as the user gave it.
+
+`input_matrix` holds it, as floats and as exact fractions. `conversion` makes one from whatever is
+in memory, and `missing` sets apart the cells that have no value.
+"""
+
+from nmfref.ground.matrix.conversion import as_matrix, as_nonnegative
+from nmfref.ground.matrix.input_matrix import Floats, Fractions, InputMatrix, TextCells
+from nmfref.ground.matrix.missing import as_observed
+
+__all__ = [
+    "Floats",
+    "Fractions",
+    "InputMatrix",
+    "TextCells",
+    "as_matrix",
+    "as_nonnegative",
+    "as_observed",
+]
