@@ -72,16 +72,17 @@ class ArbEngine(Engine):
             residual = as_array(as_arb_mat(state.W) * as_arb_mat(state.H)) - self.U
             return self.real((residual * residual).sum())
 
-    def step(self, state: State, epsilon: Any) -> tuple[Array, Array]:
+    def step(self, state: State, epsilon: Any) -> tuple[Array, Array, Any]:
         with self.working():
             # x (1/ε − g) saves a pass over the entries, and its factor ε cancels with Z's.
             inverse = 1 / epsilon
             W, H = state.W * (inverse - state.dW), state.H * (inverse - state.dH)
-            Z = (W.sum() + H.sum()).mid()
+            slack = state.slack * inverse
+            Z = (W.sum() + H.sum() + slack).mid()
             if Z.is_zero():
                 raise leaves_simplex(state, epsilon)
             scale = 1 / Z
-            W, H = midpoints(W * scale), midpoints(H * scale)
-            if min(W.min(), H.min()) < 0:
+            W, H, slack = midpoints(W * scale), midpoints(H * scale), (slack * scale).mid()
+            if min(W.min(), H.min(), slack) < 0:
                 raise leaves_simplex(state, epsilon)
-            return W, H
+            return W, H, slack

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from nmfref.engines.engine import Array, State
-from nmfref.engines.search import REACH
+from nmfref.engines.step_rules import REACH
 
 CHUNK = 40_000  # entries of WH that are worked on together, so that they stay in the cache
 

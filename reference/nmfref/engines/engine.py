@@ -23,7 +23,8 @@ class State(NamedTuple):
     """A point with its gradient, and the ε of the step that led to it.
 
     F is good to the rounding of ‖U‖² + F; `Engine.objective` is better near an exact fit. `UHt`
-    is the product UHᵀ, kept only where it is dear.
+    is the product UHᵀ, kept only where it is dear. `slack` is the simplex's extra coordinate in
+    the slack method. Its gradient is 0, and Algorithm 1 is the case in which it is 0.
     """
 
     W: Array
@@ -33,6 +34,7 @@ class State(NamedTuple):
     F: Real
     epsilon: Any = None
     UHt: Array | None = None
+    slack: Any = 0
 
 
 class StepError(InputError):
@@ -55,12 +57,19 @@ class Engine(ABC):
         """The gradient and F at a point. UHᵀ is for an engine that keeps it in its states."""
 
     @abstractmethod
-    def step(self, state: State, epsilon: Any) -> tuple[Array, Array]:
-        """x ← x (1 − ε ∂F/∂x) / Z, or a StepError. ε is one of the engine's numbers."""
+    def step(self, state: State, epsilon: Any) -> tuple[Array, Array, Any]:
+        """x ← x (1 − ε ∂F/∂x) / Z for W, H and the slack, or a StepError.
+
+        ε is one of the engine's numbers.
+        """
 
     @abstractmethod
     def real(self, number: Any) -> Real:
         """One of the engine's numbers, as one that is safe to keep and to compare."""
+
+    def after_step(self, state: State, epsilon: Any, UHt: Array | None = None) -> State:
+        W, H, slack = self.step(state, epsilon)
+        return self.evaluate(W, H, UHt)._replace(epsilon=epsilon, slack=slack)
 
     def number(self, value: float | Fraction) -> Any:
         return self.array([[value]])[0, 0]
@@ -108,5 +117,6 @@ def leaves_simplex(state: State, epsilon: Any) -> StepError:
     return StepError(
         f"ε = {float(epsilon):.6g} would leave the simplex: 1 − ε ∂F/∂x is "
         f"{1 - float(epsilon) * slope.max():.3g} at row {i + 1}, column {j + 1} of {name}. "
-        f"Here ε must be below {1 / slope.max():.6g}; the rules `safe` and `search` never fail"
+        f"Here ε must be below {1 / slope.max():.6g}; the rules `safe`, `search` and `damped` "
+        "never fail"
     )

@@ -38,12 +38,12 @@ class MpmathEngine(Engine):
         F = Σ(R[i][j] * R[i][j] for i in rows for j in columns)
         return State(W, H, np.array(dW, dtype=object), np.array(dH, dtype=object), F)
 
-    def step(self, state: State, epsilon: Any) -> tuple[Array, Array]:
+    def step(self, state: State, epsilon: Any) -> tuple[Array, Array, Any]:
         W, H, dW, dH, Σ = state.W, state.H, state.dW, state.dH, self.mp.fsum
         (n, r), m = W.shape, H.shape[1]
         # The paper's 1 is written as the sum of the entries, or rounding could drift off the
         # simplex by a factor 1/Z at every step.
-        one = Σ(W.flat) + Σ(H.flat)
+        one = Σ(W.flat) + Σ(H.flat) + state.slack
         Z = one - epsilon * (
             Σ(W[i, k] * dW[i, k] for i in range(n) for k in range(r))
             + Σ(H[k, j] * dH[k, j] for k in range(r) for j in range(m))
@@ -52,6 +52,7 @@ class MpmathEngine(Engine):
             raise leaves_simplex(state, epsilon)
         next_W = [[W[i, k] * (1 - epsilon * dW[i, k]) / Z for k in range(r)] for i in range(n)]
         next_H = [[H[k, j] * (1 - epsilon * dH[k, j]) / Z for j in range(m)] for k in range(r)]
-        if any(x < 0 for row in (*next_W, *next_H) for x in row):
+        slack = state.slack / Z  # not in the paper, where it is 0
+        if slack < 0 or any(x < 0 for row in (*next_W, *next_H) for x in row):
             raise leaves_simplex(state, epsilon)
-        return np.array(next_W, dtype=object), np.array(next_H, dtype=object)
+        return np.array(next_W, dtype=object), np.array(next_H, dtype=object), slack

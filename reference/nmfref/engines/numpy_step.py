@@ -47,16 +47,19 @@ class FloatEngine(Engine):
         """
         return x * (abs(x) > np.sqrt(self._smallest)) if self._large else x
 
-    def step(self, state: State, epsilon: Any) -> tuple[Array, Array]:
+    def step(self, state: State, epsilon: Any) -> tuple[Array, Array, Any]:
         W, H = state.W * (1 - epsilon * state.dW), state.H * (1 - epsilon * state.dH)
-        Z = W.sum() + H.sum()  # is 1 − ε⟨x, ∂F/∂x⟩, and rounding cannot drift off the simplex
+        # This is 1 − ε⟨x, ∂F/∂x⟩, and with it rounding cannot drift off the simplex.
+        Z = W.sum() + H.sum() + state.slack
         if not 0 < abs(Z) < np.inf:
             raise leaves_simplex(state, epsilon)
-        W, H = W / Z, H / Z
+        W, H, slack = W / Z, H / Z, state.slack / Z
         least = min(W.min(), H.min())
-        if least < 0:
+        if least < 0 or slack < 0:
             raise leaves_simplex(state, epsilon)
-        return (self.settled(W), self.settled(H)) if least < self._smallest else (W, H)
+        if least < self._smallest:
+            W, H = self.settled(W), self.settled(H)
+        return W, H, slack
 
     def settled(self, x: Array) -> Array:
         """A subnormal entry would stick, and slow every later step. The driver reports these."""

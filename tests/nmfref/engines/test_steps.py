@@ -54,7 +54,7 @@ def test_gradient_objective_and_step_are_within_their_bounds(make, shape):
         assert abs(fractions(actual, engine) - expected).max() <= (sum(shape) + 3) * u
     assert abs(to_fraction(engine.objective(state)) - exact_objective(U, W, H)) <= sum(shape) * u
     assert abs(to_fraction(engine.real(engine.norm)) ** 2 / (U * U).sum() - 1) <= (U.size + 4) * u
-    moved = engine.step(state, engine.number(HALF))
+    moved = engine.step(state, engine.number(HALF))[:2]
     for actual, expected in zip(moved, exact_step(U, W, H, HALF), strict=True):
         assert abs(fractions(actual, engine) / expected - 1).max() <= step_bound(shape, 1) * u
 
@@ -89,7 +89,7 @@ def test_an_entry_may_land_exactly_on_zero(make):
     engine = make([[0]])
     state = engine.evaluate(engine.array([[0.5]]), engine.array([[0.5]]))
     state = state._replace(dW=engine.array([[0.5]]), dH=engine.array([[0.25]]))
-    W, H = engine.step(state, engine.number(2))
+    W, H, _ = engine.step(state, engine.number(2))
     assert (engine.real(W[0, 0]), engine.real(H[0, 0])) == (0, 1)
 
 

@@ -136,7 +136,7 @@ def test_the_guarantee_follows_the_step_size():
 
     assert "fixed points" in guarantee(V, "safe") == guarantee(V, "1/2") == guarantee(V, "paper")
     assert "None" in guarantee(V, 0.51) == guarantee([[0.01]], "paper")
-    assert "do not cover" in guarantee(V, "search")
+    assert "weakly" in guarantee(V, "damped") and "weakly" not in guarantee(V, "search")
     assert factor([[4]], 1, step="paper", steps=0).epsilon == 1 / 64
 
 
@@ -246,3 +246,28 @@ def test_out_may_replace_the_start_but_never_v(cli, tmp_path):
     assert H.read_bytes() == before
     assert cli("factor", "1 2; 3 4", "--start", W, H, *options).status == 0
     assert H.read_bytes() != before
+
+
+@every_engine
+def test_the_slack_method_ends_at_the_optimum(options):
+    result = factor(V, 1, method="slack", **options)
+    assert (result.status, result.step, result.rises) == ("converged", "damped", 0)
+    assert float(result.objective) == pytest.approx(15 - 221**0.5, rel=1e-13)
+    first = factor(V_3, 2, method="slack", steps=0, **options).W.astype(float)
+    np.testing.assert_allclose(first, factor(V_3, 2, method="slack", steps=0).W, rtol=2e-15)
+
+
+@every_engine
+def test_slack_takes_a_start_as_given_unless_it_leaves_no_room(options):
+    def first(W, H):
+        result = factor([[4]], 1, method="slack", start=([[W]], [[H]]), steps=0, **options)
+        return float(result.W[0, 0]), float(result.H[0, 0]), len(result.warnings)
+
+    assert first(4, 2) == (4, 2, 0)  # C is 8
+    assert first(8, 0.125) == pytest.approx((1, 1, 1))
+    assert first(1e300, 1e300) == pytest.approx((2, 2, 1))
+    assert first(100, 0) == (0, 0, 1)
+
+
+def test_slack_is_not_held_up_by_an_empty_row():
+    assert factor([[1, 2], [0, 0], [3, 4]], 1, method="slack", steps=200).status == "converged"

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from nmfref.cli.loading import Loader, reads_matrices
-from nmfref.cli.options import Json, Matrix, Rank, Seed
+from nmfref.cli.options import Json, Matrix, Plot, Rank, Seed
 from nmfref.cli.output import check_out, finish, progress_bar
 
 
@@ -16,12 +16,13 @@ def factor(
     matrix: Matrix,
     rank: Rank,
     step: Annotated[
-        str,
+        str | None,
         typer.Option(
             metavar="RULE",
-            help="search (the best ε at each step), safe (1/2), paper (1/C²), or a number.",
+            help="search (the best ε at each step; mwu's default), damped (a little shorter; "
+            "slack's default), safe (1/2), paper (1/C²), or a number.",
         ),
-    ] = "search",
+    ] = None,
     digits: Annotated[
         int | None, typer.Option(help="Work to this many digits, and not in floats.")
     ] = None,
@@ -36,10 +37,15 @@ def factor(
     seed: Seed = 0,
     start: Annotated[
         tuple[str, str] | None,
-        typer.Option(metavar="W0 H0", help="Start here. The MWU divides the pair by its sum."),
+        typer.Option(metavar="W0 H0", help="Start here. mwu divides the pair by its sum."),
     ] = None,
     method: Annotated[
-        str, typer.Option(metavar="NAME", help="mwu, lee-seung or lee-seung-concurrent.")
+        str,
+        typer.Option(
+            metavar="NAME",
+            help="mwu (Algorithm 1), slack (the same update, far faster), lee-seung or "
+            "lee-seung-concurrent.",
+        ),
     ] = "mwu",
     engine: Annotated[
         str | None,
@@ -48,6 +54,7 @@ def factor(
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write W.csv and H.csv here.")
     ] = None,
+    plot: Plot = None,
     as_json: Json = False,
 ) -> None:
     """Factor V ≈ WH by the concurrent MWU, in floats or to any number of digits.
@@ -78,4 +85,4 @@ def factor(
         )
     if out is not None:
         result.save(out)
-    finish(result, as_json)
+    finish(result, as_json, plot)

@@ -12,9 +12,10 @@ from nmfref.engines.engine import Array, Real
 from nmfref.files.writing import matrix_csv, write_files
 from nmfref.ground.errors import InputError
 from nmfref.ground.problem import Problem
-from nmfref.ground.report import Report, counted, table
+from nmfref.ground.report import Drawable, counted, table
 from nmfref.tools.certify import certify
 from nmfref.tools.factor.arithmetic import Arithmetic
+from nmfref.tools.factor.plot import draw_run
 from nmfref.tools.factor.rules import Rule
 
 FILES = ("W.csv", "H.csv")
@@ -30,7 +31,7 @@ class TracePoint(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Factorization(Report):
+class Factorization(Drawable):
     """Numbers are floats, or mpmath numbers for a run with `digits`. All are numerical."""
 
     W: Array
@@ -61,6 +62,16 @@ class Factorization(Report):
         H = matrix_csv(self._rows(self.H), column_labels=self.column_labels)
         write_files(folder, dict(zip(FILES, (W, H), strict=True)))
 
+    def plot(self) -> Any:
+        """A Matplotlib figure: the error and the residual by step, and W and H as heat maps."""
+        title = f"{self.method}: {self._ending}; {self.verdict}"
+        labels = self.row_labels, self.column_labels
+        return draw_run(title, self.trace, None, (self.W, self.H), self.C, labels)
+
+    @property
+    def _ending(self) -> str:
+        return f"{self.status} after {counted(self.steps, 'step')}"
+
     def to_json(self) -> dict[str, Any]:
         plain = ("steps", "status", "verdict", "guarantee", "rises", "method", "step", "epsilon")
         numbers = ("objective", "relative_error", "kkt_residual", "C")
@@ -80,7 +91,7 @@ class Factorization(Report):
         precision = f"{self.digits} digits" if self.digits else "float64"
         rows = [
             ("method", f"{self.method}{rule}{size}, in {self.engine} at {precision}"),
-            ("status", f"{self.status} after {counted(self.steps, 'step')}"),
+            ("status", self._ending),
             ("F = ‖V − WH‖²", _text(self.objective, self.digits or 10)),
             ("‖V − WH‖ / ‖V‖", _text(self.relative_error, self.digits or 10)),
             ("KKT residual", _text(self.kkt_residual, 2)),
@@ -118,7 +129,9 @@ def _matrix_text(name: str, x: Array) -> str:
     return f"{name} =\n" + table([["", *(_text(entry, 6) for entry in row)] for row in x])
 
 
-def describe_run(problem: Problem, arithmetic: Arithmetic, rule: Rule, run: Run) -> Factorization:
+def describe_run(
+    problem: Problem, arithmetic: Arithmetic, rule: Rule, run: Run, notes: list[str]
+) -> Factorization:
     engine = arithmetic.engine
     W, H = arithmetic.factor(run.state.W), arithmetic.factor(run.state.H)
     trace = [TracePoint(t, arithmetic.objective(F), residual) for t, F, residual in run.trace]
@@ -133,7 +146,7 @@ def describe_run(problem: Problem, arithmetic: Arithmetic, rule: Rule, run: Run)
         verdict=certify(problem.V, W.astype(float), H.astype(float), prove=False).verdict,
         guarantee=rule.guarantee,
         rises=run.rises,
-        warnings=tuple(_warnings(run, rule)),
+        warnings=(*notes, *_warnings(run, rule)),
         trace=tuple(trace),
         method=rule.method,
         step=rule.step,

@@ -8,7 +8,7 @@ from typing import Any
 
 from nmfref.engines import lee_seung
 from nmfref.engines.engine import Engine, State
-from nmfref.engines.mwu import SAFE, constant_steps, searched_steps
+from nmfref.engines.mwu import SAFE, constant_steps, damped_steps, searched_steps
 from nmfref.ground.errors import InputError
 from nmfref.ground.numbers import to_fraction
 
@@ -25,6 +25,7 @@ class Rule:
 
     @property
     def on_simplex(self) -> bool:
+        """Is the sum of W and H held? With a slack it is not."""
         return self.method == "mwu"
 
 
@@ -32,7 +33,11 @@ _BASELINES = {
     "lee-seung": (lee_seung.alternating, "F never rises. The limit need not be a KKT point."),
     "lee-seung-concurrent": (lee_seung.concurrent, "None: F can rise, and oscillate for ever."),
 }
-_SEARCH = "F never rises. The convergence theorems are for a constant ε, and do not cover this."
+_CHOSEN = {"search": searched_steps, "damped": damped_steps}
+_DEFAULT_STEP = {"mwu": "search", "slack": "damped"}
+_KKT = "In exact arithmetic F never rises, and {} start tends to one KKT point. "
+_FIRST_ORDER = {"mwu": _KKT.format("almost every"), "slack": _KKT.format("every positive")}
+_WEAK = "It is almost always weakly second-order, which a saddle can be."
 _SMALL = (
     "With ε ≤ 1/2, F never rises and the run tends to the set of fixed points. "
     "A limit need not be second-order."
@@ -41,17 +46,22 @@ _LARGE = "None: ε is above 1/2, so F can rise and a step can leave the simplex.
 
 
 def choose_rule(method: str, step: Any, C: Fraction) -> Rule:
-    if isinstance(method, str) and method in _BASELINES:
-        if step != "search":
+    if not isinstance(method, str) or method not in (*_DEFAULT_STEP, *_BASELINES):
+        raise InputError(
+            f"the method must be mwu, slack, {' or '.join(_BASELINES)}, not {method!r}"
+        )
+    if method in _BASELINES:
+        if step not in (None, "search"):
             raise InputError(f"{method} has no step size, so step {step!r} cannot be used")
         return Rule(method, None, None, *_BASELINES[method])
-    if method != "mwu":
-        raise InputError(f"the method must be mwu, {' or '.join(_BASELINES)}, not {method!r}")
-    if step == "search":
-        return Rule(method, step, None, searched_steps, _SEARCH)
+    step = _DEFAULT_STEP[method] if step is None else step
+    if isinstance(step, str) and step in _CHOSEN:
+        second_order = _WEAK if step == "damped" else "It need not be second-order."
+        return Rule(method, step, None, _CHOSEN[step], _FIRST_ORDER[method] + second_order)
     name, epsilon = _constant(step, C)
+    small = _SMALL if method == "mwu" else _FIRST_ORDER[method] + _WEAK
     states = partial(constant_steps, epsilon=epsilon)
-    return Rule(method, name, epsilon, states, _SMALL if epsilon <= SAFE else _LARGE)
+    return Rule(method, name, epsilon, states, small if epsilon <= SAFE else _LARGE)
 
 
 def _constant(step: Any, C: Fraction) -> tuple[str, Fraction]:
@@ -59,7 +69,7 @@ def _constant(step: Any, C: Fraction) -> tuple[str, Fraction]:
         return step, SAFE
     if step == "paper":
         return step, 1 / C**2 if C else SAFE  # with V = 0 there is no step to take
-    epsilon = exact_option(step, "the step, if not search, safe or paper,")
+    epsilon = exact_option(step, "the step, if not damped, search, safe or paper,")
     if epsilon == 0:
         raise InputError("the step must be above 0")
     return "constant", epsilon

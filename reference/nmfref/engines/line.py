@@ -1,0 +1,93 @@
+"""F along the MWU direction, from which the rules `search` and `damped` choose their step.
+
+With g = ∂F/∂x and ḡ = ⟨x, g⟩, a step is x + ηD, where D = −x∘(g − ḡ) and η = ε/Z. F changes by
+Var·(−η + aη² + bη³ + cη⁴), where Var = Σ x (g − ḡ)². A slack counts as an entry with g = 0.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from nmfref.engines.engine import Array, Engine, Real, State
+
+LONGEST = 1e30  # keeps η⁴ a float. The proofs need some bound on η too
+SMALLEST_Z = 2.0**-10  # a step loses as many digits as Z has leading zeros
+
+# An exact line search is chaotic: it can turn a rounding error of 1e-16 into 1e-5 in 800 steps.
+# With η rounded to a few bits, runs at different precisions take the same steps for longer, and
+# F barely notices.
+BITS = 8
+
+
+class Quartic(NamedTuple):
+    """−η + aη² + bη³ + cη⁴."""
+
+    a: float
+    b: float
+    c: float
+
+    def at(self, eta: float) -> float:
+        return eta * (-1 + eta * (self.a + eta * (self.b + eta * self.c)))
+
+    def inverse_critical_points(self) -> Array:
+        """The roots of the slope in 1/η: that cubic is monic, however small b and c become."""
+        companion = np.array([[2 * self.a, 3 * self.b, 4 * self.c], [1, 0, 0], [0, 1, 0]])
+        return np.linalg.eigvals(companion)
+
+
+class Line(NamedTuple):
+    """`quartic` is None at a fixed point, where Var is 0."""
+
+    mean: Any  # ḡ, in the engine's numbers
+    variance: Real
+    quartic: Quartic | None
+    steepest: float  # the largest g − ḡ of a positive entry, or −ḡ if that is larger
+    UDt: Array  # U times the transposed H-part of D, by which UHᵀ moves
+
+    def limit(self, reach: float) -> float:
+        """The η that goes this share of the way to the simplex's boundary.
+
+        With −ḡ among the slopes, a slack stays positive, and Z = 1/(1 + ηḡ) finite.
+        """
+        return 1 / max(self.steepest / reach, float(self.mean) * SMALLEST_Z, 1 / LONGEST)
+
+
+def line_at(engine: Engine, state: State) -> Line:
+    W, H = state.W, state.H
+    mean = (W * state.dW).sum() + (H * state.dH).sum()
+    fall_W, fall_H = mean - state.dW, mean - state.dH
+    DW, DH = W * fall_W, H * fall_H
+    variance = engine.real((DW * fall_W).sum() + (DH * fall_H).sum() + state.slack * mean * mean)
+    W, H, DW, DH = map(engine.for_products, (W, H, DW, DH))
+    UDt = engine.times(DH)
+    if not variance > 0:
+        return Line(mean, variance, None, 0.0, UDt)
+    quartic = Quartic(*(float(engine.real(c) / variance) for c in _terms(W, H, DW, DH, UDt)))
+    steepest = -min(_least(fall_W, state.W, mean), _least(fall_H, state.H, mean))
+    return Line(mean, variance, quartic, float(steepest), UDt)
+
+
+def _terms(W: Array, H: Array, DW: Array, DH: Array, UDt: Array) -> list[Any]:
+    """The coefficients of η², η³ and η⁴, by ⟨AB, A′B′⟩ = ⟨AᵀA′, BB′ᵀ⟩."""
+    ww, wd, dd = W.T @ W, W.T @ DW, DW.T @ DW
+    hh, he, ee = H @ H.T, H @ DH.T, DH @ DH.T
+    return [
+        (dd * hh + ww * ee + 2 * (wd + wd.T) * he).sum() - 2 * (DW * UDt).sum(),
+        2 * (dd * he + wd * ee).sum(),
+        (dd * ee).sum(),
+    ]
+
+
+def _least(values: Array, x: Array, initial: Any) -> Any:
+    """The least of `initial` and the values where x is positive. The first guess is cheap."""
+    if x.flat[place := values.argmin()] > 0:
+        return min(values.flat[place], initial)
+    return values[x > 0].min(initial=initial)
+
+
+def to_bits(eta: float, rounding: Callable[[float], int]) -> float:
+    """η to BITS significant bits, by `round` or `math.floor`."""
+    mantissa, exponent = math.frexp(eta)
+    return math.ldexp(rounding(mantissa * 2**BITS), exponent - BITS)

@@ -1,0 +1,51 @@
+"""Starts for the slack method, whose simplex has one more coordinate: ΣW + ΣH + slack = 1.
+
+A step changes each imbalance ΣWᵏ − ΣH_k only in proportion to the slack. So a balanced start stays
+balanced, and one step size suits both factors. proofs_notes/slack.md has the guarantee.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from nmfref.engines.engine import Array, Engine, State
+
+JITTER = 1 / 32
+FLOOR = 2.0**-40  # of the mean: the weight of an empty row or column, which must not start at 0
+
+
+def balanced_start(U: Any, rank: int, seed: Any) -> tuple[Array, Array]:
+    """Positive floats that sum to less than 0.52, where ‖U‖ is Algorithm 1's and U is not 0.
+
+    The components are nearly balanced, and WH has about U's row and column sums. The last factor
+    gives the start a density: exactly balanced starts are an invariant null set.
+    """
+    generator = np.random.default_rng(seed)
+    mass = np.sqrt(U.sum() / rank)
+
+    def half(sums: Array) -> Array:
+        sums = np.asarray(sums).reshape(-1, 1)
+        x = (sums + FLOOR * sums.mean()) * (1 - generator.random((len(sums), rank)))
+        return x * (mass / x.sum(0)) * generator.uniform(1 - JITTER, 1 + JITTER, x.shape)
+
+    return half(U.sum(1)), np.ascontiguousarray(half(U.sum(0)).T)
+
+
+def with_slack(engine: Engine, W: Array, H: Array) -> State:
+    """The state at a pair of the engine's arrays that sums to less than 1."""
+    with engine.working():
+        slack = engine.settled(np.array([1 - W.sum() - H.sum()]))[0]
+        return engine.evaluate(W, H)._replace(slack=slack)
+
+
+def with_room(engine: Engine, W: Array, H: Array, unit: Any) -> tuple[Array, Array]:
+    """(W, H)/unit with each component balanced, and then scaled down if it sums to more than ½."""
+    with engine.working():
+        tops = [x.max() if x.max() > 0 else 1 for x in (W, H)]
+        W, H = W / tops[0], H / tops[1]  # first, so that no sum can overflow
+        w, h = W.sum(0), H.sum(1)
+        mass = w**0.5 * h**0.5
+        if mass.sum() > 0:
+            mass = mass * min(tops[0] ** 0.5 * tops[1] ** 0.5 / unit, 1 / (4 * mass.sum()))
+        W, H = W * (mass / np.where(w > 0, w, 1)), H * (mass / np.where(h > 0, h, 1))[:, None]
+        return engine.settled(W), engine.settled(H)
