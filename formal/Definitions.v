@@ -19,6 +19,9 @@ Notation "\sum_ ( i < n ) a" := (sum (seq 0 n) (fun i => a))
    format "\sum_ ( i  <  n )  a").
 
 (** ** Points. A point is a function; only its coordinates in [E] count. *)
+Definition scale {I} (C : R) (x : I -> R) : I -> R := fun e => C * x e.
+Definition along {I} (x d : I -> R) (t : R) : I -> R := fun e => x e + t * d e.
+
 Section Points.
   Context {I : Type} (E : list I).
   Implicit Types (x y p : I -> R) (S : (I -> R) -> Prop).
@@ -33,6 +36,21 @@ Section Points.
   Definition approaches (xs : nat -> I -> R) S :=
     forall rho, 0 < rho -> exists T, forall t, (T <= t)%nat ->
       exists p, S p /\ near rho (xs t) p.
+
+  (** [g] is the gradient of [q] at [x]: it gives the slope along every line. *)
+  Definition has_gradient (q : (I -> R) -> R) x (g : I -> R) := forall d,
+    derivable_pt_lim (fun t => q (along x d t)) 0 (\sum_(e in E) g e * d e).
+  Inductive polynomial : ((I -> R) -> R) -> Prop :=
+  | poly_const c : polynomial (fun _ => c)
+  | poly_coord e : In e E -> polynomial (fun x => x e)
+  | poly_plus a b : polynomial a -> polynomial b -> polynomial (fun x => a x + b x)
+  | poly_mult a b : polynomial a -> polynomial b -> polynomial (fun x => a x * b x).
+
+  (** Łojasiewicz's inequality at [p], within [S]. [g2] is a squared gradient. *)
+  Definition lojasiewicz_at S (q g2 : (I -> R) -> R) p :=
+    exists rho K beta, 0 < rho /\ 0 < K /\ 0 < beta < 1 /\
+      forall x, S x -> near rho x p -> q p < q x ->
+        Rpower (q x - q p) beta <= K * sqrt (g2 x).
 
   (** [S] holds on a non-empty open subset of the simplex. *)
   Definition open_set_of_starts S :=
@@ -49,8 +67,6 @@ Section Points.
         corner b e <= x e <= corner b e + side b e.
 End Points.
 
-Definition scale {I} (C : R) (x : I -> R) : I -> R := fun e => C * x e.
-
 (** ** A function to minimise, its stationary points, and the step *)
 Record objective (I : Type) := {
   coords : list I;
@@ -64,6 +80,13 @@ Section Objective.
   Context {I : Type} (f : objective I).
   Implicit Types (x d : I -> R) (c C eps : R).
   Local Notation E := (coords f).
+
+  (** The fields belong together. *)
+  Definition polynomial_objective := NoDup E /\ polynomial E (value f) /\
+    (forall x, has_gradient E (value f) x (grad f x)) /\
+    (forall x e, In e E -> has_gradient E (fun y => grad f y e) x (hess f x e)).
+  Definition derivatives_within G M := forall x e e', simplex E x ->
+    In e E -> In e' E -> Rabs (grad f x e) <= G /\ Rabs (hess f x e e') <= M.
 
   Definition kkt c x := forall e, In e E ->
     0 <= x e /\ (0 < x e -> grad f x e = c) /\ (x e = 0 -> c <= grad f x e).
@@ -97,6 +120,14 @@ Section Objective.
     fun e => x e * (1 - eps * grad f x e) / normaliser eps x.
   Definition orbit eps x (t : nat) : I -> R := Nat.iter t (step eps) x.
   Definition fixed_point eps x := simplex E x /\ same E (step eps x) x.
+  Definition lojasiewicz := forall p, simplex E p ->
+    lojasiewicz_at E (simplex E) (value f) variance p.
+
+  (** Theorem 1 as printed, with Q = -f: its update, and its constant L. *)
+  Definition printed_step eps x : I -> R :=
+    fun e => x e * (1 - eps * grad f x e) / (1 - eps * sum E (grad f x)).
+  Definition largest_gradient L := is_lub
+    (fun l => exists x, simplex E x /\ l = sqrt (\sum_(e in E) grad f x e ^ 2)) L.
 End Objective.
 
 (** ** NMF. A point [x] holds both factors: [x (W i k)] and [x (H k j)]. *)
@@ -142,6 +173,11 @@ Section NMF.
   Definition nmf V : objective entry :=
     {| coords := entries; value := F V; grad := dF V; hess := d2F V |}.
 
+  Definition column_sum x k := \sum_(i < n) x (W i k).
+  Definition row_sum x k := \sum_(j < m) x (H k j).
+  (** Keep column [k] of W, negate row [k] of H, and put 0 elsewhere. *)
+  Definition flip k x : point := fun e =>
+    match e with W _ l => delta k l | H l _ => - delta k l end * x e.
   Definition threshold V :=
     2 * INR r * sqrt (sqrt (INR n * INR m)) * sqrt (norm V).
 
@@ -149,4 +185,26 @@ Section NMF.
       of the simplex, and returns [scale C] of the last iterate. *)
   Definition algorithm_C V := 2 * threshold V.
   Definition rescaled V C := nmf (fun i j => V i j / C ^ 2).
+
+  (** Example 1: Lee and Seung's updates, at the same time and in turn. *)
+  Definition lee_seung V x : point := fun e =>
+    match e with
+    | W i k => x e * (\sum_(j < m) V i j * x (H k j))
+                   / (\sum_(j < m) WH x i j * x (H k j))
+    | H k j => x e * (\sum_(i < n) V i j * x (W i k))
+                   / (\sum_(i < n) WH x i j * x (W i k))
+    end.
+  Definition join (w h : point) e := match e with W _ _ => w e | H _ _ => h e end.
+  Definition alternating V x : point :=
+    let half := join (lee_seung V x) x in join half (lee_seung V half).
 End NMF.
+
+(** The printed ε = Θ(1/C²), read as uniform in V. Only its lower half is used. *)
+Definition printed_size (eps : shape -> matrix -> R) :=
+  exists kappa, 0 < kappa /\ forall s V, nonempty s -> positive_matrix s V ->
+    kappa / algorithm_C s V ^ 2 <= eps s V.
+
+(** Section 2.1: F = (1 - ab)², with W = [a] and H = [b]. *)
+Definition scalar := Shape 1 1 1.
+Definition example := nmf scalar (fun _ _ => 1).
+Definition at_point (a b : R) : point := join (fun _ => a) (fun _ => b).
