@@ -92,7 +92,7 @@ def _loader(given: dict[str, dict[str, str]]) -> Loader:
     piped: list[str] = []
 
     def load(source: str, name: str, **own: str | None) -> "InputMatrix":
-        from nmfref.files.reading.formats import read
+        from nmfref.files.reading.detection import read
         from nmfref.ground.matrix.missing import refuse_missing
 
         if source == "-":

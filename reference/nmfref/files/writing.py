@@ -7,7 +7,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from nmfref.files.reading.runs import SAMPLE, integers, suspicion
+from nmfref.files.reading.layout.numeric_labels import SAMPLE, integers, suspicion
 from nmfref.ground.errors import InputError
 from nmfref.ground.labels import guard
 from nmfref.ground.numbers import decimal_string, ratio_string, to_fraction

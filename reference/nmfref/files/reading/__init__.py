@@ -1,10 +1,14 @@
-"""The one reader of matrices.
+"""The one reader of matrices. `detection` hands an argument to its format.
 
-`source` opens and unpacks a file, and `formats` tells from its content what it holds. Text,
-workbooks and JSON become records of cells. `table` makes a matrix of those: `header` and `columns`
-tell labels from data, and `entries` reads the numbers. Arrays and Matrix Market files declare
-their own shape. Every guess goes through the `Request`: as a note where the file leaves little
-doubt, and otherwise as an error that names the option which settles it.
+| Folder    | Job                                                     |
+|-----------|---------------------------------------------------------|
+| `formats` | one module a file format. A new format goes there       |
+| `layout`  | telling a table's titles and labels from its data       |
+| `cells`   | cutting lines into cells, and reading them as numbers   |
+| `source`  | opening, unpacking and decoding, within the limits      |
+
+Each uses only those under it. Every guess goes through the `request`: as a note where the file
+leaves little doubt, and otherwise as an error that names the one of the `options` which settles it.
 """
 
 import os
@@ -51,7 +55,7 @@ def read_matrix(
     missing: "ignore" reads a cell that is empty or NA as NaN, and the result's `missing` is then
         True at every NaN. Only `certify` takes such a matrix.
     """
-    from nmfref.files.reading.formats import read
+    from nmfref.files.reading.detection import read
 
     options = Options.checked(
         header=header,

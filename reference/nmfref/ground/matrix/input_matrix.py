@@ -111,7 +111,7 @@ class InputMatrix:
             return None
         index = int(np.argmax(~np.isfinite(values) | (values < 0)))
         gap = self.missing is not None and math.isnan(values.flat[index])
-        what = "a missing entry" if gap else _describe(values.flat[index])
+        what = "a missing entry" if gap else _describe(float(values.flat[index]))
         return f"{self.name} has {what} at {self.place(index)}"
 
     def place(self, index: int) -> str:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from nmfref.files.reading.request import Request
-from nmfref.files.reading.source import Source
+from nmfref.files.reading.source.opening import Source
 from nmfref.ground import limits
 
 _MARKS = {

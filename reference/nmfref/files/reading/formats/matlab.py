@@ -5,9 +5,10 @@ import struct
 import warnings
 import zlib
 
-from nmfref.files.reading.arrays import checked_sparse
+from nmfref.files.reading.formats.format import Format, Glance
 from nmfref.files.reading.request import Request, listed, shown
-from nmfref.files.reading.source import Source, check_size, parsing
+from nmfref.files.reading.source.checks import check_size, checked_sparse, parsing
+from nmfref.files.reading.source.opening import Source
 from nmfref.ground import limits
 from nmfref.ground.matrix import InputMatrix
 
@@ -19,8 +20,8 @@ _PLAIN_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16}
 _COMPRESSED = 15
 
 
-def is_matlab(head: bytes) -> bool:
-    return head[124:128] in (b"\0\1IM", b"\1\0MI") or _is_version_4(head)
+def _recognises(file: Glance) -> bool:
+    return file.head[124:128] in (b"\0\1IM", b"\1\0MI") or _is_version_4(file.head)
 
 
 def _is_version_4(head: bytes) -> bool:
@@ -32,7 +33,7 @@ def _is_version_4(head: bytes) -> bool:
     return False
 
 
-def read_matlab(source: Source, request: Request) -> InputMatrix:
+def _read(source: Source, request: Request) -> InputMatrix:
     from scipy.io import loadmat, whosmat
 
     request.heed_only("a .mat file", "variable")
@@ -96,3 +97,6 @@ def _check_parts(content: bytes, tag: struct.Struct) -> None:
         if kind not in _PLAIN_TYPES or position > len(content):
             raise ValueError("a variable is damaged or cut short")
         position += -size % 8
+
+
+FORMAT = Format(_recognises, _read)

@@ -6,21 +6,23 @@ from collections import Counter
 from dataclasses import replace
 from typing import Any
 
-from nmfref.files.reading.cells import Record
-from nmfref.files.reading.decoding import decoded_lines
-from nmfref.files.reading.literal import matrix_of_rows
+from nmfref.files.reading.cells.entries import matrix_of_rows
+from nmfref.files.reading.cells.kinds import Record
+from nmfref.files.reading.formats.format import Format, without_remarks
+from nmfref.files.reading.layout.table import read_table
 from nmfref.files.reading.request import Request, listed, shown
-from nmfref.files.reading.source import Source, check_size
-from nmfref.files.reading.table import read_table
+from nmfref.files.reading.source.checks import check_size
+from nmfref.files.reading.source.decoding import decoded_lines
+from nmfref.files.reading.source.opening import Source
 from nmfref.ground import limits
 from nmfref.ground.labels import given_labels
 from nmfref.ground.matrix import InputMatrix
 
-_REMARKS = re.compile(r"(?:\s*+(?:#|//|```)[^\r\n]*+)+")
-_FORMAT = 1  # of the objects that the commands print
+_START = re.compile(r'\s*(?:\{\s*["}]|\[\s*[\[\]{"\d-])')
+_NEWEST_VERSION = 1  # of the objects that the commands print
 
 
-def read_json(source: Source, request: Request) -> InputMatrix:
+def _read(source: Source, request: Request) -> InputMatrix:
     request.heed_only("JSON", "variable", "encoding", "row_names", "totals", "decimal")
     check_size(source.size, request, limits.MAX_DOCUMENT_BYTES)
     with decoded_lines(source, request) as lines:
@@ -31,12 +33,6 @@ def read_json(source: Source, request: Request) -> InputMatrix:
     if value and all(isinstance(row, dict) for row in value):
         return _from_records(value, request)
     return _from_rows(value, request)
-
-
-def without_remarks(text: str) -> str:
-    """Blank the comment lines at the top, and a code fence. Each line keeps its number."""
-    end = match.end() if (match := _REMARKS.match(text)) else 0
-    return "\n" * text.count("\n", 0, end) + text[end:].rstrip().removesuffix("```")
 
 
 def _parse(text: str, request: Request) -> Any:
@@ -70,7 +66,7 @@ def _after_spaces(text: str, position: int) -> int:
 
 
 def _from_object(value: dict[str, Any], request: Request) -> InputMatrix:
-    if str(value.get("format")).isdecimal() and float(value["format"]) > _FORMAT:
+    if str(value.get("format")).isdecimal() and float(value["format"]) > _NEWEST_VERSION:
         raise request.error(f"its format is {value['format']}, which needs a newer nmfref")
     if value.keys() >= {"columns", "data"} and not request.options.variable:
         return _labelled(value["data"], value.get("index"), value["columns"], request)
@@ -142,3 +138,6 @@ def _common_keys(objects: list[Any], what: str, request: Request) -> list[str]:
         if odd := item.keys() ^ objects[0].keys():
             raise request.error(f"only one of {what}s 1 and {number} has {listed(sorted(odd))}")
     return list(objects[0])
+
+
+FORMAT = Format(lambda file: _START.match(without_remarks(file.text)), _read)

@@ -8,14 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from nmfref.files.reading.decoding import Lines, decoded_lines
-from nmfref.files.reading.entries import Entries
+from nmfref.files.reading.cells.entries import Entries
+from nmfref.files.reading.formats.format import Format
 from nmfref.files.reading.request import Request, shown
-from nmfref.files.reading.source import Source, count_lines
+from nmfref.files.reading.source.decoding import Lines, decoded_lines
+from nmfref.files.reading.source.opening import Source, count_lines
 from nmfref.ground import limits
 from nmfref.ground.matrix import InputMatrix, TextCells
 from nmfref.ground.numbers import parse_number, ratio_string
 
+# Even under a title, its triples must never pass for a table.
+_SIGN = re.compile(r'^[^"\n]*%matrixmarket\s', re.IGNORECASE | re.MULTILINE)
 _BANNER = re.compile(
     r"%%?matrixmarket\s+matrix\s+(coordinate|array)\s+"
     r"(real|double|(?:unsigned-)?integer|pattern)\s+(general|symmetric|skew-symmetric)\s*"
@@ -31,7 +34,7 @@ class _Header:
     count: int  # of the entries listed
 
 
-def read_market(source: Source, request: Request) -> InputMatrix:
+def _read(source: Source, request: Request) -> InputMatrix:
     request.heed_only("a Matrix Market file", "encoding")
     count_lines(source, limits.MAX_ENTRIES, request)
     with decoded_lines(source, request) as lines:
@@ -135,3 +138,6 @@ def _exact_cells(values: InputMatrix, i: Any, j: Any, header: _Header) -> TextCe
             opposite = text[1:] if text[0] == "-" else "-" + text.removeprefix("+")
             cells[column * m + row] = text if header.mirror > 0 else opposite
     return TextCells("\n".join(cells), m)
+
+
+FORMAT = Format(lambda file: _SIGN.search(file.text[:1000]), _read)

@@ -4,10 +4,10 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
-from nmfref.files.reading.cells import TEXT, Kind, Record
+from nmfref.files.reading.cells.kinds import TEXT, Kind, Record
+from nmfref.files.reading.layout.numeric_labels import Suspicion, integers, is_count, suspicion
+from nmfref.files.reading.layout.sample import Sample
 from nmfref.files.reading.request import Request, listed, shown
-from nmfref.files.reading.runs import Suspicion, integers, is_count, suspicion
-from nmfref.files.reading.titles import Sample
 from nmfref.ground.labels import TOTAL
 
 _INDEX = re.compile(

@@ -4,27 +4,27 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain
 
-from nmfref.files.reading.cells import Kind, Record, kind_of
-from nmfref.files.reading.columns import Columns, drops_total, split_columns
-from nmfref.files.reading.entries import Entries
-from nmfref.files.reading.header import split_header
+from nmfref.files.reading.cells.entries import Entries
+from nmfref.files.reading.cells.kinds import Kind, Record, kind_of
+from nmfref.files.reading.layout.columns import Columns, drops_total, split_columns
+from nmfref.files.reading.layout.header import split_header
+from nmfref.files.reading.layout.numeric_labels import SAMPLE
+from nmfref.files.reading.layout.sample import Sample, first_records, measure
+from nmfref.files.reading.layout.titles import without_titles
 from nmfref.files.reading.request import Request, Skipped, listed, shown
-from nmfref.files.reading.runs import SAMPLE
-from nmfref.files.reading.titles import Sample, measure, without_titles
 from nmfref.ground import limits
 from nmfref.ground.labels import given_labels, unguard
 from nmfref.ground.matrix import InputMatrix
 from nmfref.ground.report import counted
 
 TABLE_OPTIONS = ("header", "row_names", "skip", "totals", "decimal")
-_SAMPLE_CELLS = 60_000
 
 
 def read_table(records: Iterable[Record], request: Request, expected_rows: int = 0) -> InputMatrix:
     """The layout is judged from the first records, and every later one must keep to it."""
     bare: dict[int, None] = {}  # the lines that hold only delimiters, in order
     stream = _filled(records, bare, request)
-    sample = without_titles(measure(_first_records(stream, request), request), request)
+    sample = without_titles(measure(first_records(stream, request), request), request)
     header, body = split_header(sample, request)
     columns = split_columns(header, body, request)
     _note_margins(body, request)
@@ -69,21 +69,6 @@ def _with_empty_rows(
                 yield Record(line, [""] * body.margin + ["nan"] * (body.width - body.margin))
         last = row.line
         yield row
-
-
-def _first_records(stream: Iterator[Record], request: Request) -> list[Record]:
-    records, cells = [], 0
-    enough = request.options.header or 0
-    for record in stream:
-        records.append(record)
-        if len(record.cells) > limits.MAX_SIDE:
-            limits.check_shape((1, len(record.cells)), request.title)
-        cells += len(record.cells)
-        if len(records) - enough >= (SAMPLE if cells < _SAMPLE_CELLS else 10):
-            break
-    if not records:
-        raise request.error("it is empty")
-    return records
 
 
 def _note_margins(body: Sample, request: Request) -> None:

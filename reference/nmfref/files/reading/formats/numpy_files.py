@@ -7,19 +7,30 @@ from typing import Any
 import numpy as np
 from numpy.lib import format as npy
 
+from nmfref.files.reading.formats.format import Format, Glance
 from nmfref.files.reading.request import Request, shown
-from nmfref.files.reading.source import Source, check_size, parsing, unpacked_size
+from nmfref.files.reading.source.checks import check_size, checked_sparse, parsing, unpacked_size
+from nmfref.files.reading.source.opening import Source
 from nmfref.ground import limits
 from nmfref.ground.matrix import InputMatrix, as_matrix
 
 
-def read_npy(source: Source, request: Request) -> InputMatrix:
+def _recognises(file: Glance) -> bool:
+    if file.members is None:
+        return file.head.startswith(npy.MAGIC_PREFIX)
+    return all(name.endswith(".npy") for name in file.members)
+
+
+def _read(source: Source, request: Request) -> InputMatrix:
+    if source.head(len(npy.MAGIC_PREFIX)) != npy.MAGIC_PREFIX:
+        with parsing("zip archive", request), zipfile.ZipFile(source.file) as archive:
+            return _read_npz(archive, request)
     request.heed_only("a .npy file")
     with parsing(".npy file", request):
         return _read_array(source.file, source.size, request)
 
 
-def read_npz(archive: zipfile.ZipFile, request: Request) -> InputMatrix:
+def _read_npz(archive: zipfile.ZipFile, request: Request) -> InputMatrix:
     request.heed_only("a .npz file", "variable")
     shapes = {}
     for member in archive.infolist():
@@ -77,10 +88,4 @@ def _read_sparse(
     return checked_sparse(load_npz(archive.fp), request)
 
 
-def checked_sparse(matrix: Any, request: Request) -> InputMatrix:
-    """SciPy trusts the indices in a file, and would write outside its arrays for wrong ones."""
-    if hasattr(matrix, "check_format"):
-        matrix.check_format(full_check=True)
-        if (matrix.indptr[1:] < matrix.indptr[:-1]).any():  # unchecked where the last is 0
-            raise request.error("its sparse indices are out of order")
-    return as_matrix(matrix, request.title)
+FORMAT = Format(_recognises, _read)

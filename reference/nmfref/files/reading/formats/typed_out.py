@@ -1,16 +1,17 @@
 """A matrix that is typed out: `1 2; 3 4`, `[1, 2; 3, 4]` or `[[1, 2], [3, 4]]`."""
 
 import re
-from collections.abc import Sequence
 
-from nmfref.files.reading.cells import canonical
-from nmfref.files.reading.entries import Entries
+from nmfref.files.reading.cells.entries import matrix_of_rows
+from nmfref.files.reading.cells.kinds import canonical
+from nmfref.files.reading.formats.format import Format, Glance, without_remarks
 from nmfref.files.reading.request import Request, shown
-from nmfref.ground.limits import check_shape
+from nmfref.files.reading.source.opening import Source
 from nmfref.ground.matrix import InputMatrix
-from nmfref.ground.report import counted
 
 _FILE_NAME = re.compile(r".*\.[A-Za-z][A-Za-z0-9]{1,4}")
+# Python and MATLAB print matrices in brackets too, and a literal may come through a pipe.
+_TYPED = re.compile(r"\s*(?:\[[-+\d\s.,;/eE\[\]]*\]|[-+\d./eE]+ +\d[-+\d ./eE]*;[-+\d .;/eE]*)\s*")
 _INNER_ROW = re.compile(r"\[([^\[\]]*)\]")
 
 
@@ -58,17 +59,13 @@ def _cells(row: str, mark: str, number: int, request: Request) -> list[str]:
     return re.split(r"\s*,\s*|\s+", row.removesuffix(",").rstrip())
 
 
-def matrix_of_rows(rows: Sequence[Sequence[str]], mark: str, request: Request) -> InputMatrix:
-    """The matrix of rows that hold its entries and nothing else."""
-    width = len(rows[0]) if rows else 0
-    for number, row in enumerate(rows, 1):
-        if len(row) != width:
-            raise request.error(
-                f"the matrix is ragged: row {number} has {counted(len(row), 'entry', 'entries')}, "
-                f"and row 1 has {width}"
-            )
-    check_shape((len(rows), width), request.title)
-    entries = Entries(request, range(width), mark)
-    for number, row in enumerate(rows, 1):
-        entries.add(number, row)
-    return entries.matrix()
+def _recognises(file: Glance) -> object:
+    typed = file.is_whole and _TYPED.fullmatch(without_remarks(file.text))
+    return typed and not file.request.options.delimiter
+
+
+def _read(source: Source, request: Request) -> InputMatrix:
+    return read_literal(without_remarks(Glance(source, request).text), request)
+
+
+FORMAT = Format(_recognises, _read)

@@ -4,10 +4,17 @@ import re
 from collections import Counter
 from dataclasses import replace
 
-from nmfref.files.reading.cells import TEXT, Kind, Record
+from nmfref.files.reading.cells.kinds import TEXT, Kind, Record
+from nmfref.files.reading.layout.numeric_labels import (
+    Suspicion,
+    counts_from,
+    integers,
+    is_count,
+    suspicion,
+)
+from nmfref.files.reading.layout.sample import Sample
+from nmfref.files.reading.layout.titles import may_lack_corner
 from nmfref.files.reading.request import Request, listed
-from nmfref.files.reading.runs import Suspicion, counts_from, integers, is_count, suspicion
-from nmfref.files.reading.titles import Sample, may_lack_corner
 from nmfref.ground.errors import InputError
 
 _CORNER = re.compile(

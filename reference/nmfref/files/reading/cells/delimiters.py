@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from itertools import chain
 
-from nmfref.files.reading.cells import Kind, kind_of
+from nmfref.files.reading.cells.kinds import Kind, kind_of
 from nmfref.files.reading.request import Request, shown
 
 # On a tie the earlier wins: a comma may be a decimal mark, and a space may be part of a label.

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from nmfref.ground.labels import MISSING
 
+COMMENT = re.compile(r"\s*(?:#(?![,;]\w)|%(?![,;]\w)|//)")
 _GROUP_SIGNS = "'’\u00a0\u2009\u202f"  # between thousands, under either decimal mark
 _PLAIN = str.maketrans("０１２３４５６７８９．，－＋／−⁄", "0123456789.,-+/-/")
 

@@ -7,19 +7,20 @@ from contextlib import ExitStack, closing
 from itertools import islice
 from typing import Any
 
-from nmfref.files.reading.cells import Kind, Record, kind_of
+from nmfref.files.reading.cells.kinds import Kind, Record, kind_of
+from nmfref.files.reading.formats.format import Format
+from nmfref.files.reading.layout.table import TABLE_OPTIONS, read_table
 from nmfref.files.reading.request import Request, listed, shown
-from nmfref.files.reading.source import Source, check_size, parsing, unpacked_size
-from nmfref.files.reading.table import TABLE_OPTIONS, read_table
+from nmfref.files.reading.source.checks import check_size, parsing, unpacked_size
+from nmfref.files.reading.source.opening import Source
 from nmfref.ground import limits
 from nmfref.ground.matrix import InputMatrix
 
 _LAST_ROW = 1_048_576  # of any sheet
 
 
-def read_workbook(source: Source, archive: zipfile.ZipFile, request: Request) -> InputMatrix:
+def _read(source: Source, request: Request) -> InputMatrix:
     request.heed_only("a workbook", *TABLE_OPTIONS, "sheet")
-    check_size(unpacked_size(archive), request, limits.MAX_DOCUMENT_BYTES)
     request.unit = "row"
     # openpyxl warns of each feature that it could not save again, and we save nothing.
     with (
@@ -27,6 +28,8 @@ def read_workbook(source: Source, archive: zipfile.ZipFile, request: Request) ->
         warnings.catch_warnings(action="ignore"),
         ExitStack() as stack,
     ):
+        archive = stack.enter_context(zipfile.ZipFile(source.file))
+        check_size(unpacked_size(archive), request, limits.MAX_DOCUMENT_BYTES)
         book = _open(source, stack, results=False)
         name = _choose(book, request)
         return read_table(_records(book[name], source, stack, request), request)
@@ -103,3 +106,6 @@ def _text(value: Any, request: Request) -> str:
         return text.replace(".", ",")
     # The exponent shows that this point is no mark between thousands.
     return text + "e0" if text[-4:-3] == "." and "e" not in text else text
+
+
+FORMAT = Format(lambda file: "xl/workbook.xml" in (file.members or ()), _read)

@@ -7,15 +7,14 @@ import os
 import stat
 import sys
 import tempfile
-import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any, NamedTuple
 
 from nmfref.files.reading.request import Request
+from nmfref.files.reading.source.checks import check_size
 from nmfref.ground import limits
-from nmfref.ground.errors import InputError
 
 _CHUNK = 1 << 20
 _ABOVE_THE_DATA = 100  # lines allowed for titles, comments and a header
@@ -71,13 +70,6 @@ def _chunks(file: Any, request: Request) -> Iterator[bytes]:
         yield chunk
 
 
-def check_size(size: int, request: Request, limit: int | None = None) -> int:
-    limit = limit or limits.MAX_FILE_BYTES
-    if size > limit:
-        raise request.error(f"it holds more than {limit:,} bytes, the limit for such a file")
-    return size
-
-
 def count_lines(source: Source, limit: int, request: Request) -> int:
     """Refuse far too many lines before any is parsed. A file too small to matter counts as 0."""
     if source.size < min(limit, limits.MAX_ENTRIES):
@@ -89,20 +81,3 @@ def count_lines(source: Source, limit: int, request: Request) -> int:
     if (lines := max(feeds, returns)) > limit + _ABOVE_THE_DATA:
         raise request.error(f"it has {lines:,} lines, past the limit of {limit:,}")
     return lines
-
-
-def unpacked_size(archive: zipfile.ZipFile) -> int:
-    """What the archive declares. `zipfile` never unpacks more than that."""
-    return sum(member.file_size for member in archive.infolist())
-
-
-@contextmanager
-def parsing(what: str, request: Request) -> Iterator[None]:
-    """Around another library's parser, which on a damaged file may raise anything at all."""
-    try:
-        yield
-    except (InputError, MemoryError):
-        raise
-    except Exception as error:
-        reason = " ".join(str(error).split())[:100] or type(error).__name__
-        raise request.error(f"it is not a readable {what} ({reason!r})") from None

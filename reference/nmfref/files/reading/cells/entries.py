@@ -6,13 +6,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from nmfref.files.reading.cells import Kind, canonical, kind_of
+from nmfref.files.reading.cells.kinds import Kind, canonical, kind_of
 from nmfref.files.reading.request import Request, shown
 from nmfref.ground import limits
 from nmfref.ground.errors import InputError
 from nmfref.ground.labels import MISSING
 from nmfref.ground.matrix import Floats, InputMatrix, TextCells
 from nmfref.ground.numbers import most_digits, parse_float
+from nmfref.ground.report import counted
 
 _BLOCK = 16_384  # cells
 _FLOAT_SIGNS = b"0123456789.eE+- \nnaifNAIF"  # over these, `float` and `parse_float` agree
@@ -162,3 +163,19 @@ def _convert_plain(text: str, mark: str | None) -> tuple[str, Floats] | None:
     except ValueError:
         return None
     return text.replace(" ", ""), floats
+
+
+def matrix_of_rows(rows: Sequence[Sequence[str]], mark: str, request: Request) -> InputMatrix:
+    """The matrix of rows that hold its entries and nothing else."""
+    width = len(rows[0]) if rows else 0
+    for number, row in enumerate(rows, 1):
+        if len(row) != width:
+            raise request.error(
+                f"the matrix is ragged: row {number} has {counted(len(row), 'entry', 'entries')}, "
+                f"and row 1 has {width}"
+            )
+    limits.check_shape((len(rows), width), request.title)
+    entries = Entries(request, range(width), mark)
+    for number, row in enumerate(rows, 1):
+        entries.add(number, row)
+    return entries.matrix()
