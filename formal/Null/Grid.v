@@ -1,0 +1,206 @@
+(** * What a grid shows
+
+    - [simplex_cells]: countably many cells of any small diameter cover the
+      simplex. This takes the place of Lindelöf's lemma.
+    - [negligible_preimage]: a map with locally Lipschitz inverses pulls
+      negligible sets back to negligible sets.
+    - [negligible_graph]: a Lipschitz graph is negligible.
+    - [negligible_boundary]: so is the boundary of the simplex. *)
+
+From Coq Require Import ClassicalEpsilon.
+From NMF Require Export Null.Covers.
+
+Lemma interval_cell M low h t : low <= t < low + INR M * h ->
+  exists k, (k < M)%nat /\ low + INR k * h <= t <= low + INR k * h + h.
+Proof.
+  induction M as [|M IH]; [simpl; lra|]. rewrite S_INR. intros range.
+  destruct (Rlt_le_dec t (low + INR M * h)).
+  - destruct IH as (k & ? & ?); [lra|]. exists k. auto.
+  - exists M. split; [lia | lra].
+Qed.
+
+(** [M ^ length l] cells of side [h] cover a cube of side [M * h]. *)
+Lemma grid {I} (l : list I) M low h : exists cell : nat -> (I -> R) -> Prop,
+  (forall c u v, cell c u -> cell c v -> distance l u v <= INR (length l) * h) /\
+  (forall u, (forall e, In e l -> low <= u e < low + INR M * h) ->
+    exists c, (c < M ^ length l)%nat /\ cell c u).
+Proof.
+  induction l as [|e l (cell & narrow & covered)].
+  - exists (fun _ _ => True). split; [cbn; intros; lra|]. exists O. auto.
+  - exists (fun c u => cell (c / M)%nat u /\
+      low + INR (c mod M) * h <= u e <= low + INR (c mod M) * h + h).
+    split.
+    + intros c u v [rest ?] [rest' ?]. specialize (narrow _ _ _ rest rest').
+      change (Rabs (u e - v e) + distance l u v <= INR (S (length l)) * h).
+      rewrite S_INR. abs_lra.
+    + intros u inside.
+      destruct (covered u) as (c & ? & ?); [auto with datatypes|].
+      destruct (interval_cell M low h (u e)) as (k & ? & ?);
+        [auto with datatypes|].
+      exists (M * c + k)%nat. split; [simpl; nia|].
+      now rewrite <- (Nat.div_unique _ M c k), <- (Nat.mod_unique _ M c k).
+Qed.
+
+Section Grid.
+  Context {I : Type} (E : list I).
+  Implicit Types (S : (I -> R) -> Prop) (v x y : I -> R).
+
+  Lemma simplex_cells rho : 0 < rho -> exists cell : nat -> (I -> R) -> Prop,
+    (forall c x y, cell c x -> cell c y -> distance E x y < rho) /\
+    (forall x, simplex E x -> exists c, cell c x).
+  Proof.
+    intros (h & [positive _] & fine)%(small_factor (INR (length E))).
+    destruct (archimedes h 1 positive) as [M wide].
+    destruct (grid E M 0 h) as (cell & narrow & covered).
+    exists cell. split.
+    - intros c x y here here'. specialize (narrow c x y here here'). lra.
+    - intros x inside. destruct (covered x) as (c & _ & ?); [|eauto].
+      intros e member. pose proof (simplex_entry E x e inside member). lra.
+  Qed.
+
+  (** [T] keeps the simplex, and shrinks short distances by a bounded factor. *)
+  Definition locally_invertible (T : (I -> R) -> I -> R) :=
+    (forall x, simplex E x -> simplex E (T x)) /\
+    exists rho L, 0 < rho /\ 0 < L /\ forall x y, simplex E x -> simplex E y ->
+      distance E x y < rho -> distance E x y <= L * distance E (T x) (T y).
+
+  Theorem negligible_preimage T S :
+    locally_invertible T -> negligible E S -> negligible E (fun x => S (T x)).
+  Proof.
+    intros (keeps & rho & L & radius & factor & apart) small.
+    destruct (simplex_cells rho radius) as (cell & narrow & covered).
+    apply negligible_subset with (fun x => exists c, cell c x /\ S (T x)).
+    - apply negligible_union. intros c.
+      apply (negligible_pullback E T L _ S factor); [| |easy].
+      + intros x ? [_ ?]. auto.
+      + intros x y ? ? [? _] [? _]. eauto.
+    - intros x [c ?]%covered ?. eauto.
+  Qed.
+
+  Hypothesis dimension : (2 <= length E)%nat.
+
+  (** A set is negligible if a bounded map [pi] embeds it in the coordinates
+      [l], one fewer than the dimension of the simplex. *)
+  Lemma negligible_embedded S (l : list I) (pi : (I -> R) -> I -> R) B L :
+    length (tl E) = (1 + length l)%nat -> 0 <= B -> 0 <= L ->
+    (forall x e, simplex E x -> In e l -> Rabs (pi x e) <= B) ->
+    (forall x y, simplex E x -> simplex E y -> S x -> S y ->
+      distance E x y <= L * distance l (pi x) (pi y)) ->
+    negligible E S.
+  Proof.
+    intros fewer ? ? bounded embeds total positive.
+    set (width := L * INR (length l) * (2 * B + 1)).
+    assert (0 <= width).
+    { pose proof (pos_INR (length l)). apply Rmult_le_pos; nra. }
+    destruct (archimedes total (width ^ length (tl E)) positive) as [M many].
+    assert (0 < INR M).
+    { assert (0 <= width ^ length (tl E)) by now apply pow_le. nra. }
+    destruct (grid l M (- B) ((2 * B + 1) / INR M)) as (cell & narrow & covered).
+    apply (finite_cover E dimension S total (M ^ length l) (width / INR M)
+      (fun c x => simplex E x /\ S x /\ cell c (pi x))).
+    - apply Rmult_le_pos; auto with real.
+    - replace width with (INR M * (width / INR M)) in many at 1 by (field; lra).
+      rewrite Rpow_mult_distr in many. rewrite fewer in many at 1.
+      rewrite pow_INR. simpl in many. nra.
+    - intros c x y (? & ? & here) (? & ? & here').
+      eapply Rle_trans; [now apply embeds|].
+      specialize (narrow _ _ _ here here'). unfold width, Rdiv in *. nra.
+    - intros x inside member. destruct (covered (pi x)) as (c & ? & ?); [|eauto].
+      intros e range. specialize (bounded x e inside range).
+      replace (INR M * _) with (2 * B + 1) by (field; lra). abs_lra.
+  Qed.
+
+  Lemma two_coordinates a : In a E -> exists b l,
+    length (tl E) = (1 + length l)%nat /\ incl (b :: l) E /\
+    forall u, sum E u = u a + u b + sum l u.
+  Proof.
+    intros (front & back & parts)%in_split.
+    assert (count : length E = (1 + length (front ++ back))%nat).
+    { rewrite parts, !app_length. simpl. lia. }
+    destruct (front ++ back) as [|b l] eqn:rest; [simpl in count; lia|].
+    exists b, l. repeat split.
+    - destruct E; simpl in *; lia.
+    - rewrite <- rest, parts. auto with datatypes.
+    - intros u. pose proof (sum_app front back u) as both. rewrite rest in both.
+      rewrite parts, sum_app. simpl in *. lra.
+  Qed.
+
+  (** The chords of [S] keep an angle to [v]. Project along [v] until entry [a]
+      is 0. The sum determines a second entry [b], and the rest embed [S]. *)
+  Theorem negligible_graph S v a slope : sum E v = 0 -> In a E -> v a <> 0 ->
+    (forall x y s, simplex E x -> simplex E y -> S x -> S y ->
+      Rabs s <= slope * distance E (scale s v) (diff x y)) ->
+    negligible E S.
+  Proof.
+    intros tangent member moves angle.
+    destruct (two_coordinates a member) as (b & l & fewer & within & parts).
+    set (pi x e := x e + x a * (- / v a * v e)).
+    pose proof (norm1_nonneg E v).
+    pose proof (Rabs_pos slope). pose proof (Rabs_pos (- / v a)).
+    apply (negligible_embedded S l pi (1 + 1 * (Rabs (- / v a) * norm1 E v))
+      (2 * (1 + Rabs slope * norm1 E v))); [easy | nra | nra | |].
+    - intros x e inside range. assert (listed : In e E) by auto with datatypes.
+      pose proof (simplex_entry E x e inside listed).
+      pose proof (simplex_entry E x a inside member).
+      apply abs_plus_le; [abs_lra|]. apply abs_mult_le; [abs_lra|].
+      apply abs_mult_le; [lra | now apply entry_le_norm1].
+    - intros x y inside inside' here here'.
+      set (s := diff x y a / v a). set (w := diff (pi x) (pi y)).
+      assert (shear : forall e, w e = diff x y e - s * v e).
+      { intros e. unfold w, s, pi, diff. now field. }
+      assert (dropped : norm1 E w <= 2 * norm1 l w).
+      { assert (w a = 0) by (rewrite shear; unfold s; now field).
+        assert (total : sum E w = 0).
+        { rewrite (sum_ext _ _ _ (fun e _ => shear e)).
+          rewrite <- sum_minus, <- sum_mult_l, simplex_diff, tangent by easy.
+          ring. }
+        unfold norm1. rewrite parts in total |- *.
+        pose proof (sum_abs l w). abs_lra. }
+      assert (along : Rabs s <= Rabs slope * norm1 E w).
+      { specialize (angle x y s inside inside' here here').
+        replace (distance _ _ _) with (norm1 E w) in angle.
+        - pose proof (Rle_abs slope). pose proof (norm1_nonneg E w). nra.
+        - apply sum_ext. intros e _. rewrite shear. apply Rabs_minus_sym. }
+      assert (distance E x y <= norm1 E w + Rabs s * norm1 E v).
+      { rewrite <- norm1_scale. apply norm1_triangle. intros e _.
+        rewrite shear. unfold scale. ring. }
+      change (distance l (pi x) (pi y)) with (norm1 l w).
+      assert (0 <= Rabs slope * norm1 E v) by nra. nra.
+  Qed.
+
+  Hypothesis distinct : NoDup E.
+
+  Lemma negligible_face a : In a E -> negligible E (fun x => x a = 0).
+  Proof.
+    intros member.
+    set (v e := (if excluded_middle_informative (e = a) then INR (length E)
+                 else 0) - 1).
+    assert (at_a : v a = INR (length E) - 1).
+    { unfold v. now destruct excluded_middle_informative. }
+    pose proof (le_INR _ _ dimension) as two. simpl in two.
+    apply (negligible_graph _ v a 1); [|easy|lra|].
+    - unfold v. rewrite <- sum_minus, sum_const, (sum_single E _ a); trivial.
+      + unfold v in at_a. lra.
+      + intros. now destruct excluded_middle_informative.
+    - intros x y s _ _ zero zero'.
+      pose proof (entry_le_distance E (scale s v) (diff x y) a member) as bound.
+      replace (scale s v a - diff x y a) with (s * v a) in bound
+        by (unfold scale, diff; lra).
+      rewrite Rabs_mult, (Rabs_pos_eq (v a)) in bound by lra.
+      pose proof (Rabs_pos s). nra.
+  Qed.
+
+  Theorem negligible_boundary : negligible E (fun x => ~ all_positive E x).
+  Proof.
+    apply negligible_subset
+      with (fun x => exists k a, nth_error E k = Some a /\ x a = 0).
+    - apply negligible_union. intros k.
+      apply negligible_inhabited; [easy|]. intros _ _ (a & found & _).
+      apply (negligible_subset _ _ _ (negligible_face a (nth_error_In _ _ found))).
+      intros x _ (a' & ? & ?). congruence.
+    - intros x [nonneg _] boundary. apply NNPP. intros none.
+      apply boundary. intros a member.
+      destruct (nonneg a member); [easy|].
+      destruct (In_nth_error _ _ member). exfalso. eauto.
+  Qed.
+End Grid.
