@@ -7,7 +7,6 @@
     - [negligible_graph]: a Lipschitz graph is negligible.
     - [negligible_boundary]: so is the boundary of the simplex. *)
 
-From Coq Require Import ClassicalEpsilon.
 From NMF Require Export Null.Covers.
 
 Lemma interval_cell M low h t : low <= t < low + INR M * h ->
@@ -55,7 +54,7 @@ Section Grid.
     exists cell. split.
     - intros c x y here here'. specialize (narrow c x y here here'). lra.
     - intros x inside. destruct (covered x) as (c & _ & ?); [|eauto].
-      intros e member. pose proof (simplex_entry E x e inside member). lra.
+      intros e member. pose proof (simplex_bounds E x e inside member). lra.
   Qed.
 
   (** [T] keeps the simplex, and shrinks short distances by a bounded factor. *)
@@ -140,8 +139,8 @@ Section Grid.
     apply (negligible_embedded S l pi (1 + 1 * (Rabs (- / v a) * norm1 E v))
       (2 * (1 + Rabs slope * norm1 E v))); [easy | nra | nra | |].
     - intros x e inside range. assert (listed : In e E) by auto with datatypes.
-      pose proof (simplex_entry E x e inside listed).
-      pose proof (simplex_entry E x a inside member).
+      pose proof (simplex_bounds E x e inside listed).
+      pose proof (simplex_bounds E x a inside member).
       apply abs_plus_le; [abs_lra|]. apply abs_mult_le; [abs_lra|].
       apply abs_mult_le; [lra | now apply entry_le_norm1].
     - intros x y inside inside' here here'.
@@ -173,15 +172,13 @@ Section Grid.
   Lemma negligible_face a : In a E -> negligible E (fun x => x a = 0).
   Proof.
     intros member.
-    set (v e := (if excluded_middle_informative (e = a) then INR (length E)
-                 else 0) - 1).
+    set (v e := INR (length E) * unit_vector a e - 1).
     assert (at_a : v a = INR (length E) - 1).
-    { unfold v. now destruct excluded_middle_informative. }
+    { unfold v, unit_vector. destruct decide; [ring | easy]. }
     pose proof (le_INR _ _ dimension) as two. simpl in two.
     apply (negligible_graph _ v a 1); [|easy|lra|].
-    - unfold v. rewrite <- sum_minus, sum_const, (sum_single E _ a); trivial.
-      + unfold v in at_a. lra.
-      + intros. now destruct excluded_middle_informative.
+    - unfold v. rewrite <- sum_minus, sum_const.
+      rewrite (sum_unit_vector E (fun _ => INR (length E))) by easy. ring.
     - intros x y s _ _ zero zero'.
       pose proof (entry_le_distance E (scale s v) (diff x y) a member) as bound.
       replace (scale s v a - diff x y a) with (s * v a) in bound

@@ -4,15 +4,10 @@
     - [diff x y], [distance E x y]: the vector [x - y], and its [norm1].
     - [dot E u v]: the inner product. *)
 
-From NMF Require Export Library.Sums.
+From NMF Require Export Library.Polynomials.
 
 (** Linear arithmetic with absolute values. *)
 Ltac abs_lra := unfold Rabs in *; repeat destruct Rcase_abs; lra.
-
-Lemma abs_mult_le a b A B : Rabs a <= A -> Rabs b <= B -> Rabs (a * b) <= A * B.
-Proof.
-  intros. rewrite Rabs_mult. apply Rmult_le_compat; auto using Rabs_pos.
-Qed.
 
 Lemma abs_scale_le c a A : 0 <= c -> Rabs a <= A -> Rabs (c * a) <= c * A.
 Proof. intros. apply abs_mult_le; [abs_lra | easy]. Qed.
@@ -55,10 +50,6 @@ Section Norms.
 
   Lemma entry_le_norm1 u e : In e E -> Rabs (u e) <= norm1 u.
   Proof. apply (term_le_sum E (fun e => Rabs (u e))). auto using Rabs_pos. Qed.
-
-  Lemma norm1_le u K :
-    (forall e, In e E -> Rabs (u e) <= K) -> norm1 u <= INR (length E) * K.
-  Proof. rewrite <- sum_const. apply sum_le. Qed.
 
   Lemma norm1_triangle u v z :
     (forall e, In e E -> u e = v e + z e) -> norm1 u <= norm1 v + norm1 z.
@@ -114,8 +105,8 @@ Section Norms.
 
   (** ** On the simplex *)
 
-  Lemma simplex_entry x e : simplex E x -> In e E -> 0 <= x e <= 1.
-  Proof. intros [nonneg <-] member. auto using term_le_sum. Qed.
+  Lemma simplex_norm1 x : simplex E x -> norm1 x = 1.
+  Proof. intros [nonneg <-]. apply sum_ext. auto using Rabs_pos_eq. Qed.
 
   Lemma simplex_diff x y : simplex E x -> simplex E y -> sum E (diff x y) = 0.
   Proof. intros [_ ?] [_ ?]. unfold diff. rewrite <- sum_minus. lra. Qed.

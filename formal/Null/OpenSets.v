@@ -98,13 +98,13 @@ Section Boxes.
 
   (** [u] with [t] in place of its entry [e]. *)
   Definition update u e t : I -> R :=
-    fun j => if excluded_middle_informative (j = e) then t else u j.
+    fun j => if decide (j = e) then t else u j.
 
   Lemma update_same u e t : update u e t e = t.
-  Proof. unfold update. now destruct excluded_middle_informative. Qed.
+  Proof. unfold update. now destruct decide. Qed.
 
   Lemma update_other l u e t j : ~ In e l -> In j l -> update u e t j = u j.
-  Proof. unfold update. destruct excluded_middle_informative; congruence. Qed.
+  Proof. unfold update. destruct decide; congruence. Qed.
 
   Lemma cube_cover (low high : nat -> I -> R) (start : I -> R) side l :
     0 <= side -> (forall b e, low b e <= high b e) -> NoDup l ->

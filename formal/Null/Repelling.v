@@ -8,7 +8,6 @@
     derivative is then within O(theta) of a symmetric map, to which the cone
     condition applies. *)
 
-From Coq Require Import Classical.
 From NMF Require Export Null.Cone Null.Grid Null.Slopes.
 
 Section Repelling.
@@ -37,7 +36,7 @@ Section Repelling.
   Lemma root_cases e : In e E ->
     p e = 0 /\ root e = 0 \/ 0 < root e <= 1 /\ p e = root e * root e.
   Proof.
-    intros member. destruct (simplex_entry E p e inside member) as [nonneg ?].
+    intros member. destruct (simplex_bounds E p e inside member) as [nonneg ?].
     pose proof (sqrt_sqrt _ nonneg) as square. fold (root e) in square.
     destruct (sqrt_pos (p e) : 0 <= root e); [right | left]; nra.
   Qed.
@@ -212,7 +211,7 @@ Section Repelling.
         pose proof (magnified_ge theta range (z t)).
         pose proof (norm1_nonneg E (z t)).
         assert (0 <= power theta * h) by nra. nra.
-    - cbv beta. rewrite (magnified_line theta), Rmult_assoc.
+    - cbv beta. rewrite (magnified_line theta range), Rmult_assoc.
       eapply Rle_trans.
       { apply Rmult_le_compat_r; [apply distance_nonneg | apply Rle_abs]. }
       apply Rmult_le_compat_l; [apply Rabs_pos | apply magnified_distance].

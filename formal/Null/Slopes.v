@@ -198,15 +198,6 @@ Section Slopes.
       + intros. cbv beta. ring.
   Qed.
 
-  Lemma slope_minus a a' b b' : slope a a' -> slope b b' ->
-    slope (fun x => a x - b x) (fun z => a' z - b' z).
-  Proof.
-    intros slope_a slope_b. eapply slope_ext.
-    - apply (slope_plus _ _ _ _ slope_a (slope_mult _ _ _ _ (slope_const (-1)) slope_b)).
-    - intros. cbv beta. ring.
-    - intros. cbv beta. ring.
-  Qed.
-
   Lemma slope_sum {J} (l : list J) (a a' : J -> vector -> R) :
     (forall j, In j l -> slope (a j) (a' j)) ->
     slope (fun x => \sum_(j in l) a j x) (fun z => \sum_(j in l) a' j z).
