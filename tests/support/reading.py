@@ -1,6 +1,7 @@
 """Saving a sample and reading it back."""
 
 import io
+import zipfile
 from fractions import Fraction
 
 import pytest
@@ -11,6 +12,16 @@ from nmfref import InputError, read_matrix
 def saved(save, *arguments, **options):
     file = io.BytesIO()
     save(file, *arguments, **options)
+    return file.getvalue()
+
+
+def edited(content, old, new):
+    file = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as source, zipfile.ZipFile(file, "w") as target:
+        parts = {name: source.read(name) for name in source.namelist()}
+        assert any(old in part for part in parts.values())
+        for name, part in parts.items():
+            target.writestr(name, part.replace(old, new))
     return file.getvalue()
 
 

@@ -19,6 +19,7 @@ class Request:
     origin: str = ""  # the file, in words
     unit: str = "line"  # what a record of the file is called
     delimiter: str | None = None  # of a text file, once it is known
+    declared_row_names: int = 0  # the columns that the file itself says are labels
     notes: list[str] = field(default_factory=list)
 
     @property

@@ -83,9 +83,12 @@ def _from_sparse(matrix: Any, name: str) -> InputMatrix:
 
     check_shape(matrix.shape, name, matrix.nnz)
     roundoff = _roundoff(matrix.dtype, name)
+    if wide := _may_round(matrix.tocoo().data):  # add up repeats first: rounded, they may cancel
+        matrix = csr_array(matrix, copy=True)
+        matrix.sum_duplicates()
     floats = csr_array(matrix.astype(np.float64, copy=True))
     floats.sum_duplicates()
-    exact = math.prod(matrix.shape) <= MAX_EXACT_ENTRIES and _may_round(matrix.tocoo().data)
+    exact = wide and math.prod(matrix.shape) <= MAX_EXACT_ENTRIES
     return InputMatrix(name, floats, matrix.toarray() if exact else None, roundoff)
 
 

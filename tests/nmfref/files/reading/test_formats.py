@@ -1,10 +1,8 @@
 """Literals, JSON, NumPy, Matrix Market, MATLAB and Excel, each written by its own library."""
 
 import gzip
-import io
 import json
 import pickle
-import zipfile
 
 import numpy as np
 import openpyxl
@@ -14,7 +12,7 @@ import scipy.io
 import scipy.sparse
 
 from nmfref import InputError, read_matrix
-from support.reading import assert_holds, notes, read, refusal, saved
+from support.reading import assert_holds, edited, notes, read, refusal, saved
 
 A = np.array([[0.5, 0, 3], [4, 5.25, 0]])
 VALUES = "0.5 0 3; 4 5.25 0"
@@ -28,16 +26,6 @@ def workbook(**sheets):
         for row in rows:
             sheet.append(row)
     return saved(book.save)
-
-
-def edited(content, old, new):
-    file = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(content)) as source, zipfile.ZipFile(file, "w") as target:
-        parts = {name: source.read(name) for name in source.namelist()}
-        assert any(old in part for part in parts.values())
-        for name, part in parts.items():
-            target.writestr(name, part.replace(old, new))
-    return file.getvalue()
 
 
 @pytest.mark.parametrize(
@@ -270,7 +258,7 @@ def test_a_sheet_from_pandas(tmp_path):
 
 
 def test_a_formula_counts_as_its_saved_result(tmp_path):
-    content = workbook(Data=[[5, 2], [3, "=A2+1"], [7, 1]])
+    content = edited(workbook(Data=[[5, 2], [3, "=A2+1"], [7, 1]]), b'fullCalcOnLoad="1"', b"")
     assert_holds(read(tmp_path, edited(content, b"<v />", b"<v>4</v>")), "5 2; 3 4; 7 1")
 
 

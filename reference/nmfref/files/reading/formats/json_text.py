@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from nmfref.files.reading.cells.entries import matrix_of_rows
-from nmfref.files.reading.cells.kinds import Record
+from nmfref.files.reading.cells.kinds import Kind, Record, kind_of
 from nmfref.files.reading.formats.format import Format, without_remarks
 from nmfref.files.reading.layout.table import read_table
 from nmfref.files.reading.request import Request, listed, shown
@@ -71,7 +71,7 @@ def _from_object(value: dict[str, Any], request: Request) -> InputMatrix:
     if value.keys() >= {"columns", "data"} and not request.options.variable:
         return _labelled(value["data"], value.get("index"), value["columns"], request)
     if value.keys() == {"schema", "data"} and isinstance(value["data"], list):
-        return _from_records(value["data"], request)
+        return _from_schema(value["schema"], value["data"], request)
     tables = [key for key, item in value.items() if _is_rows(item)]
     if tables or request.options.variable or not value:
         return _from_rows(value[request.choose("variable", tables)], request)
@@ -119,6 +119,31 @@ def _from_columns(columns: dict[str, Any], request: Request) -> InputMatrix:
     request.note(f"took each outer key as a column, not as a row ({listed(columns)})")
     matrix = _from_records([{name: keyed[name][i] for name in keyed} for i in index], request)
     return replace(matrix, row_labels=matrix.row_labels or given_labels(index))
+
+
+def _from_schema(schema: Any, rows: list[Any], request: Request) -> InputMatrix:
+    """pandas' `table` layout, whose primary key is the index."""
+    names = _common_keys(rows, "row", request)
+    keys = schema.get("primaryKey") if isinstance(schema, dict) else None
+    if not keys:
+        _check_repeated_index(names[0], [_text(row[names[0]]) for row in rows], request)
+        return _from_records(rows, request)
+    keys = list(dict.fromkeys(map(_text, keys if isinstance(keys, list) else [keys])))
+    if absent := [key for key in keys if key not in names]:
+        raise request.error(f"its rows lack the primary key {listed(absent)}")
+    request.declared_row_names = len(keys)
+    return _from_records([dict.fromkeys(keys) | row for row in rows], request)
+
+
+def _check_repeated_index(name: str, cells: list[str], request: Request) -> None:
+    """pandas names no primary key for an index with repeats, just as for no index at all."""
+    if request.options.row_names is not None or len(set(cells)) == len(cells):
+        return
+    if all(kind_of(cell) is Kind.NUMBER for cell in cells):
+        doubt = f"it has no primary key, so {shown(name)} may be an index with repeats"
+        if name in ("index", "level_0"):  # what pandas calls an index that has no name
+            raise request.error(f"{doubt}. {request.either('row_names')}")
+        request.note(f"{doubt}; took it as data, or else give {request.option('row_names', True)}")
 
 
 def _from_records(rows: list[Any], request: Request) -> InputMatrix:

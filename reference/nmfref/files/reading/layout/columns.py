@@ -31,7 +31,8 @@ def split_columns(header: list[Record], body: Sample, request: Request) -> Colum
     margin = body.margin
     leading = request.options.row_names
     if leading is None:
-        leading = int(_starts_with_names(names[margin] if names else None, body, request))
+        corner = names[margin] if names else None
+        leading = request.declared_row_names or int(_starts_with_names(corner, body, request))
     rest = range(margin + leading, body.width)
     only_text = [j for j in rest if request.options.row_names != 0 and _is_text(j, body)]
     labels = [*range(margin, min(margin + leading, body.width)), *only_text]
