@@ -10,7 +10,7 @@ import nmfref
 from nmfref.engines.enclosure import enclose_along
 from nmfref.ground.problem import as_problem
 from nmfref.landscape.simplex.surface import Landscape
-from nmfref.tools.validate.formulas import constant
+from nmfref.tools.validate.answers.formulas import constant
 from nmfsym.proofs.counterexamples import algorithm_C
 
 # nm = 6 and ‖V‖² = 216, so (nm)^¼ √‖V‖ = 1296^¼ = 6, and at rank 2 C is 48.

@@ -7,7 +7,7 @@ import numpy as np
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from nmfref.tools.validate.bounds import step_bound
+from nmfref.tools.validate.answers.bounds import step_bound
 from nmfref.tools.validate.kinds import flat
 from support import validate as ours
 

@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from nmfref.tools.validate import stored
+from nmfref.tools.validate import stored_vectors
 from support.validate import EXAMPLES
 
 
@@ -79,7 +79,7 @@ def test_bad_input_gets_one_message(cli, arguments, words):
 
 
 def test_vectors_are_written(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr(stored, "RECIPES", ["gradient"])  # one kind is enough here
+    monkeypatch.setattr(stored_vectors, "RECIPES", ["gradient"])  # one kind is enough here
     outcome = cli("vectors", "--out", tmp_path / "new", "--seed", 2, "--json")
     document = json.loads((tmp_path / "new" / "gradient.json").read_text())
     assert outcome.json["tests"] == {"gradient.json": len(document["tests"])}

@@ -7,12 +7,12 @@ from typing import Any
 from nmfref.ground.errors import InputError
 from nmfref.ground.limits import real_number, whole_number
 from nmfref.ground.report import Progress
+from nmfref.tools.validate.judges.function import validate_formula
+from nmfref.tools.validate.judges.solver import check_required, validate_solver
+from nmfref.tools.validate.judges.trace import validate_trace
 from nmfref.tools.validate.kinds import FLOAT32, FLOAT64, check_kind, decimal_precision
+from nmfref.tools.validate.processes.target import Target
 from nmfref.tools.validate.result import Validation
-from nmfref.tools.validate.solver import check_required, validate_solver
-from nmfref.tools.validate.suite import validate_formula
-from nmfref.tools.validate.target import Target
-from nmfref.tools.validate.trace import validate_trace
 
 
 def validate(

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from functools import cache, partial
 from typing import Any
 
-from nmfref.tools.validate.cases import RECIPES
+from nmfref.tools.validate.cases.recipes import RECIPES
 from nmfref.tools.validate.entry import validate
+from nmfref.tools.validate.judges.solver import check_names, check_required
 from nmfref.tools.validate.kinds import check_kind
+from nmfref.tools.validate.processes.transcript import MANNERS, OUT_OF_RANGE
 from nmfref.tools.validate.result import Validation
-from nmfref.tools.validate.solver import check_names, check_required
-from nmfref.tools.validate.transcript import MANNERS, OUT_OF_RANGE
 
 
 def validation_cases(

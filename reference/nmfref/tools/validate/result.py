@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+import numpy as np
+
 from nmfref.ground.report import (
     FAILS,
     HOLDS,
@@ -18,7 +20,52 @@ from nmfref.ground.report import (
     with_lists,
     wrapped,
 )
-from nmfref.tools.validate.counterexample import Counterexample
+
+_SHOWN = 12  # entries in the printed table
+_LARGEST_PRINTED = 200  # entries of the input
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    """Computed numbers are decimal strings, in matrices keyed by the names of the outputs."""
+
+    case: str
+    input: dict[str, Any]
+    expected: dict[str, Any] | None
+    actual: dict[str, Any] | None
+    tolerance: dict[str, Any] | None
+    wrong_entries: tuple[tuple[str, int, int], ...]  # counted from 0, the furthest out first
+    reproduce: str | None
+
+    def __str__(self) -> str:
+        parts = []
+        if sum(np.size(value) for value in self.input.values()) <= _LARGEST_PRINTED:
+            parts.append("\n".join(f"{name} = {_plain(x)}" for name, x in self.input.items()))
+        if self.expected and self.actual and self.tolerance:
+            parts.append(self._comparison(self.expected, self.actual, self.tolerance))
+        elif self.actual:
+            parts.append("\n".join(f"returned {k} = {_plain(x)}" for k, x in self.actual.items()))
+        return "\n\n".join(parts)
+
+    def _comparison(self, *columns: dict[str, Any]) -> str:
+        places = [(k, *ij) for k, A in columns[0].items() for ij in np.ndindex(np.shape(A))]
+        shown = places if len(places) <= _SHOWN else list(self.wrong_entries[:_SHOWN])
+        rows = [
+            [
+                f"{name}[{i}, {j}]",
+                *(column[name][i][j] for column in columns),
+                "wrong" if (name, i, j) in self.wrong_entries else "",
+            ]
+            for name, i, j in shown
+        ]
+        text = table(rows, ["entry", "expected", "actual", "tolerance", ""])
+        if len(shown) < len(places):
+            text += f"\n({len(self.wrong_entries)} of {len(places)} entries are wrong)"
+        return text
+
+
+def _plain(value: Any) -> str:
+    return str(value).replace("'", "")
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import pytest
 
-from nmfref.tools.validate import bounds
+from nmfref.tools.validate.answers import bounds
 from nmfref.tools.validate.kinds import flat
 from support import validate as ours
 from support.engines import dyadic_point, exact_gradient, exact_step, fractions

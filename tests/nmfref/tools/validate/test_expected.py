@@ -9,11 +9,11 @@ from flint import ctx
 from sympy import Matrix, Rational
 
 from nmfref.engines.enclosure import enclose_along
-from nmfref.tools.validate.advice import ADVICE
-from nmfref.tools.validate.cases import FLAGS, RECIPES, cases_for
-from nmfref.tools.validate.expected import Expected, ball, expect
+from nmfref.tools.validate.answers.comparison import Expected, ball
+from nmfref.tools.validate.answers.expected import expect
+from nmfref.tools.validate.cases.recipes import FLAGS, RECIPES, cases_for
+from nmfref.tools.validate.diagnosis.naming import CATALOGUES
 from nmfref.tools.validate.kinds import FLOAT64, Case, decimal_precision, flat
-from nmfref.tools.validate.mistakes import CATALOGUES
 from nmfsym.derivatives import gradient_at, hessian_at
 from nmfsym.exact_step import exact_step
 from support import validate as ours
@@ -95,4 +95,4 @@ def test_most_steps_move_far_enough_for_a_mistake_to_show():
 
 def test_every_flag_and_mistake_is_explained():
     assert {recipe.flag for recipes in RECIPES.values() for recipe in recipes} == set(FLAGS)
-    assert {name for catalogue in CATALOGUES.values() for name in catalogue} <= set(ADVICE)
+    assert all(x.advice for catalogue in CATALOGUES.values() for x in catalogue.values())

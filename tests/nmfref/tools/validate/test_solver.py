@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import nmfref
-from nmfref.tools.validate.instances import INSTANCES, KKT_VALUES
+from nmfref.tools.validate.cases.solver_problems import INSTANCES, KKT_VALUES
+from nmfref.tools.validate.judges.solver import judged
 from nmfref.tools.validate.result import Run
-from nmfref.tools.validate.solver import judged
 from support.validate import EXAMPLES, hals, scaled
 
 quick = partial(hals, sweeps=3)

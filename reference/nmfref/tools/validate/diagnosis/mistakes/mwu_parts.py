@@ -4,12 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from nmfref.tools.validate import formulas
+from nmfref.tools.validate.answers import formulas
 from nmfref.tools.validate.kinds import Array, Pair
-
-Formula = Callable[..., Pair]
-Catalogue = dict[str, list[Formula]]
-"""For each mistake, the ways to make it."""
 
 
 @dataclass(frozen=True)

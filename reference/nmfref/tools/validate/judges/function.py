@@ -3,23 +3,22 @@
 import time
 from collections.abc import Callable
 from dataclasses import replace
-from fractions import Fraction
 from functools import partial
 from itertools import pairwise
 
 from nmfref.ground.report import Progress
-from nmfref.tools.validate.advice import advice
-from nmfref.tools.validate.cases import cases_for
-from nmfref.tools.validate.counterexample import Counterexample, counterexample, text_of
-from nmfref.tools.validate.diagnosis import UNRECOGNISED, diagnose
-from nmfref.tools.validate.expected import LARGEST_GUARD, Expected, expect
-from nmfref.tools.validate.guards import find_guard
-from nmfref.tools.validate.kinds import Array, Case, Precision
-from nmfref.tools.validate.observation import Observation
-from nmfref.tools.validate.result import Validation
-from nmfref.tools.validate.shrinking import shrink
-from nmfref.tools.validate.target import Answer, Fault, Target
-from nmfref.tools.validate.transcript import Transcript, put_cases
+from nmfref.tools.validate.answers.comparison import Expected
+from nmfref.tools.validate.answers.expected import LARGEST_GUARD, expect
+from nmfref.tools.validate.cases.recipes import cases_for
+from nmfref.tools.validate.cases.shrinking import shrink
+from nmfref.tools.validate.diagnosis.evidence import Observation
+from nmfref.tools.validate.diagnosis.guards import LARGE_GUARD, find_guard
+from nmfref.tools.validate.diagnosis.naming import UNRECOGNISED, diagnose
+from nmfref.tools.validate.judges.failure import counterexample, value_fault
+from nmfref.tools.validate.kinds import Case, Precision
+from nmfref.tools.validate.processes.target import Answer, Fault, Target
+from nmfref.tools.validate.processes.transcript import Transcript, put_cases
+from nmfref.tools.validate.result import Counterexample, Validation
 
 _SHRINKING_CALLS = 100
 
@@ -44,8 +43,8 @@ def validate_formula(
         example = _shrunk(case, failing[case], target, sent, transcript, oracle)
         result = replace(result, counterexample=example)
     if any(seen.departures for seen in observations):
-        name, detail = diagnose(observations)
-        result = replace(result, diagnosis=name, advice=advice(name, detail))
+        name, advice = diagnose(observations)
+        result = replace(result, diagnosis=name, advice=advice)
     elif result.failures:
         result = replace(result, diagnosis=result.failures[0].problem)
     if kind == "lee-seung" and (not failing or result.diagnosis == UNRECOGNISED):
@@ -64,21 +63,6 @@ def _first_factor(transcript: Transcript) -> str:
         )
 
     return "W" if (W_misses := misses("W")) == 0 or W_misses <= misses("H") else "H"
-
-
-def value_fault(case: Case, expected: Expected, actual: Array) -> Fault | None:
-    if not (wrong := expected.departures(actual)):
-        return None
-    n, m, r = case.shape
-    i = wrong[0]
-    factor, place = (0, divmod(i, r)) if i < n * r else (1, divmod(i - n * r, m))
-    entry = f"{case.output_names[factor]}{list(place)}"
-    if not isinstance(actual[i], Fraction):
-        return Fault("not-finite", f"{entry} is {actual[i]}")
-    error, tolerance = abs(actual[i] - expected.values[i]), expected.tolerances[i]
-    return Fault(
-        "wrong-value", f"{entry} is off by {text_of(error, 2)}; {text_of(tolerance, 2)} is allowed"
-    )
 
 
 def _fault(case: Case, answer: Answer, oracle: Oracle) -> Fault | None:
@@ -129,7 +113,5 @@ def _with_conventions(result: Validation, first: str, guard: str, size: float) -
     if result.diagnosis != UNRECOGNISED:
         return replace(result, conventions={"order": f"{first} first", "guard": guard})
     if size > LARGEST_GUARD:
-        return replace(
-            result, diagnosis="large-guard", advice=advice("large-guard", f"It {guard}.")
-        )
+        return replace(result, diagnosis="large-guard", advice=f"{LARGE_GUARD} It {guard}.")
     return result

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from nmfref.ground.report import Progress
 from nmfref.tools.validate.kinds import FLOAT32, FLOAT64, Case, Precision
+from nmfref.tools.validate.processes.target import Answer, Fault, Target
 from nmfref.tools.validate.result import Check
-from nmfref.tools.validate.target import Answer, Fault, Target
 
 MANNERS = {"prints": "prints-nothing", "changes-arguments": "keeps-its-arguments"}
 OUT_OF_RANGE = "it is beyond float32's range"

@@ -13,12 +13,19 @@ import numpy as np
 
 from nmfref.ground.errors import InputError
 from nmfref.ground.report import Progress
-from nmfref.tools.validate.counterexample import counterexample
-from nmfref.tools.validate.instances import BASE, INSTANCES, KKT_VALUES, SCALED, Instance, case_of
+from nmfref.tools.validate.cases.solver_problems import (
+    BASE,
+    INSTANCES,
+    KKT_VALUES,
+    SCALED,
+    Instance,
+    case_of,
+)
+from nmfref.tools.validate.judges.failure import counterexample
 from nmfref.tools.validate.kinds import FLOAT32, Array, Case, Precision, split
+from nmfref.tools.validate.processes.target import Answer, Fault, Target
+from nmfref.tools.validate.processes.transcript import put_cases
 from nmfref.tools.validate.result import Check, Property, Run, Validation
-from nmfref.tools.validate.target import Answer, Fault, Target
-from nmfref.tools.validate.transcript import put_cases
 
 PROPERTIES = {
     "stationary": "is not stationary",

@@ -11,10 +11,10 @@ from functools import partial
 from typing import Any, Self
 
 from nmfref.ground.errors import InputError
-from nmfref.tools.validate import launch, protocol
 from nmfref.tools.validate.kinds import FLOAT32, FLOAT64, Array, Case, Precision, flat
-from nmfref.tools.validate.process import GoneError, Process
-from nmfref.tools.validate.protocol import quoted
+from nmfref.tools.validate.processes import launch, protocol
+from nmfref.tools.validate.processes.child import GoneError, Process
+from nmfref.tools.validate.processes.protocol import quoted
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import lru_cache
 
-from nmfref.tools.validate.drawing import Recipe, draw
+from nmfref.tools.validate.cases.generation import Recipe, draw
 from nmfref.tools.validate.kinds import Case
 
 FLAGS = {

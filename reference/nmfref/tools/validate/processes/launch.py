@@ -12,8 +12,8 @@ from typing import Any, NoReturn
 from threadpoolctl import threadpool_limits
 
 from nmfref.ground.errors import InputError
-from nmfref.tools.validate import worker
-from nmfref.tools.validate.process import Ends
+from nmfref.tools.validate.processes import worker
+from nmfref.tools.validate.processes.child import Ends
 
 
 def command_words(command: str | Sequence[str]) -> list[str]:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from nmfref.tools.validate.drawing import calmed, rounded
+from nmfref.tools.validate.cases.generation import calmed, rounded
 from nmfref.tools.validate.kinds import ON_SIMPLEX, Array, Case, entrywise, flat, split
 
 # For rows, columns and components: the axis that each of V, W, H, dW and dH has for it.

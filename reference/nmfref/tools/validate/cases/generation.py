@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from nmfref.tools.validate import bounds, formulas
+from nmfref.tools.validate.answers import bounds, formulas
 from nmfref.tools.validate.kinds import ON_SIMPLEX, Array, Case, Pair, flat, split
 
 _LOOSEST_RUN = 2**20  # roundoffs: 1e-10 in float64

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nmfref.tools.validate.drawing import entries, rounded
+from nmfref.tools.validate.cases.generation import entries, rounded
 from nmfref.tools.validate.kinds import Case
 
 Rows = tuple[tuple[int, ...], ...]

@@ -8,15 +8,18 @@ from functools import partial
 import numpy as np
 from flint import arb, ctx
 
-from nmfref.tools.validate import formulas
-from nmfref.tools.validate.diagnosis import fits
-from nmfref.tools.validate.drawing import entries
-from nmfref.tools.validate.expected import expect
-from nmfref.tools.validate.formulas import Guard
+from nmfref.tools.validate.answers import formulas
+from nmfref.tools.validate.answers.expected import expect
+from nmfref.tools.validate.answers.formulas import Guard
+from nmfref.tools.validate.cases.generation import entries
+from nmfref.tools.validate.diagnosis.evidence import Observation, fits
 from nmfref.tools.validate.kinds import FLOAT32, Case, Pair, Precision, split
-from nmfref.tools.validate.observation import Observation
-from nmfref.tools.validate.target import Target
+from nmfref.tools.validate.processes.target import Target
 
+LARGE_GUARD = (
+    "The guard against zero is large enough to act as a penalty. Keep it at 1e-5 or less, or "
+    "guard only a denominator that is exactly 0."
+)
 _FORMS = {
     "add": "adds {:.3g} to each denominator",
     "max": "raises each denominator to at least {:.3g}",

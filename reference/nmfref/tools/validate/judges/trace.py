@@ -12,17 +12,17 @@ from flint import arb, ctx
 
 from nmfref.ground.errors import InputError
 from nmfref.ground.report import Progress
-from nmfref.tools.validate import bounds, formulas
-from nmfref.tools.validate.advice import advice
-from nmfref.tools.validate.counterexample import counterexample, text_of
-from nmfref.tools.validate.diagnosis import UNRECOGNISED, diagnose, fits
-from nmfref.tools.validate.expected import Expected, ball, expect
+from nmfref.tools.validate.answers import bounds, formulas
+from nmfref.tools.validate.answers.comparison import Expected, ball
+from nmfref.tools.validate.answers.expected import expect
+from nmfref.tools.validate.cases.trace_file import Trace, read_trace
+from nmfref.tools.validate.diagnosis.evidence import Observation, fits
+from nmfref.tools.validate.diagnosis.mistakes.mwu import RUN
+from nmfref.tools.validate.diagnosis.mistakes.mwu_parts import Update
+from nmfref.tools.validate.diagnosis.naming import UNRECOGNISED, diagnose
+from nmfref.tools.validate.judges.failure import counterexample, text_of, value_fault
 from nmfref.tools.validate.kinds import FLOAT32, Case, Pair, Precision, flat
-from nmfref.tools.validate.observation import Observation
 from nmfref.tools.validate.result import Check, Validation
-from nmfref.tools.validate.suite import value_fault
-from nmfref.tools.validate.trace_file import Trace, read_trace
-from nmfref.tools.validate.variations import Update
 
 _EVIDENCE = 8  # steps on each side of the first departure that a diagnosis must account for
 _VISIBLE = 100  # tolerances that some step must move by, or agreement would mean nothing
@@ -105,7 +105,7 @@ def _expected(case: Case, precision: Precision) -> Expected:
         expected = expect.__wrapped__(case, precision)  # a trace is too long to cache
     underflow = Fraction(1, 2**110 if precision == FLOAT32 else 2**1000)
     is_alive = (flat(case.arguments[1:3]) != 0).astype(object)
-    return Expected(expected.values, expected.tolerances + underflow * is_alive)
+    return replace(expected, tolerances=expected.tolerances + underflow * is_alive)
 
 
 def _departed(
@@ -118,18 +118,18 @@ def _departed(
     seen, evidence = recent[-1], list(recent)
     with suppress(InputError):  # a run that has gone wrong may well end in a broken line
         evidence.extend(islice(later, _EVIDENCE))
-    name, detail = diagnose(evidence)
+    name, advice = diagnose(evidence)
     if name == UNRECOGNISED and trace.C is not None:
-        name, detail = _wrong_rescaling(seen, evidence, trace.C) or (name, detail)
+        name, advice = _wrong_rescaling(seen, evidence, trace.C) or (name, advice)
     if name == UNRECOGNISED:
-        detail = f"{detail} Check too that the trace leaves out no iterate.".strip()
+        advice += " Check too that the trace leaves out no iterate."
     fault = value_fault(seen.case, seen.expected, seen.actual)
     assert fault is not None
     return replace(
         result,
         checks=(*_agreed(step - 1), Check(seen.case.name, "failed", fault.problem, fault.message)),
         diagnosis=name,
-        advice=advice(name, detail),
+        advice=advice,
         counterexample=counterexample(seen.case, seen.precision, seen.expected, seen.actual),
         first_departure=step,
     )
@@ -154,7 +154,8 @@ def _wrong_rescaling(
             return fits(model, evidence)
 
         if fits_with(ball(C * C)) or fits_with(ball(C)):
-            return "V-not-rescaled", ""
+            return "V-not-rescaled", RUN["V-not-rescaled"].advice
         if scale > 0 and fits_with(scale):
-            return "wrong-C", f"Its C is {float(scale.rsqrt()):.4g} times that."
+            detail = f"Its C is {float(scale.rsqrt()):.4g} times that."
+            return "wrong-C", f"{RUN['wrong-C'].advice} {detail}"
         return None

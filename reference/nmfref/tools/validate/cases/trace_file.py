@@ -9,8 +9,8 @@ from typing import IO, Any
 from flint import ctx
 
 from nmfref.ground.errors import InputError
-from nmfref.tools.validate import formulas, protocol
-from nmfref.tools.validate.expected import ball, midpoint
+from nmfref.tools.validate.answers import formulas
+from nmfref.tools.validate.answers.comparison import ball, midpoint
 from nmfref.tools.validate.kinds import (
     FLOAT32,
     FLOAT64,
@@ -23,6 +23,7 @@ from nmfref.tools.validate.kinds import (
     entrywise,
     flat,
 )
+from nmfref.tools.validate.processes import protocol
 
 MAX_WORK = 10**6  # n·m·r
 _LONGEST_LINE = 2**26

@@ -15,10 +15,12 @@ from nmfref.files.writing import check_folder, write_files
 from nmfref.ground.limits import whole_number
 from nmfref.ground.numbers import decimal_string, to_decimal
 from nmfref.ground.report import Progress, Report, table
-from nmfref.tools.validate import formulas
-from nmfref.tools.validate.advice import ADVICE
-from nmfref.tools.validate.cases import FLAGS, RECIPES, cases_for
-from nmfref.tools.validate.expected import ball, ball_arguments, expect
+from nmfref.tools.validate.answers import formulas
+from nmfref.tools.validate.answers.comparison import ball, ball_arguments
+from nmfref.tools.validate.answers.expected import expect
+from nmfref.tools.validate.cases.recipes import FLAGS, RECIPES, cases_for
+from nmfref.tools.validate.diagnosis.mistakes.mwu import STEP
+from nmfref.tools.validate.diagnosis.naming import CATALOGUES
 from nmfref.tools.validate.kinds import (
     FLOAT32,
     FLOAT64,
@@ -28,8 +30,7 @@ from nmfref.tools.validate.kinds import (
     entrywise,
     flat,
 )
-from nmfref.tools.validate.mistakes import CATALOGUES, STEP
-from nmfref.tools.validate.protocol import encoded
+from nmfref.tools.validate.processes.protocol import encoded
 
 SCHEMA = "vectors.schema.json"
 _DIGITS = 50
@@ -82,7 +83,7 @@ def _holds_in_float32(case: Case) -> bool:
 def _document(kind: str, seed: int, tests: list[dict[str, Any]]) -> str:
     """One test a line, which keeps the file short and its differences readable."""
     used = sorted({flag for test in tests for flag in (test["flag"], *test["catches"])})
-    flags = {flag: (ADVICE | FLAGS)[flag] for flag in used}
+    flags = {flag: FLAGS.get(flag) or CATALOGUES[kind][flag].advice for flag in used}
     head = {"format": FORMAT, "schema": SCHEMA, "kind": kind, "seed": seed, "flags": flags}
     lines = ",\n".join(f"    {json.dumps(test)}" for test in tests)
     return f'{json.dumps(head, indent=2)[:-2]},\n  "tests": [\n{lines}\n  ]\n}}\n'
@@ -125,4 +126,4 @@ def _caught(case: Case, first: str) -> list[str]:
 
         # Short runs catch the mistakes in a step, and trying each on a long one takes seconds.
         tried = {k: v for k, v in CATALOGUES[case.kind].items() if case.steps < 6 or k not in STEP}
-        return [name for name, ways in tried.items() if all(map(fails, ways))]
+        return [name for name, x in tried.items() if x.ways and all(map(fails, x.ways))]

@@ -11,7 +11,7 @@ Each function takes float64 arrays, and returns the bounds for W and then for H 
 
 import numpy as np
 
-from nmfref.tools.validate import formulas
+from nmfref.tools.validate.answers import formulas
 from nmfref.tools.validate.kinds import Array, flat, split
 
 

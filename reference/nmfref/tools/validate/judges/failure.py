@@ -1,69 +1,37 @@
-"""One failing input, with what was expected beside what came back, and a way to see it again."""
+"""A failure in words, and as an input with both results and a way to see it again."""
 
 import math
 import shlex
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from nmfref.ground.numbers import decimal_string
-from nmfref.ground.report import table
-from nmfref.tools.validate import protocol
-from nmfref.tools.validate.expected import Expected
+from nmfref.tools.validate.answers.comparison import Expected
 from nmfref.tools.validate.kinds import FLOAT32, FLOAT64, Array, Case, Precision, entrywise
-from nmfref.tools.validate.target import Target
-
-_SHOWN = 12  # entries in the printed table
-_LARGEST_PRINTED = 200  # entries of the input
-
-
-@dataclass(frozen=True)
-class Counterexample:
-    """Computed numbers are decimal strings, in matrices keyed by the names of the outputs."""
-
-    case: str
-    input: dict[str, Any]
-    expected: dict[str, Any] | None
-    actual: dict[str, Any] | None
-    tolerance: dict[str, Any] | None
-    wrong_entries: tuple[tuple[str, int, int], ...]  # counted from 0, the furthest out first
-    reproduce: str | None
-
-    def __str__(self) -> str:
-        parts = []
-        if sum(np.size(value) for value in self.input.values()) <= _LARGEST_PRINTED:
-            parts.append("\n".join(f"{name} = {_plain(x)}" for name, x in self.input.items()))
-        if self.expected and self.actual and self.tolerance:
-            parts.append(self._comparison(self.expected, self.actual, self.tolerance))
-        elif self.actual:
-            parts.append("\n".join(f"returned {k} = {_plain(x)}" for k, x in self.actual.items()))
-        return "\n\n".join(parts)
-
-    def _comparison(self, *columns: dict[str, Any]) -> str:
-        places = [(k, *ij) for k, A in columns[0].items() for ij in np.ndindex(np.shape(A))]
-        shown = places if len(places) <= _SHOWN else list(self.wrong_entries[:_SHOWN])
-        rows = [
-            [
-                f"{name}[{i}, {j}]",
-                *(column[name][i][j] for column in columns),
-                "wrong" if (name, i, j) in self.wrong_entries else "",
-            ]
-            for name, i, j in shown
-        ]
-        text = table(rows, ["entry", "expected", "actual", "tolerance", ""])
-        if len(shown) < len(places):
-            text += f"\n({len(self.wrong_entries)} of {len(places)} entries are wrong)"
-        return text
-
-
-def _plain(value: Any) -> str:
-    return str(value).replace("'", "")
+from nmfref.tools.validate.processes import protocol
+from nmfref.tools.validate.processes.target import Fault, Target
+from nmfref.tools.validate.result import Counterexample
 
 
 def text_of(x: Fraction | float, digits: int) -> str:
     return decimal_string(x, digits) if isinstance(x, Fraction) else str(x)
+
+
+def value_fault(case: Case, expected: Expected, actual: Array) -> Fault | None:
+    if not (wrong := expected.departures(actual)):
+        return None
+    n, m, r = case.shape
+    i = wrong[0]
+    factor, place = (0, divmod(i, r)) if i < n * r else (1, divmod(i - n * r, m))
+    entry = f"{case.output_names[factor]}{list(place)}"
+    if not isinstance(actual[i], Fraction):
+        return Fault("not-finite", f"{entry} is {actual[i]}")
+    error, tolerance = abs(actual[i] - expected.values[i]), expected.tolerances[i]
+    return Fault(
+        "wrong-value", f"{entry} is off by {text_of(error, 2)}; {text_of(tolerance, 2)} is allowed"
+    )
 
 
 def counterexample(

@@ -1,0 +1,84 @@
+"""The answered calls, and whether a formula accounts for them.
+
+A wrong formula has its own rounding errors, and may be unstable. So it is evaluated on balls whose
+radius is that of the rounding. A value outside its ball refutes it. A wide ball refutes nothing and
+proves nothing: the evidence must come from failing cases whose balls are narrow.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from flint import arb
+
+from nmfref.tools.validate.answers.comparison import Expected, ball, ball_arguments
+from nmfref.tools.validate.kinds import FLOAT32, Array, Case, Pair, Precision, entrywise, flat
+
+_WITNESSES = 3  # failing cases that a mistake must predict sharply, where there are that many
+
+
+@dataclass(frozen=True, eq=False)
+class Observation:
+    """The balls among these properties are made at the precision in force."""
+
+    case: Case
+    precision: Precision
+    expected: Expected
+    actual: Array
+    previous: Case | None = None  # the call before it
+
+    @cached_property
+    def departures(self) -> list[int]:
+        return self.expected.departures(self.actual)
+
+    @cached_property
+    def blur(self) -> arb:
+        return arb(1, ball(2 * self.expected.roundings * self.precision.roundoff))
+
+    @cached_property
+    def arguments(self) -> tuple[Any, ...]:
+        return ball_arguments(self.case, self.blur)
+
+    @cached_property
+    def balls(self) -> Array:
+        return entrywise(ball, self.actual)
+
+
+Model = Callable[[Observation], Pair]
+
+
+def fits(model: Model, observations: Sequence[Observation]) -> bool:
+    witnesses = 0
+    for seen in observations:
+        try:
+            pair = model(seen)
+        except ValueError:  # the formula needs other shapes, so it cannot explain a wrong value
+            pair = None
+        if pair is None or [A.shape for A in pair] != [A.shape for A in seen.arguments[1:3]]:
+            if seen.departures:
+                return False
+            continue
+        predicted = flat(pair) * seen.blur
+        if not _allows(predicted, seen):
+            return False
+        witnesses += _is_sharp(predicted, seen)
+    return witnesses >= min(_WITNESSES, sum(bool(seen.departures) for seen in observations))
+
+
+def _allows(predicted: Array, seen: Observation) -> bool:
+    # A formula that blows up, or sinks to nothing, may leave the range of the target's floats.
+    reach = 1e18 if seen.precision == FLOAT32 else 1e150
+    if not all(x.is_zero() or 1 / reach**2 < x.abs_upper() < reach for x in predicted):
+        return True
+    return all(p.contains(x) for p, x in zip(predicted, seen.balls, strict=True))
+
+
+def _is_sharp(predicted: Array, seen: Observation) -> bool:
+    """Whether the prediction holds, and pins down the departure from the right answer to 2%."""
+    if not seen.departures or not all(map(arb.contains, predicted, seen.balls)):
+        return False
+    worst = seen.departures[0]
+    departure = abs(seen.balls[worst] - ball(seen.expected.values[worst]))
+    size = max(x.abs_upper() for x in seen.balls)
+    return predicted[worst].rad() < departure / 50 and all(x.rad() < size / 50 for x in predicted)

@@ -1,0 +1,123 @@
+"""Naming a mistake, only when its formula accounts for everything that the target returned.
+
+Where none does, the errors themselves may give a clue.
+"""
+
+import statistics
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+import numpy as np
+from flint import ctx
+
+from nmfref.tools.validate.answers.comparison import Expected
+from nmfref.tools.validate.answers.expected import any_guard
+from nmfref.tools.validate.cases.recipes import FLAGS
+from nmfref.tools.validate.diagnosis.evidence import Model, Observation, fits
+from nmfref.tools.validate.diagnosis.mistakes import (
+    Catalogue,
+    Formula,
+    Mistake,
+    derivatives,
+    lee_seung,
+    mwu,
+)
+from nmfref.tools.validate.kinds import FLOAT32, Pair
+
+UNRECOGNISED = "unrecognised"
+_NO_FIT = "No known mistake accounts for all of the results."
+_SINGLE_PRECISION = (
+    "Every result is a float32 number, and is right to float32's precision. If that is meant, "
+    "return float32 arrays or give --float32."
+)
+
+CATALOGUES: dict[str, Catalogue] = {
+    "gradient": derivatives.GRADIENT,
+    "hessian": derivatives.HESSIAN,
+    "step": mwu.STEP,
+    "run": mwu.RUN,
+    "lee-seung": lee_seung.LEE_SEUNG,
+}
+
+
+def diagnose(observations: Sequence[Observation]) -> tuple[str, str]:
+    """The name of the mistake that fits, or UNRECOGNISED, and the advice that goes with it."""
+    ordered = sorted(observations, key=lambda seen: (seen.case.steps, seen.case.size))
+    catalogue = CATALOGUES[ordered[0].case.kind]
+    with ctx.workprec(ordered[0].precision.bits), np.errstate(all="ignore"):
+        failing = [x for x in ordered if x.departures and all(y.is_finite() for y in x.balls)]
+        found: dict[str, str] = {}
+        # A fitted constant can imitate another mistake, so those that have nothing else come last.
+        for name, mistake in sorted(catalogue.items(), key=lambda item: not item[1].ways):
+            if mistake.ways or not found:
+                details = (
+                    text for model, text in _models(mistake, failing) if fits(model, ordered)
+                )
+                if (detail := next(details, None)) is not None:
+                    found[name] = f"{mistake.advice} {detail}".strip()
+        if len(found) == 1:
+            return found.popitem()
+        if found:
+            return UNRECOGNISED, f"{_NO_FIT} These results cannot tell {' from '.join(found)}."
+        if _is_single_precision(ordered):
+            return "single-precision", _SINGLE_PRECISION
+        return UNRECOGNISED, f"{_NO_FIT} {_clue(ordered)}".strip()
+
+
+def _models(mistake: Mistake, failing: list[Observation]) -> Iterator[tuple[Model, str]]:
+    yield from ((partial(_applied, way), "") for way in mistake.ways)
+    if failing:
+        yield from mistake.fitted(failing)
+
+
+def _applied(way: Formula, seen: Observation) -> Pair:
+    guard = [any_guard(seen.case)] if seen.case.kind == "lee-seung" else []
+    return way(*seen.arguments, *guard)
+
+
+def _is_single_precision(observations: Sequence[Observation]) -> bool:
+    """Every result is a float32 number, as accurate as float32 arithmetic would make it."""
+    in_range = [seen for seen in observations if seen.case.fits_float32]
+    return any(seen.departures for seen in in_range) and all(
+        _is_right_in_float32(seen) and all(float(np.float32(x)) == float(x) for x in seen.actual)
+        for seen in in_range
+    )
+
+
+def _clue(observations: Sequence[Observation]) -> str:
+    failing = [seen for seen in observations if seen.departures]
+    flags = {seen.case.flag for seen in failing}
+    if len(flags) == 1 and (flag := flags.pop()):
+        return f"Only the cases that look for this bug fail: {FLAGS[flag]}"
+    failing = [seen for seen in failing if seen.case.fits_float32]
+    if not failing or not all(x.is_finite() for seen in failing for x in seen.balls):
+        return ""
+    if all(map(_is_right_in_float32, failing)):
+        error = statistics.median(map(_relative_error, failing))
+        needed = failing[0].precision.digits or 17
+        return (
+            f"The errors are small, typically {error:.0e} of the largest entry: look for a guard "
+            f"constant, a narrower type, or fewer than {needed} digits printed."
+        )
+    if failing[0].case.kind == "step" and all(map(_is_multiple, failing)):
+        return "Each result is a multiple of the right one, so look at Z."
+    return ""
+
+
+def _is_right_in_float32(seen: Observation) -> bool:
+    if seen.case.kind == "lee-seung":  # its tolerance also allows for a guard, which cannot scale
+        return not seen.departures or _relative_error(seen) < 1e-4
+    wider = seen.expected.tolerances * (FLOAT32.roundoff / seen.precision.roundoff)
+    return not Expected(seen.expected.values, wider).departures(seen.actual)
+
+
+def _relative_error(seen: Observation) -> float:
+    if not all(x.is_finite() for x in seen.balls):
+        return 1.0
+    error, size = (abs(x).max() for x in (seen.actual - seen.expected.values, seen.expected.values))
+    return float(error / size) if error < size else 1.0
+
+
+def _is_multiple(seen: Observation) -> bool:
+    total = sum(seen.actual)
+    return total != 0 and not seen.expected.departures(seen.actual / total)
