@@ -1,0 +1,74 @@
+(** * The trap
+
+    For a positive 3×3 matrix at rank 2, an open set of starts converges to a
+    saddle. That holds for every multiple of the matrix, every C above the
+    threshold, and every 0 < ε ≤ 1/2.
+
+    Read the files of this folder in this order.
+
+    Saddle       the point, and that it is not second-order
+    Landscape    F and its gradient in a thin cone at the point
+    Coordinates  from the simplex to that cone, and back
+    Vicinity     the cone on the simplex, and its estimates
+    Step         a step keeps the cone, and each orbit in it converges
+    Start        the cone is open and not empty
+
+    Continuity and Capture hold the analysis, and know nothing of NMF. *)
+
+From NMF Require Import Trap.Step Trap.Start Dynamics.Algorithm.
+
+Lemma multiple_positive c : 0 < c -> positive_matrix s3 (fun i j => c * V0 i j).
+Proof.
+  intros ? i j row%in_range col%in_range. each row; each col; write_out; lra.
+Qed.
+
+(** The threshold of [V0] is 33.04. *)
+Lemma above_33 c C : 0 < c -> threshold s3 (fun i j => c * V0 i j) < C -> 33 <= C / sqrt c.
+Proof.
+  intros pos above. pose proof (sqrt_lt_R0 c pos).
+  assert (33 * sqrt c <= C); [|apply (Rmult_le_reg_r (sqrt c)); field_simplify; lra].
+  eapply Rle_trans; [|apply Rlt_le, above]. unfold threshold.
+  assert (size : 22.7 * c <= norm s3 (fun i j => c * V0 i j)).
+  { rewrite <- (sqrt_pow2 (22.7 * c)) by lra. apply sqrt_le_1_alt. write_out. nra. }
+  replace (INR _ * INR _) with (3 ^ 2) by (simpl; ring).
+  rewrite sqrt_pow2 by lra. apply le_of_squares.
+  - repeat apply Rmult_le_pos; auto using sqrt_pos, pos_INR. lra.
+  - rewrite !Rpow_mult_distr, !pow2_sqrt by lra. simpl INR. lra.
+Qed.
+
+Theorem trap c C eps :
+  let s := Shape 3 3 2 in
+  let V i j := c * nth j (nth i [[1; 2; 8]; [13; 1; 3]; [11; 12; 2]] []) 0 in
+  0 < c -> threshold s V < C -> 0 < eps <= 1 / 2 ->
+  open_set_of_starts (entries s) (fun x => exists p,
+    converges (entries s) (orbit (rescaled s V C) eps x) p /\
+    F s V (scale C p) = 57 * c ^ 2 /\
+    first_order (nmf s V) (scale C p) /\
+    ~ second_order (nmf s V) (scale C p)).
+Proof.
+  intros s V pos above small. subst s.
+  pose proof (above_33 c C pos above) as large. pose proof (C_positive above).
+  pose proof (sqrt_lt_R0 c pos). set (K := C / sqrt c) in *.
+  assert (units : c = C ^ 2 / K ^ 2).
+  { rewrite <- (pow2_sqrt c) at 1 by lra. unfold K. field. lra. }
+  assert (safe : safe_step (rescaled s3 V C) (1 / 2) 2 eps).
+  { apply rescaled_safe; [repeat split; simpl; lia | | easy..].
+    intros i j ? ?. now apply Rlt_le, multiple_positive. }
+  clearbody K. replace (rescaled s3 V C) with (rescaled s3 V0 K) in *.
+  2: { unfold rescaled, V, V0, table. f_equal. extensionality i. extensionality j.
+       rewrite units. field. lra. }
+  apply (cone_is_open_set K large).
+  apply (around_weaken _ _ _ _ (cone_is_trapped K _ eps (scaling_fits K large) safe small)).
+  intros x trapped (p & limit & chart & on_curve)%trapped. exists p.
+  pose (tau k := C * p (W k k)). destruct (chart).
+  assert (0 < tau 0%nat /\ 0 < tau 1%nat) as [? ?] by (unfold tau; nra).
+  assert (rescaling : forall e, In e E3 ->
+    scale C p e = match e with W _ k => tau k | H k _ => c / tau k end * saddle e).
+  { intros e member. unfold scale, tau. rewrite (entry_deviation K) with (e := e) by (easy || lra).
+    unfold moved. rewrite on_curve, units by easy.
+    each member; cbn [weight]; field; lra. }
+  split; [easy|]. split; [|split].
+  - now apply (saddle_value c tau).
+  - now apply (saddle_first_order c tau).
+  - now apply (saddle_not_second_order c tau).
+Qed.
