@@ -6,8 +6,8 @@ from itertools import product
 import numpy as np
 import pytest
 
-from nmfref.landscape.proofs import exact
-from nmfref.landscape.proofs.exact import ExactPoint, to_flint, to_fractions
+from nmfref.landscape import exact
+from nmfref.landscape.exact import ExactPoint, to_flint, to_fractions
 from nmfsym import copositivity, stationarity
 from support.certify import exact_F, exactly
 

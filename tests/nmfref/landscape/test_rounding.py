@@ -6,8 +6,8 @@ from itertools import product
 import numpy as np
 import pytest
 
+from nmfref.landscape.objective import rounding
 from nmfref.landscape.objective.gram import GramPoint as Point
-from nmfref.landscape.proofs import rounding
 from support.certify import exact_F, exactly
 
 u = Fraction(1, 2**53)

@@ -168,7 +168,7 @@ def _descend(point: Point, cone: Cone, d: Array) -> Array:
 
 def _decide(on_support: Hessian, cone: Cone, most: int) -> Curvature:
     """Eliminate the support, and test what is left on the degenerate zeros for copositivity."""
-    from nmfref.landscape.proofs.exact import copositive
+    from nmfref.landscape.exact import copositive
 
     point, places = on_support.point, np.argwhere(cone.degenerate)
     doubt = Curvature(

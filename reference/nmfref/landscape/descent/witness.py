@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from nmfref.landscape.frame import Frame
+from nmfref.landscape.objective import rounding
 from nmfref.landscape.pairs import Witness
 from nmfref.landscape.point import Array, Mask, Point, norm
-from nmfref.landscape.proofs import rounding
 
 SWEEPS = 20
 

@@ -1,5 +1,4 @@
-"""What is proved about the user's exact input.
+"""What is proved about the user's exact input, in balls.
 
-`rounding` bounds the errors of floats, and `exact` works in rationals. `krawczyk` proves a local
-minimum with the derivatives in `balls`. `svd` is a lower bound on F.
+`krawczyk` proves a local minimum with the derivatives in `balls`. `svd` is a lower bound on F.
 """

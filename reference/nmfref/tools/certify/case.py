@@ -8,8 +8,8 @@ from nmfref.ground.report import Progress, Rigor
 from nmfref.landscape.components import without_negligible
 from nmfref.landscape.descent.witness import Challenger, relative_error
 from nmfref.landscape.frame import Frame, balance
+from nmfref.landscape.objective.rounding import underflow_in_frame
 from nmfref.landscape.point import Point
-from nmfref.landscape.proofs.rounding import underflow_in_frame
 from nmfref.tools.certify.certificate import Certificate, Verdict
 from nmfref.tools.certify.diagnosis import Diagnosis, diagnose
 from nmfref.tools.certify.inputs import FLOAT64_TOLERANCE, Inputs

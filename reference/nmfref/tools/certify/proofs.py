@@ -6,10 +6,10 @@ import numpy as np
 from flint import arb, ctx, fmpq
 
 from nmfref.landscape.descent import witness
+from nmfref.landscape.exact import ExactPoint, to_fractions
+from nmfref.landscape.objective import rounding
 from nmfref.landscape.pairs import Witness
 from nmfref.landscape.point import RESIDUAL_NOISE
-from nmfref.landscape.proofs import rounding
-from nmfref.landscape.proofs.exact import ExactPoint, to_fractions
 from nmfref.landscape.proofs.krawczyk import Unproved
 from nmfref.tools.certify import interval, numerical
 from nmfref.tools.certify.case import Case

@@ -10,11 +10,13 @@ from flint import arb, arb_mat
 from mpmath import MPContext
 
 from nmfref import certify
+from nmfref.landscape import exact
 from nmfref.landscape.curvature.schur import Schur
 from nmfref.landscape.descent import newton
 from nmfref.landscape.descent.witness import Challenger
 from nmfref.landscape.frame import balance
-from nmfref.landscape.proofs import balls, exact, krawczyk, rounding
+from nmfref.landscape.objective import rounding
+from nmfref.landscape.proofs import balls, krawczyk
 from nmfref.landscape.proofs.krawczyk import Face, Unproved
 from nmfref.tools.certify import interval
 from nmfref.tools.certify.inputs import read_inputs

@@ -101,7 +101,7 @@ def test_every_route_of_the_quick_verdict_agrees(case, route, monkeypatch):
 
 def test_the_quick_verdict_loads_no_algebra_system():
     program = (
-        "import sys, nmfref, nmfref.landscape.proofs.exact, nmfsym.copositivity\n"
+        "import sys, nmfref, nmfref.landscape.exact, nmfsym.copositivity\n"
         f"found = nmfref.certify(*{[M.tolist() for M in with_islands(3)]}, prove=False)\n"
         "print(found.verdict, sorted({'sympy', 'z3'} & set(sys.modules)))"
     )
