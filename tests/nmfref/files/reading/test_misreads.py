@@ -84,8 +84,8 @@ def test_a_strict_workbook(tmp_path):
     assert (matrix.row_labels, matrix.column_labels) == (("p", "q"), ("a", "b"))
 
 
-def table(index, **options):
-    frame = pd.DataFrame([[5, 2], [3, 4], [9, 1]], index=index, columns=["a", "b"])
+def table(labels, **options):
+    frame = pd.DataFrame([[5, 2], [3, 4], [9, 1]], index=labels, columns=["a", "b"])
     return frame.to_json(orient="table", **options)
 
 

@@ -59,12 +59,11 @@ def _read(source: Source, request: Request) -> InputMatrix:
         header = next(filled, "")
         request.delimiter = request.options.delimiter or _delimiter(header, 1 + a + m)
         names = _cells(header, 1 + a, m, lines.number, request)
-        request.note(
-            f"read it as .gct, with row names under {shown(names[0])}"
-            + f"; left out {counted(a, 'annotation')} of rows ({listed(names[1 : 1 + a])})"
-            * bool(a)
-            + f"; left out {counted(b, 'annotation')} of columns" * bool(b)
-        )
+        request.note(f"read it as .gct, with row names under {shown(names[0])}")
+        if a:
+            request.note(f"left out the annotations of its rows ({listed(names[1 : 1 + a])})")
+        if b:
+            request.note(f"left out {counted(b, 'line')} of annotations under the header")
         entries = Entries(request, range(1 + a, 1 + a + m), request.options.decimal)
         ids: list[str] = []
         for cells in islice(_rows(filled, lines, 1 + a, m, request), b, None):
