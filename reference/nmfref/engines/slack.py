@@ -32,7 +32,7 @@ def balanced_start(U: Any, rank: int, seed: Any) -> tuple[Array, Array]:
 
 
 def with_slack(engine: Engine, W: Array, H: Array) -> State:
-    """The state at a pair of the engine's arrays that sums to less than 1."""
+    """The state at a pair of the engine's arrays that sums to at most 1."""
     with engine.working():
         slack = engine.settled(np.array([1 - W.sum() - H.sum()]))[0]
         return engine.evaluate(W, H)._replace(slack=slack)

@@ -6,7 +6,7 @@ import pytest
 from sklearn.datasets import load_iris
 
 from nmfref import InputError, crosscheck, kkt
-from nmfref.engines import search
+from nmfref.engines import step_rules
 from nmfref.engines.mpmath_step import MpmathEngine
 from nmfref.engines.numpy_step import FloatEngine
 from nmfref.tools.crosscheck import algebra, limits
@@ -63,7 +63,7 @@ def test_an_alternating_step_fails(monkeypatch, cli):
     right = FloatEngine.step
 
     def step(self, state, epsilon):
-        W, _ = right(self, state, epsilon)
+        W, *_ = right(self, state, epsilon)
         return right(self, state._replace(dH=self.evaluate(W, state.H).dH), epsilon)
 
     monkeypatch.setattr(FloatEngine, "step", step)
@@ -147,10 +147,25 @@ def test_a_matrix_needs_a_rank():
         crosscheck(SMALL)
 
 
-def test_a_search_that_raises_f_fails(monkeypatch):
-    right = search.minimise_quartic
-    monkeypatch.setattr(search, "minimise_quartic", lambda c, most: min(most, 3 * right(c, most)))
-    last = crosscheck().checks[-1]
+def test_the_slack_method_passes_every_part(cli):
+    outcome = cli("crosscheck", "5 1 2; 1 4 1; 3 1 6", "-r", 2, "--method", "slack", "--json")
+    assert (outcome.status, outcome.json["method"]) == (0, "slack")
+    assert {check["status"] for check in outcome.json["checks"]} == {"passed"}
+    assert "must be mwu or slack" in cli("crosscheck", "--method", "lee-seung").err
+
+
+def test_an_engine_that_leaves_the_slack_as_it_was_fails(monkeypatch):
+    right = FloatEngine.step
+    monkeypatch.setattr(FloatEngine, "step", lambda *given: (*right(*given)[:2], given[1].slack))
+    assert crosscheck().passed
+    assert "steps-numpy" in ids(crosscheck(method="slack"), "failed")
+
+
+@pytest.mark.parametrize(("method", "rule"), [("mwu", "minimise_quartic"), ("slack", "first_stop")])
+def test_a_step_that_raises_f_fails(monkeypatch, method, rule):
+    right = getattr(step_rules, rule)
+    monkeypatch.setattr(step_rules, rule, lambda c, most: min(most, 3 * right(c, most)))
+    last = crosscheck(method=method).checks[-1]
     assert (last.status, last.detail[:6]) == ("failed", "F rose")
 
 

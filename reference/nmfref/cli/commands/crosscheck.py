@@ -19,6 +19,9 @@ def crosscheck(
     rank: OptionalRank = None,
     digits: Annotated[int, typer.Option(help="The precision of the mpmath run.")] = 50,
     seed: Seed = 0,
+    method: Annotated[
+        str, typer.Option(metavar="NAME", help="mwu (Algorithm 1), or slack with its damped step.")
+    ] = "mwu",
     as_json: Json = False,
 ) -> None:
     """Check that exact algebra, a high-precision run and a float run agree.
@@ -29,5 +32,7 @@ def crosscheck(
 
     V = None if matrix is None else load(matrix, "V")
     with progress_bar() as progress:
-        result = nmfref.crosscheck(V, rank, digits=digits, seed=seed, progress=progress)
+        result = nmfref.crosscheck(
+            V, rank, digits=digits, seed=seed, method=method, progress=progress
+        )
     finish(result, as_json)

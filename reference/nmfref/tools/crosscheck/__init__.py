@@ -31,12 +31,13 @@ def crosscheck(
     *,
     digits: int = 50,
     seed: int = 0,
+    method: str = "mwu",
     progress: Progress | None = None,
 ) -> CrossCheck:
     """Check that the algebra, the high-precision run and the float run agree on one instance.
 
     Without V it is [1 2; 3 4], at rank 1 unless another is given. A part that the instance is too
-    large for is skipped, with the reason.
+    large for is skipped, with the reason. `method` is "mwu", or "slack" with its damped step.
 
     >>> crosscheck().passed
     True
@@ -45,11 +46,15 @@ def crosscheck(
         raise InputError("a matrix needs its rank too (--rank)")
     problem = as_problem(DEFAULT_V if V is None else V, DEFAULT_RANK if rank is None else rank)
     digits, seed = whole_number(digits, "digits", 1, MAX_DIGITS), whole_number(seed, "the seed", 0)
-    checks = tuple(_checks(problem, digits, seed, progress))
-    return CrossCheck(problem.V.shape, problem.rank, digits, seed, checks)
+    if method not in ("mwu", "slack"):
+        raise InputError(f"the method must be mwu or slack, not {method!r}")
+    checks = tuple(_checks(problem, digits, seed, method == "slack", progress))
+    return CrossCheck(problem.V.shape, problem.rank, digits, seed, checks, method)
 
 
-def _checks(problem: Problem, digits: int, seed: int, progress: Progress | None) -> Iterator[Check]:
+def _checks(
+    problem: Problem, digits: int, seed: int, slack: bool, progress: Progress | None
+) -> Iterator[Check]:
     n, m, r = shape = problem.shape
     if progress:
         progress("deriving the formulas", 0, 1)
@@ -63,17 +68,17 @@ def _checks(problem: Problem, digits: int, seed: int, progress: Progress | None)
         return
     U = problem.dense_U()
     floats, precise = FloatEngine(U), MpmathEngine(U, digits)
-    yield from engine_checks(U, shape, {"mpmath": precise, "NumPy": floats}, seed)
+    yield from engine_checks(U, shape, {"mpmath": precise, "NumPy": floats}, seed, slack)
     check, exact = _enumerate(problem, progress)
     yield check
     if not problem.largest:
         yield skipped("limits", "limits of the runs", "V is 0, so C is 0 and nothing is run")
         return
-    limits = Limits(problem, floats, precise, exact)
+    limits = Limits(problem, floats, precise, exact, slack)
     for number in range(1, STARTS + 1):
         try:
             yield from limits.checks(number, seed, progress)
-        except StepError as error:  # a searched step keeps the simplex and lowers F
+        except StepError as error:  # either rule keeps the simplex and lowers F
             name = f"random start {number}"
             yield Check(f"limit-{number}", name, "failed", "numerical", str(error))
 

@@ -15,6 +15,7 @@ import sympy
 
 from nmfref.engines.engine import Array, Engine
 from nmfref.engines.mwu import SAFE, constant_steps
+from nmfref.engines.slack import with_slack
 from nmfref.ground.matrix import Floats
 from nmfref.ground.numbers import to_fraction
 from nmfref.ground.problem import random_start
@@ -56,10 +57,12 @@ def formula_checks(shape: Shape) -> Iterator[Check]:
 
 
 def engine_checks(
-    U: Floats, shape: Shape, engines: Mapping[str, Engine], seed: int
+    U: Floats, shape: Shape, engines: Mapping[str, Engine], seed: int, slack: bool = False
 ) -> Iterator[Check]:
     """Each engine against the algebra or, where that is out of reach, NumPy against mpmath."""
     W, H = _grid_point(shape, seed)
+    if slack:  # the exact step never uses the sum of the entries, so it serves as it is
+        W, H = W / 2, H / 2
     truth: tuple[Array, Array]
     if too_large_to_derive(*shape):
         judge, engines = "mpmath", dict(engines)
@@ -108,7 +111,8 @@ def _grid_point(shape: Shape, seed: int) -> tuple[Floats, Floats]:
 
 
 def _computed(engine: Engine, W: Floats, H: Floats) -> tuple[Any, list[Any]]:
-    states = constant_steps(engine, engine.evaluate(engine.array(W), engine.array(H)), SAFE)
+    # On the grid the slack is exact, and for Algorithm 1 it is 0.
+    states = constant_steps(engine, with_slack(engine, engine.array(W), engine.array(H)), SAFE)
     first, *later = (next(states) for _ in range(STEPS + 1))
     return _as_fractions((first.dW, first.dH)), [_as_fractions((s.W, s.H)) for s in later]
 

@@ -6,7 +6,8 @@ from fractions import Fraction
 
 from nmfref.engines.driver import Run, drive
 from nmfref.engines.engine import Engine, State, StepError, on_simplex
-from nmfref.engines.mwu import searched_steps
+from nmfref.engines.mwu import damped_steps, searched_steps
+from nmfref.engines.slack import balanced_start, with_slack
 from nmfref.ground.numbers import to_fraction
 from nmfref.ground.problem import Problem, random_start
 from nmfref.ground.report import Progress
@@ -30,16 +31,17 @@ class Limits:
     floats: Engine
     precise: Engine
     exact: KKTResult | None
+    slack: bool
 
     def checks(self, number: int, seed: int, progress: Progress | None) -> Iterator[Check]:
         n, m, r = self.problem.shape
-        start = random_start(self.problem.shape, [seed, number])
         steps = min(MAX_STEPS, FLOAT_BUDGET // (FLOAT_OVERHEAD + n * m * r))
-        first = on_simplex(self.floats, *start)
+        first = self._start(self.floats, [seed, number])
         fast = _run(self.floats, first, min(steps, SHORT_RUN), progress)
         if fast.status == "out-of-steps" and steps > SHORT_RUN and not self._is_creeping(fast):
             fast = _run(self.floats, first, steps, progress)
         there = self.precise.evaluate(*map(self.precise.array, fast.state[:2]))
+        there = there._replace(slack=self.precise.number(fast.state.slack))
         if self.exact is None:
             yield self._compare(number, fast, there)
             return
@@ -47,12 +49,18 @@ class Limits:
         name, id = f"random start {number}: mpmath's limit", f"limit-{number}-mpmath"
         affordable = MPMATH_BUDGET // (MPMATH_OVERHEAD + n * m * r)
         if fast.status == "converged" and fast.last.step <= affordable:
-            first = on_simplex(self.precise, *start)
+            first = self._start(self.precise, [seed, number])
             yield self._match(name, id, _run(self.precise, first, 2 * affordable, progress))
         else:
             run = _run(self.precise, there, LAST_STEPS, progress, tol=0)
             check = self._match(name, id, run)
             yield replace(check, detail=f"{check.detail}, resumed from NumPy's")
+
+    def _start(self, engine: Engine, seed: list[int]) -> State:
+        if not self.slack:
+            return on_simplex(engine, *random_start(self.problem.shape, seed))
+        pair = balanced_start(self.floats.U, self.problem.rank, seed)
+        return with_slack(engine, *map(engine.array, pair))
 
     def _is_creeping(self, run: Run) -> bool:
         """Is the run at a family, and closing in like 1/t? More steps would then add little."""
@@ -108,7 +116,8 @@ class Limits:
 def _run(
     engine: Engine, start: State, steps: int, progress: Progress | None, tol: float = TOL
 ) -> Run:
-    run = drive(engine, searched_steps(engine, start), steps, tol, progress=progress)
+    states = (damped_steps if start.slack else searched_steps)(engine, start)
+    run = drive(engine, states, steps, tol, on_simplex=not start.slack, progress=progress)
     if run.rises:
         raise StepError(f"F rose on step {run.first_rise}")
     return replace(run, status="converged") if run.last.kkt_residual <= TOL else run

@@ -64,6 +64,7 @@ class CrossCheck(Report):
     digits: int
     seed: int
     checks: tuple[Check, ...]
+    method: str = "mwu"
 
     @property
     def passed(self) -> bool:
@@ -80,6 +81,7 @@ class CrossCheck(Report):
             "format": 1,
             "passed": self.passed,
             "checks": checks,
+            "method": self.method,
             "shape": list(self.shape),
             **settings,
         }
@@ -90,7 +92,7 @@ class CrossCheck(Report):
             f"Minimising F = ‖V − WH‖² for a {n}×{m} matrix V at rank {self.rank}, three ways:\n"
             f"by exact algebra, in mpmath at {self.digits} digits (and {GUARD_DIGITS} to spare), "
             "and in NumPy floats."
-        )
+        ) + "\nThe steps and the runs are those of the slack method." * (self.method == "slack")
         rows = [(c.name, c.status, c.rigor or "", c.finding) for c in self.checks]
         counts = tally(check.status for check in self.checks)
         word = {HOLDS: "They agree", FAILS: "They DISAGREE", UNDECIDED: "Undecided"}
