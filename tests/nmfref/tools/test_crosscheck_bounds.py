@@ -60,7 +60,7 @@ class Spoilt(MpmathEngine):
         self.roundoff, self.errors, self.last_step = 2.0**-53, gradient, last_step
         self.points = []
 
-    def evaluate(self, W, H):
+    def evaluate(self, W, H, UHt=None):
         self.points.append((fractions(W), fractions(H)))
         if len(self.points) == 4:
             H = H * (1 + self.real(self.last_step * self.roundoff))
