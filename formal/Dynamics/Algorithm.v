@@ -3,7 +3,8 @@
     The general theory, applied to NMF above the threshold with 0 < ε ≤ 1/2, and
     carried back from the unit simplex to the units of V. *)
 
-From NMF Require Export Dynamics.Bounds Algebra.Rescaling Reduction.SecondOrder.
+From NMF Require Export Dynamics.Bounds Dynamics.OneLimit.
+From NMF Require Export Algebra.Rescaling Reduction.SecondOrder.
 
 Theorem stationary_is_fixed s V C c x eps : 0 < C -> s_first_order (nmf s V) C c x ->
   normaliser (rescaled s V C) eps (scale (/ C) x) <> 0 ->
@@ -100,6 +101,10 @@ Section Algorithm.
   Theorem algorithm_approaches x : simplex E x ->
     approaches E (orbit f eps x) (fixed_point f eps).
   Proof. exact (orbit_approaches safe x). Qed.
+
+  Theorem algorithm_converges x : simplex E x -> lojasiewicz f ->
+    exists p, converges E (orbit f eps x) p /\ fixed_point f eps p.
+  Proof. apply (orbit_converges _ f (1 / 2) 2); apply safe. Qed.
 
   Theorem algorithm_limit x p : simplex E x -> all_positive E x ->
     converges E (orbit f eps x) p -> exists c, s_first_order (nmf s V) C c (scale C p).

@@ -90,6 +90,10 @@ Section SecondOrder.
     specialize (second _ (flip_on_support s V k x) level). lra.
   Qed.
 
+  Corollary second_order_multiplier c x :
+    s_second_order f C c x -> c = 0 /\ first_order f x.
+  Proof. intros. now apply multiplier_zero, s_second_order_weak. Qed.
+
   (** Adding a multiple of a scaling direction brings any direction of NMF's cone
       to sum 0. It changes neither the zero entries nor the curvature. *)
   Lemma carry_direction x d : s_first_order f C 0 x -> critical_cone f 0 x d ->
@@ -126,7 +130,7 @@ Section SecondOrder.
   Theorem second_order_carries c x : s_second_order f C c x -> second_order f x.
   Proof.
     intros full.
-    destruct (multiplier_zero c x (s_second_order_weak _ _ _ _ full)) as [-> kkt0].
+    destruct (second_order_multiplier c x full) as [-> kkt0].
     destruct full as [first second]. split; [easy|]. intros d cone.
     destruct (carry_direction x d first cone) as (d' & ? & <- & kept).
     apply second; [|easy]. intros e member.

@@ -1,0 +1,62 @@
+(** * The guarantees of our own methods
+
+    These are ours, and not the paper's. They use the terms of Definitions.v and
+    Ours/Rules.v only. All are for exact arithmetic. *)
+
+From NMF Require Ours.Methods.
+From NMF Require Import Definitions Ours.Rules.
+
+(** ** Algorithm 1's constant step, with the slack coordinate *)
+
+Theorem slack : forall s V C,
+  nonempty s -> nonnegative_matrix s V -> threshold s V < C ->
+  let f := with_slack (rescaled s V C) in
+  forall eps x, 0 < eps <= 1 / 2 -> simplex (coords f) x ->
+  descends_at f (eps / 4) (orbit f eps x) /\
+  forall p, all_positive (coords f) x -> converges (coords f) (orbit f eps x) p ->
+    first_order (nmf s V) (scale C (without_slack p)).
+Proof. exact Methods.slack_constant. Qed.
+
+(** ** The damped step *)
+
+Theorem damped_with_slack : forall s V C,
+  nonempty s -> nonnegative_matrix s V -> threshold s V < C ->
+  let f := with_slack (rescaled s V C) in
+  forall eta xs, simplex (coords f) (xs O) -> damped_run f eta xs ->
+  descends_at f (1 / 16) xs /\
+  forall p, all_positive (coords f) (xs O) -> converges (coords f) xs p ->
+    first_order (nmf s V) (scale C (without_slack p)).
+Proof. exact Methods.damped_slack. Qed.
+
+Theorem damped : forall s V C,
+  nonempty s -> nonnegative_matrix s V -> threshold s V < C ->
+  let f := rescaled s V C in
+  forall eta xs, simplex (entries s) (xs O) -> damped_run f eta xs ->
+  descends_at f (1 / 16) xs /\
+  forall p, all_positive (entries s) (xs O) -> converges (entries s) xs p ->
+    (exists c, s_first_order (nmf s V) C c (scale C p)) /\
+    forall k, (k < rank s)%nat -> column_sum s (xs O) k <> row_sum s (xs O) k ->
+      first_order (nmf s V) (scale C p).
+Proof. exact Methods.damped_plain. Qed.
+
+(** ** The line search *)
+
+Theorem search_with_slack : forall s V C,
+  nonempty s -> nonnegative_matrix s V -> threshold s V < C ->
+  let f := with_slack (rescaled s V C) in
+  forall eta xs, simplex (coords f) (xs O) -> search_run f eta xs ->
+  descends_at f (249 / 1000) xs /\
+  forall p, all_positive (coords f) (xs O) -> converges (coords f) xs p ->
+    first_order (nmf s V) (scale C (without_slack p)).
+Proof. exact Methods.search_slack. Qed.
+
+Theorem search : forall s V C,
+  nonempty s -> nonnegative_matrix s V -> threshold s V < C ->
+  let f := rescaled s V C in
+  forall eta xs, simplex (entries s) (xs O) -> search_run f eta xs ->
+  descends_at f (249 / 1000) xs /\
+  forall p, all_positive (entries s) (xs O) -> converges (entries s) xs p ->
+    (exists c, s_first_order (nmf s V) C c (scale C p)) /\
+    forall k, (k < rank s)%nat -> column_sum s (xs O) k <> row_sum s (xs O) k ->
+      first_order (nmf s V) (scale C p).
+Proof. exact Methods.search_plain. Qed.
