@@ -6,7 +6,7 @@
     [fourth_root_pays] finds such a budget. It is Łojasiewicz's argument, for a
     case in which his inequality is known outright. *)
 
-From NMF Require Export Library.Polynomials Trap.Continuity.
+From NMF Require Export Trap.Continuity.
 
 Section Capture.
   Context {I : Type} (E : list I).
@@ -37,7 +37,8 @@ Section Capture.
       { exists (budget (xs O) - xs O e). intros ? [t ->]. unfold opp_seq.
         specialize (budget_nonneg (xs t)). specialize (floor t). lra. }
       exists (l - rest).
-      eapply Un_cv_ext; [|apply (CV_minus _ _ _ _ limit spent)]. intros t. cbv beta. ring. }
+      eapply Un_cv_ext; [|apply (CV_minus _ _ _ _ limit spent)].
+      intros t. cbv beta. ring. }
     exists (fun e => match decide (In e E) with
                      | left member => proj1_sig (each e member)
                      | right _ => 0

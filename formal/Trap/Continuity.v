@@ -1,13 +1,12 @@
 (** * Continuity at a place
 
-    [distance E x y]        the sum of the differences in size between entries
     [around far a P]        [P] holds wherever [far _ a] is small enough
     [continuous far a q]    the real function [q] is continuous at [a]
 
     Every "near enough" of the trap is an [around], and comes from a strict
     inequality between continuous functions: see [around_lt]. *)
 
-From NMF Require Export Library.Limits.
+From NMF Require Export Null.Norms.
 
 Section Place.
   Context {A : Type} (far : A -> A -> R) (a : A).
@@ -131,29 +130,19 @@ Qed.
 (** ** Points *)
 Section Points.
   Context {I : Type} (E : list I).
-  Implicit Types (x y z p : I -> R).
-
-  Definition distance x y := \sum_(e in E) Rabs (x e - y e).
-
-  Lemma entry_le_distance x y e : In e E -> Rabs (x e - y e) <= distance x y.
-  Proof. apply (term_le_sum E (fun e => Rabs (x e - y e))). auto using Rabs_pos. Qed.
+  Local Notation distance := (distance E).
+  Implicit Types (x y p : I -> R).
 
   Lemma distance_same x y : same E x y -> distance x y = 0.
   Proof.
-    intros equal. unfold distance. under.
+    intros equal. apply sum_zero. intros. unfold diff.
     rewrite equal, Rminus_diag_eq by easy. apply Rabs_R0.
-  Qed.
-
-  Lemma distance_triangle x y z : distance x z <= distance x y + distance y z.
-  Proof.
-    unfold distance. gather. under.
-    replace (x e - z e) with ((x e - y e) + (y e - z e)) by ring. apply Rabs_triang.
   Qed.
 
   Lemma continuous_coord p e : In e E -> continuous distance p (fun x => x e).
   Proof.
     intros member gap ?. exists gap. split; [easy|]. intros x ?.
-    pose proof (entry_le_distance x p e member). lra.
+    pose proof (entry_le_distance E x p e member). lra.
   Qed.
 
   Lemma continuous_poly p q : polynomial E q -> continuous distance p q.
@@ -166,7 +155,7 @@ Section Points.
     (forall e, In e E -> continuous far a (fun b => h b e)) ->
     continuous far a (fun b => distance (h b) p).
   Proof.
-    intros. apply continuous_sum. intros.
+    intros. apply continuous_sum. intros. unfold diff.
     apply continuous_abs, continuous_minus; auto using continuous_const.
   Qed.
 
@@ -190,7 +179,7 @@ Section Points.
     assert (rho = (INR (length E) + 1) * share) by (unfold share; field; lra).
     exists share. split; [easy|]. intros x close. apply holds.
     apply Rle_lt_trans with (\sum_(_ in E) share); [|rewrite sum_const; lra].
-    unfold distance. under. now apply Rlt_le, close.
+    apply sum_le. intros. now apply Rlt_le, close.
   Qed.
 
   Lemma continuous_limit q xs p :

@@ -11,6 +11,8 @@
     [excess D]    F - 57 at the moved point
     [slope D]     the gradient of F there
     [narrow D]    [D] is short, and in that thin cone about the ray
+    [wall]        the cone's bound on (F - 57) / u^2
+    [lining]      a lower one, met wherever the support's gradient is negligible
 
     The powers of 10 are chosen with room to spare, and mean nothing more. *)
 
@@ -19,7 +21,7 @@ From NMF Require Export Trap.Saddle Trap.Continuity.
 Definition moved (D : point) : point := fun e => saddle e + D e.
 Definition excess D := F s3 V0 (moved D) - 57.
 Definition slope D := dF s3 V0 (moved D).
-Definition size (D : point) := \sum_(e in E3) Rabs (D e).
+Definition size : point -> R := norm1 E3.
 
 Notation tiny := (/ 10 ^ 20).
 Notation lining := (55 / 48 + 1 / 10 ^ 12).
@@ -37,9 +39,6 @@ Record narrow (D : point) := {
   low : excess D < wall * D slow ^ 2 }.
 
 (** ** Bounding a polynomial term by term *)
-
-Lemma abs_plus_le a b A B : Rabs a <= A -> Rabs b <= B -> Rabs (a + b) <= A + B.
-Proof. pose proof (Rabs_triang a b). lra. Qed.
 
 Lemma abs_minus_le a b A B : Rabs a <= A -> Rabs b <= B -> Rabs (a - b) <= A + B.
 Proof. intros. apply abs_plus_le; now rewrite ?Rabs_Ropp. Qed.
@@ -87,7 +86,7 @@ Section Narrow.
   Let forms_within b := Forall (fun z => - b <= z <= b) forms.
 
   Local Lemma entry_le_size e : In e E3 -> Rabs (D e) <= M.
-  Proof. apply (term_le_sum E3 (fun e => Rabs (D e))). auto using Rabs_pos. Qed.
+  Proof. apply entry_le_norm1. Qed.
 
   Let slow_le_size : 0 < u <= M.
   Proof.
@@ -161,11 +160,12 @@ Section Narrow.
   Lemma size_le_slow : M <= 16 * u.
   Proof.
     use_forms. destruct (pinned D in_cone).
-    assert (ray : M <= \sum_(e in E3)
-      (factors [[0; 0]; [0; 0]; [1.4; 0.4]] [[0; 1.3; 5]; [2.2; 3.9; 1]] e * u + M / 1000)).
-    { unfold size at 1. apply sum_le. intros e member.
+    pose (rate := factors [[0; 0]; [0; 0]; [1.4; 0.4]] [[0; 1.3; 5]; [2.2; 3.9; 1]]).
+    assert (ray : M <= \sum_(e in E3) (rate e * u + M / 1000)).
+    { apply sum_le. intros e member.
       pose proof (rivals_small D in_cone e) as rival. apply abs_le_iff.
-      each member; cbn [factors table nth]; try specialize (rival ltac:(auto)); lra. }
+      each member; cbn [rate factors table nth];
+        try specialize (rival ltac:(auto)); lra. }
     revert ray slow_le_size. generalize M. write_out. intros. lra.
   Qed.
 
@@ -210,7 +210,7 @@ Section Narrow.
     { apply (Forall_impl _ (P := fun z => - (u / 10 ^ 7) <= z <= u / 10 ^ 7));
         [intros; nra|].
       destruct (pinned D in_cone) as [pin0 pin1].
-      repeat apply Forall_cons_iff in level as [?%(fun b => b) level].
+      repeat apply Forall_cons_iff in level as [? level].
       cbv -[Rplus Rminus Rmult Rdiv Rinv Ropp IZR pow Rle Rlt size] in * |-.
       rewrite pin0, pin1 in *.
       repeat apply Forall_cons; auto; write_out; lra. }

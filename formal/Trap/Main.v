@@ -12,6 +12,7 @@
     Vicinity     the cone on the simplex, and its estimates
     Step         a step keeps the cone, and each orbit in it converges
     Start        the cone is open and not empty
+    Printed      the Main Theorem and Corollary 1, negated
 
     Continuity and Capture hold the analysis, and know nothing of NMF. *)
 
@@ -23,7 +24,8 @@ Proof.
 Qed.
 
 (** The threshold of [V0] is 33.04. *)
-Lemma above_33 c C : 0 < c -> threshold s3 (fun i j => c * V0 i j) < C -> 33 <= C / sqrt c.
+Lemma above_33 c C :
+  0 < c -> threshold s3 (fun i j => c * V0 i j) < C -> 33 <= C / sqrt c.
 Proof.
   intros pos above. pose proof (sqrt_lt_R0 c pos).
   assert (33 * sqrt c <= C); [|apply (Rmult_le_reg_r (sqrt c)); field_simplify; lra].
@@ -36,6 +38,69 @@ Proof.
   - rewrite !Rpow_mult_distr, !pow2_sqrt by lra. simpl INR. lra.
 Qed.
 
+Lemma open_set_weaken {I} (E : list I) (S S' : (I -> R) -> Prop) :
+  open_set_of_starts E S -> (forall x, S x -> S' x) -> open_set_of_starts E S'.
+Proof. intros (p & rho & ? & ? & ? & ?) ?. exists p, rho. auto 6. Qed.
+
+Section Trap.
+  Variables c C eps : R.
+  Let V : matrix := fun i j => c * V0 i j.
+  Hypotheses (c_pos : 0 < c) (above : threshold s3 V < C) (small : 0 < eps <= 1 / 2).
+
+  (** On the simplex, [V] with [C] is [V0] with [K]. *)
+  Let K := C / sqrt c.
+  Let large : 33 <= K := above_33 c C c_pos above.
+  Let C_pos : 0 < C := C_positive above.
+
+  Local Lemma units : c = C ^ 2 / K ^ 2.
+  Proof.
+    pose proof (sqrt_lt_R0 c c_pos).
+    rewrite <- (pow2_sqrt c) at 1 by lra. unfold K. field. lra.
+  Qed.
+
+  Local Lemma same_iteration : rescaled s3 V C = rescaled s3 V0 K.
+  Proof.
+    unfold rescaled, V. f_equal. extensionality i. extensionality j.
+    rewrite units at 1. field. lra.
+  Qed.
+
+  Definition is_the_saddle (X : point) :=
+    F s3 V X = 57 * c ^ 2 /\ first_order (nmf s3 V) X /\ ~ second_order (nmf s3 V) X.
+
+  Lemma no_deviation y p :
+    charted y -> (forall e, In e E3 -> deviation K y e = 0) -> same E3 p y ->
+    is_the_saddle (scale C p).
+  Proof.
+    intros chart on_curve equal. pose (tau k := C * y (W k k)). destruct (chart).
+    assert (0 < tau 0%nat /\ 0 < tau 1%nat) as [? ?] by (unfold tau; nra).
+    assert (rescaling : forall e, In e E3 ->
+      scale C p e = match e with W _ k => tau k | H k _ => c / tau k end * saddle e).
+    { intros e member. unfold scale, tau.
+      rewrite equal, (entry_deviation K) with (e := e) by (easy || lra).
+      unfold moved. rewrite on_curve by easy.
+      replace c with (C ^ 2 / K ^ 2) by (symmetry; apply units).
+      each member; cbn [weight]; field; lra. }
+    split; [|split].
+    - now apply (saddle_value c tau).
+    - now apply (saddle_first_order c tau).
+    - now apply (saddle_not_second_order c tau).
+  Qed.
+
+  Theorem every_limit_is_the_saddle : open_set_of_starts E3 (fun x =>
+    let tends_to := converges E3 (orbit (rescaled s3 V C) eps x) in
+    (exists p, tends_to p) /\ forall p, tends_to p -> is_the_saddle (scale C p)).
+  Proof.
+    assert (safe : safe_step (rescaled s3 V C) (1 / 2) 2 eps).
+    { apply rescaled_safe; [repeat split; simpl; lia | | easy..].
+      intros i j ? ?. now apply Rlt_le, multiple_positive. }
+    rewrite same_iteration in *. apply (cone_is_open_set K large).
+    eapply around_weaken; [now apply (cone_is_trapped K _ eps (scaling_fits K large))|].
+    intros x trapped (y & limit & chart & on_curve)%trapped.
+    split; [now exists y|]. intros p limit'. apply (no_deviation y); [easy..|].
+    intros e ?. eapply UL_sequence; [now apply limit' | now apply limit].
+  Qed.
+End Trap.
+
 Theorem trap c C eps :
   let s := Shape 3 3 2 in
   let V i j := c * nth j (nth i [[1; 2; 8]; [13; 1; 3]; [11; 12; 2]] []) 0 in
@@ -46,29 +111,7 @@ Theorem trap c C eps :
     first_order (nmf s V) (scale C p) /\
     ~ second_order (nmf s V) (scale C p)).
 Proof.
-  intros s V pos above small. subst s.
-  pose proof (above_33 c C pos above) as large. pose proof (C_positive above).
-  pose proof (sqrt_lt_R0 c pos). set (K := C / sqrt c) in *.
-  assert (units : c = C ^ 2 / K ^ 2).
-  { rewrite <- (pow2_sqrt c) at 1 by lra. unfold K. field. lra. }
-  assert (safe : safe_step (rescaled s3 V C) (1 / 2) 2 eps).
-  { apply rescaled_safe; [repeat split; simpl; lia | | easy..].
-    intros i j ? ?. now apply Rlt_le, multiple_positive. }
-  clearbody K. replace (rescaled s3 V C) with (rescaled s3 V0 K) in *.
-  2: { unfold rescaled, V, V0, table. f_equal. extensionality i. extensionality j.
-       rewrite units. field. lra. }
-  apply (cone_is_open_set K large).
-  apply (around_weaken _ _ _ _ (cone_is_trapped K _ eps (scaling_fits K large) safe small)).
-  intros x trapped (p & limit & chart & on_curve)%trapped. exists p.
-  pose (tau k := C * p (W k k)). destruct (chart).
-  assert (0 < tau 0%nat /\ 0 < tau 1%nat) as [? ?] by (unfold tau; nra).
-  assert (rescaling : forall e, In e E3 ->
-    scale C p e = match e with W _ k => tau k | H k _ => c / tau k end * saddle e).
-  { intros e member. unfold scale, tau. rewrite (entry_deviation K) with (e := e) by (easy || lra).
-    unfold moved. rewrite on_curve, units by easy.
-    each member; cbn [weight]; field; lra. }
-  split; [easy|]. split; [|split].
-  - now apply (saddle_value c tau).
-  - now apply (saddle_first_order c tau).
-  - now apply (saddle_not_second_order c tau).
+  intros s V pos above small.
+  apply (open_set_weaken _ _ _ (every_limit_is_the_saddle c C eps pos above small)).
+  intros x [[p limit] saddle]. exists p. split; [easy | now apply saddle].
 Qed.

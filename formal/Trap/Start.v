@@ -107,7 +107,8 @@ Section Start.
 
   Lemma start_positive : around_0 (fun t => 0 < t -> all_positive E3 (start t)).
   Proof.
-    assert (short : around_0 (fun t => t < 1 / 10)) by (apply around_lt; continuity; lra).
+    assert (short : around_0 (fun t => t < 1 / 10))
+      by (apply around_lt; continuity; lra).
     apply (around_weaken _ _ _ _ (around_and _ _ _ _ scaling_pos short)).
     intros t [? ?] ? e member. apply Rmult_lt_0_compat; [now apply stretch_pos|].
     each member; write_out; nra.
@@ -153,7 +154,8 @@ Section Start.
     intros close. apply (around_pull E3 R_dist 0 start) in close.
     - pose proof (around_and _ _ _ _ start_sum start_positive) as first.
       pose proof (around_and _ _ _ _ start_rivals start_low) as second.
-      destruct (some_positive _ (around_and _ _ _ _ close (around_and _ _ _ _ first second)))
+      pose proof (around_and _ _ _ _ first second) as inside.
+      destruct (some_positive _ (around_and _ _ _ _ close inside))
         as (t & pos & ? & [? positive] & ? & ?).
       exists (start t). repeat split; auto. intros e ?. now apply Rlt_le, positive.
     - intros. unfold start, embed. continuity.

@@ -29,17 +29,20 @@ Section Step.
 
   (** ** What holds on the whole simplex *)
 
-  Local Lemma effective_step x : simplex E3 x -> 4 / 5 * eps <= eps / normaliser f eps x <= 2 / 3.
+  Local Lemma effective_step x : simplex E3 x ->
+    4 / 5 * eps <= eps / normaliser f eps x <= 2 / 3.
   Proof.
     intros ?%(normaliser_bounds safe).
     assert (eps / normaliser f eps x * normaliser f eps x = eps) by (field; lra).
     split; apply (Rmult_le_reg_r (normaliser f eps x)); nra.
   Qed.
 
-  Lemma energy_falls x : simplex E3 x -> energy (T x) <= energy x - eps / 4 * variance f x.
+  Lemma energy_falls x : simplex E3 x ->
+    energy (T x) <= energy x - eps / 4 * variance f x.
   Proof.
     intros inside. pose proof (step_descends safe x inside) as descends.
-    pose proof (variance_nonneg f x (proj1 inside)). pose proof (effective_step x inside).
+    pose proof (variance_nonneg f x (proj1 inside)).
+    pose proof (effective_step x inside).
     set (eta := eps / _) in *.
     assert (eps / 4 <= eta * (1 - eta * 2 / 2)) by nra.
     assert (0 <= eps / 4 * variance f x <= value f x - value f (T x)) by nra.
@@ -70,11 +73,14 @@ Section Step.
   Qed.
 
   Local Lemma base_growth e : In e E3 -> growth e p = 1.
-  Proof. intros. unfold growth. rewrite base_gradient, base_normaliser by easy. field. Qed.
+  Proof.
+    intros. unfold growth. rewrite base_gradient, base_normaliser by easy. field.
+  Qed.
 
   Let growth_continuous e : In e E3 -> continuous (distance E3) p (fun x => growth e x).
   Proof.
-    intros. unfold growth. apply continuous_div; [| |lra]; unfold normaliser; continuity.
+    intros. unfold growth.
+    apply continuous_div; [| |lra]; unfold normaliser; continuity.
     - apply continuous_poly, (poly_grad f); [apply safe | easy].
     - apply continuous_poly, (poly_mean f), safe.
   Qed.
@@ -102,7 +108,8 @@ Section Step.
       assert (spend : eps = gain * (8 * B * 10 ^ 20)) by (unfold gain; field; lra).
       assert (gain * height x ^ 2 <= eps / 4 * variance f x); [|lra].
       clearbody gain. rewrite spend. apply (Rmult_le_compat_l gain) in steep; lra.
-    - apply Rle_trans with (lining * height x ^ 2); [|auto using Rmult_le_compat_r, Rmax_r].
+    - apply Rle_trans with (lining * height x ^ 2);
+        [|auto using Rmult_le_compat_r, Rmax_r].
       pose proof (variance_nonneg f x (proj1 on_simplex)). nra.
   Qed.
 
@@ -123,9 +130,11 @@ Section Step.
   Theorem cone_kept : around_p (fun x => cone x -> cone (T x)).
   Proof.
     destruct energy_gains as (level & lower & gains).
-    assert (steady : around_p (fun x => level < wall * (growth (W 1 1) x * growth slow x) ^ 2)).
+    assert (steady : around_p (fun x =>
+      level < wall * (growth (W 1 1) x * growth slow x) ^ 2)).
     { apply around_lt; continuity. rewrite !base_growth by auto. lra. }
-    apply (around_weaken _ _ _ _ (around_and _ _ _ _ steady (vicinity_around K tau fit))).
+    pose proof (vicinity_around K tau fit) as nearby.
+    apply (around_weaken _ _ _ _ (around_and _ _ _ _ steady nearby)).
     intros x [slowly close] inside. split.
     - apply (step_simplex safe), inside.
     - intros e ?. apply (step_support safe); [apply inside | easy | now apply inside].
@@ -146,7 +155,8 @@ Section Step.
     now apply narrow_excess, (cone_narrow K tau).
   Qed.
 
-  Lemma step_paid x : cone x -> vicinity x -> 0 <= energy (T x) -> paid E3 budget x (T x).
+  Lemma step_paid x : cone x -> vicinity x -> 0 <= energy (T x) ->
+    paid E3 budget x (T x).
   Proof.
     intros inside close next. destruct (inside) as [on_simplex _ _ low].
     pose proof (variance_nonneg f x (proj1 on_simplex)) as spread.
@@ -161,7 +171,8 @@ Section Step.
       apply le_of_squares; [nra|]. rewrite Rpow_mult_distr, square.
       assert (0 <= B * variance f x) by nra. nra. }
     apply (fourth_root_pays _ (energy (T x)) _ (eps / 4)) in steep; try lra.
-    - apply (Rle_trans _ _ _ (step_short x on_simplex)), (Rmult_le_reg_l (eps / 4)); [lra|].
+    - apply (Rle_trans _ _ _ (step_short x on_simplex)).
+      apply (Rmult_le_reg_l (eps / 4)); [lra|].
       apply (Rle_trans _ _ _ steep), Req_le. unfold budget. field. lra.
     - rewrite square. auto using energy_falls.
   Qed.
@@ -185,7 +196,8 @@ Section Step.
       - apply CV_mult, CV_minus; auto using cv_const.
         now apply (CV_shift' (fun t => energy (xs t))). }
     assert (bound : Rabs (deviation K y e) <= 16 * height y).
-    { apply (@Rle_cv_lim (fun t => Rabs (deviation K (xs t) e)) (fun t => 16 * height (xs t))).
+    { apply (@Rle_cv_lim (fun t => Rabs (deviation K (xs t) e))
+                         (fun t => 16 * height (xs t))).
       - intros t. destruct (stays t) as [inside close].
         rewrite height_deviation by (easy || apply close).
         now apply narrow_entries; [apply (cone_narrow K tau)|].
@@ -198,7 +210,8 @@ Section Step.
 
   Local Lemma budget_nonneg x : 0 <= budget x.
   Proof.
-    apply Rmult_le_pos; [apply Rlt_le, Rdiv_lt_0_compat; lra | apply fourth_root_nonneg].
+    apply Rmult_le_pos; [|apply fourth_root_nonneg].
+    apply Rlt_le, Rdiv_lt_0_compat; lra.
   Qed.
 
   Local Lemma budget_continuous : continuous (distance E3) p budget.
@@ -212,7 +225,8 @@ Section Step.
   Local Lemma budget_spent : budget p = 0.
   Proof. unfold budget, fourth_root. rewrite base_energy, !sqrt_0 by easy. ring. Qed.
 
-  Local Lemma one_step : around_p (fun x => cone x -> cone (T x) /\ paid E3 budget x (T x)).
+  Local Lemma one_step :
+    around_p (fun x => cone x -> cone (T x) /\ paid E3 budget x (T x)).
   Proof.
     eapply around_weaken.
     - apply around_and; [apply cone_kept|].

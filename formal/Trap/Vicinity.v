@@ -68,7 +68,8 @@ Section Vicinity.
   Qed.
 
   Local Lemma stretch_ratio e : In e rivals ->
-    stretch K tau e = factors [[0; tau ^ 2]; [3 * tau]] [[tau / 3]] e * stretch K tau slow.
+    stretch K tau e
+    = factors [[0; tau ^ 2]; [3 * tau]] [[tau / 3]] e * stretch K tau slow.
   Proof. intros member. each member; write_out; field; lra. Qed.
 
   Theorem vicinity_around : around (distance E3) base vicinity.
@@ -77,7 +78,7 @@ Section Vicinity.
     repeat apply around_and.
     - apply around_lt; continuity. apply base_charted.
     - apply around_lt; continuity. apply base_charted.
-    - apply around_lt; unfold size; continuity.
+    - apply around_lt; unfold size, norm1; continuity.
       + apply deviation_continuous; auto using base_charted.
       + rewrite sum_zero; [lra|]. intros. unfold base.
         rewrite embed_deviation by easy. apply Rabs_R0.
@@ -105,7 +106,8 @@ Section Vicinity.
 
   Local Lemma at_zeros e : In e (slow :: rivals) -> x e = weight x e * deviation x e.
   Proof.
-    intros member. rewrite (entry_deviation K K_pos x chart e) at 1 by (each member; auto).
+    intros member.
+    rewrite (entry_deviation K K_pos x chart e) at 1 by (each member; auto).
     unfold moved. replace (saddle e) with 0 by now each member. ring.
   Qed.
 
@@ -151,7 +153,8 @@ Section Vicinity.
   Local Lemma entries_bounded e : In e E3 -> 0 <= x e <= 1.
   Proof. apply simplex_bounds, inside. Qed.
 
-  Local Lemma spread_le e : In e E3 -> x e * (grad f x e - mean f x) ^ 2 <= variance f x.
+  Local Lemma spread_le e : In e E3 ->
+    x e * (grad f x e - mean f x) ^ 2 <= variance f x.
   Proof.
     apply (term_le_sum E3 (fun e => x e * (grad f x e - mean f x) ^ 2)).
     intros e' [? _]%entries_bounded. auto using Rmult_le_pos, pow2_ge_0.
