@@ -75,6 +75,13 @@ Section Covers.
   Definition negligible S :=
     forall total, 0 < total -> exists piece size, cover S total piece size.
 
+  Lemma null_subset S S' : null_set_of_starts E S' ->
+    (forall x, simplex E x -> S x -> S' x) -> null_set_of_starts E S.
+  Proof.
+    intros null subset volume (corner & side & ? & ? & ?)%null.
+    exists corner, side. auto 6.
+  Qed.
+
   Theorem negligible_null S : negligible S -> null_set_of_starts E S.
   Proof.
     intros small volume positive.

@@ -1,9 +1,7 @@
 (** * What a grid shows
 
-    - [simplex_cells]: countably many cells of any small diameter cover the
-      simplex. This takes the place of Lindelöf's lemma.
-    - [negligible_preimage]: a map with locally Lipschitz inverses pulls
-      negligible sets back to negligible sets.
+    - [lindelof], [negligible_locally]: to be negligible is a local property,
+      since countably many cells of any small diameter cover the simplex.
     - [negligible_graph]: a Lipschitz graph is negligible.
     - [negligible_boundary]: so is the boundary of the simplex. *)
 
@@ -57,26 +55,48 @@ Section Grid.
       intros e member. pose proof (simplex_bounds E x e inside member). lra.
   Qed.
 
-  (** [T] keeps the simplex, and shrinks short distances by a bounded factor. *)
-  Definition locally_invertible (T : (I -> R) -> I -> R) :=
-    (forall x, simplex E x -> simplex E (T x)) /\
-    exists rho L, 0 < rho /\ 0 < L /\ forall x y, simplex E x -> simplex E y ->
-      distance E x y < rho -> distance E x y <= L * distance E (T x) (T y).
+  Hypothesis dimension : (2 <= length E)%nat.
 
-  Theorem negligible_preimage T S :
-    locally_invertible T -> negligible E S -> negligible E (fun x => S (T x)).
+  (** [leads x p] ties a start [x] to a point [p], such as its limit. Sort the
+      points by their radius and their cell: one point serves for each class. *)
+  Theorem lindelof S (leads : (I -> R) -> (I -> R) -> Prop) :
+    (forall p, simplex E p -> S p -> exists rho, 0 < rho /\
+      negligible E (fun x => exists q, leads x q /\ distance E q p < rho)) ->
+    negligible E (fun x => exists p, simplex E p /\ S p /\ leads x p).
   Proof.
-    intros (keeps & rho & L & radius & factor & apart) small.
-    destruct (simplex_cells rho radius) as (cell & narrow & covered).
-    apply negligible_subset with (fun x => exists c, cell c x /\ S (T x)).
-    - apply negligible_union. intros c.
-      apply (negligible_pullback E T L _ S factor); [| |easy].
-      + intros x ? [_ ?]. auto.
-      + intros x y ? ? [? _] [? _]. eauto.
-    - intros x [c ?]%covered ?. eauto.
+    intros local.
+    set (few p rho :=
+      negligible E (fun x => exists q, leads x q /\ distance E q p < rho)).
+    set (class n (cell : (I -> R) -> Prop) x :=
+      exists p, cell p /\ leads x p /\ few p ((/ 2) ^ n)).
+    apply negligible_subset with (fun x => exists n, class n (simplex E) x).
+    - apply negligible_union. intros n.
+      destruct (simplex_cells ((/ 2) ^ n)) as (cell & narrow & covered);
+        [apply pow_lt; lra|].
+      apply negligible_subset with (fun x => exists c, class n (cell c) x).
+      + apply negligible_union. intros c. apply negligible_inhabited; [easy|].
+        intros _ _ (p & here & _ & small). apply (negligible_subset _ _ _ small).
+        intros x _ (q & ? & ? & _). eauto.
+      + intros x _ (p & [c ?]%covered & ?). now exists c, p.
+    - intros x _ (p & inside & member & ?).
+      destruct (local p inside member) as (rho & radius & small).
+      destruct (pow_lt_1_zero (/ 2) ltac:(abs_lra) rho radius) as [n fine].
+      specialize (fine n (le_n n)). exists n, p. repeat (split; [easy|]).
+      apply (negligible_subset _ _ _ small).
+      intros y _ (q & ? & ?). exists q. split; [easy | abs_lra].
   Qed.
 
-  Hypothesis dimension : (2 <= length E)%nat.
+  Corollary negligible_locally S :
+    (forall p, simplex E p -> S p -> exists rho, 0 < rho /\
+      negligible E (fun x => S x /\ distance E x p < rho)) -> negligible E S.
+  Proof.
+    intros local. eapply negligible_subset.
+    - apply (lindelof S (fun x q => S x /\ x = q)). intros p inside member.
+      destruct (local p inside member) as (rho & ? & small).
+      exists rho. split; [easy|]. apply (negligible_subset _ _ _ small).
+      now intros x _ (? & [? <-] & ?).
+    - intros x ? ?. now exists x.
+  Qed.
 
   (** A set is negligible if a bounded map [pi] embeds it in the coordinates
       [l], one fewer than the dimension of the simplex. *)
@@ -126,12 +146,15 @@ Section Grid.
 
   (** The chords of [S] keep an angle to [v]. Project along [v] until entry [a]
       is 0. The sum determines a second entry [b], and the rest embed [S]. *)
-  Theorem negligible_graph S v a slope : sum E v = 0 -> In a E -> v a <> 0 ->
+  Theorem negligible_graph S v slope :
+    sum E v = 0 -> ~ (forall e, In e E -> v e = 0) ->
     (forall x y s, simplex E x -> simplex E y -> S x -> S y ->
       Rabs s <= slope * distance E (scale s v) (diff x y)) ->
     negligible E S.
   Proof.
-    intros tangent member moves angle.
+    intros tangent nonzero angle.
+    assert (exists a, In a E /\ v a <> 0) as (a & member & moves).
+    { apply NNPP. contradict nonzero. intros e ?. apply NNPP. eauto. }
     destruct (two_coordinates a member) as (b & l & fewer & within & parts).
     set (pi x e := x e + x a * (- / v a * v e)).
     pose proof (norm1_nonneg E v).
@@ -176,9 +199,10 @@ Section Grid.
     assert (at_a : v a = INR (length E) - 1).
     { unfold v, unit_vector. destruct decide; [ring | easy]. }
     pose proof (le_INR _ _ dimension) as two. simpl in two.
-    apply (negligible_graph _ v a 1); [|easy|lra|].
+    apply (negligible_graph _ v 1).
     - unfold v. rewrite <- sum_minus, sum_const.
       rewrite (sum_unit_vector E (fun _ => INR (length E))) by easy. ring.
+    - intros zero. specialize (zero a member). lra.
     - intros x y s _ _ zero zero'.
       pose proof (entry_le_distance E (scale s v) (diff x y) a member) as bound.
       replace (scale s v a - diff x y a) with (s * v a) in bound

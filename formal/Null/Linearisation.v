@@ -1,54 +1,30 @@
 (** * The derivative of the step
 
-    [step_slope]: at a first-order point [p] it is [diag mu - diag p * M] on the
-    directions of sum 0. The matrix [M] is symmetric, and on those directions its
-    form is a positive multiple of the Hessian's.
-    [saddle_repels] follows. *)
+    [step_slope] gives it at any point. At a first-order point [p] it is
+    [diag mu - diag p * coupling] on the directions of sum 0. The coupling is
+    symmetric, and on those directions its form is a positive multiple of the
+    Hessian's. [saddle_repels] follows. *)
 
 From NMF Require Export Dynamics.ConstantStep Null.Repelling.
 
-(** A polynomial's gradient is a strict derivative. *)
-Lemma polynomial_slope {I} (E : list I) p q g : NoDup E -> simplex E p ->
-  polynomial E q -> has_gradient E q p g -> slope E p q (dot E g).
-Proof.
-  intros distinct inside poly gradient.
-  enough (exists g', has_gradient E q p g' /\ slope E p q (dot E g'))
-    as (g' & gradient' & strict).
-  { apply (slope_ext _ _ _ _ _ _ strict); [easy|]. intros z _.
-    apply sum_ext. intros e member. f_equal. now apply (gradient_unique E q p). }
-  clear g gradient. unfold dot.
-  induction poly as [c|e member|a b _ (g & ? & ?) _ (g' & ? & ?)
-                               |a b _ (g & ? & ?) _ (g' & ? & ?)];
-    eexists; split.
-  - apply gradient_const.
-  - apply (slope_ext _ _ _ _ _ _ (slope_const E p c)); [easy|]. intros. sums.
-  - now apply gradient_coord.
-  - apply (slope_ext _ _ _ _ _ _ (slope_entry E p e member)); [easy|]. intros z _.
-    rewrite <- (sum_unit_vector E z e) by easy. sums.
-  - apply gradient_plus; eassumption.
-  - eapply slope_ext; [eapply (slope_plus E p a _ b); eassumption | easy |].
-    intros. cbv beta. sums.
-  - apply gradient_mult; eassumption.
-  - eapply slope_ext; [eapply (slope_mult E p inside a _ b); eassumption | easy |].
-    intros. cbv beta. sums.
-Qed.
+Definition mean_gradient {I} (f : objective I) x j :=
+  grad f x j + \sum_(e in coords f) x e * hess f x e j.
 
 Section Linearisation.
   Context {I} {f : objective I} {G M eps : R} (safe : safe_step f G M eps).
   Local Notation E := (coords f).
   Context (p : I -> R) (inside : simplex E p).
-  Hypothesis first : kkt f (mean f p) p.
 
   Let Z := normaliser f eps p.
   Let mu e := (1 - eps * grad f p e) / Z.
-  (** The gradient of the mean. *)
-  Let k j := grad f p j + \sum_(e in E) p e * hess f p e j.
+  Let k := mean_gradient f p.
   Let coupling e j := eps / Z * (hess f p e j - k j - k e).
 
   Lemma Z_positive : 0 < Z.
   Proof. pose proof (normaliser_bounds safe p inside). unfold Z. lra. Qed.
 
-  Lemma grad_slope e : In e E -> slope E p (fun x => grad f x e) (dot E (hess f p e)).
+  Lemma grad_slope e : In e E ->
+    slope E p (fun x => grad f x e) (dot E (hess f p e)).
   Proof.
     intros member. destruct safe as [smooth _].
     apply polynomial_slope; auto using poly_grad; now apply smooth.
@@ -61,7 +37,7 @@ Section Linearisation.
       apply (slope_mult E p inside);
         [apply (slope_entry E p e member) | apply (grad_slope e member)].
     - easy.
-    - intros z _. unfold dot, k. cbv beta.
+    - intros z _. unfold dot, k, mean_gradient. cbv beta.
       rewrite (sum_ext _ _ _ (fun j _ => Rmult_plus_distr_r _ _ (z j))).
       rewrite <- !sum_plus, Rplus_comm. f_equal.
       erewrite sum_ext by (intros; apply sum_mult_r). rewrite sum_swap. sums.
@@ -77,17 +53,9 @@ Section Linearisation.
     - intros. cbv beta. ring.
   Qed.
 
-  Lemma coupling_times z e : sum E z = 0 ->
-    \sum_(j in E) coupling e j * z j = eps / Z * (dot E (hess f p e) z - dot E k z).
-  Proof.
-    intros tangent.
-    transitivity (eps / Z * (dot E (hess f p e) z - dot E k z - k e * sum E z)).
-    - unfold dot, coupling. sums.
-    - rewrite tangent. ring.
-  Qed.
-
   Lemma step_slope e : In e E -> slope E p (fun x => step f eps x e)
-    (fun z => mu e * z e - p e * \sum_(j in E) coupling e j * z j).
+    (fun z => mu e * z e
+              - eps / Z * p e * (dot E (hess f p e) z - mu e * dot E k z)).
   Proof.
     intros member. pose proof Z_positive. eapply slope_ext.
     - eapply (slope_mult E p inside).
@@ -98,14 +66,31 @@ Section Linearisation.
         * intros x. apply (normaliser_bounds safe).
         * apply complement_slope, mean_slope.
     - easy.
-    - intros z tangent. cbv beta. rewrite coupling_times by easy. unfold mu.
-      destruct (first e member) as ([positive|<-] & equal & _).
-      + rewrite (equal positive). unfold Z, normaliser in *. field. lra.
-      + fold Z. field. lra.
+    - intros z _. cbv beta. fold Z. unfold mu. field. lra.
+  Qed.
+
+  (** ** At a first-order point *)
+
+  Hypothesis first : kkt f (mean f p) p.
+
+  Lemma mu_on_support e : In e E -> 0 < p e -> mu e = 1.
+  Proof.
+    intros (_ & equal & _)%first positive. pose proof Z_positive.
+    unfold mu. rewrite (equal positive). unfold Z, normaliser in *. field. lra.
+  Qed.
+
+  Lemma coupling_times z e : sum E z = 0 ->
+    \sum_(j in E) coupling e j * z j = eps / Z * (dot E (hess f p e) z - dot E k z).
+  Proof.
+    intros tangent.
+    transitivity (eps / Z * (dot E (hess f p e) z - dot E k z - k e * sum E z)).
+    - unfold dot, coupling. sums.
+    - rewrite tangent. ring.
   Qed.
 
   Lemma coupling_form v : sum E v = 0 ->
-    \sum_(e in E) \sum_(j in E) v e * coupling e j * v j = eps / Z * curvature f p v.
+    \sum_(e in E) \sum_(j in E) v e * coupling e j * v j
+    = eps / Z * curvature f p v.
   Proof.
     intros tangent.
     transitivity (\sum_(e in E) v e * \sum_(j in E) coupling e j * v j); [sums|].
@@ -123,11 +108,13 @@ Section Linearisation.
     intros dimension supported tangent negative. pose proof Z_positive.
     apply (staying_negligible E (step f eps) p mu v coupling); trivial.
     - apply (step_simplex safe).
-    - apply step_slope.
+    - intros e member. apply (slope_ext _ _ _ _ _ _ (step_slope e member)); [easy|].
+      intros z ?. rewrite coupling_times by easy.
+      destruct (proj1 inside e member) as [?|<-];
+        [rewrite mu_on_support by easy|]; ring.
     - intros e j ? ?. unfold coupling.
       rewrite (hess_symmetric f (proj1 safe) p e j) by easy. ring.
-    - intros e (_ & equal & _)%first positive. unfold mu. rewrite (equal positive).
-      unfold Z, normaliser in *. field. lra.
+    - apply mu_on_support.
     - rewrite coupling_form by easy.
       assert (0 < eps / Z) by apply (safe_size safe p inside). nra.
   Qed.

@@ -9,9 +9,6 @@ From NMF Require Export Library.Polynomials.
 (** Linear arithmetic with absolute values. *)
 Ltac abs_lra := unfold Rabs in *; repeat destruct Rcase_abs; lra.
 
-Lemma abs_scale_le c a A : 0 <= c -> Rabs a <= A -> Rabs (c * a) <= c * A.
-Proof. intros. apply abs_mult_le; [abs_lra | easy]. Qed.
-
 Lemma abs_plus_le a b A B : Rabs a <= A -> Rabs b <= B -> Rabs (a + b) <= A + B.
 Proof. intros. pose proof (Rabs_triang a b). lra. Qed.
 
@@ -104,9 +101,6 @@ Section Norms.
   Qed.
 
   (** ** On the simplex *)
-
-  Lemma simplex_norm1 x : simplex E x -> norm1 x = 1.
-  Proof. intros [nonneg <-]. apply sum_ext. auto using Rabs_pos_eq. Qed.
 
   Lemma simplex_diff x y : simplex E x -> simplex E y -> sum E (diff x y) = 0.
   Proof. intros [_ ?] [_ ?]. unfold diff. rewrite <- sum_minus. lra. Qed.

@@ -126,7 +126,8 @@ Section Boxes.
       intros j. specialize (ordered b j). lra.
     - (* The slice at t is a cube of one dimension fewer. *)
       intros t range.
-      destruct (IH (fun b => w b * indicator (low b e) (high b e) t) c) as [N slice].
+      destruct (IH (fun b => w b * indicator (low b e) (high b e) t) c)
+        as [N slice].
       + intros b. apply Rmult_le_pos; [easy | interval_lra].
       + intros u inside. destruct (covered (update u e t)) as [N heavy].
         { intros j [<-|?]; [now rewrite update_same|].
@@ -156,7 +157,8 @@ Section Boxes.
   Qed.
 
   (** Closed boxes that cover a cube have at least its volume. *)
-  Theorem cube_volume (corner sides : nat -> I -> R) (start : I -> R) side l volume :
+  Theorem cube_volume (corner sides : nat -> I -> R) (start : I -> R)
+      side l volume :
     0 <= side -> NoDup l -> (forall b e, 0 <= sides b e) ->
     (forall N, \sum_(b < N) product l (sides b) <= volume) ->
     (forall u, (forall e, In e l -> start e <= u e <= start e + side) ->
@@ -214,3 +216,14 @@ Section Boxes.
     - exists b. intros e later. rewrite <- rest; auto.
   Qed.
 End Boxes.
+
+Corollary simplex_not_null {I} (E : list I) :
+  NoDup E -> E <> [] -> ~ null_set_of_starts E (fun _ => True).
+Proof.
+  intros distinct inhabited. apply (open_set_not_null E _ distinct).
+  assert (0 < INR (length E)) by (apply lt_0_INR; destruct E; simpl; easy || lia).
+  assert (0 < / INR (length E)) by now apply Rinv_0_lt_compat.
+  exists (fun _ => / INR (length E)), 1. repeat split; try easy; [| |lra].
+  - intros e _. lra.
+  - rewrite sum_const. field. lra.
+Qed.

@@ -165,16 +165,6 @@ Section Repelling.
     Qed.
   End Weights.
 
-  Lemma linearisation sigma : 0 < sigma -> nearby E p (fun x y =>
-    distance (derivative (diff x y)) (diff (T x) (T y)) <= sigma * distance x y).
-  Proof.
-    intros positive. eapply nearby_weaken.
-    - eapply (little_sum E p E); [|exact positive].
-      intros e member. apply little_abs, (T_slope e member).
-    - cbv beta. intros x y _ _ small. rewrite distance_sym.
-      eapply Rle_trans; [apply Rle_abs | exact small].
-  Qed.
-
   Definition stays rho x := forall t, distance (Nat.iter t T x) p < rho.
 
   Lemma staying_chords : exists rho slope, 0 < rho /\ forall x y s,
@@ -189,7 +179,8 @@ Section Repelling.
     destruct (small_factor size (sigma / 2)) as (theta & range & ?); [lra|].
     assert (0 <= power theta) by apply norm1_nonneg.
     destruct (small_factor (power theta) (sigma / 2)) as (h & [fine _] & ?); [lra|].
-    destruct (linearisation h fine) as (rho & ? & linear).
+    destruct (slopes_together E p T derivative T_slope h fine)
+      as (rho & ? & linear).
     exists rho, (Rabs slope * power theta). split; [easy|].
     intros x y s ? ? stays_x stays_y.
     set (z t := diff (Nat.iter t T x) (Nat.iter t T y)).
@@ -221,10 +212,8 @@ Section Repelling.
   Proof.
     destruct staying_chords as (rho & slope & ? & chords).
     exists rho. split; [easy|].
-    assert (exists a, In a E /\ v a <> 0) as (a & member & moves).
-    { apply NNPP. intros none. rewrite sum_zero in negative; [lra|].
-      intros e ?. under. replace (v e) with 0; [ring|].
-      symmetry. apply NNPP. eauto. }
-    now apply (negligible_graph E dimension _ v a slope).
+    apply (negligible_graph E dimension _ v slope tangent); [|easy].
+    intros zero. rewrite sum_zero in negative; [lra|].
+    intros e ->%zero. sums.
   Qed.
 End Repelling.

@@ -123,6 +123,19 @@ Section Slopes.
     eapply Rle_trans; [apply abs_plus_le; apply abs_mult_le; eassumption | lra].
   Qed.
 
+  (** The entries of a map, taken together. *)
+  Lemma slopes_together (T T' : vector -> vector) :
+    (forall e, In e E -> slope (fun x => T x e) (fun z => T' z e)) ->
+    forall sigma, 0 < sigma -> nearby (fun x y =>
+      distance (T' (diff x y)) (diff (T x) (T y)) <= sigma * distance x y).
+  Proof.
+    intros each sigma positive. eapply nearby_weaken.
+    - eapply (little_sum E); [|exact positive].
+      intros e member. apply little_abs, (each e member).
+    - cbv beta. intros x y _ _ small. rewrite distance_sym.
+      eapply Rle_trans; [apply Rle_abs | exact small].
+  Qed.
+
   (** ** The rules *)
 
   Hypothesis inside : simplex E p.
@@ -230,9 +243,36 @@ Section Slopes.
           apply (bounded_times_little (fun x _ => / a x) (/ least));
             [auto using nearby_always | apply (vanishing_times_big _ _ at_x big_a)].
         * apply (little_scale (/ a p)).
-          apply (bounded_times_little (fun x y => / a x * / a y) (/ least * / least));
+          apply (bounded_times_little (fun x y => / a x * / a y)
+            (/ least * / least));
             [auto using nearby_always, abs_mult_le
             |apply (vanishing_times_big _ _ at_y big_a)].
       + intros. cbv beta. field. auto.
   Qed.
 End Slopes.
+
+(** A polynomial's gradient is a strict derivative. *)
+Lemma polynomial_slope {I} (E : list I) p q g : NoDup E -> simplex E p ->
+  polynomial E q -> has_gradient E q p g -> slope E p q (dot E g).
+Proof.
+  intros distinct inside poly gradient.
+  enough (exists g', has_gradient E q p g' /\ slope E p q (dot E g'))
+    as (g' & gradient' & strict).
+  { apply (slope_ext _ _ _ _ _ _ strict); [easy|]. intros z _.
+    apply sum_ext. intros e member. f_equal. now apply (gradient_unique E q p). }
+  clear g gradient. unfold dot.
+  induction poly as [c|e member|a b _ (g & ? & ?) _ (g' & ? & ?)
+                               |a b _ (g & ? & ?) _ (g' & ? & ?)];
+    eexists; split.
+  - apply gradient_const.
+  - apply (slope_ext _ _ _ _ _ _ (slope_const E p c)); [easy|]. intros. sums.
+  - now apply gradient_coord.
+  - apply (slope_ext _ _ _ _ _ _ (slope_entry E p e member)); [easy|]. intros z _.
+    rewrite <- (sum_unit_vector E z e) by easy. sums.
+  - apply gradient_plus; eassumption.
+  - eapply slope_ext; [eapply (slope_plus E p a _ b); eassumption | easy |].
+    intros. cbv beta. sums.
+  - apply gradient_mult; eassumption.
+  - eapply slope_ext; [eapply (slope_mult E p inside a _ b); eassumption | easy |].
+    intros. cbv beta. sums.
+Qed.
