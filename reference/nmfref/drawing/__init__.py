@@ -90,7 +90,9 @@ def heat_map(
     top = float(abs(values).max()) or 1.0
     colours = {"cmap": "RdBu_r", "vmin": -top} if signed else {"cmap": "Blues", "vmin": 0}
     extent = (0.5, width + 0.5, height + 0.5, 0.5)
-    image = axes.imshow(values, aspect="auto", extent=extent, vmax=top, **colours)
+    image = axes.imshow(
+        values, aspect="auto", extent=extent, vmax=top, interpolation="nearest", **colours
+    )
     axes.figure.colorbar(image, ax=axes)
     axes.set_title(title)
     axes.grid(False)
