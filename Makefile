@@ -7,7 +7,7 @@ PYTEST := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest -q -n auto --di
 # is imported, and must be allowed to keep it.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-long lint
+.PHONY: demo test test-long lint proofs
 
 demo: .venv/installed
 	$(BIN)/nmfref crosscheck
@@ -16,7 +16,13 @@ test: lint
 	$(PYTEST)
 
 test-long: lint
-	$(PYTEST) -m '' --hypothesis-profile=long
+	$(PYTEST) -m 'not coq' --hypothesis-profile=long
+
+# `verify` fails on a proof that Coq rejects, and on an axiom that is not on the list.
+proofs: .venv/installed-for-tests
+	bash .ci/install-coq
+	$(BIN)/nmfref verify --kernel
+	$(PYTEST) -m coq
 
 lint: .venv/installed-for-tests
 	$(BIN)/ruff check .

@@ -36,6 +36,12 @@ def verify(
             metavar="SECONDS", help="With --matrix: for each list of points, and for the tests."
         ),
     ] = 300,
+    kernel: Annotated[
+        bool,
+        typer.Option(
+            "--kernel", help="Have Coq check the formal proofs, and show their statements."
+        ),
+    ] = False,
     as_json: Json = False,
 ) -> None:
     """Say which statements of arXiv:2002.11323 hold, in general or on your matrix.
@@ -49,6 +55,12 @@ def verify(
     V = None if matrix is None else load(matrix, "V")
     with progress_bar() as progress:
         result = nmfref.verify(
-            claims or (), matrix=V, rank=rank, simplex=simplex, timeout=timeout, progress=progress
+            claims or (),
+            matrix=V,
+            rank=rank,
+            simplex=simplex,
+            timeout=timeout,
+            kernel=kernel,
+            progress=progress,
         )
     finish(result, as_json)

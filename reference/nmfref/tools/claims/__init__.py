@@ -25,7 +25,9 @@ from nmfref.tools.claims.enumeration import enumeration
 from nmfref.tools.claims.ledger import LEDGER
 from nmfref.tools.claims.result import Verification
 from nmfref.tools.claims.verdicts import ClaimResult, InstanceSummary, judge
+from nmfref.tools.kernel import statements
 from nmfref.tools.kkt import kkt
+from nmfref.workers.coq import require_coq
 from nmfsym.deadline import until
 
 __all__ = ["Verification", "verify"]
@@ -38,6 +40,7 @@ def verify(
     rank: int | None = None,
     simplex: Any = None,
     timeout: float = 300,
+    kernel: bool = False,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Verification:
@@ -47,17 +50,21 @@ def verify(
     the lemmas on each family. `simplex` is the rational C of S-NMF; by default it is Algorithm 1's,
     rounded up. Each list, and then the tests, may take `timeout` seconds.
 
+    With `kernel`, Coq compiles the formal proofs too, which takes minutes.
+
     >>> claim = verify("lemma-1")["lemma-1"]
     >>> claim.as_printed, claim.repair.verdict
     ('false', 'holds')
     """
     names = _names(claims)
     seconds = real_number(timeout, "the timeout", positive=True)
+    if kernel:
+        require_coq()
     if matrix is None:
         if rank is not None or simplex is not None:
             raise InputError("a rank or a simplex needs a matrix to go with it (--matrix V)")
         chosen = _chosen(names or [claim.id for claim in LEDGER])
-        return Verification(_judged(chosen, progress), detailed=bool(names))
+        return Verification(_judged(chosen, kernel, progress), detailed=bool(names))
     if rank is None:
         raise InputError("a matrix needs a rank to go with it")
     chosen = _chosen(names or CONCLUSIONS)
@@ -71,7 +78,7 @@ def verify(
     # The simplex goes first: it has the shorter reach, so a size that is too large fails at once.
     held = kkt(given, rank, simplex="auto" if simplex is None else simplex, **work)
     free = kkt(given, rank, **work)
-    results, V = _judged(chosen, progress), sympy.Matrix(given.fractions)
+    results, V = _judged(chosen, kernel, progress), sympy.Matrix(given.fractions)
     with until(time.time() + seconds):
         lists = enumeration(V, free, held.C), enumeration(V, held, held.C)
         instance = Instance((*given.shape, int(rank)), *lists, bool(held.above_threshold))
@@ -107,11 +114,16 @@ def _chosen(names: Iterable[str]) -> list[Claim]:
     return [known[name] for name in dict.fromkeys(names)]
 
 
-def _judged(claims: list[Claim], progress: Progress | None) -> tuple[ClaimResult, ...]:
+def _judged(
+    claims: list[Claim], kernel: bool, progress: Progress | None
+) -> tuple[ClaimResult, ...]:
     run = cache(lambda check: check.run())  # claims share checks, but no call reuses another's
+    every = statements.theorems_by_claim(claim.id for claim in LEDGER)
+    theorems = {claim.id: every[claim.id] for claim in claims}
+    kernels = statements.check(theorems, progress) if kernel else statements.not_run(theorems)
     results = []
     for done, claim in enumerate(claims):
         if progress:
             progress(f"checking {claim.id}", done, len(claims))
-        results.append(judge(claim, run))
+        results.append(judge(claim, run, kernels[claim.id]))
     return tuple(results)

@@ -10,10 +10,16 @@ Verdict = Literal["holds", "false", "open"]
 
 @dataclass(frozen=True)
 class Argument:
-    """The checks behind a verdict, and in `written` what only the written proof carries."""
+    """The checks behind a verdict, and in `written` what they leave to the written proof.
+
+    `theorems`, of formal/Statements.v, state the same. Once Coq has checked them all, only
+    `beyond_kernel` is left to the written proof.
+    """
 
     checks: tuple[Check, ...]
     written: str | None = None
+    theorems: tuple[str, ...] = ()
+    beyond_kernel: str | None = None
 
 
 @dataclass(frozen=True)
@@ -27,6 +33,7 @@ class Claim:
     """`expected` is only what the verdict is compared with: `proof` or `counterexample` gives it.
 
     `remarks` are checks that decide nothing. `trusted` are the textbook facts that are used.
+    A claim that is `ours` is not in the paper. A `proviso` limits the verdict.
     """
 
     id: str
@@ -38,3 +45,5 @@ class Claim:
     remarks: tuple[Check, ...] = ()
     note: str | None = None
     trusted: tuple[str, ...] = ()
+    ours: bool = False
+    proviso: str | None = None

@@ -1,4 +1,4 @@
-"""The ledger: every claim of arXiv:2002.11323. Each has a page in proofs_notes/."""
+"""The ledger: every claim of arXiv:2002.11323, and then ours. Each has a page in proofs_notes/."""
 
 from nmfref.tools.claims import sampled
 from nmfref.tools.claims.claim import Argument, Claim, Repair
@@ -6,6 +6,7 @@ from nmfref.tools.claims.listed_saddles import instability
 from nmfsym.proofs import counterexamples, entrywise, examples, identities, trap
 from nmfsym.proofs import dynamics_steps as dynamics
 from nmfsym.proofs import reduction_steps as reduction
+from nmfsym.proofs import rule_steps as rules
 
 CAUCHY_SCHWARZ, TAYLOR = "the Cauchy–Schwarz inequality", "Taylor's theorem"
 SUMMING = "the sum over the entries that joins these steps"
@@ -72,6 +73,19 @@ _CORRECTED = Argument(
     written="all but the identities and scalar steps below: the passage from the matrices to "
     "those steps, the linearisation in general, convergence, that the limit is first-order, "
     "measure zero, and the step from strict complementarity",
+)
+_SLACK = (
+    rules.BOUNDS_WITH_SLACK,
+    identities.INVARIANT,
+    rules.IN_PROPORTION,
+    reduction.OVERSHOOT,
+    identities.MEAN,
+    rules.SLACK_REMAINS,
+)
+_LONG_STEP = (*_SLACK, rules.SLOPES, rules.ROOM, rules.LONG_ENOUGH, rules.POSITIVE_FACTORS)
+_LIMIT = (dynamics.SQUARE_ROOT, *_LEMMA_2, rules.IMBALANCE_GROWS)
+_JOINING = (
+    "the passage from the matrices to these steps, convergence, that the limit is first-order"
 )
 
 LEDGER = (
@@ -190,7 +204,8 @@ LEDGER = (
                 written="the passage from the matrices to these scalar steps",
             ),
         ),
-        note="Θ is read as uniform in V, so small V count. For large enough V the rule is safe.",
+        proviso="only if Θ is read as uniform in V",
+        note="Only small V refute it. For large enough V the rule is safe.",
         trusted=(CAUCHY_SCHWARZ, TAYLOR),
     ),
     Claim(
@@ -198,7 +213,8 @@ LEDGER = (
         "A step turns each imbalance d_k = Σ_i W_ik − Σ_j H_kj into d_k/Z.",
         "holds",
         Argument((identities.INVARIANT, entrywise.INVARIANT)),
-        note="This is not in the paper. It shows why a point with c ≠ 0 repels.",
+        note="It shows why a point with c ≠ 0 repels.",
+        ours=True,
     ),
     Claim(
         "fixed-points",
@@ -269,5 +285,34 @@ LEDGER = (
         "open",
         remarks=(examples.rank_is_not_enough, sampled.weak_criterion, sampled.planted_runs),
         note="The paper gives no step size, generator or seeds, so its runs cannot be repeated.",
+    ),
+    Claim(
+        "slack",
+        "With one more coordinate on the simplex, C above the threshold and 0 < ε ≤ ½, every "
+        "positive start converges to a first-order point of NMF, and almost every one to a weakly "
+        "second-order point.",
+        "holds",
+        Argument((*_SLACK, dynamics.THEOREM_A_APPLIES, *_THEOREM_A), f"{_JOINING}, measure zero"),
+        trusted=_ANALYSIS,
+        ours=True,
+    ),
+    Claim(
+        "damped",
+        "With C above the threshold, a damped step lowers f by at least Var/16, with or without a "
+        "slack. Every run converges, and almost every one to a weakly second-order point of NMF.",
+        "holds",
+        Argument((*_LONG_STEP, rules.SIMPSON, *_LIMIT), f"{_JOINING}, measure zero"),
+        trusted=_ANALYSIS,
+        ours=True,
+    ),
+    Claim(
+        "search",
+        "With C above the threshold, a searched step lowers f by at least 0.249 Var. Every run "
+        "converges, and to a first-order point of NMF if its start is positive and has a slack or "
+        "an unbalanced component.",
+        "holds",
+        Argument((*_LONG_STEP, rules.ROUNDED_UP, rules.SEARCH_DESCENT, *_LIMIT), _JOINING),
+        trusted=_ANALYSIS[:3],
+        ours=True,
     ),
 )

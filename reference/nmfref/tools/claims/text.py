@@ -1,5 +1,6 @@
 """What `verify` prints: all the claims, a few in detail, or the tests on one matrix."""
 
+import textwrap
 from collections import Counter
 
 from nmfref.ground.report import table, wrapped
@@ -14,7 +15,7 @@ _HEADINGS = {
 _ON_INSTANCE = {"passed": "holds", "failed": "fails", "undecided": "undecided"}
 _LEGEND = (
     "machine: the checks settle it. written: the checks cover its identities and inequalities, "
-    "and a written proof carries the rest. `nmfref verify CLAIM` says which part that is."
+    "and in this run a written proof carries the rest. `nmfref verify CLAIM` says which part."
 )
 
 
@@ -26,7 +27,12 @@ def as_text(
     elif detailed:
         parts = list(map(_detail, claims))
     else:
-        parts = [_overview(claims), wrapped(_LEGEND)]
+        not_run = any(c.kernel.status == "not-run" and not c.kernel.detail for c in claims)
+        legend = _LEGEND + " `--kernel` has Coq check the formal proofs." * not_run
+        stated = [
+            "\n".join([claim.id, *_theorems(claim)]) for claim in claims if claim.kernel.statements
+        ]
+        parts = [*stated, _overview(claims), wrapped(legend), *_axioms(claims)]
     return "\n\n".join([*parts, _closing(claims, instance)])
 
 
@@ -42,10 +48,14 @@ def _closing(claims: tuple[ClaimResult, ...], instance: InstanceSummary | None) 
         for claim in claims
         if claim.outcome == "failed" and claim.as_printed != claim.expected
     ]
+    troubles = {claim.kernel.detail: claim.kernel for claim in claims if claim.kernel.detail}
+    faults += [wrapped(f"Coq: {k.status}: {detail}", later="  ") for detail, k in troubles.items()]
     if instance is not None:
         return "\n".join([*faults, wrapped(_instance_closing(instance, claims))])
-    count = Counter(claim.as_printed for claim in claims)
+    count = Counter(claim.as_printed for claim in claims if not claim.ours)
     tally = f"As printed: {count['holds']} hold, {count['false']} false, {count['open']} open. "
+    if ours := sum(claim.ours and claim.as_printed == "holds" for claim in claims):
+        tally = tally * bool(count) + f"Of our own, {ours} hold. "
     ending = "Every check came out as the ledger of claims says."
     return "\n".join(faults) or tally * (len(claims) > 1) + ending
 
@@ -63,21 +73,57 @@ def _overview(claims: tuple[ClaimResult, ...]) -> str:
             return ""
         return f"holds ({repair.scope}, {repair.proof})" if repair.verdict == "holds" else "open"
 
-    rows = [(c.id, _as_printed(c), c.rigor, c.scope, c.proof, repaired(c)) for c in claims]
-    return table(rows, ("claim", "as printed", "rigor", "scope", "proof", "once repaired"))
+    rows = [
+        (
+            c.id,
+            _as_printed(c) + " (ours)" * c.ours + " *" * bool(c.proviso),
+            c.rigor,
+            c.scope,
+            c.proof,
+            c.kernel.status,
+            repaired(c),
+        )
+        for c in claims
+    ]
+    header = "claim", "as printed", "rigor", "scope", "proof", "Coq", "once repaired"
+    provisos = [f"* {c.id} is {c.expected} {c.proviso}." for c in claims if c.proviso]
+    return "\n".join([table(rows, header), *provisos])
+
+
+def _theorems(claim: ClaimResult) -> list[str]:
+    return [textwrap.indent(statement, "    ") for statement in claim.kernel.statements]
+
+
+def _axioms(claims: tuple[ClaimResult, ...]) -> list[str]:
+    names = sorted({name for claim in claims for name in claim.kernel.axioms})
+    return ["\n  ".join(["Together, Coq's theorems assume:", *names])] if names else []
+
+
+def _kernel_line(claim: ClaimResult) -> str:
+    kernel = claim.kernel
+    if kernel.status == "checked":
+        return f"checked, assuming {', '.join(kernel.axioms) or 'nothing'}"
+    if kernel.status == "none":
+        return "no theorem states this"
+    if kernel.detail:
+        return f"{kernel.status} (see below)"
+    return f"not run. `--kernel` has it check {', '.join(kernel.theorems)}"
 
 
 def _detail(claim: ClaimResult) -> str:
     def field(name: str, text: str | None) -> list[str]:
         return [wrapped(text, f"  {name}: ", "    ")] if text else []
 
-    lines = [f"{claim.id}: {_as_printed(claim)} as printed ({claim.rigor}, {claim.scope})"]
+    whose = "as we state it" if claim.ours else "as printed"
+    whose += f", {claim.proviso}" if claim.proviso else ""
+    lines = [f"{claim.id}: {_as_printed(claim)} {whose} ({claim.rigor}, {claim.scope})"]
     lines += field("Statement", claim.statement) + field("Note", claim.note)
-    lines += field("Only the written proof carries", claim.written_only)
+    lines += field("In this run, only the written proof carries", claim.written_only)
     if repair := claim.repair:
         lines += field(f"Repair ({repair.verdict}, {repair.scope})", repair.statement)
         lines += field("Of the repair, only the written proof carries", repair.written_only)
-    lines += field("Taken on trust", "; ".join(claim.trusted))
+    lines += field("The written proof takes on trust", "; ".join(claim.trusted))
+    lines += field("Coq", _kernel_line(claim)) + _theorems(claim)
     lines += field("Page", f"proofs_notes/{claim.id}.md, in the repository")
     for role, heading in _HEADINGS.items():
         checks = [check for check in claim.checks if check.role == role]
@@ -106,6 +152,8 @@ def _instance_text(instance: InstanceSummary, claims: tuple[ClaimResult, ...]) -
     ]
     for claim in claims:
         lines += ["", f"{claim.id} (in general, as printed: {_as_printed(claim)})"]
+        if claim.kernel.statements:
+            lines += [wrapped(_kernel_line(claim), "  Coq: ", "    "), *_theorems(claim)]
         if claim.id == "main-theorem":
             lines.append("  Only linear instability is tested here, not the theorem's conclusions.")
         lines += map(_conclusion, claim.on_instance)

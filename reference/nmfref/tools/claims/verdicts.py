@@ -6,12 +6,14 @@ from typing import Any, Literal, get_args
 
 from nmfref.ground.report import Rigor
 from nmfref.tools.claims.claim import Argument, Claim, Verdict
+from nmfref.tools.kernel.result import Kernel
 from nmfsym.proofs.check import Check, Finding, Scope
 
 Outcome = Literal["passed", "failed", "undecided"]
 Role = Literal["proof", "counterexample", "repair", "remark"]
 Proof = Literal["machine", "written", "none"]
 Run = Callable[[Check], Finding]
+NO_THEOREM = Kernel("none")
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,9 @@ class ClaimResult:
     note: str | None
     trusted: tuple[str, ...]
     checks: tuple[CheckResult, ...]
+    ours: bool
+    proviso: str | None
+    kernel: Kernel
     on_instance: tuple[InstanceResult, ...] = ()
 
 
@@ -108,11 +113,20 @@ def _scope(results: list[CheckResult], pick: Callable[..., Scope]) -> Scope:
     return pick((r.scope for r in results), key=get_args(Scope).index, default="sampled")
 
 
-def _proof(argument: Argument | None, stands: bool) -> Proof:
-    return "none" if not (argument and stands) else "written" if argument.written else "machine"
+def _written(argument: Argument | None, kernel: Kernel) -> str | None:
+    """What no machine has checked in this run."""
+    if argument is None:
+        return None
+    checked = set(kernel.theorems if kernel.status == "checked" else ())
+    covered = argument.theorems and checked.issuperset(argument.theorems)
+    return argument.beyond_kernel if covered and argument.written else argument.written
 
 
-def judge(claim: Claim, run: Run) -> ClaimResult:
+def _proof(written: str | None, stands: bool) -> Proof:
+    return "none" if not stands else "written" if written else "machine"
+
+
+def judge(claim: Claim, run: Run, kernel: Kernel = NO_THEOREM) -> ClaimResult:
     """The verdict comes from the checks alone, and is then compared with the expected one."""
     proof = _results(claim.proof.checks if claim.proof else (), "proof", run)
     against = claim.counterexample
@@ -124,12 +138,12 @@ def judge(claim: Claim, run: Run) -> ClaimResult:
     verdict: Verdict = "open"
     if _stands(proof) != _stands(counterexample):
         verdict = "holds" if _stands(proof) else "false"
-    outcome = worst(check.outcome for check in checks)
+    outcome = worst([kernel.outcome, *(check.outcome for check in checks)])
     if outcome == "passed" and verdict != claim.expected:
         outcome = "failed"
     # A proof reaches as far as its most general check; a counterexample is one instance.
     scope = _scope(proof, min) if proof else _scope(counterexample or remarks, max)
-    argument = claim.proof or against
+    written = _written(claim.proof or against, kernel)
     return ClaimResult(
         id=claim.id,
         statement=claim.statement,
@@ -138,23 +152,26 @@ def judge(claim: Claim, run: Run) -> ClaimResult:
         outcome=outcome,
         rigor=_rigor(scope),
         scope=scope,
-        proof=_proof(argument, verdict != "open"),
-        written_only=argument.written if argument else None,
-        repair=_repair(claim, repair),
+        proof=_proof(written, verdict != "open"),
+        written_only=written,
+        repair=_repair(claim, repair, kernel),
         note=claim.note,
         trusted=claim.trusted,
         checks=checks,
+        ours=claim.ours,
+        proviso=claim.proviso,
+        kernel=kernel,
     )
 
 
-def _repair(claim: Claim, results: list[CheckResult]) -> RepairResult | None:
+def _repair(claim: Claim, results: list[CheckResult], kernel: Kernel) -> RepairResult | None:
     if claim.repair is None:
         return None
-    argument, stands = claim.repair.proof, _stands(results)
+    written, stands = _written(claim.repair.proof, kernel), _stands(results)
     return RepairResult(
         claim.repair.statement,
         "holds" if stands else "open",
         _scope(results, min),
-        _proof(argument, stands),
-        argument.written,
+        _proof(written, stands),
+        written,
     )

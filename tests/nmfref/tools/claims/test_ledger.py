@@ -17,7 +17,7 @@ ROOT = Path(__file__).parents[4]
 NOTES = ROOT / "proofs_notes"
 VERDICTS = {
     "holds": "gradient hessian lemma-3 lemma-4 product-bound lemma-2 theorem-2 invariant "
-    "fixed-points example-1",
+    "fixed-points example-1 slack damped search",
     "false": "lemma-1 theorem-1 step-size main-theorem corollary-1 example-xy",
     "open": "experiments",
 }
@@ -50,10 +50,10 @@ def test_what_the_machine_does_not_check_is_said(ledger):
 
 def test_the_text_has_one_line_a_claim(ledger):
     lines = str(ledger).splitlines()
-    assert [line.split()[:2] for line in lines[2:19]] == [
+    assert [line.split()[:2] for line in lines[2:22]] == [
         [c.id, c.as_printed] for c in ledger.claims
     ]
-    assert lines[-1].startswith("As printed: 10 hold, 6 false, 1 open. Every check came out")
+    assert lines[-1].startswith("As printed: 9 hold, 6 false, 1 open. Of our own, 4 hold. Every")
 
 
 def test_the_json_is_plain(ledger):
@@ -78,7 +78,8 @@ def test_the_index_equals_the_ledger(ledger):
 def test_each_page_gives_the_verdict_the_command_and_a_test_that_exists(ledger):
     for claim in ledger.claims:
         page = (NOTES / f"{claim.id}.md").read_text(encoding="utf-8")
-        assert f"**As printed: {claim.as_printed}.**" in page
+        source = "Ours, not the paper's" if claim.ours else "As printed"
+        assert f"**{source}: {claim.as_printed}.**" in page
         assert f"`nmfref verify {claim.id}`" in page
         assert claim.repair is None or re.search("^## .*[Rr]epair", page, re.M)
         path, name = re.search(r"Test: `(.+)::(.+)`", page).groups()

@@ -1,0 +1,125 @@
+"""Running Coq on our sources, in a temporary folder. Nothing compiled is kept, or reused."""
+
+import os
+import re
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from graphlib import CycleError, TopologicalSorter
+from pathlib import Path
+
+from nmfref.ground.errors import InputError
+from nmfref.ground.report import Progress
+
+_HERE = Path(__file__).resolve()
+# A wheel has the sources inside the package, and a clone has them at its top.
+SOURCES = next(
+    (folder for folder in [_HERE.parents[1] / "formal"] if folder.is_dir()),
+    _HERE.parents[3] / "formal",
+)
+HOW_TO_INSTALL = "on Debian or Ubuntu, run  apt-get install coq libcoq-bignums"
+
+
+class RejectedError(Exception):
+    """Coq read a file, and found an error in it."""
+
+
+class UnfinishedError(Exception):
+    """Coq ended with no judgement, as when it is killed."""
+
+
+def require_coq() -> None:
+    if not (shutil.which("coqc") and shutil.which("coqdep")):
+        raise InputError(f"the kernel is Coq, and coqc is not on the PATH: {HOW_TO_INSTALL}")
+
+
+def modules() -> list[str]:
+    """Every source, named as in "Library/Sums"."""
+    found = (path.relative_to(SOURCES).with_suffix("") for path in SOURCES.rglob("*.v"))
+    return sorted(path.as_posix() for path in found)
+
+
+class Coq:
+    """A folder with a copy of the sources."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+
+    def build(self, wanted: Iterable[str], progress: Progress | None = None) -> None:
+        """Compile these modules and what they import, each as soon as its imports are ready."""
+        imports = self._imports(wanted)
+        order = TopologicalSorter(imports)
+        try:
+            order.prepare()
+        except CycleError as circle:
+            raise RejectedError(f"these import each other: {', '.join(circle.args[1])}") from None
+        running: dict[Future[str], str] = {}
+        pool, done = ThreadPoolExecutor(os.cpu_count()), 0
+        try:
+            while order.is_active():
+                running |= {pool.submit(self._compile, name): name for name in order.get_ready()}
+                if progress:
+                    progress("compiling the proofs", done, len(imports))
+                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                    future.result()
+                    order.done(running.pop(future))
+                    done += 1
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+    def ask(self, preamble: str, questions: Mapping[str, str]) -> dict[str, str]:
+        """What Coq prints for each command, after it has accepted the preamble."""
+        folder = Path(tempfile.mkdtemp(prefix="Ask", dir=self.folder.parent))
+        lines = [f'Redirect "{k}" {command}' for k, command in enumerate(questions.values())]
+        (folder / "Questions.v").write_text("\n".join([preamble, *lines, ""]), "utf-8")
+        self._compile("Questions", folder)
+        answers = ((folder / f"{k}.out").read_text("utf-8") for k in range(len(questions)))
+        return dict(zip(questions, answers, strict=True))
+
+    def _imports(self, wanted: Iterable[str]) -> dict[str, list[str]]:
+        rules = self._run(["coqdep", "-Q", ".", "NMF", *(f"{name}.v" for name in modules())])
+        every = {
+            target: re.findall(r"(?:\./)?(\S+)\.vo\b", needs)
+            for target, needs in re.findall(r"^(?:\./)?(\S+)\.vo .*?: (.*)$", rules, re.MULTILINE)
+        }
+        imports, left = dict[str, list[str]](), list(wanted)
+        while left:
+            if (name := left.pop()) not in imports:
+                imports[name] = [other for other in every.get(name, []) if other in every]
+                left += imports[name]
+        return imports
+
+    def _compile(self, name: str, folder: Path | None = None) -> str:
+        return self._run(["coqc", "-q", "-Q", str(self.folder), "NMF", f"{name}.v"], folder)
+
+    def _run(self, command: list[str], folder: Path | None = None) -> str:
+        ended = subprocess.run(
+            command,
+            cwd=folder or self.folder,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            encoding="utf-8",
+            errors="replace",
+        )
+        if ended.returncode == 0:
+            return ended.stdout
+        said = " ".join(ended.stderr[max(0, ended.stderr.rfind('File "')) :].split())[:400]
+        if "Cannot find a physical path" in said and "Bignums" in said:
+            raise InputError(f"the kernel needs Coq's library Bignums: {HOW_TO_INSTALL}")
+        if "Error:" not in ended.stderr or re.search("Out of memory|Stack overflow", ended.stderr):
+            raise UnfinishedError(f"{command[0]} ended with status {ended.returncode}. {said}")
+        raise RejectedError(said)
+
+
+@contextmanager
+def open_coq() -> Iterator[Coq]:
+    require_coq()
+    with tempfile.TemporaryDirectory(prefix="nmfref-") as scratch:
+        folder = Path(scratch, "formal")
+        for name in modules():
+            (copy := folder / f"{name}.v").parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(SOURCES / f"{name}.v", copy)
+        yield Coq(folder)
