@@ -1,7 +1,6 @@
 """Every example in the manual and in the docstrings runs, and prints what is shown."""
 
 import doctest
-import os
 import re
 import shlex
 import shutil
@@ -11,7 +10,8 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
-PAGES = sorted([ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("proofs_notes/*.md")])
+PATTERNS = ("README.md", "docs/**/*.md", "proofs_notes/*.md", "formal/*.md")
+PAGES = sorted(page for pattern in PATTERNS for page in ROOT.glob(pattern))
 BLOCK = re.compile(r"^```(python|console)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 DOCUMENTED = sorted(
@@ -47,9 +47,14 @@ def run_console(transcript, cli):
         assert matches, f"$ {command}\n{outcome.out}"
 
 
-@pytest.mark.parametrize(
-    "page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=page_id
-)
+def pages_with_examples():
+    for page in PAGES:
+        if code := " ".join(text for _, text in BLOCK.findall(page.read_text("utf-8"))):
+            needs_coq = "--kernel" in code or "kernel=True" in code
+            yield pytest.param(page, id=page_id(page), marks=[pytest.mark.coq] * needs_coq)
+
+
+@pytest.mark.parametrize("page", list(pages_with_examples()))
 def test_the_examples_of_a_page(page, cli, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
@@ -74,11 +79,19 @@ def test_the_examples_of_a_module(module):
     assert (result.failed, result.attempted > 0) == (0, True)
 
 
-def test_every_link_leads_to_a_file():
+def leads_somewhere(target, anchor):
+    if not (anchor and target.exists()):
+        return target.exists()
+    headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+    return anchor in [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings]
+
+
+def test_every_link_leads_to_a_file_and_its_heading():
+    link = re.compile(r"\]\((?=#|[\w./-]+\.\w)([\w./-]*)(?:#([\w-]+))?\)")
     broken = [
-        (page_id(page), target)
+        (page_id(page), target, anchor)
         for page in PAGES
-        for target in re.findall(r"\]\(([\w./-]+\.\w+)[#)]", page.read_text("utf-8"))
-        if not os.path.exists(page.parent / target)
+        for target, anchor in link.findall(page.read_text("utf-8"))
+        if not leads_somewhere(page.parent / target if target else page, anchor)
     ]
     assert broken == []
