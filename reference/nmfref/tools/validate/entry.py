@@ -7,8 +7,10 @@ from typing import Any
 from nmfref.ground.errors import InputError
 from nmfref.ground.limits import real_number, whole_number
 from nmfref.ground.report import Progress
+from nmfref.tools.validate.answers.losses import FROBENIUS
 from nmfref.tools.validate.judges.function import validate_formula
-from nmfref.tools.validate.judges.solver import check_required, validate_solver
+from nmfref.tools.validate.judges.solver import validate_solver
+from nmfref.tools.validate.judges.solver_properties import check_required
 from nmfref.tools.validate.judges.trace import validate_trace
 from nmfref.tools.validate.kinds import FLOAT32, FLOAT64, check_kind, decimal_precision
 from nmfref.tools.validate.processes.target import Target
@@ -56,5 +58,7 @@ def validate(
         return validate_trace(kind, trace, asked, progress)
     with Target(target, command, timeout) as running:
         if kind == "solver":
-            return validate_solver(running, asked or FLOAT64, required, tol, seed, progress)
+            return validate_solver(
+                running, FROBENIUS, asked or FLOAT64, required, tol, seed, progress
+            )
         return validate_formula(kind, running, asked or FLOAT64, seed, progress)

@@ -45,6 +45,7 @@ class Case:
     arguments: tuple[Any, ...]
     fits_float32: bool = True  # no intermediate value overflows or underflows there
     is_float32: bool = False  # the arrays are passed as float32
+    loss: str = "frobenius"
 
     @property
     def inputs(self) -> dict[str, Any]:

@@ -4,9 +4,11 @@ from collections.abc import Callable
 from functools import cache, partial
 from typing import Any
 
+from nmfref.tools.validate.answers.losses import FROBENIUS
 from nmfref.tools.validate.cases.recipes import RECIPES
 from nmfref.tools.validate.entry import validate
-from nmfref.tools.validate.judges.solver import check_names, check_required
+from nmfref.tools.validate.judges.solver import check_names
+from nmfref.tools.validate.judges.solver_properties import check_required
 from nmfref.tools.validate.kinds import check_kind
 from nmfref.tools.validate.processes.transcript import MANNERS, OUT_OF_RANGE
 from nmfref.tools.validate.result import Validation
@@ -29,7 +31,11 @@ def validation_cases(
     if options.get("trace") is not None:
         names = ["trace"]
     else:
-        cases = check_names(required) if kind == "solver" else [x.name for x in RECIPES[kind]]
+        cases = (
+            check_names(FROBENIUS, required)
+            if kind == "solver"
+            else [x.name for x in RECIPES[kind]]
+        )
         names = [*cases, *MANNERS.values()]
     validated = cache(lambda: validate(kind, target, require=required, **options))
     return [pytest.param(partial(_report, validated, name), id=name) for name in names]

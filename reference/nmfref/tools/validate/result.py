@@ -1,5 +1,6 @@
 """What a validation found."""
 
+import re
 import textwrap
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
@@ -21,6 +22,11 @@ from nmfref.ground.report import (
     wrapped,
 )
 
+_SOLVER_NOTE = (
+    "At the optimum means no further above it than an error of 1% in each entry of an exact fit "
+    "would be, or 3% in the cases with over 5 rows. A property fails the solver only if it is "
+    "required (--require)."
+)
 _SHOWN = 12  # entries in the printed table
 _LARGEST_PRINTED = 200  # entries of the input
 
@@ -82,9 +88,27 @@ class Run:
 
     name: str
     verdict: str
-    value: float  # of F
+    value: float  # of the loss
     optimum: float
     kkt_value: float | None  # the exactly known one that `value` agrees with
+    easy: bool = False  # so that to miss the optimum is a fault
+    reached: bool = False  # the optimum, within the case's margin
+
+
+@dataclass(frozen=True)
+class Score:
+    """In how many cases a solver reached the optimum."""
+
+    reached: int
+    cases: int
+    easy_reached: int
+    easy_cases: int
+
+    def __str__(self) -> str:
+        return (
+            f"It reached the optimum in {self.reached} of {self.cases} cases. "
+            f"It must in the {self.easy_cases} easy ones, and did in {self.easy_reached}."
+        )
 
 
 @dataclass(frozen=True)
@@ -112,6 +136,8 @@ class Validation(Report):
     properties: tuple[Property, ...] = ()
     first_departure: int | None = None  # of a trace
     rigor: Rigor = "numerical"
+    loss: str = "frobenius"
+    optimum_reached: Score | None = None  # by a solver
 
     @property
     def failures(self) -> tuple[Check, ...]:
@@ -141,19 +167,21 @@ class Validation(Report):
         word = {HOLDS: "PASSED", FAILS: "FAILED", UNDECIDED: "UNDECIDED"}[self.exit_status]
         counts = tally(check.status for check in self.checks)
         notes = "".join(f" {c.message}" for c in self.checks if c.status == "passed" and c.message)
+        score = f"{self.optimum_reached}\n" if self.optimum_reached else ""
+        loss = "" if self.loss == "frobenius" else f" with the loss {self.loss}"
         return (
-            f"{word}: {self.target} as {self.kind}\n"
+            f"{word}: {self.target} as {self.kind}{loss}\n{score}"
             f"Checks: {counts}. Judged at {self.precision} (rigor: {self.rigor}).{notes}"
         )
 
     def _problems(self) -> str:
-        """The first check with each problem, and how many more have it."""
-        groups: dict[str | None, list[Check]] = {}
+        """The first check with each distinct error, and how many more have it."""
+        groups: dict[tuple, list[Check]] = {}
         for check in self.checks:
             if check.status in ("failed", "undecided"):
-                groups.setdefault(check.problem, []).append(check)
+                groups.setdefault((check.problem, _gist(check)), []).append(check)
         lines = []
-        for problem, (first, *rest) in groups.items():
+        for (problem, _), (first, *rest) in groups.items():
             more = f" (and {len(rest)} more)" if rest else ""
             lines.append(wrapped(f"[{problem}] {first.name}{more}: {first.message}", later="  "))
         return "\n".join(lines)
@@ -167,17 +195,20 @@ class Validation(Report):
         if not self.runs:
             return ""
         runs = [
-            (x.name, x.verdict, f"{x.value:.6g}", f"{x.optimum:.6g}", _where(x)) for x in self.runs
+            (x.name, "yes" * x.easy, f"{x.value:.6g}", f"{x.optimum:.6g}", _where(x), x.verdict)
+            for x in self.runs
         ]
+        value = "F" if self.loss == "frobenius" else "loss"
         properties = [
             (x.name, "yes" if x.required else "no", len(x.holds), len(x.fails), len(x.undecided))
             for x in self.properties
         ]
         return (
-            table(runs, ["case", "verdict", "F", "optimum", "within tolerance, F is"])
+            table(runs, ["case", "easy", value, "optimum", "it ends", "certify says"])
             + "\n\n"
             + table(properties, ["property", "required", "holds", "fails", "undecided"])
-            + "\n\nA property fails the solver only if it is required (--require)."
+            + "\n\n"
+            + wrapped(_SOLVER_NOTE)
         )
 
     def _example(self) -> str:
@@ -191,7 +222,14 @@ class Validation(Report):
         return text
 
 
+def _gist(check: Check) -> str:
+    """What makes two errors distinct: their words and their line of code, and not their numbers."""
+    if check.problem in ("wrong-value", "not-finite", "negative"):
+        return ""
+    return re.sub(r"(line \d+)|-?\d[\d.]*(?:e[+-]?\d+)?", lambda m: m[1] or "#", check.message)
+
+
 def _where(run: Run) -> str:
-    if run.kkt_value is None:
-        return "no KKT value"
-    return "the optimum" if run.kkt_value == run.optimum else "a higher KKT value"
+    if run.reached:
+        return "at the optimum"
+    return "above it" if run.kkt_value in (None, run.optimum) else "at a higher KKT value"

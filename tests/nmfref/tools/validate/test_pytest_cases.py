@@ -38,5 +38,5 @@ def test_a_case_beyond_float32_is_skipped_but_one_after_an_exit_is_not():
 
 
 def test_a_required_property_is_a_case():
-    found = outcomes("solver", lambda *a: ours.hals(*a, sweeps=2), require="stationary")
+    found = outcomes("solver", lambda *a: ours.hals(*a, sweeps=12), require="stationary")
     assert [name for name, outcome in found.items() if outcome != "passed"] == ["stationary"]

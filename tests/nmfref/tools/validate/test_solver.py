@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 
 import nmfref
-from nmfref.tools.validate.cases.solver_problems import INSTANCES, KKT_VALUES
-from nmfref.tools.validate.judges.solver import judged
+from nmfref.tools.validate.cases.solver_problems import INSTANCES, KKT_VALUES, PLANTED
+from nmfref.tools.validate.judges.solver_properties import judged
 from nmfref.tools.validate.result import Run
 from support.validate import EXAMPLES, hals, scaled
 
-quick = partial(hals, sweeps=3)
+quick = partial(hals, sweeps=12)
 
 
 @pytest.fixture(scope="module")
@@ -98,7 +98,7 @@ def test_multiplicative_updates_have_no_fault_and_lock_zeros(scikit_learn):
     assert result.passed
     assert "zero-row-in-start" in result.properties[0].fails
     assert "optimum-with-zeros" in result.properties[0].holds
-    assert len(result.runs) == len(INSTANCES)
+    assert len(result.runs) == len(INSTANCES) + len(PLANTED)
 
 
 def test_one_update_of_scikit_learn_is_lee_seung(scikit_learn):

@@ -1,4 +1,5 @@
 """Passing or failing: a `function` with one right answer, a `solver`, or a `trace`.
 
-`failure` words a wrong value, and makes the counterexample.
+`solver_properties` are what a solver need not promise. `failure` words a wrong value,
+and makes the counterexample.
 """

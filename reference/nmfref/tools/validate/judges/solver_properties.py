@@ -1,0 +1,127 @@
+"""What a solver need not promise: it is measured always, and fails the solver only if required."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from nmfref.ground.errors import InputError
+from nmfref.tools.validate.cases.solver_problems import BASE, SCALED
+from nmfref.tools.validate.diagnosis.mistakes.solver import Solution
+from nmfref.tools.validate.result import Check, Property, Run
+
+PROPERTIES = {
+    "stationary": "is not stationary",
+    "second-order": "is not second-order stationary",
+    "scale-free": "differs from the result at scale 1",
+}
+
+
+def check_required(kind: str, require: str | Iterable[str]) -> tuple[str, ...]:
+    if not isinstance(require, Iterable):
+        raise InputError(f"require must be a list of properties, not {require!r}")
+    given = [require] if isinstance(require, str) else require
+    names = [name.strip() for text in given for name in str(text).split(",")]
+    if names and kind != "solver":
+        raise InputError(f"only a solver has properties to require, and the kind is {kind}")
+    if unknown := [name for name in names if name not in PROPERTIES]:
+        raise InputError(f"a property is one of {', '.join(PROPERTIES)}, not {unknown[0]!r}")
+    return tuple(name for name in PROPERTIES if name in names)
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """`holds` is None for a property that could not be decided."""
+
+    solution: Solution
+    run: Run
+    tolerance: float
+    holds: dict[str, bool | None]
+
+
+def certified(solution: Solution, is_single: bool, tol: float | None) -> Outcome:
+    from nmfref.tools.certify import certify  # it loads SciPy, which no other kind needs
+
+    problem, loss = solution.problem, solution.loss
+    V, optimum = problem.case.arguments[0], problem.optima[loss.name]
+    given: Any = V.astype(np.float32) if is_single else V  # certify's tolerance follows the type
+    certificate = certify(given, solution.W, solution.H, tol=tol, prove=False)
+    value = loss.total(V, solution.product)
+    nearest = min(problem.kkt_values or [optimum], key=lambda known: abs(known - value))
+    agrees = abs(nearest - value) <= 10 * certificate.tolerance * loss.scale(V)
+    run = Run(
+        problem.case.name,
+        certificate.verdict,
+        value,
+        optimum,
+        nearest if agrees else None,
+        problem.is_easy,
+        solution.is_optimal,
+    )
+    return Outcome(solution, run, certificate.tolerance, judged(run, bool(problem.kkt_values)))
+
+
+def judged(run: Run, is_listed: bool = True) -> dict[str, bool | None]:
+    """Certify's verdict, held against the exact KKT values. Where they clash, neither wins.
+
+    `is_listed` says that every KKT value is known, and not only the optimum.
+    """
+    if run.verdict == "not-stationary":
+        return {"stationary": False, "second-order": False}
+    if run.kkt_value is None and is_listed:
+        return {"stationary": None, "second-order": None}
+    if run.kkt_value == run.optimum:  # a global minimum is second-order
+        return {"stationary": True, "second-order": None if run.verdict == "saddle" else True}
+    second_order = {"second-order": True, "saddle": False}.get(run.verdict)
+    return {"stationary": True, "second-order": second_order}
+
+
+def measured(
+    names: list[str], outcomes: dict[str, Outcome], required: tuple[str, ...]
+) -> list[Property]:
+    """Over the cases of these names. One that gave no usable result is undecided."""
+    _compare_scales(outcomes)
+    properties = []
+    for name in PROPERTIES:
+        cases = [x.name for x in SCALED] if name == "scale-free" else names
+        verdicts = {x: outcomes[x].holds.get(name) if x in outcomes else None for x in cases}
+        holds, fails, undecided = (
+            tuple(case for case, verdict in verdicts.items() if verdict is wanted)
+            for wanted in (True, False, None)
+        )
+        properties.append(Property(name, name in required, holds, fails, undecided))
+    return properties
+
+
+def _compare_scales(outcomes: dict[str, Outcome]) -> None:
+    """The products are compared, because the factors are free to be rescaled or permuted.
+
+    Scaling V also rounds it, which can send a line search another way. So a product that differs,
+    and is no better or worse, is no evidence that the scale mattered.
+    """
+    if not (base := outcomes.get(BASE.name)):
+        return
+    V, loss, first = (
+        base.solution.problem.case.arguments[0],
+        base.solution.loss,
+        base.solution.product,
+    )
+    for outcome in filter(None, (outcomes.get(x.name) for x in SCALED)):
+        product, allowed = (
+            outcome.solution.product / outcome.solution.problem.scale,
+            100 * outcome.tolerance,
+        )
+        if np.linalg.norm(product - first) <= allowed * np.linalg.norm(V):
+            outcome.holds["scale-free"] = True
+        elif abs(loss.relative_error(V, product) - loss.relative_error(V, first)) > allowed:
+            outcome.holds["scale-free"] = False
+
+
+def demanded(x: Property) -> Check:
+    if x.fails:
+        message = f"the result {PROPERTIES[x.name]} on {', '.join(x.fails)}"
+        return Check(x.name, "failed", f"not-{x.name}", message)
+    if x.undecided:
+        return Check(x.name, "undecided", "undecided", f"no verdict on {', '.join(x.undecided)}")
+    return Check(x.name, "passed")
