@@ -1,15 +1,16 @@
 """Where independent jobs run: the caller's executor, a Dask `cluster`, or a local `pool`."""
 
 import itertools
+import math
 import threading
 import time
-from collections.abc import Callable, Generator, Hashable, Iterator, Mapping
+from collections.abc import Callable, Collection, Generator, Hashable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from nmfref.ground.errors import InputError
-from nmfref.workers.cluster import open_cluster
+from nmfref.workers.cluster import POLL_SECONDS, Cluster, ClusterFault, open_cluster
 from nmfref.workers.pool import open_pool
 
 Key = TypeVar("Key", bound=Hashable)
@@ -58,24 +59,40 @@ def run_jobs(
     """
     waiting = iter(jobs.items())
     running: dict[Future[Result], Key] = {}
+    end = math.inf if deadline is None else deadline
+    if isinstance(executor, Cluster) and jobs and not executor.attend(end):
+        return
     try:
         while True:
             for key, job in itertools.islice(waiting, _MOST_IN_FLIGHT - len(running)):
                 running[executor.submit(run_here, job)] = key
-            left = None if deadline is None else min(max(0, deadline - time.time()), _LONGEST_WAIT)
-            finished, _ = wait(running, left, FIRST_COMPLETED)
-            if not finished:
+            if not (finished := _next_finished(executor, running, end)):
                 return
             # Failures come last, so that they cost the caller no finished result.
             for future in sorted(finished, key=_has_failed):
                 if future.cancelled():
-                    raise InputError("the workers dropped a job: has the cluster shut down?")
+                    raise ClusterFault("the workers dropped a job, as when a cluster shuts down")
+                if future.exception() and isinstance(executor, Cluster):
+                    executor.attend(time.time())  # a new worker may be the cause
                 yield running.pop(future), future.result()
     except BrokenExecutor:
         raise InputError("a worker process was killed, perhaps for lack of memory") from None
     finally:
         for future in running:
             future.cancel()
+
+
+def _next_finished(
+    executor: Executor, running: Collection[Future[Result]], deadline: float
+) -> set[Future[Result]]:
+    """Empty only if no job is left, or no time."""
+    while True:
+        longest = POLL_SECONDS if isinstance(executor, Cluster) else _LONGEST_WAIT
+        finished, _ = wait(running, min(max(0, deadline - time.time()), longest), FIRST_COMPLETED)
+        if finished or not running or time.time() >= deadline:
+            return finished
+        if isinstance(executor, Cluster):
+            executor.attend(deadline)
 
 
 def _has_failed(future: Future[Any]) -> bool:

@@ -1,59 +1,193 @@
-"""A Dask cluster as an executor. It needs the `cluster` extra."""
+"""A Dask cluster as an executor. It needs the `cluster` extra.
+
+Dask waits for a worker for ever, and fails in many ways between unlike installations. So each
+member is asked what it has installed, and every question has a time limit.
+"""
 
 import logging
-from collections.abc import Iterator
-from concurrent.futures import Executor
-from contextlib import contextmanager
-from importlib.metadata import PackageNotFoundError, version
+import math
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from functools import partial
+from pkgutil import resolve_name
 from typing import Any
 
 from nmfref.ground.errors import InputError, missing_extra
+from nmfref.ground.version import VERSION
 
-CONNECT_SECONDS = 10
+ANSWER_SECONDS = 10  # for a connection, or a trivial question
+WORKER_SECONDS = 60  # for a cluster with no worker to get one
+POLL_SECONDS = 1.0
+# `resolve_name` is in the standard library, so a process that lacks nmfref can still be asked.
+_NMFREF, _DASK = "nmfref:__version__", "distributed:__version__"
+
+_log = logging.getLogger("nmfref")
+
+
+class ClusterFault(InputError):
+    """The cluster has stopped working, which unlike versions of Dask may explain."""
+
+
+class Cluster(Executor):
+    """Whoever waits for its jobs calls `attend` now and then."""
+
+    def __init__(self, client: Any, address: str) -> None:
+        self._client, self._executor = client, client.get_executor(pure=False)
+        self.scheduler = f"the Dask scheduler at {address}"
+        self.mismatch = ""  # of Dask's versions. Close ones can work, so it is no error by itself
+        self._checked: set[str] = set()
+
+    def submit(self, job: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        return self._executor.submit(_run_in_release, VERSION, partial(job, *args, **kwargs))
+
+    def attend(self, deadline: float = math.inf) -> bool:
+        """Wait for a worker, and check those that are new. False if the deadline comes first."""
+        began, warned = time.time(), False
+        while (lack := self._lack(deadline)) and time.time() < deadline:
+            lost_all = len(self._checked) > 1  # a worker was seen, besides the scheduler
+            if (self.mismatch and lost_all) or time.time() > began + WORKER_SECONDS:
+                raise ClusterFault(f"{self.scheduler} {lack}")
+            if not warned:
+                _log.warning(f"nmfref: {self.scheduler} {lack}; waiting up to {WORKER_SECONDS} s")
+                warned = True
+            time.sleep(max(0, min(POLL_SECONDS / 4, deadline - time.time())))
+        return not lack
+
+    def _lack(self, deadline: float) -> str | None:
+        """What keeps the cluster from working, if anything."""
+
+        def ask(method: Callable[..., Any], *args: Any, **kwargs: Any) -> Any:
+            seconds = min(ANSWER_SECONDS, max(deadline - time.time(), POLL_SECONDS / 4))
+            try:
+                return method(*args, **kwargs, callback_timeout=seconds)
+            except (ImportError, AttributeError) as error:  # raised over there, and so an answer
+                return error
+
+        client = self._client
+        try:
+            if self.scheduler not in self._checked:
+                answers = (ask(client.run_on_scheduler, resolve_name, x) for x in (_NMFREF, _DASK))
+                self._check(self.scheduler, *answers)
+            workers = ask(client.nthreads) if client.status == "running" else None
+        except OSError:  # as a TimeoutError is
+            workers = None
+        if not isinstance(workers, dict):
+            return "does not answer"
+        names = {worker: f"the Dask worker at {worker}" for worker in workers}
+        if new := [worker for worker in workers if names[worker] not in self._checked]:
+            with suppress(OSError):  # a worker that is busy or out of reach is asked again later
+                nmfref, dask = (
+                    ask(client.run, resolve_name, name, workers=new, on_error="return")
+                    for name in (_NMFREF, _DASK)
+                )
+                for worker in nmfref.keys() & dask.keys():
+                    self._check(names[worker], nmfref[worker], dask[worker])
+        return None if workers else "has no workers"
+
+    def _check(self, member: str, nmfref: object, dask: object) -> None:
+        if isinstance(nmfref, OSError):
+            return
+        if nmfref != VERSION:
+            has = f"has nmfref {nmfref}" if isinstance(nmfref, str) else "cannot import nmfref"
+            raise InputError(f"{member} {has}, and needs nmfref {VERSION} installed")
+        if not self.mismatch and (mismatch := _mismatch(member, dask)):
+            self.mismatch = mismatch
+            _log.warning(f"nmfref: {mismatch}")
+        self._checked.add(member)
+
+
+def _run_in_release(release: str, job: Callable[[], Any]) -> Any:
+    """A worker that joins late may take a job before it has been checked."""
+    if release != VERSION:
+        raise InputError(
+            f"a Dask worker has nmfref {VERSION}, and needs nmfref {release} installed"
+        )
+    return job()
 
 
 @contextmanager
-def open_cluster(address: str) -> Iterator[Executor]:
+def open_cluster(address: str) -> Iterator[Cluster]:
     try:
-        from distributed import Client, KilledWorker
-        from distributed.comm import get_address_host
+        from distributed import KilledWorker
     except ImportError:
         raise missing_extra("cluster", "a cluster") from None
-    with _quiet("distributed"), _quiet("distributed.client"), _quiet("tornado"):
+    with _quiet():
+        client = _connect(address)
+        cluster = Cluster(client, address)
         try:
-            get_address_host(address)  # a client with a malformed address never closes
-            client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError, TypeError, RuntimeError) as error:
-            raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-        with client:
-            _check_cluster(client, address)
-            try:
-                yield client.get_executor(pure=False)
-            except KilledWorker:
+            yield cluster
+        except Exception as error:
+            is_fault = isinstance(error, ClusterFault) or not isinstance(error, InputError)
+            if cluster.mismatch and is_fault:
+                raise _failed_beside(cluster.mismatch, error) from error
+            if isinstance(error, KilledWorker):
                 raise InputError(
                     "one job killed several workers, perhaps for lack of memory"
                 ) from None
+            raise
+        finally:
+            with suppress(OSError):
+                client.close(timeout=POLL_SECONDS)
 
 
-def _check_cluster(client: Any, address: str) -> None:
+def _connect(address: str) -> Any:
+    import distributed
+
+    class Client(distributed.Client):
+        def __del__(self) -> None:
+            """Dask's own waits to close a connection that has failed, and prints a traceback."""
+
     try:
-        client.wait_for_workers(1, timeout=6 * CONNECT_SECONDS)
-    except TimeoutError:
-        raise InputError(f"the Dask scheduler at {address} has no workers") from None
-    ours = version("nmfref")
-    for worker, theirs in client.run(version, "nmfref", on_error="return").items():
-        # A worker that is only out of reach is Dask's to replace.
-        if isinstance(theirs, str | PackageNotFoundError) and theirs != ours:
-            raise InputError(f"the Dask worker at {worker} needs nmfref {ours} installed")
+        distributed.comm.get_address_host(address)  # a client with a malformed one never closes
+        return Client(address, timeout=ANSWER_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
+        theirs = None if isinstance(error, OSError) else _dask_version_at(address)
+        if mismatch := _mismatch(f"the Dask scheduler at {address}", theirs):
+            raise _failed_beside(mismatch, error) from None
+        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+
+
+def _dask_version_at(address: str) -> str | None:
+    """Asked without a client, which a scheduler of another version may not accept."""
+    import asyncio
+
+    from distributed import Security, rpc
+
+    async def ask() -> str:
+        secure = Security().get_connection_args("client")
+        async with asyncio.timeout(ANSWER_SECONDS), rpc(address, connection_args=secure) as remote:
+            return (await remote.versions())["packages"]["distributed"]
+
+    with suppress(Exception), ThreadPoolExecutor(1) as thread:  # a notebook's has a loop already
+        return thread.submit(asyncio.run, ask()).result()
+    return None
+
+
+def _mismatch(member: str, theirs: object) -> str:
+    ours = resolve_name(_DASK)
+    if not isinstance(theirs, str) or theirs == ours:
+        return ""
+    return f"{member} has Dask {theirs}, but this process has {ours}"
+
+
+def _failed_beside(mismatch: str, error: Exception) -> InputError:
+    return InputError(
+        f"{mismatch}, and the work failed ({str(error) or type(error).__name__:.200}). "
+        "Install one version of Dask on all of them"
+    )
 
 
 @contextmanager
-def _quiet(name: str) -> Iterator[None]:
+def _quiet() -> Iterator[None]:
     """Dask logs a traceback for each job that is dropped, and we report failures ourselves."""
-    logger = logging.getLogger(name)
-    level = logger.level
-    logger.setLevel(logging.CRITICAL + 1)
+    loggers = map(logging.getLogger, ("distributed", "distributed.client", "tornado"))
+    levels = {logger: logger.level for logger in loggers}
+    for logger in levels:
+        logger.setLevel(logging.CRITICAL + 1)
     try:
         yield
     finally:
-        logger.setLevel(level)
+        for logger, level in levels.items():
+            logger.setLevel(level)
