@@ -61,7 +61,7 @@ def drive(
             ):
                 break
         if t % stride == 0:
-            trace.append(Sample(t, engine.objective(state), residual))
+            trace.append(Sample(t, engine.objective_for_trace(state), residual))
             if len(trace) > TRACE_LENGTH:
                 trace, stride = trace[::2], 2 * stride
         if progress and t % CHECK_EVERY == 0:

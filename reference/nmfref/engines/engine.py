@@ -78,8 +78,11 @@ class Engine(ABC):
         """UHᵀ."""
         return self.U @ H.T
 
+    def inner(self, a: Array, b: Array) -> Any:
+        return (a * b).sum()
+
     def for_products(self, x: Array) -> Array:
-        """x, as it is best put into a matrix product."""
+        """A factor, as it is best put into a matrix product."""
         return x
 
     def settled(self, x: Array) -> Array:
@@ -88,6 +91,9 @@ class Engine(ABC):
 
     def objective(self, state: State) -> Real:
         return state.F
+
+    def objective_for_trace(self, state: State) -> Real:
+        return self.objective(state)
 
     def working(self) -> AbstractContextManager[Any]:
         """The context in which to do arithmetic on the engine's numbers."""

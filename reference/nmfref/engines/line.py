@@ -55,26 +55,29 @@ class Line(NamedTuple):
 
 
 def line_at(engine: Engine, state: State) -> Line:
-    W, H = state.W, state.H
-    mean = (W * state.dW).sum() + (H * state.dH).sum()
+    W, H, inner = engine.for_products(state.W), engine.for_products(state.H), engine.inner
+    mean = inner(W, state.dW) + inner(H, state.dH)
     fall_W, fall_H = mean - state.dW, mean - state.dH
     DW, DH = W * fall_W, H * fall_H
-    variance = engine.real((DW * fall_W).sum() + (DH * fall_H).sum() + state.slack * mean * mean)
-    W, H, DW, DH = map(engine.for_products, (W, H, DW, DH))
+    variance = engine.real(inner(DW, fall_W) + inner(DH, fall_H) + state.slack * mean * mean)
     UDt = engine.times(DH)
     if not variance > 0:
         return Line(mean, variance, None, 0.0, UDt)
-    quartic = Quartic(*(float(engine.real(c) / variance) for c in _terms(W, H, DW, DH, UDt)))
+    terms = _terms(W, H, DW, DH, inner(DW, UDt))
+    quartic = Quartic(*(float(engine.real(term) / variance) for term in terms))
     steepest = -min(_least(fall_W, state.W, mean), _least(fall_H, state.H, mean))
     return Line(mean, variance, quartic, float(steepest), UDt)
 
 
-def _terms(W: Array, H: Array, DW: Array, DH: Array, UDt: Array) -> list[Any]:
-    """The coefficients of η², η³ and η⁴, by ⟨AB, A′B′⟩ = ⟨AᵀA′, BB′ᵀ⟩."""
+def _terms(W: Array, H: Array, DW: Array, DH: Array, overlap: Any) -> list[Any]:
+    """The coefficients of η², η³ and η⁴, by ⟨AB, A′B′⟩ = ⟨AᵀA′, BB′ᵀ⟩.
+
+    `overlap` is ⟨U, DW DH⟩.
+    """
     ww, wd, dd = W.T @ W, W.T @ DW, DW.T @ DW
     hh, he, ee = H @ H.T, H @ DH.T, DH @ DH.T
     return [
-        (dd * hh + ww * ee + 2 * (wd + wd.T) * he).sum() - 2 * (DW * UDt).sum(),
+        (dd * hh + ww * ee + 2 * (wd + wd.T) * he).sum() - 2 * overlap,
         2 * (dd * he + wd * ee).sum(),
         (dd * ee).sum(),
     ]

@@ -33,27 +33,39 @@ class FloatEngine(Engine):
             UHt = self.times(B)
         WtW = A.T @ A
         WHHt = A @ (B @ B.T)
-        dW, dH = 2 * (WHHt - UHt), 2 * (WtW @ B - A.T @ self.U)
-        F = self._norm_squared + np.vdot(A, WHHt - 2 * UHt)
+        dW, dH = WHHt - UHt, WtW @ B
+        dH -= A.T @ self.U
+        dW *= 2
+        dH *= 2
+        if self._large:  # the same, with no temporary array
+            F = self._norm_squared + np.vdot(A, dW) - np.vdot(A, WHHt)
+        else:
+            F = self._norm_squared + np.vdot(A, WHHt - 2 * UHt)
         return State(W, H, dW, dH, float(F), UHt=UHt if self._large else None)
 
-    def times(self, H: Array) -> Array:
-        return (H @ self.U.T).T if self._large and not self._sparse else self.U @ H.T
+    def inner(self, a: Array, b: Array) -> Any:
+        return np.vdot(a, b) if self._large else (a * b).sum()
 
     def for_products(self, x: Array) -> Array:
         """Without the entries whose products would be subnormal, which BLAS is slow at.
 
         They are far below the rounding of 1 − ε ∂F/∂x, and they stay in the iterate.
         """
-        return x * (abs(x) > np.sqrt(self._smallest)) if self._large else x
+        least = np.sqrt(self._smallest)
+        return x * (x > least) if self._large and x.min() <= least else x
 
     def step(self, state: State, epsilon: Any) -> tuple[Array, Array, Any]:
-        W, H = state.W * (1 - epsilon * state.dW), state.H * (1 - epsilon * state.dH)
+        W, H = -epsilon * state.dW, -epsilon * state.dH
+        for new, x in ((W, state.W), (H, state.H)):  # x (1 − ε ∂F/∂x), in place
+            new += 1
+            new *= x
         # This is 1 − ε⟨x, ∂F/∂x⟩, and with it rounding cannot drift off the simplex.
         Z = W.sum() + H.sum() + state.slack
         if not 0 < abs(Z) < np.inf:
             raise leaves_simplex(state, epsilon)
-        W, H, slack = W / Z, H / Z, state.slack / Z
+        W /= Z
+        H /= Z
+        slack = state.slack / Z
         least = min(W.min(), H.min())
         if least < 0 or slack < 0:
             raise leaves_simplex(state, epsilon)
@@ -64,6 +76,11 @@ class FloatEngine(Engine):
     def settled(self, x: Array) -> Array:
         """A subnormal entry would stick, and slow every later step. The driver reports these."""
         return np.where(x < self._smallest, 0, x)
+
+    def objective_for_trace(self, state: State) -> float:
+        """On a large U the residual costs as much as a step, so 9 digits or so will do."""
+        rough = self._large and self._norm_squared / 10**6 < state.F
+        return state.F if rough else self.objective(state)
 
     def objective(self, state: State) -> float:
         if self._norm_squared / 100 < state.F:

@@ -77,3 +77,16 @@ def test_the_gram_form_of_f_is_trusted_only_above_a_hundredth_of_the_norm(wrap, 
     assert engine.objective(state) == pytest.approx(float(truth), rel=1e-13, abs=0)
     marked = state._replace(F=state.F * 1.001)
     assert (engine.objective(marked) == marked.F) == (misfit > Fraction(1, 10))
+
+
+@pytest.mark.parametrize(
+    ("large", "misfit", "rough"), [(6, 1e-2, True), (6, 1e-4, False), (7, 1e-2, False)]
+)
+def test_only_a_large_matrix_has_a_rough_f_in_its_trace(large, misfit, rough, monkeypatch):
+    monkeypatch.setattr(numpy_step, "LARGE", large)
+    _, W, H = (x.astype(float) for x in dyadic_point(3, 2, 1))
+    engine = FloatEngine(W @ H * (1 + misfit))
+    state, truth = engine.evaluate(W, H), ((misfit * W @ H) ** 2).sum()
+    assert engine.objective_for_trace(state) == pytest.approx(truth, rel=1e-9, abs=0)
+    marked = state._replace(F=state.F * 1.001)
+    assert (engine.objective_for_trace(marked) == marked.F) == rough
