@@ -100,7 +100,7 @@ def test_the_judge_is_named_and_no_digit_is_claimed_past_the_roundoff(limit, jud
 
 def test_the_start_is_the_seeds_and_exactly_on_the_simplex():
     checks(engine := Spoilt(), seed=5)
-    for shape, point in ((SHAPE, engine.points[0]), ((3, 2, 2), algebra._grid_point((3, 2, 2), 5))):
+    for shape, point in ((SHAPE, engine.points[0]), ((3, 2, 2), algebra.grid_point((3, 2, 2), 5))):
         start, drawn = np.append(*point), np.append(*random_start(shape, 5))
         assert start.sum() == 1
         assert abs(start - drawn / drawn.sum()).max() <= len(start) * 2.0**-40

@@ -22,6 +22,9 @@ def crosscheck(
     method: Annotated[
         str, typer.Option(metavar="NAME", help="mwu (Algorithm 1), or slack with its damped step.")
     ] = "mwu",
+    kernel: Annotated[
+        bool, typer.Option("--kernel", help="Have Coq compute the steps too, on rationals.")
+    ] = False,
     as_json: Json = False,
 ) -> None:
     """Check that exact algebra, a high-precision run and a float run agree.
@@ -33,6 +36,6 @@ def crosscheck(
     V = None if matrix is None else load(matrix, "V")
     with progress_bar() as progress:
         result = nmfref.crosscheck(
-            V, rank, digits=digits, seed=seed, method=method, progress=progress
+            V, rank, digits=digits, seed=seed, method=method, kernel=kernel, progress=progress
         )
     finish(result, as_json)

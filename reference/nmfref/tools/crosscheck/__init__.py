@@ -1,6 +1,7 @@
 """The main job: exact algebra, the mpmath MWU and the NumPy MWU, each against the others.
 
 `algebra` compares formulas and single steps, and `limits` compares the ends of whole runs.
+`kernel_step` adds Coq's step.
 """
 
 from collections.abc import Iterator
@@ -14,9 +15,11 @@ from nmfref.ground.limits import MAX_DIGITS, whole_number
 from nmfref.ground.problem import Problem, as_problem
 from nmfref.ground.report import Progress
 from nmfref.tools.crosscheck.algebra import engine_checks, formula_checks
+from nmfref.tools.crosscheck.kernel_step import kernel_check
 from nmfref.tools.crosscheck.limits import Limits
 from nmfref.tools.crosscheck.result import Check, CrossCheck, skipped
 from nmfref.tools.kkt import KKTResult, kkt
+from nmfref.workers.coq import require_coq
 
 DEFAULT_V, DEFAULT_RANK = ((1, 2), (3, 4)), 1
 STARTS = 3
@@ -32,12 +35,14 @@ def crosscheck(
     digits: int = 50,
     seed: int = 0,
     method: str = "mwu",
+    kernel: bool = False,
     progress: Progress | None = None,
 ) -> CrossCheck:
     """Check that the algebra, the high-precision run and the float run agree on one instance.
 
     Without V it is [1 2; 3 4], at rank 1 unless another is given. A part that the instance is too
     large for is skipped, with the reason. `method` is "mwu", or "slack" with its damped step.
+    With `kernel`, Coq computes the steps too, by a program that is proved to be their definition.
 
     >>> crosscheck().passed
     True
@@ -48,7 +53,11 @@ def crosscheck(
     digits, seed = whole_number(digits, "digits", 1, MAX_DIGITS), whole_number(seed, "the seed", 0)
     if method not in ("mwu", "slack"):
         raise InputError(f"the method must be mwu or slack, not {method!r}")
+    if kernel:
+        require_coq()
     checks = tuple(_checks(problem, digits, seed, method == "slack", progress))
+    if kernel:
+        checks += (kernel_check(problem, seed, method == "slack", progress),)
     return CrossCheck(problem.V.shape, problem.rank, digits, seed, checks, method)
 
 

@@ -60,9 +60,7 @@ def engine_checks(
     U: Floats, shape: Shape, engines: Mapping[str, Engine], seed: int, slack: bool = False
 ) -> Iterator[Check]:
     """Each engine against the algebra or, where that is out of reach, NumPy against mpmath."""
-    W, H = _grid_point(shape, seed)
-    if slack:  # the exact step never uses the sum of the entries, so it serves as it is
-        W, H = W / 2, H / 2
+    W, H = grid_point(shape, seed, slack)
     truth: tuple[Array, Array]
     if too_large_to_derive(*shape):
         judge, engines = "mpmath", dict(engines)
@@ -102,12 +100,14 @@ def step_bound(shape: Shape, steps: int) -> int:
     return ((n + m + r + 3) + 2 * (n + m) * r + 16) * (5**steps - 1) // 4
 
 
-def _grid_point(shape: Shape, seed: int) -> tuple[Floats, Floats]:
+def grid_point(shape: Shape, seed: int, slack: bool = False) -> tuple[Floats, Floats]:
     W, H = random_start(shape, seed)
     scale = GRID / (W.sum() + H.sum())
     W, H = np.ceil(W * scale), np.ceil(H * scale)
     W.flat[W.argmax()] += GRID - W.sum() - H.sum()
-    return W / GRID, H / GRID
+    # The exact step never uses the sum of the entries, so it serves for a slack of ½ as it is.
+    unit = 2 * GRID if slack else GRID
+    return W / unit, H / unit
 
 
 def _computed(engine: Engine, W: Floats, H: Floats) -> tuple[Any, list[Any]]:
