@@ -2,8 +2,8 @@
 
 A `Number` is FLINT's rational `fmpq`, or an irrational `Algebraic` in a real number field. Both
 take + − × / and comparisons, so the code above this package does not tell them apart. `field` is
-the arithmetic, `roots` adjoins roots of polynomials, and `convert` goes to and from SymPy. FLINT
-does all the factoring and root isolation.
+the arithmetic, `roots` adjoins roots of polynomials, and `convert` goes to and from SymPy, whose
+roots `rootof` makes quick. FLINT does all the factoring and root isolation.
 """
 
 from importlib import import_module

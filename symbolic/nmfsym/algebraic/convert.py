@@ -5,12 +5,12 @@ from collections import OrderedDict
 from collections.abc import Iterable
 
 import sympy
-from flint import fmpq, fmpz
+from flint import fmpq
 
 from nmfsym.algebraic.field import ONE, ZERO, Algebraic, Coefficients, Number, field_of, identify
+from nmfsym.algebraic.rootof import root_of, root_text
 from nmfsym.algebraic.roots import real_roots
 
-_X = sympy.Symbol("x")
 _SHORT = 10**12  # a square root is short if its discriminant is below this
 
 # Finding one field for several roots of high degree takes far longer than anything done in it,
@@ -41,7 +41,7 @@ def to_sympy(x: Number) -> sympy.Expr:
     minimal, index = x.identity
     result = _radical(minimal, index)
     if result is None:
-        result = sympy.CRootOf(sympy.Poly(minimal[::-1], _X), index)
+        result = root_of(minimal, index)
     _ORIGINS[result] = x
     if len(_ORIGINS) > _REMEMBERED:
         _ORIGINS.popitem(last=False)
@@ -49,21 +49,13 @@ def to_sympy(x: Number) -> sympy.Expr:
 
 
 def to_text(x: Number) -> str:
-    """What `sympy.sympify` reads as x. SymPy would first factor the polynomial again."""
+    """What `sympy.sympify` reads as x."""
     if not isinstance(x, Algebraic):
         return str(x)
     minimal, index = identify(x)
     if (radical := _radical(minimal, index)) is not None:
         return str(radical)
-    terms = [_term(c, power) for power, c in enumerate(minimal) if c]
-    return f"CRootOf({' + '.join(reversed(terms)).replace('+ -', '- ')}, {index})"
-
-
-def _term(coefficient: int, power: int) -> str:
-    digits = str(fmpz(coefficient))  # Python's own str refuses very long integers
-    if power == 0:
-        return digits
-    return {"1": "", "-1": "-"}.get(digits, f"{digits}*") + ("x" if power == 1 else f"x**{power}")
+    return root_text(minimal, index)
 
 
 def from_sympy(expressions: Iterable[sympy.Expr]) -> list[Number]:

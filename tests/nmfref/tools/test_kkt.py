@@ -1,6 +1,7 @@
 """`nmfref.kkt`, against values found by Newton's method and families counted on paper."""
 
 import json
+import pickle
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from functools import cache
@@ -254,3 +255,18 @@ def test_the_result_does_not_depend_on_the_workers(monkeypatch):
 def test_bad_input(V, rank, options, message):
     with pytest.raises(nmfref.InputError, match=message):
         nmfref.kkt(V, rank, **options)
+
+
+def test_values_and_samples_with_large_close_roots_answer_at_once(monkeypatch):
+    def refuse(*_, **__):
+        raise AssertionError("SymPy was asked to isolate a root, which here does not end")
+
+    monkeypatch.setattr(sympy.CRootOf, "_get_reals_sqf", refuse)
+    V = "4000 1000 0; 0 7 3; 1 0 6"
+    families = pickle.loads(pickle.dumps(listed(V, 2))).families
+    values = pickle.loads(pickle.dumps([family.value for family in families]))
+    assert sorted(values[::-1]) == values and "CRootOf(" in str(values[0])
+    for family, value in zip(families, values, strict=True):
+        W, H = (np.array(factor.evalf(), dtype=float) for factor in (family.W, family.H))
+        F = np.sum((np.array(matrix(V), dtype=float) - W @ H) ** 2)
+        assert float(value) == pytest.approx(F, rel=1e-9) and str(family.W)
