@@ -9,16 +9,16 @@ and has `nmfsym.stationarity` check its samples, and `merge` gathers the finding
 
 from nmfsym.kkt.findings import Finding, merge, settle
 from nmfsym.kkt.model import Case, Pattern, Problem
-from nmfsym.kkt.plan import REACH, plan, within_reach
+from nmfsym.kkt.plan import plan, reach, within_reach
 
 __all__ = [
-    "REACH",
     "Case",
     "Finding",
     "Pattern",
     "Problem",
     "merge",
     "plan",
+    "reach",
     "settle",
     "within_reach",
 ]

@@ -29,6 +29,10 @@ class Problem:
         n, m, r = self.shape
         return 16 * r**4 * n * m * sum(entry**2 for row in self.V for entry in row)
 
+    @property
+    def above_threshold(self) -> bool | None:
+        return None if self.C is None else self.threshold_to_the_fourth < self.C**4
+
 
 def signs(x: Iterable[object]) -> str:
     return "".join("+" if entry else "0" for entry in x)

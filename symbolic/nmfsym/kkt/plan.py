@@ -12,12 +12,12 @@ _ORTHANT = {1: [(12, 12)], 2: [(3, 6)], 3: [(2, 3)], 4: [(2, 2), (1, 3)]}
 _SIMPLEX = {1: [(4, 4), (3, 5)], 2: [(2, 2), (1, 3)]}
 
 
-def _in_words(limits: dict[int, list[tuple[int, int]]]) -> str:
-    sizes = {r: " or ".join(f"{n}×{m}" for n, m in shapes) for r, shapes in limits.items()}
-    return ", ".join(f"rank {r} up to {shapes}" for r, shapes in sizes.items())
-
-
-REACH = f"{_in_words(_ORTHANT)}; on the simplex, {_in_words(_SIMPLEX)}; and their transposes"
+def reach(rank: int, *, on_simplex: bool) -> str:
+    """The largest shapes at this rank, in words; or the largest rank, if it is past that."""
+    limits = _SIMPLEX if on_simplex else _ORTHANT
+    if rank not in limits:
+        return f"rank {max(limits)} or less"
+    return " or ".join(f"{n}×{m}" for n, m in limits[rank]) + ", either way round"
 
 
 def within_reach(n: int, m: int, rank: int, *, on_simplex: bool) -> bool:

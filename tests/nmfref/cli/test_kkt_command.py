@@ -20,7 +20,8 @@ def test_the_table(cli):
 
 def test_the_simplex(cli):
     out = cli("kkt", "1 2; 3 4", "--rank", 1, "--simplex", "auto").out
-    assert "C = 14 (above" in out and "380.2566090 ≈ CRootOf(" in out
+    assert "C = 14 (above" in out and "F ≈ 380.2566090 (algebraic, of degree 5)" in out
+    assert "CRootOf" not in out and max(map(len, out.splitlines())) <= 120
     below = cli("kkt", "1", "--rank", 1, "--simplex", "1/2", "--json").json
     assert below["above_threshold"] is False
     assert [f["c"]["exact"] for f in below["families"]] == ["-15/32"]  # 2 (1/16 − 1) / 4
@@ -33,7 +34,13 @@ def test_a_time_out_exits_with_3(cli):
 
 def test_a_hopeless_size_is_refused(cli):
     outcome = cli("kkt", "1 2 3; 4 5 6; 7 8 9", "--rank", 3)
-    assert outcome.status == 2 and outcome.out == "" and "Within reach" in outcome.err
+    assert outcome.status == 2 and outcome.out == "" and "Within reach: 2×3" in outcome.err
+    assert len(outcome.err) < 120
+
+
+def test_the_plot_is_written(cli, tmp_path):
+    outcome = cli("kkt", "1 2; 3 4", "--rank", 1, "--plot", tmp_path / "families.png")
+    assert outcome.status == 0 and (tmp_path / "families.png").read_bytes()[1:4] == b"PNG"
 
 
 def test_a_dask_cluster_gives_the_same_list(cli):

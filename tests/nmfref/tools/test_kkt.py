@@ -265,8 +265,19 @@ def test_values_and_samples_with_large_close_roots_answer_at_once(monkeypatch):
     V = "4000 1000 0; 0 7 3; 1 0 6"
     families = pickle.loads(pickle.dumps(listed(V, 2))).families
     values = pickle.loads(pickle.dumps([family.value for family in families]))
-    assert sorted(values[::-1]) == values and "CRootOf(" in str(values[0])
+    assert sorted(values, reverse=True) == values[::-1] and "CRootOf(" in str(values[0])
     for family, value in zip(families, values, strict=True):
         W, H = (np.array(factor.evalf(), dtype=float) for factor in (family.W, family.H))
         F = np.sum((np.array(matrix(V), dtype=float) - W @ H) ** 2)
         assert float(value) == pytest.approx(F, rel=1e-9) and str(family.W)
+
+
+def test_the_plot_counts_the_families_by_value_and_verdict():
+    [axes] = listed("2 0; 0 1", 1).plot().axes
+    assert [label.get_text() for label in axes.get_yticklabels()] == ["1", "4", "5"]
+    assert {bars.get_label(): list(bars.datavalues) for bars in axes.containers} == {
+        "global minimum": [1, 0, 0],
+        "saddle, weakly second-order": [0, 1, 1],
+    }
+    [empty] = nmfref.kkt([[1]], 1, timeout=1e-9).plot().axes
+    assert "0 families, INCOMPLETE" in empty.get_title()

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from nmfref.cli.loading import Loader, reads_matrices
-from nmfref.cli.options import Cluster, Json, Matrix, Rank
+from nmfref.cli.options import Cluster, Json, Matrix, Plot, Rank
 from nmfref.cli.output import finish, progress_bar
 
 
@@ -26,6 +26,7 @@ def kkt(
         typer.Option(metavar="SECONDS", help="Then list what is left as undecided (exit 3)."),
     ] = 300,
     cluster: Cluster = None,
+    plot: Plot = None,
     as_json: Json = False,
 ) -> None:
     """List every KKT point of a small matrix exactly, and say which are second-order.
@@ -39,4 +40,4 @@ def kkt(
         result = nmfref.kkt(
             V, rank, simplex=simplex, timeout=timeout, cluster=cluster, progress=progress
         )
-    finish(result, as_json)
+    finish(result, as_json, plot)

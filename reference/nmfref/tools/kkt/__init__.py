@@ -1,10 +1,11 @@
 """Every KKT point of a small instance, in exact families. The mathematics is `nmfsym.kkt`.
 
-`enumeration` checks the input and runs the cases against the clock, `result` holds the answer,
-`text` lays it out, and `matching` finds the family of a numerical limit.
+`enumeration` checks the input and runs the cases against the clock, `result` and `family` hold the
+answer, `text` and `plot` show it, and `matching` finds the family of a numerical limit.
 """
 
 from nmfref.tools.kkt.enumeration import kkt
-from nmfref.tools.kkt.result import Family, KKTResult
+from nmfref.tools.kkt.family import Family
+from nmfref.tools.kkt.result import KKTResult
 
 __all__ = ["Family", "KKTResult", "kkt"]

@@ -18,7 +18,7 @@ from nmfref.ground.numbers import to_fraction
 from nmfref.ground.report import Progress
 from nmfref.tools.kkt.result import KKTResult, assemble
 from nmfref.workers import check_workers, open_executor, run_jobs
-from nmfsym.kkt import REACH, Case, Finding, Problem, plan, settle, within_reach
+from nmfsym.kkt import Case, Finding, Problem, plan, reach, settle, within_reach
 
 MAX_DIGITS = 400  # of a numerator or a denominator: enough for every float
 _SECONDS_ALONE = 1.0  # about what it costs to start workers
@@ -97,8 +97,8 @@ def _problem(V: Any, rank: Any, simplex: Any) -> Problem:
     if not within_reach(n, m, r, on_simplex=simplex is not None):
         where = "" if simplex is None else " on the simplex"
         raise InputError(
-            f"a {n}×{m} matrix at rank {r}{where} is too large for an exact list of KKT points. "
-            f"Within reach: {REACH}"
+            f"a {n}×{m} matrix at rank {r}{where} is too large for an exact list. "
+            f"Within reach: {reach(r, on_simplex=simplex is not None)}"
         )
     rows = [
         [_exact(entry, f"V at row {i}, column {j}") for j, entry in enumerate(row, 1)]

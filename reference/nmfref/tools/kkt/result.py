@@ -3,94 +3,21 @@
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any
 
 import sympy
 
-from nmfref.ground.report import HOLDS, UNDECIDED, Report, Rigor
+from nmfref.ground.report import HOLDS, UNDECIDED, Drawable, Rigor
 from nmfref.tools.algebraic_json import algebraic_json
-from nmfref.tools.kkt import text
+from nmfref.tools.kkt import plot, text
+from nmfref.tools.kkt.family import Family, pattern_json
 from nmfref.tools.kkt.matching import Matcher
 from nmfsym.algebraic.convert import to_sympy
-from nmfsym.derivatives import unflatten
 from nmfsym.kkt import Finding, Pattern, Problem, merge
-from nmfsym.linear import Rows
-
-Scope = Literal["family", "sample"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Family:
-    """The KKT points that share a zero pattern, up to the order of components, and a value of F.
-
-    `W`, `H`, `c` and `direction` belong to one sample point. So do the two verdicts, and
-    `verdict_for` and `weak_verdict_for` say whether each is proved for the whole family as well.
-    Families whose samples have the same WH have the same `product_group`.
-    """
-
-    pattern: Pattern
-    dimension: int
-    second_order: bool | None
-    weakly_second_order: bool
-    verdict_for: Scope
-    weak_verdict_for: Scope
-    global_minimum: bool
-    product_group: int
-    _finding: Finding = field(kw_only=True)
-    _problem: Problem = field(kw_only=True)
-
-    # SymPy takes its time over a root of high degree, so its numbers are made on first use.
-    @cached_property
-    def value(self) -> sympy.Expr:
-        return to_sympy(self._finding.verdict.value)
-
-    @cached_property
-    def W(self) -> sympy.ImmutableMatrix:
-        return _matrix(self._finding.sample.W)
-
-    @cached_property
-    def H(self) -> sympy.ImmutableMatrix:
-        return _matrix(self._finding.sample.H)
-
-    @cached_property
-    def c(self) -> sympy.Expr | None:
-        """The multiplier of the sum, or None on the orthant."""
-        return None if self._problem.C is None else to_sympy(self._finding.verdict.c)
-
-    @property
-    def direction(self) -> tuple[sympy.Matrix, sympy.Matrix] | None:
-        """Integer (dW, dH) in the critical cone, of negative curvature, if there are such."""
-        direction = self._finding.verdict.direction
-        return unflatten(direction, *self._problem.shape) if direction else None
-
-    def to_json(self) -> dict[str, Any]:
-        sample, verdict = self._finding.sample, self._finding.verdict
-        direction = self.direction and {
-            name: [list(map(int, row)) for row in part.tolist()]
-            for name, part in zip(("dW", "dH"), self.direction, strict=True)
-        }
-        return {
-            "value": algebraic_json(verdict.value),
-            "pattern": _pattern_json(self.pattern),
-            "dimension": self.dimension,
-            "W": [list(map(algebraic_json, row)) for row in sample.W],
-            "H": [list(map(algebraic_json, row)) for row in sample.H],
-            **({} if self._problem.C is None else {"c": algebraic_json(verdict.c)}),
-            "second_order": self.second_order,
-            "weakly_second_order": self.weakly_second_order,
-            "verdict_for": self.verdict_for,
-            "weak_verdict_for": self.weak_verdict_for,
-            "direction": direction,
-            "global_minimum": self.global_minimum,
-            "product_group": self.product_group,
-        }
-
-    def __repr__(self) -> str:
-        return text.of_family(self)
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class KKTResult(Report):
+class KKTResult(Drawable):
     """Every KKT point lies in one of `families`, or has one of the `undecided` patterns."""
 
     families: tuple[Family, ...]
@@ -113,8 +40,7 @@ class KKTResult(Report):
     @property
     def above_threshold(self) -> bool | None:
         """Whether C > 2r (nm)^¼ √‖V‖, or None on the orthant."""
-        C = self._problem.C
-        return None if C is None else self._problem.threshold_to_the_fourth < C**4
+        return self._problem.above_threshold
 
     @property
     def exit_status(self) -> int:
@@ -136,7 +62,11 @@ class KKTResult(Report):
         return Matcher(self._problem, [family._finding for family in self.families])
 
     def __str__(self) -> str:
-        return text.of_result(self)
+        return text.of_list(self._problem, self.families, self.undecided)
+
+    def plot(self) -> Any:
+        """A Matplotlib figure of the families, by value and verdict."""
+        return plot.of_list(self._problem, self.families, self.complete)
 
     def to_json(self) -> dict[str, Any]:
         n, m, r = self._problem.shape
@@ -148,17 +78,9 @@ class KKTResult(Report):
             "above_threshold": self.above_threshold,
             "rigor": self.rigor,
             "complete": self.complete,
-            "undecided": list(map(_pattern_json, self.undecided)),
+            "undecided": list(map(pattern_json, self.undecided)),
             "families": [family.to_json() for family in self.families],
         }
-
-
-def _matrix(rows: Rows) -> sympy.ImmutableMatrix:
-    return sympy.ImmutableMatrix([list(map(to_sympy, row)) for row in rows])
-
-
-def _pattern_json(pattern: Pattern) -> dict[str, list[str]]:
-    return {"W": list(pattern.W), "H": list(pattern.H)}
 
 
 def assemble(problem: Problem, findings: list[Finding], open_: Collection[Pattern]) -> KKTResult:

@@ -1,0 +1,101 @@
+"""One family of KKT points, with its exact sample."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal
+
+import sympy
+
+from nmfref.tools.algebraic_json import algebraic_json, as_decimal
+from nmfsym.algebraic.convert import to_sympy
+from nmfsym.derivatives import unflatten
+from nmfsym.kkt import Finding, Pattern, Problem
+from nmfsym.linear import Rows
+
+Scope = Literal["family", "sample"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Family:
+    """The KKT points that share a zero pattern, up to the order of components, and a value of F.
+
+    `W`, `H`, `c` and `direction` belong to one sample point. So do the two verdicts, and
+    `verdict_for` and `weak_verdict_for` say whether each is proved for the whole family as well.
+    Families whose samples have the same WH have the same `product_group`.
+    """
+
+    pattern: Pattern
+    dimension: int
+    second_order: bool | None
+    weakly_second_order: bool
+    verdict_for: Scope
+    weak_verdict_for: Scope
+    global_minimum: bool
+    product_group: int
+    _finding: Finding = field(kw_only=True)
+    _problem: Problem = field(kw_only=True)
+
+    @cached_property
+    def value(self) -> sympy.Expr:
+        return to_sympy(self._finding.verdict.value)
+
+    @cached_property
+    def W(self) -> sympy.ImmutableMatrix:
+        return _matrix(self._finding.sample.W)
+
+    @cached_property
+    def H(self) -> sympy.ImmutableMatrix:
+        return _matrix(self._finding.sample.H)
+
+    @cached_property
+    def c(self) -> sympy.Expr | None:
+        """The multiplier of the sum, or None on the orthant."""
+        return None if self._problem.C is None else to_sympy(self._finding.verdict.c)
+
+    @property
+    def direction(self) -> tuple[sympy.Matrix, sympy.Matrix] | None:
+        """Integer (dW, dH) in the critical cone, of negative curvature, if there are such."""
+        direction = self._finding.verdict.direction
+        return unflatten(direction, *self._problem.shape) if direction else None
+
+    def to_json(self) -> dict[str, Any]:
+        sample, verdict = self._finding.sample, self._finding.verdict
+        direction = self.direction and {
+            name: [list(map(int, row)) for row in part.tolist()]
+            for name, part in zip(("dW", "dH"), self.direction, strict=True)
+        }
+        return {
+            "value": algebraic_json(verdict.value),
+            "pattern": pattern_json(self.pattern),
+            "dimension": self.dimension,
+            "W": [list(map(algebraic_json, row)) for row in sample.W],
+            "H": [list(map(algebraic_json, row)) for row in sample.H],
+            **({} if self._problem.C is None else {"c": algebraic_json(verdict.c)}),
+            "second_order": self.second_order,
+            "weakly_second_order": self.weakly_second_order,
+            "verdict_for": self.verdict_for,
+            "weak_verdict_for": self.weak_verdict_for,
+            "direction": direction,
+            "global_minimum": self.global_minimum,
+            "product_group": self.product_group,
+        }
+
+    def __repr__(self) -> str:
+        return (
+            f"<Family F = {as_decimal(self._finding.verdict.value)}, {self.pattern}, dimension "
+            f"{self.dimension}, second-order: {in_words(self.second_order, self.verdict_for)}>"
+        )
+
+
+def in_words(holds: bool | None, scope: Scope) -> str:
+    if holds is None:
+        return "undecided"
+    return ("yes" if holds else "no") + " (sample)" * (scope == "sample")
+
+
+def _matrix(rows: Rows) -> sympy.ImmutableMatrix:
+    return sympy.ImmutableMatrix([list(map(to_sympy, row)) for row in rows])
+
+
+def pattern_json(pattern: Pattern) -> dict[str, list[str]]:
+    return {"W": list(pattern.W), "H": list(pattern.H)}
