@@ -1,5 +1,7 @@
 """The claims about the iteration, in exact steps."""
 
+from random import Random
+
 import sympy
 from sympy import Matrix, Rational, diag, eye
 
@@ -114,51 +116,42 @@ def test_theorem_1_descends_on_any_polynomial():
     assert True in reached(run)
 
 
-def test_the_cusp_is_invariant():
-    """Parts 2 to 4 of the trapping proof, at θ = 0, in rational arithmetic.
+WALL = Rational(55, 48) + Rational(2, 10**12)
 
-    The proof's coordinates are replaced by their linear parts. With u = 10⁻⁶⁰ that changes w by
-    O(u³), far below the margins of order u² that are tested.
-    """
-    t, size, u_at, v_at = Rational(1, 2), 16, SADDLE.u, SADDLE.v
-    saddle = Case(SADDLE.V, t * SADDLE.W, SADDLE.H / t)
-    assert saddle.is_above_threshold(sum(saddle.x))
-    limit, S = on_unit_simplex(saddle), SADDLE.support
-    p, unit = Matrix(limit.x), eye(size)
-    scalings = [
-        Matrix([*(limit.W * E), *(-E * limit.H)]) for E in (diag(1, 0), diag(0, 1))
-    ]  # fmt: skip
 
-    def with_sum_zero(s):
-        return s - sum(s) / sum(scalings[0]) * scalings[0]
+def beside_the_trap(random, tau):
+    """A point of the cone, on its own simplex. Half of them all but touch the wall."""
+    u = Rational(1, 10**60)
+    ray = u * Matrix([0, 0, 0, 0, -65, 16, 0, -59, 236, -104, 184, 48]) / 48
+    rivals = u**2 * Matrix([random.randint(1, 9) * int(i in SADDLE.rivals) for i in range(12)])
+    across = Matrix([random.randint(1, 9) * int(i in (4, 5, 7, 8, 9, 10)) for i in range(12)])
+    room = 2 * (WALL - Rational(55, 48)) / (across.T * SADDLE.hessian * across)[0]
+    touches = random.random() < 0.5
+    size = Rational(int(sympy.sqrt(room) * 10**30) - 1, 10**30) * u * int(touches)
+    W, H = unflatten(Matrix(SADDLE.x) + ray + rivals + size * across, 3, 3, 2)
+    return Case(SADDLE.V, W * diag(*tau), diag(*tau).inv() * H), touches
 
-    def metric(a, b):
-        return sum(a[i] * b[i] / p[i] for i in S)
 
-    tangent = with_sum_zero(scalings[1])
-    q = with_sum_zero(t * diag(*[t] * 6, *[1 / t] * 10) * SADDLE.response())
-    small = [i for i in range(size) if i not in S and i != u_at]
-    a = Rational(191, 1848) * t**2 / sum(saddle.x) ** 2
-
-    def across(s):
-        return s - metric(s, tangent) / metric(tangent, tangent) * tangent
-
-    def edges(x):
-        return sum((x[i] * (unit[:, i] - unit[:, S[0]]) for i in small), 0 * p)
+def test_the_cone_is_invariant():
+    """Part 4 of the trapping proof, by the exact step, which shares nothing with Coq's."""
 
     def run(random):
-        u, K, epsilon = Rational(1, 10**60), 10**12, Rational(1, random.choice([2, 2, 1000]))
-        w = Matrix([random.randint(-9, 9) * int(i in S) for i in range(size)])
-        w = across(w - sum(w) * p)
-        w *= Rational(K * u**2 * 10**9, int(sympy.sqrt(metric(w, w)) * 10**9) + 1)  # at the edge
-        share = random.choice([Rational(1, 1000), 1 - u**2])
-        x = p + u * q + w + edges([share * u**2] * size)
-        after = Matrix(stepped(Case(limit.V, *unflatten(x, 3, 5, 2)), epsilon).x)
-        new_u = after[u_at]
-        new_w = across(after - p - new_u * q - edges(after))
-        assert abs((u - new_u) / (epsilon * a * u**2) - 1) < Rational(1, 10**30)
-        assert all(0 < after[i] < share * new_u**2 for i in (v_at, *small))
-        assert metric(new_w, new_w) < (K * new_u**2) ** 2
-        yield share > Rational(1, 2)
+        start, touches = beside_the_trap(random, (3, Rational(1, random.choice([2, 4, 50]))))
+        C, epsilon = sum(start.x), Rational(1, random.choice([2, 2, 1000]))
+        assert start.is_above_threshold(C)
+        after = stepped(on_unit_simplex(start), epsilon)
+        after = Case(start.V, C * after.W, C * after.H)
+        for case in (start, after):
+            assert 0 < case.F() - 57 < WALL * (case.W[1, 1] * case.H[1, 2]) ** 2
+        factors = [new / old for new, old in zip(after.x, start.x, strict=True)]
+        assert all(0 < factors[i] < factors[SADDLE.u] < 1 for i in SADDLE.rivals)
+        yield touches
 
     assert reached(run) == {True, False}
+
+
+def test_at_another_scaling_a_rival_gains_on_the_slow_entry():
+    start, _ = beside_the_trap(Random(0), (Rational(1, 3), 1))
+    before = on_unit_simplex(start)
+    after = stepped(before, Rational(1, 2))
+    assert after.H[0, 0] / after.H[1, 2] > before.H[0, 0] / before.H[1, 2]

@@ -60,7 +60,7 @@ def printed_direction_leaves_the_cone() -> Finding:
     ours = carry_to_simplex(point, hat)
     return all_of(
         {
-            "at a 3×5 saddle, ŝ is in the cone": point.allows(hat),
+            "at a 3×3 saddle, ŝ is in the cone": point.allows(hat),
             "s̃ + tŝ is not": not any(map(point.allows, printed)),
             "ŝ + τs̃ is, with the sum 0": point.allows(ours) and not sum(ours),
             "and the same negative curvature": point.curvature(ours) == point.curvature(hat) < 0,

@@ -1,23 +1,29 @@
-"""The saddle that attracts an open set of starts, and the exact facts (F1) to (F5) about it.
+"""The saddle that attracts an open set of starts: the facts (F1) to (F5), and the scalar steps.
 
-The written proof, in proofs_notes/main-theorem-trap.md, goes from these facts to the open set.
+The names are those of proofs_notes/main-theorem-trap.md. Coq checks the whole proof, in
+formal/Trap/. These checks need no Coq, and derive the numbers that Coq is handed.
 """
 
 from dataclasses import dataclass
 
 import sympy
-from sympy import Matrix, Rational
+from sympy import Matrix, diag
+from z3 import And, Or, Reals
 
 from nmfsym.copositivity import nonnegative_on_cone
 from nmfsym.derivatives import gradient_at, hessian_at, objective_at
 from nmfsym.proofs.check import Check, Finding, all_of
 from nmfsym.proofs.point import Point
-from nmfsym.stationarity import classify
+from nmfsym.proofs.scalar import step
 
 
 @dataclass(frozen=True)
 class Saddle:
-    """A point, a direction of negative curvature, and where u and v are in x."""
+    """A point and a direction of negative curvature.
+
+    `u` is the place in x of the slow entry, which lies in H. `tau` is the scaling from which the
+    factor of that entry's component is lowered until the entries sum to C.
+    """
 
     V: Matrix
     W: Matrix
@@ -25,18 +31,26 @@ class Saddle:
     dW: Matrix
     dH: Matrix
     u: int
-    v: int
+    tau: tuple[int | sympy.Rational, ...]
+
+    @property
+    def x(self) -> list[sympy.Expr]:
+        return [*self.W, *self.H]
 
     @property
     def support(self) -> list[int]:
-        return [i for i, entry in enumerate([*self.W, *self.H]) if entry]
+        return [i for i, entry in enumerate(self.x) if entry]
+
+    @property
+    def rivals(self) -> list[int]:
+        return [i for i, entry in enumerate(self.x) if not entry and i != self.u]
 
     @property
     def hessian(self) -> Matrix:
         return hessian_at(self.V, self.W, self.H)
 
     def response(self) -> Matrix:
-        """q₀: the entry u rises by 1, and the positive entries keep their derivatives at 0."""
+        """q: the entry u rises by 1, and the positive entries keep their derivatives at 0."""
         S, hessian = self.support, self.hessian
         solution, free = hessian[S, S].gauss_jordan_solve(-hessian[S, [self.u]])
         q = dict(zip(S, solution.subs(dict.fromkeys(free, 0)), strict=True)) | {self.u: 1}
@@ -44,25 +58,23 @@ class Saddle:
 
 
 SADDLE = Saddle(
-    V=Matrix([[1, 9, 13, 1, 6], [13, 1, 2, 9, 8], [3, 3, 9, 7, 26]]),
+    V=Matrix([[1, 2, 8], [13, 1, 3], [11, 12, 2]]),
     W=Matrix([[1, 0], [0, 1], [1, 1]]),
-    H=Matrix([[0, 6, 11, 0, 10], [8, 0, 0, 8, 12]]),
-    dW=Matrix([[-54, 0], [0, 60], [0, 0]]),
-    dH=Matrix([[0, 81, 243, 88, 824], [-90, 0, 0, -254, -892]]),
-    u=13,  # H₂₃
-    v=9,  # H₁₄
+    H=Matrix([[0, 5, 5], [12, 4, 0]]),
+    dW=Matrix([[0, 0], [0, 0], [13, -4]]),
+    dH=Matrix([[3, 14, -54], [24, -38, 0]]),
+    u=11,  # H₂₃
+    tau=(3, 1),
 )
 
 
-def _first_order(s: Saddle) -> dict[str, bool | None]:
+def _is_flat(s: Saddle) -> dict[str, bool | None]:
     dW, dH = gradient_at(s.V, s.W, s.H)
-    flat = [i for i, g in enumerate([*dW, *dH]) if g == 0 and i not in s.support]
     return {
         "V is positive": min(s.V) > 0,
-        f"(F1) first-order, with F = {objective_at(s.V, s.W, s.H)}": classify(
-            s.V, s.W, s.H
-        ).stationary,
-        "only the zero entries u and v have derivative 0": flat == sorted((s.u, s.v)),
+        f"(F1) the gradient is 0, with F = {objective_at(s.V, s.W, s.H)}": min(s.x) >= 0
+        and not any([*dW, *dH]),
+        "u is a zero entry of H": s.u >= len(s.W) and s.x[s.u] == 0,
     }
 
 
@@ -70,11 +82,13 @@ def _attracts(s: Saddle) -> dict[str, bool | None]:
     S, hessian = s.support, s.hessian
     rank = hessian[S, S].rank()
     pull = hessian * s.response()
-    a, b = pull[s.u], pull[s.v]
+    # A scaling divides each derivative by what it multiplies the entry by.
+    weight = [*s.tau * s.W.rows, *(sympy.S.One / t for t in s.tau for _ in range(s.H.cols))]
+    a, b = pull[s.u] / weight[s.u], [pull[i] / weight[i] for i in s.rivals]
     return {
         "(F2) semidefinite on the support": nonnegative_on_cone(hessian, S, []).holds,
         f"of rank {rank}, so flat only along the scalings": rank == len(S) - s.W.cols,
-        f"(F3) b₀ = {b} > 2a₀ = 2·{a} > 0": b > 2 * a > 0 and not any(pull[i] for i in S),
+        f"(F3) at τ = {s.tau}, the rivals' rates {b} exceed {a} > 0": min(b) > a > 0,
     }
 
 
@@ -91,28 +105,57 @@ def _is_no_minimum(s: Saddle) -> dict[str, bool | None]:
 
 def _reaches_every_simplex(s: Saddle) -> dict[str, bool | None]:
     (n, m), r = s.V.shape, s.W.cols
-    # Fourth powers of the threshold, and of the least sum of (tW, H/t).
-    threshold, least = (
-        16 * r**4 * n * m * sum(entry**2 for entry in s.V),
-        16 * (sum(s.W) * sum(s.H)) ** 2,
-    )
-    ratios = {Rational(sum(s.H[k, :]), sum(s.W[:, k])) for k in range(r)}
+    W, H = s.W * diag(*s.tau), diag(*s.tau).inv() * s.H
+    total, slow = sum(W) + sum(H), (s.u - len(W)) // m
+    threshold_to_the_4 = 16 * r**4 * n * m * sum(entry**2 for entry in s.V)
     return {
-        "(F5) (tW, H/t) reaches every C above the threshold": least < threshold,
-        "no t balances all its components": len(ratios) > 1,
+        f"(F5) there the entries sum to {total}, below the threshold": total**4
+        < threshold_to_the_4,
+        "and a component other than u's is out of balance": any(
+            sum(W[:, k]) != sum(H[k, :]) for k in range(r) if k != slow
+        ),
     }
 
 
 def hypotheses(saddle: Saddle) -> Finding:
     """(F1) to (F5). The later facts mean nothing without the first."""
-    facts = _first_order(saddle)
+    facts = _is_flat(saddle)
     if all(facts.values()):
         facts |= _attracts(saddle) | _is_no_minimum(saddle) | _reaches_every_simplex(saddle)
     return all_of(facts)
 
 
 HYPOTHESES = Check(
-    "a 3×5 saddle at rank 2 meets the hypotheses of the trapping region, for every ε ≤ ½",
+    "a 3×3 saddle at rank 2 meets the hypotheses of the trapping region, for every ε ≤ ½",
     "this instance",
     lambda: hypotheses(SADDLE),
 )
+
+# A prime is written `new_`. `fall` is ε Var/4, and `growth` is u′/u.
+u, v, delta, factor_u, factor_v = Reals("u v delta factor_u factor_v")
+E, new_E, fall, gain, wall, growth = Reals("E new_E fall gain wall growth")
+root, new_root, speed, rate, B = Reals("root new_root speed rate B")
+
+RIVALS_STAY_LOW = step(
+    "in the cone, a rival with the smaller factor stays below δ times the slow entry",
+    v > 0,
+    v < delta * u,
+    And(factor_v > 0, factor_v <= factor_u),
+    then=v * factor_v < delta * u * factor_u,
+)
+ENERGY_STAYS_LOW = step(
+    "in the cone, F falls by a share of u² or is well inside the wall, and so stays inside",
+    And(u > 0, wall * u * u > E),
+    And(fall >= 0, new_E <= E - fall),
+    Or(fall >= gain * u * u, (wall - gain) * u * u >= E),
+    wall - gain < wall * growth * growth,
+    then=new_E < wall * (u * growth) ** 2,
+)
+STEPS_ARE_PAID = step(
+    "in the cone, the fall in the fourth root of F − 57 bounds the length of a step",
+    And(root >= new_root, new_root >= 0, speed > 0),
+    rate * speed * speed <= root**4 - new_root**4,
+    root**3 <= B * speed,
+    then=rate * speed <= 4 * B * (root - new_root),
+)
+CHECKS = (HYPOTHESES, RIVALS_STAY_LOW, ENERGY_STAYS_LOW, STEPS_ARE_PAID)

@@ -60,13 +60,15 @@ def test_the_escape_direction_takes_the_heaviest_component():
 
 
 def test_the_cone_holds_steep_entries_and_lets_flat_ones_rise():
-    point = Point.of(SADDLE.V, SADDLE.W, SADDLE.H)
+    # WH − V is [1 −1 0; −1 1 0], so the derivative is 2 at H₂₁ and 0 at H₂₃. Both entries are 0.
+    V, W, H = [[1, 3, 0], [3, 1, 0]], [[1, 1], [1, 0]], [[2, 2, 0], [0, 0, 0]]
+    point, places = Point.of(*map(Matrix, (V, W, H))), (0, 7, 9)
 
     def allows(place, sign):
-        return point.allows([sign * int(i == place) for i in range(16)])
+        return point.allows([sign * int(i == place) for i in range(10)])
 
-    assert [allows(place, 1) for place in (0, 1, SADDLE.u)] == [True, False, True]
-    assert [allows(place, -1) for place in (0, 1, SADDLE.u)] == [True, False, False]
+    assert [allows(place, 1) for place in places] == [True, False, True]
+    assert [allows(place, -1) for place in places] == [True, False, False]
 
 
 def test_the_jacobian_matches_a_difference_of_exact_steps():
@@ -101,21 +103,26 @@ def test_the_count_is_withheld_away_from_a_fixed_point():
 
 def test_the_trap_has_the_numbers_on_its_page():
     detail = trap.hypotheses(SADDLE).detail
-    assert all(text in detail for text in ("133", "rank 8", "123/44", "191/1848", "-2112t²"))
-    q = [2114, 0, 0, -2080, 0, 0, 0, -3171, -11361, 0, -30824, 3120, 0, 3696, 7280, 32052]
-    pull = SADDLE.hessian * Matrix(q) / 3696
-    assert not any(pull[i] for i in SADDLE.support)
-    assert (pull[SADDLE.u], pull[SADDLE.v]) == (Rational(191, 1848), Rational(123, 44))
+    rates = "[23/2, 275/72, 23/8] exceed 55/24"
+    assert all(text in detail for text in ("F = 57", "rank 6", rates, "-2t²", "82/3"))
+    q = Matrix([0, 0, 0, 0, -65, 16, 0, -59, 236, -104, 184, 48]) / 48
+    assert list(24 * SADDLE.hessian * q) == [0, 276, 275, 0, 0, 0, 23, 0, 0, 0, 0, 55]
 
 
 @pytest.mark.parametrize(
     ("change", "fact"),
     [
-        ({"V": SADDLE.V + Matrix(3, 5, lambda i, j: int(i == j == 2))}, "(F1)"),
-        ({"u": 1}, "only the zero entries"),
-        ({"u": SADDLE.v, "v": SADDLE.u}, "(F3)"),
+        ({"V": SADDLE.V + eye(3)}, "(F1)"),
+        ({"u": 1}, "u is a zero entry of H"),
+        ({"u": 7}, "u is a zero entry of H"),
+        ({"V": 3 * SADDLE.V - 2 * SADDLE.W * SADDLE.H}, "V is positive"),
+        ({"V": (5 * SADDLE.V - SADDLE.W * SADDLE.H) / 4}, "(F2)"),
+        ({"u": 6}, "(F3)"),
+        ({"tau": (2, 1)}, "(F3)"),
+        ({"tau": (6, 1)}, "(F3)"),
         ({"dW": -SADDLE.dW, "dH": -SADDLE.dH}, "(F4)"),
         ({"dW": 0 * SADDLE.dW}, "(F4)"),
+        ({"tau": (3, Rational(1, 2))}, "(F5)"),
     ],
 )
 def test_the_trap_rejects_a_wrong_hypothesis(change, fact):

@@ -1,14 +1,14 @@
 import pytest
 import z3
 
-from nmfsym.proofs import counterexamples, dynamics_steps, reduction_steps, scalar
+from nmfsym.proofs import counterexamples, dynamics_steps, reduction_steps, scalar, trap
 from nmfsym.proofs.check import Check
 from nmfsym.proofs.scalar import Implication, step
 
 x, y = z3.Reals("x y")
 STEPS = {
     name: value.run
-    for module in (reduction_steps, dynamics_steps, counterexamples)
+    for module in (reduction_steps, dynamics_steps, counterexamples, trap)
     for name, value in vars(module).items()
     if isinstance(value, Check) and isinstance(value.run, Implication)
 }
