@@ -2,5 +2,5 @@
 
 `numbers` reads one number, `matrix` holds a matrix with its `labels`, and `problem` adds a rank and
 Algorithm 1's rescaling. `limits` and `errors` refuse what is unfit. `report` is what every result
-shares.
+shares, and `version` is the release.
 """
