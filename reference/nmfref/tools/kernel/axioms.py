@@ -12,6 +12,7 @@ STANDARD = frozenset(
         "ClassicalDedekindReals.sig_not_dec",
         "FunctionalExtensionality.functional_extensionality_dep",
         "Classical_Prop.classic",
+        "ClassicalEpsilon.constructive_indefinite_description",  # choice, for measure zero
     }
 )
 MACHINE_INTEGERS = ("PrimInt63.", "Uint63.")
