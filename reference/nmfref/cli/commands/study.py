@@ -47,6 +47,9 @@ def study(
         tuple[str, str] | None,
         typer.Option(metavar="W H", help="The saddle to leave, to a few digits (escape)."),
     ] = None,
+    method: Annotated[
+        str | None, typer.Option(metavar="NAME", help="mwu (Algorithm 1) or slack (basins).")
+    ] = None,
     step: Annotated[
         str | None,
         typer.Option(
@@ -99,6 +102,7 @@ def study(
             seed=seed,
             start=start_pair,
             saddle=saddle_pair,
+            method=method,
             step=step,
             steps=steps,
             digits=digits,

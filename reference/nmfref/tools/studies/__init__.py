@@ -29,6 +29,7 @@ def study(
     seed: int | None = None,
     start: Any = None,
     saddle: Any = None,
+    method: str | None = None,
     step: str | float | Fraction | None = None,
     steps: int | None = None,
     digits: int | None = None,
@@ -50,7 +51,9 @@ def study(
     """
     options = {"V": V, "rank": rank, "seed": seed, "start": start, "saddle": saddle, "step": step}
     options |= {"steps": steps, "digits": digits, "starts": starts, "tol": tol, "timeout": timeout}
-    settings = catalogue.as_settings(name, options | {"sizes": sizes, "ranks": ranks})
+    settings = catalogue.as_settings(
+        name, options | {"sizes": sizes, "ranks": ranks, "method": method}
+    )
     check_workers(executor, cluster)
     definition = catalogue.load(name)
     record = settings.record(definition.defaults)

@@ -20,6 +20,16 @@ def ends_at(*pairs):
     return [{"W": W, "H": H, "left": False, "kkt_residual": 0.0} for W, H in pairs]
 
 
+def test_basins_takes_the_slack_method_and_keeps_its_folder_apart(tmp_path):
+    options = {"V": [[1, 2], [3, 4]], "rank": 1, "starts": 3, "out": tmp_path}
+    result = study("basins", method="slack", **options)
+    values = [row["objective"] for row in result.tables["starts"]]
+    assert values == pytest.approx([15 - math.sqrt(221)] * 3, abs=2e-8 * 30)
+    assert (counts(result), result.summary["step"]) == ({"family 1": 3}, "damped")
+    with pytest.raises(ValueError, match='method was "slack"'):
+        study("basins", **options)
+
+
 @pytest.mark.slow
 def test_basins_finds_both_minima_of_the_default_matrix():
     result = study("basins", starts=24, steps=12_000, tol=1e-5)

@@ -9,7 +9,11 @@ import numpy as np
 from nmfref import drawing
 from nmfref.drawing import BLUE, GREEN, GREY, ORANGE, PREDICTED, RED
 from nmfref.engines.batch import run_batch
+from nmfref.engines.driver import drive
+from nmfref.engines.mwu import damped_steps
+from nmfref.engines.numpy_step import FloatEngine
 from nmfref.engines.residual import kkt_residual
+from nmfref.engines.slack import balanced_start, with_slack
 from nmfref.engines.step_trials import large_step, warmed_up
 from nmfref.ground.numbers import ratio_string
 from nmfref.ground.report import table
@@ -30,6 +34,7 @@ from nmfref.tools.studies.parts.tables import column
 from nmfsym.kkt import within_reach
 
 STARTS_A_JOB = 500
+SLACK_STARTS_A_JOB = 25
 ROUND = 250  # steps between tests for convergence
 BACK_OFF = 0.7
 MAX_STORED = 20_000_000  # entries of all the limits together
@@ -72,19 +77,41 @@ def descend(settings: Settings, epsilon: float, indices: range) -> list[dict[str
     return [{key: values[b].tolist() for key, values in columns.items()} for b in range(len(W))]
 
 
+def descend_with_slack(settings: Settings, indices: range) -> list[dict[str, Any]]:
+    """The same for the slack method, whose damped steps are chosen for one start at a time."""
+    U, C, ends = settings.problem.dense_U(), settings.problem.C, []
+    engine = FloatEngine(U)
+    for index in indices:
+        start = with_slack(engine, *balanced_start(U, settings.rank, [settings.seed, index]))
+        states = damped_steps(engine, start)
+        run = drive(engine, states, settings.steps, settings.tol, on_simplex=False)
+        end: dict[str, Any] = {"W": (run.state.W * C).tolist(), "H": (run.state.H * C).tolist()}
+        end |= {"objective": run.last.objective * C**4, "kkt_residual": run.last.kkt_residual}
+        ends.append(end | {"steps": run.last.step, "left": False, "rose": bool(run.rises)})
+    return ends
+
+
+def _ends(settings: Settings, runs: Runs) -> tuple[str, Table]:
+    """The step, as text, and where each start ends."""
+    if settings.method == "slack":
+        if settings.step:
+            raise UnfitSettingsError("the slack method chooses its own steps here: give no step")
+        step, job, size = "damped", partial(descend_with_slack, settings), SLACK_STARTS_A_JOB
+    else:
+        epsilon = settings.step or Fraction(runs.one("step", partial(first_step, settings)))
+        step, size = ratio_string(epsilon), STARTS_A_JOB
+        job = partial(descend, settings, float(epsilon))
+    jobs = {f"starts-{g[0]}": partial(job, g) for g in groups_of_starts(settings, size)}
+    return step, [end for found in runs.many("batches of starts", jobs).values() for end in found]
+
+
 def run(settings: Settings, runs: Runs) -> Findings:
     n, m, r = settings.problem.shape
     if settings.starts * (n + m) * r > MAX_STORED:
         raise UnfitSettingsError(
             f"at this size, take at most {MAX_STORED // ((n + m) * r):,} starts"
         )
-    step = settings.step or Fraction(runs.one("step", partial(first_step, settings)))
-    epsilon = float(step)
-    jobs = {
-        f"starts-{group[0]}": partial(descend, settings, epsilon, group)
-        for group in groups_of_starts(settings, STARTS_A_JOB)
-    }
-    ends = [end for found in runs.many("batches of starts", jobs).values() for end in found]
+    step, ends = _ends(settings, runs)
     if within_reach(n, m, r, on_simplex=False):
         found = runs.remember(
             "families",
@@ -100,7 +127,7 @@ def run(settings: Settings, runs: Runs) -> Findings:
         for index, (outcome, end) in enumerate(zip(found["outcomes"], ends, strict=True))
     ]
     summary = {
-        "step": ratio_string(step),
+        "step": step,
         "enumeration": found["enumeration"],
         "confidence": CONFIDENCE,
         "starts_with_a_rise": sum(end["rose"] for end in ends),
@@ -124,7 +151,9 @@ def _finding(settings: Settings, basins: Table, summary: dict[str, Any]) -> str:
         return sum(row["count"] for row in reached if row[key] is value)
 
     total = sum(row["count"] for row in reached)
-    rule = f"ε {'=' if settings.step else 'up to'} {float(Fraction(summary['step'])):g}"
+    rule = "the slack method"
+    if settings.method == "mwu":
+        rule = f"ε {'=' if settings.step else 'up to'} {float(Fraction(summary['step'])):g}"
     text = f"Of {settings.starts:,} starts with {rule}, {total:,} converge"
     if reached and summary["enumeration"] == "out-of-reach":
         text += (
@@ -222,6 +251,7 @@ def _kind(row: dict[str, Any]) -> tuple[str, str]:
 DEFAULTS = EXAMPLE | {
     "V": [[9, 2, 5, 6], [2, 5, 0, 0], [0, 0, 6, 2]],
     "starts": 2_000,
+    "method": "mwu",
     "step": None,
     "steps": 50_000,
     "tol": 1e-8,

@@ -38,6 +38,7 @@ class Settings:
     timeout: float = 0.0
     sizes: tuple[int, ...] = ()
     ranks: tuple[int, ...] = ()
+    method: str = "mwu"
 
     @property
     def problem(self) -> Problem:
@@ -50,10 +51,12 @@ class Settings:
     def record(self, defaults: Mapping[str, Any]) -> dict[str, Any]:
         """The study's options in JSON types, exactly, as `study` would take them again.
 
-        The time-out is left out: nothing that it cuts short is stored.
+        The time-out is left out: nothing that it cuts short is stored. So is the method when it
+        is Algorithm 1, as in the folders that were made before there was a choice.
         """
         names = [field.name for field in fields(self) if field.name in defaults]
-        return {name: _plain(getattr(self, name)) for name in names if name != "timeout"}
+        left_out = {"timeout", "method"} if self.method == "mwu" else {"timeout"}
+        return {name: _plain(getattr(self, name)) for name in names if name not in left_out}
 
 
 def _plain(value: Any) -> Any:
@@ -104,6 +107,10 @@ def _option(name: str, value: Any, problem: Any) -> Any:
         return tuple(factor.fractions for factor in as_start(problem, value))
     if name in ("sizes", "ranks"):
         return _whole_numbers(value, name)
+    if name == "method":
+        if not isinstance(value, str) or value not in ("mwu", "slack"):
+            raise InputError(f"the method must be mwu or slack, not {value!r:.40}")
+        return value
     if name == "step":
         return _step(value, problem)
     number = real_number(value, name, positive=True)
