@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nmfref.landscape.point import Point
+from nmfref.landscape.point import Mask, Point
 
 
 def without_negligible(point: Point, tol: float) -> Point:
@@ -13,12 +13,16 @@ def without_negligible(point: Point, tol: float) -> Point:
 
 
 def dead_components(point: Point) -> list[int]:
-    return np.flatnonzero(~point.leverage.all(axis=0)).tolist()
+    return np.flatnonzero(~_live(point)).tolist()
+
+
+def _live(point: Point) -> Mask:
+    return (np.diag(point.grams[0]) > 0) & (np.diag(point.grams[1]) > 0)
 
 
 def duplicates(point: Point, angle: float) -> tuple[tuple[int, ...], ...]:
     """Groups of live components with a half in common, numbered from 1."""
-    live = np.flatnonzero(point.leverage.all(axis=0))
+    live = np.flatnonzero(_live(point))
     parallel = np.eye(len(live), dtype=bool)
     for gram in point.grams:
         gram = gram[np.ix_(live, live)]

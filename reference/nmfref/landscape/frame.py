@@ -3,6 +3,9 @@
 In the frame, V has at least as many rows as columns, the larger of ‖V‖ and ‖WH‖ is 1, and the
 two halves of a component have equal norms. If one half is zero, the other has norm 1. A unit is a
 mantissa and a power of two, so that nothing overflows on the way.
+
+Under a penalty or with a fixed factor, scaling a component is no symmetry. The units are then only
+a change of variables, and the penalties are converted to them.
 """
 
 from dataclasses import dataclass, replace
@@ -11,18 +14,23 @@ from typing import Any
 
 import numpy as np
 
+from nmfref.ground.errors import InputError
 from nmfref.ground.matrix import InputMatrix
+from nmfref.landscape.objective import placing
 from nmfref.landscape.objective.gram import GramPoint
+from nmfref.landscape.objective.penalised import PenalisedPoint
+from nmfref.landscape.objective.terms import PLAIN, Objective
 from nmfref.landscape.point import Array, Point, norm
 
 
 @dataclass(frozen=True)
 class Triple:
-    """V ≈ WH as the user gave it."""
+    """V ≈ WH as the user gave it, and the objective that is to judge it."""
 
     V: InputMatrix
     W: InputMatrix
     H: InputMatrix
+    objective: Objective = PLAIN
 
     @property
     def shape(self) -> tuple[int, int, int]:
@@ -35,6 +43,7 @@ class Frame:
     """V's unit is size·2^top, and that of W's column k is mantissas[k]·2^exponents[k].
 
     The unit of H's row k is exactly their quotient, so F changes by a constant factor alone.
+    Another objective is also divided by `divisor`.
     """
 
     transposed: bool
@@ -43,6 +52,8 @@ class Frame:
     top: int
     mantissas: Array
     exponents: Array
+    degree: int = 2
+    divisor: float = 1.0
 
     def enter(self, W: Array, H: Array) -> Array:
         """The user's factors as x, each entry within three roundings."""
@@ -77,21 +88,44 @@ class Frame:
         return whole, upper, [whole / unit for unit in upper]
 
     @property
+    def worth(self) -> Fraction:
+        """The user's objective where the point's value is 1."""
+        return (Fraction(self.size) * Fraction(2) ** self.top) ** self.degree * Fraction(
+            self.divisor
+        )
+
+    def by_side(self, pair: tuple[Any, Any]) -> tuple[Any, Any]:
+        """What is given for (W, H), for the upper and the lower part of x; or the other way."""
+        return (pair[1], pair[0]) if self.transposed else pair
+
+    @property
     def least_exponent(self) -> int:
         """Of the units of W and H."""
         return int(min(self.exponents.min(), (self.top - self.exponents).min()))
 
     def with_room(self) -> "Frame":
         """This frame, but with even units for any component that could leave the floats' range."""
-        cramped = np.maximum(abs(self.exponents), abs(self.top - self.exponents)) > 800
-        return replace(self, exponents=np.where(cramped, self.top // 2, self.exponents))
+        return replace(self, exponents=np.where(self._cramped, self.top // 2, self.exponents))
+
+    @property
+    def is_cramped(self) -> bool:
+        return bool(self._cramped.any())
+
+    @property
+    def _cramped(self) -> Array:
+        return np.maximum(abs(self.exponents), abs(self.top - self.exponents)) > 800
 
 
 def balance(inputs: Triple) -> tuple[Frame, Point]:
     """The frame of feasible inputs, and their point in it."""
     V, W, H = inputs.V.floats, inputs.W.dense(), inputs.H.dense()
     transposed = V.shape[0] < V.shape[1]
-    V, upper, lower = (V.T, H.T, W) if transposed else (V, W, H.T)
+    objective = inputs.objective
+    upper, lower = (H.T, W) if transposed else (W, H.T)
+    if objective.is_entrywise:
+        V, listed = placing.observed(V, objective, transposed)
+    elif transposed:
+        V = V.T
     (w, w_norm, w_power), (h, h_norm, h_power) = _polar(upper), _polar(lower)
     live = (w_norm > 0) & (h_norm > 0)
     powers = (w_power + h_power)[live].tolist()
@@ -108,10 +142,41 @@ def balance(inputs: Triple) -> tuple[Frame, Point]:
     cases = [live, w_norm > 0, h_norm > 0]
     w_norm, h_norm = np.where(w_norm > 0, w_norm, 1), np.where(h_norm > 0, h_norm, 1)
     even = np.sqrt(w_norm / h_norm * size * 2.0 ** (twice % 2))
-    mantissas = np.select(cases, [even, w_norm, size / h_norm], np.sqrt(size))
-    exponents = np.select(cases, [twice // 2, w_power, top - h_power], top // 2)
+    units = [(even, twice // 2), (w_norm, w_power), (size / h_norm, top - h_power)]
+    if any(objective.fixed):  # the fixed half has norm 1, however small the other has become
+        half = 1 if objective.fixed[transposed] else 2
+        cases, units = [cases[half]], [units[half]]
+    elif any(objective.penalised):  # one unit for all, since a penalty takes a dying half to 0
+        k = weights.argmax()
+        cases, units = [np.full(len(live), live[k])], [(even[k], twice[k] // 2)]
+    mantissas = np.select(cases, [unit[0] for unit in units], np.sqrt(size))
+    exponents = np.select(cases, [unit[1] for unit in units], top // 2)
     frame = Frame(transposed, V.shape[0], float(size), top, mantissas, exponents)
-    return frame, GramPoint(V, frame.enter(W, H))
+    point: Point = GramPoint(V, frame.enter(W, H))
+    if objective.is_entrywise:
+        point, divisor = placing.entrywise_point(V, point.x, objective, listed)
+        frame = replace(frame, degree=objective.loss.degree, divisor=divisor)
+    return frame, point if objective.is_symmetric else _penalised(point, frame, objective)
+
+
+def exact_penalties(frame: Frame, objective: Objective) -> tuple[Array, Array]:
+    """l1 and l2 in the frame, as Fractions, by side and component."""
+    units = np.array(frame.exact_units()[1:])
+    l1, l2 = ([[Fraction(x)] for x in frame.by_side(pair)] for pair in (objective.l1, objective.l2))
+    return units * l1 / frame.worth, units**2 * l2 / frame.worth
+
+
+def _penalised(misfit: Point, frame: Frame, objective: Objective) -> Point:
+    penalties = exact_penalties(frame, objective)
+    if max(penalty.max() for penalty in penalties) > 1e100 or frame.is_cramped:
+        raise InputError(
+            "the sizes of V, W, H and the penalties are too far apart for floats: rescale them"
+        )
+    l1, l2 = (np.repeat(penalty.astype(float), misfit.V.shape, axis=0) for penalty in penalties)
+    held = np.repeat(frame.by_side(objective.fixed), misfit.V.shape)[:, None] | np.zeros_like(
+        l1, bool
+    )
+    return PenalisedPoint(misfit.V, misfit.x, misfit, l1, l2, held)
 
 
 def _polar(columns: Array) -> tuple[Array, Array, Array]:

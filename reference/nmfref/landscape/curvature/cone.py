@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from nmfref.landscape.curvature import schur
-from nmfref.landscape.curvature.krylov import MatrixFree, NotConverged
+from nmfref.landscape.curvature.krylov import MatrixFree, NotConverged, block_product
 from nmfref.landscape.point import Array, Mask, Point, norm
 
 LEAST_SHIFT = 1e-9
@@ -35,6 +35,7 @@ class Curvature:
     doubt: str | None = None
     zero_eigenvalues: int | None = None
     spectral_gap: float | None = None
+    spectrum: Array | None = None
 
 
 class _WithoutOverlap(MatrixFree):
@@ -48,11 +49,13 @@ class _WithoutOverlap(MatrixFree):
     def __init__(self, point: Point, cone: Cone, shift: float) -> None:
         super().__init__(point, cone.free | cone.degenerate, shift)
         self._zeros = cone.degenerate
+        apart = 1 - np.eye(point.x.shape[1])
+        self._overlaps = [np.maximum(point.blocks(side), 0) * apart for side in (0, 1)]
 
     def times(self, d: Array) -> Array:
-        WtW, HHt = (gram - np.diag(np.diag(gram)) for gram in self.point.grams)
-        rise, n = d * self._zeros, self.point.n
-        return super().times(d) - np.vstack([rise[:n] @ HHt, rise[n:] @ WtW]) * self._zeros
+        rise, sides = d * self._zeros, zip(self._overlaps, self.point.sides, strict=True)
+        overlap = np.vstack([block_product(blocks, rise[rows]) for blocks, rows in sides])
+        return super().times(d) - overlap * self._zeros
 
 
 class _WithoutExchange(_WithoutOverlap):
@@ -63,10 +66,7 @@ class _WithoutExchange(_WithoutOverlap):
     """
 
     def times(self, d: Array) -> Array:
-        rise, point = d * self._zeros, self.point
-        a, b = rise[: point.n], rise[point.n :]
-        exchange = np.vstack([point.W @ (b.T @ point.Ht), point.Ht @ (a.T @ point.W)])
-        return super().times(d) - exchange * self._zeros
+        return super().times(d) - self.point.exchange(d * self._zeros) * self._zeros
 
 
 def noise(point: Point) -> float:
@@ -94,19 +94,23 @@ def examine(point: Point, cone: Cone, thorough: bool) -> Curvature:
     shift = min(noise(point), MOST_SHIFT)
     try:
         on_support = _hessian(point, cone.free, shift)
+        spectrum = on_support.spectrum() if isinstance(on_support, schur.Schur) else None
         if (direction := on_support.negative_direction()) is not None:
-            return Curvature(_steepest(point, cone.free, shift, direction))
+            return Curvature(_steepest(point, cone.free, shift, direction), spectrum=spectrum)
         found = _with_zeros(on_support, cone, thorough) if cone.degenerate.any() else Curvature()
     except NotConverged:
         return Curvature(doubt="the iteration that bounds the curvature did not converge")
     if isinstance(on_support, schur.Schur):
         zeros, gap = on_support.kernel_and_gap()
-        return replace(found, zero_eigenvalues=zeros, spectral_gap=gap)
+        return replace(found, zero_eigenvalues=zeros, spectral_gap=gap, spectrum=spectrum)
     return found
 
 
 def _hessian(point: Point, free: Mask, shift: float) -> Hessian:
-    return (schur.Schur if schur.is_affordable(point, free) else MatrixFree)(point, free, shift)
+    if schur.is_affordable(point, free):
+        with suppress(np.linalg.LinAlgError):  # a loss that is not convex can curve down in one row
+            return schur.Schur(point, free, shift)
+    return MatrixFree(point, free, shift)
 
 
 def _steepest(point: Point, free: Mask, shift: float, direction: Array) -> Array:
@@ -158,12 +162,15 @@ def _search(on_support: Hessian, cone: Cone, direction: Array) -> Array | None:
 
 def _descend(point: Point, cone: Cone, d: Array) -> Array:
     """Lower a direction's curvature by projected power iteration, which stays in the cone."""
-    largest = 2 * sum(np.linalg.norm(gram, 2) for gram in point.grams) + point.error
+    tops = (
+        float((point.leverage**2 / point.metric)[rows].sum(axis=1).max()) for rows in point.sides
+    )
+    largest, first = 2 * sum(tops) + np.sqrt(point.value), d
     for _ in range(30):
-        d = d - point.hessian_times(d) / largest
+        d = d - point.hessian_times(d) / point.metric / largest
         d = np.where(cone.free, d, np.maximum(d, 0) * cone.degenerate)
         d /= norm(d)
-    return d
+    return min(d, first, key=point.curvature)
 
 
 def _decide(on_support: Hessian, cone: Cone, most: int) -> Curvature:
@@ -184,7 +191,10 @@ def _decide(on_support: Hessian, cone: Cone, most: int) -> Curvature:
     # Taken as a quadratic form, the complement has the square of the error of the solves.
     rows = lifted.reshape(len(places), -1)
     form = np.array(
-        [rows @ (point.hessian_times(d) + on_support.shift * d).ravel() for d in lifted]
+        [
+            rows @ (point.hessian_times(d) + on_support.shift * point.metric * d).ravel()
+            for d in lifted
+        ]
     )
     form = (form + form.T) / 2
     # Rounding fills in the zeros by which the test splits its question into small ones.

@@ -15,14 +15,20 @@ class NotConverged(Exception):
     """An iteration used up its work, and so decided nothing."""
 
 
-def diagonal_blocks(gram: Array, free: Mask, shift: float) -> Array:
-    """For each row of `free`, the Gram matrix plus the shift on its free entries, padded with I."""
-    identity = np.eye(len(gram))
-    return np.where(free[:, :, None] & free[:, None, :], gram + shift * identity, identity)
+def diagonal_blocks(blocks: Array, free: Mask, shift: Array | float) -> Array:
+    """For each row of `free`, its block plus the shift on its free entries, padded with I."""
+    identity = np.eye(free.shape[1])
+    shifted = blocks + np.atleast_2d(shift)[:, None, :] * identity
+    return np.where(free[:, :, None] & free[:, None, :], shifted, identity)
+
+
+def block_product(blocks: Array, d: Array) -> Array:
+    """Each row of d times its own symmetric block, or times the one block."""
+    return d @ blocks[0] if len(blocks) == 1 else np.einsum("ikl,il->ik", blocks, d)
 
 
 class MatrixFree:
-    """Q + shift·I on the free entries, where Q is the Hessian with the scalings fixed.
+    """Q + shift·metric on the free entries, where Q is the Hessian with the scalings fixed.
 
     A scaling (w, −h) of one component is in the Hessian's kernel at a stationary point. Adding its
     projector lifts that eigenvalue alone, which speeds the iterations and hides nothing.
@@ -32,7 +38,8 @@ class MatrixFree:
         self.point, self.free, self.shift = point, free, shift
         self.work = 0
         self.most_solves = MAX_WORK // (300 * point.product_cost)
-        self._scalings = np.vstack([point.W, -point.Ht]) * free
+        self._scalings = np.vstack([point.W, -point.Ht]) * free * (point.symmetries != "none")
+        self._damping = shift * point.metric
         self._most_steps = max(
             FEWEST_STEPS, min(10 * int(free.sum()), MAX_WORK // point.product_cost, 5000)
         )
@@ -40,20 +47,25 @@ class MatrixFree:
     def times(self, d: Array) -> Array:
         self.work += self.point.product_cost
         along = np.einsum("ik,ik->k", self._scalings, d)
-        return (self.point.hessian_times(d) + self.shift * d + self._scalings * along) * self.free
+        return (
+            self.point.hessian_times(d) + self._damping * d + self._scalings * along
+        ) * self.free
 
     @cached_property
     def _inverse_blocks(self) -> Array | None:
-        (WtW, HHt), n, shift = self.point.grams, self.point.n, self.shift + 1e-6
-        if self.free.size * len(WtW) > MAX_BLOCK_ENTRIES:
+        point, shift = self.point, (self.shift + 1e-6) * self.point.metric
+        if self.free.size * self.free.shape[1] > MAX_BLOCK_ENTRIES:
             return None
-        halves = (HHt, self.free[:n]), (WtW, self.free[n:])
-        return np.concatenate([np.linalg.inv(diagonal_blocks(*half, shift)) for half in halves])
+        halves = (
+            diagonal_blocks(point.blocks(side, convex=True), self.free[rows], shift[rows])
+            for side, rows in enumerate(point.sides)
+        )
+        return np.concatenate([np.linalg.inv(half) for half in halves])
 
     def precondition(self, d: Array) -> Array:
         """Solve with the r×r diagonal blocks, or with the diagonal if they would not fit."""
         if self._inverse_blocks is None:
-            return d / (self.point.leverage**2 + self.shift + 1e-6)
+            return d / (self.point.leverage**2 + self._damping + 1e-6)
         return np.einsum("ikl,il->ik", self._inverse_blocks, d)
 
     def negative_direction(self) -> Array | None:
@@ -63,7 +75,9 @@ class MatrixFree:
         right-hand side that lies along a negative eigenvector. So if they solve a random system to
         1e-9, there is no such eigenvector, short of a chance of about 1e-9·√(free entries).
         """
-        noise = np.random.default_rng(0).standard_normal(self.free.shape)
+        noise = np.random.default_rng(0).standard_normal(self.free.shape) * np.sqrt(
+            self.point.metric
+        )
         return self._conjugate_gradients(noise * self.free, 1e-9)[1]
 
     def solve(self, right: Array) -> Array:

@@ -6,6 +6,7 @@ eigenvalues as the Schur complement D − Bᵀ A⁻¹ B, whose side is at most m
 """
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -22,37 +23,45 @@ def is_affordable(point: Point, free: Mask) -> bool:
     return side <= MAX_SIDE and work <= MAX_WORK and point.n * r * r <= 20_000_000
 
 
-def coupling(W: Array, Ht: Array, R: Array, j: Array, l: Array) -> Array:
-    """B[i, k, p] = H[k, j] W[i, l] + [k = l] R[i, j], for the p-th free entry H[l, j].
+def coupling(W: Array, Ht: Array, R: Array, j: Array, l: Array, bends: Any = 1.0) -> Array:
+    """B[i, k, p] = bends[i, j] H[k, j] W[i, l] + [k = l] R[i, j], for the p-th free entry H[l, j].
 
-    R is WH − V on these rows of W. The entries may be floats or balls.
+    For F, R is WH − V on these rows of W. The entries may be floats or balls.
     """
-    B = Ht[j].T * W[:, None, l]
+    B = Ht[j].T * (W[:, l] * bends[:, j] if np.ndim(bends) else W[:, l])[:, None]
     B[:, l, np.arange(len(l))] += R[:, j]
     return B
 
 
-def shorter_block(WtW: Array, j: Array, l: Array) -> Array:
-    """D, on the free entries H[l, j]."""
-    return np.where(j[:, None] == j, WtW[np.ix_(l, l)], 0)
+def shorter_block(blocks: Array, j: Array, l: Array) -> Array:
+    """D on the free entries H[l, j], from one block for each column of H, or one for all."""
+    blocks = blocks.reshape(-1, *blocks.shape[-2:])
+    return np.where(j[:, None] == j, blocks[j[:, None] % len(blocks), l[:, None], l], 0)
 
 
 class Schur:
-    """Q + shift·I on the free entries, where Q is the Hessian."""
+    """Q + shift·metric on the free entries, where Q is the Hessian.
+
+    It raises LinAlgError if a block of A is not positive definite.
+    """
 
     most_solves = MAX_SIDE
 
     def __init__(self, point: Point, free: Mask, shift: float) -> None:
         self.point, self.free, self.shift = point, free, shift
-        (WtW, HHt), n = point.grams, point.n
+        n, r = point.W.shape
         self._upper, self._lower = free[:n], free[n:]
-        roots = np.linalg.cholesky(diagonal_blocks(HHt, self._upper, shift))
+        roots = np.linalg.cholesky(
+            diagonal_blocks(point.blocks(0), self._upper, shift * point.metric[:n])
+        )
         self._whiten = np.linalg.inv(roots) * self._upper[:, None, :]  # A⁻¹ = whitenᵀ whiten
         j, l = np.nonzero(self._lower)
-        self.complement = shorter_block(WtW, j, l) + shift * np.eye(len(j))
-        for rows in row_blocks(n, max(len(j) * len(WtW), len(point.Ht))):
-            R = point.W[rows] @ point.Ht.T - point.rows_of_V(rows)
-            B = (self._whiten[rows] @ coupling(point.W[rows], point.Ht, R, j, l))[self._upper[rows]]
+        self._units = np.sqrt(point.metric[n:][self._lower])
+        self.complement = shorter_block(point.blocks(1), j, l) + np.diag(shift * self._units**2)
+        for rows in row_blocks(n, max(len(j) * r, len(point.Ht))):
+            bends, R = point.couplings(rows)
+            B = self._whiten[rows] @ coupling(point.W[rows], point.Ht, R, j, l, bends)
+            B = B[self._upper[rows]]
             self.complement -= B.T @ B
 
     @classmethod
@@ -73,18 +82,23 @@ class Schur:
 
     @cached_property
     def _eigenpairs(self) -> tuple[Array, Array]:
-        return np.linalg.eigh(self.complement)
+        values, vectors = np.linalg.eigh(self.complement / np.outer(self._units, self._units))
+        return values, vectors / self._units[:, None]
 
     def negative_direction(self) -> Array | None:
         """A direction of curvature below −shift, or None."""
         values, vectors = self._eigenpairs
         return self._lift(vectors[:, 0]) if len(values) and values[0] < 0 else None
 
+    def spectrum(self) -> Array:
+        """The eigenvalues of the complement, in rising order. The shift is still in them."""
+        return self._eigenpairs[0]
+
     def kernel_and_gap(self) -> tuple[int, float | None]:
         """How many eigenvalues of the complement are zero but for the shift, and the next one."""
         values, vectors = self._eigenpairs
         for count, (value, vector) in enumerate(zip(values, vectors.T, strict=True)):
-            if value > 2 * self.shift * np.sum(self._lift(vector) ** 2):
+            if value > 2 * self.shift * np.sum(self.point.metric * self._lift(vector) ** 2):
                 return count, float(value)
         return len(values), None
 

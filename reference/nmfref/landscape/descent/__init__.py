@@ -1,5 +1,6 @@
 """Moving from a point, in floats.
 
-`newton` polishes it, `plateau` looks for descent that is too gentle for the test of curvature, and
-`witness` finds a pair that is proved lower.
+`sweeps` improves one factor at a time, and `cheap` makes a descent of them. `newton` polishes a
+nearly stationary point. `escape` leaves a saddle, and `plateau` looks for descent that is too
+gentle for the test of curvature. `witness` hands back a pair that is proved lower.
 """

@@ -24,13 +24,14 @@ def polish(start: Point, reach: float) -> Point:
         if best.residual <= GOAL or failures == 4 or work > MAX_WORK / 2:
             break
         hessian = _on_face(point)
+        if not np.isfinite(hessian.point.residual):
+            break  # at a pole of the loss
         accuracy = float(np.clip(GOAL / max(point.residual, GOAL) / 1000, 1e-10, 1e-4))
         before = point.residual
         point = point.at(np.maximum(hessian.point.x + hessian.newton_step(accuracy), 0))
         work += hessian.work
-        if not (distance := norm(point.x - start.x)) <= 1 or (
-            distance > reach and point.residual <= best.residual
-        ):
+        distance = norm(point.x - start.x) if np.isfinite(point.residual) else np.inf
+        if not distance <= 1 or (distance > reach and point.residual <= best.residual):
             break  # lost, or settling somewhere else
         if distance <= reach and point.residual < best.residual / 2:
             failures = 0

@@ -9,7 +9,6 @@ Each bound is doubled, which covers the rounding in the bound itself.
 
 import numpy as np
 
-from nmfref.landscape.objective.gram import GramPoint
 from nmfref.landscape.point import Point
 
 UNIT = 2.0**-53
@@ -21,43 +20,46 @@ def underflow_in_frame(exponent: int = 0) -> float:
     return 2.0 ** min(0, max(-1000, -1000 - exponent))  # 2⁷⁴ to spare for the unit's mantissa
 
 
+def gamma(point: Point) -> float:
+    return point.roundings * UNIT / (1 - point.roundings * UNIT)
+
+
 def proved_decrease(old: Point, new: Point, underflow: float) -> float:
-    """A lower bound on F(old) − F(new), for any exact input that rounds to these floats."""
-    assert isinstance(old, GramPoint) and isinstance(new, GramPoint)
-    evaluation = _gamma(old) * sum(old.change_terms(new.x, abs(new.x - old.x)))
+    """A lower bound on the fall in value, for any exact input that rounds to these floats.
+
+    An entry that is not movable is the same exact number at both points.
+    """
     entries = _entry_error(old) + _entry_error(new)
     tiny = _underflow_error(old, underflow) + _underflow_error(new, underflow)
-    return -old.change(new.x) - 2 * (evaluation + entries + tiny)
+    bound = -old.change(new.x) - 2 * (old.change_error(new.x) + entries + tiny)
+    return -np.inf if np.isnan(bound) else bound
 
 
 def proves_descent(point: Point, underflow: float) -> bool:
     """Is some entry's gradient certainly negative, or certainly positive where the entry is?"""
-    assert isinstance(point, GramPoint)
     growth, overlap = point.gradient_terms
-    error = 2 * (_gamma(point) * (growth + overlap) + _underflow_error(point, underflow))
-    return bool(np.any((point.gradient < -error) | ((point.gradient > error) & (point.x > 0))))
+    error = 2 * (gamma(point) * (growth + overlap) + _underflow_error(point, underflow))
+    wrong = (point.gradient < -error) | ((point.gradient > error) & (point.x > 0))
+    return bool(np.any(wrong & point.movable))
 
 
-def _gamma(point: Point) -> float:
-    """γ for a sum over rows, then columns, then pairs of components, and for 3ε in the entries."""
-    rows, r = point.x.shape
-    roundings = rows + 4 * r * r + 32
-    return roundings * UNIT / (1 - roundings * UNIT)
-
-
-def _entry_error(point: GramPoint) -> float:
-    """How far F can move when each entry of W and H moves by ε, relatively.
+def _entry_error(point: Point) -> float:
+    """How far the value can move when each movable entry of W and H moves by ε, relatively.
 
     Such a move δ changes WH by Δ with |Δ| ≤ (2ε + ε²) WH, and F by ⟨∇F, δ⟩ + 2⟨WH − V, δW δH⟩ +
     ‖Δ‖². With M = ⟨V + WH, WH⟩, the computed ∇F misses at most 4εγM of the first term, and the
-    other two are below 7ε²M.
+    other two are below 7ε²M. For another loss, M is ⟨p + q, WH⟩/2 and the bend is at most
+    2(p + q)/WH, so those two are below 11ε²M. A penalty counts half in M, but its γ is above 6ε.
     """
     mass = np.vdot(point.x, np.add(*point.gradient_terms)) / 2
-    return float(EPSILON * (2 * np.vdot(abs(point.gradient), point.x) + 12 * _gamma(point) * mass))
+    slopes = np.vdot(abs(point.gradient) * point.movable, point.x)
+    return float(EPSILON * (2 * slopes + 12 * gamma(point) * mass))
 
 
 def _underflow_error(point: Point, underflow: float) -> float:
     """F has nm(r + 1)² monomials of degree at most 4, and the difference a few times as many."""
     (n, m), r = point.V.shape, point.x.shape[1]
     largest = min(1e70, 1 + float(point.x.max()))
-    return np.inf if largest == 1e70 else underflow * 64 * n * m * (r + 1) ** 2 * largest**4
+    if largest == 1e70:
+        return np.inf
+    return underflow * 64 * n * m * (r + 1) ** 2 * largest**4 * point.steepness

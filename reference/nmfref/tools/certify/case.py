@@ -6,7 +6,7 @@ from typing import Any
 
 from nmfref.ground.report import Progress, Rigor
 from nmfref.landscape.components import without_negligible
-from nmfref.landscape.descent.witness import Challenger, relative_error
+from nmfref.landscape.descent.witness import Challenger
 from nmfref.landscape.frame import Frame, balance
 from nmfref.landscape.objective.rounding import underflow_in_frame
 from nmfref.landscape.point import Point
@@ -84,7 +84,7 @@ class Case:
         found = self.diagnosis
         shared: dict[str, Any] = {
             "kkt_residual": self.point.residual,
-            "relative_error": relative_error(self.given),
+            "relative_error": self.given.relative_error,
             "svd_bound": found.svd_bound,
             "svd_gap": found.svd_gap,
             "locked_zeros": found.locked_zeros,

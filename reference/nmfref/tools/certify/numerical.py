@@ -6,7 +6,7 @@ import numpy as np
 
 from nmfref.landscape.components import dead_components
 from nmfref.landscape.curvature import cone
-from nmfref.landscape.descent import newton, plateau, witness
+from nmfref.landscape.descent import escape, newton, plateau
 from nmfref.landscape.pairs import Refinement
 from nmfref.landscape.point import RESIDUAL_NOISE, Point, norm
 from nmfref.tools.certify.case import Case
@@ -79,15 +79,8 @@ def _second_order(case: Case, point: Point) -> Certificate:
 
 
 def _revive(case: Case, point: Point, critical: cone.Cone, k: int) -> Certificate | None:
-    """A dead component gives the curvature 2⟨WH − V, dw dh⟩, wherever it is free to rise.
-
-    That is negative at any entry where WH < V. If both halves are zero, the component is free
-    everywhere, and a stationary point that is no exact fit always has such an entry.
-    """
-    idle = point.leverage[:, k] == 0
-    least = 0.0 if idle.all() else cone.noise(point) / np.sqrt(point.V.size or 1)
-    start = witness.revived(point, k, idle | critical.degenerate[:, k], least)
-    if start is None and not idle.all():
+    start = escape.revived(point, critical, k)
+    if start is None and not escape.is_free_everywhere(point, k):
         return None
     if start and (better := case.challenger.witness_from(start)):
         reason = f"The point is stationary, but F curves down as component {k + 1} comes to life."
@@ -99,7 +92,7 @@ def _revive(case: Case, point: Point, critical: cone.Cone, k: int) -> Certificat
 def _from_curvature(case: Case, point: Point, found: cone.Curvature) -> Certificate:
     if found.direction is not None:
         value = point.curvature(found.direction)
-        start = witness.along(point, found.direction) if value < -cone.noise(point) else None
+        start = escape.along(point, found.direction) if value < -cone.noise(point) else None
         if start and (better := case.challenger.witness_from(start)):
             reason = (
                 f"The point is stationary, but a feasible direction has curvature {value:.2g}. "

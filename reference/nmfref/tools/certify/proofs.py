@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from flint import arb, ctx, fmpq
 
-from nmfref.landscape.descent import witness
+from nmfref.landscape.descent import escape
 from nmfref.landscape.exact import ExactPoint, to_fractions
 from nmfref.landscape.objective import rounding
 from nmfref.landscape.pairs import Witness
@@ -87,7 +87,7 @@ def _witness(case: Case, exact: ExactPoint, below: ExactPoint) -> Witness:
             x = case.frame.enter(W.astype(float), H.astype(float))
         if x.max() < 1e30:
             step = x - case.given.x
-            start = witness.along(case.given, step) if abs(step).max() > 1e-14 else None
+            start = escape.along(case.given, step) if abs(step).max() > 1e-14 else None
             if better := case.challenger.witness_from(start or case.given.at(x)):
                 return better
     square = exact.squared_norm_of_V

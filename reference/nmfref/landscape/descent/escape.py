@@ -1,0 +1,80 @@
+"""Leaving a stationary point: along negative curvature, or by bringing a dead component to life."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from nmfref.landscape.components import dead_components
+from nmfref.landscape.curvature import cone
+from nmfref.landscape.point import Array, Point, norm, row_blocks
+
+
+def way_out(point: Point, tol: float, thorough: bool = False) -> Point | None:
+    """A lower point beside a nearly stationary one, if the second order shows one."""
+    critical = cone.critical_cone(point, tol)
+    for k in dead_components(point):
+        if start := revived(point, critical, k):
+            return start
+    direction = cone.examine(point, critical, thorough).direction
+    return None if direction is None else along(point, direction)
+
+
+def is_free_everywhere(point: Point, k: int) -> bool:
+    """Whether both halves of component k are zero, and nothing but the loss holds them there.
+
+    A stationary point that is no exact fit is then a saddle, since WH < V somewhere.
+    """
+    return point.symmetries != "none" and not point.leverage[:, k].any()
+
+
+def revived(point: Point, critical: cone.Cone, k: int) -> Point | None:
+    """Spend dead component k on the entry that WH falls most short of.
+
+    For F that has the curvature 2⟨WH − V, dw dh⟩, wherever the component may rise at no
+    first-order cost. Under a penalty its entries have leverage, and the cone tests them.
+    """
+    if point.symmetries == "none":
+        return None
+    allowed = (point.leverage[:, k] == 0) | critical.degenerate[:, k]
+    best = 0.0 if is_free_everywhere(point, k) else cone.noise(point) / np.sqrt(point.V.size or 1)
+    place = None
+    for i, j, gaps in _shortfalls(point):
+        gaps = gaps * (allowed[i] & allowed[point.n + j])
+        if len(gaps) and gaps[top := gaps.argmax()] > best:
+            best, place = gaps[top], [i[top], point.n + j[top]]
+    if place is None:
+        return None
+    x = point.x.copy()
+    x[point.movable[:, k], k] = 0
+    x[place, k] = np.sqrt(best)
+    return point.at(x)
+
+
+def along(point: Point, direction: Array) -> Point | None:
+    """The best feasible step along ±direction, if it gains more than the gradient explains."""
+    direction = direction / norm(direction)
+    best, least = None, 0.0
+    for length in 4.0 ** -np.arange(16):
+        if best is not None and least < -4 * length**2:  # no curvature is below −1 in the frame
+            break
+        for step in (length * direction, -length * direction):
+            x = np.maximum(point.x + step, 0)
+            change = point.change(x)
+            if change < min(least, -4 * max(point.residual, 1e-15) * length):
+                best, least = point.at(x), change
+    return best
+
+
+def _shortfalls(point: Point) -> Iterator[tuple[Array, Array, Array]]:
+    """Blocks of (i, j, V − WH there) that cover every place where V is positive."""
+    n, m = point.V.shape
+    if not point.is_sparse:
+        for rows in row_blocks(n, m):
+            gaps = point.V[rows] - point.W[rows] @ point.Ht.T
+            i, j = np.nonzero(gaps > 0)
+            yield i + rows.start, j, gaps[i, j]
+        return
+    entries = point.V.tocoo()
+    for part in row_blocks(entries.nnz, point.x.shape[1]):
+        i, j = entries.row[part], entries.col[part]
+        yield i, j, entries.data[part] - np.einsum("ik,ik->i", point.W[i], point.Ht[j])

@@ -1,0 +1,71 @@
+"""Improving one factor and then the other. With one held, each row of the other is on its own."""
+
+import numpy as np
+
+from nmfref.landscape.curvature.krylov import MAX_BLOCK_ENTRIES, block_product, diagonal_blocks
+from nmfref.landscape.point import Array, Point
+
+SHORTER_STEPS = (0.5, 0.25, 0.1, 0.02, 1e-3, 0.0)
+NOISE = 1e-14  # of a line's value, over its size squared
+
+
+def sweep(point: Point, passes: int = 1, solve: bool = False) -> Point:
+    """Lower the quadratic model in W, and then the one in H. For F the models are exact.
+
+    Each gets `passes` of coordinate descent. With `solve`, each pass also solves for a row's
+    positive entries together, which does not mind if the components are nearly dependent.
+    """
+    for side, rows in enumerate(point.sides):
+        if not point.movable[rows].any():
+            continue
+        old, blocks = point.x[rows], point.blocks(side, convex=True)
+        gradient, new = point.side_gradient(side), np.array(old, order="F")
+        for _ in range(passes):
+            _coordinates(blocks, gradient, old, new)
+            if solve and old.size * old.shape[1] <= MAX_BLOCK_ENTRIES:
+                _together(blocks, gradient, old, new)
+        point = _no_higher(point, rows, new)
+    return point.rebalanced()
+
+
+def _coordinates(blocks: Array, gradient: Array, old: Array, new: Array) -> None:
+    moved = new - old
+    for k in range(old.shape[1]):
+        row, bend = blocks[:, k], blocks[:, k, k]
+        pull = moved @ row[0] if len(row) == 1 else np.einsum("il,il->i", moved, row)
+        slope = gradient[:, k] + pull
+        if bend.min() > 1e-60:
+            new[:, k] = np.maximum(new[:, k] - slope / bend, 0)
+        else:
+            step = np.where(bend > 1e-60, slope / np.maximum(bend, 1e-60), 0)
+            new[:, k] = np.where((bend == 0) & (slope > 0), 0, np.maximum(new[:, k] - step, 0))
+        moved[:, k] = new[:, k] - old[:, k]
+
+
+def _together(blocks: Array, gradient: Array, old: Array, new: Array) -> None:
+    """Go towards the model's minimum on each row's support, until an entry reaches zero."""
+    bends = np.einsum("ikk->ik", blocks)
+    free, units = (new > 0) & (bends > 1e-60), np.sqrt(np.maximum(bends, 1e-60))
+    slope = (gradient + block_product(blocks, new - old)) * free / units
+    system = diagonal_blocks(blocks / units[:, :, None] / units[:, None, :], free, 1e-12)
+    step = -np.linalg.solve(system, slope[:, :, None])[:, :, 0] / units
+    room = np.divide(new, -step, out=np.full(new.shape, np.inf), where=new + step < 0)
+    length = np.minimum(room.min(axis=1, keepdims=True), 1)
+    new[:] = np.where(room <= length, 0, np.maximum(new + length * step, 0))
+
+
+def _no_higher(point: Point, rows: slice, new: Array) -> Point:
+    """The point with these rows, each taken part of the way back if its line's value rose."""
+    x = point.x.copy()
+    x[rows] = new
+    if point.is_quadratic:
+        return point.at(x)
+    old, before = point.x[rows], point.line_values[rows]
+    limit = before + NOISE * (before + point.line_sizes[rows] ** 2)
+    for length in SHORTER_STEPS:
+        trial = point.at(x)
+        if not (rose := ~(trial.line_values[rows] <= limit)).any():
+            return trial
+        x = x.copy()
+        x[rows][rose] = (old + length * (new - old))[rose] if length else old[rose]
+    return point.at(x)

@@ -1,0 +1,68 @@
+"""From the user's V and weights to the entries that a loss is summed over."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from nmfref.landscape.objective.entries import Entries
+from nmfref.landscape.objective.entrywise import EntrywisePoint
+from nmfref.landscape.objective.terms import Objective
+from nmfref.landscape.point import Array, dense
+
+
+def stays_sparse(V: Any, objective: Objective) -> bool:
+    """Sparse weights list all that counts. Without weights, V's zeros need no list under KL."""
+    if objective.weights is not None:
+        return objective.weights.is_sparse
+    return not isinstance(V, np.ndarray) and objective.loss.has_pole and objective.loss.takes_zeros
+
+
+def observed(V: Any, objective: Objective, transposed: bool) -> tuple[Any, Entries]:
+    """V with 0 wherever it has no weight, and its entries, both turned as the frame is."""
+    sparse = stays_sparse(V, objective)
+    weights = None if objective.weights is None else objective.weights.floats
+    V, weights, gaps = (
+        M.T if transposed and M is not None else M for M in (V, weights, objective.gaps)
+    )
+    if not sparse:
+        V, M = np.ascontiguousarray(dense(V)), 1.0 if weights is None else dense(weights)
+        if objective.is_weighted:
+            M = np.ascontiguousarray(M if gaps is None else M * ~dense(gaps))
+            V = np.where(M > 0, V, 0)
+        return V, Entries(V, M)
+    listed = V if gaps is None else V + gaps
+    pattern = (listed if weights is None else weights).tocsr(copy=True)
+    pattern.sum_duplicates()
+    pattern.eliminate_zeros()
+    M = 1.0 if weights is None else pattern.data
+    if gaps is not None:
+        M = M * ~_on(pattern, gaps)
+    entries = Entries(_on(pattern, V) * (M > 0), M, pattern, float(weights is None))
+    return entries.matrix(entries.v), entries
+
+
+def _on(pattern: Any, matrix: Any) -> Array:
+    if not pattern.nnz:
+        return np.zeros(0, dtype=matrix.dtype)
+    places = pattern.tocoo()
+    return (matrix if isinstance(matrix, np.ndarray) else matrix.tocsr())[places.row, places.col]
+
+
+def entrywise_point(
+    V: Any, x: Array, objective: Objective, entries: Entries
+) -> tuple[EntrywisePoint, float]:
+    """The point, and what the weights were divided by so that the larger of V and WH has size 1."""
+    loss = objective.loss
+    entries = replace(entries, v=V if entries.pattern is None else V.data)
+    heaviest = float(np.max(entries.weights, initial=entries.background)) or 1.0
+    shares = entries.weights / heaviest
+    W, Ht = x[: V.shape[0]], x[V.shape[0] :]
+    sizes = [float(np.sum(shares * loss.size(y))) for y in (entries.v, entries.product(W, Ht))]
+    if entries.background:
+        sizes.append(float(loss.size(W.sum(axis=0) @ Ht.sum(axis=0))))
+    divisor = heaviest * (max(sizes) or 1.0)
+    entries = replace(
+        entries, weights=entries.weights / divisor, background=entries.background / divisor
+    )
+    return EntrywisePoint(V, x, loss, entries), divisor
