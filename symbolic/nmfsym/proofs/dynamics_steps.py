@@ -1,4 +1,4 @@
-"""The scalar steps of the safe step size, of Theorem A, and of the trapping region.
+"""The scalar steps of the safe step size and of Theorem A.
 
 The names are those of the written proofs. Where a hypothesis is a fact about matrices or sums,
 a comment says so.
@@ -96,43 +96,4 @@ REPELS = step(
     SAFE,
     And(mean > 0, mean <= Q(1, 2)),
     then=1 / (1 - epsilon * mean) > 1,
-)
-
-# In the cusp, a and b stand for εa(θ) and εb(θ). B is the constant that K is made from, and D,
-# which may depend on K, bounds every O(·) of part 4.
-u, small, factor_u, factor, B, D, K, L = Reals("u small factor_u factor B D K L")
-w, new_w, contraction, theta, drift = Reals("w new_w contraction theta drift")
-_new_u = u * factor_u
-
-CUSP_V = step(
-    "in the cusp, b > 2a keeps v below u²",
-    And(u > 0, small > 0, small < u * u),
-    factor_u >= 1 - a * u - D * u * u,
-    factor <= 1 - b * u + D * u * u,
-    3 * D * u < b - 2 * a,
-    then=small * factor < _new_u * _new_u,
-)
-CUSP_S = step(
-    "in the cusp, a factor below that of u² keeps each s_i below u²",
-    And(u > 0, small > 0, small < u * u),
-    factor < factor_u * factor_u,
-    then=small * factor < _new_u * _new_u,
-)
-CUSP_W = step(
-    "in the cusp, K = 12B/(1 − λ) keeps ‖w‖ below Ku²",
-    And(u > 0, w >= 0, w < K * u * u, small < 5 * u * u),
-    And(B > 0, contraction >= 0, contraction < 1),
-    K * (1 - contraction) == 12 * B,
-    new_w <= contraction * w + B * (u * u + small),
-    2 * factor_u * factor_u > 1 + contraction,
-    then=new_w < K * _new_u * _new_u,
-)
-CUSP_DRIFT = step(
-    "in the cusp, u falls by at least au²/2, and |θ| + Lu does not rise",
-    And(u > 0, a > 0),
-    factor_u <= 1 - a * u + D * u * u,
-    2 * D * u <= a,
-    Abs(drift) <= D * u * u,
-    L * a >= 2 * D,
-    then=[u - _new_u >= a * u * u / 2, Abs(theta + drift) + L * _new_u <= Abs(theta) + L * u],
 )

@@ -57,7 +57,7 @@ _THEOREM_A = (
 )
 _INTERVAL = (counterexamples.INTERVAL, counterexamples.midpoint_is_not_stationary)
 _CYCLES = (counterexamples.two_cycle, counterexamples.CYCLES)
-_TRAP = (trap.HYPOTHESES, dynamics.CUSP_V, dynamics.CUSP_S, dynamics.CUSP_W, dynamics.CUSP_DRIFT)
+_TRAP = trap.CHECKS
 _TRAPPING = "the trapping region, from its hypotheses to an open set of starts"
 _CORRECTED = Argument(
     (
