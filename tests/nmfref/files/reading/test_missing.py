@@ -157,6 +157,12 @@ def test_a_label_keeps_a_row_or_column_that_has_no_entry(tmp_path, kind):
         assert np.array_equal(matrix, values, equal_nan=True), cell
 
 
+def test_a_first_row_with_a_name_and_one_entry_is_no_title(tmp_path):
+    values = [[math.nan, 1.5, math.nan], [3.5, 4.5, 5.5]]
+    content = written(pd.DataFrame(values, index=["p", "q"]), "xlsx", False, True)
+    assert np.array_equal(read(tmp_path, content, missing="ignore"), values, equal_nan=True)
+
+
 def test_padding_under_a_table_is_no_row(tmp_path):
     matrix = read(tmp_path, "5,2\n,\n3,4\n,\n", missing="ignore")
     assert_observed(matrix, "5 2; 0 0; 3 4", [[False] * 2, [True] * 2, [False] * 2])

@@ -50,6 +50,8 @@ def _is_title(sample: Sample, distance: int, headed: bool, request: Request) -> 
         return False
     if top.kind(sample.margin) in TEXT:  # a row with its name, and too little else?
         padded = record.span >= sample.width and request.delimiter not in (" ", None)
+        if request.options.missing and record.count(Kind.NUMBER) and record.count(*TEXT) == 1:
+            return False
         return not padded and record.kind(sample.margin + 1) not in (Kind.NUMBER, Kind.MISSING)
     return len(record.cells) != sample.width
 
