@@ -204,6 +204,11 @@ Definition printed_size (eps : shape -> matrix -> R) :=
   exists kappa, 0 < kappa /\ forall s V, nonempty s -> positive_matrix s V ->
     kappa / algorithm_C s V ^ 2 <= eps s V.
 
+(** The same, read only for large C. Only its upper half is used. *)
+Definition printed_size_for_large_C (eps : shape -> matrix -> R) :=
+  exists kappa C0, forall s V, nonempty s -> positive_matrix s V ->
+    C0 <= algorithm_C s V -> 0 < eps s V <= kappa / algorithm_C s V ^ 2.
+
 (** Section 2.1: F = (1 - ab)², with W = [a] and H = [b]. *)
 Definition scalar := Shape 1 1 1.
 Definition example := nmf scalar (fun _ _ => 1).

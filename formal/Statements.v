@@ -9,6 +9,7 @@ From NMF Require Reduction.Lift Dynamics.Imbalance Dynamics.OneLimit.
 From NMF Require Dynamics.Lojasiewicz Counterexamples.Origin Counterexamples.Lists.
 From NMF Require Counterexamples.StepSize Counterexamples.LeeSeung.
 From NMF Require Counterexamples.Wedge Counterexamples.Spike.
+From NMF Require Conclusions.Refuted Conclusions.Repaired.
 From NMF Require Import Definitions.
 
 (** ** The algebra *)
@@ -104,11 +105,14 @@ Theorem theorem_1_step : forall kappa, 0 < kappa ->
         forall x, simplex (coords f) x -> value f (step f eps x) <= value f x.
 Proof. exact Spike.gradient_bound_is_not_enough. Qed.
 
-(** With that denominator and any ε > 0, an open set can end at a saddle. *)
-Theorem theorem_1_trap : exists f : objective nat, polynomial_objective f /\
-  forall eps, 0 < eps -> open_set_of_starts (coords f) (fun x => exists p,
-    converges (coords f) (orbit f eps x) p /\ ~ exists c, s_second_order f 1 c p).
-Proof. exact Wedge.saddle_is_a_trap. Qed.
+(** With that denominator, no ε > 0 makes the starts that end at a saddle null. *)
+Theorem theorem_1_measure :
+  ~ forall f : objective nat,
+      polynomial_objective f -> (2 <= length (coords f))%nat ->
+      exists eps, 0 < eps /\ null_set_of_starts (coords f) (fun x => exists p,
+        converges (coords f) (orbit f eps x) p /\
+        ~ exists c, s_second_order f 1 c p).
+Proof. exact Refuted.theorem_1_measure. Qed.
 
 Theorem theorem_1_repaired : forall I (f : objective I) G M eps x,
   polynomial_objective f -> derivatives_within f G M ->
@@ -119,6 +123,14 @@ Theorem theorem_1_repaired : forall I (f : objective I) G M eps x,
   forall p, all_positive (coords f) x -> converges (coords f) (orbit f eps x) p ->
     exists c, s_first_order f 1 c p.
 Proof. exact ConstantStep.safe_orbits. Qed.
+
+Theorem theorem_1_repaired_measure : forall I (f : objective I) G M eps,
+  polynomial_objective f -> derivatives_within f G M ->
+  0 < eps -> eps * (G + M / 2) < 1 -> (2 <= length (coords f))%nat ->
+  null_set_of_starts (coords f) (fun x => exists p,
+    converges (coords f) (orbit f eps x) p /\
+    ~ exists c, s_weakly_second_order f 1 c p).
+Proof. exact Repaired.polynomial_null. Qed.
 
 Theorem theorem_1_repaired_one_limit : forall I (f : objective I) G M eps x,
   polynomial_objective f -> derivatives_within f G M ->
@@ -171,7 +183,33 @@ Proof. exact (@Algorithm.algorithm_descends). Qed.
 
 (** ** The Main Theorem *)
 
-(** Its first sentence fails with the printed ε. *)
+(** Its second sentence fails with the printed ε, on either reading of Θ. *)
+Theorem main_theorem : forall eps, printed_size_for_large_C eps ->
+  ~ forall s V, nonempty s -> positive_matrix s V -> let C := algorithm_C s V in
+      null_set_of_starts (entries s) (fun x => exists p,
+        converges (entries s) (orbit (rescaled s V C) (eps s V) x) p /\
+        ~ second_order (nmf s V) (scale C p)).
+Proof. exact Refuted.printed_size_fails. Qed.
+
+(** No small constant ε saves it. *)
+Theorem main_theorem_small_step : forall eps, 0 < eps <= 1 / 2 ->
+  ~ forall s V, nonempty s -> positive_matrix s V -> let C := algorithm_C s V in
+      null_set_of_starts (entries s) (fun x => exists p,
+        converges (entries s) (orbit (rescaled s V C) eps x) p /\
+        ~ second_order (nmf s V) (scale C p)).
+Proof. exact Refuted.small_size_fails. Qed.
+
+(** The counterexample behind both. *)
+Theorem main_theorem_trap : forall c C eps, let s := Shape 3 3 2 in
+  let V i j := c * nth j (nth i [[1; 2; 8]; [13; 1; 3]; [11; 12; 2]] []) 0 in
+  0 < c -> threshold s V < C -> 0 < eps <= 1 / 2 ->
+  open_set_of_starts (entries s) (fun x => exists p,
+    converges (entries s) (orbit (rescaled s V C) eps x) p /\
+    F s V (scale C p) = 57 * c ^ 2 /\
+    first_order (nmf s V) (scale C p) /\ ~ second_order (nmf s V) (scale C p)).
+Proof. exact Main.trap. Qed.
+
+(** Its first sentence fails too, if Θ is read as uniform in V. *)
 Theorem main_theorem_cycle : forall eps, printed_size eps ->
   ~ forall s V x, nonempty s -> positive_matrix s V -> simplex (entries s) x ->
       let f := rescaled s V (algorithm_C s V) in
@@ -205,6 +243,42 @@ Theorem main_theorem_repaired_first_order : forall s V C eps x p,
   forall k, (k < rank s)%nat -> column_sum s x k <> row_sum s x k ->
     first_order (nmf s V) (scale C p).
 Proof. exact Imbalance.algorithm_first_order. Qed.
+
+Theorem main_theorem_repaired : forall s V C eps,
+  nonempty s -> nonnegative_matrix s V -> threshold s V < C -> 0 < eps <= 1 / 2 ->
+  null_set_of_starts (entries s) (fun x => exists p,
+    converges (entries s) (orbit (rescaled s V C) eps x) p /\
+    ~ weakly_second_order (nmf s V) (scale C p)).
+Proof. exact MainTheorem.nmf_measure_zero. Qed.
+
+Theorem main_theorem_repaired_strict : forall s V C eps,
+  nonempty s -> nonnegative_matrix s V -> threshold s V < C -> 0 < eps <= 1 / 2 ->
+  null_set_of_starts (entries s) (fun x => exists p,
+    converges (entries s) (orbit (rescaled s V C) eps x) p /\
+    strictly_complementary (nmf s V) (scale C p) /\
+    ~ second_order (nmf s V) (scale C p)).
+Proof. exact MainTheorem.nmf_measure_zero_strict. Qed.
+
+(** ** Corollary 1 *)
+
+(** For the uniform start, "with probability one" says that the rest is null. *)
+Theorem corollary_1 : forall eps, printed_size_for_large_C eps ->
+  ~ forall s V, nonempty s -> positive_matrix s V -> let C := algorithm_C s V in
+      null_set_of_starts (entries s) (fun x =>
+        let limit := converges (entries s) (orbit (rescaled s V C) (eps s V) x) in
+        (exists p, limit p) /\
+        ~ exists p, limit p /\ second_order (nmf s V) (scale C p)).
+Proof. exact Refuted.corollary_fails. Qed.
+
+(** [Pr] is the law of the start. We use only that it charges no null set. *)
+Theorem corollary_1_repaired : forall s V C eps,
+  nonempty s -> nonnegative_matrix s V -> threshold s V < C -> 0 < eps <= 1 / 2 ->
+  forall Pr, (forall S, null_set_of_starts (entries s) S -> Pr S = 0) ->
+    Pr (fun x => exists p, converges (entries s) (orbit (rescaled s V C) eps x) p /\
+      ~ (weakly_second_order (nmf s V) (scale C p) /\
+         (strictly_complementary (nmf s V) (scale C p) ->
+          second_order (nmf s V) (scale C p)))) = 0.
+Proof. exact Repaired.probability_is_zero. Qed.
 
 (** ** The examples *)
 

@@ -91,7 +91,8 @@ Section Norms.
     Lemma row_sum_nonneg k : (k < r)%nat -> 0 <= row_sum s x k.
     Proof. intros. unfold row_sum. under. auto. Qed.
 
-    Lemma entry_le_column i k : (i < n -> k < r -> (x (W i k) <= column_sum s x k)%R)%nat.
+    Lemma entry_le_column i k :
+      (i < n -> k < r -> (x (W i k) <= column_sum s x k)%R)%nat.
     Proof.
       intros ?%in_range ?. apply (term_le_sum _ (fun i => x (W i k))); [index|]; auto.
     Qed.

@@ -31,9 +31,12 @@ Proof.
     split; [exact odd | apply (swaps _ 1); [lra | lra | exact odd]].
 Qed.
 
-Lemma join_uniform w h a b a' b' : same E w (at_point a b) -> same E h (at_point a' b') ->
+Lemma join_uniform w h a b a' b' : same E w (at_point a b) ->
+  same E h (at_point a' b') ->
   same E (join w h) (at_point a b').
-Proof. intros left right [] member; [exact (left _ member) | exact (right _ member)]. Qed.
+Proof.
+  intros left right [] member; [exact (left _ member) | exact (right _ member)].
+Qed.
 
 Lemma alternating_lands x a : 0 < a -> same E x (at_point a 1) ->
   same E (alternating square delta x) (at_point (1 / 4) 1).

@@ -14,7 +14,8 @@ Proof. intros (? & ? & product). apply scalar_kkt. simpl. rewrite product. lra. 
 Lemma diagonal_kkt a : 0 <= a -> kkt example (2 * (a * a - 1) * a) (at_point a a).
 Proof. intros. apply scalar_kkt. simpl. lra. Qed.
 
-Lemma kkt_cases c a b : kkt example c (at_point a b) -> hyperbola a b \/ 0 <= a /\ a = b.
+Lemma kkt_cases c a b : kkt example c (at_point a b) ->
+  hyperbola a b \/ 0 <= a /\ a = b.
 Proof. intros first%scalar_first_order; simpl in *; tauto || lra. Qed.
 
 Lemma example_curvature a b d : curvature example (at_point a b) d
@@ -36,7 +37,8 @@ Lemma orthant_first a b :
   first_order example (at_point a b) <-> a = 0 /\ b = 0 \/ hyperbola a b.
 Proof.
   split.
-  - intros first. destruct (kkt_cases 0 a b first) as [?|[[positive|?] <-]]; [auto| |lra].
+  - intros first.
+    destruct (kkt_cases 0 a b first) as [?|[[positive|?] <-]]; [auto| |lra].
     apply scalar_kkt in first as [(_ & equal & _) _]. specialize (equal positive).
     simpl in equal. right. nra.
   - intros [[-> ->]|?]; [apply scalar_kkt; simpl; lra | now apply hyperbola_kkt].
@@ -89,14 +91,17 @@ Qed.
 Lemma first_for_4 a b : (exists c, s_first_order example 4 c (at_point a b)) <->
   a = 2 /\ b = 2 \/
   a = 2 - sqrt 3 /\ b = 2 + sqrt 3 \/ a = 2 + sqrt 3 /\ b = 2 - sqrt 3.
-Proof. rewrite simplex_first, roots_for_4 by lra. now replace (4 / 2) with 2 by lra. Qed.
+Proof.
+  rewrite simplex_first, roots_for_4 by lra. now replace (4 / 2) with 2 by lra.
+Qed.
 
 Lemma second_for_4 a b : (exists c, s_second_order example 4 c (at_point a b)) <->
   a = 2 - sqrt 3 /\ b = 2 + sqrt 3 \/ a = 2 + sqrt 3 /\ b = 2 - sqrt 3.
 Proof.
   split.
   - intros (c & first & second).
-    destruct (proj1 (first_for_4 a b) (ex_intro _ c first)) as [[-> ->]|?]; [exfalso | easy].
+    destruct (proj1 (first_for_4 a b) (ex_intro _ c first)) as [[-> ->]|?];
+      [exfalso | easy].
     enough (0 <= curvature example (at_point 2 2) (at_point 1 (-1))) as curved
       by (rewrite example_curvature in curved; simpl in curved; lra).
     apply second; [|simpl; lra]. apply support_in_cone; [apply first|].
@@ -109,7 +114,9 @@ Qed.
 
 Lemma printed_orthant_list : ~ forall a b, first_order example (at_point a b) <->
   0 <= a /\ 0 <= b /\ (b = 0 \/ a = 0 \/ a * b = 1).
-Proof. intros printed. specialize (printed 1 0). rewrite orthant_first in printed. lra. Qed.
+Proof.
+  intros printed. specialize (printed 1 0). rewrite orthant_first in printed. lra.
+Qed.
 
 Lemma printed_list_for_1 :
   ~ forall a b, (exists c, s_first_order example 1 c (at_point a b)) <->

@@ -19,7 +19,8 @@ Proof. simpl. split; [auto | now intros [? ?] e [<-|[<-|[]]]]. Qed.
 Lemma scalar_sum (x : point) : sum (entries scalar) x = x.1 + x.2.
 Proof. simpl. ring. Qed.
 
-Lemma scalar_simplex x : simplex (entries scalar) x <-> 0 <= x.1 /\ 0 <= x.2 /\ x.1 + x.2 = 1.
+Lemma scalar_simplex x : simplex (entries scalar) x <->
+  0 <= x.1 /\ 0 <= x.2 /\ x.1 + x.2 = 1.
 Proof. unfold simplex, nonnegative. rewrite both_entries, scalar_sum. tauto. Qed.
 
 Lemma scalar_value v x : F scalar (fun _ _ => v) x = (v - x.1 * x.2) ^ 2.
@@ -56,7 +57,8 @@ Qed.
 Lemma scalar_first_order v c x : 0 < v -> kkt (scalar_nmf v) c x ->
   0 <= x.1 /\ 0 <= x.2 /\ (x.1 * x.2 = v \/ x.1 = x.2).
 Proof.
-  intros ? [(? & equal & least) (? & equal' & least')]%scalar_kkt. do 2 (split; [easy|]).
+  intros ? [(? & equal & least) (? & equal' & least')]%scalar_kkt.
+  do 2 (split; [easy|]).
   destruct (Req_dec x.1 0) as [zero|?], (Req_dec x.2 0) as [zero'|?].
   - lra.
   - specialize (least zero). rewrite <- equal', zero in least by lra. nra.

@@ -54,7 +54,8 @@ Section Spike.
         simpl; auto. }
     intros d. eapply derivative_eq.
     - apply derivable_pt_lim_scal with (a := -1).
-      eapply (derivable_pt_lim_comp _ (fun u => u ^ S k)); [|apply derivable_pt_lim_pow].
+      eapply (derivable_pt_lim_comp _ (fun u => u ^ S k));
+        [|apply derivable_pt_lim_pow].
       apply (quartic_derivative (1 - gap p ^ 2) (-2 * gap p * gap d) (- gap d ^ 2) 0 0).
     - intros t. unfold mult_real_fct, comp, height, along. do 2 f_equal. ring.
     - cbv beta. cbn [pred sum g']. rewrite S_INR. unfold slope.
@@ -131,7 +132,8 @@ Section Spike.
 End Spike.
 
 Theorem gradient_bound_is_not_enough kappa : 0 < kappa ->
-  ~ forall (f : objective nat) L, polynomial_objective f -> largest_gradient f L -> 0 < L ->
+  ~ forall (f : objective nat) L, polynomial_objective f ->
+    largest_gradient f L -> 0 < L ->
       exists eps, kappa / L <= eps /\
         forall x, simplex (coords f) x -> value f (step f eps x) <= value f x.
 Proof.

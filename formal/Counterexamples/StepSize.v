@@ -68,7 +68,8 @@ Section LargeStep.
     destruct cycle_exists as (d & ? & ? & minus_one).
     assert (reflects : forall y d', d' ^ 2 = d ^ 2 -> lies_at y d' ->
                                     lies_at (step f eps y) (- d')).
-    { intros y d' equal ?. assert (Z d' = -1) as mirror by (unfold Z; now rewrite equal).
+    { intros y d' equal ?.
+      assert (Z d' = -1) as mirror by (unfold Z; now rewrite equal).
       replace (- d') with (d' / Z d') by (rewrite mirror; lra).
       apply step_on_line; [easy | lra]. }
     pose (x := at_point ((1 + d) / 2) ((1 - d) / 2)).
@@ -78,7 +79,8 @@ Section LargeStep.
     - intros [fixed _]%both_entries. rewrite first in fixed. simpl in fixed. lra.
     - cbn [scalar_nmf nmf value]. rewrite !scalar_value, first, second. simpl. field.
     - intros still%(recurrent_variance f eps _ x); [|apply nmf_polynomial|lra|].
-      + rewrite scalar_variance in still by (simpl; lra). cbn [x at_point join] in still.
+      + rewrite scalar_variance in still by (simpl; lra).
+        cbn [x at_point join] in still.
         replace ((1 + d) / 2 * _) with ((1 - d ^ 2) / 4) in still by field.
         assert (0 < d ^ 2) by nra. apply Rmult_integral in still as [?|?]; nra.
       + intros T. exists (T * 2)%nat. split; [lia|]. refine (proj2 (both_entries _) _).
@@ -110,7 +112,8 @@ Section LargeStep.
     split; [intros ? _; lra|]. split; [lra|].
     intros x inside%scalar_simplex [close%abs_lt_iff _]%both_entries e member.
     apply cv_squeeze with (fun t => 1 / 4 * (2 / 3) ^ t); [|apply cv_geometric; lra].
-    intros t. destruct (interval_contracts x (x.1 - x.2) t) as (d & [? ?] & ?%abs_le_iff).
+    intros t.
+    destruct (interval_contracts x (x.1 - x.2) t) as (d & [? ?] & ?%abs_le_iff).
     - split; lra.
     - apply abs_le_iff. lra.
     - destruct member as [<-|[<-|[]]]; apply abs_le_iff; lra.
@@ -164,7 +167,8 @@ Section Printed.
     exists scalar, (fun _ _ => v). split; [apply scalar_nonempty|]. split; [easy|].
     rewrite scalar_rescaled by easy.
     destruct (interval_converges _ large) as (p & rho & ? & ? & ? & limit).
-    exists p, rho. do 3 (split; [easy|]). intros x ? ?. eexists. split; [now apply limit|].
+    exists p, rho. do 3 (split; [easy|]). intros x ? ?. eexists.
+    split; [now apply limit|].
     pose proof (C_positive (algorithm_C_above _ _ scalar_nonempty positive)).
     pose proof (scalar_C v ltac:(lra)). set (C := algorithm_C _ _) in *.
     intros [(_ & equal & _) _]%scalar_kkt. unfold scale in equal.

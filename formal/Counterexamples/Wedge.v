@@ -114,13 +114,15 @@ Section Wedge.
     assert (0 < z p) by (destruct start as (? & ? & _); nra).
     assert (inside : forall t, wedge (ps t) /\ z p <= z (ps t)).
     { induction t as [|t [here ?]]; [split; [easy | apply Rle_refl]|].
-      destruct (wedge_step _ here). split; [easy|]. change (ps (S t)) with (step saddle eps (ps t)).
+      destruct (wedge_step _ here). split; [easy|].
+      change (ps (S t)) with (step saddle eps (ps t)).
       assert (0 <= eps * z (ps t) * x (ps t) ^ 2) by (apply Rmult_le_pos; nra). lra. }
     (* z rises by a multiple of x², and is bounded. *)
     assert (vanish : Un_cv (fun t => eps * z p * x (ps t) ^ 2) 0).
     { apply (losses_vanish (fun t => - z (ps t)) _ (-1)); intros t;
         destruct (inside t) as [here ?]; [|unfold wedge in here; lra].
-      destruct (wedge_step _ here) as [_ ?]. change (ps (S t)) with (step saddle eps (ps t)).
+      destruct (wedge_step _ here) as [_ ?].
+      change (ps (S t)) with (step saddle eps (ps t)).
       assert (0 <= eps * x (ps t) ^ 2) by nra. nra. }
     intros e member rho ?. assert (0 < eps * z p) by nra.
     destruct (cv_below _ _ (eps * z p * (rho / 2) ^ 2) vanish) as [T late].
@@ -145,8 +147,3 @@ Section Wedge.
     cbn in *. repeat split; nra.
   Qed.
 End Wedge.
-
-Theorem saddle_is_a_trap : exists f : objective nat, polynomial_objective f /\
-  forall eps, 0 < eps -> open_set_of_starts (coords f) (fun start => exists p,
-    converges (coords f) (orbit f eps start) p /\ ~ exists c, s_second_order f 1 c p).
-Proof. exists saddle. exact (conj saddle_polynomial wedge_is_trapped). Qed.

@@ -80,7 +80,8 @@ Section Squares.
     pose proof (poly_squares psi poly_psi) as poly.
     destruct (poly_derivatives E _ distinct poly) as (g & _ & slope & _).
     assert (values : forall x, simplex E x -> psi (squares (roots x)) = value f x).
-    { intros x [nonneg total]. rewrite (poly_same E psi _ x poly_psi (squares_roots x nonneg)).
+    { intros x [nonneg total].
+      rewrite (poly_same E psi _ x poly_psi (squares_roots x nonneg)).
       change (value f x + mean f x * (1 - sum E x) = value f x). rewrite total. ring. }
     assert (slopes : forall x, simplex E x ->
       \sum_(e in E) g (roots x) e ^ 2 = 2 ^ 2 * variance f x).
@@ -93,7 +94,8 @@ Section Squares.
       rewrite (gradient_unique E _ _ _ _ e distinct range outer (psi_gradient _ total)).
       change (squares (roots x) e) with (roots x e * roots x e). ring. }
     destruct (textbook _ g (roots p) poly slope) as (rho & K & beta & ? & ? & ? & steep).
-    exists (rho ^ 2), (2 * K), beta. repeat split; try nra. intros x inside close higher.
+    exists (rho ^ 2), (2 * K), beta. repeat split; try nra.
+    intros x inside close higher.
     specialize (steep (roots x) Logic.I). cbv beta in steep.
     rewrite !values, slopes, sqrt_mult_alt, sqrt_pow2 in steep by (easy || lra).
     rewrite (Rmult_comm 2), Rmult_assoc. apply steep; [|easy].

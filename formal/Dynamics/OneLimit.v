@@ -127,7 +127,8 @@ Section OneLimit.
     { intros rho ?.
       destruct (power_small (1 - beta) (rho / 2 / L)) as (bound & ? & small);
         [lra | apply Rdiv_lt_0_compat; lra |].
-      destruct (close (Rmin bound (rho / 2))) as (T & nearby & ?); [apply Rmin_pos; lra|].
+      destruct (close (Rmin bound (rho / 2))) as (T & nearby & ?);
+        [apply Rmin_pos; lra|].
       pose proof (Rmin_l bound (rho / 2)). pose proof (Rmin_r bound (rho / 2)).
       exists T. induction 1 as [|t _ IH]; intros e member.
       - enough (reserve T < L * (rho / 2 / L)).

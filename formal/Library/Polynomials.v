@@ -126,7 +126,8 @@ Section Polynomials.
   Lemma gradient_ext a b x g g' : has_gradient E a x g -> (forall y, a y = b y) ->
     (forall e, In e E -> g e = g' e) -> has_gradient E b x g'.
   Proof.
-    intros slope equal equal' d. eapply derivative_eq; [apply (slope d) | intros; apply equal |].
+    intros slope equal equal' d.
+    eapply derivative_eq; [apply (slope d) | intros; apply equal |].
     under. now rewrite equal'.
   Qed.
 

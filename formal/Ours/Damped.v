@@ -14,7 +14,8 @@ Section Damped.
   Proof.
     intros inside [upper _]. apply upper. split.
     - apply (half_is_capped quartic x inside). lra.
-    - intros eta ?. apply (half_is_falling quartic x inside). lra.
+    - destruct (variance_nonneg f x (proj1 inside)); [right | now left]. intros eta ?.
+      pose proof (half_is_falling quartic x inside eta ltac:(lra)). nra.
   Qed.
 
   Lemma damped_is_good x b eta : simplex E x -> reach x b ->
@@ -24,7 +25,9 @@ Section Damped.
     destruct (below_lub _ b eta lub) as (c & [cap falling] & ?); [lra|].
     split; [lra|]. split; [apply (capped_short f 1 x c); easy || lra|].
     pose proof (simpson quartic x eta) as rule. rewrite slope_at_0 in rule by easy.
-    pose proof (falling eta ltac:(lra)). pose proof (falling (eta / 2) ltac:(lra)).
+    assert (slope f x eta <= 0 /\ slope f x (eta / 2) <= 0).
+    { destruct falling as [?|falling]; [rewrite !slope_at_rest by easy; lra|].
+      split; apply Rlt_le, falling; lra. }
     pose proof (variance_nonneg f x (proj1 inside)). nra.
   Qed.
 

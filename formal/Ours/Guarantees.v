@@ -3,7 +3,7 @@
     These are ours, and not the paper's. They use the terms of Definitions.v and
     Ours/Rules.v only. All are for exact arithmetic. *)
 
-From NMF Require Ours.Methods.
+From NMF Require Ours.Methods Conclusions.Repaired.
 From NMF Require Import Definitions Ours.Rules.
 
 (** ** Algorithm 1's constant step, with the slack coordinate *)
@@ -14,8 +14,16 @@ Theorem slack : forall s V C,
   forall eps x, 0 < eps <= 1 / 2 -> simplex (coords f) x ->
   descends_at f (eps / 4) (orbit f eps x) /\
   forall p, all_positive (coords f) x -> converges (coords f) (orbit f eps x) p ->
-    first_order (nmf s V) (scale C (without_slack p)).
+    0 < p None /\ first_order (nmf s V) (scale C (without_slack p)).
 Proof. exact Methods.slack_constant. Qed.
+
+Theorem slack_measure : forall s V C eps,
+  nonempty s -> nonnegative_matrix s V -> threshold s V < C -> 0 < eps <= 1 / 2 ->
+  let f := with_slack (rescaled s V C) in
+  null_set_of_starts (coords f) (fun x => exists p,
+    converges (coords f) (orbit f eps x) p /\
+    ~ weakly_second_order (nmf s V) (scale C (without_slack p))).
+Proof. exact Repaired.slack_null. Qed.
 
 (** ** The damped step *)
 
@@ -25,7 +33,7 @@ Theorem damped_with_slack : forall s V C,
   forall eta xs, simplex (coords f) (xs O) -> damped_run f eta xs ->
   descends_at f (1 / 16) xs /\
   forall p, all_positive (coords f) (xs O) -> converges (coords f) xs p ->
-    first_order (nmf s V) (scale C (without_slack p)).
+    0 < p None /\ first_order (nmf s V) (scale C (without_slack p)).
 Proof. exact Methods.damped_slack. Qed.
 
 Theorem damped : forall s V C,
@@ -47,7 +55,7 @@ Theorem search_with_slack : forall s V C,
   forall eta xs, simplex (coords f) (xs O) -> search_run f eta xs ->
   descends_at f (249 / 1000) xs /\
   forall p, all_positive (coords f) (xs O) -> converges (coords f) xs p ->
-    first_order (nmf s V) (scale C (without_slack p)).
+    0 < p None /\ first_order (nmf s V) (scale C (without_slack p)).
 Proof. exact Methods.search_slack. Qed.
 
 Theorem search : forall s V C,

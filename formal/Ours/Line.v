@@ -61,7 +61,8 @@ Section Line.
     slope f x t = a1 + 2 * a2 * t + 3 * a3 * t ^ 2 + 4 * a4 * t ^ 3.
   Proof.
     destruct (quartic_lines f quartic x (direction f x)) as (a0 & a1 & a2 & a3 & a4 & line).
-    assert (value f x = a0) as -> by (rewrite <- (along_0 x (direction f x)), line; ring).
+    assert (value f x = a0) as ->
+      by (rewrite <- (along_0 x (direction f x)), line; ring).
     exists a1, a2, a3, a4. split; [apply line|].
     apply (uniqueness_limite _ _ _ _ (line_derivative t)).
     eapply derivative_eq; [apply (quartic_derivative a0) | symmetry; apply line | easy].
@@ -97,9 +98,17 @@ Section Line.
     pose proof (move_descends f smooth _ _ eta x bounds ltac:(lra) inside inside'). lra.
   Qed.
 
-  Lemma half_is_falling eta : 0 < eta <= 1 / 2 -> slope f x eta <= 0.
+  Lemma slope_at_rest eta : variance f x = 0 -> slope f x eta = 0.
   Proof.
-    intros ?. destruct (MVT_cor2 (slope f x)
+    rewrite variance_zero by apply inside. intros rest. unfold slope. under.
+    replace (direction f x e) with 0; [ring|]. unfold direction.
+    specialize (rest e range). lra.
+  Qed.
+
+  Lemma half_is_falling eta : 0 <= eta <= 1 / 2 ->
+    slope f x eta <= - (1 - 2 * eta) * variance f x.
+  Proof.
+    intros [[?|<-] ?]; [|rewrite slope_at_0; lra]. destruct (MVT_cor2 (slope f x)
       (fun t => curvature f (advance f t x) (direction f x)) 0 eta) as (t & gain & ?);
       [easy | intros; now apply slope_derivative |].
     pose proof (curvature_within f _ _ _ (direction f x) bounds

@@ -2,7 +2,7 @@
 
     Each step rule with the slack coordinate and without it. *)
 
-From NMF Require Export Ours.Damped Ours.Search Ours.Slack Dynamics.Imbalance.
+From NMF Require Export Ours.Damped Ours.Search Ours.Slack.
 
 Section Methods.
   Context (s : shape) (V : matrix) (C : R).
@@ -22,10 +22,12 @@ Section Methods.
 
   Lemma slack_limit {kappa eta xs} : descending g kappa eta xs ->
     forall p, all_positive (coords g) (xs O) -> converges (coords g) xs p ->
-    first_order (nmf s V) (scale C (without_slack p)).
+    0 < p None /\ first_order (nmf s V) (scale C (without_slack p)).
   Proof.
     intros run p start limit.
-    exact (slack_first_order above _ p (limit_first_order smooth run p start limit)).
+    pose proof (limit_first_order smooth run p start limit) as first. split.
+    - exact (slack_stays above _ p run (start None (or_introl eq_refl)) limit first).
+    - exact (slack_first_order above _ p first).
   Qed.
 
   Lemma slack_safe eps : 0 < eps <= 1 / 2 -> safe_step g (1 / 2) 2 eps.
@@ -34,7 +36,7 @@ Section Methods.
   Theorem slack_constant eps x : 0 < eps <= 1 / 2 -> simplex (coords g) x ->
     descends_at g (eps / 4) (orbit g eps x) /\
     forall p, all_positive (coords g) x -> converges (coords g) (orbit g eps x) p ->
-      first_order (nmf s V) (scale C (without_slack p)).
+      0 < p None /\ first_order (nmf s V) (scale C (without_slack p)).
   Proof.
     intros small start. pose proof (slack_safe eps small) as safe.
     pose proof (orbit_descending safe x start) as run.
@@ -43,7 +45,8 @@ Section Methods.
     split; [|exact (conj (run_approaches smooth run) (run_converges smooth run))].
     intros t. rewrite orbit_S. pose proof (run_inside run t) as inside.
     set (y := orbit g eps x t) in *.
-    pose proof (step_descends safe y inside). pose proof (normaliser_bounds safe y inside).
+    pose proof (step_descends safe y inside).
+    pose proof (normaliser_bounds safe y inside).
     pose proof (variance_nonneg g y (proj1 inside)).
     set (eta := eps / normaliser g eps y) in *.
     assert (eta * normaliser g eps y = eps) by (unfold eta; field; lra).
@@ -54,9 +57,10 @@ Section Methods.
   Lemma slack_run {rate eta xs} : good_run g rate eta xs ->
     descends_at g rate xs /\
     forall p, all_positive (coords g) (xs O) -> converges (coords g) xs p ->
-      first_order (nmf s V) (scale C (without_slack p)).
+      0 < p None /\ first_order (nmf s V) (scale C (without_slack p)).
   Proof.
-    intros run. exact (conj (good_descends smooth run) (slack_limit (good_descending run))).
+    intros run.
+    exact (conj (good_descends smooth run) (slack_limit (good_descending run))).
   Qed.
 
   Lemma plain_run {rate eta xs} : good_run f rate eta xs ->
@@ -67,7 +71,8 @@ Section Methods.
         first_order (nmf s V) (scale C p).
   Proof.
     intros run. pose proof (good_descending run) as descent.
-    split; [exact (good_descends (nmf_polynomial _ _) run)|]. intros p start limit. split.
+    split; [exact (good_descends (nmf_polynomial _ _) run)|].
+    intros p start limit. split.
     - eexists. apply (rescaled_s_first_order above).
       exact (limit_first_order (nmf_polynomial _ _) descent p start limit).
     - intros k ? ?. apply (unbalanced_limit above descent) with k; auto. apply run.

@@ -34,9 +34,10 @@ Section Rules.
   Definition capped part x b :=
     b <= 10 ^ 30 /\ b * mean f x <= 1024 /\ - b * mean f x <= part /\
     forall e, In e E -> 0 < x e -> b * (grad f x e - mean f x) <= part.
-  Definition falling_until x b := forall eta, 0 < eta < b -> slope x eta <= 0.
+  Definition falling_until x b :=
+    variance f x = 0 \/ forall eta, 0 < eta < b -> slope x eta < 0.
 
-  (** 4/5 of the way to the boundary or to where the value turns, rounded down to
+  (** 4/5 of the way to the cap or to the first critical point, rounded down to
       8 bits. The length may instead stay as it was, if that is no more. *)
   Definition damped_run (eta : nat -> R) (xs : nat -> I -> R) := forall t,
     xs (S t) = advance (eta t) (xs t) /\

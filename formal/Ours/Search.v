@@ -32,17 +32,20 @@ Section Search.
     Proof.
       intros ?. pose (P b := b <= L /\ forall eta, 0 <= eta <= b -> slope f x eta <= 0).
       assert (half : P (1 / 2)).
-      { split; [easy|]. intros eta [[?|<-] ?]; [now apply half_is_falling|].
-        rewrite slope_at_0 by easy. pose proof (variance_nonneg f x (proj1 inside)). lra. }
+      { split; [easy|]. intros eta small.
+        pose proof (half_is_falling quartic x inside eta small).
+        pose proof (variance_nonneg f x (proj1 inside)). nra. }
       destruct (completeness P) as [b lub]; [exists L; now intros ? [] | eauto |].
       assert (1 / 2 <= b <= L) by (split; apply lub; [easy | now intros ? []]).
       assert (before : forall eta, 0 <= eta < b -> slope f x eta <= 0).
-      { intros eta [? (c & [_ falling] & ?)%(below_lub P b eta lub)]. apply falling. lra. }
+      { intros eta [? (c & [_ falling] & ?)%(below_lub P b eta lub)].
+        apply falling. lra. }
       assert (at_end : slope f x b <= 0).
       { apply Rnot_lt_le. intros (rho & ? & close)%(slope_near b).
         pose (eta := Rmax 0 (b - rho / 2)).
         assert (0 <= eta < b /\ b - rho < eta) by (unfold eta, Rmax; destruct Rle_dec; lra).
-        pose proof (close eta ltac:(lra)) as ?%abs_lt_iff. specialize (before eta). lra. }
+        pose proof (close eta ltac:(lra)) as ?%abs_lt_iff.
+        specialize (before eta). lra. }
       exists b. split; [easy|]. split; [|intros eta [? [?| ->]]; auto].
       destruct (Req_dec b L); [now left | right]. split; [lra|].
       (* With a negative slope at its end, the stretch would go on. *)

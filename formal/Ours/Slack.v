@@ -5,7 +5,7 @@
     slack has derivative 0, so c ≤ 0, and c < 0 is impossible above the threshold. *)
 
 From Coq Require FinFun.
-From NMF Require Export Ours.Line.
+From NMF Require Export Ours.Line Dynamics.Imbalance.
 
 Section Generic.
   Context {I} (f : objective I).
@@ -30,17 +30,27 @@ Section Generic.
     now rewrite some.
   Qed.
 
-  Lemma slack_polynomial : polynomial_objective f -> polynomial_objective (with_slack f).
+  Lemma slack_polynomial : polynomial_objective f ->
+    polynomial_objective (with_slack f).
   Proof.
     intros (distinct & poly & first & second). repeat apply conj.
     - constructor; [now intros (? & ? & _)%in_map_iff|].
       apply FinFun.Injective_map_NoDup; [now intros ? ? [=] | easy].
-    - cbn [with_slack value]. clear - poly. induction poly; unfold without_slack in *; poly.
+    - cbn [with_slack value]. clear - poly.
+      induction poly; unfold without_slack in *; poly.
       now apply in_slack.
     - intros x. now apply (slack_gradient _ x _ _ (first _)).
     - intros x [e|] member; [|exact (gradient_const _ 0 x)]. apply in_slack in member.
       now apply (slack_gradient _ x _ _ (second _ e member)).
   Qed.
+
+  Lemma slack_mean x : mean (with_slack f) x = mean f (without_slack x).
+  Proof. unfold mean. rewrite sum_slack. simpl. now rewrite Rmult_0_r, Rplus_0_l. Qed.
+
+  Lemma slack_move eta x :
+    without_slack (move (with_slack f) eta x) = move f eta (without_slack x) /\
+    move (with_slack f) eta x None = (1 + eta * mean f (without_slack x)) * x None.
+  Proof. unfold move, factor. rewrite slack_mean. split; [easy | simpl; ring]. Qed.
 
   Lemma slack_kkt c x : kkt (with_slack f) c x ->
     kkt f c (without_slack x) /\ (c = 0 \/ c < 0 /\ x None = 0).
@@ -100,6 +110,48 @@ Section NMF.
   Proof.
     intros first. rewrite (slack_multiplier c p first) in first.
     apply (rescaled_first_order above), slack_kkt, first.
+  Qed.
+
+  (** A move multiplies the slack and each imbalance by the same number. *)
+  Lemma slack_follows_imbalance {kappa eta xs} p k :
+    descending (with_slack f) kappa eta xs -> converges (coords (with_slack f)) xs p ->
+    sum (entries s) (flip k (without_slack p)) * xs O None
+    = sum (entries s) (flip k (without_slack (xs O))) * p None.
+  Proof.
+    intros run limit. set (start := sum _ (flip k (without_slack (xs O)))).
+    pose (gap x :=
+      (\sum_(e in entries s) flip k (without_slack x) e) * xs O None - start * x None).
+    apply Rminus_diag_uniq, (UL_sequence (fun t => gap (xs t))).
+    - apply (poly_continuous (coords (with_slack f)) gap); [|easy].
+      unfold gap, flip, without_slack. poly; [now apply in_slack | now left].
+    - apply (Un_cv_ext (fun _ => 0)); [|apply cv_const].
+      intros t. induction t as [|t IH]; [symmetry; now apply Rminus_diag_eq|].
+      rewrite (moves run). unfold gap in *.
+      destruct (slack_move f (eta t) (xs t)) as [-> ->].
+      change (\sum_(e in ?E) flip k ?y e) with (sum E (flip k y)) in *.
+      unfold rescaled. rewrite move_imbalance, Rmult_assoc.
+      rewrite (Rminus_diag_uniq _ _ (eq_sym IH)). ring.
+  Qed.
+
+  (** So without slack the limit would be balanced, and overshoot V. *)
+  Theorem slack_stays {kappa eta xs} c p : descending (with_slack f) kappa eta xs ->
+    0 < xs O None -> converges (coords (with_slack f)) xs p ->
+    s_first_order (with_slack f) 1 c p -> 0 < p None.
+  Proof.
+    intros run start limit first. pose proof (slack_first_order c p first) as kkt0.
+    destruct first as [mass first], (first None (or_introl eq_refl)) as [[?|zero] _];
+      [easy | exfalso].
+    pose proof (kkt_nonnegative _ _ _ kkt0) as nonneg. rewrite sum_slack in mass.
+    destruct (heaviest_overshoots s V C above _ nonneg) as (k & bound & overshoot).
+    { unfold scale. rewrite <- sum_mult_l. fields. nra. }
+    pose proof (first_order_product s V _ kkt0).
+    pose proof (component_norm s _ nonneg k bound).
+    enough (sum (entries s) (flip k (scale C (without_slack p))) = 0) as balanced.
+    { rewrite sum_flip in balanced by easy. lra. }
+    transitivity (C * sum (entries s) (flip k (without_slack p))).
+    - unfold flip, scale. sums.
+    - pose proof (slack_follows_imbalance p k run limit) as ratio.
+      rewrite <- zero, Rmult_0_r in ratio. apply Rmult_integral in ratio as [->|?]; lra.
   Qed.
 
   Theorem slack_weakly_second_order c p : s_weakly_second_order (with_slack f) 1 c p ->

@@ -51,7 +51,8 @@ Section Lift.
 
     Lemma root_squared k : (k < r)%nat -> root k ^ 2 = w k * h k.
     Proof.
-      intros. apply pow2_sqrt, Rmult_le_pos; auto using column_sum_nonneg, row_sum_nonneg.
+      intros.
+      apply pow2_sqrt, Rmult_le_pos; auto using column_sum_nonneg, row_sum_nonneg.
     Qed.
 
     Lemma multipliers k : (k < r)%nat ->
@@ -79,7 +80,8 @@ Section Lift.
     Lemma stretched_product : same_product x stretched.
     Proof.
       intros i j ? ?. unfold WH. apply sum_ext. intros k bound%in_range.
-      transitivity (a k * b k * component x k i j); [unfold stretched, component; ring|].
+      transitivity (a k * b k * component x k i j);
+        [unfold stretched, component; ring|].
       fold (component x k i j).
       destruct (multipliers k bound) as (_ & _ & _ & _ & [->|zero]); [ring|].
       enough (component x k i j = 0) as -> by ring. rewrite <- total_component in zero.

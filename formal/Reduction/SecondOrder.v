@@ -77,7 +77,8 @@ Section SecondOrder.
   Proof.
     intros first. apply Rnot_lt_le. intros negative.
     destruct (escape_direction c x first) as (k & _ & falls); [lra|].
-    destruct first as [_ first]. rewrite (curvature_flip_multiplier s V c) in falls by easy.
+    destruct first as [_ first].
+    rewrite (curvature_flip_multiplier s V c) in falls by easy.
     enough (0 <= sum E (flip k (flip k x))) by nra. under. unfold flip.
     rewrite <- Rmult_assoc. apply Rmult_le_pos; [apply Rle_0_sqr | now apply first].
   Qed.
@@ -112,7 +113,8 @@ Section SecondOrder.
       intros e member. destruct (first e member) as ([?|zero] & equal & least); fields.
       + unfold flip at 3. rewrite equal by easy. ring.
       + destruct least as [steep|flat]; [easy| |].
-        * rewrite (proj1 (cone e member) steep). unfold flip at 2. rewrite <- zero. ring.
+        * rewrite (proj1 (cone e member) steep). unfold flip at 2.
+          rewrite <- zero. ring.
         * unfold flip at 3. rewrite <- flat. ring.
     - intros e zero. unfold along, flip at 2. rewrite zero. ring.
   Qed.

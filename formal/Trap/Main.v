@@ -12,7 +12,6 @@
     Vicinity     the cone on the simplex, and its estimates
     Step         a step keeps the cone, and each orbit in it converges
     Start        the cone is open and not empty
-    Printed      the Main Theorem and Corollary 1, negated
 
     Continuity and Capture hold the analysis, and know nothing of NMF. *)
 
