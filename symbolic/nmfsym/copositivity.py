@@ -10,8 +10,10 @@ from itertools import combinations, count
 from typing import TYPE_CHECKING
 
 from nmfsym.algebraic import ONE, ZERO, Number, approximate
+from nmfsym.algebraic.field import field_of
 from nmfsym.deadline import check_time
-from nmfsym.linear import Rows, connected_parts, dot, kernel
+from nmfsym.inertia import by_enclosures
+from nmfsym.linear import Rows, Vector, connected_parts, dot, kernel
 
 if TYPE_CHECKING:
     import sympy
@@ -58,9 +60,15 @@ def nonnegative_on_cone(
     return decide(rows, free, list(others))
 
 
-def decide(A: Rows, free: Sequence[int], nonnegative: Sequence[int]) -> ConeTest:
-    """`nonnegative_on_cone`, for rows of Numbers."""
+def decide(
+    A: Rows, free: Sequence[int], nonnegative: Sequence[int], flat: Sequence[Vector] = ()
+) -> ConeTest:
+    """`nonnegative_on_cone`, for rows of Numbers. `flat` are vectors that may be in A's kernel."""
     indices = [*free, *nonnegative]
+    if field_of(A[i][j] for i in indices for j in indices):  # each exact division is then dear
+        semidefinite, down = by_enclosures(A, free, nonnegative, flat)
+        if semidefinite or down:
+            return ConeTest(semidefinite, _in_integers(A, down) if down else None)
     try:
         x = _search({i: {j: A[i][j] for j in indices} for i in indices}, set(free))
     except _TooLargeError:

@@ -3,7 +3,7 @@
 Throughout `nmfsym` the unknowns are ordered x = (W row by row, then H row by row).
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import compress
@@ -58,15 +58,33 @@ def derive(n: int, m: int, r: int) -> Derivation:
     return Derivation(V, W, H, F)
 
 
+@lru_cache(maxsize=2**14)
+def _terms(polynomial: PolyElement) -> list[tuple[int, tuple[int, ...]]]:
+    """Each coefficient, with the places of its monomial's factors."""
+    return [
+        (int(c), tuple(k for k, power in compress(enumerate(powers), powers) for _ in range(power)))
+        for powers, c in polynomial.items()
+    ]
+
+
+def at(values: Sequence[Any]) -> Callable[[PolyElement], Any]:
+    """Evaluation at (*x, *V row by row), in whatever ring the values belong to.
+
+    The entries of a Hessian share their monomials, so each is multiplied out once.
+    """
+    zero = 0 * values[0]
+    monomials: dict[tuple[int, ...], Any] = {(): 1}
+
+    def monomial(places: tuple[int, ...]) -> Any:
+        if places not in monomials:
+            monomials[places] = monomial(places[:-1]) * values[places[-1]]
+        return monomials[places]
+
+    return lambda polynomial: sum((monomial(k) * c for c, k in _terms(polynomial)), zero)
+
+
 def evaluate(polynomial: PolyElement, values: Sequence[Any]) -> Any:
-    """The polynomial at (*x, *V row by row), in whatever ring the values belong to."""
-    total = 0 * values[0]
-    for exponents, coefficient in polynomial.items():
-        term = int(coefficient)
-        for value, exponent in compress(zip(values, exponents, strict=True), exponents):
-            term = term * value**exponent
-        total = total + term
-    return total
+    return at(values)(polynomial)
 
 
 def unflatten(x: Sequence[Any], n: int, m: int, r: int) -> tuple[Matrix, Matrix]:

@@ -5,13 +5,15 @@ KKT points, beyond arithmetic, so this is the check on that code.
 """
 
 from dataclasses import dataclass
+from functools import partial
+from itertools import product
 from typing import Any
 
 import sympy
 
 from nmfsym.algebraic import ZERO, Number, from_sympy, to_sympy
 from nmfsym.copositivity import ConeTest, decide
-from nmfsym.derivatives import derive, evaluate, unflatten
+from nmfsym.derivatives import at, derive, unflatten
 from nmfsym.linear import Rows, Vector
 
 
@@ -81,8 +83,8 @@ def examine(shape: tuple[int, int, int], V: Vector, x: Vector, C: Number | None)
     """`classify` on flat lists of Numbers, for shape (n, m, r). None means not a KKT point."""
     if not _feasible(x, C):
         return None
-    derivation, values = derive(*shape), [*x, *V]
-    gradient = [evaluate(g, values) for g in derivation.gradient]
+    derivation, value_of = derive(*shape), at([*x, *V])
+    gradient = list(map(value_of, derivation.gradient))
     positive = [i for i, entry in enumerate(x) if entry]
     c = ZERO if C is None else gradient[positive[0]]
     if any(gradient[i] != c for i in positive) or any(g < c for g in gradient):
@@ -92,11 +94,22 @@ def examine(shape: tuple[int, int, int], V: Vector, x: Vector, C: Number | None)
     for i in (moving := positive + degenerate):
         for j in moving:
             if i <= j:
-                hessian[i][j] = hessian[j][i] = evaluate(derivation.hessian[i][j], values)
-    test = decide if C is None else _decide_with_zero_sum
+                hessian[i][j] = hessian[j][i] = value_of(derivation.hessian[i][j])
+    test = partial(decide, flat=_mixings(shape, x)) if C is None else _decide_with_zero_sum
     weak = test(hessian, positive, [])
     full = test(hessian, positive, degenerate) if weak.holds and degenerate else weak
-    return Verdict(evaluate(derivation.F, values), c, full.holds, bool(weak.holds), full.witness)
+    return Verdict(value_of(derivation.F), c, full.holds, bool(weak.holds), full.witness)
+
+
+def _mixings(shape: tuple[int, int, int], x: Vector) -> Rows:
+    """The directions (WE, −EH), for each matrix E with one entry, along which WH is still."""
+    (n, m, r), directions = shape, []
+    for k, other in product(range(r), repeat=2):
+        s = [ZERO] * len(x)
+        s[other : n * r : r] = x[k : n * r : r]
+        s[n * r + k * m : n * r + (k + 1) * m] = [-h for h in x[n * r + other * m :][:m]]
+        directions.append(s)
+    return directions
 
 
 def _decide_with_zero_sum(A: Rows, free: list[int], nonnegative: list[int]) -> ConeTest:

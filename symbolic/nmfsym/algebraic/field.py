@@ -23,6 +23,7 @@ Coefficients = tuple[int, ...]
 """An irreducible integer polynomial, constant term first, primitive, with a positive lead."""
 
 ZERO, ONE = fmpq(0), fmpq(1)
+ENCLOSURE_BITS = 100
 _PRECISION = threading.RLock()  # FLINT has one precision for all threads
 
 
@@ -127,15 +128,21 @@ class Algebraic:
         known = {"identity": self.identity} if "identity" in vars(self) else None
         return self.field.element, (self.polynomial.coeffs(),), known
 
-    def _beside(self, other: Number) -> tuple[Field, fmpq_poly, fmpq_poly]:
+    def _beside(self, other: "Algebraic") -> tuple[Field, fmpq_poly, fmpq_poly]:
+        if other.field is self.field:
+            return self.field, self.polynomial, other.polynomial
         field = field_of((self, other)) or self.field
         return field, field.express(self), field.express(other)
 
     def __add__(self, other: Number) -> Number:
+        if not isinstance(other, Algebraic):
+            return Algebraic(self.field, self.polynomial + other) if other else self
         field, a, b = self._beside(other)
         return field.element(a + b)
 
     def __mul__(self, other: Number) -> Number:
+        if not isinstance(other, Algebraic):
+            return Algebraic(self.field, self.polynomial * other) if other else ZERO
         check_time()
         field, a, b = self._beside(other)
         return field.element(a * b)
@@ -181,8 +188,12 @@ class Algebraic:
         return f"<about {float(self)}, in a field of degree {self.field.modulus.degree()}>"
 
     @cached_property
+    def enclosure(self) -> arb:
+        return tight_ball(self, ENCLOSURE_BITS)
+
+    @property
     def sign(self) -> int:
-        return 1 if approximate(self, 1) > 0 else -1
+        return 1 if self.enclosure > 0 else -1
 
     @cached_property
     def identity(self) -> tuple[Coefficients, int]:
@@ -218,12 +229,16 @@ def tight_ball(x: Number, bits: int) -> arb:
     return next(b for b in balls if b.rel_accuracy_bits() > bits + 1)
 
 
+def enclose(x: Number) -> arb:
+    """`tight_ball` at ENCLOSURE_BITS, which an irrational number keeps."""
+    return x.enclosure if isinstance(x, Algebraic) else ball(x, ENCLOSURE_BITS + 8)
+
+
 def approximate(x: Number, bits: int) -> fmpq:
     """A rational within a relative distance of 2^−bits."""
     if not isinstance(x, Algebraic):
         return fmpq(x)
-    mantissa, exponent = tight_ball(x, bits).mid().man_exp()
-    return mantissa * fmpq(2) ** int(exponent)
+    return (x.enclosure if bits <= ENCLOSURE_BITS else tight_ball(x, bits)).mid().fmpq()
 
 
 def sign(x: Number) -> int:

@@ -6,7 +6,7 @@ from functools import cmp_to_key, reduce
 from itertools import pairwise
 
 from nmfsym.algebraic import ZERO, Number, between, compare, polynomial_gcd, real_roots
-from nmfsym.algebraic.field import field_of, precision, tight_ball
+from nmfsym.algebraic.field import enclose, field_of, precision
 from nmfsym.cells.elimination import Chain, Link, chains
 from nmfsym.cells.polynomials import (
     Factors,
@@ -39,6 +39,25 @@ class System:
     nonzero: Sequence[Polynomial] = ()
     watched: Sequence[Polynomial] = ()
 
+    @property
+    def conditions(self) -> list[_Condition]:
+        """All but the equations."""
+        return [
+            *((f, lambda value: value > 0) for f in self.positive),
+            *((f, lambda value: value >= 0) for f in self.nonnegative),
+            *((f, bool) for f in self.nonzero),
+        ]
+
+    def allows(self, point: Point) -> bool:
+        """Whether the conditions hold. Only a value whose enclosure holds 0 is computed exactly."""
+        with precision(_BITS):
+            box = {x: enclose(value) for x, value in point.items()}
+            near = [(enclosure(f, box), f, holds) for f, holds in self.conditions]
+        return all(
+            holds(1 if value > 0 else -1 if value < 0 else value_at(f, point))
+            for value, f, holds in near
+        )
+
 
 def solve(system: System) -> Iterator[tuple[Point, int]]:
     """A point and the dimension of each of finitely many cells, whose union is the solution set.
@@ -47,11 +66,7 @@ def solve(system: System) -> Iterator[tuple[Point, int]]:
     """
     if _plainly_empty(system):
         return
-    conditions: list[_Condition] = [
-        *((f, lambda value: value > 0) for f in system.positive),
-        *((f, lambda value: value >= 0) for f in system.nonnegative),
-        *((f, bool) for f in system.nonzero),
-    ]
+    conditions = system.conditions
     if not all(holds(value_at(f, {})) for f, holds in conditions if f.is_constant()):
         return
     for chain in chains(list(system.zero), factors([*system.positive, *system.nonzero])):
@@ -123,6 +138,6 @@ def _along_link(link: Link, point: Point, due: list[_Condition]) -> list[Number]
 def _ruled_out(line: list[Number], point: Point, x: int, due: list[_Condition]) -> bool:
     """Whether rigorous enclosures prove that the line's root breaks a condition."""
     with precision(_BITS):
-        box = {y: tight_ball(value, _BITS) for y, value in point.items()}
-        box[x] = -tight_ball(line[0], _BITS) / tight_ball(line[1], _BITS)
+        box = {y: enclose(value) for y, value in point.items()}
+        box[x] = -enclose(line[0]) / enclose(line[1])
         return box[x] < 0 or any(not holds(-1) and enclosure(f, box) < 0 for f, holds in due)

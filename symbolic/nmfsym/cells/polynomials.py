@@ -95,8 +95,15 @@ def value_at(f: Polynomial, point: Point) -> Number:
         while len(known) <= degree(f, x):
             check_time()
             known.append(known[-1] * known[1] % field.modulus)
-    terms = (math.prod((powers[x][k[x]] for x in powers), start=c) for k, c in f.terms())
-    return field.element(sum(terms))
+    # Terms that differ only in the last unknown are added up before the others multiply them.
+    parts = {tuple(k[x] for x in powers): fmpq_poly([c]) for k, c in f.terms()}
+    for known in reversed(powers.values()):
+        sums: dict[tuple[int, ...], fmpq_poly] = {}
+        for (*rest, last), part in parts.items():
+            check_time()
+            sums[tuple(rest)] = sums.get(tuple(rest), 0) + part * known[last]
+        parts = {key: part % field.modulus for key, part in sums.items()}
+    return field.element(parts[()])
 
 
 def enclosure(f: Polynomial, balls: Mapping[int, arb]) -> arb:

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
+from flint import fmpq_mat
+
 from nmfsym.kkt import low_rank, rank_two, simplex, two_rows
 from nmfsym.kkt.model import Case, Cell, Problem
 from nmfsym.linear import Rows, transpose
@@ -39,9 +41,11 @@ def plan(problem: Problem) -> list[Case]:
 def _of_orthant(problem: Problem) -> Iterator[Case]:
     n, m, r = problem.shape
     yield from low_rank.cases(problem)
-    if min(n, m, r) == 1:
+    # Each row of WH is the nearest point of a cone to a row of V, so parallel rows stay parallel.
+    if r == 1 or fmpq_mat(problem.V).rank() <= 1:
         return
-    if n <= m:
+    rows, columns = (sum(map(any, A)) for A in (problem.V, transpose(problem.V)))
+    if n == 2 or (m > 2 and rows <= columns):
         yield from _of_higher_rank(problem.V, r)
     else:
         for case in _of_higher_rank(transpose(problem.V), r):

@@ -1,22 +1,17 @@
 """The KKT points of the orthant, at r = 2, whose product has rank 2.
 
-Each is a mixing (WM, M⁻¹H) of a KKT point in which neither column of W has its support inside the
-other's. With three rows and the scalings fixed, such a W has at most two unknowns, and for each
-pattern H follows from it by least squares.
+Each is a mixing (WM, M⁻¹H) of a reduced KKT point, in which neither column of W has its support
+inside the other's. `reduced` finds those, for each pair of patterns of W and H.
 """
 
-import math
 from collections.abc import Iterator
 from functools import partial
 from itertools import combinations, product
 
 from nmfsym.algebraic import ZERO, Number, between
-from nmfsym.cells import Polynomial, System, solve, unknowns, value_at
 from nmfsym.kkt.model import Case, Cell, Component, Pattern, marks
+from nmfsym.kkt.reduced import Support, Supports, is_nested, reduced_points
 from nmfsym.linear import Rows, Vector, support, transpose
-
-_Support = tuple[int, ...]
-_Polynomials = list[list[Polynomial]]
 
 
 def cases(V: Rows) -> Iterator[Case]:
@@ -25,85 +20,43 @@ def cases(V: Rows) -> Iterator[Case]:
     subsets = [s for size in range(1, len(rows)) for s in combinations(rows, size)]
     for first, second in combinations(subsets, 2):
         if not set(first) <= set(second):
-            options = [_column_supports(v, first, second) for v in transpose(V)]
+            options = [_line_supports(v, (first, second)) for v in transpose(V)]
             for columns in product(*options):
-                if {k for column in columns for k in column} == {0, 1}:
-                    cells = partial(_cells, V, (first, second), columns)
-                    yield Case((_pattern(len(V), (first, second), columns),), cells)
+                W, H = (first, second), _flipped(columns, 2)
+                lines = zip(V, _flipped(W, len(V)), strict=True)
+                if all(H) and all(row in _line_supports(v, H) for v, row in lines):
+                    yield Case((_pattern(V, W, H),), partial(_cells, V, W, H))
 
 
-def _column_supports(v: Vector, *supports: _Support) -> list[_Support]:
-    """H_kj > 0 needs W_k · v > 0, and H_j = 0 needs W_k · v = 0 for both k."""
-    meeting = tuple(k for k, rows in enumerate(supports) if any(v[i] for i in rows))
-    return [(0,), (1,), (0, 1)] if len(meeting) == 2 else [meeting]
+def _flipped(supports: Supports, size: int) -> Supports:
+    """The supports of a matrix's rows from those of its columns, or the other way round."""
+    return tuple(tuple(k for k, own in enumerate(supports) if i in own) for i in range(size))
 
 
-def _nested(columns: tuple[_Support, ...]) -> bool:
-    """Whether one row of H has its support inside the other's, which is what allows mixing."""
-    return (0,) not in columns or (1,) not in columns
+def _line_supports(v: Vector, other: Supports) -> list[Support]:
+    """What a column of H can be, given V's column v and W's supports; and likewise for a row of W.
+
+    H_kj > 0 needs W_k · v > 0, and H_j = 0 needs W_k · v = 0 for both k. If the two W_k are
+    orthogonal, then W_k · v > 0 is also enough.
+    """
+    meeting = tuple(k for k, own in enumerate(other) if any(v[i] for i in own))
+    overlap = set(other[0]) & set(other[1])
+    return [(0,), (1,), (0, 1)] if len(meeting) == 2 and overlap else [meeting]
 
 
-def _pattern(n: int, supports: tuple[_Support, ...], columns: tuple[_Support, ...]) -> Pattern:
-    W = [marks(rows, n) for rows in supports]
-    H = ["".join("+" if k in column else "0" for column in columns) for k in (0, 1)]
-    if _nested(columns):  # mixing fills zeros of W, and makes zeros in H
-        W, H = [w.replace("0", "?") for w in W], [h.replace("+", "?") for h in H]
-    return Pattern.of(zip(W, H, strict=True))
+def _pattern(V: Rows, W: Supports, H: Supports) -> Pattern:
+    left, right = [marks(rows, len(V)) for rows in W], [marks(columns, len(V[0])) for columns in H]
+    if is_nested(H):  # mixing fills zeros of W, and makes zeros in H
+        left, right = [w.replace("0", "?") for w in left], [h.replace("+", "?") for h in right]
+    return Pattern.of(zip(left, right, strict=True))
 
 
-def _cells(
-    V: Rows, supports: tuple[_Support, ...], columns: tuple[_Support, ...]
-) -> Iterator[Cell]:
-    places = [(k, i) for k, rows in enumerate(supports) for i in rows[1:]]
-    zero, x = unknowns(len(places))
-    W = [[zero + int(i == rows[0]) for i in range(len(V))] for rows in supports]  # by columns
-    for (k, i), unknown in zip(places, x, strict=True):
-        W[k][i] = unknown
-    H, D = _least_squares(V, W, columns)
-    # D(WH − V), and then positive multiples of the gradient.
-    E = [
-        [W[0][i] * H[0][j] + W[1][i] * H[1][j] - D * v for j, v in enumerate(row)]
-        for i, row in enumerate(V)
-    ]
-    dW = {(k, i): _dot(row, H[k]) for k in (0, 1) for i, row in enumerate(E)}
-    dH = {(k, j): _dot(column, W[k]) for k in (0, 1) for j, column in enumerate(transpose(E))}
-    minors = [a * d - b * c for (a, c), (b, d) in combinations(transpose(H), 2)]
-    system = System(
-        len(places),
-        # By the scaling invariance, the entry that is fixed at 1 is stationary if the others are.
-        zero=[dW[place] for place in places],
-        positive=[H[k][j] for k, j in dH if k in columns[j]],
-        nonnegative=[g for (k, j), g in dH.items() if k not in columns[j]]
-        + [g for (k, i), g in dW.items() if i not in supports[k]],
-        watched=minors if _nested(columns) else [],  # they fix the rank, and where mixing ends
-    )
-    for point, dimension in solve(system):
-        if any(value_at(minor, point) for minor in minors):
-            scale = value_at(D, point)
-            first, second = (
-                ([value_at(f, point) for f in w], [value_at(f, point) / scale for f in h])
-                for w, h in zip(W, H, strict=True)
-            )
-            yield from _mixings(first, second, dimension)
-
-
-def _dot(x: list[Polynomial], y: list[Polynomial]) -> Polynomial:
-    return sum(a * b for a, b in zip(x, y, strict=True))
-
-
-def _least_squares(
-    V: Rows, W: _Polynomials, columns: tuple[_Support, ...]
-) -> tuple[_Polynomials, Polynomial]:
-    """H on its pattern, as numerators over a D that is positive because W has rank 2."""
-    a, b, c = _dot(W[0], W[0]), _dot(W[0], W[1]), _dot(W[1], W[1])
-    determinants = {(): a**0, (0,): a, (1,): c, (0, 1): a * c - b * b}
-    D = math.prod(d for column, d in determinants.items() if column in columns)
-    H = []
-    for v, column in zip(transpose(V), columns, strict=True):
-        p, q = _dot(W[0], v), _dot(W[1], v)
-        cramer = [c * p - b * q, a * q - b * p] if len(column) == 2 else [p, q]
-        H.append([cramer[k] * int(k in column) * (D / determinants[column]) for k in (0, 1)])
-    return transpose(H), D
+def _cells(V: Rows, W: Supports, H: Supports) -> Iterator[Cell]:
+    if not is_nested(H) and sum(map(len, H)) < sum(map(len, W)):  # H has fewer unknowns
+        yield from (cell.transposed() for cell in _cells(transpose(V), H, W))
+        return
+    for first, second, dimension in reduced_points(V, W, H):
+        yield from _mixings(first, second, dimension)
 
 
 def _mixings(first: Component, second: Component, dimension: int) -> Iterator[Cell]:

@@ -237,7 +237,7 @@ def test_the_result_does_not_depend_on_the_workers(monkeypatch):
 @pytest.mark.parametrize(
     ("V", "rank", "options", "message"),
     [
-        (np.ones((4, 4)), 2, {}, "4×4 matrix at rank 2 is too large.*Within reach"),
+        (np.ones((4, 5)), 2, {}, "4×5 matrix at rank 2 is too large.*Within reach"),
         (np.ones((3, 3)), 3, {}, "too large"),
         (np.ones((13, 2)), 1, {}, "too large"),
         (np.ones((3, 3)), 2, {"simplex": 9}, "on the simplex is too large"),

@@ -1,0 +1,138 @@
+"""The KKT points of one pattern at r = 2, where neither column of W has its support in the other's.
+
+One entry of each column of W is scaled to 1, and the others are the unknowns: two at most with
+three rows, and four with four. H follows from W by least squares on its pattern.
+"""
+
+import math
+from collections.abc import Iterator
+from itertools import combinations, combinations_with_replacement
+
+from nmfsym.algebraic import ZERO
+from nmfsym.cells import Polynomial, System, solve_by_boxes, unknowns, value_at
+from nmfsym.cells.polynomials import Point
+from nmfsym.kkt.model import Component
+from nmfsym.linear import Rows, dot, product, transpose
+
+Support = tuple[int, ...]
+Supports = tuple[Support, ...]
+"""Of the two columns of W, or the two rows of H."""
+
+_BOTH = (0, 1)
+
+
+def is_nested(supports: Supports) -> bool:
+    first, second = map(set, supports)
+    return first <= second or second <= first
+
+
+def reduced_points(V: Rows, W: Supports, H: Supports) -> Iterator[tuple[Component, Component, int]]:
+    """A point of each cell on which H has rank 2, and the cell's dimension without scalings."""
+    x = _Unknowns(V, W, H)
+    groups = tuple(len(rows) - 1 for rows in W if len(rows) > 1)
+    system, redundant = x.system()
+    for point, dimension in solve_by_boxes(system, groups, redundant, list(x.coverage())):
+        first, second = x.components(point)
+        columns = transpose([first[1], second[1]])
+        if any(a * d != b * c for (a, c), (b, d) in combinations(columns, 2)):
+            yield first, second, dimension
+
+
+def _dot(x: list[Polynomial], y: list[Polynomial]) -> Polynomial:
+    return sum(a * b for a, b in zip(x, y, strict=True))
+
+
+class _Unknowns:
+    """W by columns, and H by columns as numerators over the Gram determinants of their supports."""
+
+    def __init__(self, V: Rows, W: Supports, H: Supports) -> None:
+        self.V, self.rows, self.gram = V, W, product(V, transpose(V))
+        self.size = sum(len(rows) - 1 for rows in W)
+        self.zero, x = unknowns(self.size)
+        self.W = [[self.zero + int(i == rows[0]) for i in range(len(V))] for rows in W]
+        places = [(k, i) for k in _BOTH for i in W[k][1:]]
+        for (k, i), unknown in zip(places, x, strict=True):
+            self.W[k][i] = unknown
+        a, b, c = (_dot(*pair) for pair in combinations_with_replacement(self.W, 2))
+        self.determinant = {(): a**0, (0,): a, (1,): c, _BOTH: a * c - b * b}
+        self.kinds = [tuple(k for k in _BOTH if j in H[k]) for j in range(len(V[0]))]
+        self.free, self.H = [], []  # `free` is least squares with no entry held at 0
+        for v, kind in zip(transpose(V), self.kinds, strict=True):
+            p, q = _dot(self.W[0], v), _dot(self.W[1], v)
+            self.free.append([c * p - b * q, a * q - b * p])
+            self.H.append(
+                self.free[-1] if kind == _BOTH else [p * int(0 in kind), q * int(1 in kind)]
+            )
+
+    def components(self, point: Point) -> list[Component]:
+        scales = {kind: value_at(self.determinant[kind], point) for kind in set(self.kinds)}
+        columns = list(zip(self.H, self.kinds, strict=True))
+        return [
+            (
+                [value_at(f, point) for f in self.W[k]],
+                [
+                    value_at(h[k], point) / scales[kind] if k in kind else ZERO
+                    for h, kind in columns
+                ],
+            )
+            for k in _BOTH
+        ]
+
+    def system(self) -> tuple[System, list[Polynomial]]:
+        """The conditions, and the equations that follow from them by the scaling invariance."""
+        redundant: list[Polynomial] = []
+        zero, nonnegative, positive = [], [], []
+        for free, kind in zip(self.free, self.kinds, strict=True):
+            # On an edge, the gradient of the other entry has the opposite sign to its free value.
+            positive += free if kind == _BOTH else []
+            nonnegative += [-free[1 - kind[0]]] if len(kind) == 1 else []
+        if (0,) not in self.kinds and (1,) not in self.kinds:
+            zero = self._invariance()
+        else:
+            for k, rows in enumerate(self.rows):
+                for i, g in enumerate(self._gradient(k)):
+                    # Without a column of H on edge k, this column of the gradient is 0 all over.
+                    is_zero = i in rows or (k,) not in self.kinds
+                    (redundant if i == rows[0] else zero if is_zero else nonnegative).append(g)
+        # The minors of H fix its rank, and where mixing ends.
+        minors = [a * d - b * c for (a, c), (b, d) in combinations(self.H, 2)]
+        watched = [] if (0,) in self.kinds and (1,) in self.kinds else minors
+        return System(self.size, zero, positive, nonnegative, watched=watched), redundant
+
+    def _gradient(self, k: int) -> list[Polynomial]:
+        """A positive multiple of (WH − V)H_kᵀ."""
+        kinds = [kind for kind in ((k,), _BOTH) if kind in self.kinds]
+        total = [self.zero] * len(self.V)
+        for kind in kinds:
+            D, rest = self.determinant[kind], [other for other in kinds if other != kind]
+            scale = math.prod(self.determinant[other] ** 2 for other in rest)
+            own = [j for j, other in enumerate(self.kinds) if other == kind]
+            first, second, h = ([self.H[j][row] for j in own] for row in (0, 1, k))
+            a, b = _dot(first, h), _dot(second, h)
+            for i, row in enumerate(self.V):
+                given = _dot(h, [row[j] for j in own])
+                total[i] += (self.W[0][i] * a + self.W[1][i] * b - D * given) * scale
+        return total
+
+    def _invariance(self) -> list[Polynomial]:
+        """With no column of H on an edge the gradient is 0, so VVᵀ maps the span of W to itself."""
+        u, w = self.W
+        i, j = (min(set(self.rows[k]) - set(self.rows[1 - k])) for k in _BOTH)
+        images = [[_dot(column, row) for row in self.gram] for column in self.W]
+        return [
+            u[i] * w[j] * y[t] - y[i] * w[j] * u[t] - y[j] * u[i] * w[t]
+            for y in images
+            for t in range(len(u))
+        ]
+
+    def coverage(self) -> Iterator[Polynomial]:
+        """Conditions that keep W's rows from 0, and so its two columns from meeting in the limit.
+
+        With unit columns, VVᵀW_k ≤ ‖V‖²(W_1 + W_2) at every KKT point.
+        """
+        N = sum(dot(row, row) for row in self.V)
+        stretch = math.isqrt(len(self.V) - 1) + 1  # ‖w‖₂ ≤ Σw ≤ stretch·‖w‖₂
+        for w, other in (self.W, self.W[::-1]):
+            for i, row in enumerate(self.gram):
+                spare = N * w[i] - _dot(w, row)
+                yield spare * sum(other) + N * stretch * other[i] * sum(w) if other[i] else spare

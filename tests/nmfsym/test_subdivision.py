@@ -1,0 +1,116 @@
+"""Boxes, bounds and guessed numbers, against elimination and against exact evaluation."""
+
+import numpy as np
+import pytest
+from flint import arb, fmpq
+
+from nmfsym.algebraic import identify, square_root
+from nmfsym.algebraic.field import ball, precision
+from nmfsym.algebraic.recognition import guess
+from nmfsym.cells import System, solve, solve_by_boxes, solving, unknowns
+from nmfsym.cells.bernstein import bounds
+from nmfsym.cells.charts import charts
+from nmfsym.cells.isolation import isolate
+from nmfsym.cells.subdivision import roots
+from nmfsym.copositivity import decide
+from nmfsym.inertia import by_enclosures
+
+_, (x, y) = unknowns(2)
+_, (a, b, c) = unknowns(3)
+CIRCLE = (x - 2) ** 2 + (y - 2) ** 2 - 2
+
+
+def centres(found):
+    points = (root.chart.point(root.centre) for root in found)
+    return {tuple(round(float(point[k]), 5) for k in sorted(point)) for point in points}
+
+
+def keys(cells):
+    return {(*(identify(point[k]) for k in sorted(point)), d) for point, d in cells}
+
+
+@pytest.mark.parametrize("groups", [(1, 1), (2,)])
+def test_solutions_are_found_in_every_chart_and_on_their_borders(groups):
+    pair = [x**2 + y**2 - 5, x * y - 1]
+    assert centres(roots(groups, pair, [])) == {(0.45685, 2.1889), (2.1889, 0.45685)}
+    assert centres(roots(groups, pair, [x - y])) == {(2.1889, 0.45685)}
+    assert centres(roots(groups, [CIRCLE, x - y], [])) == {(1, 1), (3, 3)}
+    assert roots(groups, [CIRCLE, x + y - 7], []) == []
+
+
+def test_what_is_not_isolated_or_not_regular_is_not_called_empty():
+    assert roots((1, 1), [CIRCLE, x + y - 6], []) is None  # a tangent
+    assert roots((1, 1), [CIRCLE], [x + y - 6]) is None
+    assert roots((1, 1), [], [-CIRCLE, 10**30 * (x + y - 6) + 1]) is None  # a very thin region
+    assert roots((1, 1), [x - fmpq(1, 10**500), y - 1], []) != []
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_planted_solution_survives_rounding(seed):
+    """It is at a corner of the boxes, where each equation and each inequality is exactly 0."""
+    rng = np.random.default_rng(seed)
+    p, q = fmpq(int(rng.integers(1, 16)), 16), fmpq(int(rng.integers(1, 16)), 16)
+
+    def through_it():
+        terms = ((int(rng.integers(-(10**17), 10**17)), *rng.integers(0, 4, 2)) for _ in range(9))
+        f = sum(k * x ** int(i) * y ** int(j) for k, i, j in terms) / 3
+        return f - f(p, q)
+
+    found = roots((1, 1), [through_it(), through_it()], [through_it(), -((x - p) ** 2)])
+    assert found is None or any(root.contains([p, q]) for root in found)
+
+
+def test_a_negative_polynomial_is_refuted_even_where_it_tends_to_0():
+    assert not bounds([-x * y - x**3], (1, 1), equations=False).may_hold().any()
+    assert bounds([-((x - 1) ** 2)], (1, 1), equations=False).may_hold().all()
+
+
+def test_a_cube_with_two_solutions_is_not_isolating():
+    pair = [(2 * x - 1) * (100 * x - 51), 2 * y - 1]
+    assert isolate(charts((1, 1))[0], pair, [0.4999, 0.5], 2.0**-12)
+    assert isolate(charts((1, 1))[0], pair, [0.4999, 0.5], 2.0**-5) is None
+
+
+SPHERE = (a - 2) ** 2 + (b - 2) ** 2 + (c - 2) ** 2 - 3
+
+
+@pytest.mark.parametrize(
+    "system",
+    [
+        System(3, zero=[SPHERE, a * b - 3, a + c**2 - 4]),
+        System(3, zero=[SPHERE, a - 1, b - c**2], positive=[c - 1]),  # one is on the edge
+        System(3, zero=[SPHERE, a - 1, b - c**2], nonnegative=[1 - c]),
+        System(3, zero=[a - 2, b**2 - 2, c**2 - 3]),  # no one number generates the field
+        System(3, zero=[SPHERE, a + b + c - 8]),  # a curve
+    ],
+)
+def test_boxes_and_elimination_agree(system):
+    expected = keys(solve(system))
+    assert expected and keys(solve_by_boxes(system, (1, 1, 1), [], [])) == expected
+
+
+def test_a_wrong_guess_is_not_accepted(monkeypatch):
+    system = System(3, zero=[a - 2, b**2 - 2, c - 3])
+    monkeypatch.setattr(solving, "_BITS", [128])
+    monkeypatch.setattr(solving, "guess", lambda x, *_: [e.mid().fmpq() for e in x])
+    assert keys(solve_by_boxes(system, (1, 1, 1), [], [])) == keys(solve(system))
+
+
+def test_digits_of_a_transcendental_number_give_no_guess():
+    with precision(600):
+        assert guess([arb.pi()], 256, 8) is None
+    [found] = guess([ball(square_root(fmpq(2)) + 1, 600)], 256, 8)
+    assert identify(found) == ((-1, -2, 1), 1)
+
+
+def test_a_kernel_is_checked_before_it_proves_a_form_semidefinite():
+    root, one = square_root(fmpq(2)), fmpq(1)
+    null = [[root, -one]]
+    assert by_enclosures([[one, root], [root, 2 * one]], [0, 1], [], null) == (True, None)
+    barely = [[one, root], [root, 2 - fmpq(1, 10**80)]]
+    assert by_enclosures(barely, [0, 1], [], null) == (False, None)
+    assert decide(barely, [0, 1], [], null).holds is False
+    # Two copies of one null vector do not account for two missing pivots.
+    wide = [[*row, 0 * one] for row in ([one, root], [root, 2 * one])]
+    wide.append([0 * one, 0 * one, -one])
+    assert by_enclosures(wide, [0, 1], [2], [[root, -one, 0 * one]] * 2) == (False, None)
