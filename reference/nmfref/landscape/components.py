@@ -6,9 +6,16 @@ from nmfref.landscape.point import Mask, Point
 
 
 def without_negligible(point: Point, tol: float) -> Point:
-    """Zero the components whose balanced halves are both within the tolerance of zero."""
+    """Zero the components whose balanced halves are both within the tolerance of zero.
+
+    One that matters to some small line is kept. Under a penalty, a small half counts by its size.
+    """
+    if point.symmetries == "none":
+        return point
+    most = np.clip(tol, 1e-8, 1e-4)
     sizes = np.sqrt(np.diag(point.grams[0]) + np.diag(point.grams[1]))
-    negligible = (sizes <= np.clip(tol, 1e-8, 1e-4)) & point.x.any(axis=0)
+    negligible = (sizes <= most) & point.x.any(axis=0)
+    negligible &= np.all(point.height <= most * point.line_scales[:, None], axis=0)
     return point.at(point.x * ~negligible) if negligible.any() else point
 
 

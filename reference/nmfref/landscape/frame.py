@@ -94,6 +94,12 @@ class Frame:
             self.divisor
         )
 
+    def in_user_units(self, value: float) -> float:
+        """A point's value as the user's objective, which may be past the floats' range."""
+        mantissa = value * self.size**self.degree * self.divisor
+        with np.errstate(over="ignore"):
+            return float(np.ldexp(mantissa, self.top * self.degree))
+
     def by_side(self, pair: tuple[Any, Any]) -> tuple[Any, Any]:
         """What is given for (W, H), for the upper and the lower part of x; or the other way."""
         return (pair[1], pair[0]) if self.transposed else pair

@@ -8,9 +8,9 @@ from nmfref.landscape.point import Array
 
 @dataclass(frozen=True, eq=False)
 class Witness:
-    """A feasible pair with a smaller F than the input's, in floats or in Fractions.
+    """A feasible pair with a smaller objective than the input's, in floats or in Fractions.
 
-    `decrease` is a proved lower bound on the difference, over max(‖V‖, ‖WH‖)².
+    `decrease` is a proved lower bound on the difference, over max(‖V‖, ‖WH‖)² for F.
     """
 
     W: Array
@@ -18,6 +18,7 @@ class Witness:
     relative_error: float | None
     decrease: float
     rigor: Rigor
+    objective_value: float | None = None
 
 
 @dataclass(frozen=True, eq=False)

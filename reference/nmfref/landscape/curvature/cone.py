@@ -35,7 +35,6 @@ class Curvature:
     doubt: str | None = None
     zero_eigenvalues: int | None = None
     spectral_gap: float | None = None
-    spectrum: Array | None = None
 
 
 class _WithoutOverlap(MatrixFree):
@@ -94,15 +93,14 @@ def examine(point: Point, cone: Cone, thorough: bool) -> Curvature:
     shift = min(noise(point), MOST_SHIFT)
     try:
         on_support = _hessian(point, cone.free, shift)
-        spectrum = on_support.spectrum() if isinstance(on_support, schur.Schur) else None
         if (direction := on_support.negative_direction()) is not None:
-            return Curvature(_steepest(point, cone.free, shift, direction), spectrum=spectrum)
+            return Curvature(_steepest(point, cone.free, shift, direction))
         found = _with_zeros(on_support, cone, thorough) if cone.degenerate.any() else Curvature()
     except NotConverged:
         return Curvature(doubt="the iteration that bounds the curvature did not converge")
     if isinstance(on_support, schur.Schur):
         zeros, gap = on_support.kernel_and_gap()
-        return replace(found, zero_eigenvalues=zeros, spectral_gap=gap, spectrum=spectrum)
+        return replace(found, zero_eigenvalues=zeros, spectral_gap=gap)
     return found
 
 

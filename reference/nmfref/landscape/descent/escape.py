@@ -6,7 +6,7 @@ import numpy as np
 
 from nmfref.landscape.components import dead_components
 from nmfref.landscape.curvature import cone
-from nmfref.landscape.point import Array, Point, norm, row_blocks
+from nmfref.landscape.point import Array, Mask, Point, norm, row_blocks
 
 
 def way_out(point: Point, tol: float, thorough: bool = False) -> Point | None:
@@ -28,18 +28,24 @@ def is_free_everywhere(point: Point, k: int) -> bool:
 
 
 def revived(point: Point, critical: cone.Cone, k: int) -> Point | None:
-    """Spend dead component k on the entry that WH falls most short of.
+    """Dead component k, spent where it may rise at no first-order cost.
 
-    For F that has the curvature 2⟨WH − V, dw dh⟩, wherever the component may rise at no
-    first-order cost. Under a penalty its entries have leverage, and the cone tests them.
+    For F that has the curvature 2⟨WH − V, dw dh⟩. Under a penalty its entries have leverage, and
+    the cone tests them.
     """
     if point.symmetries == "none":
         return None
     allowed = (point.leverage[:, k] == 0) | critical.degenerate[:, k]
-    best = 0.0 if is_free_everywhere(point, k) else cone.noise(point) / np.sqrt(point.V.size or 1)
-    place = None
+    least = 0.0 if is_free_everywhere(point, k) else cone.noise(point) / np.sqrt(point.V.size or 1)
+    return respent(point, k, allowed, least)
+
+
+def respent(point: Point, k: int, allowed: Mask | None = None, least: float = 0.0) -> Point | None:
+    """Spend dead component k on the entry that WH falls most short of, if by more than `least`."""
+    best, place = least, None
     for i, j, gaps in _shortfalls(point):
-        gaps = gaps * (allowed[i] & allowed[point.n + j])
+        if allowed is not None:
+            gaps = gaps * (allowed[i] & allowed[point.n + j])
         if len(gaps) and gaps[top := gaps.argmax()] > best:
             best, place = gaps[top], [i[top], point.n + j[top]]
     if place is None:

@@ -13,6 +13,11 @@ GOAL = 1e-13
 MOST_STEPS = 30
 
 
+def reach(tol: float) -> float:
+    """Beside a point where F is flat to fourth order, the distance is the residual's cube root."""
+    return float(np.clip(tol, 1e-9, 1e-3)) ** (1 / 3)
+
+
 def polish(start: Point, reach: float) -> Point:
     """The point of least residual that Newton's method meets within `reach` of the start.
 

@@ -1,55 +1,67 @@
 """A look past the curvature test, for the slopes and saddles that are too gentle for it.
 
 Where components are nearly dependent, as when the rank is more than the data need, a saddle's
-curvature is only about −‖V − WH‖², and the gradient beside it is as small. Steps on one entry
-hardly move there. Solving for a whole factor at once does not mind the dependence.
+curvature is only about −‖V − WH‖², and the gradient beside it is as small. So it is in lines that
+are far smaller than the rest.
 """
 
-from contextlib import suppress
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 
-from nmfref.landscape.point import RESIDUAL_NOISE, Array, Point
+from nmfref.landscape.descent import escape
+from nmfref.landscape.descent.cheap import SECOND, descend, sweep_cost
+from nmfref.landscape.descent.sweeps import sweep
+from nmfref.landscape.point import RESIDUAL_NOISE, Point
 
 CLOSE_FIT = 1e-3  # below this error, such a saddle can hide under the least curvature tested
-LEAST_GAIN = 1e-3  # the share of F that must go
-MOST_SWEEPS = 10
-MAX_WORK = 5_000_000_000  # multiplications
+DEPENDENT = 1e-6  # an eigenvalue of the components' correlations: an angle of about 1e-3
+SWEEPS = 100
 
 
-def way_down(point: Point, tol: float) -> Point | None:
-    """A clearly lower point that descent reaches, sought where the curvature can mislead."""
-    if point.error <= max(tol, 1e-13) or (
-        point.residual <= RESIDUAL_NOISE and point.error > CLOSE_FIT
-    ):
-        return None
-    (rows, r), n = point.x.shape, point.n
-    sweeps = min(MOST_SWEEPS, MAX_WORK // (rows * (4 * r**3 + 20_000)))
-    if not sweeps:
-        return None
-    # The nudge leaves an exact saddle, and the weak pull lets each sweep multiply it many times.
-    pull = point.error / 100
-    x = point.x + pull * np.random.default_rng(0).random(point.x.shape)
-    for _ in range(sweeps):
-        x[:n] = _best_rows(point.V, x[n:], x[:n], pull)
-        x[n:] = _best_rows(point.V.T, x[:n], x[n:], pull)
-    lower = point.at(x)
-    gain = point.error**2 - lower.error**2
-    return lower if gain > max(LEAST_GAIN * point.error**2, tol**2, 1e-26) else None
+def ways_down(point: Point) -> Iterator[Point]:
+    """Where descent ends: from a polished point, and then from points beside it."""
+    work = min(2 * SECOND, SWEEPS * sweep_cost(point, solve=True))
+    stalled = max(point.residual, point.line_residuals.max()) > RESIDUAL_NOISE
+    if stalled:
+        yield (point := descend(point, work))
+    if point.value <= 1e-28:
+        return
+    if stalled or point.value <= CLOSE_FIT**2:
+        yield descend(_nudged(point), work)
+    if (start := _with_spare_component(point)) is not None:
+        yield descend(start, work)
 
 
-def _best_rows(V: Any, fixed: Array, old: Array, pull: float) -> Array:
-    """The X ≥ 0 that minimises ‖V − X fixedᵀ‖² + pull² ‖X − old‖².
+def _nudged(point: Point) -> Point:
+    """Off an exact saddle. Each line of WH moves by a hundredth of its own error."""
+    errors = np.sqrt(np.maximum(point.line_values, 0))[:, None]
+    reach = np.maximum(point.leverage, np.sqrt(errors.max()))
+    noise = np.random.default_rng(0).random(point.x.shape)
+    return point.at(point.x + noise * point.movable * errors / reach / 100)
 
-    QR reduces each row to r equations without squaring the condition number.
+
+def _with_spare_component(point: Point) -> Point | None:
+    """Let the others take over from a component that depends on them, and spend it afresh.
+
+    They can do so little by little with no change to WH, so this is a move along the plateau.
     """
     from scipy.optimize import nnls
 
-    m, r = fixed.shape
-    Q, triangle = np.linalg.qr(np.vstack([fixed, pull * np.eye(r)]))
-    new = old.copy()
-    for row, target in zip(new, V @ Q[:m] + pull * old @ Q[m:], strict=True):
-        with suppress(RuntimeError):  # out of iterations: this row stays where it was
-            row[:] = nnls(triangle, target)[0]
-    return new
+    if point.symmetries == "none":
+        return None
+    for (own, other), gram in zip((point.sides, point.sides[::-1]), point.grams, strict=True):
+        if not np.all(norms := np.sqrt(np.diag(gram))):
+            return None
+        values, vectors = np.linalg.eigh(gram / np.outer(norms, norms))
+        if values[0] > DEPENDENT:
+            continue
+        columns, ends = point.x[own] / norms, (vectors[:, 0].argmax(), vectors[:, 0].argmin())
+        for k in ends:
+            shares, miss = nnls(columns * (np.arange(len(norms)) != k), columns[:, k])
+            if miss**2 <= 4 * DEPENDENT:
+                x = point.x.copy()
+                x[other] += np.outer(x[other][:, k], shares * norms[k] / norms)
+                x[:, k] *= ~point.movable[:, k]
+                return escape.respent(sweep(point.at(x), 3, solve=True), int(k))
+    return None

@@ -7,8 +7,9 @@ import numpy as np
 
 from nmfref.landscape.objective.entries import Entries
 from nmfref.landscape.objective.entrywise import EntrywisePoint
+from nmfref.landscape.objective.losses import FROBENIUS
 from nmfref.landscape.objective.terms import Objective
-from nmfref.landscape.point import Array, dense
+from nmfref.landscape.point import Array, Point, dense
 
 
 def stays_sparse(V: Any, objective: Objective) -> bool:
@@ -47,6 +48,12 @@ def _on(pattern: Any, matrix: Any) -> Array:
         return np.zeros(0, dtype=matrix.dtype)
     places = pattern.tocoo()
     return (matrix if isinstance(matrix, np.ndarray) else matrix.tocsr())[places.row, places.col]
+
+
+def entry_by_entry(point: Point) -> EntrywisePoint:
+    """F at the same point, without the Gram forms."""
+    V = dense(point.V)
+    return EntrywisePoint(V, point.x, FROBENIUS, Entries(V, 1.0))
 
 
 def entrywise_point(

@@ -10,8 +10,7 @@ def assert_stationary(V: Any, W: Any, H: Any, *, tol: float | None = None) -> Ce
     """Fail unless (W, H) is feasible, with a KKT residual within the tolerance. A saddle passes."""
     __tracebackhide__ = True
     found = certify(V, W, H, tol=tol)
-    residual = found.kkt_residual
-    if residual is None or residual > found.tolerance or found.verdict == "not-stationary":
+    if not found._stationary or found.verdict == "not-stationary":
         raise AssertionError(f"expected a stationary point, but the verdict is {found}")
     return found
 

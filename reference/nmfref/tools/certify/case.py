@@ -1,13 +1,16 @@
 """One call's input and options, and the part of its certificate that every verdict shares."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
+
+import numpy as np
 
 from nmfref.ground.report import Progress, Rigor
 from nmfref.landscape.components import without_negligible
 from nmfref.landscape.descent.witness import Challenger
 from nmfref.landscape.frame import Frame, balance
+from nmfref.landscape.margin import LINE_SLACK, Margin
 from nmfref.landscape.objective.rounding import underflow_in_frame
 from nmfref.landscape.point import Point
 from nmfref.tools.certify.certificate import Certificate, Verdict
@@ -45,6 +48,15 @@ class Case:
         )
 
     @property
+    def name(self) -> str:
+        """What a sentence calls the objective."""
+        return "F" if self.inputs.objective.is_plain else "the objective"
+
+    @property
+    def gradient_reason(self) -> str:
+        return f"The gradient does not vanish where it should, so a small step lowers {self.name}."
+
+    @property
     def underflow(self) -> float:
         """Floats hold a binary input exactly, but text may be too small for them."""
         least = self.frame.least_exponent
@@ -54,36 +66,45 @@ class Case:
 
     @property
     def challenger(self) -> Challenger:
-        return Challenger(self.frame, self.given, self.underflow)
+        return Challenger(self.frame, self.given, self.underflow, self.inputs)
+
+    @cached_property
+    def margin(self) -> Margin:
+        """A tolerance that comes from rounding has its slack already."""
+        slack = LINE_SLACK * self.tol
+        if self.tol == self.inputs.rounding:
+            slack = max(self.tol, min(slack, LINE_SLACK * FLOAT64_TOLERANCE))
+        blur = self.frame.enter(*self.inputs.blur)
+        return Margin(self.given, self.tol, max(slack, 1e-14), blur)
+
+    @cached_property
+    def loose_line(self) -> int | None:
+        """The row of x that is furthest from stationary on its own scale, if any is too far."""
+        excess = self.margin.excess(self.point)
+        return int(excess.argmax()) if np.max(excess) > 1 else None
+
+    @property
+    def is_within_tolerance(self) -> bool:
+        return self.point.residual <= self.tol and self.loose_line is None
+
+    def explains(self, upper: Point, lower: Point) -> bool:
+        """False if the value is proved to fall between them by more than the margin allows."""
+        fall = replace(self.challenger, given=upper).decrease(lower)
+        return fall <= 0 or fall <= self.margin.explained(upper, lower)
 
     @cached_property
     def diagnosis(self) -> Diagnosis:
-        return diagnose(self.frame, self.point, self.tol)
+        return diagnose(self.frame, self.point, self.inputs, self.tol, self.loose_line)
 
     def announce(self, stage: str, done: int) -> None:
         if self.progress:
             self.progress(stage, done, 3)
 
-    def _on_rounding(self, verdict: Verdict) -> list[str]:
-        """Say so where the digits of the factors may have decided the verdict."""
-        residual, digits = self.point.residual, self.inputs.factor_digits
-        if verdict == "not-stationary":
-            if digits and residual <= min(0.05, 50 * 10.0**-digits):
-                return [
-                    f"The factors have only {digits} digits, which alone can leave a residual "
-                    "this large. Save them with every digit, or raise the tolerance."
-                ]
-        elif FLOAT64_TOLERANCE < residual <= self.tol == self.inputs.rounding:
-            return [
-                f"The tolerance is {self.tol:.2g}, and not {FLOAT64_TOLERANCE:g}, because the "
-                "input is rounded. A run that stopped early can hide in that: give every digit."
-            ]
-        return []
-
     def certificate(self, verdict: Verdict, rigor: Rigor, reason: str, **more: Any) -> Certificate:
         found = self.diagnosis
         shared: dict[str, Any] = {
             "kkt_residual": self.point.residual,
+            "line_residual": float(self.point.line_residuals.max()),
             "relative_error": self.given.relative_error,
             "svd_bound": found.svd_bound,
             "svd_gap": found.svd_gap,
@@ -91,16 +112,27 @@ class Case:
             "dead_components": found.dead_components,
             "duplicated_components": found.duplicated_components,
             "_labels": (self.inputs.V.row_labels, self.inputs.V.column_labels),
+            "_stationary": self.is_within_tolerance,
         }
-        reasons = [reason, *self.inputs.label_warnings, *self._on_rounding(verdict), *found.reasons]
+        reasons = [reason, *self.inputs.label_warnings, *found.reasons]
+        if verdict == "second-order":
+            reasons += self._beside_a_pass(more.get("global_minimum"))
+        return Certificate(
+            verdict, rigor, self.inputs.shape, self.tol, tuple(reasons), **shared | more
+        )
+
+    def _beside_a_pass(self, is_global: bool | None) -> list[str]:
+        reasons, gap = [], self.diagnosis.svd_gap
+        if FLOAT64_TOLERANCE < self.point.residual <= self.tol == self.inputs.rounding:
+            reasons.append(
+                f"The tolerance is {self.tol:.2g}, and not {FLOAT64_TOLERANCE:g}, because the "
+                "input is rounded. For a finer test, give every digit."
+            )
         # The gap is one of squares, so between two small errors it must be smaller still.
         noise = SVD_NOISE * min(1, 100 * self.given.error + SVD_NOISE)
-        at_bound = found.svd_gap is not None and found.svd_gap <= noise
-        if at_bound and verdict == "second-order" and not more.get("global_minimum"):
+        if gap is not None and gap <= noise and not is_global:
             reasons.append(
                 "The error meets the SVD bound, which no matrix of this rank can beat: up to "
                 "rounding, this is a global minimum."
             )
-        return Certificate(
-            verdict, rigor, self.inputs.shape, self.tol, tuple(reasons), **shared | more
-        )
+        return reasons

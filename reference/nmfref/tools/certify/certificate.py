@@ -43,6 +43,9 @@ class Certificate(Report):
     witness: Witness | None = None
     refined: Refinement | None = None
     _labels: tuple[Any, Any] = (None, None)  # of V's rows and columns
+    line_residual: float | None = None
+    _stationary: bool = False  # to within the tolerance, in every line
+    _plateau: bool = False
 
     @property
     def exit_status(self) -> int:
@@ -79,12 +82,19 @@ class Certificate(Report):
         if self.relative_error is not None:
             rows.append(("relative error", f"{self.relative_error:.6g}"))
         if self.svd_bound is not None:
-            rows.append(("SVD bound", f"{self.svd_bound:.6g} (gap {self.svd_gap:.2g})"))
+            rows.append(("SVD bound", f"{self.svd_bound:.6g} ({self._above_the_bound()})"))
         if self.witness:
             error = self.witness.relative_error
             at = "" if error is None else f"relative error {error:.6g}, "
             rows.append(("witness", f"{at}F proved smaller ({self.witness.rigor})"))
         return table(rows)
+
+    def _above_the_bound(self) -> str:
+        """From the printed digits, so that a reader can check it."""
+        error, bound = (Decimal(f"{x:.6g}") for x in (self.relative_error, self.svd_bound))
+        if error <= bound:
+            return "the error is the same, to these digits"
+        return f"the error is larger by {float(error - bound):.2g}"
 
 
 def noting(found: Certificate, reason: str) -> Certificate:

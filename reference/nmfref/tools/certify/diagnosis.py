@@ -7,8 +7,10 @@ import numpy as np
 
 from nmfref.landscape.components import dead_components, duplicates
 from nmfref.landscape.frame import Frame
+from nmfref.landscape.margin import LINE_SLACK
 from nmfref.landscape.point import RESIDUAL_NOISE, Array, Point, norm
 from nmfref.landscape.proofs.svd import svd_bound
+from nmfref.tools.certify.inputs import Inputs
 
 LOCKED = 1e-6  # an entry this far below its best value is one that multiplication barely moves
 MOST_NAMED = 5
@@ -24,26 +26,51 @@ class Diagnosis:
     svd_bound: float | None
     svd_gap: float | None
     reasons: tuple[str, ...]
+    on_locked: str | None = None  # the reason that says which zeros are locked
+    on_free: str | None = None  # and the one on the rest of the residual
 
 
-def diagnose(frame: Frame, point: Point, tol: float) -> Diagnosis:
-    locked, reasons = 0, list[str]()
-    if point.residual > max(tol, RESIDUAL_NOISE):
-        locked, reasons = _first_order(frame, point, max(tol, RESIDUAL_NOISE))
-    dead = tuple(k + 1 for k in dead_components(point))
+def diagnose(
+    frame: Frame, point: Point, inputs: Inputs, tol: float, loose_line: int | None
+) -> Diagnosis:
+    locked, on_locked, on_free, on_line = 0, None, None, None
+    if point.residual > (most := max(tol, RESIDUAL_NOISE)):
+        locked, on_locked, on_free = _first_order(frame, point, point.violation, most)
+    elif loose_line is not None:
+        scaled = point.violation / point.line_scales[:, None]
+        locked, on_locked, on_free = _first_order(frame, point, scaled, LINE_SLACK * most)
+        on_line = _loose(frame, point, inputs, loose_line)
+    reasons = list(filter(None, (on_line, on_locked, on_free)))
+    objective, dead = inputs.objective, tuple(k + 1 for k in dead_components(point))
     if dead:
         reasons.append(
-            f"Dead component{'s' * (len(dead) > 1)} {_listed(dead)}: a zero column of W or row of "
-            "H adds nothing to WH. Restart it, or lower the rank."
+            f"Dead component{'s' * (len(dead) > 1)} {_listed(dead)}: a column of W or row of H "
+            "that is zero, or negligible, adds nothing to WH."
+            + " Restart it, or lower the rank."
+            * objective.is_symmetric
         )
-    groups = duplicates(point, max(tol, 1e-6))
+    angle = float(np.clip(tol, 1e-6, 1e-3))
+    groups = duplicates(point, angle)
     reasons += [
         f"Components {_listed(group)} are duplicates: their columns of W, or rows of H, are "
-        "parallel, so they act as one. Start from factors that differ."
+        f"parallel to within an angle of {angle:.1g}, so they act as one."
+        + " Start from factors that differ."
+        * objective.is_symmetric
         for group in groups
     ]
-    bound, gap = svd_bound(point)
-    return Diagnosis(locked, dead, groups, bound, gap, tuple(reasons))
+    bound, gap = svd_bound(point) if objective.is_plain else (None, None)
+    return Diagnosis(locked, dead, groups, bound, gap, tuple(reasons), on_locked, on_free)
+
+
+def _loose(frame: Frame, point: Point, inputs: Inputs, line: int) -> str:
+    is_row = (line < point.n) != frame.transposed
+    index = line if line < point.n else line - point.n
+    labels = inputs.V.row_labels if is_row else inputs.V.column_labels
+    label = f" ({labels[index][:40]!r})" if labels else ""
+    return (
+        f"{'Row' if is_row else 'Column'} {index + 1}{label} of V has a residual of "
+        f"{point.line_residuals[line]:.2g} on its own scale, which the rest of V hides."
+    )
 
 
 def _listed(items: Sequence[object]) -> str:
@@ -51,28 +78,26 @@ def _listed(items: Sequence[object]) -> str:
     return ", ".join(map(str, items[:12])) + more
 
 
-def _first_order(frame: Frame, point: Point, tol: float) -> tuple[int, list[str]]:
+def _first_order(
+    frame: Frame, point: Point, violation: Array, tol: float
+) -> tuple[int, str | None, str | None]:
     """Split the residual between the zeros that should rise, and everything else."""
-    violation = np.minimum(point.height, point.slope)
     threshold = tol / np.sqrt(violation.size)
-    locked = (point.slope < -threshold) & (point.height <= -LOCKED * point.slope)
-    reasons = []
+    locked = (violation < -threshold) & (point.height <= -LOCKED * point.slope)
+    on_locked = on_free = None
     if count := int(locked.sum()):
         in_W, in_H = (int(part.sum()) for part in frame.split(locked))
-        reasons.append(
+        on_locked = (
             f"{count:,} {'entry is' if count == 1 else 'entries are'} locked at zero against the "
             f"gradient ({in_W:,} in W, {in_H:,} in H), worst first: "
-            f"{_worst(frame, -point.slope * locked, min(count, MOST_NAMED))}. A multiplicative "
-            "update cannot leave zero: with one, start from positive factors. Other methods need "
-            "to run longer."
+            f"{_worst(frame, -violation * locked, min(count, MOST_NAMED))}."
         )
-    if (rest := norm(violation[~locked])) > tol:
-        reasons.append(
-            f"The run stopped early: entries that are free to move have a residual of {rest:.2g}, "
-            f"most of all {_worst(frame, abs(violation) * ~locked, 1)}. Run longer, with a tighter "
-            "stopping rule." + " If the factors were rounded, raise the tolerance." * (rest < 1e-3)
+    if norm(violation[~locked]) > tol:
+        on_free = (
+            f"Entries that are free to move have a residual of {norm(point.violation[~locked]):.2g}"
+            f", most of all {_worst(frame, abs(violation) * ~locked, 1)}."
         )
-    return count, reasons
+    return count, on_locked, on_free
 
 
 def _worst(frame: Frame, scores: Array, count: int) -> str:

@@ -4,10 +4,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from nmfref.ground.errors import InputError
 from nmfref.ground.limits import MAX_RANK, check_shape
 from nmfref.ground.matrix import InputMatrix, as_matrix, as_nonnegative
 from nmfref.landscape.frame import Triple
+from nmfref.landscape.point import Array
 
 # The gain from a residual ρ is about ρ², so a float64 solver that watches F stalls near 1e-8.
 FLOAT64_TOLERANCE = 1e-7
@@ -53,6 +56,12 @@ class Inputs(Triple):
         return min(filter(None, (self.W.digits, self.H.digits)), default=None)
 
     @property
+    def blur(self) -> tuple[Array, Array]:
+        """The error of each entry of W and of H, where they were rounded to so many places."""
+        W, H = (np.full(M.shape, _half_of_last_place(M)) for M in (self.W, self.H))
+        return W, H
+
+    @property
     def label_warnings(self) -> list[str]:
         """Entries are matched by position, which is a mistake if the labels have been reordered."""
         pairs = {
@@ -64,6 +73,22 @@ class Inputs(Triple):
             for what, (ours, theirs) in pairs.items()
             if ours and theirs and ours != theirs and sorted(ours) == sorted(theirs)
         ]
+
+
+def _half_of_last_place(factor: InputMatrix) -> float:
+    """0 unless most entries end at one place, as under %.6f, large and small ones alike."""
+    if (factor.digits or 0) < FEWEST_ROUNDED_DIGITS:
+        return 0.0
+    entries = factor.dense()[factor.dense() > 0]
+    longer = entries
+    for places in range(1, 16):
+        if not len(longer) or entries.max() > 10.0 ** (15 - places):
+            break
+        last = longer[np.round(longer, places - 1) != longer]
+        longer = last[np.round(last, places) != last]
+        if not len(longer) and 2 * len(last) > len(entries) and last.max() > 10 * last.min():
+            return 10.0**-places / 2
+    return 0.0
 
 
 def read_inputs(V: Any, W: Any, H: Any) -> Inputs:

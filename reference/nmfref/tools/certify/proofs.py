@@ -20,17 +20,20 @@ def judge_exactly(case: Case) -> Certificate:
     """For input that is small enough, and whose residual floats cannot tell from the tolerance."""
     exact = ExactPoint.of(case.inputs)
     strict = case.tol <= RESIDUAL_NOISE
-    if strict and exact.exceeds(case.tol):
+    if (strict and exact.exceeds(case.tol)) or (
+        case.loose_line is not None and not exact.is_stationary
+    ):
         return case.certificate(
             "not-stationary",
             "exact",
-            numerical.NOT_STATIONARY,
+            case.gradient_reason,
             local_minimum=False,
             kkt_residual=_root(exact.squared_residual),
             witness=_witness(case, exact, exact.stepped()),
         )
     found = _at_stationary_point(case, exact) if exact.is_stationary else None
     found = found or judge_with_balls(case, within_tolerance=True)
+    found = replace(found, _stationary=True)
     if strict or exact.is_stationary:
         return replace(found, kkt_residual=_root(exact.squared_residual))
     return found
@@ -44,9 +47,16 @@ def judge_with_balls(case: Case, within_tolerance: bool = False) -> Certificate:
         return found
     if found.verdict == "saddle":
         return noting(found, "The witness is proved, but the curvature was found in floats.")
-    if case.point.residual > case.tol and not within_tolerance:
+    if case.loose_line is not None or (case.point.residual > case.tol and not within_tolerance):
         return found
-    return interval.with_proof(case, found, point)
+    if found._plateau and not case.explains(case.given, point):
+        return found
+    proved = interval.with_proof(case, found, point)
+    if found._plateau and (minimum := proved.refined):
+        # A true minimum overrules the descent, which left its basin. But the input must be at it.
+        x = case.frame.enter(minimum.W.astype(float), minimum.H.astype(float))
+        return proved if case.explains(point, point.at(x)) else found
+    return proved
 
 
 def _at_stationary_point(case: Case, exact: ExactPoint) -> Certificate | None:
@@ -92,7 +102,8 @@ def _witness(case: Case, exact: ExactPoint, below: ExactPoint) -> Witness:
                 return better
     square = exact.squared_norm_of_V
     decrease = np.nextafter(_root((exact.F - below.F) / exact.scale) ** 2 * (1 - 1e-9), 0)
-    return Witness(W, H, _root(below.F / square) if square else None, float(decrease), "exact")
+    error = _root(below.F / square) if square else None
+    return Witness(W, H, error, float(decrease), "exact", float(arb(below.F)))
 
 
 def _root(value: fmpq) -> float:

@@ -6,10 +6,13 @@ from nmfref.ground.errors import InputError
 from nmfref.ground.limits import MAX_DIGITS, real_number, whole_number
 from nmfref.ground.report import Progress
 from nmfref.landscape.point import RESIDUAL_NOISE
-from nmfref.tools.certify import numerical
+from nmfref.tools.certify import advice, numerical
 from nmfref.tools.certify.case import Case
 from nmfref.tools.certify.certificate import Certificate, noting
 from nmfref.tools.certify.inputs import FLOAT64_TOLERANCE, Inputs, read_inputs
+
+# Each takes the case and the certificate so far, and may add to it. None changes the verdict.
+CLOSING_STAGES = (advice.with_causes,)
 
 
 def certify(
@@ -41,6 +44,8 @@ def certify(
         return Certificate("infeasible", "exact", inputs.shape, tol, reasons, local_minimum=False)
     case = Case.of(inputs, tol, prove, digits, progress)
     found = _judge(case)
+    for stage in CLOSING_STAGES:
+        found = stage(case, found)
     if digits and not (found.refined and found.refined.digits):
         note = f"Nothing was refined to {digits:,} digits: that needs a non-degenerate minimum."
         return noting(found, note)

@@ -7,8 +7,9 @@ import pytest
 from scipy.linalg import block_diag
 from scipy.sparse import csr_array
 
-from nmfref import certify
+from nmfref import certify, read_matrix
 from nmfref.ground.errors import InputError
+from nmfref.testing import assert_stationary
 from support.certify import HIDDEN_SADDLE, check_witness, exact_F, inexact, minimum, solve
 
 
@@ -111,3 +112,76 @@ def test_a_saddle_that_rests_on_the_tolerance_says_so():
     loose, true = certify(moved, W, H, tol=1e-4), certify(*inexact(V, W, H), tol=1e-4)
     assert loose.verdict == true.verdict == "saddle"
     assert "shallow basin" in loose.reasons[0] and "shallow basin" not in true.reasons[0]
+
+
+def texts(*literals):
+    return tuple(map(read_matrix, literals))
+
+
+def single(*matrices):
+    return tuple(np.array(M, dtype=np.float32) for M in matrices)
+
+
+@pytest.mark.parametrize(
+    ("given", "line", "optimum"),
+    [
+        (texts("12345 0 0; 0 2 1; 0 1 2", "1234.5 0; 0 1; 0 0", "10 0 0; 0 2 1"), "Row 3", 1),
+        (single([[1e6] * 3, [1, 2, 1], [3, 1, 2]], [[1e6], [0], [0]], [[1, 1, 1]]), "Row 2", 8 / 3),
+        (single([[1e6, 1, 3], [1e6, 2, 1]], [[1], [1]], [[1e6, 0, 2]]), "Column 2", 2.5),
+        (([[1e12, 1], [1e12, 1]], [[1.0], [1]], [[1e12, 0]]), "Column 2", 0),
+    ],
+)
+def test_a_small_line_is_judged_on_its_own_scale(given, line, optimum):
+    found = certify(*given)
+    assert found.verdict == "not-stationary" and found.kkt_residual < found.tolerance
+    assert found.line_residual > 0.5 and found.reasons[1].startswith(line)
+    assert exact_F(given[0], found.witness.W, found.witness.H) == pytest.approx(optimum, abs=1e-3)
+    with pytest.raises(AssertionError, match="not-stationary"):
+        assert_stationary(*given)
+
+
+def test_a_line_too_small_for_a_proof_in_floats_does_not_pass():
+    given = [[1e20, 1], [1e20, 1]], [[1.0], [1]], [[1e20, 0]]
+    assert certify(*given).verdict == "not-stationary"
+    assert certify(*given, prove=False).verdict == "undecided"
+
+
+def test_duplicates_beside_a_tiny_row_that_one_of_them_could_fit_do_not_pass():
+    rng = np.random.default_rng(0)
+    W, h, tiny = rng.random((2, 2)), rng.random(7), 5e-7 * rng.random(7)
+    W, H = np.vstack([W, [0, tiny @ h / (h @ h)]]), np.vstack([h, h])
+    V = np.vstack([(W @ H)[:2], tiny])
+    found = certify(V, W, H)
+    assert found.verdict == "undecided" and "lowers F by 100.0%" in found.reasons[0]
+    assert exact_F(V, found.witness.W, found.witness.H) < exact_F(V, W, H) / 1000
+
+
+def test_an_exact_fit_is_claimed_of_the_input_and_not_of_the_polished_point():
+    """Along H's weakest direction, the error is hundreds of times the residual."""
+    H = np.array([[1, 1, 1], [1, 1.01, 0.99]])
+    W = np.array([[1.0, 2], [2, 1], [3, 1], [1, 1]])
+    orthogonal = np.linalg.svd(W)[0][:, [-1]] * [1, -1]
+    far, near = (certify(W @ H, W + step * orthogonal, H) for step in (5e-3, 1.5e-4))
+    assert far.kkt_residual < far.tolerance < far.relative_error / 30
+    assert far.verdict == "undecided"
+    assert near.relative_error > near.tolerance
+    assert near.verdict == "second-order" and "WH equals V" not in str(near)
+
+
+def test_an_unconverged_fit_does_not_pass_once_it_is_rounded():
+    from sklearn.datasets import load_breast_cancer
+
+    V, W, H = solve(load_breast_cancer().data[:60], 5, tol=1e-14, max_iter=12_000)
+    found = certify(V, *single(W, H), prove=False)
+    assert found.kkt_residual < found.tolerance and found.verdict != "second-order"
+    assert exact_F(V, found.witness.W, found.witness.H) < 0.999 * exact_F(V, W, H)
+
+
+@pytest.mark.parametrize("style", ["%.6f", "%.6g"])
+def test_a_small_line_may_be_as_coarse_as_a_fixed_number_of_places_leaves_it(style):
+    V, W, H = minimum()
+    V, W = np.vstack([V, 1e-5 * V[0]]), np.vstack([W, 1e-5 * W[0]])
+    places = [[[style % x for x in row] for row in M] for M in (W, H)]
+    assert certify(V, *places).verdict == "second-order"
+    places[0][-1] = [style % (3 * x) for x in W[-1]]
+    assert certify(V, *places).verdict == "not-stationary"

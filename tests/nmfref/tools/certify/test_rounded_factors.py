@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from nmfref import certify
+from nmfref import certify, read_matrix
 
 V = np.array([[1.0, 2.0], [3.0, 4.0]])
 
@@ -32,3 +32,17 @@ def test_a_failure_that_rounding_can_explain_says_so():
     assert verdict == "not-stationary"
     assert "only 3 digits" in text
     assert "digits" not in " ".join(certify(V, [["1.25"], ["1.25"]], [["1.25", "1.25"]]).reasons)
+
+
+@pytest.mark.parametrize(
+    "factors", [("3; 7", "0.4 0.6"), ("1; 1", "2 3"), ("3.01; 7.01", "0.405 0.6")]
+)
+def test_no_cause_is_stated_that_was_not_tested(factors):
+    text = " ".join(certify(V, *map(read_matrix, factors)).reasons)
+    assert "digits" not in text and "Run longer" not in text and "run stopped" not in text
+
+
+def test_the_distance_from_the_svd_bound_can_be_checked_by_subtraction():
+    """‖V‖² is 10, F is 5, and the second singular value is 1."""
+    text = str(certify([[2, 1], [1, 2]], [[1], [0]], [[2, 1]]))
+    assert "relative error  0.707107" in text and "0.316228 (the error is larger by 0.39)" in text

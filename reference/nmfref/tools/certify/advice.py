@@ -1,0 +1,41 @@
+"""Why a point may not be stationary. A cause is stated only if it was tested."""
+
+from dataclasses import replace
+
+from nmfref.landscape.descent import newton
+from nmfref.landscape.point import RESIDUAL_NOISE, norm
+from nmfref.tools.certify.case import Case
+from nmfref.tools.certify.certificate import Certificate, noting
+
+FEWEST_DIGITS = 3  # almost any pair of shorter decimals is the rounding of some stationary point
+ON_LOCKED = (
+    " A multiplicative update cannot leave zero: if the run used one, start from positive factors."
+)
+ON_FREE = (
+    " The run may have stopped early: if so, go on from the witness, with a tighter stopping rule."
+)
+
+
+def with_causes(case: Case, found: Certificate) -> Certificate:
+    if found.verdict != "not-stationary":
+        return found
+    if _is_rounding(case):
+        reason = (
+            f"The factors have only {case.inputs.factor_digits} digits, and a stationary point "
+            "lies within their rounding. If they were rounded, save every digit, or raise the "
+            "tolerance."
+        )
+        return noting(found, reason)
+    guesses = {case.diagnosis.on_locked: ON_LOCKED, case.diagnosis.on_free: ON_FREE}
+    return replace(found, reasons=tuple(text + guesses.get(text, "") for text in found.reasons))
+
+
+def _is_rounding(case: Case) -> bool:
+    """Is there a stationary point that agrees with the factors to their last digit?"""
+    digits, given = case.inputs.factor_digits or 0, case.given
+    unit = 10.0 ** (1 - digits)
+    if digits < FEWEST_DIGITS or not RESIDUAL_NOISE < given.line_residuals.max() <= 10 * unit:
+        return False
+    point = newton.polish(case.point, reach=10 * unit)
+    is_near = norm(point.x - given.x) <= unit * norm(given.x) / 2
+    return is_near and point.residual <= given.residual / 1000
