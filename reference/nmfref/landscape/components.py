@@ -16,7 +16,9 @@ def without_negligible(point: Point, tol: float) -> Point:
     sizes = np.sqrt(np.diag(point.grams[0]) + np.diag(point.grams[1]))
     negligible = (sizes <= most) & point.x.any(axis=0)
     negligible &= np.all(point.height <= most * point.line_scales[:, None], axis=0)
-    return point.at(point.x * ~negligible) if negligible.any() else point
+    if negligible.any() and np.isfinite((bare := point.at(point.x * ~negligible)).residual):
+        return bare
+    return point
 
 
 def dead_components(point: Point) -> list[int]:

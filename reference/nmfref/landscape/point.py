@@ -19,8 +19,12 @@ Mask = NDArray[np.bool_]
 Symmetries = Literal["mixings", "none"]
 
 RESIDUAL_NOISE = 1e-11  # a residual below this may be exactly zero
+LOCKED = 1e-6  # an entry this far below its best value is one that multiplication barely moves
 BLOCK = 500_000  # the entries of a temporary block of rows
 MAX_SWEPT_ENTRIES = 200_000_000  # of a sparse V, to measure a close fit without cancellation
+
+# Descent tries steps that reach a pole. The value there is inf or NaN, and no comparison takes it.
+quietly = np.errstate(divide="ignore", invalid="ignore", over="ignore")
 
 
 def row_blocks(rows: int, width: int) -> Iterator[slice]:
@@ -200,6 +204,7 @@ class Point(ABC):
         return self.W.T @ self.W, self.Ht.T @ self.Ht
 
     @cached_property
+    @quietly
     def gradient(self) -> Array:
         return np.subtract(*self.gradient_terms)
 
@@ -207,11 +212,13 @@ class Point(ABC):
         return float(np.vdot(d, self.hessian_times(d)) / np.vdot(d, self.metric * d))
 
     @cached_property
+    @quietly
     def height(self) -> Array:
         """How far WH moves if an entry is set to zero."""
         return self.x * self.leverage
 
     @cached_property
+    @quietly
     def slope(self) -> Array:
         """How far WH moves if an entry is set to its best value, of either sign."""
         moves = self.leverage > 0
@@ -221,6 +228,11 @@ class Point(ABC):
     def violation(self) -> Array:
         """min(x, gradient) in units of WH, which no rescaling of a component changes."""
         return np.minimum(self.height, self.slope)
+
+    @cached_property
+    def locked(self) -> Mask:
+        """The entries that should rise, but are zero or next to it."""
+        return (self.slope < 0) & (self.height <= -LOCKED * self.slope)
 
     @cached_property
     def residual(self) -> float:

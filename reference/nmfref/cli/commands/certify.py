@@ -1,13 +1,23 @@
 """`nmfref certify`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from nmfref.cli.loading import Loader, reads_matrices
-from nmfref.cli.options import Json, Matrix
+from nmfref.cli.options import Json, Matrix, Plot
 from nmfref.cli.output import check_out, finish, progress_bar
+
+_OBJECTIVE = "The objective (by default F = ‖V − WH‖²)"
+
+
+def _term(*flag: str, metavar: str, help: str) -> Any:
+    return typer.Option(*flag, metavar=metavar, help=help, rich_help_panel=_OBJECTIVE)
+
+
+def _penalty(flag: str, term: str) -> Any:
+    return _term(flag, metavar="X", help=f"Add X times {term}.")
 
 
 @reads_matrices
@@ -16,6 +26,22 @@ def certify(
     matrix: Matrix,
     left: Annotated[str, typer.Argument(metavar="W", help="The left factor, n×r.")],
     right: Annotated[str, typer.Argument(metavar="H", help="The right factor, r×m.")],
+    loss: Annotated[
+        str | None, _term(metavar="NAME", help="frobenius, kl or itakura-saito.")
+    ] = None,
+    weights: Annotated[
+        str | None, _term(metavar="M", help="A weight for each entry of V, or a mask of 0 and 1.")
+    ] = None,
+    missing: Annotated[
+        str | None, _term(metavar="ignore", help="Give V's empty, NA and NaN cells no weight.")
+    ] = None,
+    l1_W: Annotated[float | None, _penalty("--l1-W", "the sum of W")] = None,
+    l1_H: Annotated[float | None, _penalty("--l1-H", "the sum of H")] = None,
+    l2_W: Annotated[float | None, _penalty("--l2-W", "‖W‖²")] = None,
+    l2_H: Annotated[float | None, _penalty("--l2-H", "‖H‖²")] = None,
+    fixed: Annotated[
+        str | None, _term(metavar="W|H", help="This factor was given, not fitted.")
+    ] = None,
     tol: Annotated[
         float | None,
         typer.Option(help="The largest relative KKT residual. By default, the input's precision."),
@@ -35,6 +61,11 @@ def certify(
             metavar="DIR", help="Write certificate.json, and the witness or the refined factors."
         ),
     ] = None,
+    kernel: Annotated[
+        bool,
+        typer.Option("--kernel", help="Have Coq check that the witness is feasible and lowers F."),
+    ] = False,
+    plot: Plot = None,
     as_json: Json = False,
 ) -> None:
     """Is this factorization, from any library, a minimum or a saddle?
@@ -47,10 +78,28 @@ def certify(
     from nmfref.tools.certify.certificate import FILES
 
     if out is not None:
-        check_out(out, FILES, (matrix, left, right))
-    V, W, H = load(matrix, "V"), load(left, "W"), load(right, "H")
+        check_out(out, FILES, (matrix, left, right, weights or matrix))
+    V, W, H = load(matrix, "V", missing=missing), load(left, "W"), load(right, "H")
+    M = None if weights is None else load(weights, "weights")
     with progress_bar() as progress:
-        found = nmfref.certify(V, W, H, tol=tol, prove=prove, digits=digits, progress=progress)
+        found = nmfref.certify(
+            V,
+            W,
+            H,
+            loss=loss,
+            weights=M,
+            missing=missing,
+            l1_W=l1_W,
+            l1_H=l1_H,
+            l2_W=l2_W,
+            l2_H=l2_H,
+            fixed=fixed,
+            kernel=kernel,
+            tol=tol,
+            prove=prove,
+            digits=digits,
+            progress=progress,
+        )
     if out is not None:
         found.save(out)
-    finish(found, as_json)
+    finish(found, as_json, plot)

@@ -104,6 +104,14 @@ def examine(point: Point, cone: Cone, thorough: bool) -> Curvature:
     return found
 
 
+def low_spectrum(point: Point, free: Mask, count: int) -> tuple[Array, bool]:
+    """The least eigenvalues on the free entries, and whether they are only bounds from above."""
+    hessian = _hessian(point, free, LEAST_SHIFT / 100)
+    if isinstance(hessian, schur.Schur):
+        return hessian.spectrum()[:count], False
+    return hessian.ritz_values(count), True
+
+
 def _hessian(point: Point, free: Mask, shift: float) -> Hessian:
     if schur.is_affordable(point, free):
         with suppress(np.linalg.LinAlgError):  # a loss that is not convex can curve down in one row

@@ -1,5 +1,7 @@
 """The Hessian on a set of free entries, known only by its products with vectors."""
 
+import warnings
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -102,6 +104,32 @@ class MatrixFree:
             matrix, right.ravel() / length, M=inverse, rtol=accuracy, maxiter=self._most_steps // 4
         )
         return length * step.reshape(shape)
+
+    def ritz_values(self, count: int) -> Array:
+        """Bounds from above on the Hessian's least eigenvalues, by a few steps of LOBPCG."""
+        from scipy.sparse.linalg import lobpcg
+
+        free, units = self.free, np.sqrt(self.point.metric[self.free])
+
+        def by_column(f: Callable[[Array], Array], scale: Array) -> Callable[[Array], Array]:
+            def apply(column: Array) -> Array:
+                d = np.zeros(free.shape)
+                d[free] = column * scale
+                return f(d)[free] * scale
+
+            return lambda columns: np.column_stack([apply(column) for column in columns.T])
+
+        start = np.random.default_rng(0).standard_normal((len(units), min(count, len(units))))
+        if not start.size:
+            return np.zeros(0)
+        hessian, inverse = (
+            by_column(self.point.hessian_times, 1 / units),
+            by_column(self.precondition, units),
+        )
+        steps = int(np.clip(self._most_steps // count, 5, 40))
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # that it has not converged, which a bound need not
+            return np.sort(lobpcg(hessian, start, M=inverse, largest=False, maxiter=steps)[0])
 
     def _conjugate_gradients(self, right: Array, accuracy: float) -> tuple[Array, Array | None]:
         """The solution, or a direction of negative curvature, which SciPy's `cg` does not give."""

@@ -4,8 +4,6 @@ The extrapolation is Ang and Gillis's (2019). It follows the long, flat valleys 
 sweeps, and so most libraries, stall. A step that does not lower the value is taken back.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from nmfref.landscape.descent.sweeps import sweep
@@ -16,27 +14,19 @@ CHECK = 10  # sweeps between looks at the residual
 DEPENDENT = 0.02  # an eigenvalue of the components' correlations, below which one entry moves badly
 
 
-@dataclass
-class Budget:
-    """The work that is left, for several descents to draw on."""
-
-    work: float
-
-
-def descend(point: Point, work: Budget | float = SECOND, goal: float = 1e-13) -> Point:
+def descend(point: Point, work: float = SECOND, goal: float = 1e-13) -> Point:
     """A point that is no higher. It stops at a residual of `goal`, on a stall, or out of work.
 
     `work` is in the units of `Point.product_cost`, so the result does not depend on a clock.
     """
     ahead, steps, lead, most = point, 0, 0.5, 1.0
-    budget = work if isinstance(work, Budget) else Budget(work)
-    while budget.work > 0:
+    while work > 0:
         if steps % CHECK == 0:
             if max(point.residual, point.line_residuals.max()) <= goal:
                 break
             solve = _nearly_dependent(point)
         new = sweep(ahead, solve=solve)
-        budget.work -= sweep_cost(point, solve)
+        work -= sweep_cost(point, solve)
         steps += 1
         if point.change(new.x) < 0:
             point, ahead = new, _beyond(point, new, lead)

@@ -47,6 +47,13 @@ class Entries:
         pattern = self.pattern
         return type(pattern)((values, pattern.indices, pattern.indptr), shape=pattern.shape)
 
+    def place(self, chosen: Array) -> tuple[int, int]:
+        """The row and column of the first chosen entry."""
+        index = int(chosen.argmax())
+        if self.pattern is None:
+            return divmod(index, chosen.shape[1])
+        return int(self._rows[index]), int(self.pattern.indices[index])
+
     @cached_property
     def _weights_above_background(self) -> Any:
         return self.matrix(self.weights - self.background)

@@ -13,12 +13,10 @@ import numpy as np
 from nmfref.landscape.objective.entries import Entries
 from nmfref.landscape.objective.losses import Loss
 from nmfref.landscape.objective.rounding import gamma
-from nmfref.landscape.point import Array, Mask, Point, both_ways, dense, line_sums
-
-# Descent tries steps that reach a pole. The value there is inf or NaN, and no comparison takes it.
-_quietly = np.errstate(divide="ignore", invalid="ignore", over="ignore")
+from nmfref.landscape.point import Array, Mask, Point, both_ways, dense, line_sums, quietly
 
 
+@quietly
 def least_leverage(point: Point) -> Array:
     """A floor for entries in which the objective is nearly linear, as KL is over V's zeros.
 
@@ -58,7 +56,7 @@ class EntrywisePoint(Point):
         return float(self.line_values[: self.n].sum())
 
     @cached_property
-    @_quietly
+    @quietly
     def line_values(self) -> Array:
         entries = self.entries
         listed = self._line_sums(entries.weights * self.loss.value(entries.v, self.fit))
@@ -71,7 +69,7 @@ class EntrywisePoint(Point):
     def line_sizes(self) -> Array:
         return np.sqrt(self._line_sums(self.entries.weights * self.loss.size(self.entries.v)))
 
-    @_quietly
+    @quietly
     def losses(self, rows: slice, data: Array, fit: Array) -> Array:
         weights = self.entries.weights_on(rows)
         return np.where(weights > 0, weights * self.loss.value(data, fit), 0)
@@ -84,7 +82,7 @@ class EntrywisePoint(Point):
     def _on_background(self, left: Array, right: Array) -> float:
         return self.entries.background * float(left.sum(axis=0) @ right.sum(axis=0))
 
-    @_quietly
+    @quietly
     def change(self, x: Array) -> float:
         entries, halves = self.entries, self._halves(x, x - self.x)
         step = entries.product(*halves)
@@ -92,7 +90,7 @@ class EntrywisePoint(Point):
         rows = self._line_sums(listed - entries.background * step)[: self.n]
         return float(rows.sum()) + self._on_background(*halves)
 
-    @_quietly
+    @quietly
     def change_error(self, x: Array) -> float:
         """The step in y is within E = γ(|dW| H' + W |dH|), and y itself within γy.
 
@@ -110,7 +108,7 @@ class EntrywisePoint(Point):
         return float(np.sum(entries.weights * bounds)) + 4 * share * self._on_background(*absolute)
 
     @cached_property
-    @_quietly
+    @quietly
     def _terms(self) -> tuple[Any, Any]:
         """Non-negative matrices, whose difference is R less half the background."""
         entries = self.entries
@@ -121,7 +119,7 @@ class EntrywisePoint(Point):
         return entries.matrix(p), entries.matrix(q)
 
     @cached_property
-    @_quietly
+    @quietly
     def gradient_terms(self) -> tuple[Array, Array]:
         growth, overlap = (both_ways(term, self.x) for term in self._terms)
         return growth + self._other_sums(self.x) / 2, overlap
@@ -131,7 +129,7 @@ class EntrywisePoint(Point):
         return self._terms[0] - self._terms[1]
 
     @cached_property
-    @_quietly
+    @quietly
     def _B(self) -> Array:
         return self.entries.weights / 2 * self.loss.bend(self.entries.v, self._y)
 
@@ -159,7 +157,7 @@ class EntrywisePoint(Point):
         return np.vstack([from_H @ self.Ht, from_W.T @ self.W])
 
     @cached_property
-    @_quietly
+    @quietly
     def leverage(self) -> Array:
         diagonal = both_ways(self.entries.matrix(abs(self._B)), self.x**2)
         return np.maximum(np.sqrt(diagonal), least_leverage(self)) * self.movable
@@ -178,7 +176,7 @@ class EntrywisePoint(Point):
         return np.maximum(self.leverage**2, 1)
 
     @property
-    @_quietly
+    @quietly
     def steepness(self) -> float:
         lowest = np.min(self._y, initial=1.0) if self.loss.has_pole else 1.0
         return float(np.max(self.entries.weights, initial=1.0) / lowest**3)

@@ -8,7 +8,7 @@ import numpy as np
 
 from nmfref.landscape.objective.entrywise import least_leverage
 from nmfref.landscape.objective.rounding import gamma
-from nmfref.landscape.point import Array, Mask, Point, Symmetries
+from nmfref.landscape.point import Array, Mask, Point, Symmetries, quietly
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +76,7 @@ class PenalisedPoint(Point):
         return self.misfit.exchange(d)
 
     @cached_property
+    @quietly
     def leverage(self) -> Array:
         curved = np.sqrt(self.misfit.leverage**2 + self.l2)
         return (

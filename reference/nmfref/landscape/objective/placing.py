@@ -8,6 +8,7 @@ import numpy as np
 from nmfref.landscape.objective.entries import Entries
 from nmfref.landscape.objective.entrywise import EntrywisePoint
 from nmfref.landscape.objective.losses import FROBENIUS
+from nmfref.landscape.objective.penalised import PenalisedPoint
 from nmfref.landscape.objective.terms import Objective
 from nmfref.landscape.point import Array, Point, dense
 
@@ -54,6 +55,19 @@ def entry_by_entry(point: Point) -> EntrywisePoint:
     """F at the same point, without the Gram forms."""
     V = dense(point.V)
     return EntrywisePoint(V, point.x, FROBENIUS, Entries(V, 1.0))
+
+
+def misfit_of(point: Point) -> Point:
+    """The sum of the losses alone."""
+    return point.misfit if isinstance(point, PenalisedPoint) else point
+
+
+def pole(point: Point) -> tuple[int, int]:
+    """The row and column at which WH is least, where V is positive."""
+    misfit = misfit_of(point)
+    assert isinstance(misfit, EntrywisePoint)
+    fits = np.where(misfit.entries.v > 0, misfit.fit, np.inf)
+    return misfit.entries.place(fits == fits.min())
 
 
 def entrywise_point(

@@ -28,6 +28,7 @@ from nmfref.landscape.pairs import Refinement
 from nmfref.landscape.point import Array, Mask, Point
 from nmfref.landscape.proofs import balls
 from nmfref.landscape.proofs.balls import BallProblem
+from nmfref.landscape.proofs.general_balls import GeneralBallProblem
 
 PROOF_BITS = 128
 GUARD_BITS = 128  # for the conditioning, and for entries much smaller than the rest
@@ -53,6 +54,8 @@ class Face:
         """h_k can take in some h_l, and w_l give up some w_k, if neither leaves its support."""
         from scipy.linalg import qr
 
+        if point.symmetries == "none":
+            return cls(support, support, [])
         upper, lower, free, minors = support[: point.n], support[point.n :], support.copy(), []
         for k in range(support.shape[1]):
             mixing = np.flatnonzero(
@@ -84,19 +87,22 @@ def prove_minimum(
     support. The zero in X being unique, the input is then the minimum.
     """
     face = Face.of(point, support)
-    point = point.at(point.x * support)
+    point = point.at(point.x * (support | ~point.movable))
     hessian = schur.Schur.definite(point, face.free)
     if hessian is None:
         raise Unproved("the Hessian is singular, even with the scalings and mixings fixed")
     least = hessian.least_eigenvalue() / 4
     bits = math.ceil((digits or 17) * math.log2(10)) + GUARD_BITS
     with ctx.workprec(bits):
-        problem = BallProblem.of(inputs, frame)
+        problem = (BallProblem if inputs.objective.is_plain else GeneralBallProblem).of(
+            inputs, frame
+        )
         centre = problem.given if at_input else _refine(problem, hessian, bits, progress)
+        centre = np.where(point.movable, centre, problem.given)
         box = enclose_zero(problem, centre, face.free, least)
-        check_signs(problem, box, face, _empty_lines(inputs, frame))
+        check_signs(problem, box, face, _empty_lines(inputs, frame) | ~point.movable[:, 0])
         with ctx.workprec(PROOF_BITS):
-            if not problem.curvature_exceeds(+centre, face.free, least, progress):
+            if not problem.curvature_exceeds(+box, face.free, least, progress):
                 raise Unproved("the Hessian is too close to singular")
         return _refinement(problem, frame, box, digits, least)
 
@@ -110,7 +116,8 @@ def _refine(
         if progress:
             progress("refining", reached, bits)
         with ctx.workprec(min(bits, reached + 192)):
-            gradient = balls.midpoints(problem.gradient(x)) * free.astype(object)
+            there = np.where(hessian.point.movable, x, problem.given)
+            gradient = balls.midpoints(problem.gradient(there)) * free.astype(object)
             if not (size := balls.norm_bound(gradient)) or (now := _bits(size)) <= reached:
                 break
             step = hessian.solve((gradient / size).astype(float)) * free
@@ -145,6 +152,8 @@ def check_signs(problem: BallProblem, box: Array, face: Face, empty: Mask) -> No
 def _empty_lines(inputs: Triple, frame: Frame) -> Mask:
     """`Point.empty_lines` from the exact entries, since a float may have underflowed."""
     filled = np.array(inputs.V.fractions) != 0
+    if inputs.objective.weights is not None:
+        filled &= np.array(inputs.objective.weights.fractions) != 0
     filled = filled.T if frame.transposed else filled
     return ~np.concatenate([filled.any(axis=1), filled.any(axis=0)])
 
@@ -161,6 +170,7 @@ def _refinement(
         balls.norm_bound(offset[rows, k]) / np.sum(squares[rows, k]).sqrt()
         for rows in (slice(n), slice(n, None))
         for k in range(box.shape[1])
+        if not all(x.is_zero() for x in box[rows, k])  # a penalty can make a dead one a minimum
     )
     distance = _above(balls.norm_bound(offset * problem.units))
     return Refinement(W, H, "interval", digits, distance, max(map(_above, shares)), least / 2)

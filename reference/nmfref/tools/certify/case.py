@@ -16,6 +16,8 @@ from nmfref.landscape.point import Point
 from nmfref.tools.certify.certificate import Certificate, Verdict
 from nmfref.tools.certify.diagnosis import Diagnosis, diagnose
 from nmfref.tools.certify.inputs import FLOAT64_TOLERANCE, Inputs
+from nmfref.tools.certify.objective import Terms
+from nmfref.tools.certify.plot import Scene
 
 SVD_NOISE = 1e-14
 
@@ -112,9 +114,12 @@ class Case:
             "dead_components": found.dead_components,
             "duplicated_components": found.duplicated_components,
             "_labels": (self.inputs.V.row_labels, self.inputs.V.column_labels),
+            "objective": Terms.of(self.inputs.objective),
+            "objective_value": self.frame.in_user_units(self.given.value),
             "_stationary": self.is_within_tolerance,
+            "_scene": Scene(self.frame, self.point, self.is_within_tolerance),
         }
-        reasons = [reason, *self.inputs.label_warnings, *found.reasons]
+        reasons = [reason, *self.inputs.notes, *self.inputs.label_warnings, *found.reasons]
         if verdict == "second-order":
             reasons += self._beside_a_pass(more.get("global_minimum"))
         return Certificate(

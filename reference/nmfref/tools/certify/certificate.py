@@ -2,7 +2,7 @@
 
 import json
 import os
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields, is_dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Literal
@@ -11,16 +11,20 @@ import numpy as np
 
 from nmfref.files.writing import matrix_csv, write_files
 from nmfref.ground.numbers import ratio_string
-from nmfref.ground.report import FAILS, HOLDS, UNDECIDED, Report, Rigor, table, wrapped
+from nmfref.ground.report import FAILS, HOLDS, UNDECIDED, Drawable, Rigor, table, wrapped
 from nmfref.landscape.pairs import Refinement, Witness
+from nmfref.tools.certify.objective import Terms
+from nmfref.tools.certify.plot import Scene, draw
+from nmfref.tools.kernel.result import Kernel
 
 Verdict = Literal["infeasible", "not-stationary", "saddle", "second-order", "undecided"]
 
 FILES = ("certificate.json", "W.csv", "H.csv")
+PLAIN_F = Terms()
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Certificate(Report):
+class Certificate(Drawable):
     """None means unknown, or not applicable. Components are numbered from 1."""
 
     verdict: Verdict
@@ -45,7 +49,13 @@ class Certificate(Report):
     _labels: tuple[Any, Any] = (None, None)  # of V's rows and columns
     line_residual: float | None = None
     _stationary: bool = False  # to within the tolerance, in every line
-    _plateau: bool = False
+    objective: Terms = PLAIN_F
+    objective_value: float | None = None
+    stationary_for: tuple[str, ...] | None = None
+    kernel: Kernel | None = None
+    _plateau: bool = False  # descent found a fall that nothing explains
+    _explained: bool = False  # why it is not stationary, so that no cause need be guessed
+    _scene: Scene | None = None
 
     @property
     def exit_status(self) -> int:
@@ -65,16 +75,23 @@ class Certificate(Report):
             contents.append(matrix_csv(_plain(pair.H), column_labels=self._labels[1]))
         write_files(folder, dict(zip(FILES, contents, strict=False)))
 
+    def plot(self) -> Any:
+        """Where WH misses V, where the KKT residual lies, and the low end of the spectrum."""
+        return draw(self._scene, f"{self.verdict} ({self.rigor})", self.tolerance, self._labels)
+
     def __str__(self) -> str:
         bullets = (wrapped(reason, "- ", "  ", 96) for reason in self.reasons)
         return "\n\n".join([f"{self.verdict} ({self.rigor})", self._table(), "\n".join(bullets)])
 
     def _table(self) -> str:
-        proved = "yes, beside the input" if self.rigor == "interval" else "yes"
+        proved = "yes, beside the input" if self.rigor == "interval" and self.refined else "yes"
         words = {True: proved, False: "no", None: "not proved either way"}
         rows = [("local minimum", words[self.local_minimum])]
         if self.global_minimum:
-            rows.append(("global minimum", "yes"))
+            rows.append(("global minimum", proved))
+        if not (is_plain := self.objective == PLAIN_F):
+            value = "" if self.objective_value is None else f"{self.objective_value:.6g} "
+            rows.append(("objective", f"{value}({self.objective})"))
         if self.kkt_residual is not None:
             rows.append(
                 ("KKT residual", f"{self.kkt_residual:.2g} (tolerance {self.tolerance:.2g})")
@@ -86,7 +103,8 @@ class Certificate(Report):
         if self.witness:
             error = self.witness.relative_error
             at = "" if error is None else f"relative error {error:.6g}, "
-            rows.append(("witness", f"{at}F proved smaller ({self.witness.rigor})"))
+            name = "F" if is_plain else f"objective {self.witness.objective_value:.6g},"
+            rows.append(("witness", f"{at}{name} proved smaller ({self.witness.rigor})"))
         return table(rows)
 
     def _above_the_bound(self) -> str:
@@ -103,7 +121,7 @@ def noting(found: Certificate, reason: str) -> Certificate:
 
 def _plain(value: Any) -> Any:
     """Plain JSON types. A Decimal or a Fraction becomes text, with every digit."""
-    if isinstance(value, Certificate | Witness | Refinement):
+    if is_dataclass(value):
         names = (field.name for field in fields(value) if not field.name.startswith("_"))
         return {name: _plain(getattr(value, name)) for name in names}
     if isinstance(value, np.ndarray) and value.dtype != object:

@@ -12,7 +12,6 @@ from nmfref.landscape.point import RESIDUAL_NOISE, Array, Point, norm
 from nmfref.landscape.proofs.svd import svd_bound
 from nmfref.tools.certify.inputs import Inputs
 
-LOCKED = 1e-6  # an entry this far below its best value is one that multiplication barely moves
 MOST_NAMED = 5
 
 
@@ -83,7 +82,7 @@ def _first_order(
 ) -> tuple[int, str | None, str | None]:
     """Split the residual between the zeros that should rise, and everything else."""
     threshold = tol / np.sqrt(violation.size)
-    locked = (violation < -threshold) & (point.height <= -LOCKED * point.slope)
+    locked = (violation < -threshold) & point.locked
     on_locked = on_free = None
     if count := int(locked.sum()):
         in_W, in_H = (int(part.sum()) for part in frame.split(locked))

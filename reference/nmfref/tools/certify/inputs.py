@@ -1,6 +1,6 @@
 """The user's three matrices: whether they fit together, and how precise they are."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -8,9 +8,11 @@ import numpy as np
 
 from nmfref.ground.errors import InputError
 from nmfref.ground.limits import MAX_RANK, check_shape
-from nmfref.ground.matrix import InputMatrix, as_matrix, as_nonnegative
+from nmfref.ground.matrix import InputMatrix, as_matrix, as_observed
 from nmfref.landscape.frame import Triple
 from nmfref.landscape.point import Array
+from nmfref.tools.certify import models
+from nmfref.tools.certify.objective import read_objective
 
 # The gain from a residual ρ is about ρ², so a float64 solver that watches F stalls near 1e-8.
 FLOAT64_TOLERANCE = 1e-7
@@ -22,16 +24,19 @@ MAX_EXACT_WORK = 200_000  # n·m·r, for the gradient in rational arithmetic
 
 @dataclass(frozen=True)
 class Inputs(Triple):
+    notes: tuple[str, ...] = ()  # on where the factors came from
+
     @property
     def fit_rational_arithmetic(self) -> bool:
         n, m, r = self.shape
-        return n * m * r <= MAX_EXACT_WORK and self.have_fractions
+        return self.objective.is_plain and n * m * r <= MAX_EXACT_WORK and self.have_fractions
 
     @cached_property
     def have_fractions(self) -> bool:
         """False past the limits on exact entries, where floats can still give a verdict."""
         try:
-            return all(matrix.fractions for matrix in (self.V, self.W, self.H))
+            matrices = self.V, self.W, self.H, self.objective.weights
+            return all(matrix.fractions for matrix in matrices if matrix)
         except InputError:
             return False
 
@@ -43,7 +48,8 @@ class Inputs(Triple):
         the data: its decimals loosen nothing beyond float64's tolerance, and its type nothing
         beyond float32's.
         """
-        binary = max(min(self.V.roundoff, FLOAT32_ROUNDOFF), self.W.roundoff, self.H.roundoff)
+        data = max(M.roundoff for M in (self.V, self.objective.weights) if M)
+        binary = max(min(data, FLOAT32_ROUNDOFF), self.W.roundoff, self.H.roundoff)
         digits = [d for M in (self.W, self.H) if (d := M.digits or 0) >= FEWEST_ROUNDED_DIGITS]
         if not binary and not digits and (self.V.digits or 0) < FEWEST_ROUNDED_DIGITS:
             return 0.0
@@ -91,9 +97,21 @@ def _half_of_last_place(factor: InputMatrix) -> float:
     return 0.0
 
 
-def read_inputs(V: Any, W: Any, H: Any) -> Inputs:
-    """Refuse a bad V, and shapes that do not fit. The factors may still be infeasible."""
-    inputs = Inputs(as_nonnegative(V, "V"), as_matrix(W, "W"), as_matrix(H, "H"))
+def read_inputs(V: Any, W: Any, H: Any = None, missing: Any = None, **options: Any) -> Inputs:
+    """Refuse a bad V or objective, and shapes that do not fit. The factors may be infeasible.
+
+    A model may stand for H, or for both factors.
+    """
+    data, gaps = as_observed(V, "V", missing)
+    notes: tuple[str, ...] = ()
+    if models.is_model(model := W if H is None else H):
+        H, alone = models.components(model), H is None
+        options = models.options(model, data.shape, options)
+        if alone:
+            W, notes = models.transform(model, V), (models.FROM_TRANSFORM,)
+    elif H is None:
+        raise InputError("certify needs V, W and H, or a fitted model in the place of H or of both")
+    inputs = Inputs(data, as_matrix(W, "W"), as_matrix(H, "H"), notes=notes)
     _check_shapes(inputs.V.shape, inputs.W.shape, inputs.H.shape)
     if (rank := inputs.shape[2]) > MAX_RANK:
         raise InputError(f"the factors have rank {rank:,}, past the limit of {MAX_RANK:,}")
@@ -101,7 +119,7 @@ def read_inputs(V: Any, W: Any, H: Any) -> Inputs:
         check_shape(factor.shape, factor.name)  # a sparse factor is made dense
         _check_overflow(factor)
     _check_range(inputs.V)
-    return inputs
+    return replace(inputs, objective=read_objective(data, gaps, **options))
 
 
 def _check_shapes(V: tuple[int, ...], W: tuple[int, ...], H: tuple[int, ...]) -> None:

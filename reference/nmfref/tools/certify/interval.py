@@ -32,7 +32,8 @@ def with_proof(case: Case, found: Certificate, point: Point) -> Certificate:
 
 def prove(case: Case, point: Point, support: Mask, at_input: bool = False) -> Refinement:
     n, m, _ = case.inputs.shape
-    if not (support[: point.n].any(axis=0) & support[point.n :].any(axis=0)).all():
+    live = support[: point.n].any(axis=0) & support[point.n :].any(axis=0)
+    if not (support.any() if point.symmetries == "none" else live.all()):
         raise Unproved("a component is dead")
     if n * m > MAX_EXACT_ENTRIES or not schur.is_affordable(point, support):
         raise Unproved("the problem is too large for ball arithmetic")

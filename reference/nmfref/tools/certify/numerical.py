@@ -83,6 +83,11 @@ def _second_order(case: Case, point: Point, critical: cone.Cone) -> Certificate:
     if point.value <= 1e-24 and case.margin.fits(point):
         reason = f"{WITHIN}, and Newton's method leads from it to an exact fit."
         return case.certificate("second-order", "numerical", reason)
+    if case.inputs.objective.is_convex:
+        reason = (
+            f"{WITHIN}. With a factor fixed the objective is convex, so stationary means global."
+        )
+        return case.certificate("second-order", "numerical", reason)
     for k in dead_components(point):
         if found := _revive(case, point, critical, k):
             return found

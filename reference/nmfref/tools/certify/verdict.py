@@ -1,35 +1,53 @@
 """The order of the tests: feasibility, then the exact ones where they apply, then floats."""
 
+from dataclasses import replace
 from typing import Any
 
 from nmfref.ground.errors import InputError
 from nmfref.ground.limits import MAX_DIGITS, real_number, whole_number
 from nmfref.ground.report import Progress
 from nmfref.landscape.point import RESIDUAL_NOISE
-from nmfref.tools.certify import advice, numerical
+from nmfref.tools.certify import advice, edges, numerical, other_objectives
 from nmfref.tools.certify.case import Case
 from nmfref.tools.certify.certificate import Certificate, noting
 from nmfref.tools.certify.inputs import FLOAT64_TOLERANCE, Inputs, read_inputs
+from nmfref.tools.certify.kernel_witness import check_for_kernel, with_kernel
+from nmfref.tools.certify.objective import Terms
 
 # Each takes the case and the certificate so far, and may add to it. None changes the verdict.
-CLOSING_STAGES = (advice.with_causes,)
+CLOSING_STAGES = (other_objectives.with_matches, edges.with_remarks, advice.with_causes)
 
 
 def certify(
     V: Any,
     W: Any,
-    H: Any,
+    H: Any = None,
     *,
+    loss: str | None = None,
+    weights: Any = None,
+    missing: str | None = None,
+    l1_W: float | None = None,
+    l1_H: float | None = None,
+    l2_W: float | None = None,
+    l2_H: float | None = None,
+    fixed: str | None = None,
     tol: float | None = None,
     prove: bool | None = None,
     digits: int | None = None,
+    kernel: bool = False,
     progress: Progress | None = None,
 ) -> Certificate:
     """Say whether V ≈ WH is infeasible, not stationary, a saddle, or second-order stationary.
 
+    The objective is Σ weights·loss(V, WH) + l1_W ΣW + l1_H ΣH + l2_W ‖W‖² + l2_H ‖H‖², and by
+    default F = ‖V − WH‖². `loss` is "frobenius", "kl" or "itakura-saito". `missing="ignore"` gives
+    V's empty cells no weight, and `fixed` is "W" or "H". A fitted scikit-learn model may stand for
+    H, or for both factors, and brings its own loss and penalties.
+
     `tol` bounds the relative KKT residual, and by default follows the precision of the input.
     `prove` is None to try the proofs that take a few seconds at most, True to try long ones too,
     and False for a quick numerical verdict. `digits` refines a proved minimum to that many.
+    `kernel` has Coq check the witness.
 
     >>> certify([[2, 0], [0, 1]], [[0], [1]], [[0, 1]]).verdict
     'saddle'
@@ -37,16 +55,30 @@ def certify(
     True
     """
     tol, prove, digits = _check_options(tol, prove, digits)
-    inputs = read_inputs(V, W, H)
+    penalties = {"l1_W": l1_W, "l1_H": l1_H, "l2_W": l2_W, "l2_H": l2_H}
+    inputs = read_inputs(V, W, H, missing, loss=loss, weights=weights, fixed=fixed, **penalties)
+    if kernel:
+        check_for_kernel(inputs)
     tol = _default_tolerance(inputs, prove) if tol is None else tol
-    if faults := [fault for M in (inputs.W, inputs.H) if (fault := M.first_fault())]:
-        reasons = tuple(f"{fault}: every entry must be finite and at least 0." for fault in faults)
-        return Certificate("infeasible", "exact", inputs.shape, tol, reasons, local_minimum=False)
-    case = Case.of(inputs, tol, prove, digits, progress)
-    found = _judge(case)
+    found = _infeasible(inputs, tol) or _feasible(Case.of(inputs, tol, prove, digits, progress))
+    return with_kernel(found, inputs, progress) if kernel else found
+
+
+def _infeasible(inputs: Inputs, tol: float) -> Certificate | None:
+    if not (faults := [fault for M in (inputs.W, inputs.H) if (fault := M.first_fault())]):
+        return None
+    reasons = tuple(f"{fault}: every entry must be finite and at least 0." for fault in faults)
+    found = Certificate("infeasible", "exact", inputs.shape, tol, reasons, local_minimum=False)
+    return replace(found, objective=Terms.of(inputs.objective))
+
+
+def _feasible(case: Case) -> Certificate:
+    if found := edges.at_a_pole(case):
+        return found
+    found = edges.settled(case) or _judge(case)
     for stage in CLOSING_STAGES:
         found = stage(case, found)
-    if digits and not (found.refined and found.refined.digits):
+    if (digits := case.digits) and not (found.refined and found.refined.digits):
         note = f"Nothing was refined to {digits:,} digits: that needs a non-degenerate minimum."
         return noting(found, note)
     return found

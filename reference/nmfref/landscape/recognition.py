@@ -1,0 +1,167 @@
+"""Which other objective a pair is stationary for.
+
+A guess makes some *changes* to the objective that was asked: another loss, zeros as missing, a
+penalty read off the gradient, or a fixed factor. Each costs at most one gradient.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from nmfref.ground.errors import InputError
+from nmfref.ground.matrix import as_matrix
+from nmfref.landscape.frame import Frame, Triple, balance
+from nmfref.landscape.margin import LINE_SLACK
+from nmfref.landscape.objective.losses import LOSSES
+from nmfref.landscape.objective.terms import Objective
+from nmfref.landscape.point import RESIDUAL_NOISE, Array, Point, norm
+
+MAX_ENTRIES = 10_000_000  # stored in V, for a guess that is summed entry by entry
+FAR = 2.5  # how much smaller a residual must be than without any one of its changes
+FAR_IF_FIXED = 30  # an alternating method leaves the factor that it updated last a little ahead
+FEWEST_EQUATIONS = (
+    3  # for each penalty that is read off, so that it cannot fit by its freedom alone
+)
+
+
+@dataclass(frozen=True)
+class Guess:
+    """`unlocked` leaves out the locked zeros, which a multiplicative update cannot move."""
+
+    changes: tuple[str, ...]
+    objective: Objective
+    residual: float
+    line_residual: float
+    unlocked: float
+
+    @classmethod
+    def at(
+        cls, point: Point, changes: tuple[str, ...], objective: Objective, rows: slice = slice(None)
+    ) -> "Guess":
+        violation, lines = point.violation[rows], point.line_residuals[rows]
+        unlocked = norm(violation[~point.locked[rows]])
+        return cls(changes, objective, norm(violation), float(lines.max()), unlocked)
+
+    def is_within(self, tol: float) -> bool:
+        return self.residual <= tol and self.line_residual <= LINE_SLACK * tol
+
+    def is_far_below(self, other: "Guess") -> bool:
+        fixes = self.objective.fixed != other.objective.fixed
+        far = FAR_IF_FIXED if fixes else FAR
+        return max(self.unlocked, RESIDUAL_NOISE / far) * far < other.unlocked
+
+
+def matches(inputs: Triple, asked: Point, tol: float) -> list[Guess]:
+    """The simplest guesses that are within the tolerance, or else one that is far ahead."""
+    given = Guess.at(asked, (), inputs.objective)
+    guesses = list(_guesses(inputs))
+
+    def simpler(guess: Guess) -> list[Guess]:
+        return [other for other in (given, *guesses) if set(other.changes) < set(guess.changes)]
+
+    def is_needless(guess: Guess) -> bool:
+        """A factor that is nearly stationary itself, or but for locked zeros, was not fixed."""
+        if guess.objective.fixed == given.objective.fixed:
+            return False
+        free = next(other for other in simpler(guess) if other.changes == guess.changes[:-1])
+        return free.unlocked <= tol or free.unlocked * FAR_IF_FIXED < given.unlocked
+
+    guesses = [guess for guess in guesses if not is_needless(guess)]
+    within = [guess for guess in guesses if guess.is_within(tol)]
+    if found := [g for g in within if not any(other.is_within(tol) for other in simpler(g))]:
+        return found
+    ahead = [guess for guess in guesses if all(map(guess.is_far_below, simpler(guess)))]
+    return sorted(ahead, key=lambda guess: guess.unlocked)[:1]
+
+
+def _guesses(inputs: Triple) -> Iterator[Guess]:
+    for changes, objective in _sums_of_losses(inputs):
+        bare = replace(objective, l1=(0.0, 0.0), l2=(0.0, 0.0))
+        try:
+            frame, point = balance(replace(inputs, objective=objective))
+            if not np.isfinite(point.residual):
+                continue
+            yield from _by_side(changes, objective, frame, point)
+            if any(objective.penalised):
+                frame, point = balance(replace(inputs, objective=bare))
+            if penalised := _penalty(bare, frame, point):
+                there = balance(replace(inputs, objective=penalised))
+                yield from _by_side((*changes, "penalty"), penalised, *there)
+        except InputError:
+            continue  # past the floats' range
+
+
+def _sums_of_losses(inputs: Triple) -> Iterator[tuple[tuple[str, ...], Objective]]:
+    asked, V = inputs.objective, inputs.V
+    yield (), asked
+    if V.stored.size > MAX_ENTRIES or not (positive := np.count_nonzero(V.stored)):
+        return
+    has_zeros, dense_size = positive < np.prod(V.shape), np.prod(V.shape) <= MAX_ENTRIES
+    mask = as_matrix(V.floats > 0, "weights") if has_zeros and asked.weights is None else None
+    for loss in LOSSES.values():
+        changes = () if loss.name == asked.loss.name else (loss.name,)
+        finite = loss.takes_zeros or not _weighs_a_zero(inputs)
+        if changes and finite and (dense_size or asked.gaps is None):
+            yield changes, replace(asked, loss=loss)
+        if mask is not None and (asked.gaps is None or _weighs_a_zero(inputs)):
+            yield (*changes, "zeros-missing"), replace(asked, loss=loss, weights=mask)
+
+
+def _weighs_a_zero(inputs: Triple) -> bool:
+    V, weights, gaps = inputs.V, inputs.objective.weights, inputs.objective.gaps
+    counted = np.prod(V.shape) if weights is None else (weights.floats > 0).sum()
+    filled = V.floats > 0 if gaps is None else (V.floats > 0) + gaps
+    return bool(counted > (filled if weights is None else filled * (weights.floats > 0)).sum())
+
+
+def _by_side(
+    changes: tuple[str, ...], objective: Objective, frame: Frame, point: Point
+) -> Iterator[Guess]:
+    """This guess, and the two that fix a factor, which only leave out half of its residual."""
+    if changes:
+        yield Guess.at(point, changes, objective)
+    if any(objective.fixed):
+        return
+    for free, rows in enumerate(frame.by_side(point.sides)):
+        if point.leverage[rows].any():
+            on_free = (free == 0, free == 1)
+            l1, l2 = ((p[0] * on_free[0], p[1] * on_free[1]) for p in (objective.l1, objective.l2))
+            held = replace(objective, l1=l1, l2=l2, fixed=(free == 1, free == 0))
+            yield Guess.at(point, (*changes, f"fixed-{'HW'[free]}"), held, rows)
+
+
+def _penalty(objective: Objective, frame: Frame, point: Point) -> Objective | None:
+    """The penalties whose gradient best cancels the loss's, on the positive entries."""
+    found = []
+    for rows, units in zip(point.sides, frame.exact_units()[1:], strict=True):
+        if not point.movable[rows].any():
+            found.append((0.0, 0.0))
+            continue
+        largest, x = max(units), point.x[rows]
+        entries = x * np.array([float(unit / largest) for unit in units])
+        a, b = _fit(entries[x > 0], -(x * point.gradient[rows])[x > 0])
+        if not 1e-100 < largest < 1e100 or not 1e-100 < frame.worth < 1e100:
+            return None
+        scale = float(frame.worth / largest)
+        found.append((float(f"{2 * a * scale:.10g}"), float(f"{b * scale / largest:.10g}")))
+    (l1_W, l2_W), (l1_H, l2_H) = frame.by_side((found[0], found[1]))
+    penalised = replace(objective, l1=(l1_W, l1_H), l2=(l2_W, l2_H))
+    return penalised if any(penalised.penalised) else None
+
+
+def _fit(x: Array, target: Array) -> tuple[float, float]:
+    """a, b ≥ 0 with ax + bx² near the target, and 0 for any that does not earn its place."""
+    from scipy.optimize import nnls
+
+    columns, best, least = np.column_stack([x, x * x]), np.zeros(2), norm(target) / 2
+    for used in ([0], [1], [0, 1]):
+        if len(np.unique(x)) >= FEWEST_EQUATIONS * len(used) and least > 1e-14:
+            sizes = np.linalg.norm(columns[:, used], axis=0)
+            if not sizes.all():
+                continue
+            shares, miss = nnls(columns[:, used] / sizes, target)
+            if miss * len(used) < least:
+                best, least = np.zeros(2), miss
+                best[used] = shares / sizes
+    return float(best[0]), float(best[1])

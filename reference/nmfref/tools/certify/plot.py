@@ -1,0 +1,99 @@
+"""The picture of a certificate: where the residual lies, and the low end of the spectrum."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from nmfref import drawing
+from nmfref.landscape.curvature import cone
+from nmfref.landscape.descent import newton
+from nmfref.landscape.frame import Frame
+from nmfref.landscape.point import Array, Point, row_blocks
+
+if TYPE_CHECKING:
+    from nmfref.drawing.figure import Figure
+
+MOST_CELLS = 120  # on one side of a heat map; beyond that, a cell shows its worst entry
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """The input in its frame. Nothing is worked out until a picture is asked for."""
+
+    frame: Frame
+    point: Point
+    is_stationary: bool
+
+
+@drawing.drawn
+def draw(scene: Scene | None, title: str, tol: float, labels: tuple[Any, Any]) -> "Figure":
+    if scene is None:
+        figure, axes = drawing.panels(1, height=1.5)
+        axes.set_axis_off()
+        axes.text(0.5, 0.5, f"{title}: there is no residual to draw", ha="center")
+        return figure
+    figure, ((misfit, spectrum), (left, right)) = drawing.panels(2, rows=2)
+    frame, point = scene.frame, scene.point
+    components = [str(k + 1) for k in range(point.x.shape[1])]
+    in_W, in_H = frame.split(point.violation / point.line_scales[:, None])
+    shape = len(in_W), in_H.shape[1]
+    _map(misfit, _misfit(frame, point), shape, "Misfit: (WH − V) / ‖V‖", *labels)
+    _map(left, in_W, in_W.shape, "KKT residual in W, on each row's scale", labels[0], components)
+    _map(
+        right, in_H, in_H.shape, "KKT residual in H, on each column's scale", components, labels[1]
+    )
+    for axes, down, across in (
+        (misfit, "row", "column"),
+        (left, "row", "component"),
+        (right, "component", "column"),
+    ):
+        axes.set(ylabel=down, xlabel=across)
+    _spectrum(spectrum, scene, tol)
+    figure.suptitle(f"{title}: KKT residual {point.residual:.2g}, tolerance {tol:.2g}")
+    return figure
+
+
+def _map(axes: Any, values: Array, shape: Any, title: str, rows: Any, columns: Any) -> None:
+    drawing.heat_map(axes, _pooled(_pooled(values).T).T, title, rows, columns, signed=True)
+    axes.images[0].set(extent=(0.5, shape[1] + 0.5, shape[0] + 0.5, 0.5), interpolation="nearest")
+
+
+def _pooled(values: Array, height: int | None = None) -> Array:
+    """Of each `height` rows, the entry of largest size: a mean would hide one bad line."""
+    starts = np.arange(0, len(values), height or -(-len(values) // MOST_CELLS))
+    high, low = np.maximum.reduceat(values, starts), np.minimum.reduceat(values, starts)
+    return np.where(high >= -low, high, low)
+
+
+def _misfit(frame: Frame, point: Point) -> Array:
+    """WH − V where it has a weight, with its columns pooled block by block."""
+    parts = []
+    for rows in row_blocks(*point.V.shape):
+        V = point.rows_of_V(rows)
+        counted = point.losses(rows, np.ones(V.shape), np.full(V.shape, 2.0)) > 0
+        parts.append(_pooled(((point.W[rows] @ point.Ht.T - V) * counted).T).T)
+    misfit = np.vstack(parts) / (point.norm_of_V or 1)
+    return misfit.T if frame.transposed else misfit
+
+
+def _spectrum(axes: Any, scene: Scene, tol: float) -> None:
+    point = newton.polish(scene.point, newton.reach(tol)) if scene.is_stationary else scene.point
+    free = cone.critical_cone(point, tol).free if scene.is_stationary else point.height > 0
+    values, are_bounds = cone.low_spectrum(point, free, min(point.x.shape[1] + 10, 30))
+    level, places = cone.LEAST_SHIFT * 10, np.arange(1, len(values) + 1)
+    for chosen, colour, name in (
+        (values < -level, drawing.RED, "negative"),
+        (abs(values) <= level, drawing.GREY, "zero"),
+        (values > level, drawing.BLUE, "positive"),
+    ):
+        if chosen.any():
+            axes.plot(places[chosen], values[chosen], "o", color=colour, label=name)
+    axes.axhline(0, color="black", linewidth=0.8)
+    axes.set_yscale("symlog", linthresh=level)
+    axes.yaxis.get_major_locator().set_params(numticks=8)
+    axes.set_ylim(min(-level, 5 * values.min(initial=0)), max(level, 5 * values.max(initial=0)))
+    axes.set(title="Least curvatures on the positive entries", xlabel="place, from the lowest")
+    axes.set_ylabel("eigenvalue, from above" if are_bounds else "eigenvalue of the reduced Hessian")
+    drawing.in_whole_numbers(axes.xaxis)
+    drawing.legend(axes)
