@@ -54,7 +54,7 @@ def drive(
     stride, rises, first_rise = 1, 0, None
     for t in range(steps):
         if t % (min(stride, CHECK_EVERY) if tol else stride) == 0:
-            residual = _residual(engine, state)
+            residual = residual_of(engine, state)
             if tol and (
                 residual <= tol
                 or (t % CHECK_EVERY == 0 and _is_stuck(engine, state, residual, tol, on_simplex))
@@ -71,7 +71,7 @@ def drive(
             rises, first_rise = rises + 1, first_rise or t + 1
     else:
         t = steps
-    last = Sample(t, engine.objective(state), _residual(engine, state))
+    last = Sample(t, engine.objective(state), residual_of(engine, state))
     status = _status(engine, state, last.kkt_residual, tol, on_simplex)
     new_zeros = _zeros(state) - _zeros(start)
     return Run(state, status, (*trace, last), rises, first_rise, new_zeros)
@@ -91,7 +91,7 @@ def advance(states: Iterator[State], t: int) -> State:
         raise StepError(f"at step {t + 1}, {error}") from None
 
 
-def _residual(engine: Engine, state: State) -> Real:
+def residual_of(engine: Engine, state: State) -> Real:
     with engine.working():
         return engine.real(kkt_residual(state, engine.norm))
 

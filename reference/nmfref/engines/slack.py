@@ -38,14 +38,20 @@ def with_slack(engine: Engine, W: Array, H: Array) -> State:
         return engine.evaluate(W, H)._replace(slack=slack)
 
 
-def with_room(engine: Engine, W: Array, H: Array, unit: Any) -> tuple[Array, Array]:
-    """(W, H)/unit with each component balanced, and then scaled down if it sums to more than ½."""
+def with_room(engine: Engine, W: Array, H: Array, unit: Any, seed: Any) -> tuple[Array, Array]:
+    """(W, H)/unit with each component nearly balanced, and scaled down to a sum of about ½ at most.
+
+    The balance and that sum are jittered, or every such start would land in a null set.
+    """
+    draws = np.random.default_rng(seed).uniform(1 - JITTER, 1 + JITTER, (1, len(H) + 1))
     with engine.working():
+        jitter = engine.array(draws)[0]
         tops = [x.max() if x.max() > 0 else 1 for x in (W, H)]
         W, H = W / tops[0], H / tops[1]  # first, so that no sum can overflow
         w, h = W.sum(0), H.sum(1)
         mass = w**0.5 * h**0.5
         if mass.sum() > 0:
-            mass = mass * min(tops[0] ** 0.5 * tops[1] ** 0.5 / unit, 1 / (4 * mass.sum()))
-        W, H = W * (mass / np.where(w > 0, w, 1)), H * (mass / np.where(h > 0, h, 1))[:, None]
+            mass = mass * min(tops[0] ** 0.5 * tops[1] ** 0.5 / unit, jitter[0] / (4 * mass.sum()))
+        W = W * (mass * jitter[1:] / np.where(w > 0, w, 1))
+        H = H * (mass / jitter[1:] / np.where(h > 0, h, 1))[:, None]
         return engine.settled(W), engine.settled(H)

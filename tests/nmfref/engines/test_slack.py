@@ -81,8 +81,8 @@ def test_the_starts_fill_an_open_set():
 def test_making_room_keeps_the_product_if_it_can(name):
     engine = ENGINES[name]([[1, 1]])
     W, H = engine.array([[100, 7]]), engine.array([[Fraction(1, 100), Fraction(3, 100)], [0, 0]])
-    for unit, mass in ((10, 1 / 5), (1, 1 / 4)):
-        A, B = (fractions(x, engine) for x in with_room(engine, W, H, engine.number(unit)))
-        assert np.append(A, B).astype(float) == pytest.approx(
-            [mass, 0, mass / 4, mass * 0.75, 0, 0]
-        )
+    for unit, mass, rel in ((10, 1 / 5, 1e-14), (1, 1 / 4, 1 / 15)):
+        pair = with_room(engine, W, H, engine.number(unit), 0)
+        A, B = (fractions(x, engine).astype(float) for x in pair)
+        assert (A @ B)[0] == pytest.approx([mass**2 / 4, mass**2 * 0.75], rel=rel)
+        assert 1e-6 < abs(A[0, 0] / B[0].sum() - 1) < 1 / 15 and A[0, 1] == B[1].sum() == 0

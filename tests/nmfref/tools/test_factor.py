@@ -264,8 +264,8 @@ def test_slack_takes_a_start_as_given_unless_it_leaves_no_room(options):
         return float(result.W[0, 0]), float(result.H[0, 0]), len(result.warnings)
 
     assert first(4, 2) == (4, 2, 0)  # C is 8
-    assert first(8, 0.125) == pytest.approx((1, 1, 1))
-    assert first(1e300, 1e300) == pytest.approx((2, 2, 1))
+    assert first(8, 0.125) == pytest.approx((1, 1, 1), rel=1 / 31)
+    assert first(1e300, 1e300) == pytest.approx((2, 2, 1), rel=1 / 15)
     assert first(100, 0) == (0, 0, 1)
 
 

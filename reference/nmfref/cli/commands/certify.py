@@ -55,6 +55,13 @@ def certify(
     digits: Annotated[
         int | None, typer.Option(help="Refine a proved minimum to this many digits.")
     ] = None,
+    to_the_end: Annotated[
+        bool,
+        typer.Option(
+            "--finish",
+            help="If the fit fails, descend to a second-order point, however long it takes.",
+        ),
+    ] = False,
     out: Annotated[
         Path | None,
         typer.Option(
@@ -98,6 +105,7 @@ def certify(
             tol=tol,
             prove=prove,
             digits=digits,
+            finish=to_the_end,
             progress=progress,
         )
     if out is not None:

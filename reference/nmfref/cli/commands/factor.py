@@ -26,12 +26,15 @@ def factor(
     digits: Annotated[
         int | None, typer.Option(help="Work to this many digits, and not in floats.")
     ] = None,
-    steps: Annotated[int, typer.Option(help="The most steps to take.")] = 200_000,
+    steps: Annotated[
+        int | None, typer.Option(help="The most steps to take: 200,000, or 1,000 before --finish.")
+    ] = None,
     tol: Annotated[
         str | None,
         typer.Option(
             metavar="NUMBER",
-            help="Stop at this KKT residual: 1e-8, or 10^−digits. With 0, take all the steps.",
+            help="Stop at this KKT residual: 1e-8, 10^−digits, or 1e-4 before --finish. "
+            "With 0, take all the steps.",
         ),
     ] = None,
     seed: Seed = 0,
@@ -51,6 +54,12 @@ def factor(
         str | None,
         typer.Option(metavar="NAME", help="With --digits: mpmath (the reference) or arb (faster)."),
     ] = None,
+    to_the_end: Annotated[
+        bool,
+        typer.Option(
+            "--finish", help="After the run, go on to a second-order point by other methods."
+        ),
+    ] = False,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write W.csv and H.csv here.")
     ] = None,
@@ -81,6 +90,7 @@ def factor(
             start=pair,
             method=method,
             engine=engine,
+            finish=to_the_end,
             progress=progress,
         )
     if out is not None:

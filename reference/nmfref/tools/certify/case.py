@@ -34,6 +34,7 @@ class Case:
     frame: Frame
     given: Point
     point: Point
+    finish: bool = False
 
     @classmethod
     def of(

@@ -12,6 +12,7 @@ import numpy as np
 from nmfref.files.writing import matrix_csv, write_files
 from nmfref.ground.numbers import ratio_string
 from nmfref.ground.report import FAILS, HOLDS, UNDECIDED, Drawable, Rigor, table, wrapped
+from nmfref.landscape.descent.finishing import Descent
 from nmfref.landscape.pairs import Refinement, Witness
 from nmfref.tools.certify.objective import Terms
 from nmfref.tools.certify.plot import Scene, draw
@@ -48,6 +49,7 @@ class Certificate(Drawable):
     refined: Refinement | None = None
     _labels: tuple[Any, Any] = (None, None)  # of V's rows and columns
     line_residual: float | None = None
+    descent: Descent | None = None
     _stationary: bool = False  # to within the tolerance, in every line
     objective: Terms = PLAIN_F
     objective_value: float | None = None

@@ -7,7 +7,7 @@ from nmfref.ground.errors import InputError
 from nmfref.ground.limits import MAX_DIGITS, real_number, whole_number
 from nmfref.ground.report import Progress
 from nmfref.landscape.point import RESIDUAL_NOISE
-from nmfref.tools.certify import advice, edges, numerical, other_objectives
+from nmfref.tools.certify import advice, descent, edges, numerical, other_objectives
 from nmfref.tools.certify.case import Case
 from nmfref.tools.certify.certificate import Certificate, noting
 from nmfref.tools.certify.inputs import FLOAT64_TOLERANCE, Inputs, read_inputs
@@ -15,7 +15,12 @@ from nmfref.tools.certify.kernel_witness import check_for_kernel, with_kernel
 from nmfref.tools.certify.objective import Terms
 
 # Each takes the case and the certificate so far, and may add to it. None changes the verdict.
-CLOSING_STAGES = (other_objectives.with_matches, edges.with_remarks, advice.with_causes)
+CLOSING_STAGES = (
+    other_objectives.with_matches,
+    edges.with_remarks,
+    advice.with_causes,
+    descent.with_descent,
+)
 
 
 def certify(
@@ -35,6 +40,7 @@ def certify(
     prove: bool | None = None,
     digits: int | None = None,
     kernel: bool = False,
+    finish: bool = False,
     progress: Progress | None = None,
 ) -> Certificate:
     """Say whether V ≈ WH is infeasible, not stationary, a saddle, or second-order stationary.
@@ -47,7 +53,8 @@ def certify(
     `tol` bounds the relative KKT residual, and by default follows the precision of the input.
     `prove` is None to try the proofs that take a few seconds at most, True to try long ones too,
     and False for a quick numerical verdict. `digits` refines a proved minimum to that many.
-    `kernel` has Coq check the witness.
+    `kernel` has Coq check the witness. A fit that is not stationary gets a brief descent, and
+    `finish` lifts the limit on its time.
 
     >>> certify([[2, 0], [0, 1]], [[0], [1]], [[0, 1]]).verdict
     'saddle'
@@ -55,12 +62,16 @@ def certify(
     True
     """
     tol, prove, digits = _check_options(tol, prove, digits)
+    if finish not in (True, False):
+        raise InputError(f"finish must be True or False, not {finish!r}")
     penalties = {"l1_W": l1_W, "l1_H": l1_H, "l2_W": l2_W, "l2_H": l2_H}
     inputs = read_inputs(V, W, H, missing, loss=loss, weights=weights, fixed=fixed, **penalties)
     if kernel:
         check_for_kernel(inputs)
     tol = _default_tolerance(inputs, prove) if tol is None else tol
-    found = _infeasible(inputs, tol) or _feasible(Case.of(inputs, tol, prove, digits, progress))
+    found = _infeasible(inputs, tol) or _feasible(
+        replace(Case.of(inputs, tol, prove, digits, progress), finish=bool(finish))
+    )
     return with_kernel(found, inputs, progress) if kernel else found
 
 

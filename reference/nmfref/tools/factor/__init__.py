@@ -1,7 +1,7 @@
 """Algorithm 1 in full: rescale, start, iterate, scale back, and judge the result.
 
 `arithmetic` chooses the engine, `rules` the method and its step, and `start` the first state.
-`result` describes the run, and `plot` draws it.
+`finish` goes on from the run's end. `account` puts it all in a `result`, and `plot` draws that.
 """
 
 from fractions import Fraction
@@ -14,13 +14,16 @@ from nmfref.ground.errors import InputError
 from nmfref.ground.limits import MAX_DIGITS, MAX_STEPS, whole_number
 from nmfref.ground.problem import as_problem, as_start
 from nmfref.ground.report import Progress
+from nmfref.tools.factor.account import describe_run
 from nmfref.tools.factor.arithmetic import choose_arithmetic
-from nmfref.tools.factor.result import Factorization, describe_run
+from nmfref.tools.factor.finish import finished
+from nmfref.tools.factor.result import Factorization
 from nmfref.tools.factor.rules import choose_rule, exact_option
 from nmfref.tools.factor.start import first_state
 
 DEFAULT_STEPS = 200_000
 FLOAT_TOL = Fraction(1, 10**8)
+STEPS_BEFORE_FINISH, TOL_BEFORE_FINISH = 1000, Fraction(1, 10**4)
 
 
 def factor(
@@ -29,12 +32,13 @@ def factor(
     *,
     step: str | float | Fraction | None = None,
     digits: int | None = None,
-    steps: int = DEFAULT_STEPS,
+    steps: int | None = None,
     tol: str | float | Fraction | None = None,
     seed: int = 0,
     start: tuple[Any, Any] | None = None,
     method: str = "mwu",
     engine: str | None = None,
+    finish: bool = False,
     progress: Progress | None = None,
 ) -> Factorization:
     """Factor V ≈ WH by the concurrent MWU of arXiv:2002.11323, or by Lee–Seung.
@@ -43,7 +47,10 @@ def factor(
     "lee-seung-concurrent". `step` is "search" (the default for "mwu"), "damped" (for "slack"),
     "safe", "paper" or a number. With `digits` the run is in mpmath, or in Arb with `engine="arb"`.
     It stops when the KKT residual is at most `tol` (1e-8, or 10^−digits); with `tol=0` it takes
-    exactly `steps` steps. `start` is a pair (W0, H0), which "mwu" divides by its sum.
+    exactly `steps` steps (200,000). `start` is a pair (W0, H0), which "mwu" divides by its sum.
+
+    With `finish`, other methods go on from the run's end to a second-order point, and refine it to
+    `digits`. The run's own defaults are then 1,000 steps and a `tol` of 1e-4.
 
     >>> result = factor([[1, 2], [3, 4]], 1)
     >>> result.status, round(result.objective, 10)
@@ -51,9 +58,8 @@ def factor(
     """
     problem = as_problem(V, rank)
     digits = None if digits is None else whole_number(digits, "digits", 1, MAX_DIGITS)
-    steps, seed = whole_number(steps, "steps", 0, MAX_STEPS), whole_number(seed, "the seed", 0)
-    default_tol = FLOAT_TOL if digits is None else Fraction(1, 10**digits)
-    tolerance = default_tol if tol is None else exact_option(tol, "tol")
+    seed = whole_number(seed, "the seed", 0)
+    steps, tolerance = _stopping(steps, tol, digits, finish)
     given = None if start is None else as_start(problem, start)
     arithmetic = choose_arithmetic(problem, digits, engine)
     rule = choose_rule(method, step, arithmetic.C)
@@ -70,4 +76,17 @@ def factor(
         )
     if not all(sample.objective < np.inf for sample in run.trace):
         raise InputError("the run overflowed: the start is too far from the scale of √‖V‖")
-    return describe_run(problem, arithmetic, rule, run, notes)
+    end = finished(problem, arithmetic, run.state, progress) if finish else None
+    return describe_run(problem, arithmetic, rule, run, end, notes)
+
+
+def _stopping(steps: Any, tol: Any, digits: int | None, finish: Any) -> tuple[int, Fraction]:
+    if finish not in (True, False):
+        raise InputError(f"finish must be True or False, not {finish!r}")
+    most, least = DEFAULT_STEPS, FLOAT_TOL if digits is None else Fraction(1, 10**digits)
+    if finish:
+        most, least = STEPS_BEFORE_FINISH, TOL_BEFORE_FINISH
+    return (
+        most if steps is None else whole_number(steps, "steps", 0, MAX_STEPS),
+        least if tol is None else exact_option(tol, "tol"),
+    )

@@ -23,9 +23,11 @@ class Arithmetic:
 
     def factor(self, x: Array) -> Array:
         """C·x, as floats or as mpmath numbers."""
-        if self.digits is None:
-            return x * float(self.C)
-        return np.frompyfunc(self.engine.real, 1, 1)(x) * self.real(self.C)
+        return self.reals(x) * (float(self.C) if self.digits is None else self.real(self.C))
+
+    def reals(self, x: Array) -> Array:
+        """One of the engine's arrays, as floats or as mpmath numbers."""
+        return x if self.digits is None else np.frompyfunc(self.engine.real, 1, 1)(x)
 
     def objective(self, F: Real) -> Any:
         """C⁴F. Where no float holds it, as for V near 1e200, it is a Decimal."""

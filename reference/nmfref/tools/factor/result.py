@@ -1,25 +1,20 @@
 """What `factor` returns: the pair in V's units, how the run ended, and the verdict on it."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from nmfref.engines.driver import Run, Status
+from nmfref.engines.driver import Status
 from nmfref.engines.engine import Array, Real
 from nmfref.files.writing import matrix_csv, write_files
 from nmfref.ground.errors import InputError
-from nmfref.ground.problem import Problem
-from nmfref.ground.report import Drawable, counted, table
-from nmfref.tools.certify import certify
-from nmfref.tools.factor.arithmetic import Arithmetic
+from nmfref.ground.report import Drawable, counted, table, with_lists
+from nmfref.landscape.descent.finishing import Descent
+from nmfref.tools.certify.descent import in_words
 from nmfref.tools.factor.plot import draw_run
-from nmfref.tools.factor.rules import Rule
 
 FILES = ("W.csv", "H.csv")
-_ADVICE = "Raise --steps, or go on from this pair with --start; or accept a larger --tol."
 SHOWN = 12  # the most rows or columns of a factor that are printed
 SPARE_DIGITS = 2  # written beyond those asked for, so that rounding stays below 10^−digits
 
@@ -32,7 +27,10 @@ class TracePoint(NamedTuple):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Factorization(Drawable):
-    """Numbers are floats, or mpmath numbers for a run with `digits`. All are numerical."""
+    """Numbers are floats, or mpmath numbers for a run with `digits`. All are numerical.
+
+    After a finish, `descent` says what it did. `steps`, `status` and `trace` are still the run's.
+    """
 
     W: Array
     H: Array
@@ -54,6 +52,7 @@ class Factorization(Drawable):
     C: Real
     row_labels: tuple[str, ...] | None
     column_labels: tuple[str, ...] | None
+    descent: Descent | None = None
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write W.csv and H.csv, with every digit and with V's labels."""
@@ -64,9 +63,12 @@ class Factorization(Drawable):
 
     def plot(self) -> Any:
         """A Matplotlib figure: the error and the residual by step, and W and H as heat maps."""
-        title = f"{self.method}: {self._ending}; {self.verdict}"
+        title = (
+            f"{self.method}: {self._ending}{', then finished' * bool(self.descent)}; {self.verdict}"
+        )
+        end = (self.objective, self.kkt_residual) if self.descent else None
         labels = self.row_labels, self.column_labels
-        return draw_run(title, self.trace, None, (self.W, self.H), self.C, labels)
+        return draw_run(title, self.trace, end, (self.W, self.H), self.C, labels)
 
     @property
     def _ending(self) -> str:
@@ -81,6 +83,7 @@ class Factorization(Drawable):
             "H": self._rows(self.H),
             **{name: self._plain(getattr(self, name)) for name in numbers},
             **{name: getattr(self, name) for name in (*plain, "engine", "digits")},
+            "descent": self.descent and with_lists(asdict(self.descent)),
             "rigor": "numerical",
             "warnings": list(self.warnings),
         }
@@ -92,15 +95,26 @@ class Factorization(Drawable):
         rows = [
             ("method", f"{self.method}{rule}{size}, in {self.engine} at {precision}"),
             ("status", self._ending),
+            *([("finish", in_words(self.descent, "F"))] if self.descent else []),
             ("F = ‖V − WH‖²", _text(self.objective, self.digits or 10)),
             ("‖V − WH‖ / ‖V‖", _text(self.relative_error, self.digits or 10)),
             ("KKT residual", _text(self.kkt_residual, 2)),
             ("verdict", f"{self.verdict} (numerical; `nmfref certify` gives the reasons)"),
-            ("guarantee", self.guarantee),
-            *([("next", _ADVICE)] if self.status == "out-of-steps" else []),
+            ("guarantee", "For the run: " * bool(self.descent) + self.guarantee),
+            *([("next", advice)] if (advice := self._advice) else []),
             *(("warning", warning) for warning in self.warnings),
         ]
         return "\n\n".join([table(rows), _matrix_text("W", self.W), _matrix_text("H", self.H)])
+
+    @property
+    def _advice(self) -> str | None:
+        if self.descent or (self.status != "out-of-steps" and self.verdict == "second-order"):
+            return None
+        advice = "--finish goes on to a second-order point by other methods."
+        if self.status != "out-of-steps":
+            return advice
+        faster = " --method slack is faster." * (self.method == "mwu")
+        return f"{advice}{faster} Or raise --steps, or go on from this pair with --start."
 
     def _plain(self, number: Any) -> float | str:
         if self.digits is not None:
@@ -127,49 +141,3 @@ def _matrix_text(name: str, x: Array) -> str:
     if max(x.shape) > SHOWN:
         return f"{name} is {x.shape[0]}×{x.shape[1]}: --out and --json give its entries."
     return f"{name} =\n" + table([["", *(_text(entry, 6) for entry in row)] for row in x])
-
-
-def describe_run(
-    problem: Problem, arithmetic: Arithmetic, rule: Rule, run: Run, notes: list[str]
-) -> Factorization:
-    engine = arithmetic.engine
-    W, H = arithmetic.factor(run.state.W), arithmetic.factor(run.state.H)
-    trace = [TracePoint(t, arithmetic.objective(F), residual) for t, F, residual in run.trace]
-    return Factorization(
-        W=W,
-        H=H,
-        objective=trace[-1].objective,
-        relative_error=run.last.objective**0.5 / (engine.real(engine.norm) or 1),
-        kkt_residual=run.last.kkt_residual,
-        steps=run.last.step,
-        status=run.status,
-        verdict=certify(problem.V, W.astype(float), H.astype(float), prove=False).verdict,
-        guarantee=rule.guarantee,
-        rises=run.rises,
-        warnings=(*notes, *_warnings(run, rule)),
-        trace=tuple(trace),
-        method=rule.method,
-        step=rule.step,
-        epsilon=None if rule.epsilon is None else float(rule.epsilon),
-        engine=arithmetic.name,
-        digits=arithmetic.digits,
-        C=arithmetic.real(arithmetic.C),
-        row_labels=problem.V.row_labels,
-        column_labels=problem.V.column_labels,
-    )
-
-
-def _warnings(run: Run, rule: Rule) -> list[str]:
-    W, H, dW, dH = run.state[:4]
-    locked = int(np.sum((W == 0) & (dW < 0)) + np.sum((H == 0) & (dH < 0)))
-    warnings = []
-    if run.rises:
-        warnings.append(f"F rose on {run.rises:,} of the steps, first on step {run.first_rise:,}.")
-    if run.new_zeros:
-        warnings.append(f"Entries that fell or underflowed to 0, for good: {run.new_zeros:,}.")
-    if locked and run.status != "converged":
-        warnings.append(f"Entries locked at 0 against their gradient: {locked:,}.")
-    if run.status == "fixed-point":
-        cause = "" if locked or not rule.on_simplex else ": it is stationary on the simplex only"
-        warnings.append(f"The run is at a fixed point that is no KKT point{cause}.")
-    return warnings

@@ -10,8 +10,8 @@ from nmfref.tools.factor.arithmetic import Arithmetic
 
 FULLEST = 0.75  # of C. A start with less slack than this leaves would crawl, as Algorithm 1 does
 _MADE_ROOM = (
-    "The start summed to more than 3C/4, so its components were balanced, and scaled down if that "
-    "left more than C/2."
+    "The start summed to more than 3C/4, so its components were nearly balanced, and scaled down "
+    "if that left more than about C/2."
 )
 
 
@@ -40,4 +40,4 @@ def first_state(
             return engine.evaluate(W / C, H / C), []
         if W.sum() + H.sum() <= FULLEST * C:
             return slack.with_slack(engine, W / C, H / C), []
-    return slack.with_slack(engine, *slack.with_room(engine, W, H, C)), [_MADE_ROOM]
+    return slack.with_slack(engine, *slack.with_room(engine, W, H, C, seed)), [_MADE_ROOM]

@@ -1,0 +1,123 @@
+"""From any point to a second-order one: descend, polish, test the cone, escape, and again.
+
+Every round ends lower than it began, and F has finitely many values at KKT points, so in exact
+arithmetic the escapes from such points end. In floats there are limits too, and whoever calls this
+must judge the point that it returns.
+"""
+
+import math
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+
+from nmfref.ground.report import Progress
+from nmfref.landscape.descent import newton, plateau
+from nmfref.landscape.descent.cheap import descend, sweep_cost
+from nmfref.landscape.descent.escape import way_out
+from nmfref.landscape.descent.leaps import leap, leap_cost
+from nmfref.landscape.point import RESIDUAL_NOISE, Array, Point
+
+FIRST_SWEEPS, MOST_SWEEPS = 50, 102_400  # of one round. Each round has twice as many as the last
+CRAWLING = 800  # a round this long gives most of its work to Newton steps, if it pays for enough
+FEWEST_LEAPS = 16
+MOST_ESCAPES = 100
+NEAR = 1e-2  # a residual from which to look for negative curvature: descent crawls beside a saddle
+POLISHABLE = 1e-5
+LOOK = 500  # Hessian products: about what polishing and a test of the cone cost
+LEAST_GAIN = 1e-10  # the share of the value that an escape must take off
+
+
+@dataclass(frozen=True)
+class Descent:
+    """What a descent did. All of it is numerical.
+
+    `fall` is the share of the objective that went, and `verdict` is `certify`'s on the end.
+    `escapes` counts the saddles and plateaus that it left. `moves` has, for each component,
+    the change in WᵏH_k over the larger of its two norms.
+    """
+
+    fall: float
+    relative_error: float | None
+    verdict: str
+    escapes: int
+    moves: tuple[float, ...]
+
+    @classmethod
+    def between(cls, start: Point, end: Point, escapes: int, verdict: str) -> "Descent":
+        fall = start.value - end.value
+        if fall < 1e-6 * start.value:  # that difference has lost its digits
+            fall = -start.change(end.x)
+        share = min(max(fall / start.value, 0.0), 1.0) if start.value > 0 else 0.0
+        moves = tuple(_moves(start, end).tolist())
+        return cls(float(share), end.relative_error, verdict, escapes, moves)
+
+
+def finish(
+    start: Point, work: float = math.inf, progress: Progress | None = None
+) -> tuple[Point, int]:
+    """The last point, and the number of escapes. `work` is as for `descend`."""
+    point, escapes, sweeps = start, 0, FIRST_SWEEPS
+    while work > 0 and sweeps <= MOST_SWEEPS:
+        if progress:
+            progress("finishing", sweeps, 2 * MOST_SWEEPS)
+        allowance, look = min(work, sweeps * sweep_cost(point)), LOOK * point.product_cost
+        before, point = point, _lowered(point, allowance)
+        work, sweeps = work - allowance, 2 * sweeps
+        if is_settled(point) or (work >= look and point.residual <= NEAR):
+            work, point = work - look, _polished(point)
+            at_rest = is_settled(point) or point is before
+            if escapes < MOST_ESCAPES and (lower := _way_on(point, at_rest)):
+                point, escapes, sweeps = lower, escapes + 1, FIRST_SWEEPS
+                continue
+        if is_settled(point) or point is before:
+            break
+    return point, escapes
+
+
+def is_settled(point: Point) -> bool:
+    """Stationary as far as floats tell, in every line."""
+    return max(point.residual, point.line_residuals.max()) <= RESIDUAL_NOISE
+
+
+def _lowered(point: Point, work: float) -> Point:
+    swept, count = CRAWLING * sweep_cost(point), int(work // leap_cost(point))
+    if work < swept or count < FEWEST_LEAPS:
+        return descend(point, work)
+    return descend(leap(point, count), swept / 2)
+
+
+def _polished(point: Point) -> Point:
+    """Newton's method settles the zero pattern. It may head for a higher point: refuse that."""
+    if point.residual > POLISHABLE:
+        return point
+    polished = newton.polish(point, newton.reach(point.residual))
+    return polished if point.change(polished.x) <= _noise(point) else point
+
+
+def _way_on(point: Point, at_rest: bool) -> Point | None:
+    """A clearly lower point, by negative curvature or, where descent has ended, off a plateau."""
+    curving = way_out(point, point.residual, thorough=at_rest)
+    onward = [descend(curving, FIRST_SWEEPS * sweep_cost(point))] if curving else []
+    least = max(LEAST_GAIN * point.value, _noise(point))
+    for lower in chain(onward, plateau.ways_down(point) if at_rest else ()):
+        if point.change(lower.x) < -least and lower.value < point.value - least:
+            return lower
+    return None
+
+
+def _noise(point: Point) -> float:
+    """What rounding WH does to the value."""
+    return 1e-15 * math.sqrt(abs(point.value)) + 1e-28
+
+
+def _moves(start: Point, end: Point) -> Array:
+    """By ‖wh − w′h′‖² = (s − s′)² + 2ss′(1 − cos α cos β), with sizes s and the halves' angles."""
+    sizes, cosines = np.ones((2, start.x.shape[1])), np.ones(start.x.shape[1])
+    for rows in start.sides:
+        old, new = start.x[rows], end.x[rows]
+        norms = np.linalg.norm([old, new], axis=1)
+        sizes *= norms
+        cosines *= np.einsum("ik,ik->k", old, new) / np.maximum(norms.prod(axis=0), 1e-300)
+    old, new = sizes / np.maximum(sizes.max(axis=0), 1e-300)
+    return np.sqrt((old - new) ** 2 + 2 * old * new * np.maximum(1 - cosines, 0))

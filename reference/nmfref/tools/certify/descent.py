@@ -1,0 +1,79 @@
+"""Does it matter that a fit is not stationary? Descend from it, and say what that changed."""
+
+import math
+from dataclasses import replace
+from statistics import median
+
+from nmfref.ground.matrix import as_matrix
+from nmfref.ground.report import counted
+from nmfref.landscape.descent.cheap import SECOND, sweep_cost
+from nmfref.landscape.descent.finishing import Descent, finish
+from nmfref.landscape.point import Point
+from nmfref.tools.certify import numerical
+from nmfref.tools.certify.case import Case
+from nmfref.tools.certify.certificate import Certificate, noting
+from nmfref.tools.certify.inputs import FLOAT64_TOLERANCE
+
+SWEEPS = 200  # scikit-learn's own limit, so that this takes about as long as a fit
+LEAST_WORK = SECOND / 2
+
+
+def with_descent(case: Case, found: Certificate) -> Certificate:
+    """Briefly for a fit that is not stationary. With `finish`, to the end for any that fails."""
+    if case.finish:
+        wanted, work = found.verdict != "second-order", math.inf
+    else:
+        # A fit that is stationary for another objective has not stopped early.
+        wanted = found.verdict == "not-stationary" and not (found._explained or case.prove is False)
+        work = max(LEAST_WORK, SWEEPS * sweep_cost(case.given))
+    if not wanted or not math.isfinite(case.given.value):
+        return found
+    start, left = case.given, 0
+    if found.witness and found.verdict != "not-stationary":  # floats alone may not see this way out
+        pair = found.witness.W.astype(float), found.witness.H.astype(float)
+        start, left = start.at(case.frame.with_room().enter(*pair)), 1
+    end, escapes = finish(start, work, case.progress)
+    descent = Descent.between(case.given, end, left + escapes, _verdict_at(case, end))
+    # An exact witness is worth more than a lower one, unless the end itself was asked for.
+    keep = found.witness is not None and found.witness.rigor == "exact" and not case.finish
+    witness = None if keep else case.challenger.witness_from(end)
+    reason = f"Descent from here {in_words(descent, case.name)} {_ending(descent, case.finish)}"
+    reason += " The witness is taken from its end." * bool(witness)
+    return noting(replace(found, descent=descent, witness=witness or found.witness), reason)
+
+
+def _verdict_at(case: Case, end: Point) -> str:
+    """The end is judged afresh, at the tolerance of floats, whatever the input's was."""
+    if not end.residual <= FLOAT64_TOLERANCE:
+        return "not-stationary"
+    W, H = case.challenger.leave(end)
+    inputs = replace(case.inputs, W=as_matrix(W, "W"), H=as_matrix(H, "H"))
+    return numerical.judge(Case.of(inputs, FLOAT64_TOLERANCE, False, None, None))[0].verdict
+
+
+def _ending(descent: Descent, unlimited: bool) -> str:
+    if descent.verdict == "second-order":
+        return "It ended at a second-order point (numerical)."
+    more = " --finish lifts the limit on its time." * (not unlimited)
+    if descent.verdict == "not-stationary":
+        return f"It stopped short of a stationary point, so there may be more to gain.{more}"
+    return f"The verdict on its end is {descent.verdict}.{more}"
+
+
+def in_words(descent: Descent, name: str) -> str:
+    """The rest of a sentence about the descent. `name` is what the objective is called."""
+    moves, most = descent.moves, max(descent.moves)
+    left = f", leaving {counted(descent.escapes, 'saddle or plateau', 'saddles or plateaus')}"
+    moved = f"The component moved by {_percent(most)} of its size."
+    if len(moves) > 1:
+        moved = (
+            f"Component {moves.index(most) + 1} moved most, by {_percent(most)} of its size; the "
+            f"median is {_percent(median(moves))}."
+        )
+    return f"lowered {name} by {_percent(descent.fall)}{left * bool(descent.escapes)}. {moved}"
+
+
+def _percent(share: float) -> str:
+    if share < 1e-6:
+        return "less than 0.0001%"
+    return f"{100 * share:.2g}%" if share < 0.1 else f"{share:.1%}"
