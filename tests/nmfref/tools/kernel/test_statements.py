@@ -6,8 +6,11 @@ import shutil
 import pytest
 
 import nmfref
+from nmfref.tools.claims.claim import Argument, Claim
 from nmfref.tools.claims.ledger import LEDGER
+from nmfref.tools.claims.verdicts import judge
 from nmfref.tools.kernel import axioms, statements
+from nmfref.tools.kernel.result import Kernel
 from nmfref.workers import coq
 
 TRUE = "Theorem lemma_4 : 1 + 1 = 2. Proof. reflexivity. Qed."
@@ -22,6 +25,8 @@ def sources(tmp_path, monkeypatch):
             "\n".join(["From NMF Require Import Definitions.", *lines, ""])
         )
         monkeypatch.setattr(coq, "SOURCES", tmp_path)
+        monkeypatch.setattr(statements, "STATEMENTS", ("Statements",))
+        monkeypatch.setattr(statements, "TERMS", ("Definitions",))
 
     return write
 
@@ -61,6 +66,17 @@ def test_every_theorem_belongs_to_a_claim_and_every_argument_has_its_theorems():
         assert named <= set(found[claim.id]), claim.id
 
 
+def test_prose_is_relieved_only_by_every_theorem_that_replaces_it():
+    argument = Argument((), "all of it", ("a", "b"), beyond_kernel="the rest")
+    claim = Claim("claim", "A statement.", "holds", argument)
+
+    def left(*kernel):
+        return judge(claim, None, Kernel(*kernel)).written_only
+
+    assert left("checked", ("a", "b")) == "the rest"
+    assert left("checked", ("a",)) == left("not-run", ("a", "b")) == "all of it"
+
+
 def test_the_sources_leave_no_gap_even_where_no_theorem_looks():
     gap = re.compile(
         r"\b(Admitted|admit|Axioms?|Parameters?|Conjecture|Abort|Unset \w+ Checking)\b"
@@ -90,6 +106,7 @@ def test_a_proved_theorem_is_shown_as_coq_prints_it(sources, cli):
     outcome = cli("verify", "lemma-4", "--kernel", "--json")
     kernel = outcome.json["claims"][0]["kernel"]
     assert (outcome.status, kernel["status"], kernel["axioms"]) == (0, "checked", [])
+    assert (outcome.json["claims"][0]["proof"], kernel["theorems"]) == ("machine", ["lemma_4"])
     assert " ".join(kernel["statements"][0].split()) == "lemma_4 : 1 + 1 = 2"
 
 
