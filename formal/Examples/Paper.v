@@ -106,11 +106,15 @@ Example theorem_1_repaired_measure_met : null_set_of_starts E (fun x => exists p
 Proof. apply (theorem_1_repaired_measure _ f (1 / 2) 2); auto. Qed.
 
 (** The textbook inequality is proved here for one variable only. *)
-Example theorem_1_repaired_lojasiewicz_met (g : objective unit) :
-  polynomial_objective g -> coords g = [tt] -> lojasiewicz g.
+Example theorem_1_repaired_lojasiewicz_met :
+  exists g : objective unit, value g = (fun x => x tt ^ 3) /\ lojasiewicz g.
 Proof.
-  intros ? line. apply theorem_1_repaired_lojasiewicz; [easy|].
-  rewrite line. exact one_variable.
+  assert (distinct : NoDup [tt]) by now repeat constructor.
+  assert (cube : polynomial [tt] (fun x => x tt ^ 3)) by poly.
+  destruct (poly_derivatives _ _ distinct cube) as (g & h & ? & ? & _).
+  exists {| coords := [tt]; value x := x tt ^ 3; grad := g; hess := h |}.
+  split; [easy|]. apply theorem_1_repaired_lojasiewicz; [|exact one_variable].
+  repeat apply conj; simpl; auto.
 Qed.
 
 Example step_size_rescaling_met : F scalar one (scale 4 start) = 4 ^ 4 * value f start.

@@ -16,7 +16,10 @@ Definition with_slack {I} (f : objective I) : objective (option I) := {|
   value x := value f (without_slack x);
   grad x e := match e with Some e => grad f (without_slack x) e | None => 0 end;
   hess x e e' :=
-    match e, e' with Some e, Some e' => hess f (without_slack x) e e' | _, _ => 0 end |}.
+    match e, e' with
+    | Some e, Some e' => hess f (without_slack x) e e'
+    | _, _ => 0
+    end |}.
 
 (** ** Steps of a chosen length
 
