@@ -186,7 +186,8 @@ Section NMF.
   Definition algorithm_C V := 2 * threshold V.
   Definition rescaled V C := nmf (fun i j => V i j / C ^ 2).
 
-  (** Example 1: Lee and Seung's updates, at the same time and in turn. *)
+  (** Example 1: Lee and Seung's updates, at the same time and in turn. The
+      example prints the two ratios exchanged; on its orbit they are equal. *)
   Definition lee_seung V x : point := fun e =>
     match e with
     | W i k => x e * (\sum_(j < m) V i j * x (H k j))
@@ -200,13 +201,13 @@ Section NMF.
 End NMF.
 
 (** The printed ε = Θ(1/C²), read as uniform in V. Only its lower half is used. *)
-Definition printed_size (eps : shape -> matrix -> R) :=
-  exists kappa, 0 < kappa /\ forall s V, nonempty s -> positive_matrix s V ->
+Definition printed_size (eps : shape -> matrix -> R) := forall s, nonempty s ->
+  exists kappa, 0 < kappa /\ forall V, positive_matrix s V ->
     kappa / algorithm_C s V ^ 2 <= eps s V.
 
 (** The same, read only for large C. Only its upper half is used. *)
 Definition printed_size_for_large_C (eps : shape -> matrix -> R) :=
-  exists kappa C0, forall s V, nonempty s -> positive_matrix s V ->
+  forall s, nonempty s -> exists kappa C0, forall V, positive_matrix s V ->
     C0 <= algorithm_C s V -> 0 < eps s V <= kappa / algorithm_C s V ^ 2.
 
 (** Section 2.1: F = (1 - ab)², with W = [a] and H = [b]. *)

@@ -21,6 +21,10 @@ Theorem hessian : forall s V x e, In e (entries s) ->
   has_gradient (entries s) (fun y => dF s V y e) x (d2F s V x e).
 Proof. exact Derivatives.F_hessian. Qed.
 
+(** So all that is said below of any polynomial applies to NMF. *)
+Theorem hessian_objective : forall s V, polynomial_objective (nmf s V).
+Proof. exact Derivatives.nmf_polynomial. Qed.
+
 Theorem lemma_3 : forall s V k x e, In e (entries s) ->
   \sum_(e' in entries s) flip k x e' * d2F s V x e' e = - flip k (dF s V x) e.
 Proof. exact Scaling.flip_times_hessian. Qed.
@@ -92,17 +96,19 @@ Proof. exact SecondOrder.weakly_second_order_carries. Qed.
 (** With the printed denominator, no ε > 0 makes Q rise. *)
 Theorem theorem_1 :
   ~ forall f : objective nat, polynomial_objective f -> exists eps, 0 < eps /\
-      forall x, simplex (coords f) x ->
+      forall x, simplex (coords f) x -> 0 < 1 - eps * sum (coords f) (grad f x) ->
         ~ same (coords f) (printed_step f eps x) x ->
         value f (printed_step f eps x) < value f x.
 Proof. exact Wedge.printed_update_fails. Qed.
 
-(** With Algorithm 1's denominator, no ε ≥ κ/L keeps Q from falling. *)
+(** With Algorithm 1's denominator, no ε ≥ κ/L keeps Q from falling. This reads
+    Θ as uniform in Q: the degree of the counterexample grows as κ shrinks. *)
 Theorem theorem_1_step : forall kappa, 0 < kappa ->
   ~ forall (f : objective nat) L,
       polynomial_objective f -> largest_gradient f L -> 0 < L ->
       exists eps, kappa / L <= eps /\
-        forall x, simplex (coords f) x -> value f (step f eps x) <= value f x.
+        forall x, simplex (coords f) x -> simplex (coords f) (step f eps x) ->
+          value f (step f eps x) <= value f x.
 Proof. exact Spike.gradient_bound_is_not_enough. Qed.
 
 (** With that denominator, no ε > 0 makes the starts that end at a saddle null. *)
@@ -118,6 +124,7 @@ Theorem theorem_1_repaired : forall I (f : objective I) G M eps x,
   polynomial_objective f -> derivatives_within f G M ->
   0 < eps -> eps * (G + M / 2) < 1 -> simplex (coords f) x ->
   simplex (coords f) (step f eps x) /\
+  (forall e, In e (coords f) -> 0 < step f eps x e <-> 0 < x e) /\
   (~ fixed_point f eps x -> value f (step f eps x) < value f x) /\
   approaches (coords f) (orbit f eps x) (fixed_point f eps) /\
   forall p, all_positive (coords f) x -> converges (coords f) (orbit f eps x) p ->
@@ -146,13 +153,23 @@ Theorem theorem_1_repaired_lojasiewicz : forall I (f : objective I),
   lojasiewicz f.
 Proof. exact (@Lojasiewicz.lojasiewicz_from_textbook). Qed.
 
-(** ** The step size *)
+(** ** The step size
+
+    A step with Z = 0 leaves the simplex, so no refutation rests on [a / 0]. *)
 
 Theorem step_size : forall eps, printed_size eps ->
   ~ forall s V x, nonempty s -> positive_matrix s V -> simplex (entries s) x ->
       let f := rescaled s V (algorithm_C s V) in
+      simplex (entries s) (step f (eps s V) x) ->
       ~ fixed_point f (eps s V) x -> value f (step f (eps s V) x) < value f x.
 Proof. exact StepSize.printed_size_does_not_descend. Qed.
+
+Theorem step_size_cycle : forall eps, printed_size eps ->
+  exists s V x, nonempty s /\ positive_matrix s V /\
+    let xs := orbit (rescaled s V (algorithm_C s V)) (eps s V) x in
+    (forall t, simplex (entries s) (xs t)) /\
+    ~ same (entries s) (xs 1%nat) x /\ same (entries s) (xs 2%nat) x.
+Proof. exact StepSize.printed_size_has_a_cycle. Qed.
 
 Theorem step_size_interval : forall eps, printed_size eps ->
   exists s V, nonempty s /\ positive_matrix s V /\ let C := algorithm_C s V in
@@ -211,8 +228,9 @@ Proof. exact Main.trap. Qed.
 
 (** Its first sentence fails too, if Θ is read as uniform in V. *)
 Theorem main_theorem_cycle : forall eps, printed_size eps ->
-  ~ forall s V x, nonempty s -> positive_matrix s V -> simplex (entries s) x ->
+  ~ forall s V x, nonempty s -> positive_matrix s V ->
       let f := rescaled s V (algorithm_C s V) in
+      (forall t, simplex (entries s) (orbit f (eps s V) x t)) ->
       approaches (entries s) (orbit f (eps s V) x) (fixed_point f (eps s V)).
 Proof. exact StepSize.printed_size_cycles. Qed.
 
@@ -261,7 +279,9 @@ Proof. exact MainTheorem.nmf_measure_zero_strict. Qed.
 
 (** ** Corollary 1 *)
 
-(** For the uniform start, "with probability one" says that the rest is null. *)
+(** For the uniform start, "with probability one" says that the rest is null.
+    If almost every orbit must first be known to converge, take instead a density
+    on the open set of [main_theorem_trap], where every orbit does. *)
 Theorem corollary_1 : forall eps, printed_size_for_large_C eps ->
   ~ forall s V, nonempty s -> positive_matrix s V -> let C := algorithm_C s V in
       null_set_of_starts (entries s) (fun x =>

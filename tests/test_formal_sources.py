@@ -9,6 +9,7 @@ import pytest
 ROOT = Path(__file__).resolve().parents[1]
 NO_HYPOTHESIS = {
     *("gradient", "lemma_1", "theorem_1", "theorem_1_measure"),
+    *("hessian_objective", "slack_objective"),
     *("example_xy", "example_xy_repaired", "example_1", "example_1_alternating"),
 }
 

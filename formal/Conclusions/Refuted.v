@@ -47,14 +47,15 @@ Section Algorithm.
   (** A large multiple of the matrix has a large C, and so a small printed ε. *)
   Lemma printed_is_refuted eps : printed_size_for_large_C eps -> refuted eps.
   Proof.
-    intros (kappa & C0 & rule). pose (c := 1 + Rabs kappa + C0 ^ 2).
+    intros rule. specialize (rule s3 sizes) as (kappa & C0 & rule).
+    pose (c := 1 + Rabs kappa + C0 ^ 2).
     pose proof (Rle_abs kappa). pose proof (Rabs_pos kappa).
     assert (1 <= c /\ kappa <= c /\ C0 ^ 2 <= c) as (? & ? & ?) by (unfold c; nra).
     assert (positive : positive_matrix s3 (V3 c)) by (apply Main.multiple_positive; lra).
     apply (small_is_refuted eps c); [lra|].
     pose proof (algorithm_C_above _ _ sizes positive) as [? large]%above_threshold.
     pose proof (cell_le_norm s3 (V3 c) 0%nat 0%nat) as first_cell.
-    destruct (nonempty_sizes s3 sizes) as [_ ?]. specialize (rule _ _ sizes positive).
+    destruct (nonempty_sizes s3 sizes) as [_ ?]. specialize (rule _ positive).
     set (C := algorithm_C _ _) in *. set (root := sqrt _) in *.
     assert (c <= norm s3 (V3 c))
       by (rewrite <- (Rmult_1_r c) at 1; apply first_cell; simpl; lia).

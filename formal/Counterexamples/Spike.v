@@ -103,7 +103,8 @@ Section Spike.
   Qed.
 
   Lemma spike_overshoots eps : 3 <= eps * N ->
-    exists p, simplex E p /\ value f p < value f (step f eps p).
+    exists p, simplex E p /\ simplex E (step f eps p) /\
+              value f p < value f (step f eps p).
   Proof.
     intros large. pose proof (pos_INR k). pose (d := / (4 * (eps * N) + 2 * N)).
     assert (d * (4 * (eps * N) + 2 * N) = 1) by (unfold d; field; lra).
@@ -118,15 +119,17 @@ Section Spike.
     assert (0 < a * d <= 1 / 2) by nra. assert (0 < a * d ^ 2 <= 1 / 2) by nra.
     exists (on_line d). split; [apply on_line_simplex; lra|].
     assert (start : gap (on_line d) = d) by (simpl; lra).
-    assert (lands : gap (step f eps (on_line d)) * (1 - a * d ^ 2) = d * (1 - a)).
+    set (q := step f eps (on_line d)).
+    assert (q 0%nat + q 1%nat = 1 /\ gap q * (1 - a * d ^ 2) = d * (1 - a)) as [mass lands].
     { destruct (spike (on_line d)) as (_ & first & second). rewrite start in *.
-      unfold step. replace (normaliser f eps (on_line d)) with (1 - a * d ^ 2).
-      - rewrite first, second. cbn [on_line]. field_simplify_eq; [|lra].
-        unfold a, slope. ring.
+      unfold q, step. replace (normaliser f eps (on_line d)) with (1 - a * d ^ 2).
+      - rewrite first, second. cbn [on_line].
+        split; (field_simplify_eq; [|lra]); unfold a, slope; ring.
       - unfold normaliser, mean. rewrite plane. cbn [sum on_line].
         rewrite first, second. unfold a, slope. field. }
-    rewrite !(proj1 (spike _)), start. set (d' := gap (step _ _ _)) in *.
+    rewrite !(proj1 (spike _)), start. remember (gap q) as d'.
     assert (d * (1 - a) <= -2 * d) by nra. assert (-1 <= d' < - d) by nra.
+    split; [split; [intros e [<-|[<-|[]]] | cbn [sum]]; lra|].
     unfold height. pose proof (pow_strict (1 - d' ^ 2) (1 - d ^ 2) k ltac:(nra)). lra.
   Qed.
 End Spike.
@@ -135,7 +138,8 @@ Theorem gradient_bound_is_not_enough kappa : 0 < kappa ->
   ~ forall (f : objective nat) L, polynomial_objective f ->
     largest_gradient f L -> 0 < L ->
       exists eps, kappa / L <= eps /\
-        forall x, simplex (coords f) x -> value f (step f eps x) <= value f x.
+        forall x, simplex (coords f) x -> simplex (coords f) (step f eps x) ->
+          value f (step f eps x) <= value f x.
 Proof.
   intros ? printed.
   destruct (naturals_unbounded (1 + (12 / kappa) ^ 2)) as [k large].
@@ -144,7 +148,7 @@ Proof.
   destruct (spike_exists k) as (f & smooth & plane & spike).
   destruct (spike_gradient k f plane spike) as (L & lub & ? & bound); [easy|].
   destruct (printed f L smooth lub) as (eps & lower & descends); [easy|].
-  destruct (spike_overshoots k f plane spike eps) as (p & inside & rises).
+  destruct (spike_overshoots k f plane spike eps) as (p & inside & inside' & rises).
   - assert (12 / kappa * kappa = 12) by (field; lra).
     assert (kappa / L * L = kappa) by (field; lra).
     assert (sqrt (16 * (INR k + 1)) ^ 2 = 16 * (INR k + 1)) by (apply pow2_sqrt; nra).
@@ -152,5 +156,5 @@ Proof.
     assert (L * (12 / kappa) <= 4 * (INR k + 1)) by (apply le_of_squares; nra).
     assert (kappa <= eps * L) by nra. assert (0 < eps) by nra.
     assert (12 <= eps * (L * (12 / kappa))) by nra. nra.
-  - rewrite plane in descends. apply descends in inside. lra.
+  - rewrite plane in descends. specialize (descends p inside inside'). lra.
 Qed.

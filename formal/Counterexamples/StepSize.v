@@ -61,7 +61,8 @@ Section LargeStep.
     transitivity (1 - eps * (u ^ 2 - 1 / 64) / 4); [field | rewrite square; lra].
   Qed.
 
-  Lemma two_cycle : exists x, simplex E x /\ ~ same E (step f eps x) x /\
+  Lemma two_cycle : exists x, (forall t, simplex E (orbit f eps x t)) /\
+    ~ same E (step f eps x) x /\ same E (orbit f eps x 2) x /\
     value f (step f eps x) = value f x /\
     ~ approaches E (orbit f eps x) (fixed_point f eps).
   Proof.
@@ -75,17 +76,24 @@ Section LargeStep.
     pose (x := at_point ((1 + d) / 2) ((1 - d) / 2)).
     assert (start : lies_at x d) by easy. exists x.
     destruct (reflects x d eq_refl start) as [first second].
-    split; [apply scalar_simplex; simpl; nra|]. split; [|split].
+    assert (even : forall T, lies_at (orbit f eps x (T * 2)) d).
+    { induction T; [easy|].
+      rewrite <- (Ropp_involutive d). apply reflects, reflects; [ring | easy ..]. }
+    split; [|split; [|split; [|split]]].
+    - intros t. assert (exists d', d' ^ 2 = d ^ 2 /\ lies_at (orbit f eps x t) d')
+        as (d' & ? & [? ?]); [|apply scalar_simplex; nra].
+      induction t as [|t (d' & ? & ?)]; [now exists d|].
+      exists (- d'). split; [lra | now apply reflects].
     - intros [fixed _]%both_entries. rewrite first in fixed. simpl in fixed. lra.
+    - exact (proj2 (both_entries _) (even 1%nat)).
     - cbn [scalar_nmf nmf value]. rewrite !scalar_value, first, second. simpl. field.
     - intros still%(recurrent_variance f eps _ x); [|apply nmf_polynomial|lra|].
       + rewrite scalar_variance in still by (simpl; lra).
         cbn [x at_point join] in still.
         replace ((1 + d) / 2 * _) with ((1 - d ^ 2) / 4) in still by field.
         assert (0 < d ^ 2) by nra. apply Rmult_integral in still as [?|?]; nra.
-      + intros T. exists (T * 2)%nat. split; [lia|]. refine (proj2 (both_entries _) _).
-        change (lies_at (orbit f eps x (T * 2)) d). induction T; [easy|].
-        rewrite <- (Ropp_involutive d). apply reflects, reflects; [ring | easy ..].
+      + intros T. exists (T * 2)%nat. split; [lia|].
+        exact (proj2 (both_entries _) (even T)).
   Qed.
 
   (** ** The interval *)
@@ -128,34 +136,47 @@ Section Printed.
   Lemma small_matrix : exists v, 0 < v /\ positive_matrix scalar (fun _ _ => v) /\
     16 <= eps scalar (fun _ _ => v).
   Proof.
-    destruct rule as (kappa & ? & lower). exists (kappa / 256).
+    destruct (rule _ scalar_nonempty) as (kappa & ? & lower). exists (kappa / 256).
     assert (positive : positive_matrix scalar (fun _ _ => kappa / 256))
       by (intros ? ? _ _; lra).
     repeat split; [lra | easy |].
-    eapply Rle_trans; [|exact (lower _ _ scalar_nonempty positive)].
+    eapply Rle_trans; [|exact (lower _ positive)].
     rewrite scalar_C by lra. right. field. lra.
   Qed.
 
   Theorem printed_size_does_not_descend :
     ~ forall s V x, nonempty s -> positive_matrix s V -> simplex (entries s) x ->
+        simplex (entries s) (step (f s V) (eps s V) x) ->
         ~ fixed_point (f s V) (eps s V) x ->
         value (f s V) (step (f s V) (eps s V) x) < value (f s V) x.
   Proof.
     intros printed. destruct small_matrix as (v & ? & positive & large).
-    destruct (two_cycle _ large) as (x & inside & moves & level & _).
-    specialize (printed _ _ x scalar_nonempty positive inside).
+    destruct (two_cycle _ large) as (x & inside & moves & _ & level & _).
+    specialize (printed _ _ x scalar_nonempty positive (inside O)).
     rewrite scalar_rescaled, level in printed by easy.
-    eapply Rlt_irrefl, printed. now intros [_ ?].
+    eapply Rlt_irrefl, printed; [exact (inside 1%nat) | now intros [_ ?]].
+  Qed.
+
+  Theorem printed_size_has_a_cycle : exists s V x, nonempty s /\ positive_matrix s V /\
+    let xs := orbit (f s V) (eps s V) x in (forall t, simplex (entries s) (xs t)) /\
+    ~ same (entries s) (xs 1%nat) x /\ same (entries s) (xs 2%nat) x.
+  Proof.
+    destruct small_matrix as (v & ? & positive & large).
+    destruct (two_cycle _ large) as (x & ? & ? & ? & _).
+    exists scalar, (fun _ _ => v), x. rewrite scalar_rescaled by easy.
+    cbv zeta. auto using scalar_nonempty.
   Qed.
 
   Theorem printed_size_cycles :
-    ~ forall s V x, nonempty s -> positive_matrix s V -> simplex (entries s) x ->
-        approaches (entries s) (orbit (f s V) (eps s V) x) (fixed_point (f s V) (eps s V)).
+    ~ forall s V x, nonempty s -> positive_matrix s V ->
+        let xs := orbit (f s V) (eps s V) x in
+        (forall t, simplex (entries s) (xs t)) ->
+        approaches (entries s) xs (fixed_point (f s V) (eps s V)).
   Proof.
     intros printed. destruct small_matrix as (v & ? & positive & large).
-    destruct (two_cycle _ large) as (x & inside & _ & _ & cycles).
-    specialize (printed _ _ x scalar_nonempty positive inside).
-    now rewrite scalar_rescaled in printed.
+    destruct (two_cycle _ large) as (x & inside & _ & _ & _ & cycles).
+    specialize (printed _ _ x scalar_nonempty positive).
+    rewrite scalar_rescaled in printed by easy. exact (cycles (printed inside)).
   Qed.
 
   Theorem printed_size_climbs : exists s V, nonempty s /\ positive_matrix s V /\

@@ -27,7 +27,8 @@ Qed.
 
 Theorem printed_update_fails :
   ~ forall f : objective nat, polynomial_objective f -> exists eps, 0 < eps /\
-      forall x, simplex (coords f) x -> ~ same (coords f) (printed_step f eps x) x ->
+      forall x, simplex (coords f) x -> 0 < 1 - eps * sum (coords f) (grad f x) ->
+        ~ same (coords f) (printed_step f eps x) x ->
         value f (printed_step f eps x) < value f x.
 Proof.
   intros printed. destruct (printed level level_polynomial) as (eps & ? & lowers).
@@ -39,6 +40,7 @@ Proof.
   enough (value level (printed_step level eps x) < - (1 / 2) - 1 / 2) by (simpl in *; lra).
   apply (lowers x).
   - unfold x. split; [intros ? _|simpl]; lra.
+  - simpl. lra.
   - intros fixed. specialize (fixed 0%nat (in_eq _ _)). unfold x in *. lra.
 Qed.
 

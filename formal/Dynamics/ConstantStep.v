@@ -144,13 +144,15 @@ Theorem safe_orbits I (f : objective I) G M eps x :
   polynomial_objective f -> derivatives_within f G M ->
   0 < eps -> eps * (G + M / 2) < 1 -> simplex (coords f) x ->
   simplex (coords f) (step f eps x) /\
+  (forall e, In e (coords f) -> 0 < step f eps x e <-> 0 < x e) /\
   (~ fixed_point f eps x -> value f (step f eps x) < value f x) /\
   approaches (coords f) (orbit f eps x) (fixed_point f eps) /\
   forall p, all_positive (coords f) x -> converges (coords f) (orbit f eps x) p ->
     exists c, s_first_order f 1 c p.
 Proof.
   intros. assert (safe : safe_step f G M eps) by easy.
-  split; [now apply (step_simplex safe)|]. split; [now apply (step_lowers safe)|].
+  split; [now apply (step_simplex safe)|].
+  split; [intros; now apply (step_support safe)|]. split; [now apply (step_lowers safe)|].
   split; [now apply (orbit_approaches safe)|].
   intros p ? ?. eexists. now apply (orbit_limit_first_order safe x).
 Qed.

@@ -36,6 +36,13 @@ Section Descent.
     apply Rmult_lt_0_compat; [|apply run]; easy.
   Qed.
 
+  Lemma run_support t e : In e E -> 0 < xs (S t) e <-> 0 < xs t e.
+  Proof.
+    intros member. rewrite (moves run). unfold move.
+    destruct (proj1 (run_inside t) e member) as [positive|<-]; [|lra].
+    pose proof (factors_positive run t e member positive). split; nra.
+  Qed.
+
   Lemma run_loses t :
     0 <= kappa * variance f (xs t) <= value f (xs t) - value f (xs (S t)).
   Proof.

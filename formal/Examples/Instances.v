@@ -51,34 +51,65 @@ Proof. split; [|apply scalar_kkt]; simpl; lra. Qed.
 Lemma ones_first_order : first_order example (at_point 1 1).
 Proof. apply orthant_first. lra. Qed.
 
-(** ** Łojasiewicz's inequality holds here, with β = 1/2 *)
+(** ** Łojasiewicz's inequality holds here, with β = 1/2
 
-Lemma unit_lojasiewicz : lojasiewicz unit_problem.
+    With P = WH, the variance is the value times a weight. Where the weight is 0,
+    P is 0 or 1/4, and the value has a local maximum. *)
+
+Lemma lojasiewicz_by_weight {I} (f : objective I) P weight :
+  polynomial (coords f) P -> polynomial (coords f) weight ->
+  (forall x, simplex (coords f) x ->
+     value f x = (1 / 16 - P x) ^ 2 /\ variance f x = weight x * value f x /\
+     0 <= P x <= 1 / 4 /\ (0 < weight x \/ P x = 0 \/ P x = 1 / 4)) ->
+  lojasiewicz f.
 Proof.
-  rewrite unit_is_scalar. intros p inside%scalar_simplex.
-  pose (P (x : point) := x.1 * x.2). pose (weight x := 4 * P x * (1 - 4 * P x)).
-  assert (range : forall x, 0 <= x.1 /\ 0 <= x.2 /\ x.1 + x.2 = 1 -> 0 <= P x <= 1 / 4).
-  { intros x ?. pose proof (pow2_ge_0 (x.1 - x.2)). unfold P. nra. }
-  unfold lojasiewicz_at. cbn [scalar_nmf nmf value coords].
-  destruct (Req_dec (weight p) 0) as [zero|?].
-  - (* The ends and the middle are local maxima. *)
-    destruct (poly_near (entries scalar) P p (1 / 16)) as (rho & ? & close);
-      [unfold P; poly; simpl; auto | lra |].
-    exists rho, 1, (1 / 2). repeat split; try lra.
-    intros x ?%scalar_simplex%range ?%close%abs_lt_iff. rewrite !scalar_value.
-    fold (P x) (P p). intros higher. exfalso.
-    apply Rmult_integral in zero as [?|?]; nra.
-  - assert (0 < weight p) by (apply range in inside; unfold weight in *; nra).
-    destruct (poly_near (entries scalar) weight p (weight p / 2)) as (rho & ? & close);
-      [unfold weight, P; poly; simpl; auto | lra |].
+  intros poly_P poly_weight facts p (at_p & _ & ? & [?|extreme])%facts.
+  - destruct (poly_near _ weight p (weight p / 2) poly_weight) as (rho & ? & close); [lra|].
     pose (K := 2 / weight p). assert (K * weight p = 2) by (unfold K; field; lra).
     assert (0 < K) by nra. exists rho, (sqrt K), (/ 2).
     repeat split; auto using sqrt_lt_R0; try lra.
-    intros x (_ & _ & mass)%scalar_simplex ?%close%abs_lt_iff higher.
+    intros x (_ & -> & _)%facts ?%close%abs_lt_iff higher.
     rewrite Rpower_sqrt, <- sqrt_mult_alt by lra. apply sqrt_le_1_alt.
-    rewrite scalar_variance, !scalar_value by easy. fold (P x) (P p) (weight x).
-    pose proof (pow2_ge_0 (1 / 16 - P p)). pose proof (pow2_ge_0 (1 / 16 - P x)).
+    assert (0 <= value f p) by (rewrite at_p; apply pow2_ge_0).
     assert (1 <= K * weight x) by nra. nra.
+  - destruct (poly_near _ P p (1 / 16) poly_P) as (rho & ? & close); [lra|].
+    exists rho, 1, (1 / 2). repeat split; try lra.
+    intros x (-> & _ & ? & _)%facts ?%close%abs_lt_iff higher. exfalso.
+    rewrite at_p in higher. destruct extreme; nra.
+Qed.
+
+Lemma weight_cases a b : 0 <= a -> 0 <= b -> a + b <= 1 -> 0 <= a * b <= 1 / 4 /\
+  (0 < 4 * (a * b) * (a + b - 4 * (a * b)) \/ a * b = 0 \/ a * b = 1 / 4).
+Proof.
+  intros. pose proof (pow2_ge_0 (a - b)).
+  assert (0 <= a * b /\ 4 * (a * b) <= (a + b) ^ 2 <= 1) by nra. split; [lra|].
+  destruct (Req_dec (a * b) 0), (Req_dec (a * b) (1 / 4)); auto. left.
+  apply Rmult_lt_0_compat; [lra|]. destruct (Req_dec (a + b) 1); [lra|].
+  assert (0 < a + b) by nra. nra.
+Qed.
+
+Lemma unit_lojasiewicz : lojasiewicz unit_problem.
+Proof.
+  rewrite unit_is_scalar. apply (lojasiewicz_by_weight _ (fun x => x.1 * x.2)
+    (fun x => 4 * (x.1 * x.2) * (x.1 + x.2 - 4 * (x.1 * x.2)))).
+  1, 2: poly; simpl; auto.
+  intros x (? & ? & mass)%scalar_simplex. split; [apply scalar_value|].
+  split; [|apply weight_cases; lra].
+  rewrite scalar_variance, mass by easy. f_equal. symmetry. apply scalar_value.
+Qed.
+
+Lemma slack_lojasiewicz : lojasiewicz (with_slack unit_problem).
+Proof.
+  rewrite unit_is_scalar. pose (a := Some (W 0 0)). pose (b := Some (H 0 0)).
+  apply (lojasiewicz_by_weight _ (fun x => x a * x b)
+    (fun x => 4 * (x a * x b) * (x a + x b - 4 * (x a * x b)))).
+  1, 2: poly; simpl; auto.
+  intros x [nonneg mass]. simpl in mass. fold a b in mass.
+  split; [apply scalar_value|]. split.
+  - unfold variance, mean. simpl. unfold F, WH, without_slack. simpl. fold a b.
+    replace (x None) with (1 - x a - x b) by lra. ring.
+  - assert (0 <= x None) by (apply nonneg; now left).
+    apply weight_cases; [apply nonneg; simpl; auto .. | lra].
 Qed.
 
 (** ** The printed step size, and a stand-in for the uniform law *)
@@ -86,11 +117,11 @@ Qed.
 Definition printed s V := 1 / algorithm_C s V ^ 2.
 
 Lemma printed_uniform : printed_size printed.
-Proof. exists 1. split; [lra | intros; apply Rle_refl]. Qed.
+Proof. intros s _. exists 1. split; [lra | intros; apply Rle_refl]. Qed.
 
 Lemma printed_large : printed_size_for_large_C printed.
 Proof.
-  exists 1, 1. intros. split; [apply Rdiv_lt_0_compat; nra | apply Rle_refl].
+  intros s _. exists 1, 1. intros. split; [apply Rdiv_lt_0_compat; nra | apply Rle_refl].
 Qed.
 
 Definition charge s (S : point -> Prop) :=

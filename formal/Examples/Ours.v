@@ -1,6 +1,6 @@
 (** * The hypotheses of our own guarantees can be met
 
-    Each method has a run from a positive start, on V = [1]. *)
+    On V = [1], each method has a run from a positive start, and it converges. *)
 
 From NMF Require Import Examples.Instances.
 From NMF Require Import Ours.Guarantees.
@@ -15,32 +15,45 @@ Definition thirds (_ : option entry) := 1 / 3.
 Lemma thirds_inside : simplex (coords g) thirds.
 Proof. unfold thirds. split; [intros ? _ | simpl]; lra. Qed.
 
-Local Hint Resolve thirds_inside : core.
+Lemma thirds_positive : all_positive (coords g) thirds.
+Proof. intros ? _. unfold thirds. lra. Qed.
+
+Local Hint Resolve thirds_inside thirds_positive slack_lojasiewicz : core.
 Local Notation plain := (plain_quartic scalar one 4 scalar_nonempty one_nonneg four_above).
 Local Notation roomy :=
   (rescaled_slack_quartic scalar one 4 scalar_nonempty one_nonneg four_above).
 
-Example slack_met : descends_at g (1 / 2 / 4) (orbit g (1 / 2) thirds).
-Proof. apply slack; auto. Qed.
+Example slack_met : exists p, converges (coords g) (orbit g (1 / 2) thirds) p /\
+  0 < p None /\ first_order example (scale 4 (without_slack p)).
+Proof.
+  destruct (slack scalar one 4) with (eps := 1 / 2) (x := thirds)
+    as [(_ & _ & _ & _ & [p ?]) limits]; auto.
+  exists p. split; [easy | now apply limits].
+Qed.
 
 Example slack_measure_met : null_set_of_starts (coords g) (fun x => exists p,
   converges (coords g) (orbit g (1 / 2) x) p /\
   ~ weakly_second_order example (scale 4 (without_slack p))).
 Proof. apply slack_measure; auto. Qed.
 
-Example damped_with_slack_met : exists xs, xs O = thirds /\ descends_at g (1 / 16) xs.
+Example damped_with_slack_met : exists eta xs p, damped_run g eta xs /\
+  xs O = thirds /\ converges (coords g) xs p /\
+  0 < p None /\ first_order example (scale 4 (without_slack p)).
 Proof.
-  destruct (damped_runs (f := g) thirds) as (eta & xs & first & ?). exists xs.
-  split; [easy|].
-  apply (damped_with_slack scalar one 4) with (eta := eta); rewrite ?first; auto.
+  destruct (damped_runs (f := g) thirds) as (eta & xs & first & ?).
+  destruct (damped_with_slack scalar one 4) with (eta := eta) (xs := xs)
+    as [(_ & _ & _ & _ & [p ?]) limits]; rewrite ?first in *; auto.
+  exists eta, xs, p. do 3 (split; [easy|]). now apply limits.
 Qed.
 
-Example search_with_slack_met :
-  exists xs, xs O = thirds /\ descends_at g (249 / 1000) xs.
+Example search_with_slack_met : exists eta xs p, search_run g eta xs /\
+  xs O = thirds /\ converges (coords g) xs p /\
+  0 < p None /\ first_order example (scale 4 (without_slack p)).
 Proof.
-  destruct (search_runs roomy thirds) as (eta & xs & first & ?). exists xs.
-  split; [easy|].
-  apply (search_with_slack scalar one 4) with (eta := eta); rewrite ?first; auto.
+  destruct (search_runs roomy thirds) as (eta & xs & first & ?).
+  destruct (search_with_slack scalar one 4) with (eta := eta) (xs := xs)
+    as [(_ & _ & _ & _ & [p ?]) limits]; rewrite ?first in *; auto.
+  exists eta, xs, p. do 3 (split; [easy|]). now apply limits.
 Qed.
 
 Lemma start_unbalanced : column_sum scalar start 0 <> row_sum scalar start 0.
@@ -51,7 +64,7 @@ Example damped_met : exists eta xs p, damped_run f eta xs /\ xs O = start /\
 Proof.
   destruct (damped_runs (f := f) start) as (eta & xs & first & ?).
   destruct (damped scalar one 4) with (eta := eta) (xs := xs)
-    as [(_ & _ & _ & [p ?]) limits]; rewrite ?first in *; auto.
+    as [(_ & _ & _ & _ & [p ?]) limits]; rewrite ?first in *; auto.
   exists eta, xs, p. do 3 (split; [easy|]).
   apply (limits p) with (k := O); auto using start_unbalanced.
 Qed.
@@ -61,7 +74,7 @@ Example search_met : exists eta xs p, search_run f eta xs /\ xs O = start /\
 Proof.
   destruct (search_runs plain start) as (eta & xs & first & ?).
   destruct (search scalar one 4) with (eta := eta) (xs := xs)
-    as [(_ & _ & _ & [p ?]) limits]; rewrite ?first in *; auto.
+    as [(_ & _ & _ & _ & [p ?]) limits]; rewrite ?first in *; auto.
   exists eta, xs, p. do 3 (split; [easy|]).
   apply (limits p) with (k := O); auto using start_unbalanced.
 Qed.

@@ -97,7 +97,7 @@ Proof. apply (theorem_1_repaired_one_limit _ f (1 / 2) 2); auto. Qed.
 Example theorem_1_repaired_met : value f (step f (1 / 2) start) < value f start /\
   exists p c, converges E run p /\ s_first_order f 1 c p.
 Proof.
-  destruct (theorem_1_repaired _ f (1 / 2) 2 (1 / 2) start) as (_ & ? & _ & limits); auto.
+  destruct (theorem_1_repaired _ f (1 / 2) 2 (1 / 2) start) as (_ & _ & ? & _ & limits); auto.
   destruct theorem_1_repaired_one_limit_met as (p & ? & _), (limits p); eauto 6.
 Qed.
 
@@ -171,6 +171,7 @@ Example theorem_1_step_met := refutes (theorem_1_step 1 Rlt_0_1).
 Example step_size_met := refutes (step_size printed printed_uniform).
 Example step_size_interval_met := step_size_interval printed printed_uniform :
   exists _, _.
+Example step_size_cycle_met := step_size_cycle printed printed_uniform : exists _, _.
 Example main_theorem_met := refutes (main_theorem printed printed_large).
 Example main_theorem_small_step_met := refutes (main_theorem_small_step _ half_small).
 Example main_theorem_cycle_met := refutes (main_theorem_cycle printed printed_uniform).

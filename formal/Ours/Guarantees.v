@@ -8,6 +8,12 @@ From NMF Require Import Definitions Ours.Rules.
 
 (** ** Algorithm 1's constant step, with the slack coordinate *)
 
+(** So [theorem_1_repaired_lojasiewicz] applies to it. *)
+Theorem slack_objective : forall s V, polynomial_objective (with_slack (nmf s V)).
+Proof.
+  exact (fun s V => Slack.slack_polynomial _ (Derivatives.nmf_polynomial s V)).
+Qed.
+
 Theorem slack : forall s V C,
   nonempty s -> nonnegative_matrix s V -> threshold s V < C ->
   let f := with_slack (rescaled s V C) in

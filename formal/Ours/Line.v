@@ -185,7 +185,7 @@ Section Run.
   Lemma good_descends : good_run -> descends_at f rate xs.
   Proof.
     intros run. pose proof (good_descending run) as descent.
-    split; [apply run|]. split; [|split].
+    split; [apply run|]. split; [exact (run_support descent)|]. split; [|split].
     - intros t. destruct (proj2 run t) as (_ & -> & good). apply good.
     - exact (run_approaches smooth descent).
     - exact (run_converges smooth descent).

@@ -41,7 +41,7 @@ Section Methods.
     intros small start. pose proof (slack_safe eps small) as safe.
     pose proof (orbit_descending safe x start) as run.
     split; [|exact (slack_limit run)].
-    split; [exact (run_inside run)|].
+    split; [exact (run_inside run)|]. split; [exact (run_support run)|].
     split; [|exact (conj (run_approaches smooth run) (run_converges smooth run))].
     intros t. rewrite orbit_S. pose proof (run_inside run t) as inside.
     set (y := orbit g eps x t) in *.

@@ -3,7 +3,8 @@
     The slack method and the step rules [damped] and [search] are not in the
     paper. This is what a reader must trust for Ours/Guarantees.v, beside
     Definitions.v. Each rule is a relation that leaves its rounding open, so it
-    covers the sizes that the engines choose, in exact arithmetic. *)
+    covers the sizes that the engines choose, in exact arithmetic. At variance 0
+    they may report another size, but there no size moves the point. *)
 
 From NMF Require Export Definitions.
 
@@ -57,11 +58,12 @@ Section Rules.
         exists rounded, 255 / 256 * b <= rounded <= 257 / 256 * b /\
           value f (xs (S t)) <= value f (advance rounded (xs t)).
 
-  (** What we promise of a run: it stays on the simplex, loses [rate] times the
-      variance at each step, approaches the points that no step moves, and has one
-      limit under Łojasiewicz's inequality. *)
+  (** What we promise of a run: it keeps the simplex and its support, loses [rate]
+      times the variance at each step, approaches the points that no step moves,
+      and has one limit under Łojasiewicz's inequality. *)
   Definition descends_at rate (xs : nat -> I -> R) :=
     (forall t, simplex E (xs t)) /\
+    (forall t e, In e E -> 0 < xs (S t) e <-> 0 < xs t e) /\
     (forall t, value f (xs (S t)) <= value f (xs t) - rate * variance f (xs t)) /\
     approaches E xs (fun p => simplex E p /\ variance f p = 0) /\
     (lojasiewicz f -> exists p, converges E xs p).
