@@ -82,3 +82,31 @@ def check_witness(found, V, W, H):
     gain = (exact_F(V, W, H) - exact_F(V, better.W, better.H)) / scale
     assert gain > 0
     assert 0 <= better.decrease <= gain
+
+
+def exact_value(V, W, H, loss="frobenius", weights=1, fixed=None, **penalties):
+    """Any objective as a Fraction, exactly but for logarithms of 80 digits. NaN has no weight."""
+    from mpmath import MPContext
+
+    mp = MPContext()
+    mp.dps = 80
+
+    def log(x):
+        sign, mantissa, exponent, _ = mp.log(mp.mpf(x.numerator) / x.denominator)._mpf_
+        return (-1) ** sign * int(mantissa) * Fraction(2) ** int(exponent)
+
+    d = {
+        "frobenius": lambda v, y: (v - y) ** 2,
+        "kl": lambda v, y: (v * log(v / y) if v else 0) - v + y,
+        "itakura-saito": lambda v, y: v / y - log(v / y) - 1,
+    }[loss]
+    V, weights = (
+        M.toarray() if hasattr(M, "toarray") else np.array(M, float) for M in (V, weights)
+    )
+    factors = {"W": exactly(W), "H": exactly(H)}
+    cells = exactly(np.nan_to_num(V)), factors["W"] @ factors["H"], exactly(weights * ~np.isnan(V))
+    total = sum(m * d(v, y) for v, y, m in zip(*(M.flat for M in cells), strict=True) if m)
+    for name, strength in penalties.items():
+        if name[-1] != fixed:
+            total += Fraction(strength) * np.sum(factors[name[-1]] ** int(name[1]))
+    return total
