@@ -79,7 +79,8 @@ class Certificate(Drawable):
 
     def plot(self) -> Any:
         """Where WH misses V, where the KKT residual lies, and the low end of the spectrum."""
-        return draw(self._scene, f"{self.verdict} ({self.rigor})", self.tolerance, self._labels)
+        title = f"{self.verdict} ({self.rigor})"
+        return draw(self._scene, title, self.kkt_residual, self.tolerance, self._labels)
 
     def __str__(self) -> str:
         bullets = (wrapped(reason, "- ", "  ", 96) for reason in self.reasons)

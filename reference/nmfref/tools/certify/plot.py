@@ -7,9 +7,9 @@ import numpy as np
 
 from nmfref import drawing
 from nmfref.landscape.curvature import cone
-from nmfref.landscape.descent import newton
+from nmfref.landscape.descent import escape, newton
 from nmfref.landscape.frame import Frame
-from nmfref.landscape.point import Array, Point, row_blocks
+from nmfref.landscape.point import RESIDUAL_NOISE, Array, Point, row_blocks
 
 if TYPE_CHECKING:
     from nmfref.drawing.figure import Figure
@@ -27,30 +27,34 @@ class Scene:
 
 
 @drawing.drawn
-def draw(scene: Scene | None, title: str, tol: float, labels: tuple[Any, Any]) -> "Figure":
+def draw(
+    scene: Scene | None, title: str, residual: float | None, tol: float, labels: tuple[Any, Any]
+) -> "Figure":
     if scene is None:
         figure, axes = drawing.panels(1, height=1.5)
         axes.set_axis_off()
         axes.text(0.5, 0.5, f"{title}: there is no residual to draw", ha="center")
         return figure
-    figure, ((misfit, spectrum), (left, right)) = drawing.panels(2, rows=2)
+    figure, ((misfit, spectrum), (left, right)) = drawing.panels(
+        2, 5.2 if labels[1] else 3.9, rows=2
+    )
     frame, point = scene.frame, scene.point
-    components = [str(k + 1) for k in range(point.x.shape[1])]
     in_W, in_H = frame.split(point.violation / point.line_scales[:, None])
     shape = len(in_W), in_H.shape[1]
     _map(misfit, _misfit(frame, point), shape, "Misfit: (WH − V) / ‖V‖", *labels)
-    _map(left, in_W, in_W.shape, "KKT residual in W, on each row's scale", labels[0], components)
-    _map(
-        right, in_H, in_H.shape, "KKT residual in H, on each column's scale", components, labels[1]
-    )
+    _map(left, in_W, in_W.shape, "KKT residual in W, by row", labels[0], None)
+    _map(right, in_H, in_H.shape, "KKT residual in H, by column", None, labels[1])
     for axes, down, across in (
         (misfit, "row", "column"),
         (left, "row", "component"),
         (right, "component", "column"),
     ):
         axes.set(ylabel=down, xlabel=across)
+    top = max(abs(in_W).max(), abs(in_H).max(), tol, RESIDUAL_NOISE)  # what is within it stays pale
+    for axes in left, right:
+        axes.images[0].set_clim(-top, top)
     _spectrum(spectrum, scene, tol)
-    figure.suptitle(f"{title}: KKT residual {point.residual:.2g}, tolerance {tol:.2g}")
+    figure.suptitle(f"{title}: KKT residual {residual:.2g}, tolerance {tol:.2g}")
     return figure
 
 
@@ -89,11 +93,17 @@ def _spectrum(axes: Any, scene: Scene, tol: float) -> None:
     ):
         if chosen.any():
             axes.plot(places[chosen], values[chosen], "o", color=colour, label=name)
+    lower = escape.way_out(point, tol) if scene.is_stationary else None
+    if lower and (curvature := point.curvature(lower.x - point.x)) < -level:
+        axes.axhline(curvature, color=drawing.RED, linestyle="--", label="a feasible direction")
+        values = np.append(values, curvature)
     axes.axhline(0, color="black", linewidth=0.8)
     axes.set_yscale("symlog", linthresh=level)
     axes.yaxis.get_major_locator().set_params(numticks=8)
-    axes.set_ylim(min(-level, 5 * values.min(initial=0)), max(level, 5 * values.max(initial=0)))
-    axes.set(title="Least curvatures on the positive entries", xlabel="place, from the lowest")
-    axes.set_ylabel("eigenvalue, from above" if are_bounds else "eigenvalue of the reduced Hessian")
+    axes.set_ylim(
+        min(-2 * level, 5 * values.min(initial=0)), max(2 * level, 5 * values.max(initial=0))
+    )
+    axes.set(title="Low end of the reduced Hessian", xlabel="place, from the lowest")
+    axes.set_ylabel("eigenvalue, from above" if are_bounds else "eigenvalue")
     drawing.in_whole_numbers(axes.xaxis)
     drawing.legend(axes)

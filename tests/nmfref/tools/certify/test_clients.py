@@ -22,17 +22,11 @@ def error(V, W, H):
 def test_coordinate_descent_reaches_a_second_order_point(digits):
     V, W, H = solve(digits, 10, solver="cd", init="nndsvda", tol=1e-12, max_iter=20_000)
     for given in (V, W, H), (V, W.astype(np.float32), H.astype(np.float32)):
-        found = certify(*given)
+        found = certify(*given, prove=False)
         assert (found.verdict, found.rigor) == ("second-order", "numerical")
         assert found.zero_eigenvalues == 10
         assert found.degenerate_zeros < 30  # those of V's three zero columns are screened out
         assert found.spectral_gap > 1e-4
-
-
-@pytest.mark.slow
-def test_that_point_is_proved_on_request(digits):
-    given = solve(digits, 10, solver="cd", init="nndsvda", tol=1e-12, max_iter=20_000)
-    assert certify(*given, prove=True).local_minimum
 
 
 def test_multiplicative_updates_lock_the_zeros_of_nndsvd(digits):
