@@ -2,7 +2,8 @@
 
 All three take the same five starts, and run until ‖V − WH‖ is within 1% of the best that long runs
 of `cd` reach from them. A figure is a geometric mean over the starts. A run that does not get there
-counts as the most steps allowed. Times are CPU times, with one thread.
+counts as the most steps allowed. Times are CPU times, with one thread. The name `finish` times
+`factor --finish`, and the descent in `certify`.
 """
 
 import sys
@@ -15,10 +16,11 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse
-from measuring import CPU, best_times, print_table
+from measuring import CPU, best_times, print_table, timed
 from sklearn import datasets
-from sklearn.decomposition import non_negative_factorization
+from sklearn.decomposition import NMF, non_negative_factorization
 
+import nmfref
 from nmfref.engines.driver import drive
 from nmfref.engines.mwu import damped_steps
 from nmfref.engines.numpy_step import FloatEngine
@@ -61,7 +63,6 @@ PROBLEMS: dict[str, tuple[Callable[[], Any], int, int, int]] = {
 
 
 def peer(solver: str, U: Any, pair: Pair, steps: int) -> Pair:
-    # At U's scale, the 1e-7 that scikit-learn puts in a zero denominator would be large.
     W, H, _ = non_negative_factorization(
         U, *(x.copy() for x in pair), len(pair[1]), init="custom", solver=solver, tol=0,
         max_iter=steps,
@@ -120,10 +121,37 @@ def rows(names: list[str]) -> Iterator[list[str]]:
     yield ["all", *(f"{geometric_mean(every[method]):,.0f}" for method in METHODS), "", "", ""]
 
 
+def finishes() -> Iterator[list[str]]:
+    iris, wine, digits = (PROBLEMS[name][0]() for name in ("iris", "wine", "digits"))
+    cases = ("iris", iris, 2), ("iris", iris, 3), ("wine", wine, 3), ("digits", digits, 10)
+    for name, V, rank in (*cases, ("3×3 identity", np.eye(3), 2)):
+        run = partial(nmfref.factor, V, rank, method="slack", finish=True)
+        results, seconds = zip(*(timed(partial(run, seed=s), CPU) for s in SEEDS), strict=True)
+        passed = sum(result.verdict == "second-order" for result in results)
+        yield [f"{name}, rank {rank}", f"{passed} of {len(SEEDS)}", f"{max(seconds):.2f} s"]
+
+
+def descents() -> Iterator[list[str]]:
+    """`certify` on scikit-learn's default fits."""
+    for name in ("wine", "digits", "skewed counts", "planted 2000×2000"):
+        V, model = PROBLEMS[name][0](), NMF(PROBLEMS[name][1], random_state=0)
+        W, fit = timed(partial(model.fit_transform, V), CPU)
+        check = partial(nmfref.certify, V, W, model.components_)
+        (found, seconds), (_, bare) = timed(check, CPU), timed(partial(check, prove=False), CPU)
+        end = f"{found.descent.fall:.2g}", found.descent.verdict
+        yield [name, *(f"{x:.2f} s" for x in (fit, bare, seconds)), *end]
+
+
 def main() -> None:
     warnings.filterwarnings("ignore", module="sklearn")  # it is stopped early on purpose
     header = "Steps of `slack`", "of `mu`", "of `cd`", "Time of `slack`", "over `mu`'s", "`cd`'s"
-    print_table(("Problem", *header), rows(sys.argv[1:] or list(PROBLEMS)))
+    parts = sys.argv[1:] or [*PROBLEMS, "finish"]
+    if names := [name for name in parts if name != "finish"]:
+        print_table(("Problem", *header), rows(names))
+    if "finish" in parts:
+        print_table(("`--method slack --finish`", "Second-order", "Longest time"), finishes())
+        times = "Default fit", "`certify --no-prove`", "`certify`"
+        print_table(("Problem", *times, "Share of F lost", "Verdict on the end"), descents())
 
 
 if __name__ == "__main__":

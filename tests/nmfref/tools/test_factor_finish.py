@@ -69,6 +69,12 @@ def test_the_finish_is_refined_to_every_digit(V, rank, engine):
     assert pickle.loads(pickle.dumps(result)).to_json() == json.loads(json.dumps(result.to_json()))
 
 
+def test_an_exact_fit_on_the_edge_of_its_family_is_refined():
+    V = [[0, 4, 0, 3, 0, 8], [8, 0, 2, 0, 8, 4], [7, 1, 4, 2, 5, 2]]
+    result = factor(V, 4, method="slack", digits=40, engine="arb", steps=30, seed=51, finish=True)
+    assert abs(fractions(result.W) @ fractions(result.H) - V).max() < Fraction(1, 10**40)
+
+
 def test_a_refinement_that_stalls_says_so(monkeypatch):
     monkeypatch.setattr(tool, "corrected", lambda frame, point, pair, gradient: pair)
     result = factor(V_3, 2, digits=40, steps=5, finish=True)

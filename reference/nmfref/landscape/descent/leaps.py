@@ -4,12 +4,14 @@ Such a valley arises when the components can nearly mix, as on data whose column
 size. A step runs along it, and two sweeps then bring the point back to its floor.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from nmfref.landscape.curvature.schur import Schur
 from nmfref.landscape.descent.newton import GOAL, support
 from nmfref.landscape.descent.sweeps import sweep
-from nmfref.landscape.point import Point
+from nmfref.landscape.point import Array, Mask, Point
 
 SOLVES = 6  # for one step, each with more entries pinned to zero
 
@@ -36,24 +38,42 @@ def leap(point: Point, count: int) -> Point:
 
 
 def _newton_step(point: Point, damping: float) -> Point | None:
-    """None if the damped Hessian is not positive.
+    """None if the damped Hessian is not positive."""
 
-    Clipping the entries that cross zero would throw the point out of the valley. So the earlier
-    half of them are pinned there, and the rest solved for again.
-    """
-    x, free, pinned = point.x, support(point) & point.movable, np.zeros(point.x.shape)
-    for _ in range(SOLVES):
-        try:
-            hessian = Schur(point, free, damping)
-        except np.linalg.LinAlgError:
-            return None
+    def solve(free: Mask, right: Array) -> Array:
+        hessian = Schur(point, free, damping)
         if hessian.negative_direction() is not None:
-            return None
-        step = pinned - hessian.solve((point.gradient + point.hessian_times(pinned)) * free)
-        if not (crossing := free & (x + step < 0)).any():
-            break
-        when = np.divide(x, -step, out=np.full(x.shape, np.inf), where=crossing)
-        early = when <= np.median(when[crossing])
-        free, pinned = free & ~early, np.where(early, -x, pinned)
+            raise np.linalg.LinAlgError
+        return hessian.solve(right)
+
+    x, free = point.x, support(point) & point.movable
+    try:
+        step = bounded_step(point, solve, point.gradient, x, free, np.zeros(x.shape, bool))
+    except np.linalg.LinAlgError:
+        return None
     # Where the loss has a pole, no entry falls by more than half.
     return point.at(np.maximum(x + step, 0 if point.is_quadratic else x / 2))
+
+
+def bounded_step(
+    point: Point,
+    solve: Callable[[Mask, Array], Array],
+    gradient: Array,
+    room: Array,
+    free: Mask,
+    pinned: Mask,
+) -> Array:
+    """Newton's step on the free entries, while the pinned ones fall by all their room.
+
+    Clipping the entries that cross zero would throw the point out of the valley. So the earlier
+    half of them are pinned too, and the rest solved for again.
+    """
+    for _ in range(SOLVES):
+        step = np.where(pinned, -room, 0)
+        step -= solve(free, (gradient + point.hessian_times(step)) * free)
+        if not (crossing := free & (room + step < 0)).any():
+            break
+        when = np.divide(room, -step, out=np.full(room.shape, np.inf), where=crossing)
+        early = when <= np.median(when[crossing])
+        free, pinned = free & ~early, pinned | early
+    return step

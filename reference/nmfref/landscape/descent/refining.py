@@ -7,10 +7,12 @@ gains about seven digits, and the minimum need not be isolated.
 import numpy as np
 
 from nmfref.landscape.curvature.krylov import MatrixFree, NotConverged
+from nmfref.landscape.descent.leaps import bounded_step
 from nmfref.landscape.frame import Frame
-from nmfref.landscape.point import Array, Point
+from nmfref.landscape.point import Array, Mask, Point
 
 SHIFT = 1e-10  # above the Hessian's rounding, so that its zero eigenvalues do not turn negative
+FAR = 1e100
 
 Pair = tuple[Array, Array]
 
@@ -25,14 +27,20 @@ def corrected(frame: Frame, point: Point, pair: Pair, gradient: Pair) -> Pair | 
         np.vstack(frame.orient(*each))
         for each in (pair, gradient, frame.leave(np.ones(point.x.shape)))
     )
-    pull = pull * (units / (2 * float(frame.worth)))
-    idle = point.leverage == 0
-    free = (x * (point.leverage**2 / units) > pull) & ~idle
-    x = np.where(free | idle, x, 0 * x)  # the next step makes up for this
-    if largest := abs(pull * free).max():  # no float may hold it, so floats get the direction
-        try:
-            step = MatrixFree(point, free, SHIFT).solve((pull * free / largest).astype(float))
-        except NotConverged:
-            return None
-        x = np.maximum(x - (step * units).astype(object) * largest, 0 * x)
-    return frame.split(x)
+    y, pull = x / units, pull * (units / (2 * float(frame.worth)))
+    height, live = y * point.leverage**2, point.leverage > 0
+    free = live & (height > pull)
+    size = abs(np.minimum(height, pull) * live).max()
+    if not size:
+        return pair
+    # No float may hold the size, so floats work in units of it.
+    room, slope = (np.clip(each / size, -FAR, FAR).astype(float) for each in (y, pull))
+
+    def solve(entries: Mask, right: Array) -> Array:
+        return MatrixFree(point, entries, SHIFT).solve(right)
+
+    try:
+        step = bounded_step(point, solve, slope, room, free, live & ~free)
+    except NotConverged:
+        return None
+    return frame.split(np.where(room + step > 0, x + (step * units).astype(object) * size, 0 * x))

@@ -9,7 +9,7 @@ from nmfref.ground.report import counted
 from nmfref.landscape.descent.cheap import SECOND, sweep_cost
 from nmfref.landscape.descent.finishing import Descent, finish
 from nmfref.landscape.point import Point
-from nmfref.tools.certify import numerical
+from nmfref.tools.certify import edges, numerical
 from nmfref.tools.certify.case import Case
 from nmfref.tools.certify.certificate import Certificate, noting
 from nmfref.tools.certify.inputs import FLOAT64_TOLERANCE
@@ -21,7 +21,8 @@ LEAST_WORK = SECOND / 2
 def with_descent(case: Case, found: Certificate) -> Certificate:
     """Briefly for a fit that is not stationary. With `finish`, to the end for any that fails."""
     if case.finish:
-        wanted, work = found.verdict != "second-order", math.inf
+        hopeless = found._explained and not found.stationary_for  # as when there is no minimiser
+        wanted, work = found.verdict != "second-order" and not hopeless, math.inf
     else:
         # A fit that is stationary for another objective has not stopped early.
         wanted = found.verdict == "not-stationary" and not (found._explained or case.prove is False)
@@ -48,7 +49,8 @@ def _verdict_at(case: Case, end: Point) -> str:
         return "not-stationary"
     W, H = case.challenger.leave(end)
     inputs = replace(case.inputs, W=as_matrix(W, "W"), H=as_matrix(H, "H"))
-    return numerical.judge(Case.of(inputs, FLOAT64_TOLERANCE, False, None, None))[0].verdict
+    there = Case.of(inputs, FLOAT64_TOLERANCE, False, None, None)
+    return (edges.settled(there) or numerical.judge(there)[0]).verdict
 
 
 def _ending(descent: Descent, unlimited: bool) -> str:

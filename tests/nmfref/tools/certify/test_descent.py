@@ -83,5 +83,7 @@ def test_the_descent_is_of_the_objective_that_was_asked_for():
     np.testing.assert_allclose(found.witness.W @ found.witness.H, best, rtol=1e-9)
     assert certify(V, best[:, :1], best[:1] / best[0, 0]).descent is None
 
+    assert certify(V, *ROUGH, l1_W=1, finish=True).descent is None  # there is no minimiser
+
     held = certify(V, *(x / 3 for x in ROUGH), fixed="W", finish=True).witness
     assert (held.W == 1 / 3).all() and held.H[0] == pytest.approx(3 * V.mean(0))
