@@ -58,6 +58,16 @@ def test_it_leaves_a_trap(name):
     assert value is None or result.objective == pytest.approx(value, abs=1e-20, rel=1e-12)
 
 
+def test_it_frees_a_run_that_is_closing_in_on_the_trap():
+    V, W, H, _ = TRAPS["the trapping region"]
+    value, start = np.sum((V - W @ H) ** 2), (3 * W + 1e-9, H / 3 + 1e-9)
+    start[1].flat[SADDLE.u - W.size] = 0.01
+    options = {"method": "slack", "start": start, "steps": 500, "tol": 0}
+    assert 0 < factor(V, 2, **options).objective - value < 1e-4
+    result = factor(V, 2, **options, finish=True)
+    assert (result.verdict, result.objective < value - 0.1) == ("second-order", True)
+
+
 @pytest.mark.parametrize("engine", ["mpmath", "arb"])
 @pytest.mark.parametrize(("V", "rank"), [(V_3, 2), (BLOCKS, 2), ([[1, 2, 0], [0, 3, 4]], 2)])
 def test_the_finish_is_refined_to_every_digit(V, rank, engine):

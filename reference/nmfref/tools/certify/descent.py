@@ -14,7 +14,7 @@ from nmfref.tools.certify.case import Case
 from nmfref.tools.certify.certificate import Certificate, noting
 from nmfref.tools.certify.inputs import FLOAT64_TOLERANCE
 
-SWEEPS = 200  # scikit-learn's own limit, so that this takes about as long as a fit
+SWEEPS = 30  # each is as dear as two or three iterations of scikit-learn, so this is about a fit
 LEAST_WORK = SECOND / 2
 
 
@@ -65,7 +65,8 @@ def _ending(descent: Descent, unlimited: bool) -> str:
 def in_words(descent: Descent, name: str) -> str:
     """The rest of a sentence about the descent. `name` is what the objective is called."""
     moves, most = descent.moves, max(descent.moves)
-    left = f", leaving {counted(descent.escapes, 'saddle or plateau', 'saddles or plateaus')}"
+    traps = counted(descent.escapes, "saddle or plateau", "saddles or plateaus")
+    left = f", and escaped from {traps}"
     moved = f"The component moved by {_percent(most)} of its size."
     if len(moves) > 1:
         moved = (
