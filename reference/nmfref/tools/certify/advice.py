@@ -17,7 +17,7 @@ ON_FREE = (
 
 
 def with_causes(case: Case, found: Certificate) -> Certificate:
-    if found.verdict != "not-stationary" or found._explained:
+    if found.verdict != "not-stationary" or found._explained or found.stationary_for:
         return found
     if _is_rounding(case):
         reason = (

@@ -12,7 +12,7 @@ from nmfref.landscape.descent.witness import Challenger
 from nmfref.landscape.frame import Frame, balance
 from nmfref.landscape.margin import LINE_SLACK, Margin
 from nmfref.landscape.objective.rounding import underflow_in_frame
-from nmfref.landscape.point import Point
+from nmfref.landscape.point import RESIDUAL_NOISE, Point
 from nmfref.tools.certify.certificate import Certificate, Verdict
 from nmfref.tools.certify.diagnosis import Diagnosis, diagnose
 from nmfref.tools.certify.inputs import FLOAT64_TOLERANCE, Inputs
@@ -118,7 +118,9 @@ class Case:
             "objective": Terms.of(self.inputs.objective),
             "objective_value": self.frame.in_user_units(self.given.value),
             "_stationary": self.is_within_tolerance,
-            "_scene": Scene(self.frame, self.point, self.is_within_tolerance),
+            "_scene": Scene(
+                self.frame, self.point, self.point.residual <= max(self.tol, RESIDUAL_NOISE)
+            ),
         }
         reasons = [reason, *self.inputs.notes, *self.inputs.label_warnings, *found.reasons]
         if verdict == "second-order":
