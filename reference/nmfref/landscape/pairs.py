@@ -1,6 +1,7 @@
 """The pairs of factors that are handed back, in the user's units."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from nmfref.ground.report import Rigor
 from nmfref.landscape.point import Array
@@ -37,3 +38,21 @@ class Refinement:
     distance: float | None = None
     relative_distance: float | None = None
     curvature: float | None = None
+    _x: Array | None = None  # a proved minimum in the frame, unless an entry underflows
+    _isolated: bool = False  # whether it is proved to be the only one nearby, up to scaling
+
+
+@dataclass(frozen=True, eq=False)
+class Uniqueness:
+    """The evidence for `locally_unique`, which is a statement about the pair that `subject` names.
+
+    If that pair is not unique, W and H are a second one with the same product, up to rounding.
+    `components` can change, and each by at least its `movement`: ‖w'h' − wh‖/‖wh‖, or None if dead.
+    """
+
+    subject: Literal["input", "refined"]
+    rigor: Rigor
+    components: tuple[int, ...] = ()
+    movement: tuple[float | None, ...] = ()
+    W: Array | None = None
+    H: Array | None = None

@@ -10,8 +10,9 @@ from flint import arb
 from nmfref.landscape.curvature.schur import Schur
 from nmfref.landscape.frame import balance
 from nmfref.landscape.objective.gram import GramPoint as Point
-from nmfref.landscape.proofs import balls, krawczyk
-from nmfref.landscape.proofs.krawczyk import Face, Unproved
+from nmfref.landscape.proofs import balls, gram_balls, krawczyk
+from nmfref.landscape.proofs.face import Face, Unproved
+from nmfref.landscape.proofs.gram_balls import GramBallProblem
 from nmfref.tools.certify.inputs import read_inputs
 
 RANK_ONE = [[2, 1], [1, 2]], [[1], [1]], [[1.5, 1.5]]  # the leading singular pair
@@ -44,37 +45,84 @@ def test_only_a_mixing_that_keeps_both_supports_is_fixed():
         face_of([[1, 2], [2, 1]], [[1], [2]])
 
 
-def enclosed(slope, least, centre):
-    problem = SimpleNamespace(gradient=lambda x: np.array([arb(slope)]))
-    return krawczyk.enclose_zero(problem, np.array([arb(centre)]), np.array([True]), least)[0]
+def problem_of(*given, **options):
+    inputs = read_inputs(*given)
+    frame, point = balance(inputs)
+    return GramBallProblem.beside(inputs, frame, point, **options), frame
 
 
-@pytest.mark.parametrize(("radius", "centre"), [(2, 3), (1 / 8, 1), (0, 1)])
-def test_the_hessian_may_drift_by_half_its_least_eigenvalue(radius, centre):
-    width = radius or 2.0**-128
-    edge = 2 * 3 * (centre + width) * width
-    box = enclosed(1.01 * edge * radius / 2, 1.01 * edge, centre)
-    assert box.mid() == centre and float(box.rad()) == pytest.approx(width, rel=1e-8, abs=0)
+@pytest.mark.parametrize(("slope", "radius"), [(3, 24), (0, 2.0**-128)])
+def test_the_radius_is_twice_the_slope_over_the_curvature(slope, radius):
+    problem = SimpleNamespace(gradient=lambda x: np.array([arb(slope), arb(100)]))
+    found = krawczyk.enclosing_radius(problem, None, np.array([True, False]), 0.25)
+    assert found >= radius and float(found) == pytest.approx(radius, rel=1e-8, abs=0)
+
+
+@pytest.mark.parametrize("radius", [2, 1 / 8])
+def test_the_hessian_may_drift_by_half_its_least_eigenvalue(radius):
+    problem, _ = problem_of([[1]], [[1]], [[1]])
+    centre, free = balls.to_balls(np.array([[0], [40]])), np.array([[True], [False]])
+    edge = 2 * 3 * (40 + radius) * radius
+    assert problem.is_convex(centre, arb(radius), free, 1.01 * edge, None)
     with refused("Newton's method does not converge here"):
-        enclosed(0.99 * edge * radius / 2, 0.99 * edge, centre)
+        problem.is_convex(centre, arb(radius), free, 0.99 * edge, None)
+
+
+def test_arb_decides_where_floats_cannot_and_only_if_asked_when_slow(monkeypatch):
+    centre, free = balls.to_balls(np.array([[1], [1e-10]])), np.array([[True], [False]])
+    patient, hasty = (problem_of([[1]], [[1]], [[1]], patient=p)[0] for p in (True, False))
+    assert patient.curvature_floor(centre, free, 5e-21) < 0
+    assert hasty.is_convex(centre, arb(0), free, 0.99e-20, None)
+    monkeypatch.setattr(gram_balls, "QUICK_BALLS", 0)
+    assert patient.is_convex(centre, arb(0), free, 0.99e-20, None)
+    assert not patient.is_convex(centre, arb(0), free, 1.01e-20, None)
+    with pytest.raises(Unproved, match="--prove"):
+        hasty.is_convex(centre, arb(0), free, 0.99e-20, None)
+    assert hasty.is_convex(centre[::-1], arb(0), free, 0.4, None)
 
 
 def test_an_exact_zero_has_no_certain_sign():
     problem = SimpleNamespace(gradient=lambda x: x)
-    box, empty = balls.to_balls(np.array([[1, 1], [1, 0]])), np.zeros(2, bool)
-    with refused("an entry of the support is not certainly positive"):
-        krawczyk.check_signs(problem, box, Face(box >= 0, box >= 0, []), empty)
+    box = balls.to_balls(np.array([[1, 1], [1, 0]]))
+    every, zero = box >= 0, box == 0
     with refused("the gradient at a zero is not certainly positive"):
-        krawczyk.check_signs(problem, box, Face(box > 0, box > 0, []), empty)
+        krawczyk.check_zeros(problem, box, Face(~zero, ~zero, [], ~every), every)
+    krawczyk.check_zeros(problem, box, Face(~zero, every, [], zero), every)  # it is idle
+    krawczyk.check_zeros(problem, box, Face(~zero, ~zero, [], ~every), ~zero)  # it is no unknown
     box[1, 1] = arb(1)
     with refused("the components are linearly dependent"):
-        krawczyk.check_signs(problem, box, Face(box > 0, box > 0, [([0, 1], [0, 1])]), empty)
+        krawczyk.check_zeros(problem, box, Face(every, every, [([0, 1], [0, 1])], ~every), every)
 
 
-def proved(V, W, H, **options):
+def proved(V, W, H, support=None, **options):
     inputs = read_inputs(V, W, H)
     frame, point = balance(inputs)
-    return krawczyk.prove_minimum(inputs, frame, point, point.x > 0, **options)
+    face = Face.of(point, point.x > 0 if support is None else support)
+    return krawczyk.prove_minimum(inputs, frame, point, face, **options)
+
+
+def test_a_zero_is_no_part_of_the_support():
+    given = [[2, 1], [1, 2], [0, 0]], [[1], [1], [0]], [[1.5, 1.5]]
+    with refused("an entry of the support is not certainly positive"):
+        proved(*given, support=np.ones((5, 1), bool), at_input=True)
+
+
+def test_an_exact_fit_needs_a_square_system_and_a_small_misfit():
+    problem, _ = problem_of([[1, 1], [1, 0]], [[1, 0], [0, 1]], [[1, 1], [1, 0]])
+    x, none = problem.given, np.zeros((4, 2), bool)
+    support, filled = x > 0, np.array([[True, True], [True, False]])
+    free = support & (np.arange(4) >= 2)[:, None]
+    krawczyk.check_fit(problem, x, Face(support, free, [], none), filled, 1e-30)
+    off = x * arb("1.001") ** 0.5  # WH is off by 0.001 of V, whose norm is 1
+    krawczyk.check_fit(problem, off, Face(support, free, [], none), filled, 0.00201)
+    fewer = support & (np.arange(4) != 3)[:, None]  # it cannot reach V[1,2]
+    for box, face, least in [
+        (off, Face(support, free, [], none), 0.00199),
+        (x, Face(support, support, [], none), 1),
+        (x, Face(fewer, fewer & free, [], none), 1),
+    ]:
+        with refused("WH is not certainly equal to V"):
+            krawczyk.check_fit(problem, box, face, filled, least)
 
 
 def test_a_zero_row_of_v_needs_no_slope_whichever_side_is_longer():
@@ -109,14 +157,11 @@ def test_a_hessian_that_is_not_certainly_definite_is_refused(monkeypatch):
         proved(*RANK_ONE)
 
 
-@pytest.mark.parametrize(("digits", "width"), [(None, 1e-18), (5, 1e-6)])
+@pytest.mark.parametrize(("digits", "width"), [(None, 1e-18), (5, 1e-18), (25, 1e-26)])
 def test_an_entry_is_given_only_with_one_digit_to_spare(digits, width):
-    inputs = read_inputs(*RANK_ONE)
-    frame, _ = balance(inputs)
-    problem = balls.BallProblem.of(inputs, frame)
+    problem, frame = problem_of(*RANK_ONE)
     box = problem.given * arb(1, 0.99 * width)
-    assert (
-        krawczyk._refinement(problem, frame, box, digits, 1).distance > 2.5 * width
-    )  # ‖x‖ is 2.55
+    found = krawczyk._refinement(problem, frame, box, digits, 1, False)
+    assert found.distance > 2.5 * width  # ‖x‖ is 2.55
     with refused("an entry is too small to be found to that many digits"):
-        krawczyk._refinement(problem, frame, problem.given * arb(1, 1.01 * width), digits, 1)
+        krawczyk._refinement(problem, frame, problem.given * arb(1, 1.01 * width), digits, 1, False)

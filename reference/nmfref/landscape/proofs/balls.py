@@ -1,4 +1,4 @@
-"""The derivatives of F/2 in Arb's balls, and a verified test of positive definiteness.
+"""The user's exact input in Arb's balls, and a verified test of positive definiteness.
 
 Arrays hold `arb` objects, and everything runs at the caller's working precision. A comparison of
 balls is true only when it is certain.
@@ -6,15 +6,16 @@ balls is true only when it is certain.
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
-from flint import arb, arb_mat, fmpq
+from flint import arb, arb_mat, ctx, fmpq
 
+from nmfref.ground.matrix import InputMatrix
 from nmfref.ground.report import Progress
-from nmfref.landscape.curvature.schur import coupling, shorter_block
 from nmfref.landscape.frame import Frame, Triple
-from nmfref.landscape.point import Array, Mask, row_blocks
+from nmfref.landscape.point import Array, Mask
+
+CURVATURE_BITS = 128
 
 
 def ball(value: Fraction) -> arb:
@@ -22,6 +23,7 @@ def ball(value: Fraction) -> arb:
 
 
 to_balls = np.frompyfunc(lambda value: ball(Fraction(value)), 1, 1)
+from_floats = np.frompyfunc(arb, 1, 1)
 midpoints = np.frompyfunc(arb.mid, 1, 1)
 
 
@@ -34,12 +36,29 @@ def array(balls: arb_mat) -> Array:
 
 
 def norm_bound(balls: Array) -> arb:
-    return sum((entry.abs_upper() ** 2 for entry in balls.flat), arb(0)).abs_upper().sqrt().upper()
+    row = arb_mat(1, balls.size, balls.ravel().tolist())
+    return (row * row.transpose())[0, 0].abs_upper().sqrt().upper()
+
+
+def exact_balls(M: InputMatrix) -> Array:
+    """The entries, as floats if those are exact. They are far quicker to convert."""
+    return M.dense() if M.cells is None else to_balls(np.array(M.fractions))
+
+
+def filled(inputs: Triple, frame: Frame) -> Mask:
+    """Where V is not zero and has weight, from the exact entries: a float may have underflowed."""
+    mask = np.ones(inputs.V.shape, dtype=bool)
+    for M in filter(None, (inputs.V, inputs.objective.weights)):
+        mask &= (M.dense() if M.cells is None else np.array(M.fractions)) != 0
+    return mask.T if frame.transposed else mask
 
 
 @dataclass(frozen=True, eq=False)
 class BallProblem:
-    """The user's exact V and factors in the frame, and the units of x there."""
+    """The user's exact V and factors in the frame, and the units of x there.
+
+    A subclass gives the derivatives of half its objective.
+    """
 
     V: arb_mat
     given: Array
@@ -47,49 +66,28 @@ class BallProblem:
 
     @classmethod
     def of(cls, inputs: Triple, frame: Frame) -> "BallProblem":
-        V, W, H = (to_balls(np.array(M.fractions)) for M in (inputs.V, inputs.W, inputs.H))
+        V, W, H = map(exact_balls, (inputs.V, inputs.W, inputs.H))
         whole, upper, lower = frame.exact_units()
-        V = (V.T if frame.transposed else V) / ball(whole)
+        V = V.T if frame.transposed else V
         units = np.repeat(to_balls(np.array([upper, lower])), V.shape, axis=0)
-        return cls(matrix(V), np.vstack(frame.orient(W, H)) / units, units)
+        return cls(matrix(V) / ball(whole), np.vstack(frame.orient(W, H)) / units, units)
 
     def gradient(self, x: Array) -> Array:
-        W, Ht = matrix(x[: self.V.nrows()]), matrix(x[self.V.nrows() :])
-        upper = W * (Ht.transpose() * Ht) - self.V * Ht
-        lower = Ht * (W.transpose() * W) - (W.transpose() * self.V).transpose()
-        return np.vstack([array(upper), array(lower)])
+        raise NotImplementedError
 
     def curvature_exceeds(
         self, x: Array, free: Mask, least: float, progress: Progress | None = None
     ) -> bool:
-        """Is Hessian − least·I certainly positive definite on the free entries?
+        """Is Hessian − least·I certainly positive definite on the free entries, all over x?"""
+        raise NotImplementedError
 
-        It is if its diagonal blocks are, and its Schur complement is: see `schur`.
-        """
-        n, r = self.V.nrows(), x.shape[1]
-        W, Ht, V, shift = x[:n], x[n:], array(self.V), np.diag([arb(least)] * r)
-        WtW, HHt = (array(matrix(X.T) * matrix(X)) - shift for X in (W, Ht))
-        j, l = np.nonzero(free[n:])
-        complement = matrix(shorter_block(WtW, j, l))
-        inverses: dict[bytes, Any] = {}
-        for rows in row_blocks(n, 4 * max(r * len(j), len(Ht))):
-            if progress:
-                progress("proving the curvature", rows.start, n)
-            R = array(matrix(W[rows]) * matrix(Ht.T)) - V[rows]
-            coupled, solved = [], []
-            for B, pattern in zip(coupling(W[rows], Ht, R, j, l), free[:n][rows], strict=True):
-                if not pattern.any():
-                    continue
-                if (key := pattern.tobytes()) not in inverses:
-                    block = matrix(HHt[np.ix_(pattern, pattern)])
-                    if not is_positive_definite(block):
-                        return False
-                    inverses[key] = block.inv(nonstop=True)
-                coupled += B[pattern].tolist()
-                solved += (inverses[key] * matrix(B[pattern])).tolist()
-            if coupled and len(j):
-                complement -= arb_mat(coupled).transpose() * arb_mat(solved)
-        return not len(j) or is_positive_definite(complement)
+    def is_convex(
+        self, centre: Array, radius: arb, free: Mask, least: float, progress: Progress | None
+    ) -> bool:
+        """Is the Hessian at least `least`/2 on the free entries, within `radius` of the centre?"""
+        with ctx.workprec(CURVATURE_BITS):
+            box = np.where(free, centre + arb(0, radius), +centre)
+            return self.curvature_exceeds(box, free, least, progress)
 
 
 def is_positive_definite(M: arb_mat) -> bool:

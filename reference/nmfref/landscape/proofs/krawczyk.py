@@ -1,19 +1,18 @@
 """A proof, in ball arithmetic, that a true local minimum lies beside the input.
 
 Fix the zero pattern, and enough entries of H to stop the components from scaling or mixing. Let
-g and Q be the gradient and Hessian of F/2 in the other entries, and X the Euclidean ball of radius
-ρ about a centre c. Over X, Q moves by at most Lρ, with L = 3(‖c‖ + ρ).
+g and Q be the gradient and Hessian of half the objective in the other entries, and X the Euclidean
+ball of radius ρ > 2‖g(c)‖/μ about a centre c.
 
-1. Definiteness: Q(c) ⪰ μI.
-2. Krawczyk's test, with Y = Q(c)⁻¹: c − Yg(c) + (I − YQ(X))(X − c) lies within ‖g(c)‖/μ + Lρ²/μ
-   of c. If that is below ρ, then g has exactly one zero in X, and Q is positive definite there.
-3. The signs: over X, the support stays positive, and so does the gradient at every zero.
+1. Over X, Q ⪰ μI/2. The gradient then points outwards all over X's boundary, so g has exactly one
+   zero in X. For F this is Krawczyk's test: Q(c) ⪰ μI, and Q moves by less than μ/2.
+2. The signs: over X, the support stays positive, and so does the gradient at every zero.
 
-docs/certify.md shows why the fixed entries, and V's zero rows and columns, need no test.
+docs/methods/proofs.md shows why the fixed entries, the idle zeros, and V's zero rows and columns
+need no test of sign.
 """
 
 import math
-from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
@@ -28,100 +27,77 @@ from nmfref.landscape.pairs import Refinement
 from nmfref.landscape.point import Array, Mask, Point
 from nmfref.landscape.proofs import balls
 from nmfref.landscape.proofs.balls import BallProblem
+from nmfref.landscape.proofs.face import Face, Unproved, filled_lines, reached
 from nmfref.landscape.proofs.general_balls import GeneralBallProblem
+from nmfref.landscape.proofs.gram_balls import GramBallProblem
 
-PROOF_BITS = 128
+FLOAT_DIGITS = 17
 GUARD_BITS = 128  # for the conditioning, and for entries much smaller than the rest
-
-
-class Unproved(Exception):
-    """The message completes "No proof, because ...". It says nothing against a minimum."""
-
-
-@dataclass(frozen=True, eq=False)
-class Face:
-    """A zero pattern, and its gauge: for each component, the rows and columns of a minor of x.
-
-    Component k's own column of the minor is held fixed.
-    """
-
-    support: Mask
-    free: Mask
-    minors: list[tuple[Array, Array]]
-
-    @classmethod
-    def of(cls, point: Point, support: Mask) -> "Face":
-        """h_k can take in some h_l, and w_l give up some w_k, if neither leaves its support."""
-        from scipy.linalg import qr
-
-        if point.symmetries == "none":
-            return cls(support, support, [])
-        upper, lower, free, minors = support[: point.n], support[point.n :], support.copy(), []
-        for k in range(support.shape[1]):
-            mixing = np.flatnonzero(
-                np.all(upper >= upper[:, [k]], 0) & np.all(lower <= lower[:, [k]], 0)
-            )
-            places = np.flatnonzero(lower[:, k])
-            if len(places) < len(mixing):
-                raise Unproved("the components are linearly dependent")
-            pivots = qr(point.Ht[np.ix_(places, mixing)].T, mode="r", pivoting=True)[1]
-            rows = point.n + places[pivots[: len(mixing)]]
-            free[rows, k] = False
-            minors.append((rows, mixing))
-        return cls(support, free, minors)
 
 
 def prove_minimum(
     inputs: Triple,
     frame: Frame,
     point: Point,
-    support: Mask,
+    face: Face,
     *,
     digits: int | None = None,
     at_input: bool = False,
+    patient: bool = True,
     progress: Progress | None = None,
 ) -> Refinement:
-    """The minimum beside `point`, or `Unproved`.
+    """The minimum beside `point` on this face, or `Unproved`.
 
-    With `at_input`, the centre is the input itself, which must be exactly stationary with this
-    support. The zero in X being unique, the input is then the minimum.
+    With `at_input`, the centre is the input itself, which must be exactly stationary on the face.
+    The zero in X being unique, the input is then the minimum.
     """
-    face = Face.of(point, support)
-    point = point.at(point.x * (support | ~point.movable))
+    point = point.at(np.where(face.support | ~point.movable, point.x, 0))
     hessian = schur.Schur.definite(point, face.free)
-    if hessian is None:
+    if hessian is None or not face.free.any():
         raise Unproved("the Hessian is singular, even with the scalings and mixings fixed")
     least = hessian.least_eigenvalue() / 4
-    bits = math.ceil((digits or 17) * math.log2(10)) + GUARD_BITS
+    bits = math.ceil(max(digits or 0, FLOAT_DIGITS) * math.log2(10)) + GUARD_BITS
     with ctx.workprec(bits):
-        problem = (BallProblem if inputs.objective.is_plain else GeneralBallProblem).of(
-            inputs, frame
-        )
-        centre = problem.given if at_input else _refine(problem, hessian, bits, progress)
-        centre = np.where(point.movable, centre, problem.given)
-        box = enclose_zero(problem, centre, face.free, least)
-        check_signs(problem, box, face, _empty_lines(inputs, frame) | ~point.movable[:, 0])
-        with ctx.workprec(PROOF_BITS):
-            if not problem.curvature_exceeds(+box, face.free, least, progress):
-                raise Unproved("the Hessian is too close to singular")
-        return _refinement(problem, frame, box, digits, least)
+        problem = _problem(inputs, frame, point, patient)
+        moving = face.moving
+        centre = problem.given if at_input else _refine(problem, hessian, moving, bits, progress)
+        radius = enclosing_radius(problem, centre, moving, least)
+        if not radius < 1:
+            raise Unproved("Newton's method does not converge here")
+        box = np.where(moving, centre + arb(0, radius), centre)
+        if not np.all(box[face.support & point.movable] > 0):
+            raise Unproved("an entry of the support is not certainly positive")
+        filled = balls.filled(inputs, frame)
+        if face.is_fit:
+            check_fit(problem, box, face, filled, least)
+        else:
+            check_zeros(problem, box, face, point.movable & filled_lines(filled))
+        if not problem.is_convex(centre, radius, face.free, least, progress):
+            raise Unproved("the Hessian is too close to singular")
+        return _refinement(problem, frame, box, digits, least, face.only_scales)
+
+
+def _problem(inputs: Triple, frame: Frame, point: Point, patient: bool) -> BallProblem:
+    if inputs.objective.is_plain:
+        return GramBallProblem.beside(inputs, frame, point, patient)
+    return GeneralBallProblem.of(inputs, frame)
 
 
 def _refine(
-    problem: BallProblem, hessian: schur.Schur, bits: int, progress: Progress | None
+    problem: BallProblem, hessian: schur.Schur, free: Mask, bits: int, progress: Progress | None
 ) -> Array:
     """Newton's method with the gradient in high precision, and the Hessian in floats."""
-    x, free, reached = balls.to_balls(hessian.point.x), hessian.free, 0
+    x = np.where(hessian.point.movable, balls.from_floats(hessian.point.x), problem.given)
+    reached = 0
     while reached < bits - 16:
         if progress:
             progress("refining", reached, bits)
         with ctx.workprec(min(bits, reached + 192)):
-            there = np.where(hessian.point.movable, x, problem.given)
-            gradient = balls.midpoints(problem.gradient(there)) * free.astype(object)
+            gradient = balls.midpoints(problem.gradient(x)) * free.astype(object)
             if not (size := balls.norm_bound(gradient)) or (now := _bits(size)) <= reached:
                 break
-            step = hessian.solve((gradient / size).astype(float)) * free
-            x, reached = balls.midpoints(x - step.astype(object) * size), now
+            step = hessian.solve((gradient / size).astype(float))
+            x, reached = np.where(free, balls.midpoints(x - step.astype(object) * size), x), now
     return x
 
 
@@ -130,50 +106,54 @@ def _bits(size: arb) -> int:
     return -int(mantissa.bit_length() + exponent)
 
 
-def enclose_zero(problem: BallProblem, centre: Array, free: Mask, least: float) -> Array:
-    """A box around Krawczyk's X, given that the curvature at the centre exceeds `least`."""
+def enclosing_radius(problem: BallProblem, centre: Array, free: Mask, least: float) -> arb:
+    """That of X."""
     slope = balls.norm_bound(problem.gradient(centre)[free])
-    radius = (2 * slope / least + arb(2) ** -ctx.prec).upper()
-    drift = 3 * (balls.norm_bound(centre) + radius) * radius
-    if not (drift < least / 2 and slope + drift * radius < least * radius):
-        raise Unproved("Newton's method does not converge here")
-    return np.where(free, centre + arb(0, radius), centre)
+    return (2 * slope / least + arb(2) ** -ctx.prec).upper()
 
 
-def check_signs(problem: BallProblem, box: Array, face: Face, empty: Mask) -> None:
-    if not np.all(box[face.support] > 0):
-        raise Unproved("an entry of the support is not certainly positive")
-    if not np.all(problem.gradient(box)[~face.support & ~empty[:, None]] > 0):
+def check_zeros(problem: BallProblem, box: Array, face: Face, tested: Mask) -> None:
+    held = tested & ~face.support & ~face.idle
+    if held.any() and not np.all(problem.gradient(box)[held] > 0):
         raise Unproved("the gradient at a zero is not certainly positive")
     if not all(abs(balls.matrix(box[np.ix_(*minor)]).det()) > 0 for minor in face.minors):
         raise Unproved("the components are linearly dependent")
 
 
-def _empty_lines(inputs: Triple, frame: Frame) -> Mask:
-    """`Point.empty_lines` from the exact entries, since a float may have underflowed."""
-    filled = np.array(inputs.V.fractions) != 0
-    if inputs.objective.weights is not None:
-        filled &= np.array(inputs.objective.weights.fractions) != 0
-    filled = filled.T if frame.transposed else filled
-    return ~np.concatenate([filled.any(axis=1), filled.any(axis=0)])
+def check_fit(problem: BallProblem, box: Array, face: Face, filled: Mask, least: float) -> None:
+    """Prove that F is 0 where g is.
+
+    With J the Jacobian of WH, g = Jᵀ(WH − V), and JᵀJ differs from Q by at most ‖WH − V‖. If that
+    is below μ/2 and J is square, then J is invertible.
+    """
+    assert isinstance(problem, GramBallProblem)
+    equations = reached(face.support, len(filled))
+    is_square = face.free.sum() == equations.sum() and not np.any(filled & ~equations)
+    if not (is_square and balls.norm_bound(problem.misfit(box)) < least / 2):
+        raise Unproved("WH is not certainly equal to V")
 
 
 def _refinement(
-    problem: BallProblem, frame: Frame, box: Array, digits: int | None, least: float
+    problem: BallProblem, frame: Frame, box: Array, digits: int | None, least: float, isolated: bool
 ) -> Refinement:
-    if not all(x.is_zero() or x.rad() * 10 ** ((digits or 17) + 1) < x for x in box.flat):
+    unit = 10 ** (max(digits or 0, FLOAT_DIGITS) + 1)
+    if not all(x.is_zero() or x.rad() * unit < x for x in box.flat):
         raise Unproved("an entry is too small to be found to that many digits")
     entries = np.frompyfunc(_rounded, 2, 1)(box * problem.units, digits)
     W, H = frame.split(entries if digits else entries.astype(float))
     offset, squares, n = box - problem.given, problem.given * problem.given, frame.n
-    shares = (
-        balls.norm_bound(offset[rows, k]) / np.sum(squares[rows, k]).sqrt()
-        for rows in (slice(n), slice(n, None))
-        for k in range(box.shape[1])
-        if not all(x.is_zero() for x in box[rows, k])  # a penalty can make a dead one a minimum
-    )
+    halves = [(rows, k) for rows in (slice(n), slice(n, None)) for k in range(box.shape[1])]
+    shares = [
+        _above(balls.norm_bound(offset[half]) / np.sum(squares[half]).sqrt())
+        for half in halves
+        if not all(x.is_zero() for x in box[half])  # a dead one has no size to compare with
+    ]
     distance = _above(balls.norm_bound(offset * problem.units))
-    return Refinement(W, H, "interval", digits, distance, max(map(_above, shares)), least / 2)
+    x = box.astype(float)
+    in_floats = x if np.array_equal(x > 0, box > 0) else None
+    return Refinement(
+        W, H, "interval", digits, distance, max(shares, default=0.0), least / 2, in_floats, isolated
+    )
 
 
 def _rounded(entry: arb, digits: int | None) -> Decimal | float:
@@ -184,4 +164,4 @@ def _rounded(entry: arb, digits: int | None) -> Decimal | float:
 
 
 def _above(bound: arb) -> float:
-    return math.nextafter(float(bound.upper()), math.inf)
+    return math.nextafter(float(bound.upper()), math.inf) if bound.is_finite() else math.inf

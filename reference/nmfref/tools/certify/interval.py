@@ -1,29 +1,46 @@
-"""The interval proof of a local minimum: when it is tried, and how it is worded."""
+"""The interval proof of a local minimum: when it is tried, on which face, and how it is worded."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
+from nmfref.ground.errors import InputError
 from nmfref.ground.limits import MAX_EXACT_ENTRIES
 from nmfref.landscape.curvature import schur
 from nmfref.landscape.descent import newton
+from nmfref.landscape.exact import ExactPoint, to_fractions
+from nmfref.landscape.mixing.inward import moved_inward
 from nmfref.landscape.pairs import Refinement
 from nmfref.landscape.point import Mask, Point
-from nmfref.landscape.proofs.krawczyk import Unproved, prove_minimum
+from nmfref.landscape.proofs import balls
+from nmfref.landscape.proofs.face import Face, Unproved, filled_lines, idle_zeros
+from nmfref.landscape.proofs.gram_balls import QUICK_BALLS, balls_made
+from nmfref.landscape.proofs.krawczyk import prove_minimum
 from nmfref.tools.certify.case import Case
 from nmfref.tools.certify.certificate import Certificate, noting
 
-QUICK_BALLS = 200_000  # the balls that a proof makes one by one; about a second's worth
+QUICK_WORK = 60_000_000_000  # in BLAS's multiplications; about three seconds' worth
+CLOSE_FIT = 1e-4
+
+ON_THE_EDGE = (
+    " The input is on the edge of a set of factorizations with one product, and the minimum was "
+    "proved a short way inside that set."
+)
+EXACT_FIT = " There WH equals V exactly, so it is a global minimum."
 
 
 def with_proof(case: Case, found: Certificate, point: Point) -> Certificate:
     """`found`, with a proof of a minimum beside the polished point, or why there is none."""
     try:
-        refined = prove(case, point, newton.support(point))
+        refined, remark = _beside(case, point)
     except Unproved as failure:
         return noting(found, no_proof(found, failure))
     reason = (
-        f"A true local minimum is proved to lie within {_up(refined.distance)} of the input "
-        f"({_up(refined.relative_distance)} of each component's size)."
+        f"A true local minimum is proved to lie within {rounded_up(refined.distance)} of the input "
+        f"({rounded_up(refined.relative_distance)} of each component's size).{remark}"
     )
     kept = found.reasons if found.verdict == "second-order" else ()  # the proof settles any doubt
     proved = replace(found, verdict="second-order", rigor="interval", reasons=(reason, *kept))
@@ -31,26 +48,80 @@ def with_proof(case: Case, found: Certificate, point: Point) -> Certificate:
 
 
 def prove(case: Case, point: Point, support: Mask, at_input: bool = False) -> Refinement:
-    n, m, _ = case.inputs.shape
-    live = support[: point.n].any(axis=0) & support[point.n :].any(axis=0)
-    if not (support.any() if point.symmetries == "none" else live.all()):
-        raise Unproved("a component is dead")
-    if n * m > MAX_EXACT_ENTRIES or not schur.is_affordable(point, support):
-        raise Unproved("the problem is too large for ball arithmetic")
-    balls = point.W.size * int(support[point.n :].sum()) + 10 * n * m
-    if balls > QUICK_BALLS and not case.prove:
-        raise Unproved("at this size it is tried only on request: use --prove, or prove=True")
-    if not case.inputs.have_fractions:
-        raise Unproved("the entries are past the limits of exact arithmetic")
+    """A minimum with this support. With `at_input`, it is the exactly stationary input."""
+    _check_size(case, point, support)
+    return _on_face(case, point, Face.of(point, support, _idle(case, support, at_input)), at_input)
+
+
+def _beside(case: Case, point: Point) -> tuple[Refinement, str]:
+    support = newton.support(point)
+    _check_size(case, point, support)
+    for start, face, remark in _other_faces(case, point, support):
+        with suppress(Unproved):
+            return _on_face(case, start, face), remark
+    return prove(case, point, support), ""
+
+
+def _other_faces(case: Case, point: Point, support: Mask) -> Iterator[tuple[Point, Face, str]]:
+    """Where to look first if some zeros have no gradient to hold them."""
+    if case.inputs.objective.is_plain and point.error <= CLOSE_FIT:
+        positive = (point.x > 0) & ~point.empty_lines[:, None]
+        if face := Face.of_fit(point, positive):
+            yield point, face, EXACT_FIT
+    if point.symmetries != "mixings":
+        return
+    for start, inside in moved_inward(point, support):
+        if not np.array_equal(inside, support) or not np.allclose(start.x, point.x, 1e-3, 0):
+            with suppress(Unproved):
+                face = Face.of(start, inside, _idle(case, inside))
+                yield start, face, ON_THE_EDGE * bool(np.any(start.x > 2 * point.x))
+
+
+def _idle(case: Case, support: Mask, at_input: bool = False) -> Mask | None:
+    """The zeros whose gradient is exactly zero, outside V's zero rows and columns."""
+    if not case.inputs.objective.is_plain:
+        return None
+    filled = balls.filled(case.inputs, case.frame)
+    if not at_input:
+        return idle_zeros(support, filled)
+    gradients = map(to_fractions, ExactPoint.of(case.inputs).gradients)
+    return (np.vstack(case.frame.orient(*gradients)) == 0) & ~support & filled_lines(filled)
+
+
+def _on_face(case: Case, point: Point, face: Face, at_input: bool = False) -> Refinement:
+    _check_size(case, point, face.free)
     return prove_minimum(
         case.inputs,
         case.frame,
         point,
-        support,
+        face,
         digits=case.digits,
         at_input=at_input,
+        patient=bool(case.prove),
         progress=case.progress,
     )
+
+
+def _check_size(case: Case, point: Point, free: Mask) -> None:
+    inputs, (n, m, _) = case.inputs, case.inputs.shape
+    if max(n * m, point.x.size) > MAX_EXACT_ENTRIES or not schur.is_affordable(point, free):
+        raise Unproved("the problem is too large for ball arithmetic")
+    if not case.prove and not _is_quick(case, point, free):
+        raise Unproved("at this size it is tried only on request: use --prove, or prove=True")
+    try:
+        for M in filter(None, (inputs.V, inputs.W, inputs.H, inputs.objective.weights)):
+            _ = M.cells is None or M.fractions
+    except InputError:
+        raise Unproved("the entries are past the limits of exact arithmetic") from None
+
+
+def _is_quick(case: Case, point: Point, free: Mask) -> bool:
+    if not case.inputs.objective.is_plain:
+        return balls_made(point, free) <= QUICK_BALLS
+    (n, m, r), side = case.inputs.shape, int(free[point.n :].sum())
+    in_floats = point.W.size * side * (side + 500) + 10 * side**3
+    in_balls = 1_000_000 * point.x.size + (20_000 + 2_000 * r) * n * m
+    return in_floats + in_balls <= QUICK_WORK
 
 
 def no_proof(found: Certificate, failure: Unproved) -> str:
@@ -60,6 +131,6 @@ def no_proof(found: Certificate, failure: Unproved) -> str:
     return note
 
 
-def _up(bound: Any) -> str:
+def rounded_up(bound: Any) -> str:
     """Two digits that are still an upper bound."""
     return f"{bound * 1.05:.2g}"

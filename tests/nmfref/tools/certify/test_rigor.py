@@ -1,5 +1,6 @@
 """The exact tests, the rounding bounds and the interval proof. Each must also refuse."""
 
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 
@@ -17,7 +18,8 @@ from nmfref.landscape.descent.witness import Challenger
 from nmfref.landscape.frame import balance
 from nmfref.landscape.objective import rounding
 from nmfref.landscape.proofs import balls, krawczyk
-from nmfref.landscape.proofs.krawczyk import Face, Unproved
+from nmfref.landscape.proofs.face import Face, Unproved
+from nmfref.landscape.proofs.gram_balls import GramBallProblem
 from nmfref.tools.certify import interval
 from nmfref.tools.certify.inputs import read_inputs
 from support.certify import (
@@ -134,7 +136,7 @@ def proof():
     frame, point = balance(inputs)
     face = Face.of(point, newton.support(point))
     with flint.ctx.workprec(128):
-        problem = balls.BallProblem.of(inputs, frame)
+        problem = GramBallProblem.beside(inputs, frame, point)
         yield problem, face, Schur.definite(point, face.free).least_eigenvalue()
 
 
@@ -151,32 +153,31 @@ def test_the_verified_curvature_is_sharp(proof):
 def test_krawczyk_encloses_the_zero_or_refuses(proof):
     problem, face, least = proof
     off = np.where(face.free, problem.given + 1e-11, problem.given)
-    box = krawczyk.enclose_zero(problem, off, face.free, least / 2)
-    assert all(
-        b.contains(x) and b.rad() < 1e-5 for b, x in zip(box.flat, problem.given.flat, strict=True)
-    )
+    radius = krawczyk.enclosing_radius(problem, off, face.free, least / 4)
+    assert balls.norm_bound(off - problem.given) < radius < 1e-5
+    assert problem.is_convex(off, radius, face.free, least / 4, None)
+    far = problem.given * 1.001
+    radius = krawczyk.enclosing_radius(problem, far, face.free, least / 4)
     with pytest.raises(Unproved, match="converge"):
-        krawczyk.enclose_zero(problem, problem.given * 1.001, face.free, least / 2)
+        problem.is_convex(far, radius, face.free, least / 4, None)
 
 
 def test_the_signs_are_checked(proof):
     problem, face, _ = proof
-    x, empty = problem.given, np.zeros(20, dtype=bool)
-    krawczyk.check_signs(problem, x, face, empty)
-    with pytest.raises(Unproved, match="support"):
-        krawczyk.check_signs(problem, x + arb(0, 1), face, empty)
+    x, movable = problem.given, np.ones_like(face.free)
+    krawczyk.check_zeros(problem, x, face, movable)
     with pytest.raises(Unproved, match="gradient at a zero"):
-        krawczyk.check_signs(problem, x / 2, face, empty)
-    twice = Face(face.support, face.free, [(np.array([12, 12]), np.array([0, 1]))])
+        krawczyk.check_zeros(problem, x / 2, face, movable)
+    twice = replace(face, minors=[(np.array([12, 12]), np.array([0, 1]))])
     with pytest.raises(Unproved, match="dependent"):
-        krawczyk.check_signs(problem, x, twice, empty)
+        krawczyk.check_zeros(problem, x, twice, movable)
 
 
 def test_a_saddle_is_refused_by_the_proof_itself():
     inputs = read_inputs(*inexact(*HIDDEN_SADDLE))
     frame, point = balance(inputs)
     with pytest.raises(Unproved):
-        krawczyk.prove_minimum(inputs, frame, point, point.x > 0)
+        krawczyk.prove_minimum(inputs, frame, point, Face.of(point, point.x > 0))
 
 
 def test_a_wrong_estimate_of_the_curvature_is_caught(monkeypatch):
@@ -231,7 +232,7 @@ def test_a_minimum_whose_components_can_mix_is_proved():
 
 
 def test_a_long_proof_waits_to_be_asked(monkeypatch):
-    monkeypatch.setattr(interval, "QUICK_BALLS", 0)
+    monkeypatch.setattr(interval, "QUICK_WORK", 0)
     found = certify(*minimum())
     assert (found.rigor, found.refined.rigor) == ("numerical", "numerical")
     assert "--prove" in found.reasons[-1]
