@@ -167,8 +167,8 @@ RIGHT = {
 
 
 def scaled(function, first, second=None):
-    def wrong(*arguments):
-        A, B = function(*arguments)
+    def wrong(*arguments, **options):
+        A, B = function(*arguments, **options)
         return first * A, (second or first) * B
 
     return wrong
@@ -220,6 +220,11 @@ def concurrent_lee_seung(V, W, H):
 def rescaled_lee_seung(V, W, H):
     W, H = lee_seung(V, W, H)
     return W / W.sum(axis=0), H * W.sum(axis=0)[:, None]
+
+
+def normalised_lee_seung(V, W, H):
+    W, H = lee_seung(V, W, H, "H", adding(1e-9))
+    return W / W.sum(axis=0), H
 
 
 def short_sighted_gradient(V, W, H):
@@ -280,7 +285,7 @@ WRONG = {
         lambda U, *a: exponential_step(U, *a) if U.size < 20 else step(U, *a),
         "unrecognised",
     ),
-    "step, stands still": ("step", lambda U, W, H, epsilon: (W, H), "unrecognised"),
+    "step, stands still": ("step", lambda U, W, H, epsilon: (W, H), "unchanged"),
     "run, stale Z": (
         "run",
         lambda *a: run(*a, step=remembering_step()),
@@ -311,5 +316,9 @@ WRONG = {
     "lee-seung, concurrent": ("lee-seung", concurrent_lee_seung, "concurrent-updates"),
     "lee-seung, rescaled": ("lee-seung", rescaled_lee_seung, "rescaled-factors"),
     "lee-seung, penalty": ("lee-seung", partial(lee_seung, ratio=adding(0.01)), "large-guard"),
+    "lee-seung, W normalised": ("lee-seung", normalised_lee_seung, "one-factor-normalised"),
+    "lee-seung, stands still": ("lee-seung", lambda V, W, H: (W, H), "unchanged"),
+    "lee-seung, H and W": ("lee-seung", lambda *a: lee_seung(*a)[::-1], "swapped-outputs"),
+    "step, H and W": ("step", lambda *a: step(*a)[::-1], "swapped-outputs"),
     "lee-seung, off by 1e-9": ("lee-seung", scaled(lee_seung, 1 + 1e-9), "unrecognised"),
 }

@@ -1,12 +1,12 @@
 """`nmfref validate` and `nmfref vectors`."""
 
 import json
+import shlex
 import subprocess
 import sys
 
 import pytest
 
-from nmfref.tools.validate import stored_vectors
 from support.validate import EXAMPLES
 
 
@@ -69,6 +69,10 @@ def test_prints_never_reach_the_json(tmp_path):
         (["step", "a:b", "--require", "stationary"], "only a solver has properties"),
         (["solver", "a:b", "--require", "fast"], "not 'fast'"),
         (["step", "a:b", "--tol", 1e-6], "tol is for a solver"),
+        (["gradient", "a:b", "--loss", "KL"], "the loss must be one of frobenius, kl, itakura"),
+        (["hals", "a:b", "--loss", "kl"], "hals is for ‖V − WH‖² alone"),
+        (["step", "a:b", "--method", "hals"], "the method must be mwu or slack"),
+        (["run", "a:b", "--method", "slack"], "slack is for a step or a trace"),
         (["solver", "a:b", "--tol", 0.1], "tol must be at most 0.001"),
     ],
 )
@@ -78,9 +82,8 @@ def test_bad_input_gets_one_message(cli, arguments, words):
     assert words in outcome.err
 
 
-def test_vectors_are_written(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr(stored_vectors, "RECIPES", ["gradient"])  # one kind is enough here
-    outcome = cli("vectors", "--out", tmp_path / "new", "--seed", 2, "--json")
+def test_vectors_are_written(cli, tmp_path):
+    outcome = cli("vectors", "--out", tmp_path / "new", "--kind", "gradient", "--seed", 2, "--json")
     document = json.loads((tmp_path / "new" / "gradient.json").read_text())
     assert outcome.json["tests"] == {"gradient.json": len(document["tests"])}
     assert document["seed"] == 2
@@ -90,3 +93,24 @@ def test_vectors_refuses_a_file_as_its_folder(cli, tmp_path):
     (tmp_path / "file").touch()
     outcome = cli("vectors", "--out", tmp_path / "file")
     assert (outcome.status, "is not a folder" in outcome.err) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        (["--kind", "solver"], "it has no vectors"),
+        (["--kind", "step", "--loss", "kl"], "step is for ‖V − WH‖² alone"),
+        (["--loss", "l1"], "the loss must be one of"),
+    ],
+)
+def test_vectors_that_do_not_exist_are_refused(cli, tmp_path, options, words):
+    outcome = cli("vectors", "--out", tmp_path / "new", *options)
+    assert (outcome.status, words in outcome.err, (tmp_path / "new").exists()) == (2, True, False)
+
+
+def test_a_program_is_told_the_loss(cli):
+    echo = "from json import *\nwhile 1: print(dumps({'error': loads(input()).get('loss', '-')}))"
+    command = shlex.join([sys.executable, "-uc", echo])
+    for options, told in ((["--loss", "kl"], "“kl”"), ([], "“-”")):
+        outcome = cli("validate", "gradient", "--exec", command, "--json", *options)
+        assert told in outcome.json["failures"][0]["message"]

@@ -11,7 +11,9 @@ from nmfref.cli.output import finish, progress_bar
 def validate(
     kind: Annotated[
         str,
-        typer.Argument(metavar="KIND", help="gradient, hessian, step, run, lee-seung or solver."),
+        typer.Argument(
+            metavar="KIND", help="gradient, hessian, step, run, lee-seung, hals or solver."
+        ),
     ],
     target: Annotated[
         str | None,
@@ -24,6 +26,12 @@ def validate(
     trace: Annotated[
         str | None, typer.Option(metavar="FILE", help="Recorded iterates, to check step by step.")
     ] = None,
+    loss: Annotated[
+        str, typer.Option(help="frobenius, kl or itakura-saito. Not for step, run or hals.")
+    ] = "frobenius",
+    method: Annotated[
+        str, typer.Option(help="mwu, or slack: a step or trace that may add up to less than 1.")
+    ] = "mwu",
     digits: Annotated[
         int | None, typer.Option(help="Judge at this many digits, and send numbers as text.")
     ] = None,
@@ -55,6 +63,7 @@ def validate(
     step       (U, W, H, epsilon) -> (W, H), one MWU step on the unit simplex
     run        (V, W0, H0, epsilon, steps) -> (W, H), all of Algorithm 1
     lee-seung  (V, W, H) -> (W, H), one alternating multiplicative update
+    hals       (V, W, H) -> (W, H), one sweep of coordinate descent
     solver     (V, W0, H0) -> (W, H), any NMF method, run until it stops
 
     \b
@@ -69,6 +78,8 @@ def validate(
             target,
             command=command,
             trace=trace,
+            loss=loss,
+            method=method,
             digits=digits,
             float32=float32,
             require=require or (),

@@ -7,7 +7,7 @@ from typing import Any
 from nmfref.ground.errors import InputError
 from nmfref.ground.limits import real_number, whole_number
 from nmfref.ground.report import Progress
-from nmfref.tools.validate.answers.losses import FROBENIUS
+from nmfref.tools.validate.cases.recipes import cases_for, check_variant
 from nmfref.tools.validate.judges.function import validate_formula
 from nmfref.tools.validate.judges.solver import validate_solver
 from nmfref.tools.validate.judges.solver_properties import check_required
@@ -23,6 +23,8 @@ def validate(
     *,
     command: str | Sequence[str] | None = None,
     trace: str | os.PathLike[str] | None = None,
+    loss: str = "frobenius",
+    method: str = "mwu",
     digits: int | None = None,
     float32: bool = False,
     require: str | Iterable[str] = (),
@@ -31,17 +33,20 @@ def validate(
     timeout: float = 20.0,
     progress: Progress | None = None,
 ) -> Validation:
-    """Test an implementation of `kind`: gradient, hessian, step, run, lee-seung or solver.
+    """Test an implementation of `kind`: gradient, hessian, step, run, lee-seung, hals or solver.
 
     Give one of `target` (a function, "module:function" or "path/to/file.py:function"), `command`
     (a program that speaks JSON Lines) and `trace` (a file of recorded iterates). A target or a
     command is code, and is run, in a process of its own with `timeout` seconds for each call.
 
+    `loss` is frobenius, kl or itakura-saito, for a gradient, a hessian, lee-seung or a solver.
+    `method="slack"` is for a step or a trace whose W and H add up to less than 1.
+
     `digits` judges at that many digits. `float32` passes float32 arrays and judges at their
     precision. `require` names what a solver must promise: stationary, second-order or scale-free.
     `tol` is the relative KKT residual up to which its results count as stationary.
     """
-    check_kind(kind)
+    chosen = check_variant(check_kind(kind), loss, method, trace is not None)
     if sum(source is not None for source in (target, command, trace)) != 1:
         raise InputError("give exactly one of a target, a command (--exec) and a trace (--trace)")
     if digits is not None and (float32 or kind == "solver"):
@@ -55,10 +60,9 @@ def validate(
     seed = whole_number(seed, "the seed", 0)
     timeout = real_number(timeout, "the timeout", positive=True)
     if trace is not None:
-        return validate_trace(kind, trace, asked, progress)
+        return validate_trace(kind, trace, asked, method, progress)
     with Target(target, command, timeout) as running:
         if kind == "solver":
-            return validate_solver(
-                running, FROBENIUS, asked or FLOAT64, required, tol, seed, progress
-            )
-        return validate_formula(kind, running, asked or FLOAT64, seed, progress)
+            return validate_solver(running, chosen, asked or FLOAT64, required, tol, seed, progress)
+        cases = cases_for(kind, seed, chosen, method)
+        return validate_formula(cases, running, asked or FLOAT64, progress)

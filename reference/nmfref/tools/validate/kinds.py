@@ -1,4 +1,4 @@
-"""The six kinds of function, one call to one of them, and the precision that it is judged at."""
+"""The kinds of function, one call to one of them, and the precision that it is judged at."""
 
 import math
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ Array = NDArray[Any]
 """Of floats, of Fractions or of Arb balls."""
 Pair = tuple[Array, Array]
 
-FORMAT = 1  # of the protocol, of traces and of stored vectors
+FORMAT = 1  # of the protocol and of traces
 MAX_DIGITS = 1_000
 
 SIGNATURES = {
@@ -24,9 +24,12 @@ SIGNATURES = {
     "step": (("U", "W", "H", "epsilon"), ("W", "H")),
     "run": (("V", "W0", "H0", "epsilon", "steps"), ("W", "H")),
     "lee-seung": (("V", "W", "H"), ("W", "H")),
+    "hals": (("V", "W", "H"), ("W", "H")),
     "solver": (("V", "W0", "H0"), ("W", "H")),
 }
 ON_SIMPLEX = ("step", "run")
+ALTERNATING = ("lee-seung", "hals")  # these have conventions: an order, and a guard against zero
+WITH_LOSS = ("gradient", "hessian", "lee-seung", "solver")
 
 
 def check_kind(kind: object) -> str:
@@ -46,6 +49,7 @@ class Case:
     fits_float32: bool = True  # no intermediate value overflows or underflows there
     is_float32: bool = False  # the arrays are passed as float32
     loss: str = "frobenius"
+    method: str = "mwu"  # or slack, where the entries of W and H may add up to less than 1
 
     @property
     def inputs(self) -> dict[str, Any]:
@@ -116,3 +120,10 @@ def split(x: Array, shape: tuple[int, int, int]) -> Pair:
 def entrywise(function: Any, *arrays: Any) -> Any:
     """The function applied to a number, or to each entry, with results of any type."""
     return np.frompyfunc(function, len(arrays), 1)(*arrays)
+
+
+def at_least(x: Array, floor: Any) -> Array:
+    """max(x, floor), also on balls, whose order is not always known."""
+    if x.dtype != object:
+        return np.maximum(x, floor)
+    return entrywise(lambda entry: entry.max(floor), x)

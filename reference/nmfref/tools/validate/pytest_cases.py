@@ -4,10 +4,9 @@ from collections.abc import Callable
 from functools import cache, partial
 from typing import Any
 
-from nmfref.tools.validate.answers.losses import FROBENIUS
-from nmfref.tools.validate.cases.recipes import RECIPES
+from nmfref.tools.validate.cases.recipes import check_variant
 from nmfref.tools.validate.entry import validate
-from nmfref.tools.validate.judges.solver import check_names
+from nmfref.tools.validate.judges import function, solver
 from nmfref.tools.validate.judges.solver_properties import check_required
 from nmfref.tools.validate.kinds import check_kind
 from nmfref.tools.validate.processes.transcript import MANNERS, OUT_OF_RANGE
@@ -28,15 +27,14 @@ def validation_cases(
     import pytest
 
     required = check_required(check_kind(kind), options.pop("require", ()))
-    if options.get("trace") is not None:
+    method, is_trace = options.get("method", "mwu"), options.get("trace") is not None
+    loss = check_variant(kind, options.get("loss", "frobenius"), method, is_trace)
+    if is_trace:
         names = ["trace"]
+    elif kind == "solver":
+        names = [*solver.check_names(loss, required), *MANNERS.values()]
     else:
-        cases = (
-            check_names(FROBENIUS, required)
-            if kind == "solver"
-            else [x.name for x in RECIPES[kind]]
-        )
-        names = [*cases, *MANNERS.values()]
+        names = [*function.check_names(kind, loss, method), *MANNERS.values()]
     validated = cache(lambda: validate(kind, target, require=required, **options))
     return [pytest.param(partial(_report, validated, name), id=name) for name in names]
 

@@ -12,27 +12,48 @@ import numpy as np
 from flint import ctx
 
 from nmfref.files.writing import check_folder, write_files
+from nmfref.ground.errors import InputError
 from nmfref.ground.limits import whole_number
 from nmfref.ground.numbers import decimal_string, to_decimal
 from nmfref.ground.report import Progress, Report, table
-from nmfref.tools.validate.answers import formulas
 from nmfref.tools.validate.answers.comparison import ball, ball_arguments
 from nmfref.tools.validate.answers.expected import expect
-from nmfref.tools.validate.cases.recipes import FLAGS, RECIPES, cases_for
+from nmfref.tools.validate.answers.losses import FROBENIUS, LOSSES, loss_named
+from nmfref.tools.validate.answers.updates import BARE, Convention, conventions_of
+from nmfref.tools.validate.cases.recipes import FLAGS, RECIPES, cases_for, check_variant
 from nmfref.tools.validate.diagnosis.mistakes.mwu import STEP
-from nmfref.tools.validate.diagnosis.naming import CATALOGUES
+from nmfref.tools.validate.diagnosis.naming import catalogue_for
 from nmfref.tools.validate.kinds import (
+    ALTERNATING,
     FLOAT32,
     FLOAT64,
-    FORMAT,
+    WITH_LOSS,
     Case,
+    check_kind,
     decimal_precision,
     entrywise,
     flat,
 )
 from nmfref.tools.validate.processes.protocol import encoded
 
-SCHEMA = "vectors.schema.json"
+_SCHEMAS = {1: "vectors.schema.json", 2: "vectors-2.schema.json"}
+# The kinds of format 1, and the mistakes that its files may list. They never change.
+_SCALINGS = "lost-factor-2 extra-factor-2 wrong-sign wrong-sign-and-lost-factor-2"
+_IN_A_STEP = (
+    f"{_SCALINGS} swapped-formulas zeros-as-missing alternating-updates stale-Z missing-Z "
+    "theorem-1-denominator normalised-apart exponential-weights additive-update"
+)
+_FORMAT_1 = {
+    kind: names.split()
+    for kind, names in {
+        "gradient": f"{_SCALINGS} swapped-formulas zeros-as-missing projected-gradient",
+        "hessian": f"{_SCALINGS} gauss-newton missing-cross-terms",
+        "step": _IN_A_STEP,
+        "run": f"{_IN_A_STEP} V-not-rescaled result-not-rescaled epsilon-rescaled step-count",
+        "lee-seung": "concurrent-updates swapped-formulas stale-gram-matrix one-factor-only "
+        "inverted-ratio square-root-ratio kullback-leibler rescaled-factors",
+    }.items()
+}
 _DIGITS = 50
 _PRECISIONS = {"float32": FLOAT32, "float64": FLOAT64, "50-digits": decimal_precision(_DIGITS)}
 
@@ -44,64 +65,109 @@ class Vectors(Report):
     folder: str
     tests: dict[str, int]
     seed: int
+    schema: str = _SCHEMAS[1]
 
     def __str__(self) -> str:
         listing = table(self.tests.items(), ["file", "tests"])
-        return f"Wrote {SCHEMA} and these to {self.folder}, from seed {self.seed}:\n\n{listing}"
+        return (
+            f"Wrote {self.schema} and these to {self.folder}, from seed {self.seed}:\n\n{listing}"
+        )
 
     def to_json(self) -> dict[str, Any]:
-        summary = {"folder": self.folder, "schema": SCHEMA, "tests": self.tests, "seed": self.seed}
+        summary = {
+            "folder": self.folder,
+            "schema": self.schema,
+            "tests": self.tests,
+            "seed": self.seed,
+        }
         return {"format": 1, **summary}
 
 
 def vectors(
-    out: str | os.PathLike[str], *, seed: int = 0, progress: Progress | None = None
+    out: str | os.PathLike[str],
+    *,
+    kind: str | None = None,
+    loss: str = "frobenius",
+    seed: int = 0,
+    progress: Progress | None = None,
 ) -> Vectors:
-    """Write a file of test vectors for each kind but `solver`, and their schema, into `out`."""
+    """Write files of test vectors, and their schema, into `out`.
+
+    They are for `kind`, or else for each of gradient, hessian, step, run and lee-seung that has
+    this `loss`. The kind hals is written only when it is named.
+    """
+    chosen = loss_named(loss) if kind is None else check_variant(check_kind(kind), loss)
+    if kind == "solver":
+        raise InputError("a solver has no one right answer, so it has no vectors")
     seed = whole_number(seed, "the seed", 0)
     check_folder(out)
-    files = {SCHEMA: resources.files(__package__).joinpath(SCHEMA).read_text(encoding="utf-8")}
-    counts = {}
-    for done, kind in enumerate(RECIPES):
+    kinds = [kind] if kind else [x for x in _FORMAT_1 if chosen is FROBENIUS or x in WITH_LOSS]
+    version = 1 if chosen is FROBENIUS and kind != "hals" else 2
+    files, counts = {_SCHEMAS[version]: _schema(version)}, {}
+    for done, each in enumerate(kinds):
         if progress:
-            progress(f"computing {kind}", done, len(RECIPES))
-        tests = [
-            _test(case, first)
-            for case in cases_for(kind, seed)
-            if _holds_in_float32(case)
-            for first in ("WH" if kind == "lee-seung" else "W")
-        ]
-        files[f"{kind}.json"], counts[f"{kind}.json"] = _document(kind, seed, tests), len(tests)
+            progress(f"computing {each}", done, len(kinds))
+        cases = [case for case in cases_for(each, seed, chosen) if _holds_in_float32(case)]
+        conventions = [x for x in conventions_of(each, chosen) if not x.backwards]
+        tests = [_test(case, x, version) for case in cases for x in conventions]
+        name = f"{each}.json" if chosen is FROBENIUS else f"{each}-{loss}.json"
+        files[name], counts[name] = _document(cases[0], version, seed, tests), len(tests)
     write_files(out, files)
-    return Vectors(os.fspath(out), counts, seed)
+    return Vectors(os.fspath(out), counts, seed, _SCHEMAS[version])
+
+
+def _schema(version: int) -> str:
+    text = resources.files(__package__).joinpath(_SCHEMAS[1]).read_text(encoding="utf-8")
+    if version == 1:
+        return text
+    schema = json.loads(text)
+    schema["title"], schema["properties"]["format"]["const"] = "nmfref test vectors, format 2", 2
+    schema["required"].append("loss")
+    schema["properties"] |= {"kind": {"enum": list(RECIPES)}, "loss": {"enum": list(LOSSES)}}
+    schema["$defs"]["test"]["properties"] |= {
+        "first": {"enum": ["W", "H"], "description": "The factor that is updated first."},
+        "by_component": {"type": "boolean", "description": "HALS takes w1, h1, w2, h2 and so on."},
+        "exponent": {"enum": [1, 0.5], "description": "Of the ratio, under Itakura-Saito."},
+    }
+    return json.dumps(schema, indent=2) + "\n"
 
 
 def _holds_in_float32(case: Case) -> bool:
     return case.fits_float32 and all(np.all(np.float32(x) == x) for x in case.floats())
 
 
-def _document(kind: str, seed: int, tests: list[dict[str, Any]]) -> str:
+def _document(like: Case, version: int, seed: int, tests: list[dict[str, Any]]) -> str:
     """One test a line, which keeps the file short and its differences readable."""
     used = sorted({flag for test in tests for flag in (test["flag"], *test["catches"])})
-    flags = {flag: FLAGS.get(flag) or CATALOGUES[kind][flag].advice for flag in used}
-    head = {"format": FORMAT, "schema": SCHEMA, "kind": kind, "seed": seed, "flags": flags}
+    catalogue = catalogue_for(like)
+    flags = {flag: FLAGS.get(flag) or catalogue[flag].advice for flag in used}
+    head = {"format": version, "schema": _SCHEMAS[version], "kind": like.kind}
+    head |= {**({"loss": like.loss} if version > 1 else {}), "seed": seed, "flags": flags}
     lines = ",\n".join(f"    {json.dumps(test)}" for test in tests)
     return f'{json.dumps(head, indent=2)[:-2]},\n  "tests": [\n{lines}\n  ]\n}}\n'
 
 
-def _test(case: Case, first: str) -> dict[str, Any]:
-    is_ordered = case.kind == "lee-seung"
-    values = expect(case, _PRECISIONS["50-digits"], first).values
+def _test(case: Case, convention: Convention, version: int) -> dict[str, Any]:
+    name, choices = case.name, dict[str, Any]()
+    if case.kind in ALTERNATING:
+        name, choices["first"] = f"{name}-{convention.first}-first", convention.first
+    if case.kind == "hals":
+        name += "-by-component" * convention.by_component
+        choices["by_component"] = convention.by_component
+    if case.kind == "lee-seung" and len(LOSSES[case.loss].exponents) > 1:
+        name += "-square-root" * (convention.exponent != 1)
+        choices["exponent"] = convention.exponent
+    values = expect(case, _PRECISIONS["50-digits"], convention).values
     return {
-        "name": f"{case.name}-{first}-first" if is_ordered else case.name,
+        "name": name,
         "flag": case.flag,
-        "catches": _caught(case, first),
+        "catches": _caught(case, convention, version),
         **dict(zip("nmr", case.shape, strict=True)),
-        **({"first": first} if is_ordered else {}),
+        **choices,
         "input": {name: encoded(x, as_text=True) for name, x in case.inputs.items()},
         "expected": case.named(entrywise(lambda x: decimal_string(x, _DIGITS), values)),
         "tolerance": {
-            name: case.named(entrywise(_rounded_up, expect(case, precision, first).tolerances))
+            name: case.named(entrywise(_rounded_up, expect(case, precision, convention).tolerances))
             for name, precision in _PRECISIONS.items()
         },
     }
@@ -111,11 +177,17 @@ def _rounded_up(x: Fraction) -> str:
     return f"{to_decimal(x, 2, ROUND_CEILING):.1e}" if x else "0"
 
 
-def _caught(case: Case, first: str) -> list[str]:
+def _caught(case: Case, convention: Convention, version: int) -> list[str]:
     """The known mistakes that fail this case in float64, however they are written."""
-    expected = expect(case, FLOAT64, first)
+    if version == 1:
+        tried = {k: v for k, v in catalogue_for(case).items() if k in _FORMAT_1[case.kind]}
+    else:
+        tried = catalogue_for(case, [convention])
+    # Short runs catch the mistakes in a step, and trying each on a long one takes seconds.
+    tried = {k: v for k, v in tried.items() if case.steps < 6 or k not in STEP}
+    expected = expect(case, FLOAT64, convention)
     with ctx.workprec(FLOAT64.bits), np.errstate(all="ignore"):
-        arguments = ball_arguments(case) + ((formulas.BARE,) if case.kind == "lee-seung" else ())
+        arguments = ball_arguments(case) + (BARE,) * (case.kind in ALTERNATING)
         values, margins = entrywise(ball, expected.values), 2 * entrywise(ball, expected.tolerances)
 
         def fails(formula: Any) -> bool:
@@ -124,6 +196,4 @@ def _caught(case: Case, first: str) -> list[str]:
             except ValueError:  # the formula does not fit these shapes
                 return True
 
-        # Short runs catch the mistakes in a step, and trying each on a long one takes seconds.
-        tried = {k: v for k, v in CATALOGUES[case.kind].items() if case.steps < 6 or k not in STEP}
         return [name for name, x in tried.items() if x.ways and all(map(fails, x.ways))]

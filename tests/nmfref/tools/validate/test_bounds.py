@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from nmfref.tools.validate.answers import bounds
+from nmfref.tools.validate.answers.updates import Convention
 from nmfref.tools.validate.kinds import flat
 from support import validate as ours
 from support.engines import dyadic_point, exact_gradient, exact_step, fractions
@@ -40,7 +41,7 @@ def test_the_bounds_of_the_derivatives_are_their_terms_made_positive(shape):
 def test_the_bound_of_a_lee_seung_update(shape, first):
     V, W, H = floats(*dyadic_point(*shape))
     sizes = flat((W, H)) + flat(ours.lee_seung(V, W, H, first))
-    close(bounds.lee_seung_bound(V, W, H, first), 16 * COUNTS[shape][0] * sizes)
+    close(bounds.lee_seung_bound(V, W, H, Convention(first)), 16 * COUNTS[shape][0] * sizes)
 
 
 @every_shape
@@ -110,7 +111,7 @@ def test_float32_stays_within_the_bounds(shape):
     for function, bound, arguments in (
         (ours.expanded_gradient, bounds.gradient_bound, (V, W, H)),
         (ours.hessian, bounds.hessian_bound, (V, W, H, dW - 0.5, dH - 0.5)),
-        (ours.lee_seung, partial(bounds.lee_seung_bound, first="W"), (V, W, H)),
+        (ours.lee_seung, partial(bounds.lee_seung_bound, convention=Convention()), (V, W, H)),
     ):
         truth = flat(function(*map(fractions, arguments)))
         error = abs(fractions([flat(ours.single(function)(*arguments))])[0] - truth)

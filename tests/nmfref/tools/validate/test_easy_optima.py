@@ -1,5 +1,6 @@
 """A solver fails when it misses an easy optimum, and the optima and the ease are as claimed."""
 
+import pickle
 import runpy
 import warnings
 from concurrent.futures import ThreadPoolExecutor
@@ -19,6 +20,7 @@ from nmfref.tools.validate.cases.solver_problems import (
     problems_for,
 )
 from support import blind_solvers as blind
+from support.updates import multiplicative
 from support.validate import EXAMPLES, hals, scaled
 
 CAUSES = {
@@ -63,6 +65,40 @@ def test_a_result_that_is_scaled_down_is_told_by_how_much():
 def test_a_solver_that_goes_wrong_only_on_larger_input_fails():
     result = nmfref.validate("solver", lambda V, W, H: short(V, W, H) if len(V) < 64 else (W, H))
     assert [x.name for x in result.failures] == ["70x6-rank-2"]
+
+
+def iterated(beta, **options):
+    def solver(V, W, H):
+        for _ in range(150):
+            W, H = multiplicative(V, W, H, beta, fit=guard, bottom=guard, **options)
+        return W, H
+
+    def guard(x):
+        return x + 1e-30
+
+    return solver
+
+
+@pytest.mark.parametrize(
+    ("loss", "solver", "diagnosis"),
+    [
+        ("kl", iterated(1), None),
+        ("kl", short, "frobenius"),
+        *(
+            pytest.param(*x, marks=pytest.mark.slow)
+            for x in (
+                ("itakura-saito", iterated(0, exponent=0.5), None),
+                ("itakura-saito", iterated(1), "kullback-leibler"),
+                ("kl", scaled(iterated(1), 1.02, 1), "wrong-scale"),
+                ("frobenius", iterated(0), "itakura-saito"),
+            )
+        ),
+    ],
+)
+def test_a_solver_is_held_to_the_optima_of_its_loss(loss, solver, diagnosis):
+    result = nmfref.validate("solver", solver, loss=loss)
+    assert (result.passed, result.diagnosis) == (diagnosis is None, diagnosis), result
+    assert pickle.loads(pickle.dumps(result)) == result
 
 
 def test_each_distinct_error_is_shown_once():

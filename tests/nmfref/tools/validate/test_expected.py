@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,11 +12,14 @@ from sympy import Matrix, Rational
 from nmfref.engines.enclosure import enclose_along
 from nmfref.tools.validate.answers.comparison import Expected, ball
 from nmfref.tools.validate.answers.expected import expect
+from nmfref.tools.validate.answers.losses import LOSSES
 from nmfref.tools.validate.cases.recipes import FLAGS, RECIPES, cases_for
-from nmfref.tools.validate.diagnosis.naming import CATALOGUES
-from nmfref.tools.validate.kinds import FLOAT64, Case, decimal_precision, flat
+from nmfref.tools.validate.diagnosis.mistakes.solver import SOLVER
+from nmfref.tools.validate.diagnosis.naming import catalogue_for
+from nmfref.tools.validate.kinds import FLOAT64, WITH_LOSS, Case, decimal_precision, flat
 from nmfsym.derivatives import gradient_at, hessian_at
 from nmfsym.exact_step import exact_step
+from nmfsym.losses import Objective
 from support import validate as ours
 
 FIFTY = decimal_precision(50)
@@ -32,7 +36,7 @@ def rational(x):
 def assert_agrees(case, exact):
     for value, truth in zip(expect(case, FIFTY).values, exact, strict=True):
         truth = Fraction(int(truth.p), int(truth.q))
-        assert abs(value - truth) <= abs(truth) / 10**60, case.name
+        assert abs(value - truth) <= abs(truth) / 10**60 + Fraction(1, 10**90), case.name
 
 
 def test_the_gradient_and_hessian_are_those_derived_from_F():
@@ -41,6 +45,25 @@ def test_the_gradient_and_hessian_are_those_derived_from_F():
         assert_agrees(case, list(hessian_at(V, W, H) * Matrix([*dW, *dH])))
         at_point = Case("gradient", case.name, "", case.arguments[:3])
         assert_agrees(at_point, [x for A in gradient_at(V, W, H) for x in A])
+
+
+@pytest.mark.parametrize("loss", ["kl", "itakura-saito"])
+def test_the_derivatives_of_each_loss_are_those_that_SymPy_derives(loss):
+    cases = {case.name: case for case in cases_for("hessian", 0, LOSSES[loss])}
+    for case in (cases["2x2-rank-1"], cases["zeros-2x2"]):
+        V, W, H, dW, dH = map(rational, case.arguments)
+        objective = Objective(V, H.rows, loss)
+        assert_agrees(case, list(objective.hessian_at(W, H) * Matrix([*dW, *dH])))
+        at_point = Case("gradient", case.name, "", case.arguments[:3], loss=loss)
+        assert_agrees(at_point, [x for A in objective.gradient_at(W, H) for x in A])
+
+
+def test_one_sweep_of_hals_by_hand():
+    # w₁ = (2 − 1, max(0, 0 − 1)), and w₂ = ((2 + 3) − 1, 0 + 4)/2. So WᵀW = [1 2; 2 8] and
+    # WᵀV = [2 3; 4 14], which give h₁ = (max(0, 2 − 2), 3 − 2), and h₂ = (4 − 0, 14 − 2)/8.
+    arguments = np.array([[2.0, 3], [0, 4]]), np.ones((2, 2)), np.array([[1.0, 0], [1, 1]])
+    values = expect(Case("hals", "", "", arguments), FLOAT64).values
+    assert list(values) == [1, 2, 0, 2, 0, 1, 1 / 2, 3 / 2]
 
 
 def test_a_step_is_the_exact_step():
@@ -95,4 +118,11 @@ def test_most_steps_move_far_enough_for_a_mistake_to_show():
 
 def test_every_flag_and_mistake_is_explained():
     assert {recipe.flag for recipes in RECIPES.values() for recipe in recipes} == set(FLAGS)
-    assert all(x.advice for catalogue in CATALOGUES.values() for x in catalogue.values())
+    cases = [
+        Case(kind, "", "", (), loss=loss, method="slack")
+        for kind in RECIPES
+        for loss in (LOSSES if kind in WITH_LOSS else ["frobenius"])
+    ]
+    manual = (Path(__file__).parents[4] / "docs" / "mistakes.md").read_text("utf-8")
+    names = {*SOLVER, *(name for case in cases for name in catalogue_for(case))}
+    assert {name for name in names if f"`{name}`" not in manual} == set()

@@ -13,7 +13,9 @@ import numpy as np
 import pytest
 
 import nmfref
+from support import blind_losses as blind
 from support import validate as ours
+from support.updates import multiplicative, sweep
 
 FUNCTIONS = {
     "gradient": ours.gram_gradient,
@@ -22,6 +24,7 @@ FUNCTIONS = {
     "run": ours.run,
     "lee-seung": ours.lee_seung,
 }
+CONVENTIONS = ("first", "by_component", "exponent")
 exact = np.frompyfunc(Fraction, 1, 1)
 SINGLE, DOUBLE = partial(ours.as_type, np.float32), partial(ours.as_type, np.float64)
 
@@ -38,7 +41,7 @@ def read(folder, name):
 
 def passes(test, function, precision="float64", number=DOUBLE):
     arguments = [x if isinstance(x, int) else number(x) for x in test["input"].values()]
-    function = partial(function, first=test["first"]) if "first" in test else function
+    function = partial(function, **{k: test[k] for k in CONVENTIONS if k in test})
     return all(
         (abs(exact(A.tolist()) - exact(value)) <= exact(test["tolerance"][precision][name])).all()
         for A, (name, value) in zip(function(*arguments), test["expected"].items(), strict=True)
@@ -87,6 +90,52 @@ def test_the_files_fit_the_schema_and_a_newer_format_does_not(folder):
 def test_the_inputs_are_the_same_on_every_machine(folder):
     inputs = [test["input"] for kind in FUNCTIONS for test in read(folder, kind)["tests"]]
     assert hashlib.sha256(json.dumps(inputs).encode()).hexdigest()[:16] == "fb768d1feafa1c0e"
+
+
+def test_the_files_of_format_1_are_those_of_the_first_release(folder):
+    written = b"".join(path.read_bytes() for path in sorted(folder.iterdir()))
+    assert hashlib.sha256(written).hexdigest()[:16] == "0afe3a51fb0cc978"
+
+
+@pytest.mark.parametrize(
+    ("options", "functions"),
+    [
+        (
+            {"loss": "kl"},
+            {
+                "gradient-kl": blind.gradient_from(blind.kl_slope),
+                "hessian-kl": blind.hessian_from(blind.kl_slope, blind.kl_bend),
+                "lee-seung-kl": multiplicative,
+            },
+        ),
+        pytest.param(
+            {"loss": "itakura-saito"},
+            {
+                "gradient-itakura-saito": blind.gradient_from(blind.is_slope),
+                "hessian-itakura-saito": blind.hessian_from(blind.is_slope, blind.is_bend),
+                "lee-seung-itakura-saito": partial(multiplicative, beta=0),
+            },
+            marks=pytest.mark.slow,
+        ),
+        pytest.param({"kind": "hals"}, {"hals": sweep}, marks=pytest.mark.slow),
+    ],
+)
+def test_the_files_of_format_2(options, functions, folder, tmp_path):
+    assert list(nmfref.vectors(tmp_path, **options).tests) == [f"{x}.json" for x in functions]
+    assert {x.name for x in tmp_path.iterdir()}.isdisjoint(x.name for x in folder.iterdir())
+    new, old = (
+        jsonschema.Draft202012Validator(read(*x))
+        for x in ((tmp_path, "vectors-2.schema"), (folder, "vectors.schema"))
+    )
+    for name, function in functions.items():
+        document = read(tmp_path, name)
+        assert document["loss"] == options.get("loss", "frobenius")
+        for test in document["tests"]:
+            assert passes(test, function), test["name"]
+            assert passes(test, function, "float32", SINGLE), test["name"]
+        assert not passes(document["tests"][7], ours.scaled(function, 1 + 1e-9))
+        new.validate(document := {**document, "tests": document["tests"][::13]})
+        assert not old.is_valid(document)
 
 
 @pytest.mark.slow

@@ -1,4 +1,5 @@
-"""What is right: `expected` gives a case's answer from `formulas`, within `bounds` on rounding.
+"""What is right: `expected` gives a case's answer, within `bounds` on rounding.
 
-`comparison` holds an answer against it.
+The answer comes from `formulas` or `updates`, for one of the `losses`. `comparison` holds what a
+target returned against it.
 """

@@ -9,15 +9,21 @@ bound is doubled, which covers the terms in u².
 Each function takes float64 arrays, and returns the bounds for W and then for H as one vector.
 """
 
+from types import SimpleNamespace
+
 import numpy as np
 
-from nmfref.tools.validate.answers import formulas
+from nmfref.tools.validate.answers import formulas, updates
+from nmfref.tools.validate.answers.losses import FROBENIUS, Loss
+from nmfref.tools.validate.answers.updates import Convention, Guard, Turn
 from nmfref.tools.validate.kinds import Array, flat, split
 
+_KINK = 1e-3  # of an entry's terms: above its error in float32
 
-def _gradient_roundings(W: Array, H: Array) -> int:
+
+def _gradient_roundings(W: Array, H: Array, loss: Loss = FROBENIUS) -> int:
     (n, r), m = W.shape, H.shape[1]
-    return max(n, m) * (r + 1) + 6
+    return max(n, m) * (r + 1) + 6 + loss.roundings(r)
 
 
 def step_roundings(W: Array, H: Array) -> int:
@@ -26,13 +32,16 @@ def step_roundings(W: Array, H: Array) -> int:
     return _gradient_roundings(W, H) + (n + m + r) * r + n * m + 12
 
 
-def gradient_bound(V: Array, W: Array, H: Array) -> Array:
-    return 2 * _gradient_roundings(W, H) * flat(formulas.gradient(-V, W, H))
+def gradient_bound(V: Array, W: Array, H: Array, loss: Loss = FROBENIUS) -> Array:
+    return 2 * _gradient_roundings(W, H, loss) * flat(formulas.gradient(-V, W, H, loss))
 
 
-def hessian_bound(V: Array, W: Array, H: Array, dW: Array, dH: Array) -> Array:
-    positive = formulas.hessian(-V, W, H, abs(dW), abs(dH))
-    return 2 * 3 * _gradient_roundings(W, H) * flat(positive)  # thrice the gradient's terms
+def hessian_bound(
+    V: Array, W: Array, H: Array, dW: Array, dH: Array, loss: Loss = FROBENIUS
+) -> Array:
+    terms = SimpleNamespace(slope=lambda V, P: loss.slope(-V, P), curvature=loss.curvature_terms)
+    positive = formulas.hessian(V, W, H, abs(dW), abs(dH), terms)
+    return 2 * 3 * _gradient_roundings(W, H, loss) * flat(positive)  # thrice the gradient's terms
 
 
 def step_bound(U: Array, W: Array, H: Array, epsilon: float) -> Array:
@@ -84,7 +93,37 @@ def run_bound(V: Array, W: Array, H: Array, epsilon: float, steps: int) -> Array
     return C * np.atleast_2d(error).max(axis=0)
 
 
-def lee_seung_bound(V: Array, W: Array, H: Array, first: str) -> Array:
-    """No term is negative. The second update uses the first three times, so errors add up to 8K."""
-    new = flat(formulas.lee_seung(V, W, H, first))
-    return 2 * 8 * _gradient_roundings(W, H) * (flat((W, H)) + new)
+def lee_seung_bound(
+    V: Array, W: Array, H: Array, convention: Convention, loss: Loss = FROBENIUS
+) -> Array:
+    """No term is negative. The second update uses the first three times, so errors add up to 8K.
+
+    Where a loss divides by WH, it is up to five times, and 12K.
+    """
+    new = flat(updates.update("lee-seung", loss, convention, V, W, H))
+    uses = 3 if loss is FROBENIUS else 5
+    return 2 * (2 * uses + 2) * _gradient_roundings(W, H, loss) * (flat((W, H)) + new)
+
+
+def hals_bound(V: Array, W: Array, H: Array, convention: Convention) -> Array:
+    """Each entry's own error, carried through the turns after it by a complex step.
+
+    An entry's terms are taken at the larger of the old and the new factors, which covers a
+    residual that is kept up to date, at 2r more roundings. An entry that is clipped has no error,
+    unless it is so near the kink that rounding could take it across.
+    """
+    (n, r), m, h = W.shape, H.shape[1], 2.0**-100
+    sizes = map(np.maximum, (W, H), updates.update("hals", FROBENIUS, convention, V, W, H))
+    largest = V + np.matmul(*sizes)
+    dW, dH = split(np.eye((n + m) * r), (n, m, r))
+    sources = {"W": (largest, dW), "H": (largest.T, dH.mT)}
+
+    def disturbed(turn: Turn, guard: Guard) -> Array:
+        data, units = sources[turn.name]
+        terms = data @ turn.partner.real / turn.norm.real
+        x = turn.numerator / turn.norm + 1j * h * terms * units[..., [turn.k]]
+        return np.maximum(x.real, 0) + 1j * x.imag * (x.real > -_KINK * terms)
+
+    errors = updates.sweep(disturbed, convention, V, W, H, updates.BARE)
+    total = flat((abs(errors[0].imag).sum(axis=0), abs(errors[1].imag).sum(axis=0))) / h
+    return 2 * (_gradient_roundings(W, H) + 2 * r) * total

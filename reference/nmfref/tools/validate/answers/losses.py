@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from nmfref.ground.errors import InputError
+
 Guard = Callable[[str, Any], Any]
 """Given the name of a quantity and its value, the value that an update uses."""
 
@@ -17,7 +19,11 @@ class Loss(ABC):
     name: str  # as --loss gives it
     mistake: str  # the diagnosis of a target that has this loss, and does not say so
     title: str
+    derivatives: str  # in words
     exponents: tuple[float, ...] = (1,)  # that Lee and Seung's ratio may be raised to
+    allows_zeros = True  # in V
+    guards_vanish = True  # beside large numbers, because every part of the ratio grows with them
+    float32_scale = 24  # of the factors, in bits either way, that float32 has room for
 
     @abstractmethod
     def value(self, V: Any, P: Any) -> Any:
@@ -44,7 +50,7 @@ class Loss(ABC):
         return 4 * (r + 2)
 
     def is_defined(self, V: Any, P: Any) -> bool:
-        return bool((P > 0).all())
+        return bool((P > 0).all() and (self.allows_zeros or (V > 0).all()))
 
     def total(self, V: Any, P: Any) -> float:
         with np.errstate(all="ignore"):
@@ -62,6 +68,7 @@ class Loss(ABC):
 
 class Frobenius(Loss):
     name, mistake, title = "frobenius", "frobenius", "‖V − WH‖²"
+    derivatives = "With P = WH, ∂d/∂p = 2(P − V) and ∂²d/∂p² = 2."
 
     def value(self, V: Any, P: Any) -> Any:
         return (V - P) ** 2
@@ -86,6 +93,7 @@ class Frobenius(Loss):
 
 class KullbackLeibler(Loss):
     name, mistake, title = "kl", "kullback-leibler", "the Kullback–Leibler divergence"
+    derivatives = "With P = WH, ∂d/∂p = 1 − V/P and ∂²d/∂p² = V/P²."
 
     def value(self, V: Any, P: Any) -> Any:
         return V * np.log(np.divide(V, P, out=np.ones_like(P), where=V > 0)) - V + P
@@ -105,7 +113,9 @@ class KullbackLeibler(Loss):
 
 class ItakuraSaito(Loss):
     name, mistake, title = "itakura-saito", "itakura-saito", "the Itakura–Saito divergence"
+    derivatives = "With P = WH, ∂d/∂p = 1/P − V/P² and ∂²d/∂p² = 2V/P³ − 1/P²."
     exponents = (1, 0.5)  # the second is the one that a majoriser gives
+    allows_zeros, guards_vanish, float32_scale = False, False, 12
 
     def value(self, V: Any, P: Any) -> Any:
         return V / P - np.log(V / P) - 1
@@ -121,11 +131,14 @@ class ItakuraSaito(Loss):
 
     def ratio(self, V: Any, W: Any, H: Any, guard: Guard) -> tuple[Any, Any]:
         P = guard("WH", W @ H)
-        return guard("V", V) / guard("(WH)²", P * P) @ H.mT, 1 / P @ H.mT
-
-    def is_defined(self, V: Any, P: Any) -> bool:
-        return bool((P > 0).all() and (V > 0).all())
+        return guard("V", V) / guard("square", P * P) @ H.mT, 1 / guard("inverse", P) @ H.mT
 
 
 FROBENIUS, KL, ITAKURA_SAITO = Frobenius(), KullbackLeibler(), ItakuraSaito()
 LOSSES = {loss.name: loss for loss in (FROBENIUS, KL, ITAKURA_SAITO)}
+
+
+def loss_named(name: object) -> Loss:
+    if not isinstance(name, str) or name not in LOSSES:
+        raise InputError(f"the loss must be one of {', '.join(LOSSES)}, not {name!r}")
+    return LOSSES[name]

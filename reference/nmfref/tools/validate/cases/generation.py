@@ -1,4 +1,4 @@
-"""Drawing the numbers of a case. They are dyadic, so that binary floats hold them exactly."""
+"""Drawing the numbers of a case, until it has one right answer."""
 
 import math
 import random
@@ -7,7 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from nmfref.tools.validate.answers import bounds, formulas
-from nmfref.tools.validate.kinds import ON_SIMPLEX, Array, Case, Pair, flat, split
+from nmfref.tools.validate.answers.losses import LOSSES, Loss
+from nmfref.tools.validate.answers.updates import Convention, conventions_of, update
+from nmfref.tools.validate.cases.dyadic import entries, rounded
+from nmfref.tools.validate.kinds import ALTERNATING, ON_SIMPLEX, Array, Case, Pair, flat, split
 
 _LOOSEST_RUN = 2**20  # roundoffs: 1e-10 in float64
 
@@ -23,35 +26,27 @@ class Recipe:
     strength: float = 0.75  # of a step: the largest fraction of itself that an entry loses
     epsilon: float | None = None  # instead of a strength
     steps: int = 2
+    mass: float = 1  # of W and H together, on the simplex. The slack has the rest
 
 
-def rounded(x: float, bits: int) -> float:
-    """x with that many significant bits, rounded towards zero."""
-    mantissa, exponent = math.frexp(x)
-    return math.ldexp(math.trunc(math.ldexp(mantissa, bits)), exponent - bits)
-
-
-def draw(kind: str, recipe: Recipe, seed: int) -> Case:
+def draw(kind: str, recipe: Recipe, seed: int, loss: Loss, method: str) -> Case:
     """The case that a recipe and a seed stand for, on every machine and version."""
     # Python promises this stream for ever, which NumPy does not.
     source = random.Random(f"{kind} {recipe.name} {seed}")
+    fits_float32 = abs(recipe.scale) <= loss.float32_scale
     while True:
-        arguments = _arguments(kind, recipe, source)
-        case = Case(kind, recipe.name, recipe.flag, arguments, abs(recipe.scale) <= 24)
+        arguments = _arguments(kind, recipe, source, loss)
+        case = Case(
+            kind, recipe.name, recipe.flag, arguments, fits_float32, False, loss.name, method
+        )
         if sound := calmed(case):
             return sound
 
 
-def entries(shape: tuple[int, ...], bits: int, source: random.Random) -> Array:
-    """Multiples of 2^−bits between ⅛ and 1."""
-    uniform = np.array([1 + 7 * source.random() for _ in range(math.prod(shape))]) / 8
-    return np.ldexp(np.ceil(np.ldexp(uniform, bits)), -bits).reshape(shape)
-
-
-def _arguments(kind: str, recipe: Recipe, source: random.Random) -> tuple:
+def _arguments(kind: str, recipe: Recipe, source: random.Random, loss: Loss) -> tuple:
     n, m, r = recipe.shape
     V, W, H = (entries(shape, recipe.bits, source) for shape in ((n, m), (n, r), (r, m)))
-    _apply_pattern(recipe.pattern, V, W, H, source)
+    _apply_pattern(recipe.pattern, V if loss.allows_zeros else V.copy(), W, H, source)
     if kind in ON_SIMPLEX:
         W, H = _on_simplex(W, H, recipe)
     elif recipe.pattern == "tiny":
@@ -81,6 +76,8 @@ def _apply_pattern(pattern: str, V: Array, W: Array, H: Array, source: random.Ra
         V *= 2.0**-9 if pattern == "zeros-held" else 8
     elif pattern == "zero-lines":
         V[0], V[:, -1], W[-1] = 0, 0, 0
+    elif pattern == "zero-lines-in-V":
+        V[0], V[:, -1] = 0, 0
     elif pattern == "dead":
         W[:, 0] = 0
     elif pattern == "vertex":
@@ -90,13 +87,13 @@ def _apply_pattern(pattern: str, V: Array, W: Array, H: Array, source: random.Ra
 
 
 def _on_simplex(W: Array, H: Array, recipe: Recipe) -> Pair:
-    """Entries whose sum is exactly 1, so that both forms of Z are the same number."""
+    """Entries whose sum is exactly the mass, so that both forms of Z are the same number."""
     x, bits = flat((W, H)), min(recipe.bits, 52)
     x = np.ldexp(np.floor(np.ldexp(x / math.fsum(x), bits)), -bits)
     if recipe.pattern == "tiny":  # these four add up to one unit, and each has 24 bits
         x[[0, -1, 3, -3]] = 2.0**-24 - 2.0**-48, 2.0**-48 - 2.0**-72, 2.0**-72 - 2.0**-96, 2.0**-96
     x[x.argmax()] += 1 - math.fsum(x)
-    return split(x, recipe.shape)
+    return split(recipe.mass * x, recipe.shape)
 
 
 def _step_size(U: Array, W: Array, H: Array, recipe: Recipe) -> float:
@@ -122,17 +119,31 @@ def calmed(case: Case) -> Case | None:
 def _is_sound(case: Case) -> bool:
     """Whether the case has one right answer, which every right implementation can reach."""
     V, W, H = case.arguments[:3]
+    loss = LOSSES[case.loss]
     with np.errstate(all="ignore"):
-        if case.kind == "lee-seung":  # no denominator is zero
-            return all(np.isfinite(flat(formulas.lee_seung(V, W, H, f))).all() for f in "WH")
+        if not loss.is_defined(V, W @ H):
+            return False
+        if case.kind in ALTERNATING:
+            return all(_divides_safely(case, x) for x in conventions_of(case.kind, loss))
         if case.kind not in ON_SIMPLEX:
             return True
-        if math.fsum([*flat((W, H)), -1]) != 0 or not _stays_inside(case):
+        slack = -math.fsum([*flat((W, H)), -1])
+        if slack < 0 or (slack > 0 and case.method != "slack") or not _stays_inside(case):
             return False
         if case.kind == "step":
             return True
         result = flat(formulas.run(*case.arguments))
         return bool((bounds.run_bound(*case.arguments) <= _LOOSEST_RUN * result).all())
+
+
+def _divides_safely(case: Case, convention: Convention) -> bool:
+    """No denominator is zero, and HALS leaves no component near it."""
+    V, W, H = case.arguments
+    new_W, new_H = update(case.kind, LOSSES[case.loss], convention, V, W, H)
+    if not np.isfinite(flat((new_W, new_H))).all():
+        return False
+    sizes = [np.hstack([A.max(axis=0), B.max(axis=1)]) for A, B in ((W, H), (new_W, new_H))]
+    return case.kind != "hals" or bool((sizes[1] > sizes[0] / 8).all())
 
 
 def _stays_inside(case: Case) -> bool:

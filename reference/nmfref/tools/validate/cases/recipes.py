@@ -2,9 +2,12 @@
 
 from dataclasses import replace
 from functools import lru_cache
+from itertools import cycle
 
+from nmfref.ground.errors import InputError
+from nmfref.tools.validate.answers.losses import FROBENIUS, Loss, loss_named
 from nmfref.tools.validate.cases.generation import Recipe, draw
-from nmfref.tools.validate.kinds import Case
+from nmfref.tools.validate.kinds import WITH_LOSS, Case
 
 FLAGS = {
     "wrong-formula": "Any slip in the formula, on numbers simple enough to follow by hand.",
@@ -20,6 +23,7 @@ FLAGS = {
     "step-size-ignored": "ε is fixed, capped or rescaled.",
     "clipped-multiplier": "A multiplier 1 − ε ∂F/∂x is clipped although it is positive.",
     "step-count": "One step too many or too few, or an early stop.",
+    "missing-projection": "An entry that would be negative is not set to 0, or is set to it late.",
 }
 
 _SMALL = [(1, 1, 1), (2, 1, 1), (1, 2, 1), (1, 1, 2), (2, 2, 1)]
@@ -80,16 +84,54 @@ _LARGE = [replace(x, name=f"{x.name}-large", scale=22) for x in _COMMON[5:]] + [
     Recipe("V-times-2^440", "absolute-threshold", (3, 4, 2), scale=220),
     Recipe("V-times-2^460", "absolute-threshold", (4, 2, 3), scale=230),
 ]
+_ORDINARY = [*(x for x in _COMMON if x.pattern in ("positive", "zeros")), _FITTED]
+_CLIPPED = [
+    Recipe(f"{name}{suffix}", "missing-projection", shape, pattern=pattern, scale=scale)
+    for suffix, scale in (("", 0), ("-large", 22))
+    for name, shape, pattern in (
+        ("zero-row-and-column", (4, 3, 2), "zero-lines"),
+        ("zero-lines-in-V", (5, 6, 3), "zero-lines-in-V"),
+    )
+]
+_EMPTY_LINES = Recipe("zero-lines-in-V", "floor-on-entries", (4, 3, 2), pattern="zero-lines-in-V")
+_ZERO_IN_WH = ("zeros-held", "zeros-pulled", "zero-lines", "vertex")
 
 RECIPES = {
     "gradient": [*_COMMON, *_DEGENERATE, _FITTED, *_SCALES],
     "hessian": [*_COMMON, *_DEGENERATE, _FITTED, *_SCALES],
     "step": [*_COMMON, *_DEGENERATE, _FITTED, *_SCALES, *_STEPS],
     "run": [*_COMMON, *_DEGENERATE, *_SCALES, *_STEPS, *_RUNS],
-    "lee-seung": [*(x for x in _COMMON if x.pattern in ("positive", "zeros")), _FITTED, *_LARGE],
+    "lee-seung": [*_ORDINARY, *_LARGE],
+    "hals": [*_ORDINARY, *_CLIPPED, *_LARGE],
 }
 
 
+def recipes_for(kind: str, loss: Loss = FROBENIUS, method: str = "mwu") -> list[Recipe]:
+    if method == "slack":  # one case in five has none left
+        masses = cycle([1 / 2, 1 / 4, 1 / 2, 1 / 16, 1])
+        return [replace(x, mass=mass) for x, mass in zip(RECIPES[kind], masses, strict=False)]
+    if loss is FROBENIUS:
+        return RECIPES[kind]
+    recipes = [x for x in RECIPES[kind] if x.pattern not in _ZERO_IN_WH]
+    if kind != "lee-seung":
+        return recipes + [_EMPTY_LINES] * loss.allows_zeros
+    return recipes if loss.guards_vanish else _ORDINARY
+
+
 @lru_cache(maxsize=16)
-def cases_for(kind: str, seed: int) -> tuple[Case, ...]:
-    return tuple(draw(kind, recipe, seed) for recipe in RECIPES[kind])
+def cases_for(
+    kind: str, seed: int, loss: Loss = FROBENIUS, method: str = "mwu"
+) -> tuple[Case, ...]:
+    return tuple(draw(kind, x, seed, loss, method) for x in recipes_for(kind, loss, method))
+
+
+def check_variant(kind: str, loss: str, method: str = "mwu", is_trace: bool = False) -> Loss:
+    """The loss of that name, if this kind has cases for it and for the method."""
+    chosen = loss_named(loss)
+    if chosen is not FROBENIUS and kind not in WITH_LOSS:
+        raise InputError(f"{kind} is for ‖V − WH‖² alone; a loss is for {', '.join(WITH_LOSS)}")
+    if not isinstance(method, str) or method not in ("mwu", "slack"):
+        raise InputError(f"the method must be mwu or slack, not {method!r}")
+    if method == "slack" and kind != "step" and not is_trace:
+        raise InputError(f"the method slack is for a step or a trace, and the kind is {kind}")
+    return chosen

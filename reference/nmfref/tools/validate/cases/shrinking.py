@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from nmfref.tools.validate.cases.generation import calmed, rounded
+from nmfref.tools.validate.cases.dyadic import rounded
+from nmfref.tools.validate.cases.generation import calmed
 from nmfref.tools.validate.kinds import ON_SIMPLEX, Array, Case, entrywise, flat, split
 
 # For rows, columns and components: the axis that each of V, W, H, dW and dH has for it.
@@ -53,7 +54,7 @@ def _coarse(x: Any, bits: int) -> Any:
 
 def _rebuilt(case: Case, arguments: list[Any]) -> Case:
     case = replace(case, arguments=tuple(arguments))
-    if case.kind not in ON_SIMPLEX:
+    if case.kind not in ON_SIMPLEX or case.method == "slack":
         return case
     x = flat((arguments[1], arguments[2]))
     x[x.argmax()] += 1 - math.fsum(x)

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from nmfref.tools.validate.answers.losses import FROBENIUS, LOSSES, Loss
-from nmfref.tools.validate.cases.generation import entries, rounded
+from nmfref.tools.validate.cases.dyadic import entries, rounded
 from nmfref.tools.validate.kinds import Array, Case
 
 Rows = tuple[tuple[int, ...], ...]

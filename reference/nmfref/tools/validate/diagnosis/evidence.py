@@ -10,10 +10,20 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 from flint import arb
 
 from nmfref.tools.validate.answers.comparison import Expected, ball, ball_arguments
-from nmfref.tools.validate.kinds import FLOAT32, Array, Case, Pair, Precision, entrywise, flat
+from nmfref.tools.validate.kinds import (
+    FLOAT32,
+    Array,
+    Case,
+    Pair,
+    Precision,
+    entrywise,
+    flat,
+    split,
+)
 
 _WITNESSES = 3  # failing cases that a mistake must predict sharply, where there are that many
 
@@ -53,7 +63,9 @@ def fits(model: Model, observations: Sequence[Observation]) -> bool:
     for seen in observations:
         try:
             pair = model(seen)
-        except ValueError:  # the formula needs other shapes, so it cannot explain a wrong value
+        except (
+            ValueError
+        ):  # the formula does not apply to this input, so it cannot explain a wrong value
             pair = None
         if pair is None or [A.shape for A in pair] != [A.shape for A in seen.arguments[1:3]]:
             if seen.departures:
@@ -82,3 +94,30 @@ def _is_sharp(predicted: Array, seen: Observation) -> bool:
     departure = abs(seen.balls[worst] - ball(seen.expected.values[worst]))
     size = max(x.abs_upper() for x in seen.balls)
     return predicted[worst].rad() < departure / 50 and all(x.rad() < size / 50 for x in predicted)
+
+
+def stacked(observations: Sequence[Observation]) -> tuple[list[Array], Pair]:
+    """The arguments and the results of calls of one shape, as stacks of floats."""
+    arguments = [
+        np.stack(x) for x in zip(*(seen.case.floats() for seen in observations), strict=True)
+    ]
+    results = np.array([[float(x) for x in seen.balls] for seen in observations])
+    return arguments, split(results, observations[0].case.shape)
+
+
+def fitted_constant(model: Callable[..., Pair], arguments: list[Array], actual: Pair) -> float:
+    """The δ at which model(δ, *arguments) is nearest to the results, in their logarithms.
+
+    It is only a candidate, which `fits` must confirm. Of equally good ones it is the largest,
+    because a constant that is too small to show leaves the results alone.
+    """
+    centre, step = -330.0, 28.0
+    for _ in range(8):
+        grid = centre + step * np.arange(12, -13, -1)
+        predicted = model(np.exp2(grid)[:, None, None, None], *arguments)
+        misfit = np.zeros(len(grid))
+        for A, B in zip(predicted, actual, strict=True):
+            errors = np.nan_to_num(abs(np.log(abs(A / B))), nan=700, posinf=700)
+            misfit += np.where(np.isfinite(B) & (B != 0), errors, 0).sum(axis=(-3, -2, -1))
+        centre, step = grid[misfit.argmin()], step / 12
+    return float(np.exp2(centre))

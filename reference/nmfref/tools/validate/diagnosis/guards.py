@@ -1,107 +1,143 @@
-"""Finding out how a Lee–Seung update guards against zero, by shrinking its input until it shows."""
+"""Finding out how an update guards against zero, by scaling its input until the guard shows."""
 
-import random
-from collections.abc import Iterator
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
+from typing import Any
 
 import numpy as np
 from flint import arb, ctx
 
-from nmfref.tools.validate.answers import formulas
 from nmfref.tools.validate.answers.expected import expect
-from nmfref.tools.validate.answers.formulas import Guard
-from nmfref.tools.validate.cases.generation import entries
-from nmfref.tools.validate.diagnosis.evidence import Observation, fits
-from nmfref.tools.validate.kinds import FLOAT32, Case, Pair, Precision, split
-from nmfref.tools.validate.processes.target import Target
+from nmfref.tools.validate.answers.losses import LOSSES
+from nmfref.tools.validate.answers.updates import Convention, Guard, update
+from nmfref.tools.validate.diagnosis.evidence import Observation, fits, fitted_constant, stacked
+from nmfref.tools.validate.diagnosis.guard_forms import Form, forms
+from nmfref.tools.validate.kinds import FLOAT32, Array, Case, Pair, flat
 
 LARGE_GUARD = (
     "The guard against zero is large enough to act as a penalty. Keep it at 1e-5 or less, or "
     "guard only a denominator that is exactly 0."
 )
-_FORMS = {
-    "add": "adds {:.3g} to each denominator",
-    "max": "raises each denominator to at least {:.3g}",
-    "add-both": "adds {:.3g} to each numerator and denominator",
-}
+_V = [[3.5, 1], [1.25, 3], [2.25, 2.5]]
+_W, _H = [[1, 0.375], [0.5, 0.875], [0.75, 0.625]], [[1.75, 0.5], [0.625, 1.5]]
+# F's denominators are of size 8^scale, so that these reach down to 1e-180.
+_SCALES = (*range(3, -25, -3), -30, -36, -60, -120, -200)
+_MISFIT = "V far above WH"
+
+Ask = Callable[[Case], Array | None]
+"""The target's result, if it gives one."""
 
 
-def _probe(scale: int, zero: tuple = ()) -> Case:
-    source = random.Random("guards")
-    V, W, H = (entries(shape, 12, source) for shape in ((3, 2), (3, 2), (2, 2)))
-    if zero:
-        W[zero] = 0
-    arguments = np.ldexp(4 * V, 2 * scale), np.ldexp(W, scale), np.ldexp(H, scale)
-    return Case("lee-seung", f"probe-2^{scale}", "", arguments, scale >= -24)
+@dataclass(frozen=True)
+class Finding:
+    words: str
+    size: float = 0  # of the largest constant, where the guard is known
+    is_accounted_for: bool = True  # by a known guard, or by none at some scale
 
 
-# The denominators are of size 8^scale, so that these reach down to 1e-180.
-_LADDER = [_probe(scale) for scale in (*range(3, -25, -3), -30, -36, -60, -120, -200)]
-_ZERO_ENTRY, _ZERO_ROW = _probe(3, (2, 1)), _probe(0, (2,))
+def _probe(like: Case, scale: int, V: Any = _V, W: Any = _W, H: Any = _H) -> Case:
+    arguments = np.ldexp(V, 2 * scale), np.ldexp(W, scale), np.ldexp(H, scale)
+    fits_float32 = abs(scale) <= LOSSES[like.loss].float32_scale
+    return replace(like, name=f"2^{scale}", flag="", arguments=arguments, fits_float32=fits_float32)
 
 
-def find_guard(
-    target: Target, sent: Precision, first: str, evidence: list[Observation]
-) -> tuple[str, float]:
-    """The guard in words, and its largest constant (0 when there is none, or it is unknown).
+def _probes(like: Case) -> list[Case]:
+    """One in which the last entry of W should come out as 0, and then one at each scale."""
+    if like.kind == "hals":
+        zero = _probe(like, 3, V=[*_V[:2], [0, 0]])
+    else:
+        zero = _probe(like, 3, W=[*_W[:2], [0.75, 0]])
+    scales = _SCALES if like.loss == "frobenius" else _SCALES[:-1]  # a quotient would underflow
+    upwards = [] if LOSSES[like.loss].guards_vanish else [-x for x in scales if x < -3]
+    ladder = sorted([*scales, *upwards], key=abs)
+    # One floor on a numerator and its denominator is measured only where it lies between them.
+    misfits = [replace(_probe(like, x, V=np.ldexp(_V, 10)), flag=_MISFIT) for x in ladder]
+    return [zero, *(_probe(like, x) for x in ladder), *misfits * (like.kind == "lee-seung")]
 
-    A guard is recognised only if it also accounts for the `evidence` from the ordinary cases.
-    """
-    precision = evidence[0].precision
-    probes = [x for x in (_ZERO_ENTRY, *_LADDER) if x.fits_float32 or precision != FLOAT32]
-    observations = []
-    for case in probes:
-        if target.is_gone or (values := target.call(case, sent).values) is None:
-            return "not recognised: the target fails on very small input", 0
-        observations.append(Observation(case, precision, expect(case, precision, first), values))
-    departing = [seen for seen in observations if seen.departures]
-    if not departing:
-        return _at_zero(target, sent), 0
+
+def find_guard(ask: Ask, convention: Convention, evidence: list[Observation]) -> Finding:
+    """A guard is recognised only if it also accounts for the `evidence` from the ordinary cases."""
+    like, precision = evidence[0].case, evidence[0].precision
+    probed: list[Observation] = []
+    for case in _probes(like):
+        if case.fits_float32 or precision != FLOAT32:
+            if (values := ask(case)) is None:
+                return _unknown(f"the target fails {_where(case)}", probed)
+            probed.append(Observation(case, precision, expect(case, precision, convention), values))
+    if not any(seen.departures for seen in probed):
+        return Finding(_at_zero(ask, like))
+    # A guard that replaces exact zeros may be there too, so cases that have them need only pass.
+    evidence = [x for x in evidence if x.departures or all(A.all() for A in x.case.arguments)]
+    formula = partial(update, like.kind, LOSSES[like.loss], convention)
     with ctx.workprec(precision.bits), np.errstate(all="ignore"):
-        for guard in _candidates(observations, first):
-            if fits(partial(_guarded, first, guard), observations + evidence):
-                delta, floor = float(guard.delta), float(guard.floor)
-                parts = [_FORMS[guard.form].format(delta)] if delta else []
-                parts += [f"raises each entry to at least {floor:.3g}"] if floor else []
-                # With balanced factors, an entry is of size √V and a denominator of size V√V.
-                onset = max((100 * delta) ** (2 / 3), (100 * floor) ** 2)
-                effect = f"a change of about 1% where V's entries are near {onset:.0e}"
-                return f"{', and '.join(parts)}: {effect}", max(delta, floor)
-    size = departing[0].case.arguments[0].max()
-    return f"not recognised: it departs from the bare formula when V is about {size:.0e}", 0
+        for form in forms(like, stacked(probed)[1]):
+            if (delta := _constant(formula, form, probed, evidence)) is not None:
+                floor = 0 if form.entries.operation == "cut" else form.entries.size
+                onset = _onset(formula, form.guard(delta), like)
+                return Finding(form.words(delta) + onset, max(delta, floor))
+        return _unknown(_effect(probed), probed)
 
 
-def _guarded(first: str, guard: Guard, seen: Observation) -> Pair:
-    V, W, H = seen.arguments
-    return formulas.lee_seung(V, W, H, first, guard)
+def _constant(
+    formula: Callable[..., Pair], form: Form, probed: list[Observation], evidence: list[Observation]
+) -> float | None:
+    """The δ with which this form of guard accounts for every result, if there is one."""
+
+    def accounts(delta: float, observations: list[Observation]) -> bool:
+        guard = form.guard(delta, arb(1, 1e-3))
+        return fits(lambda seen: formula(*seen.arguments, guard), observations)
+
+    if not form.inside:
+        return 0 if accounts(0, probed + evidence) else None
+    delta = fitted_constant(lambda x, *given: formula(*given, form.guard(x)), *stacked(probed))
+    if not accounts(delta, probed + evidence):
+        return None
+    # A constant that could as well be another has not been measured.
+    return None if any(accounts(x * delta, probed) for x in (0.98, 1.02)) else delta
 
 
-def _candidates(observations: list[Observation], first: str) -> Iterator[Guard]:
-    """Each form of guard, with the constant that one entry of one probe solves for."""
-    slack = arb(1, 1e-3)
-    lifted = split(observations[0].balls, _ZERO_ENTRY.shape)[0][2, 1]
-    floor = lifted * slack if lifted > 0 else 0
-    yield Guard(floor=floor)
-    for seen in observations[1:]:
-        V, W, H = seen.arguments
-        parts = (W, V @ H.T, W @ H @ H.T) if first == "W" else (H, W.T @ V, W.T @ W @ H)
-        x, numerator, denominator = (A[0, 0].mid() for A in parts)
-        ratio = split(seen.balls, seen.case.shape)[first == "H"][0, 0] / x
-        if abs(ratio * denominator / numerator - 1) > 0.01:  # enough to solve for in float32 too
-            deltas = {
-                "add": numerator / ratio - denominator,
-                "max": numerator / ratio,
-                "add-both": (numerator - ratio * denominator) / (ratio - 1),
-            }
-            yield from (Guard(d * slack, form, floor) for form, d in deltas.items() if d > 0)
-            return
+def _unknown(why: str, probed: list[Observation]) -> Finding:
+    return Finding(f"not recognised: {why}", 0, any(not seen.departures for seen in probed))
 
 
-def _at_zero(target: Target, precision: Precision) -> str:
-    """No guard shows on small numbers, so try a row of W whose denominators are exactly 0."""
-    values = target.call(_ZERO_ROW, precision).values
-    if values is None:
+def _where(case: Case) -> str:
+    return f"where V's entries are near {case.arguments[0].max():.0e}"
+
+
+def _onset(formula: Callable[..., Pair], guard: Guard, like: Case) -> str:
+    """Where a known guard first changes the result by 1%, going out from ordinary numbers."""
+    for scale in sorted(range(-160, 161), key=abs):
+        case = _probe(like, scale)
+        right, guarded = flat(formula(*case.arguments)), flat(formula(*case.arguments, guard))
+        if not abs(guarded - right).max() < 0.01 * right.max():
+            return f": a change of 1% or more {_where(case)}"
+    return ""
+
+
+def _effect(probed: list[Observation]) -> str:
+    """The first measured change of 1%, going out from ordinary numbers, or else the largest."""
+    largest = 0
+    for seen in (x for x in probed[1:] if x.departures and x.case.flag != _MISFIT):
+        right = seen.expected.values.astype(float)
+        change = abs(np.array([float(x) for x in seen.balls]) - right).max() / right.max()
+        if not change < 0.01:
+            amount = f"a change of {change:.0%}" if change < 10 else "a wholly different result"
+            return f"{amount} {_where(seen.case)}"
+        largest = max(largest, change)
+    if not largest:
+        return "it shows only on an entry that should be 0"
+    return f"the largest change that was measured is {largest:.0e} of the largest entry"
+
+
+def _at_zero(ask: Ask, like: Case) -> str:
+    """No guard shows at any scale, so try a denominator that is exactly 0."""
+    if like.kind == "hals":
+        case = _probe(like, 0, W=np.multiply(_W, [1, 0]), H=[_H[0], [0, 0]])
+    else:
+        case = _probe(like, 0, W=[*_W[:2], [0, 0]])
+    if (values := ask(case)) is None:
         return "none: a zero denominator is an error"
     if not all(isinstance(x, Fraction) for x in values):
         return "none: a zero denominator gives NaN"

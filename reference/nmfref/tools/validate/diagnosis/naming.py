@@ -4,25 +4,28 @@ Where none does, the errors themselves may give a clue.
 """
 
 import statistics
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 import numpy as np
 from flint import ctx
 
 from nmfref.tools.validate.answers.comparison import Expected
-from nmfref.tools.validate.answers.expected import any_guard
+from nmfref.tools.validate.answers.expected import allowed_guard
+from nmfref.tools.validate.answers.losses import LOSSES
+from nmfref.tools.validate.answers.updates import Convention, conventions_of
 from nmfref.tools.validate.cases.recipes import FLAGS
 from nmfref.tools.validate.diagnosis.evidence import Model, Observation, fits
 from nmfref.tools.validate.diagnosis.mistakes import (
     Catalogue,
     Formula,
     Mistake,
-    derivatives,
-    lee_seung,
     mwu,
 )
-from nmfref.tools.validate.kinds import FLOAT32, Pair
+from nmfref.tools.validate.diagnosis.mistakes.derivatives import gradient_mistakes, hessian_mistakes
+from nmfref.tools.validate.diagnosis.mistakes.hals import hals_mistakes
+from nmfref.tools.validate.diagnosis.mistakes.lee_seung import lee_seung_mistakes
+from nmfref.tools.validate.kinds import ALTERNATING, FLOAT32, Case, Pair
 
 UNRECOGNISED = "unrecognised"
 _NO_FIT = "No known mistake accounts for all of the results."
@@ -31,19 +34,26 @@ _SINGLE_PRECISION = (
     "return float32 arrays or give --float32."
 )
 
-CATALOGUES: dict[str, Catalogue] = {
-    "gradient": derivatives.GRADIENT,
-    "hessian": derivatives.HESSIAN,
-    "step": mwu.STEP,
-    "run": mwu.RUN,
-    "lee-seung": lee_seung.LEE_SEUNG,
-}
+
+def catalogue_for(case: Case, conventions: Sequence[Convention] = ()) -> Catalogue:
+    """The known mistakes of this case's kind, made under these conventions or else under any."""
+    loss = LOSSES[case.loss]
+    conventions = conventions or conventions_of(case.kind, loss)
+    catalogues: dict[str, Callable[[], Catalogue]] = {
+        "gradient": lambda: gradient_mistakes(loss),
+        "hessian": lambda: hessian_mistakes(loss),
+        "step": lambda: mwu.SLACK_STEP if case.method == "slack" else mwu.STEP,
+        "run": lambda: mwu.RUN,
+        "lee-seung": lambda: lee_seung_mistakes(loss, conventions),
+        "hals": lambda: hals_mistakes(conventions),
+    }
+    return catalogues[case.kind]()
 
 
 def diagnose(observations: Sequence[Observation]) -> tuple[str, str]:
     """The name of the mistake that fits, or UNRECOGNISED, and the advice that goes with it."""
     ordered = sorted(observations, key=lambda seen: (seen.case.steps, seen.case.size))
-    catalogue = CATALOGUES[ordered[0].case.kind]
+    catalogue = catalogue_for(ordered[0].case)
     with ctx.workprec(ordered[0].precision.bits), np.errstate(all="ignore"):
         failing = [x for x in ordered if x.departures and all(y.is_finite() for y in x.balls)]
         found: dict[str, str] = {}
@@ -65,13 +75,14 @@ def diagnose(observations: Sequence[Observation]) -> tuple[str, str]:
 
 
 def _models(mistake: Mistake, failing: list[Observation]) -> Iterator[tuple[Model, str]]:
-    yield from ((partial(_applied, way), "") for way in mistake.ways)
+    remedy = f"If that is meant, give {mistake.option}." if mistake.option else ""
+    yield from ((partial(_applied, way), remedy) for way in mistake.ways)
     if failing:
         yield from mistake.fitted(failing)
 
 
 def _applied(way: Formula, seen: Observation) -> Pair:
-    guard = [any_guard(seen.case)] if seen.case.kind == "lee-seung" else []
+    guard = [allowed_guard(seen.case)] if seen.case.kind in ALTERNATING else []
     return way(*seen.arguments, *guard)
 
 
@@ -105,7 +116,7 @@ def _clue(observations: Sequence[Observation]) -> str:
 
 
 def _is_right_in_float32(seen: Observation) -> bool:
-    if seen.case.kind == "lee-seung":  # its tolerance also allows for a guard, which cannot scale
+    if seen.case.kind in ALTERNATING:  # its tolerance also allows for a guard, which cannot scale
         return not seen.departures or _relative_error(seen) < 1e-4
     wider = seen.expected.tolerances * (FLOAT32.roundoff / seen.precision.roundoff)
     return not Expected(seen.expected.values, wider).departures(seen.actual)

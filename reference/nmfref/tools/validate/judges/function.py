@@ -1,41 +1,55 @@
 """Validating a function that has one right answer: every kind but `solver`."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from functools import partial
 from itertools import pairwise
 
 from nmfref.ground.report import Progress
 from nmfref.tools.validate.answers.comparison import Expected
-from nmfref.tools.validate.answers.expected import LARGEST_GUARD, expect
-from nmfref.tools.validate.cases.recipes import cases_for
+from nmfref.tools.validate.answers.expected import expect
+from nmfref.tools.validate.answers.losses import LOSSES, Loss
+from nmfref.tools.validate.answers.updates import LARGEST_GUARD, Convention, conventions_of
+from nmfref.tools.validate.cases.recipes import recipes_for
 from nmfref.tools.validate.cases.shrinking import shrink
 from nmfref.tools.validate.diagnosis.evidence import Observation
-from nmfref.tools.validate.diagnosis.guards import LARGE_GUARD, find_guard
+from nmfref.tools.validate.diagnosis.guards import LARGE_GUARD, Finding, find_guard
 from nmfref.tools.validate.diagnosis.naming import UNRECOGNISED, diagnose
 from nmfref.tools.validate.judges.failure import counterexample, value_fault
-from nmfref.tools.validate.kinds import Case, Precision
+from nmfref.tools.validate.kinds import ALTERNATING, Array, Case, Precision
 from nmfref.tools.validate.processes.target import Answer, Fault, Target
 from nmfref.tools.validate.processes.transcript import Transcript, put_cases
-from nmfref.tools.validate.result import Counterexample, Validation
+from nmfref.tools.validate.result import Check, Counterexample, Validation
 
 _SHRINKING_CALLS = 100
+_SAMPLE = 24  # cases that settle the convention
+_GUARD = "guard"
+_NOT_LOOKED_FOR = Check(_GUARD, "skipped", None, "a guard is reported once the cases pass")
+_UNKNOWN_GUARD = (
+    "the results are a little off the bare formula at every scale, and no known guard accounts for "
+    "that, so a guard cannot be told from a small error (validate it with the guard set to 0)"
+)
 
 Oracle = Callable[[Case], Expected]
 
 
+def check_names(kind: str, loss: Loss, method: str) -> list[str]:
+    return [x.name for x in recipes_for(kind, loss, method)] + [_GUARD] * (kind in ALTERNATING)
+
+
 def validate_formula(
-    kind: str, target: Target, sent: Precision, seed: int, progress: Progress | None
+    cases: Sequence[Case], target: Target, sent: Precision, progress: Progress | None
 ) -> Validation:
-    cases = cases_for(kind, seed)
+    kind, loss = cases[0].kind, LOSSES[cases[0].loss]
     transcript = put_cases(target, cases, sent, progress)
     precision = transcript.precision
-    first = _first_factor(transcript) if kind == "lee-seung" else "W"
-    oracle = partial(expect, precision=precision, first=first, guarded=kind == "lee-seung")
+    convention = _convention(transcript, conventions_of(kind, loss))
+    oracle = partial(_expected, precision, convention)
     faults = {case: _fault(case, answer, oracle) for case, answer in transcript.answers.items()}
     checks = [transcript.check(case, faults.get(case)) for case in cases] + transcript.manners()
-    result = Validation(kind, target.name, precision.name, tuple(checks))
+    result = Validation(kind, target.name, precision.name, tuple(checks), loss=loss.name)
     observations = _observations(transcript, oracle)
     failing = {case: fault for case, fault in faults.items() if fault}
     if failing and target.has_loaded:
@@ -47,22 +61,33 @@ def validate_formula(
         result = replace(result, diagnosis=name, advice=advice)
     elif result.failures:
         result = replace(result, diagnosis=result.failures[0].problem)
-    if kind == "lee-seung" and (not failing or result.diagnosis == UNRECOGNISED):
-        result = _with_conventions(result, first, *find_guard(target, sent, first, observations))
-    return result
+    if kind not in ALTERNATING:
+        return result
+    if failing and result.diagnosis != UNRECOGNISED:
+        return _with_check(result, _NOT_LOOKED_FOR)
+
+    def ask(case: Case) -> Array | None:
+        return None if target.is_gone else target.call(case, sent).values
+
+    return _with_guard(result, loss, convention, find_guard(ask, convention, observations))
 
 
-def _first_factor(transcript: Transcript) -> str:
-    """The order of Lee–Seung's updates that more of the answers agree with."""
+def _expected(precision: Precision, convention: Convention, case: Case) -> Expected:
+    return expect(case, precision, convention, case.kind in ALTERNATING)
 
-    def misses(first: str) -> int:
-        return sum(
-            bool(expect(case, transcript.precision, first, True).departures(answer.values))
-            for case, answer in transcript.answers.items()
-            if answer.values is not None
+
+def _convention(transcript: Transcript, choices: list[Convention]) -> Convention:
+    """The one that most of the small cases agree with, and of those the most usual."""
+    answered = [(case, x.values) for case, x in transcript.answers.items() if x.values is not None]
+    sample = sorted(answered, key=lambda pair: pair[0].size)[:_SAMPLE] if choices[1:] else []
+    misses = {}
+    for choice in choices:
+        misses[choice] = sum(
+            bool(_expected(transcript.precision, choice, case).departures(x)) for case, x in sample
         )
-
-    return "W" if (W_misses := misses("W")) == 0 or W_misses <= misses("H") else "H"
+        if not misses[choice]:
+            break
+    return min(misses, key=misses.__getitem__)
 
 
 def _fault(case: Case, answer: Answer, oracle: Oracle) -> Fault | None:
@@ -108,10 +133,25 @@ def _shrunk(
     return counterexample(smallest, transcript.precision, expected, values, target, sent)
 
 
-def _with_conventions(result: Validation, first: str, guard: str, size: float) -> Validation:
-    """The choices on which right implementations of Lee–Seung differ."""
-    if result.diagnosis != UNRECOGNISED:
-        return replace(result, conventions={"order": f"{first} first", "guard": guard})
-    if size > LARGEST_GUARD:
-        return replace(result, diagnosis="large-guard", advice=f"{LARGE_GUARD} It {guard}.")
-    return result
+def _with_check(result: Validation, check: Check) -> Validation:
+    return replace(result, checks=(*result.checks, check))
+
+
+def _with_guard(
+    result: Validation, loss: Loss, convention: Convention, guard: Finding
+) -> Validation:
+    """The choices on which right implementations differ, and the check that the guard is small."""
+    if guard.size > 1.002 * LARGEST_GUARD:  # the size is measured to a thousandth
+        result = replace(result, diagnosis="large-guard", advice=f"{LARGE_GUARD} It {guard.words}.")
+        return _with_check(
+            result, Check(_GUARD, "failed", "large-guard", f"its constant is {guard.size:.3g}")
+        )
+    if result.diagnosis == UNRECOGNISED:
+        return _with_check(result, _NOT_LOOKED_FOR)
+    check = Check(_GUARD, "passed")
+    if not (guard.is_accounted_for or loss.guards_vanish):
+        check = Check(_GUARD, "undecided", "unknown-guard", _UNKNOWN_GUARD)
+    conventions = {"order": convention.order}
+    if len(loss.exponents) > 1:
+        conventions["exponent"] = str(Fraction(convention.exponent))
+    return replace(_with_check(result, check), conventions=conventions | {"guard": guard.words})

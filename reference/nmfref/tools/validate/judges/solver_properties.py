@@ -46,7 +46,7 @@ def certified(solution: Solution, is_single: bool, tol: float | None) -> Outcome
     problem, loss = solution.problem, solution.loss
     V, optimum = problem.case.arguments[0], problem.optima[loss.name]
     given: Any = V.astype(np.float32) if is_single else V  # certify's tolerance follows the type
-    certificate = certify(given, solution.W, solution.H, tol=tol, prove=False)
+    certificate = certify(given, solution.W, solution.H, tol=tol, prove=False, loss=loss.name)
     value = loss.total(V, solution.product)
     nearest = min(problem.kkt_values or [optimum], key=lambda known: abs(known - value))
     agrees = abs(nearest - value) <= 10 * certificate.tolerance * loss.scale(V)

@@ -29,14 +29,18 @@ _VISIBLE = 100  # tolerances that some step must move by, or agreement would mea
 
 
 def validate_trace(
-    kind: str, path: str | os.PathLike[str], asked: Precision | None, progress: Progress | None
+    kind: str,
+    path: str | os.PathLike[str],
+    asked: Precision | None,
+    method: str,
+    progress: Progress | None,
 ) -> Validation:
     with read_trace(kind, path, asked) as trace:
         result = Validation(kind, f"the trace {os.fspath(path)}", trace.precision.name, ())
-        if fault := _off_simplex(trace):
+        if fault := _off_simplex(trace, method):
             checks = (Check("start", "failed", "off-the-simplex", fault),)
             return replace(result, checks=checks, diagnosis="off-the-simplex", first_departure=0)
-        observations, has_moved = _observations(trace), False
+        observations, has_moved = _observations(trace, method), False
         recent: list[Observation] = []
         for step, seen in enumerate(observations, 1):
             if progress:
@@ -62,13 +66,16 @@ def _agreement(steps: int) -> str:
     return "Step 1 agrees." if steps == 1 else f"Steps 1 to {steps:,} agree."
 
 
-def _off_simplex(trace: Trace) -> str | None:
+def _off_simplex(trace: Trace, method: str) -> str | None:
     total = sum(flat(trace.start))
-    if abs(total - 1) <= 2 * bounds.step_roundings(*trace.start) * trace.precision.roundoff:
+    error, wanted = (total - 1, "at most 1") if method == "slack" else (abs(total - 1), "1")
+    if error <= 2 * bounds.step_roundings(*trace.start) * trace.precision.roundoff:
         return None
     return (
-        f"the entries of W and H should add up to 1, and are off by {text_of(total - 1, 3)} "
+        f"the entries of W and H should add up to {wanted}, and are off by {text_of(total - 1, 3)} "
         '(if they were printed with fewer digits than they have, give "digits" in the header)'
+        + "; for the slack method, give --method slack"
+        * (total < 1)
     )
 
 
@@ -87,12 +94,13 @@ def _moves(seen: Observation) -> bool:
     return bool((move > _VISIBLE * seen.expected.tolerances).any())
 
 
-def _observations(trace: Trace) -> Iterator[Observation]:
+def _observations(trace: Trace, method: str) -> Iterator[Observation]:
     previous = None
-    for case, actual in trace.steps():
+    for recorded, actual in trace.steps():
+        case = replace(recorded, method=method)
         expected = _expected(case, trace.precision)
         # Rounding takes an iterate off the simplex, and there the two forms of Z differ.
-        if expected.departures(actual) and (total := sum(expected.values)):
+        if method == "mwu" and expected.departures(actual) and (total := sum(expected.values)):
             by_sum = replace(expected, values=expected.values / total)
             expected = expected if by_sum.departures(actual) else by_sum
         yield Observation(case, trace.precision, expected, actual, previous)

@@ -36,6 +36,10 @@ def encoded(value: Any, as_text: bool) -> Any:
 def request(case: Case, precision: Precision) -> str:
     n, m, r = case.shape
     message: dict[str, Any] = {"format": FORMAT, "kind": case.kind, "n": n, "m": m, "r": r}
+    if case.loss != "frobenius":
+        message["loss"] = case.loss
+    if case.method != "mwu":
+        message["method"] = case.method
     if precision.digits:
         message["digits"] = precision.digits
     if precision == FLOAT32 or case.is_float32:

@@ -173,9 +173,17 @@ class Target:
                 keys = quoted(", ".join(reply)) or "none"
                 return Fault("wrong-shape", f"replied without the key {name} (its keys: {keys})")
             if fault := protocol.shape_fault(name, reply[name], like.shape, bool(self.words)):
-                return Fault("wrong-shape", fault)
+                return Fault("wrong-shape", fault + _exchange_hint(case, reply))
             try:
                 pair.append(protocol.matrix(reply[name], like.shape))
             except InputError as error:
                 return Fault("wrong-shape", f"in {name}, {quoted(str(error))}")
         return flat((pair[0], pair[1]))
+
+
+def _exchange_hint(case: Case, reply: dict[str, Any]) -> str:
+    first, second = case.output_names
+    shapes = [protocol.shape_of(reply.get(name)) for name in (second, first)]
+    if shapes != [A.shape for A in case.arguments[1:3]]:
+        return ""
+    return f"; the pair has the shapes of ({second}, {first})"

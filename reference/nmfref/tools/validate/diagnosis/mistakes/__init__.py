@@ -23,6 +23,19 @@ class Mistake:
     advice: str
     ways: Sequence[Formula] = ()
     fitted: Callable[[list[Any]], Iterable[tuple[Formula, str]]] = lambda failing: ()
+    option: str = ""  # under which this is no mistake
 
 
 Catalogue = dict[str, Mistake]
+
+UNCHANGED = Mistake(
+    "W and H are returned as they came. Look for an update of a copy, or a loop that never runs.",
+    [lambda V, W, H, *rest: (W, H)],
+)
+
+
+def swapped_outputs(right: Sequence[Formula]) -> Mistake:
+    return Mistake(
+        "The numbers are right, and the pair is in the wrong order. Return W's part first.",
+        [lambda *arguments, f=f: f(*arguments)[::-1] for f in right],
+    )

@@ -1,24 +1,37 @@
 """The known mistakes in a gradient and in a Hessian product."""
 
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
+from flint import arb
 
 from nmfref.tools.validate.answers import formulas
-from nmfref.tools.validate.answers.formulas import at_least
-from nmfref.tools.validate.diagnosis.mistakes import Catalogue, Formula, Mistake
-from nmfref.tools.validate.kinds import Array, Pair
+from nmfref.tools.validate.answers.losses import FROBENIUS, ITAKURA_SAITO, KL, LOSSES, Loss
+from nmfref.tools.validate.diagnosis.evidence import Model, Observation, fitted_constant, stacked
+from nmfref.tools.validate.diagnosis.mistakes import Catalogue, Formula, Mistake, swapped_outputs
+from nmfref.tools.validate.kinds import Array, Pair, at_least
 
 
-def _multiples(formula: Formula, *reversals: Formula) -> Catalogue:
+@dataclass(frozen=True)
+class Misread:
+    """A loss whose slope or curvature in P is not what it should be."""
+
+    slope: Callable[[Array, Array], Any]
+    curvature: Callable[[Array, Array], Any]
+
+
+def _multiples(right: Formula, loss: Loss, *reversals: Formula) -> Catalogue:
     def times(a: float, b: float) -> Formula:
         def way(*arguments: Any) -> Pair:
-            first, second = formula(*arguments)
+            first, second = right(*arguments)
             return a * first, b * second
 
         return way
 
-    return {
+    found = {
         "lost-factor-2": Mistake(
             "A factor of 2 is missing. F = ‖V − WH‖² has no ½, so ∂F/∂W = 2(WH − V)Hᵀ and ∂F/∂H = "
             "2Wᵀ(WH − V).",
@@ -37,38 +50,161 @@ def _multiples(formula: Formula, *reversals: Formula) -> Catalogue:
             [times(-0.5, -0.5)],
         ),
     }
+    if loss is FROBENIUS:
+        return found
+    errors = {"lost-factor-2": "halved", "extra-factor-2": "doubled", "wrong-sign": "negated"}
+    return {
+        name: replace(found[name], advice=f"A derivative is {error}. {loss.derivatives}")
+        for name, error in errors.items()
+    }
 
 
-def _projected(V: Array, W: Array, H: Array) -> Pair:
-    dW, dH = formulas.gradient(V, W, H)
-    return np.where(W > 0, dW, -at_least(-dW, 0)), np.where(H > 0, dH, -at_least(-dH, 0))
+def _of_the_loss(formula: Formula, loss: Loss) -> Catalogue:
+    """Right derivatives of something else."""
+    found = {
+        x.mistake: Mistake(
+            f"These are the derivatives of {x.title}, not of {loss.title}.",
+            [partial(formula, loss=x)],
+            option=f"--loss {x.name}",
+        )
+        for x in LOSSES.values()
+        if x is not loss
+    }
+    if loss in _REVERSED:
+        found["reversed-divergence"] = Mistake(
+            f"V and WH have changed places in the divergence. {loss.derivatives}",
+            [partial(formula, loss=_REVERSED[loss])],
+        )
+        found["guard-on-WH"] = Mistake(
+            "A constant keeps WH away from 0, which changes the derivatives where WH is small. "
+            "Guard only an entry that is exactly 0.",
+            fitted=partial(_guards, formula, loss),
+        )
+    if loss is KL:
+        found["not-generalised"] = Mistake(
+            f"The loss lacks the terms −V + WH. {loss.derivatives}",
+            [partial(formula, loss=Misread(lambda V, P: -V / P, KL.curvature))],
+        )
+    return found
 
 
-GRADIENT: Catalogue = {
-    **_multiples(formulas.gradient),
-    "swapped-formulas": Mistake(
-        "W's formula is applied to H and H's to W, as Example 1 prints them. W goes with VHᵀ and "
-        "WHHᵀ, and H with WᵀV and WᵀWH.",
-        [lambda V, W, H: formulas.gradient(V, W, H)[::-1]],
-    ),
-    "zeros-as-missing": Mistake(
-        "The residual is dropped where V is 0. A zero of V is data like any other.",
-        [lambda V, W, H: formulas.gradient(np.where(V > 0, V, W @ H), W, H)],
-    ),
-    "projected-gradient": Mistake(
-        "The gradient is clipped where an entry is 0. Return ∂F/∂x itself.", [_projected]
-    ),
+_REVERSED = {
+    KL: Misread(lambda V, P: np.log(P / V), lambda V, P: 1 / P),
+    ITAKURA_SAITO: Misread(lambda V, P: 1 / V - 1 / P, lambda V, P: 1 / (P * P)),
 }
 
-# The Hessian is linear in V − WH, so another V removes its terms, or reverses them.
-HESSIAN: Catalogue = {
-    **_multiples(formulas.hessian, lambda V, W, H, *d: formulas.hessian(2 * W @ H - V, W, H, *d)),
-    "gauss-newton": Mistake(
-        "The terms in the residual are missing: 2(WH − V)dHᵀ and 2dWᵀ(WH − V).",
-        [lambda V, W, H, dW, dH: formulas.hessian(W @ H, W, H, dW, dH)],
-    ),
-    "missing-cross-terms": Mistake(
-        "The blocks that couple W with H are missing.",
-        [lambda V, W, H, dW, dH: (2 * dW @ H @ H.T, 2 * W.T @ W @ dH)],
-    ),
-}
+
+def _guards(
+    formula: Formula, loss: Loss, failing: list[Observation]
+) -> Iterator[tuple[Model, str]]:
+    if not (scaled := [seen for seen in failing if seen.case.flag == "absolute-threshold"]):
+        return
+    arguments, actual = stacked(scaled)
+
+    def guarded(lift: Formula, delta: Any, *given: Array) -> Pair:
+        def lifted(derivative: Formula) -> Formula:
+            return lambda V, P: derivative(V, lift(P, delta))
+
+        return formula(*given, loss=Misread(lifted(loss.slope), lifted(loss.curvature)))
+
+    def model(lift: Formula, origin: Pair) -> Model:
+        def shifted(delta: Array, *given: Array) -> Pair:
+            first, second = guarded(lift, delta, *given)
+            return first - origin[0], second - origin[1]
+
+        results = actual[0] - origin[0], actual[1] - origin[1]
+        delta = fitted_constant(shifted, arguments, results) * arb(1, 1e-5) * scaled[0].blur
+        return lambda seen: guarded(lift, delta, *seen.arguments)
+
+    # A slight guard is measured best by the error, and an overwhelming one by the derivative.
+    for origin in (formula(*arguments, loss=loss), (0 * actual[0], 0 * actual[1])):
+        yield from ((model(lift, origin), "") for lift in (np.add, at_least))
+
+
+def gradient_mistakes(loss: Loss) -> Catalogue:
+    right = partial(formulas.gradient, loss=loss)
+
+    def projected(V: Array, W: Array, H: Array) -> Pair:
+        dW, dH = right(V, W, H)
+        return np.where(W > 0, dW, -at_least(-dW, 0)), np.where(H > 0, dH, -at_least(-dH, 0))
+
+    found = {
+        **_multiples(right, loss),
+        "swapped-formulas": Mistake(
+            "W's formula is applied to H and H's to W, as Example 1 prints them. W goes with "
+            "VHᵀ and WHHᵀ, and H with WᵀV and WᵀWH.",
+            [lambda V, W, H: right(V, W, H)[::-1]],
+        ),
+        "zeros-as-missing": Mistake(
+            "The residual is dropped where V is 0. A zero of V is data like any other.",
+            [lambda V, W, H: right(np.where(V > 0, V, W @ H), W, H)],
+        ),
+        "projected-gradient": Mistake(
+            "The gradient is clipped where an entry is 0. Return ∂F/∂x itself.", [projected]
+        ),
+        **_of_the_loss(formulas.gradient, loss),
+    }
+    if loss is not FROBENIUS:
+        del found["swapped-formulas"]  # its advice is about F
+        found["swapped-outputs"] = swapped_outputs([right])
+    if not loss.allows_zeros:
+        del found["zeros-as-missing"]
+    return found
+
+
+def hessian_mistakes(loss: Loss) -> Catalogue:
+    right = partial(formulas.hessian, loss=loss)
+
+    def having(slope: Any = loss.slope, curvature: Any = loss.curvature) -> Formula:
+        return partial(formulas.hessian, loss=Misread(slope, curvature))
+
+    def blocks(V: Array, W: Array, H: Array, dW: Array, dH: Array) -> Pair:
+        return right(V, W, H, dW, 0 * dH)[0], right(V, W, H, 0 * dW, dH)[1]
+
+    def half_product(of_W: int, V: Array, W: Array, H: Array, dW: Array, dH: Array) -> Pair:
+        bend = having(lambda V, P: 0 * P)(V, W, H, of_W * dW, (1 - of_W) * dH)
+        rest = having(curvature=lambda V, P: 0)(V, W, H, dW, dH)
+        return bend[0] + rest[0], bend[1] + rest[1]
+
+    found = {
+        **_multiples(right, loss, having(lambda V, P: -loss.slope(V, P))),
+        "gauss-newton": Mistake(
+            "The terms in the residual are missing: 2(WH − V)dHᵀ and 2dWᵀ(WH − V)."
+            if loss is FROBENIUS
+            else "The terms in the slope G = ∂d/∂p are missing: G dHᵀ and dWᵀG.",
+            [having(lambda V, P: 0 * P), lambda V, W, H, *d: right(W @ H, W, H, *d)],
+        ),
+        "missing-cross-terms": Mistake("The blocks that couple W with H are missing.", [blocks]),
+        "half-product-rule": Mistake(
+            "The change in WH lacks a term. It is dW H + W dH.",
+            [partial(half_product, 0), partial(half_product, 1)],
+        ),
+        "swapped-outputs": swapped_outputs([right]),
+        **_of_the_loss(formulas.hessian, loss),
+    }
+    if loss is not FROBENIUS:
+        found["wrong-curvature"] = Mistake(
+            f"The terms in the slope are right, and ∂²d/∂p² is not. {loss.derivatives}",
+            [having(curvature=x) for x in _curvatures(loss)],
+        )
+    if loss is KL:
+        found["zeros-as-missing"] = Mistake(
+            "The slope is dropped where V is 0. It is 1 there.",
+            [having(lambda V, P: np.where(V > 0, loss.slope(V, P), 0 * P))],
+        )
+    return found
+
+
+def _curvatures(loss: Loss) -> list[Callable[[Array, Array], Any]]:
+    """Scaled, of the wrong power, taken at an exact fit, another loss's, or short of a term."""
+    right = loss.curvature
+    return [
+        *(lambda V, P, c=c: c * right(V, P) for c in (0, -1, 0.5, 2)),
+        lambda V, P: P * right(V, P),
+        lambda V, P: right(P, P),
+        lambda V, P: 1,
+        *(x.curvature for x in LOSSES.values() if x is not loss),
+        lambda V, P: (V / P - 1) / (P * P),
+        lambda V, P: (2 * V / P + 1) / (P * P),
+        lambda V, P: 2 * V / (P * P * P),
+    ]

@@ -6,12 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from nmfref.tools.validate.answers.formulas import at_least
-from nmfref.tools.validate.diagnosis.mistakes import Catalogue, Mistake, mwu_fitted
-from nmfref.tools.validate.diagnosis.mistakes.derivatives import GRADIENT
+from nmfref.tools.validate.answers import formulas
+from nmfref.tools.validate.answers.losses import FROBENIUS
+from nmfref.tools.validate.diagnosis.mistakes import (
+    UNCHANGED,
+    Catalogue,
+    Mistake,
+    mwu_fitted,
+    swapped_outputs,
+)
+from nmfref.tools.validate.diagnosis.mistakes.derivatives import gradient_mistakes
 from nmfref.tools.validate.diagnosis.mistakes.mwu_parts import (
     Algorithm,
     Move,
+    Step,
     Update,
     Z_at,
     alternating,
@@ -28,7 +36,7 @@ from nmfref.tools.validate.diagnosis.mistakes.mwu_parts import (
     repeated,
     total,
 )
-from nmfref.tools.validate.kinds import Array, Pair
+from nmfref.tools.validate.kinds import Array, Pair, at_least
 
 
 def _by_multiple(factor: float) -> Update:
@@ -77,15 +85,22 @@ _W_FIRST = [
 _FINISHES = (by_sum, by_formula, by_true_Z)
 
 
+_GRADIENT = gradient_mistakes(FROBENIUS)
+# No step can show a projected gradient, and a step has no other loss to be told of.
+_IN_A_STEP = [
+    name for name, x in _GRADIENT.items() if name != "projected-gradient" and not x.option
+]
+
+
 def _with_gradient(name: str) -> Mistake:
     """A mistake in the gradient, made in a step. Two of them may also be made in Z alone."""
-    ways = [Update(g, finish=finish) for g in GRADIENT[name].ways for finish in _FINISHES]
+    ways = [Update(g, finish=finish) for g in _GRADIENT[name].ways for finish in _FINISHES]
     factor = {"lost-factor-2": 0.5, "wrong-sign": -1}.get(name)
-    return Mistake(GRADIENT[name].advice, ways + ([_by_multiple(factor)] if factor else []))
+    return Mistake(_GRADIENT[name].advice, ways + ([_by_multiple(factor)] if factor else []))
 
 
 STEP: Catalogue = {
-    **{name: _with_gradient(name) for name in GRADIENT if name != "projected-gradient"},
+    **{name: _with_gradient(name) for name in _IN_A_STEP},
     "alternating-updates": Mistake(
         "One factor's gradient is taken after the other factor has moved. Take both gradients at "
         "the old (W, H), and then update both.",
@@ -152,6 +167,28 @@ STEP: Catalogue = {
         "Small entries are set to 0, and no multiplicative step can bring them back.",
         fitted=mwu_fitted.thresholds,
     ),
+    "unchanged": UNCHANGED,
+    "swapped-outputs": swapped_outputs([formulas.step]),
+}
+
+
+def _keeping_the_slack(way: Step) -> Step:
+    def step(U: Array, W: Array, H: Array, epsilon: Any) -> Pair:
+        result = way(U, W, H, epsilon)
+        if total(result).contains(1) and total((W, H)) < 1:
+            raise ValueError("this way normalises by the sum, which is a second mistake here")
+        return result
+
+    return step
+
+
+SLACK_STEP: Catalogue = {
+    **{name: replace(x, ways=list(map(_keeping_the_slack, x.ways))) for name, x in STEP.items()},
+    "slack-ignored": Mistake(
+        "The result is normalised to add up to 1, which leaves the slack nothing. Divide by "
+        "Z = 1 − ε⟨x, ∂F/∂x⟩, which is the sum of the numerators and the slack.",
+        [Update()],
+    ),
 }
 
 _LEFT_BEHIND: list[Callable[[Move, Pair, Any], Any]] = [
@@ -207,4 +244,8 @@ RUN: Catalogue = {
         "is twice Theorem 2's threshold.",
         fitted=mwu_fitted.own_constant,
     ),
+    "unchanged": Mistake(
+        UNCHANGED.advice, [*UNCHANGED.ways, Algorithm(lambda U, W, H, *_: (W, H))]
+    ),
+    "swapped-outputs": swapped_outputs([formulas.run]),
 }

@@ -9,7 +9,6 @@ from flint import arb
 
 from nmfref.tools.validate.answers import formulas
 from nmfref.tools.validate.answers.comparison import ball, ball_arguments
-from nmfref.tools.validate.answers.formulas import at_least
 from nmfref.tools.validate.diagnosis.evidence import Model, Observation
 from nmfref.tools.validate.diagnosis.mistakes.mwu_parts import (
     Algorithm,
@@ -22,7 +21,7 @@ from nmfref.tools.validate.diagnosis.mistakes.mwu_parts import (
     normalised,
     repeated,
 )
-from nmfref.tools.validate.kinds import Array, Pair, flat
+from nmfref.tools.validate.kinds import Array, Pair, at_least, flat
 
 
 def last_call_Z(failing: list[Observation]) -> Iterator[tuple[Model, str]]:

@@ -1,0 +1,94 @@
+"""The guards against zero that can be recognised: where each acts, and how it is put in words."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+from nmfref.tools.validate.answers.losses import FROBENIUS, ITAKURA_SAITO, LOSSES
+from nmfref.tools.validate.answers.updates import LARGEST_GUARD, Guard
+from nmfref.tools.validate.kinds import Case, Pair
+
+_PLACES = {
+    "numerator": "each numerator",
+    "product": "each entry's product with its numerator",
+    "clipped": "each clipped numerator",
+    "denominator": "each denominator",
+    "step": "the denominator of each step",
+    "V": "V",
+    "WH": "WH",
+    "square": "(WH)²",
+    "inverse": "WH in 1/WH",
+}
+
+
+@dataclass(frozen=True)
+class OnEntries:
+    """What is done to the updated entries, with a constant of its own."""
+
+    places: tuple[str, ...] = ()
+    operation: str = ""
+    size: float = 0
+
+    def __str__(self) -> str:
+        when = " at the end" * ("result" in self.places)
+        factors = " and ".join(self.places)
+        return {
+            "max": f"raises each entry to at least {self.size:.3g}{when}",
+            "add": f"adds {self.size:.3g} to each entry{when}",
+            "cut": f"sets tiny entries of {factors} to 0 (the least it kept is {self.size:.0e})",
+        }[self.operation]
+
+
+@dataclass(frozen=True)
+class Form:
+    """`inside` gives the operation at each place of the formula. They share one constant, δ."""
+
+    inside: dict[str, str]
+    entries: OnEntries
+
+    def guard(self, delta: Any, slack: Any = 1) -> Guard:
+        acts = {place: (operation, delta * slack) for place, operation in self.inside.items()}
+        on_entries = self.entries.operation, self.entries.size * slack
+        return Guard(acts | dict.fromkeys(self.entries.places, on_entries))
+
+    def words(self, delta: float) -> str:
+        parts = []
+        for operation, text in (
+            ("max", "raises {} to at least {:.3g}"),
+            ("add", "adds {1:.3g} to {0}"),
+        ):
+            if places := [x for place, x in _PLACES.items() if self.inside.get(place) == operation]:
+                parts.append(text.format(" and ".join(places).replace("and each", "and"), delta))
+        return ", and ".join([*parts, str(self.entries)] if self.entries.places else parts)
+
+
+def forms(like: Case, results: Pair) -> list[Form]:
+    """The simplest first. `results` are those of the probes, as stacks."""
+    if like.kind == "hals":
+        parts = [_either(["denominator"], ["step"]), _either(["numerator"], ["clipped"])]
+    else:
+        parts = [_either(["denominator"]), _either(["numerator"], ["product"])]
+    if (loss := LOSSES[like.loss]) is not FROBENIUS:
+        apart = [["square", "inverse"]] * (loss is ITAKURA_SAITO)
+        parts.append(_either(["WH"], ["V", "WH"], *apart))
+    insides = [{k: v for part in choice for k, v in part.items()} for choice in product(*parts)]
+    found = [Form(*choice) for choice in product(insides, _on_entries(results))]
+    return sorted(found, key=lambda x: len(x.inside) + bool(x.entries.places))
+
+
+def _either(*groups: list[str]) -> list[dict[str, str]]:
+    return [{}, *(dict.fromkeys(x, operation) for x in groups for operation in ("add", "max"))]
+
+
+def _on_entries(results: Pair) -> Iterator[OnEntries]:
+    """A floor is read from the entry that should be 0, and a cut from the least that is kept."""
+    yield OnEntries()
+    if (lifted := float(results[0][0, -1, -1])) > 0:
+        for operation, places in product(("max", "add"), (("W", "H"), ("result",))):
+            yield OnEntries(places, operation, lifted)
+    factors = {"W": results[0][1:], "H": results[1][1:]}
+    for places in (("W",), ("H",), ("W", "H")):
+        least = min(float(factors[x][factors[x] > 0].min(initial=1)) for x in places)
+        if least < LARGEST_GUARD and all((factors[x] == 0).any() for x in places):
+            yield OnEntries(places, "cut", 0.99 * least)

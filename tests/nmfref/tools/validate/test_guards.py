@@ -1,0 +1,129 @@
+"""The guards against zero that libraries have are recognised, and what is said of one is true."""
+
+import re
+from functools import partial
+
+import numpy as np
+import pytest
+
+import nmfref
+from support import validate as ours
+from support.updates import best, multiplicative, product_floored, sweep
+
+
+def plus(delta):
+    return lambda x: x + delta
+
+
+def floor(delta):
+    return lambda x: np.maximum(x, delta)
+
+
+def update(**options):
+    return partial(multiplicative, **options)
+
+
+def hals(column):
+    return partial(sweep, column=column)
+
+
+@pytest.mark.parametrize(
+    ("kind", "loss", "function", "words"),
+    [
+        (
+            "lee-seung",
+            "frobenius",
+            product_floored,
+            "raises each entry's product with its numerator to at least 1e-09, "
+            "and adds 1e-09 to each denominator:",
+        ),
+        (
+            "lee-seung",
+            "frobenius",
+            update(beta=2, first="H", end=floor(2.0**-52)),
+            "raises each entry to at least 2.22e-16",
+        ),
+        (
+            "lee-seung",
+            "frobenius",
+            update(beta=2, top=floor(1e-11), bottom=floor(1e-11)),
+            "raises each numerator and denominator to at least 1e-11:",
+        ),
+        (
+            "lee-seung",
+            "kl",
+            update(fit=plus(1e-8), bottom=plus(1e-8)),
+            "adds 1e-08 to each denominator and WH:",
+        ),
+        (
+            "lee-seung",
+            "kl",
+            ours.single(update(fit=plus(1e-7), top=plus(1e-7))),
+            "adds 1e-07 to each numerator and WH:",
+        ),
+        (
+            "lee-seung",
+            "itakura-saito",
+            update(beta=0, exponent=0.5, fit=plus(1e-7), top=plus(1e-7), bottom=plus(1e-7)),
+            "adds 1e-07 to each numerator and denominator and WH:",
+        ),
+        (
+            "hals",
+            "frobenius",
+            hals(lambda x, d, norm: best(x, d, norm + 1e-9)),
+            "adds 1e-09 to the denominator of each step:",
+        ),
+        (
+            "hals",
+            "frobenius",
+            hals(lambda x, d, norm: np.maximum(d + x * norm, 1e-12) / (norm + 1e-12)),
+            "raises each numerator to at least 1e-12, and adds 1e-12 to each denominator:",
+        ),
+    ],
+)
+def test_a_guard_is_recognised(kind, loss, function, words):
+    result = nmfref.validate(kind, function, loss=loss)
+    assert result.passed
+    assert result.conventions["guard"].startswith(words)
+
+
+@pytest.mark.parametrize(
+    ("function", "start"),
+    [
+        (product_floored, "raises"),
+        (update(beta=2, top=floor(1e-12), bottom=plus(1e-9)), "not recognised"),
+    ],
+)
+def test_a_guard_matters_where_it_is_said_to(function, start):
+    words = nmfref.validate("lee-seung", function).conventions["guard"]
+    assert words.startswith(start)
+    size = float(re.search(r"near (\S+)$", words)[1])
+
+    def change(size):
+        V, W = size * np.array([[1, 0.5], [0.3, 0.8]]), size**0.5 * np.array([[0.5], [0.4]])
+        first = "H" if function is product_floored else "W"
+        return abs(function(V, W, W.T)[0] / ours.lee_seung(V, W, W.T, first)[0] - 1).max()
+
+    assert change(size / 3) > 0.003 > change(size * 1000)
+
+
+def test_a_guard_that_is_only_just_too_large_fails():
+    result = nmfref.validate("lee-seung", update(fit=plus(1.5e-5)), loss="kl")
+    assert (result.diagnosis, result.failures[-1].message) == (
+        "large-guard",
+        "its constant is 1.5e-05",
+    )
+    assert nmfref.validate("lee-seung", update(fit=plus(1e-5)), loss="kl").passed
+
+
+def test_under_itakura_saito_an_error_as_small_as_a_guard_is_undecided():
+    result = nmfref.validate(
+        "lee-seung", ours.scaled(update(beta=0), 1 + 1e-9), loss="itakura-saito"
+    )
+    assert result.exit_status == 3
+    assert "is 1e-09 of the largest entry" in result.conventions["guard"]
+
+
+def test_a_pair_in_the_wrong_order_is_told_by_its_shapes_too():
+    result = nmfref.validate("solver", lambda V, W, H: (H, W))
+    assert "the pair has the shapes of (H, W)" in result.failures[0].message
