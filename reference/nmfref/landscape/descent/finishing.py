@@ -23,7 +23,7 @@ CRAWLING = 800  # a round this long gives most of its work to Newton steps, if i
 FEWEST_LEAPS = 16
 MOST_ESCAPES = 100
 NEAR = 1e-2  # a residual from which to look for negative curvature: descent crawls beside a saddle
-POLISHABLE = 1e-5
+POLISHABLE, STATIONARY = 1e-5, 1e-9
 LOOK = 500  # Hessian products: about what polishing and a test of the cone cost
 LEAST_GAIN = 1e-10  # the share of the value that an escape must take off
 
@@ -33,7 +33,7 @@ class Descent:
     """What a descent did. All of it is numerical.
 
     `fall` is the share of the objective that went, and `verdict` is `certify`'s on the end.
-    `escapes` counts the saddles and plateaus that it left. `moves` has, for each component,
+    `escapes` counts the stationary points that it left. `moves` has, for each component,
     the change in WᵏH_k over the larger of its two norms.
     """
 
@@ -68,7 +68,9 @@ def finish(
             work, point = work - look, _polished(point)
             at_rest = is_settled(point) or point is before
             if escapes < MOST_ESCAPES and (lower := _way_on(point, at_rest)):
-                point, escapes, sweeps = lower, escapes + 1, FIRST_SWEEPS
+                if point.residual <= STATIONARY:  # elsewhere, negative curvature is no saddle
+                    escapes, sweeps = escapes + 1, FIRST_SWEEPS
+                point = lower
                 continue
         if is_settled(point) or point is before:
             break

@@ -8,6 +8,7 @@ from sklearn.datasets import load_wine
 from sklearn.decomposition import NMF
 
 from nmfref import InputError, certify
+from nmfref.landscape.descent import finishing
 from nmfref.tools.certify import descent
 
 V = np.array([[1.0, 2], [3, 4]])
@@ -46,6 +47,14 @@ def test_out_of_time_it_claims_no_minimum_and_finish_lifts_the_limit(monkeypatch
     assert found.descent.verdict == "not-stationary"
     assert "stopped short" in text(found) and "--finish lifts" in text(found)
     assert certify(V, *(x / 3 for x in ROUGH), finish=True).descent.verdict == "second-order"
+
+
+def test_negative_curvature_away_from_a_stationary_point_is_no_escape(monkeypatch):
+    monkeypatch.setattr(finishing, "FIRST_SWEEPS", 1)
+    fired = []
+    monkeypatch.setattr(finishing, "way_out", lambda point, *_, **__: fired.append(1) or point)
+    found = certify(np.diag([1.0, 0.99]), *ROUGH)
+    assert len(fired) > 1 and (found.descent.escapes, found.descent.verdict) == (0, "second-order")
 
 
 def test_a_quick_verdict_a_saddle_and_a_minimum_get_no_descent():
