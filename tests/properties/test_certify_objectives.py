@@ -1,11 +1,13 @@
 """Under any objective, a witness is lower in exact arithmetic, and a pass is not wrong."""
 
+import json
+
 import numpy as np
 import pytest
 from scipy.optimize import minimize
 from scipy.sparse import csr_array
 
-from nmfref import certify
+from nmfref import InputError, certify
 from support.certify import exact_value
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -99,3 +101,21 @@ def test_duplicated_components_pass_only_if_parting_them_gains_nothing(seed):
     check_witness(found, V, W, H, options)
     if found.verdict == "second-order":
         assert solved(V, W * (1 + 1e-3 * rng.random(W.shape)), H, **options)[2] < 1e-3
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_any_scale_and_any_zeros_give_a_verdict_or_a_refusal(seed):
+    rng = np.random.default_rng(seed)
+    V, W, H, options = instance(rng)
+    span = rng.choice([3, 30, 150])
+    W, H = (M * (rng.random(M.shape) < rng.choice([0.3, 0.8, 1])) for M in (W, H))
+    V, W, H = (M * 10 ** rng.uniform(-span, span, rng.choice([(1, 1), M.shape])) for M in (V, W, H))
+    options.pop(rng.choice(["l1_W", "l2_H", ""]), None)
+    try:
+        found = certify(csr_array(V) if seed % 2 else V, W, H, **options)
+    except InputError as refusal:
+        assert span > 3 and "floats" in str(refusal)
+        return
+    json.dumps(found.to_json(), allow_nan=False)
+    if found.witness and span < 150:  # past that, the check's digits are too few
+        check_witness(found, V, W, H, options)

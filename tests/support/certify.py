@@ -85,11 +85,11 @@ def check_witness(found, V, W, H):
 
 
 def exact_value(V, W, H, loss="frobenius", weights=1, fixed=None, **penalties):
-    """Any objective as a Fraction, exactly but for logarithms of 80 digits. NaN has no weight."""
+    """Any objective as a Fraction, exactly but for logarithms of 300 digits. NaN has no weight."""
     from mpmath import MPContext
 
     mp = MPContext()
-    mp.dps = 80
+    mp.dps = 300
 
     def log(x):
         sign, mantissa, exponent, _ = mp.log(mp.mpf(x.numerator) / x.denominator)._mpf_

@@ -94,3 +94,26 @@ def test_an_input_named_with_a_tilde_is_not_overwritten(cli, tmp_path, monkeypat
     (tmp_path / "W.csv").write_text("0\n1\n")
     outcome = cli("certify", "2 0; 0 1", "~/W.csv", "0 1", "--out", tmp_path)
     assert outcome.status == 2 and (tmp_path / "W.csv").read_text() == "0\n1\n"
+
+
+@pytest.mark.parametrize(
+    ("given", "flags", "term"),
+    [
+        (("1 2; 3 4", "3; 7", "0.4 0.6"), ("--loss", "kl"), {"loss": "kl"}),
+        (("1 2; 3 4", "1; 1", "2 3"), ("--fixed", "W"), {"fixed": "W"}),
+        (("1 2; 3 4", "1; 3", "1 2"), ("--weights", "1 1; 1 0"), {"weighted": True}),
+        (("1 2; 3 NA", "1; 3", "1 2"), ("--missing", "ignore"), {"weighted": True}),
+        (("2 1; 1 2", "1; 1", "1 1"), ("--l2-W", 1, "--l2-H", 1), {"l2_W": 1, "l2_H": 1}),
+        (("2 1; 1 2", "1; 1", "1 1"), ("--l1-W", 2, "--l1-H", 2), {"l1_W": 2, "l1_H": 2}),
+    ],
+)
+def test_each_flag_of_the_objective(cli, given, flags, term):
+    assert cli("certify", *given, "--no-prove").status in (1, 2)
+    data = cli("certify", *given, *flags, "--json").json
+    assert data["local_minimum"] and term.items() <= data["objective"].items()
+
+
+@pytest.mark.parametrize("H", ["0 1", "0 -1"])
+def test_the_plot_is_written(cli, tmp_path, H):
+    assert cli("certify", *SADDLE[:2], H, "--plot", tmp_path / "a.png").status == 1
+    assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
