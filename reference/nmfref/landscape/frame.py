@@ -174,7 +174,8 @@ def exact_penalties(frame: Frame, objective: Objective) -> tuple[Array, Array]:
 
 def _penalised(misfit: Point, frame: Frame, objective: Objective) -> Point:
     penalties = exact_penalties(frame, objective)
-    if max(penalty.max() for penalty in penalties) > 1e100 or frame.is_cramped:
+    largest = max(penalty.max() for penalty in penalties)
+    if largest > 1e100 or frame.is_cramped or misfit.x.max() > 1e60:
         raise InputError(
             "the sizes of V, W, H and the penalties are too far apart for floats: rescale them"
         )

@@ -20,6 +20,8 @@ def sweep(point: Point, passes: int = 1, solve: bool = False) -> Point:
             continue
         old, blocks = point.x[rows], point.blocks(side, convex=True)
         gradient, new = point.side_gradient(side), np.array(old, order="F")
+        if not np.isfinite(blocks).all():
+            break  # too near a pole of the loss
         for _ in range(passes):
             _coordinates(blocks, gradient, old, new)
             if solve and old.size * old.shape[1] <= MAX_BLOCK_ENTRIES:

@@ -15,6 +15,8 @@ from nmfref.landscape.objective.losses import Loss
 from nmfref.landscape.objective.rounding import gamma
 from nmfref.landscape.point import Array, Mask, Point, both_ways, dense, line_sums, quietly
 
+OVERHEAD = 500_000  # NumPy's, on the smallest V, in the units of `product_cost`
+
 
 @quietly
 def least_leverage(point: Point) -> Array:
@@ -137,6 +139,7 @@ class EntrywisePoint(Point):
         moved = self.entries.matrix(self._B * self.entries.product(*self._halves(self.x, d)))
         return both_ways(moved, self.x) + both_ways(self._R, d) + self._other_sums(d) / 2
 
+    @quietly
     def blocks(self, side: int, convex: bool = False) -> Array:
         B = self.entries.matrix(abs(self._B) if convex else self._B)
         B, other = (B.T, self.W) if side else (B, self.Ht)
@@ -189,7 +192,7 @@ class EntrywisePoint(Point):
 
     @property
     def product_cost(self) -> int:
-        return 6 * super().product_cost if self.is_sparse else 4 * super().product_cost
+        return (3 if self.is_sparse else 4) * super().product_cost + OVERHEAD
 
     @property
     def relative_error(self) -> float | None:

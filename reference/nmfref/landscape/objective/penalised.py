@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from nmfref.landscape.objective.entrywise import least_leverage
+from nmfref.landscape.objective.entrywise import OVERHEAD, least_leverage
 from nmfref.landscape.objective.rounding import gamma
 from nmfref.landscape.point import Array, Mask, Point, Symmetries, quietly
 
@@ -109,24 +109,23 @@ class PenalisedPoint(Point):
 
     @property
     def product_cost(self) -> int:
-        return self.misfit.product_cost
+        return self.misfit.product_cost + OVERHEAD
 
     @property
     def relative_error(self) -> float | None:
         return self.misfit.relative_error
 
     def rebalanced(self) -> Self:
-        """Each component (w, h) as (tw, h/t), with the t near 1 that most lowers the penalty."""
+        """Each component (w, h) as (tw, h/t), with a t that lowers the penalty."""
         if self.held.any():
             return self
         (a, b), (c, d) = (
             (((self.l1 * self.x)[side]).sum(axis=0), (self.l2 * self.x**2)[side].sum(axis=0))
             for side in self.sides
         )
-        low, high = np.full(len(a), 0.25), np.full(len(a), 4.0)
-        for _ in range(56):  # at + bt² + c/t + d/t² is convex
-            t = np.sqrt(low * high)
-            rising = a * t + 2 * b * t**2 > c / t + 2 * d / t**2
-            low, high = np.where(rising, low, t), np.where(rising, t, high)
-        t = np.where(self.W.any(axis=0) & self.Ht.any(axis=0), t, 1)
+        t, live = np.ones(len(a)), self.W.any(axis=0) & self.Ht.any(axis=0)
+        for _ in range(3):  # Newton's method in log t, on at + bt² + c/t + d/t², which is convex
+            slope = a * t + 2 * b * t**2 - c / t - 2 * d / t**2
+            bend = a * t + 4 * b * t**2 + c / t + 4 * d / t**2
+            t *= np.exp(-np.divide(slope, bend, out=np.zeros_like(t), where=live & (bend > 0)))
         return self.at(np.vstack([self.W * t, self.Ht / t]))
