@@ -10,13 +10,14 @@ from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from itertools import chain
 from typing import Any
 
 import numpy as np
 from measuring import CPU, Work, peak_memory, print_table, timed
 from scipy.sparse import csr_array
 from sklearn.datasets import load_digits
-from sklearn.decomposition import non_negative_factorization
+from sklearn.decomposition import NMF, non_negative_factorization
 
 from nmfref import certify, kkt
 
@@ -38,16 +39,16 @@ def word_counts(n: int, m: int, r: int, density: float) -> Any:
     )
 
 
-def cases() -> Iterator[tuple[str, Any, int, bool, str]]:
+def cases() -> Iterator[tuple[str, Any, int, bool]]:
     digits = load_digits().data
-    yield "digits, 1797×64, rank 10", digits, 10, False, "1 s"
-    yield "dense 2000×2000, rank 20", planted(2000, 2000, 20), 20, False, "60 s, 1 GB"
+    yield "digits, 1797×64, rank 10", digits, 10, False
+    yield "dense 2000×2000, rank 20", planted(2000, 2000, 20), 20, False
     V = word_counts(20_000, 5_000, 10, 0.005)
-    yield f"sparse 20,000×5,000 at {V.nnz / 1e8:.2%}, rank 10", V, 10, False, "60 s, 1 GB"
-    yield "100×30, rank 3", np.random.default_rng(0).random((100, 30)), 3, True, "30 s"
-    yield "digits, 1797×64, rank 10", digits, 10, True, ""
+    yield f"sparse 20,000×5,000 at {V.nnz / 1e8:.2%}, rank 10", V, 10, False
+    yield "100×30, rank 3", np.random.default_rng(0).random((100, 30)), 3, True
+    yield "digits, 1797×64, rank 10", digits, 10, True
     if "--largest" in sys.argv:
-        yield "10,000×100, rank 5", planted(10_000, 100, 5), 5, True, ""
+        yield "10,000×100, rank 5", planted(10_000, 100, 5), 5, True
 
 
 def megabytes(work: Work, V: Any) -> str:
@@ -72,7 +73,7 @@ def against_kkt(instances: int) -> Counter[str]:
 
 
 def rows() -> Iterator[tuple[str, ...]]:
-    for name, V, r, prove, target in cases():
+    for name, V, r, prove in cases():
         options = {"init": "nndsvda", "tol": 1e-10, "max_iter": 20_000, "random_state": 0}
         solve = partial(non_negative_factorization, V, n_components=r, **options)
         (W, H, _), peer = timed(solve, CPU)
@@ -80,13 +81,27 @@ def rows() -> Iterator[tuple[str, ...]]:
         found, seconds = timed(work, CPU)
         memory = "" if prove else megabytes(work, V)  # tracemalloc does not see Arb's memory
         verdict = f"{found.verdict}, {found.rigor}"
-        yield name, verdict, f"{seconds:.3g} s", memory, f"{seconds / peer:.2f}×", target
+        yield name, verdict, f"{seconds:.3g} s", memory, f"{seconds / peer:.2f}×"
+
+
+def kl_rows() -> Iterator[tuple[str, ...]]:
+    """scikit-learn's `mu` at its defaults, and the point that `finish` reaches from there."""
+    sparse = word_counts(20_000, 5_000, 10, 0.005)
+    for name, V in ("digits", load_digits().data), ("sparse 20,000×5,000", sparse):
+        model = NMF(10, solver="mu", beta_loss="kullback-leibler", random_state=0)
+        W, peer = timed(partial(model.fit_transform, V), CPU)
+        end = certify(V, W, model, finish=True).witness
+        for state, pair in ("as fitted", (W, model.components_)), ("finished", (end.W, end.H)):
+            work = partial(certify, V, *pair, loss="kl")
+            found, seconds = timed(work, CPU)
+            case, verdict = f"KL, {name}, rank 10, {state}", f"{found.verdict}, {found.rigor}"
+            yield case, verdict, f"{seconds:.3g} s", megabytes(work, V), f"{seconds / peer:.2f}×"
 
 
 def main() -> None:
     warnings.simplefilter("ignore")
-    header = "Case", "Verdict", "certify", "Memory", "Over scikit-learn's `cd`", "Target"
-    print_table(header, rows())
+    header = "Case", "Verdict", "certify", "Memory", "Over scikit-learn's fit"
+    print_table(header, chain(rows(), kl_rows()))
     counts = against_kkt(50)
     print(
         f"\nOf {counts.total()} sample points that `kkt` lists for 50 random instances, "
