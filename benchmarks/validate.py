@@ -34,6 +34,8 @@ def timings() -> Iterator[tuple[str, ...]]:
         ("step", "mwu.py:step"),
         ("step", "buggy.py:step"),
         ("run", "mwu.py:run"),
+        ("lee-seung", "mwu.py:lee_seung"),
+        ("hals", "alternating.py:hals"),
         ("solver", "scikit_learn.py:cd"),
     ]:
         taken = seconds("-m", "nmfref", "validate", kind, f"examples/{target}")

@@ -7,10 +7,14 @@ import numpy as np
 import pytest
 
 from nmfref.tools.validate.answers import bounds
+from nmfref.tools.validate.answers.losses import ITAKURA_SAITO, KL
 from nmfref.tools.validate.answers.updates import Convention
+from nmfref.tools.validate.cases.recipes import cases_for
 from nmfref.tools.validate.kinds import flat
 from support import validate as ours
+from support.blind_losses import gradient_from, hessian_from
 from support.engines import dyadic_point, exact_gradient, exact_step, fractions
+from support.updates import multiplicative, sweep
 
 # A gradient entry has 5·4 = 20 or 4·3 = 12 monomials, and 6 more roundings. A step adds those of
 # Z, (n + m + r)r, those of ‖V‖², nm, and 12.
@@ -42,6 +46,61 @@ def test_the_bound_of_a_lee_seung_update(shape, first):
     V, W, H = floats(*dyadic_point(*shape))
     sizes = flat((W, H)) + flat(ours.lee_seung(V, W, H, first))
     close(bounds.lee_seung_bound(V, W, H, Convention(first)), 16 * COUNTS[shape][0] * sizes)
+
+
+@every_shape
+@pytest.mark.parametrize(("loss", "beta"), [(KL, 1), (ITAKURA_SAITO, 0)])
+def test_the_bounds_of_a_divergence(shape, loss, beta):
+    V, W, H = floats(*dyadic_point(*shape))
+    K, dW, dH = COUNTS[shape][0] + 4 * (len(H) + 2), np.cos(99 * W), np.cos(99 * H)
+
+    def slope(V, P):  # (P + V)/P^(2 − β), whose derivative by the quotient rule has these terms
+        return (P + V) / P ** (2 - beta)
+
+    def bend(V, P):
+        return (P + (2 - beta) * (P + V)) / P ** (3 - beta)
+
+    close(bounds.gradient_bound(V, W, H, loss), 2 * K * flat(gradient_from(slope)(V, W, H)))
+    positive = flat(hessian_from(slope, bend)(V, W, H, abs(dW), abs(dH)))
+    close(bounds.hessian_bound(V, W, H, dW, dH, loss), 6 * K * positive)
+    sizes = flat((W, H)) + flat(multiplicative(V, W, H, beta))
+    close(bounds.lee_seung_bound(V, W, H, Convention(), loss), 24 * K * sizes)
+
+
+def hals_case(name):
+    return next(case for case in cases_for("hals", 0) if case.name == name).arguments
+
+
+@pytest.mark.parametrize("by_component", [False, True])
+def test_the_bound_of_hals_carries_each_error_through_the_later_turns(by_component):
+    V, W, H = hals_case("5x4-rank-2")
+    V = V * [1, 1, 1, 2.0**-6]  # so that an entry is clipped
+    convention = Convention("H", by_component=by_component)
+    new = sweep(V, W, H, "H", by_component)
+    largest = V + np.maximum(W, new[0]) @ np.maximum(H, new[1])
+
+    def disturbed(place, size):
+        factors = {"W": W.copy(), "H": H.T.copy()}
+        for name, k in convention.turns(2):
+            A, B = factors[name], factors["H" if name == "W" else "W"]
+            M, terms = (V, largest) if name == "W" else (V.T, largest.T)
+            for i in range(len(A)):
+                row = M[i] - B @ A[i] + size * terms[i] * (place == (name, i, k))
+                A[i, k] = max(0, A[i, k] + row @ B[:, k] / (B[:, k] @ B[:, k]))
+        return flat((factors["W"], factors["H"].T))
+
+    places = [(name, i, k) for name, n in (("W", 5), ("H", 4)) for i, k in np.ndindex(n, 2)]
+    total = sum(abs(disturbed(x, 1e-6) - disturbed(x, -1e-6)) / 2e-6 for x in places)
+    assert (total == 0).any()
+    bound = bounds.hals_bound(V, W, H, convention)
+    np.testing.assert_allclose(bound, 2 * (5 * 3 + 6 + 2 * 2) * total, rtol=1e-6)
+
+
+@pytest.mark.parametrize(("below", "has_error"), [(0.0019, True), (0.0021, False)])
+def test_an_entry_of_hals_that_is_only_just_clipped_has_an_error(below, has_error):
+    # W[0, 0] comes to −below before it is clipped, and its terms add up to about 2.
+    V, W, H = np.array([[1 - below], [3]]), np.array([[0, 1.0], [1, 1]]), np.ones((2, 1))
+    assert (bounds.hals_bound(V, W, H, Convention())[0] > 0) == has_error
 
 
 @every_shape

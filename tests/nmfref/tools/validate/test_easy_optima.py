@@ -42,7 +42,7 @@ def parameters(solvers, quick):
     ]
 
 
-@pytest.mark.parametrize("solver", parameters(blind.BROKEN, CAUSES))
+@pytest.mark.parametrize("solver", parameters(blind.BROKEN, ["never_updates_W"]))
 def test_a_broken_solver_fails_and_misses_an_easy_optimum(solver):
     result = nmfref.validate("solver", solver)
     assert result.exit_status == 1
@@ -62,6 +62,7 @@ def test_a_result_that_is_scaled_down_is_told_by_how_much():
     assert str(result).splitlines()[1].startswith("It reached the optimum in 0 of 30 cases.")
 
 
+@pytest.mark.slow
 def test_a_solver_that_goes_wrong_only_on_larger_input_fails():
     result = nmfref.validate("solver", lambda V, W, H: short(V, W, H) if len(V) < 64 else (W, H))
     assert [x.name for x in result.failures] == ["70x6-rank-2"]

@@ -27,6 +27,7 @@ def hals(column):
     return partial(sweep, column=column)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "loss", "function", "words"),
     [
@@ -90,7 +91,7 @@ def test_a_guard_is_recognised(kind, loss, function, words):
 @pytest.mark.parametrize(
     ("function", "start"),
     [
-        (product_floored, "raises"),
+        (product_floored, "raises each entry's product with its numerator to at least 1e-09, and"),
         (update(beta=2, top=floor(1e-12), bottom=plus(1e-9)), "not recognised"),
     ],
 )
@@ -116,6 +117,7 @@ def test_a_guard_that_is_only_just_too_large_fails():
     assert nmfref.validate("lee-seung", update(fit=plus(1e-5)), loss="kl").passed
 
 
+@pytest.mark.slow
 def test_under_itakura_saito_an_error_as_small_as_a_guard_is_undecided():
     result = nmfref.validate(
         "lee-seung", ours.scaled(update(beta=0), 1 + 1e-9), loss="itakura-saito"

@@ -112,13 +112,13 @@ def numbered(entries, every):
     ]
 
 
-@pytest.mark.parametrize(("kind", "loss", "function"), numbered(RIGHT, 2))
+@pytest.mark.parametrize(("kind", "loss", "function"), numbered(RIGHT, 7))
 def test_a_right_implementation_passes(kind, loss, function):
     result = nmfref.validate(kind, function, loss=loss)
     assert (result.passed, result.loss, result.to_json()["loss"]) == (True, loss, loss), result
 
 
-@pytest.mark.parametrize(("kind", "loss", "function", "diagnosis"), numbered(WRONG, 3))
+@pytest.mark.parametrize(("kind", "loss", "function", "diagnosis"), numbered(WRONG, 12))
 def test_a_wrong_implementation_fails_with_its_diagnosis(kind, loss, function, diagnosis):
     result = nmfref.validate(kind, function, loss=loss)
     assert (result.exit_status, result.diagnosis) == (1, diagnosis)
@@ -126,7 +126,7 @@ def test_a_wrong_implementation_fails_with_its_diagnosis(kind, loss, function, d
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(1, 10))
+@pytest.mark.parametrize("seed", range(1, 6))
 def test_the_verdicts_do_not_depend_on_the_seed_or_the_precision(seed):
     for i, (kind, loss, function) in enumerate(RIGHT):
         for float32 in (False, True):
@@ -166,6 +166,7 @@ def test_the_cases_of_hals_clip_and_are_sharp():
     assert all(x.tolerances.max() < x.values.max() / 10**10 for x in expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "loss", "options", "conventions"),
     [

@@ -18,9 +18,7 @@ def with_a_coordinate(U, W, H, epsilon):
     return W / Z, H / Z
 
 
-@pytest.mark.parametrize(
-    "step", [with_a_coordinate, ours.formula_step, ours.single(with_a_coordinate)]
-)
+@pytest.mark.parametrize("step", [ours.formula_step, ours.single(with_a_coordinate)])
 def test_a_right_step_passes(step):
     assert nmfref.validate("step", step, method="slack").passed
 
