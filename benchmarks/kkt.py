@@ -36,6 +36,8 @@ BEYOND: list[Problem] = [
     (2, (3, 6), (None,), None),
     (3, (2, 3), (None,), None),
     (1, (4, 4), ("auto", "3"), None),
+    (2, (4, 4), (None,), None),
+    (2, (3, 3), ("auto",), None),
 ]
 
 

@@ -9,7 +9,11 @@ from contextvars import ContextVar
 _DEADLINE: ContextVar[float] = ContextVar("deadline", default=math.inf)
 
 
-class OutOfTimeError(Exception):
+class UnsettledError(Exception):
+    """The question was not settled, either way."""
+
+
+class OutOfTimeError(UnsettledError):
     """The deadline passed before the question was settled."""
 
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import sympy
 
-from nmfsym.algebraic import ZERO, Number, from_sympy, to_sympy
+from nmfsym.algebraic import ZERO, Enclosed, Number, from_sympy, to_sympy
 from nmfsym.copositivity import ConeTest, decide
 from nmfsym.derivatives import at, derive, unflatten
 from nmfsym.linear import Rows, Vector
@@ -76,7 +76,13 @@ def classify(V: sympy.Matrix, W: sympy.Matrix, H: sympy.Matrix, C: Any = None) -
 
 
 def _feasible(x: Vector, C: Number | None) -> bool:
-    return all(entry >= 0 for entry in x) and (C is None or sum(x) == C)
+    return all(entry >= 0 for entry in x) and (C is None or _may_equal(sum(x), C))
+
+
+def _may_equal(a: Number, b: Number) -> bool:
+    """Enclosures cannot prove an equation, so that is left to whoever found the point."""
+    gap = a - b
+    return gap.ball.contains(0) if isinstance(gap, Enclosed) else gap == 0
 
 
 def examine(shape: tuple[int, int, int], V: Vector, x: Vector, C: Number | None) -> Verdict | None:
@@ -87,7 +93,7 @@ def examine(shape: tuple[int, int, int], V: Vector, x: Vector, C: Number | None)
     gradient = list(map(value_of, derivation.gradient))
     positive = [i for i, entry in enumerate(x) if entry]
     c = ZERO if C is None else gradient[positive[0]]
-    if any(gradient[i] != c for i in positive) or any(g < c for g in gradient):
+    if not all(_may_equal(g, c) if entry else g >= c for entry, g in zip(x, gradient, strict=True)):
         return None
     degenerate = [i for i, entry in enumerate(x) if not entry and gradient[i] == c]
     hessian = [[ZERO] * len(x) for _ in x]
@@ -96,9 +102,18 @@ def examine(shape: tuple[int, int, int], V: Vector, x: Vector, C: Number | None)
             if i <= j:
                 hessian[i][j] = hessian[j][i] = value_of(derivation.hessian[i][j])
     test = partial(decide, flat=_mixings(shape, x)) if C is None else _decide_with_zero_sum
+    if C is None and any(isinstance(entry, Enclosed) for entry in x):
+        positive = _without_scalings(shape, positive)
     weak = test(hessian, positive, [])
     full = test(hessian, positive, degenerate) if weak.holds and degenerate else weak
     return Verdict(value_of(derivation.F), c, full.holds, bool(weak.holds), full.witness)
+
+
+def _without_scalings(shape: tuple[int, int, int], positive: list[int]) -> list[int]:
+    """Scaling a component is flat, and can bring any direction to 0 at one entry of its W."""
+    n, _, r = shape
+    held = {i % r: i for i in positive if i < n * r}
+    return [i for i in positive if i not in held.values()]
 
 
 def _mixings(shape: tuple[int, int, int], x: Vector) -> Rows:

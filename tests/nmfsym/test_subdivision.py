@@ -1,10 +1,12 @@
 """Boxes, bounds and guessed numbers, against elimination and against exact evaluation."""
 
+import operator
+
 import numpy as np
 import pytest
 from flint import arb, fmpq
 
-from nmfsym.algebraic import identify, square_root
+from nmfsym.algebraic import Enclosed, identify, square_root
 from nmfsym.algebraic.field import ball, precision
 from nmfsym.algebraic.recognition import guess
 from nmfsym.cells import System, solve, solve_by_boxes, solving, unknowns
@@ -13,6 +15,7 @@ from nmfsym.cells.charts import charts
 from nmfsym.cells.isolation import isolate
 from nmfsym.cells.subdivision import roots
 from nmfsym.copositivity import decide
+from nmfsym.deadline import UnsettledError
 from nmfsym.inertia import by_enclosures
 
 _, (x, y) = unknowns(2)
@@ -91,7 +94,7 @@ def test_boxes_and_elimination_agree(system):
 
 def test_a_wrong_guess_is_not_accepted(monkeypatch):
     system = System(3, zero=[a - 2, b**2 - 2, c - 3])
-    monkeypatch.setattr(solving, "_BITS", [128])
+    monkeypatch.setattr(solving, "_THOROUGH", (4, [128]))
     monkeypatch.setattr(solving, "guess", lambda x, *_: [e.mid().fmpq() for e in x])
     assert keys(solve_by_boxes(system, (1, 1, 1), [], [])) == keys(solve(system))
 
@@ -114,3 +117,26 @@ def test_a_kernel_is_checked_before_it_proves_a_form_semidefinite():
     wide = [[*row, 0 * one] for row in ([one, root], [root, 2 * one])]
     wide.append([0 * one, 0 * one, -one])
     assert by_enclosures(wide, [0, 1], [2], [[root, -one, 0 * one]] * 2) == (False, None)
+
+
+def test_an_enclosed_solution_is_listed_once_and_only_where_its_conditions_are_strict(monkeypatch):
+    monkeypatch.setattr(solving, "_BRIEF", (1, []))
+    equations = [a - 1, b**2 - 2, c - b**3]  # on the border of two charts
+
+    def solved(**conditions):
+        system = System(3, zero=equations, **conditions)
+        return [point for point, _ in solve_by_boxes(system, (1, 1, 1), [], [], may_enclose=True)]
+
+    [point] = solved()
+    assert isinstance(point[1], Enclosed) and point[1].ball.rad() < 1e-100
+    assert (point[1] * point[1] - 2).ball.contains(0)
+    assert solved(positive=[c - 2 * b]) == solved(positive=[b**2 - 2 - fmpq(1, 10**60)]) == []
+    assert not isinstance(solved(nonnegative=[c - 2 * b])[0][1], Enclosed)
+
+
+def test_an_enclosed_number_settles_no_comparison_that_it_cannot_prove():
+    about_one = Enclosed(arb(1, 1e-9))
+    assert 0 < about_one < 2 and about_one != 2 and about_one * fmpq(0) == 0
+    for compare in (operator.eq, operator.ne, operator.lt, operator.ge):
+        with pytest.raises(UnsettledError):
+            compare(about_one, 1)

@@ -10,7 +10,14 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 import nmfref
-from support.kkt import Inline, family_of, is_undecided, newton_points, random_instance
+from support.kkt import (
+    Inline,
+    family_of,
+    is_undecided,
+    newton_points,
+    random_four_by_four,
+    random_instance,
+)
 
 shapes = st.sampled_from([(2, 2), (2, 3), (3, 2), (3, 3), (1, 3)])
 matrices = arrays(np.int64, shapes, elements=st.integers(0, 3), fill=st.nothing())
@@ -77,3 +84,19 @@ def test_newton_finds_nothing_new_on_200_matrices():
         counts += compare_with_newton(*random_instance(seed), starts=1000, seed=seed)
     print(dict(counts))
     assert counts["complete"] == 200
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(30))
+def test_newton_finds_nothing_new_on_a_four_by_four(seed):
+    counts = compare_with_newton(random_four_by_four(seed), 2, None, starts=2000, seed=seed)
+    assert counts["complete"] and counts["points"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("V", "C"), [([[4, 1, 0], [1, 5, 1], [0, 2, 3]], 39), ([[1, 2, 8], [13, 1, 3], [11, 12, 2]], 5)]
+)
+def test_newton_finds_nothing_new_on_the_simplex_of_a_three_by_three(V, C):
+    counts = compare_with_newton(np.array(V), 2, C, starts=2000)
+    assert counts["complete"] and counts["points"]

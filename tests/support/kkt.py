@@ -105,6 +105,16 @@ def random_instance(seed):
     return V, r, int(rng.integers(1, 25)) if on_simplex else None
 
 
+def random_four_by_four(seed):
+    """Odd seeds have zeros, and some have small entries that make ties."""
+    rng = np.random.default_rng([4, seed])
+    if seed % 2 == 0:
+        return rng.integers(1, 10, (4, 4))
+    V = rng.integers(1, rng.choice([3, 10, 10]), (4, 4)) * (rng.random((4, 4)) < 0.7)
+    V[rng.integers(4), rng.integers(4)] = 0
+    return V
+
+
 class Inline(Executor):
     """Runs each job at once, through a pickle. The jobs numbered in `stuck` never finish."""
 

@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from nmfref.ground.numbers import decimal_string, to_decimal
-from nmfsym.algebraic import Number, approximate
+from nmfsym.algebraic import Enclosed, Number, approximate
 from nmfsym.algebraic.convert import from_sympy, to_text
 
 DIGITS = 40
@@ -22,11 +22,11 @@ def as_decimal(x: Number, digits: int = 10) -> str:
     return decimal_string(as_fraction(x), digits)
 
 
-def algebraic_json(x: Any) -> dict[str, str]:
+def algebraic_json(x: Any) -> dict[str, str | None]:
     """For a SymPy number, or a Number of `nmfsym.algebraic`."""
     number = from_sympy([x])[0] if hasattr(x, "free_symbols") else x
     sign, digits, exponent = to_decimal(as_fraction(number), DIGITS).as_tuple()
     padding = DIGITS - len(digits)  # so that a reader sees how many digits are good
     padded = Decimal((sign, digits + (0,) * padding, int(exponent) - padding))
     decimal = str(padded).lower() if number else f"{padded:f}"
-    return {"exact": to_text(number), "decimal": decimal}
+    return {"exact": None if isinstance(number, Enclosed) else to_text(number), "decimal": decimal}

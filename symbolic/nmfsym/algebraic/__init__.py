@@ -4,11 +4,15 @@ A `Number` is FLINT's rational `fmpq`, or an irrational `Algebraic` in a real nu
 take + − × / and comparisons, so the code above this package does not tell them apart. `field` is
 the arithmetic, `roots` adjoins roots of polynomials, and `convert` goes to and from SymPy, whose
 roots `rootof` makes quick. FLINT does all the factoring and root isolation.
+
+`recognition` guesses such numbers from their digits. Where the degree is too high for that, an
+`enclosed` number stands in, with its arithmetic at the `precision` that it sets.
 """
 
 from importlib import import_module
 from typing import Any
 
+from nmfsym.algebraic.enclosed import Enclosed
 from nmfsym.algebraic.field import ONE, ZERO, Algebraic, Number, approximate, identify, sign
 from nmfsym.algebraic.roots import between, compare, polynomial_gcd, real_roots, square_root
 
@@ -16,6 +20,7 @@ __all__ = [
     "ONE",
     "ZERO",
     "Algebraic",
+    "Enclosed",
     "Number",
     "approximate",
     "between",

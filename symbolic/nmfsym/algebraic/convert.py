@@ -7,6 +7,7 @@ from collections.abc import Iterable
 import sympy
 from flint import fmpq
 
+from nmfsym.algebraic.enclosed import Enclosed
 from nmfsym.algebraic.field import ONE, ZERO, Algebraic, Coefficients, Number, field_of, identify
 from nmfsym.algebraic.rootof import root_of, root_text
 from nmfsym.algebraic.roots import real_roots
@@ -35,7 +36,12 @@ def _radical(minimal: Coefficients, index: int) -> sympy.Expr | None:
 
 
 def to_sympy(x: Number) -> sympy.Expr:
-    """A rational, a short radical, or else a root of the minimal polynomial."""
+    """A rational, a short radical, or else a root of the minimal polynomial.
+
+    An enclosed number becomes a Float of 50 digits.
+    """
+    if isinstance(x, Enclosed):
+        return to_sympy(x.ball.mid().fmpq()).evalf(50)
     if not isinstance(x, Algebraic):
         return sympy.Rational(int(x.p), int(x.q))
     minimal, index = x.identity

@@ -5,40 +5,25 @@ polynomial is. The sign of anything else is read from a ball, at a precision tha
 the ball leaves out zero.
 """
 
-import threading
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, total_ordering
 from typing import Any
 
-from flint import arb, arb_poly, ctx, fmpq, fmpq_mat, fmpq_poly, fmpz_poly
+from flint import arb, arb_poly, fmpq, fmpq_mat, fmpq_poly, fmpz_poly
 
+from nmfsym.algebraic.enclosed import Enclosed
+from nmfsym.algebraic.precision import precision, precisions
 from nmfsym.deadline import check_time
 
 Number = Any
-"""An `fmpq` or an `Algebraic`."""
+"""An `fmpq` or an `Algebraic`; and where it says so, an `Enclosed`."""
 
 Coefficients = tuple[int, ...]
 """An irreducible integer polynomial, constant term first, primitive, with a positive lead."""
 
 ZERO, ONE = fmpq(0), fmpq(1)
 ENCLOSURE_BITS = 100
-_PRECISION = threading.RLock()  # FLINT has one precision for all threads
-
-
-@contextmanager
-def precision(bits: int) -> Iterator[None]:
-    with _PRECISION, ctx.workprec(bits):
-        yield
-
-
-def precisions() -> Iterator[int]:
-    bits = 64
-    while True:
-        check_time()
-        yield bits
-        bits *= 2
 
 
 @lru_cache(maxsize=4096)
@@ -206,6 +191,8 @@ class Algebraic:
 
 def ball(x: Number, bits: int) -> arb:
     """An enclosure, computed at that working precision."""
+    if isinstance(x, Enclosed):
+        return x.ball
     with precision(bits):
         if not isinstance(x, Algebraic):
             return arb(x)
@@ -224,7 +211,9 @@ def which_root(x: Number, minimal: Coefficients) -> int:
 
 
 def tight_ball(x: Number, bits: int) -> arb:
-    """An enclosure whose relative radius is below 2^−bits."""
+    """An enclosure whose relative radius is below 2^−bits. An `Enclosed` gives what it has."""
+    if isinstance(x, Enclosed):
+        return x.ball
     balls = (ball(x, working) for working in precisions() if working > bits)
     return next(b for b in balls if b.rel_accuracy_bits() > bits + 1)
 
@@ -237,7 +226,7 @@ def enclose(x: Number) -> arb:
 def approximate(x: Number, bits: int) -> fmpq:
     """A rational within a relative distance of 2^−bits."""
     if not isinstance(x, Algebraic):
-        return fmpq(x)
+        return x.ball.mid().fmpq() if isinstance(x, Enclosed) else fmpq(x)
     return (x.enclosure if bits <= ENCLOSURE_BITS else tight_ball(x, bits)).mid().fmpq()
 
 
@@ -245,6 +234,11 @@ def sign(x: Number) -> int:
     return x.sign if isinstance(x, Algebraic) else (x > 0) - (x < 0)
 
 
-def identify(x: Number) -> tuple[Coefficients, int]:
-    """A key that two numbers share exactly when they are equal, whatever their fields."""
+def identify(x: Number) -> tuple[Any, Any]:
+    """A key that two numbers share exactly when they are equal, whatever their fields.
+
+    An `Enclosed` shares its key with no other.
+    """
+    if isinstance(x, Enclosed):
+        return id(x), x  # holding x keeps its id from being used again
     return x.identity if isinstance(x, Algebraic) else ((-int(x.p), int(x.q)), 0)

@@ -9,6 +9,7 @@ from itertools import count
 
 from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
 
+from nmfsym.algebraic.enclosed import BITS, Enclosed
 from nmfsym.algebraic.field import (
     ONE,
     ZERO,
@@ -17,11 +18,11 @@ from nmfsym.algebraic.field import (
     ball,
     field_of,
     identify,
-    precisions,
     primitive,
     root_balls,
     which_root,
 )
+from nmfsym.algebraic.precision import precisions
 from nmfsym.deadline import check_time
 
 
@@ -111,12 +112,13 @@ def square_root(x: Number, beside: Sequence[Number] = ()) -> Number:
 
 
 def compare(x: Number, y: Number) -> int:
-    """The sign of x − y, for numbers of any two fields."""
+    """The sign of x − y, in any two fields. With an `Enclosed`, 0 means "not told apart"."""
     for bits in precisions():
         a, b = ball(x, bits), ball(y, bits)
         if not a.overlaps(b):
             return -1 if a < b else 1
-        if bits > 64 and identify(x) == identify(y):
+        enclosed = Enclosed in (type(x), type(y))
+        if bits > (BITS if enclosed else 64) and (enclosed or identify(x) == identify(y)):
             break
     return 0
 

@@ -91,9 +91,9 @@ def _may_vanish_together(values: Floats) -> Flags:
     y = -np.linalg.solve(gram, f.sum(axis=2, keepdims=True))[:, :, 0]
     y *= sizes.min(axis=1, keepdims=True) / sizes
     y /= np.maximum(abs(y).max(axis=1, keepdims=True), 1e-300)
-    # The largest weight is 1, so its term keeps the margin above any underflow in the others.
     weights = np.hstack([np.maximum(y, 0), np.maximum(-y, 0)])
     combined = (weights[:, None, :] @ values)[:, 0]
+    # A small weight can make a product underflow, so the bound must clear that too.
     return (combined.max(axis=1) >= -(2.0**-1000)) | ~np.isfinite(combined).all(axis=1)
 
 

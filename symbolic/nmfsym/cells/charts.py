@@ -7,7 +7,7 @@ that by one of its entries. Where that entry is the largest, the others lie in [
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
-from itertools import product
+from itertools import islice, product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -62,6 +62,13 @@ class Chart:
             first, *others = (ONE if k == pivot else next(rest) for k in range(size + 1))
             values += [entry / first for entry in others]
         return dict(enumerate(values))
+
+    def coordinates(self, point: Point) -> list[Number]:
+        found, rest = [], iter(point.values())
+        for size, pivot in zip(self.groups, self.pivots, strict=True):
+            entries = [ONE, *islice(rest, size)]
+            found += [entry / entries[pivot] for k, entry in enumerate(entries) if k != pivot]
+        return found
 
 
 @cache

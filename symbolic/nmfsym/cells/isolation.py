@@ -7,11 +7,15 @@ from functools import cached_property
 import numpy as np
 from flint import arb, arb_mat, fmpq
 
-from nmfsym.algebraic import Number
-from nmfsym.algebraic.field import precision
+from nmfsym.algebraic import ONE, Number
+from nmfsym.algebraic.enclosed import BITS
+from nmfsym.algebraic.precision import precision
 from nmfsym.cells.charts import Chart
 from nmfsym.cells.polynomials import Polynomial
 from nmfsym.deadline import check_time
+from nmfsym.linear import Rows, dot
+
+_TIGHT = fmpq(1, 2 ** (BITS - 64))
 
 
 @dataclass(frozen=True)
@@ -29,7 +33,9 @@ class Root:
     square: Sequence[Polynomial]
 
     def contains(self, x: Sequence[Number]) -> bool:
-        return all(abs(a - b) <= self.radius for a, b in zip(x, self.centre, strict=True))
+        return all(
+            -self.radius <= a - b <= self.radius for a, b in zip(x, self.centre, strict=True)
+        )
 
     @cached_property
     def _digits(self) -> dict[int, list[arb]]:
@@ -50,6 +56,18 @@ class Root:
                     x = [(a - b).mid() for a, b in zip(x, step.entries(), strict=True)]
             known[want] = x
         return known[max(known)]
+
+    def enclosure(self, equations: Sequence[Polynomial]) -> list[arb] | None:
+        """Tight balls around a zero of these equations, as many as the unknowns, in this cube."""
+        digits = self.digits(BITS)
+        with precision(BITS):
+            centre = [(+x).mid().fmpq() for x in digits]
+            balls = [arb(x) + arb(0, _TIGHT) for x in centre]
+        square = _combined(_inverse(equations, centre), equations)
+        inside = all(
+            abs(a - b) + _TIGHT < self.radius for a, b in zip(centre, self.centre, strict=True)
+        )
+        return balls if inside and _contracts(square, centre, _TIGHT) else None
 
 
 def _values(polynomials: Sequence[Polynomial], x: list[arb]) -> list[arb]:
@@ -75,36 +93,45 @@ def _dyadic(x: float) -> fmpq:
 def isolate(
     chart: Chart, equations: Sequence[Polynomial], start: Sequence[float], radius: float
 ) -> Root | None:
-    """Krawczyk's test in exact rationals, around where Newton's method goes from the start.
-
-    With x = centre + radius·t, let g(t) be Y times the equations, for any matrix Y. If t − g(t)
-    is below ¼ at 0 and its derivative below ½ on the unit cube, it is a contraction of that cube.
-    """
-    size, centre = len(start), list(map(_dyadic, start))
-    slopes = [[f.derivative(x) for x in range(size)] for f in equations]
+    """The cube around where Newton's method goes from the start, if Krawczyk's test holds on it."""
+    centre = list(map(_dyadic, start))
     for _ in range(3):
-        check_time()
-        rows = [[g(*centre) for g in (*row, f)] for f, row in zip(equations, slopes, strict=True)]
-        units = [max(map(abs, row)) or fmpq(1) for row in rows]
-        A = np.array([[float(e / u) for e in row] for row, u in zip(rows, units, strict=True)])
-        Y = np.linalg.pinv(A[:, :-1])
-        if not abs(step := Y @ A[:, -1]).max() < 4 * radius:
+        Y, values = _inverse(equations, centre), [f(*centre) for f in equations]
+        step = [dot(row, values) for row in Y]
+        if not max(map(abs, step)) < 4 * _dyadic(radius):
             return None
-        centre = [_dyadic(float(x) - move) for x, move in zip(centre, step, strict=True)]
-    r, t = _dyadic(radius), equations[0].context().gens()
-    square: tuple[Polynomial, ...] = tuple(
-        sum(_dyadic(y / float(u / _near(u))) / _near(u) * f for y, u, f in triples)
-        for triples in (zip(row, units, equations, strict=True) for row in Y)
-    )
+        centre = [_dyadic(x - move) for x, move in zip(centre, step, strict=True)]
+    square = _combined(Y, equations)
+    if not _contracts(square, centre, _dyadic(radius)):
+        return None
+    return Root(chart, tuple(centre), _dyadic(radius), equations, square)
+
+
+def _inverse(equations: Sequence[Polynomial], x: list[fmpq]) -> Rows:
+    """Roughly a left inverse of the Jacobian."""
+    check_time()
+    rows = [[f.derivative(k)(*x) for k in range(len(x))] for f in equations]
+    sizes = [max(*map(abs, row), abs(f(*x))) or ONE for f, row in zip(equations, rows, strict=True)]
+    units = [fmpq(2) ** (size.p.bit_length() - size.q.bit_length()) for size in sizes]
+    Y = np.linalg.pinv([[float(e / u) for e in row] for row, u in zip(rows, units, strict=True)])
+    return [[_dyadic(y) / u for y, u in zip(row, units, strict=True)] for row in Y]
+
+
+def _combined(Y: Rows, equations: Sequence[Polynomial]) -> list[Polynomial]:
+    return [sum(y * f for y, f in zip(row, equations, strict=True)) for row in Y]
+
+
+def _contracts(square: Sequence[Polynomial], centre: list[fmpq], radius: fmpq) -> bool:
+    """Krawczyk's test, in exact rationals.
+
+    Let g(t) = square(centre + radius·t)/radius. If t − g(t) is below ¼ at 0, and its derivative is
+    below ½ on the unit cube, then it is a contraction of that cube.
+    """
+    t = square[0].context().gens()
     for f, own in zip(square, t, strict=True):
         check_time()
-        moved = own - f.compose(*(x + r * s for x, s in zip(centre, t, strict=True))) / r
+        moved = own - f.compose(*(x + radius * s for x, s in zip(centre, t, strict=True))) / radius
         slope = sum(abs(c) * sum(powers) for powers, c in moved.terms())
-        if not (4 * abs(moved(*[0] * size)) < 1 and 2 * slope < 1):
-            return None
-    return Root(chart, tuple(centre), r, equations, square)
-
-
-def _near(x: fmpq) -> fmpq:
-    """A power of 2 near x."""
-    return fmpq(2) ** (x.p.bit_length() - x.q.bit_length())
+        if not (4 * abs(moved(*[0] * len(t))) < 1 and 2 * slope < 1):
+            return False
+    return True

@@ -45,7 +45,7 @@ class System:
         return [
             *((f, lambda value: value > 0) for f in self.positive),
             *((f, lambda value: value >= 0) for f in self.nonnegative),
-            *((f, bool) for f in self.nonzero),
+            *((f, lambda value: value != 0) for f in self.nonzero),
         ]
 
     def allows(self, point: Point) -> bool:

@@ -7,7 +7,8 @@ from typing import Any
 from flint import arb, fmpq_mpoly_ctx, fmpq_poly
 
 from nmfsym.algebraic import ZERO, Algebraic, Number
-from nmfsym.algebraic.field import field_of
+from nmfsym.algebraic.enclosed import BITS, Enclosed
+from nmfsym.algebraic.field import ball, field_of, precision
 from nmfsym.deadline import check_time
 
 Polynomial = Any
@@ -85,6 +86,11 @@ def coefficients_at(f: Polynomial, point: Point, x: int) -> list[Number]:
 
 
 def value_at(f: Polynomial, point: Point) -> Number:
+    if f.is_constant():
+        return f.leading_coefficient() if f else ZERO
+    if any(isinstance(v, Enclosed) for v in point.values()):
+        with precision(BITS):
+            return Enclosed(enclosure(f, {x: ball(v, BITS) for x, v in point.items()}))
     if rational := {x: v for x, v in point.items() if not isinstance(v, Algebraic)}:
         f = f.subs(rational)
     field = field_of(point[x] for x in occurring(f))

@@ -2,45 +2,74 @@
 
 from collections.abc import Iterator, Sequence
 
-from nmfsym.algebraic import Number
+from nmfsym.algebraic import Enclosed, Number
 from nmfsym.algebraic.recognition import guess
 from nmfsym.cells.charts import Groups
 from nmfsym.cells.isolation import Root
 from nmfsym.cells.lifting import System, solve
 from nmfsym.cells.polynomials import Point, Polynomial, value_at
 from nmfsym.cells.subdivision import roots
+from nmfsym.deadline import UnsettledError
 
 _FEW = 2  # with this many unknowns, resultants find a solution sooner than its digits do
-_MOST_DEGREE = 32  # of a solution that is looked for. Another is left to elimination
-_BITS = [2**k for k in range(7, 21)]
+# The most degree, and the bits to try, in looking for a solution's exact form.
+_BRIEF = 12, [2**k for k in range(7, 12)]
+_THOROUGH = 32, [2**k for k in range(7, 21)]
 
 
 def solve_by_boxes(
-    system: System, groups: Groups, zero: Sequence[Polynomial], nonnegative: Sequence[Polynomial]
+    system: System,
+    groups: Groups,
+    zero: Sequence[Polynomial],
+    nonnegative: Sequence[Polynomial],
+    *,
+    may_enclose: bool = False,
 ) -> Iterator[tuple[Point, int]]:
     """What `solve` yields. `zero` and `nonnegative` are further conditions that the system implies.
 
-    They help at the edges of the charts, where the system's own may all vanish.
+    They help at the edges of the charts, where the system's own may all vanish. With `may_enclose`,
+    a solution of high degree at which no condition is 0 comes as `Enclosed` numbers.
     """
     signed = [*system.positive, *system.nonnegative, *nonnegative]
     found = roots(groups, [*system.zero, *zero], signed) if groups else None
     if found is None or (found and system.size <= _FEW):
         return solve(system)
-    points = []
-    for root in found:
-        if (solutions := _solutions(root)) is None:
+    points: list[Point] = []
+    for place, root in enumerate(found):
+        own = _exact(root, system, *_BRIEF)
+        if own is None and may_enclose:
+            own = _enclosed(root, system)
+        if own is None and (own := _exact(root, system, *_THOROUGH)) is None:
             return solve(system)
-        points += [root.chart.point(x) for x in solutions if all(entry > 0 for entry in x)]
-    return ((point, 0) for point in points if system.allows(point))
+        # A solution on the border of two charts is in a cube of each.
+        earlier = found[:place]
+        points += [p for p in own if not any(r.contains(r.chart.coordinates(p)) for r in earlier)]
+    return ((point, 0) for point in points)
 
 
-def _solutions(root: Root) -> list[list[Number]] | None:
+def _exact(root: Root, system: System, degree: int, precisions: list[int]) -> list[Point] | None:
     """Guess the one point of the cube that can be a solution, and prove the guess right."""
-    for bits in _BITS:
-        x = guess(root.digits(2 * bits), bits, _MOST_DEGREE)
+    for bits in precisions:
+        x = guess(root.digits(2 * bits), bits, degree)
         if x and root.contains(x):
             if not any(value_at(f, dict(enumerate(x))) for f in root.equations):
-                return [x]
+                return _if_allowed(root, system, x)
             if not any(value_at(f, dict(enumerate(x))) for f in root.square):
                 return []
     return None
+
+
+def _enclosed(root: Root, system: System) -> list[Point] | None:
+    """A square system has a solution in the cube if Krawczyk's test holds for it alone."""
+    equations = [root.chart.polynomial(f) for f in system.zero if f]
+    if len(equations) != system.size or (balls := root.enclosure(equations)) is None:
+        return None
+    try:
+        return _if_allowed(root, system, list(map(Enclosed, balls)))
+    except UnsettledError:
+        return None
+
+
+def _if_allowed(root: Root, system: System, x: list[Number]) -> list[Point]:
+    is_allowed = all(entry > 0 for entry in x) and system.allows(root.chart.point(x))
+    return [root.chart.point(x)] if is_allowed else []

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cmp_to_key
 
 from nmfsym.algebraic import compare, identify
-from nmfsym.deadline import OutOfTimeError, check_time, until
+from nmfsym.deadline import UnsettledError, check_time, until
 from nmfsym.kkt.model import Case, Cell, Problem, signs
 from nmfsym.linear import Rows, Vector
 from nmfsym.stationarity import Verdict, examine
@@ -27,7 +27,7 @@ class Finding:
 
 
 def settle(problem: Problem, case: Case, deadline: float) -> list[Finding] | None:
-    """What a case holds, or None if `time.time()` passed the deadline first."""
+    """What a case holds, or None if the deadline passed first or an enclosure was too wide."""
     try:
         with until(deadline):
             check_time()
@@ -36,7 +36,7 @@ def settle(problem: Problem, case: Case, deadline: float) -> list[Finding] | Non
                 key = cell.pattern, identify(cell.value(problem.V))
                 groups.setdefault(key, []).append(cell)
             return [finding for cells in groups.values() for finding in _findings(problem, cells)]
-    except OutOfTimeError:
+    except UnsettledError:
         return None
 
 
@@ -54,7 +54,7 @@ def _findings(problem: Problem, cells: list[Cell]) -> list[Finding]:
 
 def _checked(problem: Problem, cell: Cell) -> Finding:
     verdict = examine(problem.shape, _flat(problem.V), _flat(cell.W + cell.H), problem.C)
-    if verdict is None or verdict.value != cell.value(problem.V):
+    if verdict is None or compare(verdict.value, cell.value(problem.V)):
         raise AssertionError(f"the sample of {cell.pattern} is no KKT point of the stated value")
     if cell.saddles and verdict.second_order:
         raise AssertionError(f"the sample of {cell.pattern} should not be second-order")

@@ -7,31 +7,17 @@ conditions are linear.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import partial
 from itertools import combinations, combinations_with_replacement
 
-from flint import fmpq_mat
-
-from nmfsym.algebraic import ZERO, Number, compare, real_roots
+from nmfsym.algebraic import ZERO, Number, compare
+from nmfsym.kkt.blocks import Block, blocks
 from nmfsym.kkt.cones import faces
 from nmfsym.kkt.model import Case, Cell, Component, Pattern, Problem, marks
-from nmfsym.linear import Rows, Vector, connected_parts, dot, kernel, product, support, transpose
+from nmfsym.linear import Rows, Vector, dot, kernel, support, transpose
 
 _Parts = tuple[list[Component], int]
 """Some of a point's components, and the dimension that they add."""
-
-
-@dataclass(frozen=True)
-class _Block:
-    """A connected block A of V. Its Perron value, the largest eigenvalue of AAᵀ, lies between the
-    least and the greatest of that matrix's row sums.
-    """
-
-    rows: list[int]
-    columns: list[int]
-    gram: Rows
-    row_sums: Vector
 
 
 def cases(problem: Problem) -> Iterator[Case]:
@@ -40,8 +26,8 @@ def cases(problem: Problem) -> Iterator[Case]:
     zero_rows = "".join("0" if any(row) else "?" for row in V)
     zero_columns = "".join("0" if any(column) else "?" for column in transpose(V))
     yield Case((Pattern.of([(zero_rows, zero_columns)] * r),), partial(_without_product, V, r))
-    blocks = list(_blocks(V))
-    for chosen in (c for size in range(len(blocks)) for c in combinations(blocks, size + 1)):
+    every = list(blocks(V))
+    for chosen in (c for size in range(len(every)) for c in combinations(every, size + 1)):
         # Finding Perron values can take long, so here we only compare their rational bounds.
         if max(b.row_sums[0] for b in chosen) <= min(b.row_sums[-1] for b in chosen):
             w = marks([i for block in chosen for i in block.rows], n)
@@ -52,24 +38,16 @@ def cases(problem: Problem) -> Iterator[Case]:
             yield Case(patterns, partial(_with_product, V, r, chosen))
 
 
-def _blocks(V: Rows) -> Iterator[_Block]:
-    gram, used = product(V, transpose(V)), [i for i, row in enumerate(V) if any(row)]
-    for rows in connected_parts(used, ((i, k) for i in used for k in used if gram[i][k])):
-        columns = sorted({j for i in rows for j in support(V[i])})
-        own = [[gram[i][k] for k in rows] for i in rows]
-        yield _Block(rows, columns, own, sorted(map(sum, own)))
-
-
 def _without_product(V: Rows, r: int) -> Iterator[Cell]:
     for components, dimension in _dead(V, r):
         yield _cell(components, dimension, saddles=any(map(any, V)))
 
 
-def _with_product(V: Rows, r: int, blocks: tuple[_Block, ...]) -> Iterator[Cell]:
-    values = [real_roots(fmpq_mat(block.gram).charpoly().coeffs())[-1] for block in blocks]
+def _with_product(V: Rows, r: int, chosen: tuple[Block, ...]) -> Iterator[Cell]:
+    values = [block.perron_value() for block in chosen]
     if any(compare(values[0], other) for other in values[1:]):
         return
-    w, h = _perron_pair(V, values[0], blocks)
+    w, h = _perron_pair(V, values[0], chosen)
     R = [[v - a * b for v, b in zip(row, h, strict=True)] for row, a in zip(V, w, strict=True)]
     misfit, inner_misfit = any(map(any, R)), any(any(R[i]) for i in support(w))
     for count in range(1, r + 1):
@@ -78,7 +56,7 @@ def _with_product(V: Rows, r: int, blocks: tuple[_Block, ...]) -> Iterator[Cell]
         for live, splitting in _live(R, w, h, count):
             for others, freedom in dead:
                 # The ratios between the blocks' weights are free, and change none of the cones.
-                yield _cell(live + others, len(blocks) - 1 + splitting + freedom, saddles)
+                yield _cell(live + others, len(chosen) - 1 + splitting + freedom, saddles)
 
 
 def _cell(components: list[Component], dimension: int, saddles: bool) -> Cell:
@@ -86,9 +64,9 @@ def _cell(components: list[Component], dimension: int, saddles: bool) -> Cell:
     return Cell(components, dimension, alike=one_orbit, saddles=saddles)
 
 
-def _perron_pair(V: Rows, value: Number, blocks: tuple[_Block, ...]) -> Component:
+def _perron_pair(V: Rows, value: Number, chosen: tuple[Block, ...]) -> Component:
     w = [ZERO] * len(V)
-    for block in blocks:
+    for block in chosen:
         shifted = [
             [entry - value * int(i == k) for k, entry in enumerate(row)]
             for i, row in enumerate(block.gram)

@@ -1,14 +1,19 @@
 """The problem, zero patterns, cells and cases."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import combinations
 
 from nmfsym.algebraic import Number
 from nmfsym.linear import Rows, Vector, dot, product, transpose
 
 Component = tuple[Vector, Vector]
 """A column of W and its row of H. It is live if neither is zero, and dead otherwise."""
+
+Support = tuple[int, ...]
+Supports = tuple[Support, ...]
+"""Of the columns of W, or the rows of H."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +45,11 @@ def signs(x: Iterable[object]) -> str:
 
 def marks(indices: Collection[int], size: int) -> str:
     return signs(i in indices for i in range(size))
+
+
+def subsets(indices: Sequence[int]) -> list[Support]:
+    """All but the empty one, from the smallest up."""
+    return [s for size in range(len(indices)) for s in combinations(indices, size + 1)]
 
 
 def _place(w: str, h: str) -> tuple[int, str, str]:

@@ -10,8 +10,8 @@ from nmfsym.kkt.model import Case, Cell, Problem
 from nmfsym.linear import Rows, transpose
 
 # For each rank, the largest shapes. A shape's transpose is within reach too.
-_ORTHANT = {1: [(12, 12)], 2: [(3, 6)], 3: [(2, 3)], 4: [(2, 2), (1, 3)]}
-_SIMPLEX = {1: [(4, 4), (3, 5)], 2: [(2, 2), (1, 3)]}
+_ORTHANT = {1: [(12, 12)], 2: [(3, 6), (4, 4)], 3: [(2, 3)], 4: [(2, 2), (1, 3)]}
+_SIMPLEX = {1: [(4, 4), (3, 5)], 2: [(3, 3)]}
 
 
 def reach(rank: int, *, on_simplex: bool) -> str:

@@ -8,17 +8,17 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import combinations, product
 
-from nmfsym.algebraic import ZERO, Number, between
-from nmfsym.kkt.model import Case, Cell, Component, Pattern, marks
-from nmfsym.kkt.reduced import Support, Supports, is_nested, reduced_points
+from nmfsym.algebraic import ZERO, Number, between, compare
+from nmfsym.kkt.blocks import blocks
+from nmfsym.kkt.model import Case, Cell, Component, Pattern, Support, Supports, marks, subsets
+from nmfsym.kkt.reduced import is_nested, reduced_points
 from nmfsym.linear import Rows, Vector, support, transpose
 
 
 def cases(V: Rows) -> Iterator[Case]:
     """One for each pair of supports of W's columns, and each support of each column of H."""
     rows = [i for i, row in enumerate(V) if any(row)]  # a live component is 0 on the other rows
-    subsets = [s for size in range(1, len(rows)) for s in combinations(rows, size)]
-    for first, second in combinations(subsets, 2):
+    for first, second in combinations(subsets(rows), 2):
         if not set(first) <= set(second):
             options = [_line_supports(v, (first, second)) for v in transpose(V)]
             for columns in product(*options):
@@ -55,8 +55,24 @@ def _cells(V: Rows, W: Supports, H: Supports) -> Iterator[Cell]:
     if not is_nested(H) and sum(map(len, H)) < sum(map(len, W)):  # H has fewer unknowns
         yield from (cell.transposed() for cell in _cells(transpose(V), H, W))
         return
-    for first, second, dimension in reduced_points(V, W, H):
-        yield from _mixings(first, second, dimension)
+    if _blocks_allow(V, W, H):
+        for first, second, dimension in reduced_points(V, W, H):
+            yield from _mixings(first, second, dimension)
+
+
+def _blocks_allow(V: Rows, W: Supports, H: Supports) -> bool:
+    """A block that both components fill has the Perron value of WH. No block in use has a larger
+    one, and a block that only one component uses has a smaller one.
+    """
+    every = list(blocks(V))
+    used = [[k for k in (0, 1) if set(block.rows) & set(W[k])] for block in every]
+    for top in every if len(every) > 1 else ():
+        if all(set(top.rows) <= set(W[k]) and set(top.columns) <= set(H[k]) for k in (0, 1)):
+            for block, components in zip(every, used, strict=True):
+                order = compare(top.perron_value(), block.perron_value())
+                if components and (order < 0 or (order == 0 and len(components) == 1)):
+                    return False
+    return True
 
 
 def _mixings(first: Component, second: Component, dimension: int) -> Iterator[Cell]:
@@ -77,8 +93,10 @@ def _mixings(first: Component, second: Component, dimension: int) -> Iterator[Ce
 
 def _shares(h: Vector, g: Vector) -> list[tuple[Number, int]]:
     """The s ≥ 0 with h − sg ≥ 0: each end, and a point between, with their dimensions."""
+    if not support(g) <= support(h):
+        return [(ZERO, 0)]
     most = min(h[j] / g[j] for j in support(g))
-    return [(ZERO, 0), (between(ZERO, most), 1), (most, 0)] if most else [(ZERO, 0)]
+    return [(ZERO, 0), (between(ZERO, most), 1), (most, 0)]
 
 
 def _plus(x: Vector, times: Number, y: Vector) -> Vector:

@@ -11,12 +11,8 @@ from itertools import combinations, combinations_with_replacement
 from nmfsym.algebraic import ZERO
 from nmfsym.cells import Polynomial, System, solve_by_boxes, unknowns, value_at
 from nmfsym.cells.polynomials import Point
-from nmfsym.kkt.model import Component
+from nmfsym.kkt.model import Component, Supports
 from nmfsym.linear import Rows, dot, product, transpose
-
-Support = tuple[int, ...]
-Supports = tuple[Support, ...]
-"""Of the two columns of W, or the two rows of H."""
 
 _BOTH = (0, 1)
 
@@ -31,10 +27,15 @@ def reduced_points(V: Rows, W: Supports, H: Supports) -> Iterator[tuple[Componen
     x = _Unknowns(V, W, H)
     groups = tuple(len(rows) - 1 for rows in W if len(rows) > 1)
     system, redundant = x.system()
-    for point, dimension in solve_by_boxes(system, groups, redundant, list(x.coverage())):
+    # Mixing makes zeros by cancellation, which enclosures could not show.
+    cells = solve_by_boxes(
+        system, groups, redundant, list(x.coverage()), may_enclose=not is_nested(H)
+    )
+    for point, dimension in cells:
         first, second = x.components(point)
         columns = transpose([first[1], second[1]])
-        if any(a * d != b * c for (a, c), (b, d) in combinations(columns, 2)):
+        minors = (a * d - b * c for (a, c), (b, d) in combinations(columns, 2))
+        if not is_nested(H) or any(minors):
             yield first, second, dimension
 
 

@@ -7,12 +7,12 @@ not used. Its Lemma 4 is, the balance ΣW_k = ΣH_k, which follows from the equa
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from itertools import combinations_with_replacement, count, product
+from itertools import count, product
 
 from nmfsym.algebraic import ONE, Number, approximate, identify, real_roots, square_root
 from nmfsym.deadline import check_time
-from nmfsym.kkt import direct
-from nmfsym.kkt.model import Case, Cell, Component, Pattern, Problem
+from nmfsym.kkt import direct, level, uneven
+from nmfsym.kkt.model import Case, Cell, Component, Pattern, Problem, marks, subsets
 from nmfsym.linear import dot
 
 
@@ -20,16 +20,13 @@ def cases(problem: Problem, of_orthant: Iterable[Case]) -> Iterator[Case]:
     for case in of_orthant:
         yield Case(case.patterns, partial(_with_sum, problem, case.cells))
     n, m, r = problem.shape
-    zero = ("0" * n, "0" * m)
-    live = [(w, h) for w in _nonzero_signs(n) for h in _nonzero_signs(m)]
-    for components in combinations_with_replacement([*live, zero], r):
-        if components != (zero,) * r:
-            pattern = Pattern.of(components)
-            yield Case((pattern,), partial(direct.with_multiplier, problem.V, pattern, problem.C))
-
-
-def _nonzero_signs(size: int) -> list[str]:
-    return ["".join(signs) for signs in product("0+", repeat=size) if "+" in signs]
+    zero = [("0" * n, "0" * m)] * (r - 1)
+    for rows, columns in product(subsets(range(n)), subsets(range(m))):
+        pattern = Pattern.of([(marks(rows, n), marks(columns, m)), *zero])
+        yield Case((pattern,), partial(direct.with_multiplier, problem.V, pattern, problem.C))
+    if r == 2:
+        yield from level.cases(problem.V, problem.C)
+        yield from uneven.cases(problem.V, problem.C)
 
 
 def _with_sum(problem: Problem, cells: Callable[[], Iterable[Cell]]) -> Iterator[Cell]:

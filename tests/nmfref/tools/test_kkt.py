@@ -1,6 +1,7 @@
 """`nmfref.kkt`, against values found by Newton's method and families counted on paper."""
 
 import json
+import math
 import pickle
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
@@ -9,12 +10,15 @@ from functools import cache
 import numpy as np
 import pytest
 import sympy
+from flint import fmpq
 from sympy import Matrix, Rational, sqrt
 
 import nmfref
 from nmfref.tools.kkt import enumeration
+from nmfref.tools.kkt.result import assemble
+from nmfsym.kkt import Pattern, Problem, plan, settle
 from nmfsym.stationarity import classify
-from support.kkt import Inline, equations, fits
+from support.kkt import Inline, equations, fits, hessian
 
 KNOWN = [
     ("1 0; 0 1", 1, None, [1, 2]),
@@ -240,7 +244,7 @@ def test_the_result_does_not_depend_on_the_workers(monkeypatch):
         (np.ones((4, 5)), 2, {}, "4×5 matrix at rank 2 is too large.*Within reach"),
         (np.ones((3, 3)), 3, {}, "too large"),
         (np.ones((13, 2)), 1, {}, "too large"),
-        (np.ones((3, 3)), 2, {"simplex": 9}, "on the simplex is too large"),
+        (np.ones((3, 4)), 2, {"simplex": 9}, "on the simplex is too large"),
         ([[1, -1]], 1, {}, "row 1, column 2"),
         ([[1, Fraction(1, 10**400)]], 1, {}, "column 2 is a fraction of more than 400 digits"),
         ([[1]], 0, {}, "rank must be at least 1"),
@@ -281,3 +285,35 @@ def test_the_plot_counts_the_families_by_value_and_verdict():
     }
     [empty] = nmfref.kkt([[1]], 1, timeout=1e-9).plot().axes
     assert "0 families, INCOMPLETE" in empty.get_title()
+
+
+HARD = [[1, 2, 3, 2], [8, 0, 0, 1], [1, 0, 4, 6], [0, 3, 2, 0]]
+
+
+@cache
+def enclosed_twice():
+    """A list of two copies of a point of a 4×4, whose degree is too high for an exact form."""
+    problem = Problem([list(map(fmpq, row)) for row in HARD], 2)
+    pattern = Pattern.of([("+++0", "+0++"), ("++0+", "+++0")])
+    [case] = [case for case in plan(problem) if case.patterns == (pattern,)]
+    [finding] = settle(problem, case, math.inf)
+    return assemble(problem, [finding, pickle.loads(pickle.dumps(finding))], [])
+
+
+def test_a_family_of_high_degree_is_proved_by_intervals_and_says_so():
+    result = enclosed_twice()
+    family, data = result.families[1], result.to_json()
+    assert result.rigor == family.rigor == data["families"][0]["rigor"] == "interval"
+    assert data["families"][0]["value"]["exact"] is None and "(interval)" in str(result)
+    assert "Intervals prove 2" in str(result) and isinstance(family.value, sympy.Float)
+    R = Matrix(HARD) - family.W * family.H
+    slopes = zip([*family.W, *family.H], [*(R * family.H.T), *(family.W.T * R)], strict=True)
+    assert all(abs(slope) < 1e-45 if entry else slope < 0 for entry, slope in slopes)
+    assert abs(sum(entry**2 for entry in R) - family.value) < 1e-45
+    x = np.array([*family.W, *family.H], dtype=float)
+    curvatures = np.linalg.eigvalsh(hessian(np.array(HARD), x, 2)[np.ix_(x > 0, x > 0)])
+    assert family.second_order is bool(curvatures[0] > -1e-9)
+
+
+def test_values_that_enclosures_cannot_tell_apart_give_no_global_minimum():
+    assert [family.global_minimum for family in enclosed_twice().families] == [False, False]

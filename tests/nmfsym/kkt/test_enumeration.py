@@ -1,13 +1,14 @@
 """The structural cases against the raw KKT equations of every pattern, and the check on samples."""
 
 import math
+from functools import partial
 from itertools import combinations_with_replacement, product
 
 import pytest
 from flint import fmpq
 
 from nmfsym.algebraic import identify
-from nmfsym.kkt import Case, Pattern, Problem, direct, merge, plan, rank_two, settle
+from nmfsym.kkt import Case, Pattern, Problem, direct, level, merge, plan, rank_two, settle, uneven
 from nmfsym.kkt.cones import faces
 from nmfsym.kkt.model import Cell
 from nmfsym.stationarity import examine
@@ -20,7 +21,7 @@ def rows(text):
 
 def families(problem, cases):
     findings = [f for case in cases for f in settle(problem, case, math.inf)]
-    merged = [f for level in merge(findings) for group in level for f in group]
+    merged = [f for groups in merge(findings) for group in groups for f in group]
     return {(f.sample.pattern, identify(f.verdict.value)): f.dimension for f in merged}
 
 
@@ -120,3 +121,40 @@ def test_a_rank_that_the_argument_does_not_cover_is_refused():
 def test_the_faces_of_a_cone_over_a_square():
     dimensions = sorted(dimension for _, dimension in faces(rows("1 1 -1 -1"), 4))
     assert dimensions == [0, 1, 1, 1, 1, 2, 2, 2, 2, 3]
+
+
+@pytest.mark.parametrize(
+    ("V", "C"),
+    [
+        ("1 2; 3 4", 28),
+        ("1 0; 0 1", 3),
+        ("1 0 2", 4),
+        ("5 0; 1 3", 3),
+        *(
+            pytest.param(*case, marks=pytest.mark.slow)
+            for case in [("1 2; 3 4", 7), ("1 1; 1 1", 9), ("5 0; 1 3", 7), ("4 0; 0 0", 2)]
+        ),
+    ],
+)
+def test_two_live_components_with_a_multiplier_agree_with_the_raw_equations(V, C):
+    problem = Problem(rows(V), 2, fmpq(C))
+    vectors = [["".join(s) for s in product("0+", repeat=size)][1:] for size in problem.shape[:2]]
+    patterns = map(Pattern.of, combinations_with_replacement(list(product(*vectors)), 2))
+    raw = [Case((), partial(direct.with_multiplier, problem.V, p, problem.C)) for p in patterns]
+    ours = [*level.cases(problem.V, problem.C), *uneven.cases(problem.V, problem.C)]
+    assert families(problem, ours) == families(problem, raw) != {}
+
+
+def test_the_bound_on_the_multiplier_holds_and_is_sharp_for_the_zero_matrix():
+    # For V = 0 and C = 8, each entry of W and H is 1, so the gradient is 2·(2 + 2) = 8.
+    assert fmpq(399, 100) < uneven.least_level(rows("0 0; 0 0"), fmpq(8)) <= 4
+    assert uneven.least_level(rows("9 9; 9 9"), fmpq(8)) == 0
+
+
+@pytest.mark.parametrize(("last", "count"), [("3", 1), ("2", 0)])
+def test_a_block_that_both_components_fill_must_be_the_largest(last, count):
+    # With V = diag(2, 2, d), the shared row of W has the squares d − 2.
+    V = rows(f"2 0 0; 0 2 0; 0 0 {last}")
+    pattern = Pattern.of([("+0+", "+0+"), ("0++", "0++")])
+    cases = [case for case in rank_two.cases(V) if case.patterns == (pattern,)]
+    assert len(families(Problem(V, 2), cases)) == count == len(list(direct.on_orthant(V, pattern)))

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from concurrent.futures import Executor
 from contextlib import closing
 from fractions import Fraction
@@ -44,7 +44,7 @@ def kkt(
     >>> [family.value for family in kkt([[1, 2], [3, 4]], 1).families]
     [15 - sqrt(221), 30]
     """
-    problem = _problem(V, rank, simplex)
+    problem = exact_problem(V, rank, simplex, _check_reach)
     seconds = real_number(timeout, "the timeout", positive=True)
     check_workers(executor, cluster)
     deadline = time.time() + seconds
@@ -91,15 +91,21 @@ def _has_short_entries(problem: Problem) -> bool:
     return max(denominator, max(numbers) * denominator) < 2**_SHORT_BITS
 
 
-def _problem(V: Any, rank: Any, simplex: Any) -> Problem:
-    matrix = as_nonnegative(V, "V")
-    (n, m), r = matrix.shape, whole_number(rank, "the rank", 1, MAX_RANK)
-    if not within_reach(n, m, r, on_simplex=simplex is not None):
-        where = "" if simplex is None else " on the simplex"
+def _check_reach(n: int, m: int, r: int, on_simplex: bool) -> None:
+    if not within_reach(n, m, r, on_simplex=on_simplex):
         raise InputError(
-            f"a {n}×{m} matrix at rank {r}{where} is too large for an exact list. "
-            f"Within reach: {reach(r, on_simplex=simplex is not None)}"
+            f"a {n}×{m} matrix at rank {r}{' on the simplex' * on_simplex} is too large for an "
+            f"exact list. Within reach: {reach(r, on_simplex=on_simplex)}"
         )
+
+
+def exact_problem(
+    V: Any, rank: Any, simplex: Any, check_size: Callable[[int, int, int, bool], None]
+) -> Problem:
+    """The user's problem in rationals. Its size is checked before any entry is converted."""
+    matrix = as_nonnegative(V, "V")
+    r = whole_number(rank, "the rank", 1, MAX_RANK)
+    check_size(*matrix.shape, r, simplex is not None)
     rows = [
         [_exact(entry, f"V at row {i}, column {j}") for j, entry in enumerate(row, 1)]
         for i, row in enumerate(matrix.fractions, 1)

@@ -1,4 +1,4 @@
-"""One family of KKT points, with its exact sample."""
+"""One family of KKT points, with its sample."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -6,7 +6,9 @@ from typing import Any, Literal
 
 import sympy
 
+from nmfref.ground.report import Rigor
 from nmfref.tools.algebraic_json import algebraic_json, as_decimal
+from nmfsym.algebraic import Enclosed
 from nmfsym.algebraic.convert import to_sympy
 from nmfsym.derivatives import unflatten
 from nmfsym.kkt import Finding, Pattern, Problem
@@ -53,6 +55,11 @@ class Family:
         return None if self._problem.C is None else to_sympy(self._finding.verdict.c)
 
     @property
+    def rigor(self) -> Rigor:
+        """With "interval", the sample is proved to exist, and its numbers are Floats."""
+        return "interval" if isinstance(self._finding.verdict.value, Enclosed) else "exact"
+
+    @property
     def direction(self) -> tuple[sympy.Matrix, sympy.Matrix] | None:
         """Integer (dW, dH) in the critical cone, of negative curvature, if there are such."""
         direction = self._finding.verdict.direction
@@ -65,6 +72,7 @@ class Family:
             for name, part in zip(("dW", "dH"), self.direction, strict=True)
         }
         return {
+            "rigor": self.rigor,
             "value": algebraic_json(verdict.value),
             "pattern": pattern_json(self.pattern),
             "dimension": self.dimension,

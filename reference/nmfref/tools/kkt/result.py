@@ -12,6 +12,7 @@ from nmfref.tools.algebraic_json import algebraic_json
 from nmfref.tools.kkt import plot, text
 from nmfref.tools.kkt.family import Family, pattern_json
 from nmfref.tools.kkt.matching import Matcher
+from nmfsym.algebraic import compare
 from nmfsym.algebraic.convert import to_sympy
 from nmfsym.kkt import Finding, Pattern, Problem, merge
 
@@ -30,7 +31,7 @@ class KKTResult(Drawable):
 
     @property
     def rigor(self) -> Rigor:
-        return "exact"
+        return "exact" if all(family.rigor == "exact" for family in self.families) else "interval"
 
     @property
     def C(self) -> sympy.Rational | None:
@@ -86,7 +87,10 @@ class KKTResult(Drawable):
 def assemble(problem: Problem, findings: list[Finding], open_: Collection[Pattern]) -> KKTResult:
     """Gather the findings into families, claiming nothing that an open pattern could overturn."""
     families: list[Family] = []
-    groups = [(k == 0, group) for k, level in enumerate(merge(findings)) for group in level]
+    levels = merge(findings)
+    # Two enclosures may overlap, and then neither value is proved to be the least.
+    apart = len(levels) < 2 or compare(*(level[0][0].verdict.value for level in levels[:2])) < 0
+    groups = [(k == 0 and apart, group) for k, level in enumerate(levels) for group in level]
     for number, (lowest, group) in enumerate(groups, 1):
         for finding in group:
             pattern, verdict = finding.sample.pattern, finding.verdict

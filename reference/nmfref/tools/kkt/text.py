@@ -7,7 +7,7 @@ from itertools import groupby
 from nmfref.ground.report import counted, table
 from nmfref.tools.algebraic_json import as_decimal, as_fraction
 from nmfref.tools.kkt.family import Family, in_words
-from nmfsym.algebraic import Algebraic, Number, identify
+from nmfsym.algebraic import Algebraic, Enclosed, Number, identify
 from nmfsym.algebraic.convert import to_text
 from nmfsym.kkt import Pattern, Problem
 
@@ -16,14 +16,14 @@ _MOST_UNDECIDED = 20
 _LEGEND = (
     "W and H are shown row by row: + is a positive entry, and 0 a zero.\n"
     "Families are grouped by the product WH of their samples.\n"
-    "--json gives each value and sample exactly."
+    "--json gives each value and sample in full."
 )
 _MULTIPLIER = "c is the multiplier of the sum, at the sample."
 _SAMPLE_ONLY = "(sample) marks a verdict that is proved for the sample only, not the whole family."
 
 
 def of_list(problem: Problem, families: Sequence[Family], undecided: Sequence[Pattern]) -> str:
-    paragraphs = [_title(problem, len(families), not undecided)]
+    paragraphs = [_title(problem, families, not undecided)]
     if families:
         scopes = {s for family in families for s in (family.verdict_for, family.weak_verdict_for)}
         paragraphs.append("\n".join(_body(problem, families)))
@@ -37,23 +37,27 @@ def of_list(problem: Problem, families: Sequence[Family], undecided: Sequence[Pa
         lines = [f"  {pattern}" for pattern in undecided[:_MOST_UNDECIDED]]
         if (more := len(undecided) - len(lines)) > 0:
             lines.append(f"  and {more:,} more, which --json lists")
-        heading = "Undecided when the time ran out (? is either + or 0); try a longer --timeout:"
+        heading = "Undecided (? is either + or 0); a longer --timeout may settle them:"
         paragraphs.append("\n".join([heading, *lines]))
     return "\n\n".join(filter(None, paragraphs))
 
 
-def _title(problem: Problem, count: int, complete: bool) -> str:
+def _title(problem: Problem, listed: Sequence[Family], complete: bool) -> str:
     n, m, r = problem.shape
     where = "on the orthant"
     if problem.C is not None:
         side = "above" if problem.above_threshold else "not above"
         where = f"on the simplex of sum C = {problem.C} ({side} the paper's threshold)"
-    families = counted(count, "family", "families")
-    state = (
-        "The list is complete and exact."
-        if complete
-        else "The list is INCOMPLETE: what it shows is exact, but dimensions are lower bounds."
-    )
+    families = counted(len(listed), "family", "families")
+    enclosed = sum(family.rigor != "exact" for family in listed)
+    if complete and enclosed:
+        state = (
+            f"The list is complete. Intervals prove {enclosed:,} of these, and the rest are exact."
+        )
+    elif complete:
+        state = "The list is complete and exact."
+    else:
+        state = "The list is INCOMPLETE: what it shows is proved, but dimensions are lower bounds."
     return f"KKT points of a {n}×{m} matrix at rank {r}, {where}: {families}.\n{state}"
 
 
@@ -87,10 +91,12 @@ def _row(number: int, family: Family) -> list[object]:
 
 
 def _is_exactly(x: Number, decimal: str) -> bool:
-    return not isinstance(x, Algebraic) and as_fraction(x) == Decimal(decimal)
+    return not isinstance(x, Algebraic | Enclosed) and as_fraction(x) == Decimal(decimal)
 
 
 def _value(x: Number) -> str:
+    if isinstance(x, Enclosed):
+        return f"F ≈ {as_decimal(x)} (interval)"
     exact, decimal = to_text(x), as_decimal(x, 10)
     if exact == decimal:
         return f"F = {exact}"
