@@ -1,7 +1,8 @@
 """Which statements of arXiv:2002.11323 can be relied on. The checks are `nmfsym.proofs`.
 
 `ledger` lists the claims, and `verdicts` reads each verdict from its checks. On the user's matrix,
-`enumeration` takes the two lists from `kkt`, and `conclusions` tests the lemmas on them. Most
+`enumeration` takes the two lists from `kkt`, and `conclusions` tests the lemmas on them. Past the
+reach of those lists, `found` gathers points by a search, and `in_balls` tests them. Most
 checks are in `nmfsym`; `listed_saddles` and `sampled` are here because they need other tools.
 """
 
@@ -19,6 +20,8 @@ from nmfref.ground.errors import InputError
 from nmfref.ground.limits import real_number
 from nmfref.ground.matrix import as_nonnegative
 from nmfref.ground.report import Progress
+from nmfref.landscape.stationary.calculus import BITS
+from nmfref.tools.claims import found
 from nmfref.tools.claims.claim import Claim
 from nmfref.tools.claims.conclusions import CONCLUSIONS, Instance
 from nmfref.tools.claims.enumeration import enumeration
@@ -27,8 +30,12 @@ from nmfref.tools.claims.result import Verification
 from nmfref.tools.claims.verdicts import ClaimResult, InstanceSummary, judge
 from nmfref.tools.kernel import statements
 from nmfref.tools.kkt import kkt
+from nmfref.tools.kkt.enumeration import exact_problem
 from nmfref.workers.coq import require_coq
+from nmfsym.algebraic import to_sympy
+from nmfsym.algebraic.precision import precision
 from nmfsym.deadline import until
+from nmfsym.kkt import within_reach
 
 __all__ = ["Verification", "verify"]
 
@@ -48,7 +55,9 @@ def verify(
 
     With `matrix` and `rank`, also list the first-order points of NMF and of S-NMF exactly, and test
     the lemmas on each family. `simplex` is the rational C of S-NMF; by default it is Algorithm 1's,
-    rounded up. Each list, and then the tests, may take `timeout` seconds.
+    rounded up. Past the reach of `kkt`, the tests are on points that Newton's method finds and
+    intervals prove, and a pass is `sampled`. Each list, and then the tests, may take `timeout`
+    seconds.
 
     With `kernel`, Coq compiles the formal proofs too, which takes minutes.
 
@@ -74,25 +83,41 @@ def verify(
         )
 
     given = as_nonnegative(matrix, "V")
+    problem = exact_problem(given, rank, "auto" if simplex is None else simplex, _check_size)
+    (n, m, r), C = problem.shape, to_sympy(problem.C)
     work: dict[str, Any] = {"timeout": seconds, "executor": executor, "progress": progress}
-    # The simplex goes first: it has the shorter reach, so a size that is too large fails at once.
-    held = kkt(given, rank, simplex="auto" if simplex is None else simplex, **work)
-    free = kkt(given, rank, **work)
+    held = kkt(given, r, simplex=C, **work) if within_reach(n, m, r, on_simplex=True) else None
+    free = kkt(given, r, **work) if within_reach(n, m, r, on_simplex=False) else None
     results, V = _judged(chosen, kernel, progress), sympy.Matrix(given.fractions)
-    with until(time.time() + seconds):
-        lists = enumeration(V, free, held.C), enumeration(V, held, held.C)
-        instance = Instance((*given.shape, int(rank)), *lists, bool(held.above_threshold))
-        results = tuple(replace(r, on_instance=tuple(CONCLUSIONS[r.id](instance))) for r in results)
+    with precision(BITS):
+        with until(time.time() + seconds):
+            if free and held:
+                lists = enumeration(V, free, C), enumeration(V, held, C)
+            else:
+                lists = found.found(problem, free, progress)
+        instance = Instance(problem.shape, *lists, bool(problem.above_threshold))
+        with until(time.time() + seconds):
+            tests = [tuple(CONCLUSIONS[result.id](instance)) for result in results]
     summary = InstanceSummary(
         shape=given.shape,
-        rank=int(rank),
-        C=held.C,
+        rank=r,
+        C=C,
         above_threshold=instance.above_threshold,
-        complete=instance.orthant.complete and instance.simplex.complete,
-        orthant_families=len(free.families),
-        simplex_families=len(held.families),
+        complete=bool(free and held and free.complete and held.complete),
+        orthant_families=len(instance.orthant.samples),
+        simplex_families=len(instance.simplex.samples),
+        sampled=held is None,
     )
+    results = tuple(replace(r, on_instance=own) for r, own in zip(results, tests, strict=True))
     return Verification(results, summary)
+
+
+def _check_size(n: int, m: int, r: int, on_simplex: bool) -> None:
+    if r > found.MAX_RANK or r * (n + m) > found.MAX_ENTRIES:
+        raise InputError(
+            f"a {n}×{m} matrix at rank {r} is too large: the lemmas are tested up to rank "
+            f"{found.MAX_RANK}, and {found.MAX_ENTRIES} entries in W and H"
+        )
 
 
 def _names(claims: Any) -> list[str]:

@@ -1,23 +1,22 @@
-"""The conclusions of the lemmas, tested on the two enumerations of one instance.
+"""The conclusions of the lemmas, tested on the points of one instance.
 
-The values of F are known for whole families. Everything else is tested at one point of each.
+In an exact list, the values of F are known for whole families. Everything else is tested at one
+point of each.
 """
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cmp_to_key
 
 from nmfref.ground.report import counted
 from nmfref.tools.algebraic_json import as_decimal
-from nmfref.tools.claims.enumeration import Enumeration, Sample
+from nmfref.tools.claims.enumeration import Enumeration, Tested
 from nmfref.tools.claims.verdicts import InstanceResult, outcome_of
-from nmfsym.algebraic import ZERO, compare
-from nmfsym.deadline import OutOfTimeError
-from nmfsym.linear import dot, support
-from nmfsym.proofs import constructions
+from nmfsym.algebraic import compare
+from nmfsym.deadline import OutOfTimeError, check_time
+from nmfsym.proofs.check import Scope
 from nmfsym.proofs.constructions import HypothesisError
 from nmfsym.proofs.entrywise import lemma_4_holds
-from nmfsym.proofs.instability import spectrum
 
 SHOWN = 3  # failures that are named
 
@@ -33,30 +32,50 @@ class Instance:
 def for_each(
     statement: str,
     listed: Enumeration,
-    test: Callable[[Sample], bool | None],
+    test: Callable[[Tested], bool | None],
     *,
-    where: Callable[[Sample], object] = lambda _: True,
+    where: Callable[[Tested], object] = lambda _: True,
     required: bool = True,
+    covered: bool = False,
 ) -> InstanceResult:
-    """One failure refutes it. To pass, the list must be complete and every test settled."""
+    """One failure refutes it. To pass, the list must be finished and every test settled.
+
+    A search that tests nothing shows nothing, unless its points are known to have `covered` all
+    that meet the hypothesis.
+    """
     samples = [sample for sample in listed.samples if where(sample)]
     answers = [_attempt(test, sample) for sample in samples]
-    among = counted(len(samples), "family", "families")
+    among = counted(len(samples), *(("point",) if listed.enclosed else ("family", "families")))
     failures = [str(s) for s, answer in zip(samples, answers, strict=True) if answer is False]
     if failures:
         named = "; ".join(failures[:SHOWN]) + "; …" * (len(failures) > SHOWN)
         holds, detail = False, f"at {len(failures)} of {among}: {named}"
     elif None in answers:
         holds, detail = None, f"not settled at {answers.count(None)} of {among}"
-    elif not listed.complete:
+    elif not listed.finished:
         holds, detail = None, f"no failure among {among}, but the list is incomplete"
+    elif samples:
+        holds, detail = True, among
+    elif listed.enclosed:
+        holds, detail = covered or None, "no point that was found meets the hypothesis"
     else:
-        holds, detail = True, among if samples else "no family meets the hypothesis"
-    return InstanceResult(statement, outcome_of(holds), required, detail)
+        holds, detail = True, "no family meets the hypothesis"
+    result = _result(statement, holds, required, detail, listed)
+    return result if all(s.rigor == "exact" for s in samples) else replace(result, rigor="interval")
 
 
-def _attempt(test: Callable[[Sample], bool | None], sample: Sample) -> bool | None:
+def _result(
+    statement: str, holds: bool | None, required: bool, detail: str, listed: Enumeration
+) -> InstanceResult:
+    if not listed.enclosed:
+        return InstanceResult(statement, outcome_of(holds), required, detail)
+    scope: Scope = "this instance" if holds is False else "sampled"
+    return InstanceResult(statement, outcome_of(holds), required, detail, "interval", scope)
+
+
+def _attempt(test: Callable[[Tested], bool | None], sample: Tested) -> bool | None:
     try:
+        check_time()
         answer = test(sample)
     except HypothesisError:
         return False
@@ -65,56 +84,52 @@ def _attempt(test: Callable[[Sample], bool | None], sample: Sample) -> bool | No
     return None if answer is None else bool(answer)
 
 
-def _is_live(sample: Sample) -> bool:
-    return any(sample.point.product)
+def _is_live(sample: Tested) -> bool:
+    return sample.is_live()
 
 
-def _has_multiplier(sample: Sample) -> bool:
-    return bool(sample.verdict.c)
-
-
-def _lifts(sample: Sample) -> bool:
-    lifted = constructions.lift(sample.point)
-    verdict = lifted.on_simplex()
-    return verdict is not None and not verdict.c and lifted.product == sample.point.product
+def _has_multiplier(sample: Tested) -> bool:
+    return sample.has_multiplier()
 
 
 def lemma_1(instance: Instance) -> Iterator[InstanceResult]:
     orthant, simplex = instance.orthant, instance.simplex
 
-    def is_matched(sample: Sample) -> bool | None:
-        value = sample.verdict.value
-        found = any(compare(value, other.verdict.value) == 0 for other in simplex.samples)
-        return found if found or simplex.complete else None
+    def is_matched(sample: Tested) -> bool | None:
+        if simplex.enclosed:  # enclosures show that two values are equal only through the lift
+            return sample.lifts() or None
+        found = any(compare(sample.value, other.value) == 0 for other in simplex.samples)
+        return found if found or simplex.finished else None
 
-    text = "as printed: each first-order value of NMF is one of S-NMF"
-    yield for_each(text, orthant, is_matched, required=False)
-    yield for_each("repaired: so is each with WH ≠ 0", orthant, is_matched, where=_is_live)
+    if not simplex.enclosed:  # only a complete list could show that a value is missing
+        text = "as printed: each first-order value of NMF is one of S-NMF"
+        yield for_each(text, orthant, is_matched, required=False)
+    text = (
+        "each first-order value of NMF is one of S-NMF, if"
+        if simplex.enclosed
+        else "so is each with"
+    )
+    yield for_each(f"repaired: {text} WH ≠ 0", orthant, is_matched, where=_is_live)
     yield for_each(
         "balancing and stretching reach such a point",
         orthant,
-        _lifts,
+        lambda sample: sample.lifts(),
         where=_is_live,
         required=instance.above_threshold,
     )
-
-
-def _escapes(sample: Sample) -> bool:
-    point, s = sample.point, constructions.escape_direction(sample.point)
-    return not sum(s) and support(s) <= support(point.x) and point.curvature(s) < 0
 
 
 def lemma_2(instance: Instance) -> Iterator[InstanceResult]:
     yield for_each(
         "no point of S-NMF with c ≠ 0 is second-order",
         instance.simplex,
-        lambda sample: None if (full := sample.verdict.second_order) is None else not full,
+        lambda sample: None if (full := sample.second_order) is None else not full,
         where=_has_multiplier,
     )
     yield for_each(
         "its escape direction has negative curvature",
         instance.simplex,
-        _escapes,
+        lambda sample: sample.escapes(),
         where=_has_multiplier,
         required=instance.above_threshold,
     )
@@ -124,7 +139,7 @@ def lemma_4(instance: Instance) -> Iterator[InstanceResult]:
     yield for_each(
         "with c ≠ 0, every component is balanced",
         instance.simplex,
-        lambda sample: all(w == h for w, h in sample.point.sums),
+        lambda sample: sample.is_balanced(),
         where=_has_multiplier,
     )
     # `kkt` uses this lemma as an equation, so its list could not show an unbalanced point.
@@ -137,77 +152,57 @@ def lemma_4(instance: Instance) -> Iterator[InstanceResult]:
 
 
 def product_bound(instance: Instance) -> Iterator[InstanceResult]:
-    def is_bounded(sample: Sample) -> bool:
-        point = sample.point
-        return dot(point.product, point.product) <= dot(point.V, point.V)
-
-    yield for_each("‖WH‖ ≤ ‖V‖ at each first-order point of NMF", instance.orthant, is_bounded)
+    statement = "‖WH‖ ≤ ‖V‖ at each first-order point of NMF"
+    yield for_each(statement, instance.orthant, lambda sample: sample.is_bounded())
 
 
 def _same_optimum(instance: Instance) -> InstanceResult:
     statement = "NMF and S-NMF have the same optimal value"
     lists = instance.orthant, instance.simplex
-    if not all(listed.complete for listed in lists):
-        return InstanceResult(statement, "undecided", True, "a list is incomplete")
-    free, held = (
-        min((sample.verdict.value for sample in listed.samples), key=cmp_to_key(compare))
-        for listed in lists
-    )
-    same = compare(free, held) == 0
-    detail = f"F = {as_decimal(free)}" + f" against {as_decimal(held)} on the simplex" * (not same)
+    if not all(listed.finished and listed.samples for listed in lists):
+        return _result(statement, None, True, "a list is incomplete", instance.simplex)
+    order = cmp_to_key(compare)
+    free, held = (min(listed.samples, key=lambda s: order(s.value)) for listed in lists)
+    if instance.simplex.enclosed:
+        reached = (free.is_live() and _attempt(lambda s: s.lifts(), free)) or None
+        how = "is reached on the simplex" if reached else "was not reached on the simplex"
+        detail = f"the least F that was found, {as_decimal(free.value)}, {how}"
+        return _result(statement, reached, True, detail, instance.simplex)
+    same = compare(free.value, held.value) == 0
+    detail = f"F = {as_decimal(free.value)}"
+    detail += f" against {as_decimal(held.value)} on the simplex" * (not same)
     return InstanceResult(statement, outcome_of(same), True, detail)
 
 
-def _stays_second_order(sample: Sample) -> bool | None:
-    free = sample.point.on_orthant()
-    if free is not None and free.second_order is not False:
-        return free.second_order
-    return False if sample.verdict.second_order else None
-
-
-def _carries(sample: Sample) -> bool | None:
-    point, free = sample.point, sample.point.on_orthant()
-    if free is None or free.direction is None:  # a saddle of S-NMF with c = 0 is one of NMF
-        return None if free is not None and free.second_order is None else False
-    hat = [ZERO + entry for entry in free.direction]
-    s = constructions.carry_to_simplex(point, hat)
-    return not sum(s) and point.allows(s) and point.curvature(s) == point.curvature(hat) < 0
-
-
 def theorem_2(instance: Instance) -> Iterator[InstanceResult]:
+    saddles = (s.is_live() and not s.second_order for s in instance.orthant.samples)
     yield _same_optimum(instance)
     yield for_each(
         "each second-order point of S-NMF is one of NMF",
         instance.simplex,
-        _stays_second_order,
-        where=lambda sample: sample.verdict.second_order is not False,
+        lambda sample: sample.stays_second_order(),
+        where=lambda sample: sample.second_order is not False,
     )
     yield for_each(
         "at a saddle with c = 0, a way down carries onto the simplex",
         instance.simplex,
-        _carries,
-        where=lambda sample: sample.verdict.second_order is False and not sample.verdict.c,
+        lambda sample: sample.carries(),
+        where=lambda sample: sample.second_order is False and not sample.has_multiplier(),
         required=instance.above_threshold,
+        covered=instance.orthant.from_list and not any(saddles),
     )
-
-
-def _repels_as_it_should(sample: Sample) -> bool | None:
-    found = spectrum(sample.point)
-    if found.above_one is None:
-        return None
-    return (found.above_one > 0) != sample.verdict.weakly_second_order
 
 
 def instability(simplex: Enumeration, above_threshold: bool) -> Iterator[InstanceResult]:
     yield for_each(
         "a step has an eigenvalue above 1 just where the weak test fails",
         simplex,
-        _repels_as_it_should,
+        lambda sample: sample.repels_as_it_should(),
     )
     yield for_each(
         "with c ≠ 0, one is 1/Z > 1",
         simplex,
-        lambda sample: spectrum(sample.point).has_inverse_Z,
+        lambda sample: sample.has_inverse_Z(),
         where=_has_multiplier,
         required=above_threshold,
     )

@@ -1,14 +1,48 @@
-"""The families that `kkt` lists for one problem, each as an exact point with a fresh verdict."""
+"""The points of one problem that the lemmas are tested on, and the tests at an exact point."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar, Protocol
 
+import numpy as np
 import sympy
+from flint import arb
 
+from nmfref.ground.report import Rigor
+from nmfref.landscape.stationary.calculus import balls
 from nmfref.tools.algebraic_json import as_decimal
+from nmfref.tools.claims.in_balls import BallSample
 from nmfref.tools.kkt import Family, KKTResult
-from nmfsym.deadline import OutOfTimeError
+from nmfsym.algebraic import ZERO, Number, from_sympy
+from nmfsym.algebraic.field import field_of
+from nmfsym.linear import dot, support
+from nmfsym.proofs import constructions
+from nmfsym.proofs.instability import Spectrum, spectrum
 from nmfsym.proofs.point import Point
 from nmfsym.stationarity import Verdict
+
+_MOST_LIFTED = 6  # a lift's three square roots multiply this degree by 8, so balls take the rest
+
+
+class Tested(Protocol):
+    """A first-order point, and what the lemmas ask of it. None is "not settled"."""
+
+    rigor: ClassVar[Rigor]
+
+    @property
+    def value(self) -> Number: ...
+    @property
+    def second_order(self) -> bool | None: ...
+    def is_live(self) -> bool: ...
+    def has_multiplier(self) -> bool: ...
+    def is_bounded(self) -> bool | None: ...
+    def is_balanced(self) -> bool | None: ...
+    def lifts(self) -> bool | None: ...
+    def escapes(self) -> bool | None: ...
+    def stays_second_order(self) -> bool | None: ...
+    def carries(self) -> bool | None: ...
+    def repels_as_it_should(self) -> bool | None: ...
+    def has_inverse_Z(self) -> bool | None: ...
 
 
 @dataclass(frozen=True)
@@ -18,29 +52,97 @@ class Sample:
     family: Family
     point: Point
     verdict: Verdict
+    rigor: ClassVar[Rigor] = "exact"
 
     def __str__(self) -> str:
         c = f", c = {as_decimal(self.verdict.c)}" if self.verdict.c else ""
         pattern = " ".join(str(self.family.pattern).split())
         return f"F = {as_decimal(self.verdict.value)}{c} at {pattern}"
 
+    @property
+    def value(self) -> Number:
+        return self.verdict.value
+
+    @property
+    def second_order(self) -> bool | None:
+        return self.verdict.second_order
+
+    def is_live(self) -> bool:
+        return any(self.point.product)
+
+    def has_multiplier(self) -> bool:
+        return bool(self.verdict.c)
+
+    def is_bounded(self) -> bool:
+        return dot(self.point.product, self.point.product) <= dot(self.point.V, self.point.V)
+
+    def is_balanced(self) -> bool:
+        return all(w == h for w, h in self.point.sums)
+
+    def lifts(self) -> bool:
+        lifted = constructions.lift(self.point)
+        verdict = lifted.on_simplex()
+        return verdict is not None and not verdict.c and lifted.product == self.point.product
+
+    def escapes(self) -> bool:
+        point, s = self.point, constructions.escape_direction(self.point)
+        return not sum(s) and support(s) <= support(point.x) and point.curvature(s) < 0
+
+    @cached_property
+    def _on_orthant(self) -> Verdict | None:
+        return self.point.on_orthant()
+
+    def stays_second_order(self) -> bool | None:
+        free = self._on_orthant
+        if free is not None and free.second_order is not False:
+            return free.second_order
+        return False if self.verdict.second_order else None
+
+    def carries(self) -> bool | None:
+        point, free = self.point, self._on_orthant
+        if free is None or free.direction is None:  # a saddle of S-NMF with c = 0 is one of NMF
+            return None if free is not None and free.second_order is None else False
+        hat = [ZERO + entry for entry in free.direction]
+        s = constructions.carry_to_simplex(point, hat)
+        return not sum(s) and point.allows(s) and point.curvature(s) == point.curvature(hat) < 0
+
+    @cached_property
+    def _spectrum(self) -> Spectrum:
+        return spectrum(self.point)
+
+    def repels_as_it_should(self) -> bool | None:
+        if (count := self._spectrum.above_one) is None:
+            return None
+        return (count > 0) != self.verdict.weakly_second_order
+
+    def has_inverse_Z(self) -> bool:
+        return self._spectrum.has_inverse_Z
+
 
 @dataclass(frozen=True)
 class Enumeration:
-    samples: tuple[Sample, ...]
-    complete: bool
+    """Exact samples, or `enclosed` points that a search found. The time did not run out on one
+    that is `finished`. `from_list` says that each family of the orthant has its point here.
+    """
+
+    samples: tuple[Tested, ...]
+    finished: bool
+    enclosed: bool = False
+    from_list: bool = False
 
 
 def enumeration(V: sympy.Matrix, listed: KKTResult, C: sympy.Expr) -> Enumeration:
-    """Classify each family's sample again. C is where a point of the orthant is to be lifted."""
-    samples = []
-    try:
-        for family in listed.families:
-            point = Point.of(V, family.W, family.H, C)
-            verdict = point.on_orthant() if listed.C is None else point.on_simplex()
-            if verdict is None:
-                raise AssertionError(f"kkt listed a point that is not first-order: {family}")
-            samples.append(Sample(family, point, verdict))
-    except OutOfTimeError:
-        return Enumeration(tuple(samples), complete=False)
+    """Each family's sample, which `kkt` has checked. C is where the orthant's are to be lifted."""
+    *entries, total = from_sympy([*V, C])
+    samples: list[Tested] = []
+    for family in listed.families:
+        cell = family._finding.sample
+        x = [entry for row in cell.W + cell.H for entry in row]
+        field = field_of(x) if listed.C is None and len(cell.H) > 1 else None
+        if family.rigor != "exact" or (field and field.modulus.degree() > _MOST_LIFTED):
+            given = balls(np.array(entries, dtype=object).reshape(V.shape))
+            samples.append(BallSample.of(given, arb(total), family))
+        else:
+            point = Point((V.rows, V.cols, len(cell.H)), entries, x, total)
+            samples.append(Sample(family, point, family._finding.verdict))
     return Enumeration(tuple(samples), listed.complete)

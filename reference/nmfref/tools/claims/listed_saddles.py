@@ -20,7 +20,7 @@ def instability() -> Finding:
         listed = kkt(V, rank, simplex="auto", timeout=30)
         simplex = enumeration(V, listed, listed.C)
         outcome = worst(result.outcome for result in conclusions.instability(simplex, True))
-        saddles = sum(not sample.verdict.weakly_second_order for sample in simplex.samples)
+        saddles = sum(not family.weakly_second_order for family in listed.families)
         name = f"{text} at rank {rank}: {saddles} of {len(simplex.samples)} families repel"
         facts[name] = _AS_ANSWER[outcome] and saddles > 0
     return all_of(facts)

@@ -13,6 +13,11 @@ _HEADINGS = {
     "remark": "Other checks, which decide nothing",
 }
 _ON_INSTANCE = {"passed": "holds", "failed": "fails", "undecided": "undecided"}
+_LISTED = "Scope: this instance; each family's value, and one point of it."
+_SAMPLED = (
+    "The list is INCOMPLETE: S-NMF has no exact list at this size.\n"
+    "Rigor: interval. A failure is proved, and `sampled` says only that none of these points fails."
+)
 _LEGEND = (
     "machine: the checks settle it. written: the checks cover its identities and inequalities, "
     "and in this run a written proof carries the rest. `nmfref verify CLAIM` says which part."
@@ -136,26 +141,33 @@ def _detail(claim: ClaimResult) -> str:
 
 
 def _conclusion(found: InstanceResult) -> str:
-    first = f"  {_ON_INSTANCE[found.outcome]:<11}"
+    sampled = found.outcome == "passed" and found.scope == "sampled"
+    first = f"  {'sampled' if sampled else _ON_INSTANCE[found.outcome]:<11}"
     return wrapped(f"{found.statement} [{found.detail}]", first, " " * 13)
 
 
 def _instance_text(instance: InstanceSummary, claims: tuple[ClaimResult, ...]) -> str:
     (n, m), C = instance.shape, instance.C
     side = "above" if instance.above_threshold else "NOT above"
-    lines = [
-        f"V is {n}×{m}, at rank {instance.rank}. C = {C} is {side} the threshold.",
-        f"Families of first-order points: {instance.orthant_families} for NMF, and "
-        f"{instance.simplex_families} for S-NMF. "
-        + ("Both lists are complete." if instance.complete else "A list is INCOMPLETE."),
-        "Rigor: exact. Scope: this instance; each family's value, and one point of it.",
-    ]
+    lines = [f"V is {n}×{m}, at rank {instance.rank}. C = {C} is {side} the threshold."]
+    counts = f"{instance.orthant_families} for NMF, and {instance.simplex_families} for S-NMF."
+    if instance.sampled:
+        lines += [f"First-order points that were found, proved and tested: {counts}", _SAMPLED]
+    else:
+        exact = all(found.rigor == "exact" for claim in claims for found in claim.on_instance)
+        rigor = "exact" if exact else "exact, and interval at points of high degree"
+        state = "Both lists are complete." if instance.complete else "A list is INCOMPLETE."
+        lines += [f"Families of first-order points: {counts} {state}", f"Rigor: {rigor}.", _LISTED]
     for claim in claims:
         lines += ["", f"{claim.id} (in general, as printed: {_as_printed(claim)})"]
         if claim.kernel.statements:
             lines += [wrapped(_kernel_line(claim), "  Coq: ", "    "), *_theorems(claim)]
         if claim.id == "main-theorem":
             lines.append("  Only linear instability is tested here, not the theorem's conclusions.")
+        if claim.id == "lemma-1" and instance.sampled:
+            lines.append(
+                "  Only the repair is tested here. The printed lemma needs complete lists."
+            )
         lines += map(_conclusion, claim.on_instance)
     return "\n".join(lines)
 
@@ -171,10 +183,13 @@ def _instance_closing(instance: InstanceSummary, claims: tuple[ClaimResult, ...]
     if failed:
         return f"A conclusion fails for {failed}, against the ledger. Please report this instance."
     if any(result.outcome == "undecided" for _, result in found):
-        return "Some conclusions are undecided. A longer timeout may settle them."
+        advice = "" if instance.sampled else " A longer timeout may settle them."
+        return f"Some conclusions are undecided.{advice}"
     if any(result.outcome == "failed" for _, result in found):
         return (
             "What fails above is known to: it is false as printed, or is a construction that needs "
             "C above the threshold. The rest of what was tested holds."
         )
+    if instance.sampled:
+        return "No conclusion fails at the points that were tested. That proves nothing of others."
     return "Everything that was tested holds on this instance."

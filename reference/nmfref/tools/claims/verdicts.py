@@ -45,6 +45,8 @@ class InstanceResult:
     outcome: Outcome
     required: bool
     detail: str
+    rigor: Rigor = "exact"
+    scope: Scope = "this instance"
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,10 @@ class ClaimResult:
 
 @dataclass(frozen=True)
 class InstanceSummary:
-    """The user's problem. `C` is a SymPy rational; the counts are of families."""
+    """The user's problem. `C` is a SymPy rational; the counts are of families.
+
+    If `sampled`, there was no list for the simplex, and they count the points that were tested.
+    """
 
     shape: tuple[int, int]
     rank: int
@@ -81,6 +86,7 @@ class InstanceSummary:
     complete: bool
     orthant_families: int
     simplex_families: int
+    sampled: bool = False
 
 
 def outcome_of(holds: bool | None) -> Outcome:

@@ -1,5 +1,6 @@
 """The lemmas on the user's matrix, and the command."""
 
+import sys
 from dataclasses import replace
 
 import pytest
@@ -11,6 +12,7 @@ from nmfref.tools.claims import conclusions, listed_saddles
 from nmfref.tools.claims.conclusions import CONCLUSIONS, Instance
 from nmfref.tools.claims.enumeration import Enumeration, enumeration
 from nmfsym.deadline import OutOfTimeError, until
+from nmfsym.proofs import constructions
 from nmfsym.proofs.instability import Spectrum
 from nmfsym.proofs.point import Point
 
@@ -90,9 +92,9 @@ def test_with_a_zero_row_lemma_1_holds_as_printed(matrix):
 
 
 def test_an_incomplete_list_is_never_a_pass(instance):
-    no_simplex = replace(instance, simplex=Enumeration((), complete=False))
+    no_simplex = replace(instance, simplex=Enumeration((), finished=False))
     assert [outcomes_on(no_simplex, name) for name in LEMMAS] == ["uup", "uu", "up", "uuu"]
-    no_orthant = replace(instance, orthant=replace(instance.orthant, complete=False))
+    no_orthant = replace(instance, orthant=replace(instance.orthant, finished=False))
     assert [outcomes_on(no_orthant, name) for name in LEMMAS] == ["fuu", "pp", "pp", "upp"]
 
 
@@ -109,11 +111,10 @@ def test_a_test_that_runs_out_of_time_is_undecided(instance, monkeypatch):
     def too_slow(_):
         raise OutOfTimeError
 
-    monkeypatch.setattr(conclusions.constructions, "lift", too_slow)
+    monkeypatch.setattr(constructions, "lift", too_slow)
     assert outcomes_on(instance, "lemma-1") == "fpu"
-    listed = nmfref.kkt(V, 1)
     with until(0):
-        assert not enumeration(Matrix(V), listed, 14).complete
+        assert outcomes_on(instance, "product-bound") == "u"
 
 
 def test_each_conclusion_rejects_a_wrong_list(instance):
@@ -138,7 +139,9 @@ def test_each_conclusion_rejects_a_wrong_list(instance):
 @pytest.mark.parametrize(("count", "holds"), [(0, False), (None, None)])
 def test_the_ledgers_instability_check_can_fail(monkeypatch, count, holds):
     monkeypatch.setattr(listed_saddles, "INSTANCES", listed_saddles.INSTANCES[:1])
-    monkeypatch.setattr(conclusions, "spectrum", lambda _: Spectrum(count, True))
+    monkeypatch.setattr(
+        sys.modules[Enumeration.__module__], "spectrum", lambda _: Spectrum(count, True)
+    )
     assert listed_saddles.instability.run().holds is holds
 
 

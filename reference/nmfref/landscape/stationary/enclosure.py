@@ -1,0 +1,157 @@
+"""A proof, by Krawczyk's test, that a true first-order point lies beside a float one.
+
+No first-order point is isolated: it moves along each mixing s(x) = (WE, −EH) that keeps its zeros,
+and on the simplex its sum. So with N the directions s at the float point x₀, we solve
+
+    ∇F − c + Nλ = 0 on the support,    Nᵀ(x − x₀) = 0,    Σx = C (or c = 0).
+
+At every x, s(x)·∇F = 0 and c Σs(x) = 0. Hence s(x)ᵀNλ = 0, and λ = 0 if s(x)ᵀN is invertible.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import product
+
+import numpy as np
+from flint import arb, fmpz_mat
+
+from nmfref.landscape.stationary import calculus
+from nmfref.landscape.stationary.calculus import Array, array, balls, matrix, split
+from nmfref.landscape.stationary.search import candidates
+from nmfsym.deadline import check_time
+
+_RADIUS = 2.0**-100
+
+
+@dataclass(frozen=True, eq=False)
+class Enclosure:
+    """Balls around one first-order point, whose zeros are exact. So is c = 0 on the orthant.
+
+    The Hessian on its support is proved to have `flat` independent null directions at least. With
+    c ≠ 0 they have the sum 0. All arithmetic on it belongs inside a precision of `calculus.BITS`.
+    """
+
+    V: Array
+    x: Array
+    c: arb
+    flat: int = 0
+
+    @cached_property
+    def support(self) -> Array:
+        return np.array([not entry.is_zero() for entry in self.x])
+
+    @cached_property
+    def product(self) -> Array:
+        return np.matmul(*split(self.V, self.x))
+
+    @cached_property
+    def slack(self) -> Array:
+        return calculus.gradient(self.V, self.x) - self.c
+
+    @cached_property
+    def hessian(self) -> Array:
+        return calculus.hessian(self.V, self.x)
+
+    def curvature(self, s: Array) -> arb:
+        return (matrix(s[None]) * matrix(self.hessian) * matrix(s[:, None]))[0, 0]
+
+
+def first_order_points(V: Array, rank: int, C: arb | None) -> Iterator[Enclosure]:
+    """Proved points of the orthant; or with C, points of that simplex that have c ≠ 0."""
+    for k in range(1, rank + 1):
+        if (
+            C is None
+        ):  # a point of lower rank, with zero components or with one split in equal parts
+            for point in _of_rank(V, k, None):
+                yield _repeated(point, [1] * k, rank)
+                if k < rank:
+                    yield _repeated(point, [rank - k + 1] + [1] * (k - 1), rank)
+        elif rank % k == 0:  # splitting every component in q keeps the gradient level
+            for point in _of_rank(V, k, C / arb(rank // k).sqrt()):
+                shared = _repeated(point, [rank // k] * k, rank)
+                yield replace(shared, c=point.c / arb(rank // k).sqrt())
+
+
+def _repeated(point: Enclosure, copies: list[int], rank: int) -> Enclosure:
+    W, H = split(point.V, point.x)
+    shares = np.repeat(np.diag([1 / arb(count).sqrt() for count in copies]), copies, axis=1)
+    shares = np.pad(shares, [(0, 0), (0, rank - sum(copies))])
+    return replace(point, x=calculus.join(W @ shares, shares.T @ H))
+
+
+def _of_rank(V: Array, rank: int, C: arb | None) -> Iterator[Enclosure]:
+    """The work is in units in which V and WH are about 1 at most."""
+    size = np.sum(V * V).sqrt().mid()
+    if C is not None:
+        size = max(size, (C * C / (4 * rank * V.size**0.5)).mid())
+    unit = size.sqrt().mid() or arb(1)
+    scaled, total = V / unit**2, None if C is None else C / unit
+    with np.errstate(all="ignore"):
+        found = list(candidates(scaled.astype(float), rank, total and float(total)))
+    for x in found:
+        if point := enclose(scaled, x, total):
+            yield replace(point, V=V, x=point.x * unit, c=point.c * unit**3)
+
+
+def _symmetries(V: Array, x: Array, on_simplex: bool) -> list[Array]:
+    """Integer matrices E whose mixings keep the zeros, and the sum, and are independent at x."""
+    W, H = split(V, x > 0)
+    r = len(H)
+    pairs = [
+        np.outer(*np.eye(r, dtype=int)[[k, other]])
+        for k, other in product(range(r), repeat=2)
+        if np.all(W[:, k] <= W[:, other]) and np.all(H[other] <= H[k])
+    ]
+    if on_simplex:  # Σs(x) is 0 for every x, if the rows and columns of E sum to 0
+        sums = np.array([[*E.sum(axis=0), *E.sum(axis=1)] for E in pairs]).T
+        kernel, count = fmpz_mat(sums.tolist()).nullspace()
+        weights = np.array(kernel.tolist(), dtype=object).astype(int).T[:count]
+        pairs = list(np.tensordot(weights, pairs, 1))
+    chosen: list[Array] = []
+    for E in pairs:
+        moves = np.array([calculus.mixing(V, x, own) for own in (*chosen, E)])
+        chosen += [E] * int(np.linalg.matrix_rank(moves, 1e-6) > len(chosen))
+    return chosen
+
+
+def enclose(V: Array, start: Array, C: arb | None) -> Enclosure | None:
+    """The point beside the float `start` that has its zeros, or None if we cannot prove one."""
+    check_time()
+    on, symmetries = start > 0, _symmetries(V, start, C is not None)
+    size, flat, sums = int(on.sum()), len(symmetries), int(C is not None)
+
+    def moves(x: Array) -> Array:
+        return np.reshape([calculus.mixing(V, x, E)[on] for E in symmetries], (flat, size))
+
+    # The further unknowns are λ and then −c, and the further equations are border·x = target.
+    border = balls(np.vstack([moves(start), np.ones((sums, size))]))
+    target = np.array([*(border[:flat] @ start[on]), *[C] * sums], dtype=object)
+
+    def point(z: Array) -> Array:
+        x = balls(np.zeros(len(start)))
+        x[on] = z[:size]
+        return x
+
+    def equations(z: Array) -> Array:
+        level = calculus.gradient(V, point(z))[on] + z[size:] @ border
+        return np.concatenate([level, border @ z[:size] - target])
+
+    def jacobian(z: Array) -> Array:
+        Q = calculus.hessian(V, point(z))[np.ix_(on, on)]
+        return np.block([[Q, border.T], [border, np.zeros((len(border),) * 2)]])
+
+    z = balls(np.concatenate([start[on], np.zeros(len(border))]))
+    Y = matrix(np.linalg.pinv(jacobian(z).astype(float)))
+    for _ in range(8):
+        z = np.array([entry.mid() for entry in z - array(Y * matrix(equations(z)[:, None]))[:, 0]])
+    spread = np.full((len(z), 1), arb(0, _RADIUS))
+    box = z + spread[:, 0]
+    contraction = matrix(np.eye(len(z))) - Y * matrix(jacobian(box))
+    image = contraction * matrix(spread) - Y * matrix(equations(z)[:, None])
+    if not all(abs(entry) < _RADIUS for entry in image.entries()):
+        return None
+    found = Enclosure(V, point(box), -box[-1] if sums else arb(0), flat)
+    gauge = matrix(moves(found.x)) * matrix(border[:flat].T)
+    signs = np.all(found.x[on] > 0) and np.all(found.slack[~on] >= 0)
+    return found if signs and abs(gauge.det()) > 0 and (not sums or abs(found.c) > 0) else None

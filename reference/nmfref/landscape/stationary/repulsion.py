@@ -1,0 +1,40 @@
+"""The derivative of a step at an enclosed point of the simplex, and its eigenvalues above 1."""
+
+import numpy as np
+from flint import arb
+
+from nmfref.landscape.stationary.calculus import Array, array, balls, directions, matrix
+from nmfref.landscape.stationary.enclosure import Enclosure
+
+
+def jacobian(point: Enclosure, C: arb) -> tuple[Array, arb]:
+    """∂T/∂x on the support by the quotient rule, at ε = ½ or less; and Z.
+
+    The row of a zero entry is diagonal, with a factor of at most 1.
+    """
+    on, g = point.support, (point.slack + point.c) / C**3
+    epsilon = 1 / max(arb(2), *(2 * abs(entry).upper() for entry in g))
+    x, g, Q = point.x[on] / C, g[on], point.hessian[np.ix_(on, on)] / C**2
+    Z = 1 - epsilon * (x @ g)
+    dZ, factors = (g + x @ Q) * -epsilon, (1 - g * epsilon) / Z
+    return np.diag(factors) - x[:, None] * (Q * epsilon + np.outer(factors, dZ)) / Z, Z
+
+
+def repels(point: Enclosure, C: arb) -> bool | None:
+    """Whether an eigenvalue along the simplex has a real part above 1, by Gershgorin's discs."""
+    J, _ = jacobian(point, C)
+    M, root = J - np.eye(len(J)), np.sqrt(directions(point.x[point.support]))
+    if len(M) == 1:
+        return False
+    # Floats give a basis, from the metric in which M is symmetric. Any basis would be sound.
+    across = np.linalg.svd(root[None])[2][1:].T
+    similar = across.T @ (directions(M) * root / root[:, None]) @ across
+    T = matrix(balls((root[:, None] * across @ np.linalg.eigh(similar)[1])[1:]))
+    along = matrix(M[1:, 1:] - M[1:, :1])  # the first entry is minus the sum of the others
+    B = array(T.solve(along * T, nonstop=True))
+    centres = np.diag(B)
+    radius = max((abs(np.delete(row, k)).sum() + row[k].rad()).upper() for k, row in enumerate(B))
+    # Discs that touch one another hold an eigenvalue between them.
+    if any(centre > 2 * len(B) * radius for centre in centres):
+        return True
+    return False if all(centre < -radius for centre in centres) else None

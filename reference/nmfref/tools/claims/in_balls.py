@@ -1,0 +1,159 @@
+"""The lemmas' tests at a point that is known by its enclosure.
+
+An inequality passes when the balls prove it, and an equality when they allow it. Nothing fails
+unless the balls prove that it does.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+from flint import arb
+
+from nmfref.ground.report import Rigor
+from nmfref.landscape.stationary import calculus, repulsion
+from nmfref.landscape.stationary.calculus import Array, join, may_vanish, split
+from nmfref.landscape.stationary.enclosure import Enclosure
+from nmfref.landscape.stationary.second_order import Curvature, judge
+from nmfref.tools.algebraic_json import as_decimal
+from nmfref.tools.kkt import Family
+from nmfsym.algebraic import Enclosed, Number
+from nmfsym.algebraic.field import tight_ball
+from nmfsym.kkt.model import Pattern, signs
+
+
+def _is_negative(x: arb) -> bool | None:
+    return True if x < 0 else False if x >= 0 else None
+
+
+@dataclass(frozen=True, eq=False)
+class BallSample:
+    """`verdict` is for the point's own problem. With c = 0, `free` is its verdict for NMF."""
+
+    point: Enclosure
+    C: arb
+    verdict: Curvature
+    free: Curvature | None
+    listed_value: Number = None
+    rigor: ClassVar[Rigor] = "interval"
+
+    @classmethod
+    def of(cls, V: Array, C: arb, family: Family) -> "BallSample":
+        """The sample of a family of the orthant, or of one with c ≠ 0."""
+        sample, found = family._finding.sample, family._finding.verdict
+        x = [tight_ball(entry, calculus.BITS) for row in sample.W + sample.H for entry in row]
+        point = Enclosure(V, np.array(x), tight_ball(found.c, calculus.BITS))
+        direction = found.direction and calculus.balls(np.array(found.direction, dtype=object))
+        verdict = Curvature(family.second_order, family.weakly_second_order, direction)
+        return cls(point, C, verdict, None if found.c else verdict, found.value)
+
+    def __str__(self) -> str:
+        W, H = split(self.point.V, self.point.support)
+        pattern = Pattern.of((signs(w), signs(h)) for w, h in zip(W.T, H, strict=True))
+        c = f", c ≈ {as_decimal(self.point.c.mid().fmpq())}" * self.has_multiplier()
+        return f"F ≈ {as_decimal(self.value)}{c} at {' '.join(str(pattern).split())}"
+
+    @cached_property
+    def value(self) -> Number:
+        if self.listed_value is not None:
+            return self.listed_value
+        R = self.point.V - self.point.product
+        F = np.sum(R * R)
+        return Enclosed(arb(0, F.upper()) if may_vanish(R) else F)
+
+    @property
+    def second_order(self) -> bool | None:
+        return self.verdict.second_order
+
+    def is_live(self) -> bool:
+        return not may_vanish(self.point.product)
+
+    def has_multiplier(self) -> bool:
+        return not self.point.c.is_zero()
+
+    def is_bounded(self) -> bool | None:
+        X, V = self.point.product, self.point.V
+        return may_vanish(V - X) or _is_negative(np.sum(X * X) - np.sum(V * V))
+
+    @cached_property
+    def sums(self) -> tuple[Array, Array]:
+        W, H = split(self.point.V, self.point.x)
+        return W.sum(axis=0), H.sum(axis=1)
+
+    def is_balanced(self) -> bool:
+        return may_vanish(np.subtract(*self.sums))
+
+    @cached_property
+    def _room(self) -> arb:
+        """C, less the sum once the point is balanced."""
+        return self.C - 2 * sum((w * h).sqrt() for w, h in zip(*self.sums, strict=True))
+
+    @cached_property
+    def lifted(self) -> "BallSample | None":
+        """Lemma 1's point of the simplex, with the verdicts that rescaling keeps or balls prove."""
+        if not self.is_live() or not self._room > 0:
+            return None
+        total = self.C - self._room
+        t = (self.C + (self._room * (self.C + total)).sqrt()) / total
+        left = np.array(
+            [t * (h / w).sqrt() if w * h > 0 else arb(1) for w, h in zip(*self.sums, strict=True)]
+        )
+        W, H = split(self.point.V, np.ones(len(self.point.x)))
+        scale = join(W * left, H / left[:, None])
+        live = np.multiply(*self.sums) > 0
+        kept = join(W * live, H * live[:, None])
+        point, free = replace(self.point, x=self.point.x * scale * kept), self.verdict
+        if np.any(point.support != self.point.support):  # half a component was dropped
+            return BallSample(point, self.C, Curvature(None, None), None)
+        if free.direction is not None:
+            free = replace(free, direction=free.direction * scale)
+        lifted = BallSample(point, self.C, free, free)
+        if free.second_order:  # the simplex's cone lies in the orthant's
+            return lifted
+        weakly = free.weakly_second_order or judge(point, zero_sum=True).weakly_second_order
+        is_saddle = weakly is False or lifted.carries()
+        return replace(lifted, verdict=Curvature(False if is_saddle else None, weakly))
+
+    def lifts(self) -> bool | None:
+        if (lifted := self.lifted) is None:
+            return False if self._room < 0 else None
+        point = lifted.point
+        equalities = point.slack[point.support], point.product - self.point.product
+        feasible = may_vanish(point.x.sum() - self.C) and not np.any(point.slack < 0)
+        return feasible and all(map(may_vanish, equalities))
+
+    @cached_property
+    def _scaling(self) -> Array:
+        """Lemma 3's direction, for the heaviest component."""
+        masses = calculus.directions(np.add(*self.sums))
+        heaviest = np.diag(np.arange(len(masses)) == masses.argmax()).astype(int)
+        return calculus.mixing(self.point.V, self.point.x, heaviest)
+
+    def escapes(self) -> bool | None:
+        s = self._scaling
+        return may_vanish(s.sum()) and _is_negative(self.point.curvature(s))
+
+    def stays_second_order(self) -> bool | None:
+        if self.free is not None and self.free.second_order is not False:
+            return self.free.second_order
+        return False if self.second_order else None
+
+    def carries(self) -> bool | None:
+        if self.free is None or (hat := self.free.direction) is None:
+            return None
+        if may_vanish(self._scaling.sum()):
+            return None
+        s = hat - hat.sum() / self._scaling.sum() * self._scaling
+        curvature = self.point.curvature(s)
+        return may_vanish(curvature - self.point.curvature(hat)) and _is_negative(curvature)
+
+    def repels_as_it_should(self) -> bool | None:
+        repels, weakly = repulsion.repels(self.point, self.C), self.verdict.weakly_second_order
+        # A point that passes the weak test may have eigenvalues of exactly 1, which no ball shows.
+        return not repels if weakly else None if weakly is None else repels
+
+    def has_inverse_Z(self) -> bool | None:
+        J, Z = repulsion.jacobian(self.point, self.C)
+        s = self._scaling[self.point.support]
+        return _is_negative(Z - 1) and (may_vanish(J @ s - s / Z) or None)

@@ -1,0 +1,78 @@
+"""Points that Newton's method finds and balls prove, against the exact lists and by hand."""
+
+import numpy as np
+import pytest
+from flint import arb, ctx
+
+import nmfref
+from nmfref.landscape.stationary import calculus, repulsion
+from nmfref.landscape.stationary.calculus import BITS, balls, split
+from nmfref.landscape.stationary.enclosure import Enclosure, enclose, first_order_points
+from nmfref.landscape.stationary.second_order import judge
+from support.kkt import Inline, family_of, gradient, hessian
+
+
+@pytest.fixture(autouse=True)
+def _precise():
+    with ctx.workprec(BITS):
+        yield
+
+
+def test_the_formulas_agree_with_a_complex_step():
+    rng = np.random.default_rng(0)
+    V, x = rng.random((3, 4)), rng.random((2, 14))
+    assert np.allclose(calculus.gradient(V, x), gradient(V, x, 2), rtol=0, atol=1e-13)
+    assert np.allclose(calculus.hessian(V, x), hessian(V, x, 2), rtol=0, atol=1e-13)
+
+
+@pytest.mark.parametrize(
+    ("V", "r", "C"),
+    [
+        ([[7, 0, 2], [1, 9, 0], [0, 3, 8]], 2, None),
+        ([[1, 2], [3, 4]], 2, None),
+        ([[1, 2], [3, 4]], 2, 28),
+        ([[5, 0], [1, 3]], 2, 3),
+        ([[5, 0, 0], [0, 4, 1]], 1, 3),
+    ],
+)
+def test_each_proved_point_is_on_the_exact_list_with_its_verdict(V, r, C):
+    listed, settled = nmfref.kkt(V, r, simplex=C, executor=Inline()), 0
+    for point in first_order_points(balls(np.array(V, dtype=float)), r, C and arb(C)):
+        family = family_of(listed, V, *split(point.V, point.x.astype(float)))
+        verdict = judge(point, zero_sum=C is not None)
+        assert verdict.second_order in (None, family.second_order)
+        assert verdict.weakly_second_order in (None, family.weakly_second_order)
+        assert float(point.c) == pytest.approx(float(family.c or 0))
+        settled += verdict.second_order is not None
+    assert settled >= 2
+
+
+def test_the_enclosure_is_tight_and_holds_the_true_point():
+    point = enclose(balls(np.array([[1.0]])), np.array([0.5000001, 0.4999999]), arb(1))
+    assert all(entry.contains(0.5) and entry.rad() < 1e-29 for entry in point.x)
+    assert point.c.contains(-0.75)
+
+
+@pytest.mark.parametrize(
+    ("V", "x"),
+    [
+        ([[1.0, 1.0]], [1.0, 1.0, 0.0]),  # stationary on its support, but the zero wants to grow
+        ([[2.0, -1e-20]], [1.0, 2.0, 1e-9]),  # the solution beside it has a negative entry
+        ([[1.0, 0.0], [0.0, 1.0]], [0.6, 0.8, 0.6, 0.8]),  # on a curve that is no mixing
+        ([[1.0, 2.0], [3.0, 4.0]], [9.0, 0.1, 0.1, 9.0]),  # near nothing
+    ],
+)
+def test_what_is_not_proved_is_refused(V, x):
+    assert enclose(balls(np.array(V)), np.array(x), None) is None
+
+
+def test_a_point_with_c_zero_is_not_passed_off_as_one_with_a_multiplier():
+    assert enclose(balls(np.array([[1.0]])), np.array([2.0, 0.5]), arb(2.5)) is None
+
+
+@pytest.mark.parametrize(("C", "repels"), [(4, True), (1, False)])
+def test_the_middle_of_the_scalar_simplex_repels_only_if_it_overshoots(C, repels):
+    half = C / 2
+    point = Enclosure(balls(np.ones((1, 1))), balls(np.full(2, half)), arb(C * (half**2 - 1)))
+    assert repulsion.repels(point, arb(C)) is repels
+    assert judge(point, zero_sum=True).weakly_second_order is not repels
