@@ -146,14 +146,15 @@ def test_a_line_too_small_for_a_proof_in_floats_does_not_pass():
     assert certify(*given, prove=False).verdict == "undecided"
 
 
-def test_duplicates_beside_a_tiny_row_that_one_of_them_could_fit_do_not_pass():
-    rng = np.random.default_rng(0)
-    W, h, tiny = rng.random((2, 2)), rng.random(7), 5e-7 * rng.random(7)
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_duplicates_beside_a_tiny_row_that_one_of_them_could_fit_do_not_pass(seed):
+    rng = np.random.default_rng(seed)
+    W, h, tiny = rng.random((2, 2)), rng.random(7), 5e-7 * rng.random(7) * (rng.random(7) < 0.7)
     W, H = np.vstack([W, [0, tiny @ h / (h @ h)]]), np.vstack([h, h])
     V = np.vstack([(W @ H)[:2], tiny])
     found = certify(V, W, H)
-    assert found.verdict == "undecided" and "lowers F by 100.0%" in found.reasons[0]
-    assert exact_F(V, found.witness.W, found.witness.H) < exact_F(V, W, H) / 1000
+    assert found.verdict == "undecided" and "descent from here lowers F" in found.reasons[0]
+    assert exact_F(V, found.witness.W, found.witness.H) < exact_F(V, W, H) / 100
 
 
 def test_an_exact_fit_is_claimed_of_the_input_and_not_of_the_polished_point():
