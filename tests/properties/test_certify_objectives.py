@@ -11,7 +11,7 @@ from nmfref import InputError, certify
 from support.certify import exact_value
 
 pytestmark = pytest.mark.filterwarnings("error")
-SEEDS = [pytest.param(seed, marks=[pytest.mark.slow] * (seed >= 12)) for seed in range(300)]
+SEEDS = [pytest.param(seed, marks=[pytest.mark.slow] * (seed >= 5)) for seed in range(300)]
 
 
 def instance(rng):

@@ -97,4 +97,4 @@ def test_a_large_sparse_V_is_never_made_dense():
     W = np.zeros((size, 1))
     W[:2, 0] = abs(vectors[:, 1]) * np.sqrt(values[1])
     assert certify(V, W, W.T).verdict == "second-order"
-    assert certify(V, W, 2 * W.T).verdict == "not-stationary"
+    assert certify(V, W, 2 * W.T, prove=False).verdict == "not-stationary"

@@ -88,6 +88,16 @@ def critical_cone(point: Point, tol: float) -> Cone:
     return Cone(free, movable & ~free & (point.slope <= small))
 
 
+def without_slopes(point: Point, cone: Cone) -> Cone | None:
+    """The cone without the zeros whose slope, though slight, is far above the residual, if any.
+
+    They hold a badly scaled minimum, but rounding can also put them at a saddle. So this cone is
+    for a point at which the wider one showed no way down.
+    """
+    sloping = cone.degenerate & (point.slope > 1000 * max(point.residual, 1e-16))
+    return Cone(cone.free, cone.degenerate & ~sloping) if sloping.any() else None
+
+
 def examine(point: Point, cone: Cone, thorough: bool) -> Curvature:
     """Is the curvature at least −shift on the whole cone?"""
     shift = min(noise(point), MOST_SHIFT)

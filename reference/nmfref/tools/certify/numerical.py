@@ -92,10 +92,12 @@ def _second_order(case: Case, point: Point, critical: cone.Cone) -> Certificate:
         if found := _revive(case, point, critical, k):
             return found
     curvature = cone.examine(point, critical, thorough=case.prove is not False)
+    found = _from_curvature(case, point, curvature, there)
+    leads_nowhere = curvature.direction is not None and found.witness is None
+    if leads_nowhere and (narrower := cone.without_slopes(point, critical)):
+        return _second_order(case, point, narrower)
     return replace(
-        _from_curvature(case, point, curvature, there),
-        zero_eigenvalues=curvature.zero_eigenvalues,
-        spectral_gap=curvature.spectral_gap,
+        found, zero_eigenvalues=curvature.zero_eigenvalues, spectral_gap=curvature.spectral_gap
     )
 
 

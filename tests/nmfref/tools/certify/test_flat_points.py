@@ -186,3 +186,13 @@ def test_a_small_line_may_be_as_coarse_as_a_fixed_number_of_places_leaves_it(sty
     assert certify(V, *places).verdict == "second-order"
     places[0][-1] = [style % (3 * x) for x in W[-1]]
     assert certify(V, *places).verdict == "not-stationary"
+
+
+@pytest.mark.slow
+def test_a_minimum_that_very_slight_slopes_hold_passes_when_rounded():
+    from sklearn.datasets import load_breast_cancer
+
+    V, W, H = solve(load_breast_cancer().data[:200], 3)
+    end = certify(V, W, H, finish=True, prove=False).witness
+    assert certify(V, end.W, end.H).local_minimum
+    assert certify(*single(V, end.W, end.H), prove=False).verdict == "second-order"

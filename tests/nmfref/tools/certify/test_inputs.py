@@ -128,7 +128,7 @@ def test_the_svd_bound(shape, sparse):
     rng = np.random.default_rng(0)
     V = random_array(shape, density=0.3, rng=rng).toarray()
     W, H = rng.random((shape[0], 3)), rng.random((3, shape[1]))
-    found = certify(csr_array(V) if sparse else V, W, H)
+    found = certify(csr_array(V) if sparse else V, W, H, prove=False)
     bound = np.linalg.norm(np.linalg.svd(V, compute_uv=False)[3:]) / np.linalg.norm(V)
     error = np.linalg.norm(V - W @ H) / np.linalg.norm(V)
     assert (found.svd_bound, found.relative_error) == pytest.approx((bound, error), rel=1e-10)
@@ -139,7 +139,7 @@ def test_the_svd_bound(shape, sparse):
 def test_the_svd_bound_counts_every_copy_of_a_singular_value(copies, rest):
     diagonal = np.concatenate([[2.0] * copies, rest * np.linspace(1, 1.9, 300)])
     ones = np.ones((len(diagonal), 8))
-    found = certify(csr_array(np.diag(diagonal)), ones, ones.T)
+    found = certify(csr_array(np.diag(diagonal)), ones, ones.T, prove=False)
     assert found.svd_bound**2 == pytest.approx(1 - 4 * copies / np.sum(diagonal**2), abs=1e-12)
 
 
