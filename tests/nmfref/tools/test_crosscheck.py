@@ -1,4 +1,5 @@
 from dataclasses import replace
+from fractions import Fraction
 from importlib import import_module
 
 import numpy as np
@@ -9,7 +10,9 @@ from nmfref import InputError, crosscheck, kkt
 from nmfref.engines import step_rules
 from nmfref.engines.mpmath_step import MpmathEngine
 from nmfref.engines.numpy_step import FloatEngine
+from nmfref.landscape.optimality.bound import lower_bound
 from nmfref.tools.crosscheck import algebra, limits
+from nmfref.tools.crosscheck.result import skipped
 from nmfsym import closed_forms
 
 tool = import_module("nmfref.tools.crosscheck")
@@ -125,11 +128,48 @@ def test_parts_out_of_reach_are_skipped_and_the_rest_can_still_fail(monkeypatch)
     monkeypatch.setattr(limits, "MAX_STEPS", 100)
     V = np.random.default_rng(0).random((6, 5))
     result = crosscheck(V, 3)
-    assert ids(result, "skipped") == {"gradient", "hessian", "lemma-3", "kkt"}
-    assert ids(result, "passed") == {"gradient-numpy", "steps-numpy", "limit-1"}
+    assert ids(result, "skipped") == {"gradient", "hessian", "lemma-3", "kkt", "limit-1"}
+    assert ids(result, "passed") == {"gradient-numpy", "steps-numpy", "stop-1"}
     assert "63 symbols" in str(result)
+    assert result.checks[-1].detail.startswith("no limit was reached, still moving")
     monkeypatch.setattr(FloatEngine, "objective", lambda self, state: state.F * (1 + 1e-8))
-    assert ids(crosscheck(V, 3), "failed") == {"limit-1"}
+    assert ids(crosscheck(V, 3), "failed") == {"stop-1"}
+
+
+@pytest.fixture
+def no_list(monkeypatch):
+    monkeypatch.setattr(tool, "_enumerate", lambda *_: (skipped("kkt", "", ""), None))
+
+
+@pytest.mark.parametrize(
+    ("V", "factor", "status", "detail"),
+    [
+        (SMALL, 1, "passed", "a global minimum: F is "),
+        ([[1, 2], [2, 4]], 1, "passed", "a global minimum: F is below 1e-12"),
+        (SMALL, Fraction(1, 2), "passed", "a KKT point; F is 0.5 of itself above"),
+        (SMALL, 1 + Fraction(1, 10**9), "failed", "F is below the proved lower bound"),
+    ],
+)
+def test_with_no_list_a_limit_is_held_against_the_bound(
+    no_list, monkeypatch, V, factor, status, detail
+):
+    def scaled(*given):
+        least = lower_bound(*given)
+        return replace(least, value=least.value * factor)
+
+    monkeypatch.setattr(limits, "lower_bound", scaled)
+    last = crosscheck(V, 1).checks[-1]
+    assert (last.id, last.status) == ("limit-1", status) and last.detail.startswith(detail)
+
+
+def test_a_run_that_is_still_moving_passes_only_at_the_bound(no_list, monkeypatch):
+    V = [[2, 1], [1, 2], [0, 0]]  # the last row of W falls like 1/t
+    monkeypatch.setattr(limits, "CLOSED", 1e-4)
+    monkeypatch.setattr(limits, "MAX_STEPS", 3_000)
+    last = crosscheck(V, 1).checks[-1]
+    assert last.status == "passed" and "global minimum" in last.detail and "moving" in last.detail
+    monkeypatch.setattr(limits, "MAX_STEPS", 3)
+    assert crosscheck(V, 1).checks[-1].status == "skipped"
 
 
 def test_nothing_checked_is_no_pass():

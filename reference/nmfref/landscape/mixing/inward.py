@@ -9,11 +9,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from nmfref.landscape.mixing.rigidity import lifting, mixed
-from nmfref.landscape.point import Mask, Point
+from nmfref.landscape.point import Array, Mask, Point
 
 WORK = 1e9
 LEAST_RESIDUAL = 1e-13
 MOST_NOISE = 1e-6
+MOST_ROUNDS = 8
 
 
 def moved_inward(point: Point, support: Mask) -> Iterator[tuple[Point, Mask]]:
@@ -23,8 +24,17 @@ def moved_inward(point: Point, support: Mask) -> Iterator[tuple[Point, Mask]]:
         loose = (point.height <= noise) & (point.slope <= noise) & ~point.empty_lines[:, None]
         if noise > MOST_NOISE or not loose.any():
             continue
-        firm = support & ~loose
-        x = point.x * firm
-        D, lifted = lifting(x, point.n, ~firm & ~loose, WORK)
-        inside = firm | lifted
-        yield point.at(np.maximum(mixed(x, point.n, 100 * noise * D), 0) * inside), inside
+        x = _lifted(point.x * (support & ~loose), point.n, ~support & ~loose, 100 * noise)
+        yield point.at(x), x > 0
+
+
+def _lifted(x: Array, n: int, held: Mask, step: float) -> Array:
+    """x with its other zeros raised. An entry that this would sink is then raised with them."""
+    safe = x > 0
+    for _ in range(MOST_ROUNDS):
+        D, lifted = lifting(x * safe, n, held, WORK)
+        inside = mixed(x, n, step * D) * ((x > 0) | lifted)
+        if not (sunk := safe & (inside < x / 2)).any():
+            break
+        safe &= ~sunk
+    return np.maximum(inside, 0)

@@ -32,6 +32,7 @@ from nmfref.landscape.proofs.general_balls import GeneralBallProblem
 from nmfref.landscape.proofs.gram_balls import GramBallProblem
 
 FLOAT_DIGITS = 17
+SLOW_BITS, MOST_RENEWALS = 8, 6  # the gain of a slow step, and how many get a new Hessian
 GUARD_BITS = 128  # for the conditioning, and for entries much smaller than the rest
 
 
@@ -52,15 +53,14 @@ def prove_minimum(
     The zero in X being unique, the input is then the minimum.
     """
     point = point.at(np.where(face.support | ~point.movable, point.x, 0))
-    hessian = schur.Schur.definite(point, face.free)
-    if hessian is None or not face.free.any():
-        raise Unproved("the Hessian is singular, even with the scalings and mixings fixed")
-    least = hessian.least_eigenvalue() / 4
+    hessian, moving = _hessian(point, face.free), face.moving
     bits = math.ceil(max(digits or 0, FLOAT_DIGITS) * math.log2(10)) + GUARD_BITS
     with ctx.workprec(bits):
         problem = _problem(inputs, frame, point, patient)
-        moving = face.moving
-        centre = problem.given if at_input else _refine(problem, hessian, moving, bits, progress)
+        centre = problem.given
+        if not at_input:
+            centre, hessian = _refine(problem, hessian, moving, bits, progress)
+        least = hessian.least_eigenvalue() / 4
         radius = enclosing_radius(problem, centre, moving, least)
         if not radius < 1:
             raise Unproved("Newton's method does not converge here")
@@ -83,22 +83,37 @@ def _problem(inputs: Triple, frame: Frame, point: Point, patient: bool) -> BallP
     return GeneralBallProblem.of(inputs, frame)
 
 
+def _hessian(point: Point, free: Mask) -> schur.Schur:
+    if not free.any() or (hessian := schur.Schur.definite(point, free)) is None:
+        raise Unproved("the Hessian is singular, even with the scalings and mixings fixed")
+    return hessian
+
+
 def _refine(
     problem: BallProblem, hessian: schur.Schur, free: Mask, bits: int, progress: Progress | None
-) -> Array:
-    """Newton's method with the gradient in high precision, and the Hessian in floats."""
+) -> tuple[Array, schur.Schur]:
+    """Newton's method with the gradient in high precision, and the Hessian in floats.
+
+    The Hessian is formed again after a slow step: in a narrow valley a short move changes it much.
+    """
     x = np.where(hessian.point.movable, balls.from_floats(hessian.point.x), problem.given)
-    reached = 0
+    reached, renewals = 0, 0
     while reached < bits - 16:
         if progress:
             progress("refining", reached, bits)
         with ctx.workprec(min(bits, reached + 192)):
             gradient = balls.midpoints(problem.gradient(x)) * free.astype(object)
-            if not (size := balls.norm_bound(gradient)) or (now := _bits(size)) <= reached:
+            if not (size := balls.norm_bound(gradient)) or not size < 1:
                 break
+            if (now := _bits(size)) < min(reached + SLOW_BITS, bits - 16):
+                if renewals < MOST_RENEWALS:
+                    hessian = _hessian(hessian.point.at(x.astype(float)), hessian.free)
+                    renewals += 1
+                elif now <= reached:
+                    break
             step = hessian.solve((gradient / size).astype(float))
             x, reached = np.where(free, balls.midpoints(x - step.astype(object) * size), x), now
-    return x
+    return x, hessian
 
 
 def _bits(size: arb) -> int:

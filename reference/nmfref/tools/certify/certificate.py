@@ -3,24 +3,24 @@
 import json
 import os
 from dataclasses import dataclass, fields, is_dataclass, replace
-from decimal import Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from fractions import Fraction
 from typing import Any, Literal
 
 import numpy as np
 
 from nmfref.files.writing import matrix_csv, write_files
-from nmfref.ground.numbers import ratio_string
+from nmfref.ground.numbers import ratio_string, to_decimal
 from nmfref.ground.report import FAILS, HOLDS, UNDECIDED, Drawable, Rigor, table, wrapped
 from nmfref.landscape.descent.finishing import Descent
-from nmfref.landscape.pairs import Refinement, Witness
+from nmfref.landscape.pairs import Refinement, Uniqueness, Witness
 from nmfref.tools.certify.objective import Terms
 from nmfref.tools.certify.plot import Scene, draw
 from nmfref.tools.kernel.result import Kernel
 
 Verdict = Literal["infeasible", "not-stationary", "saddle", "second-order", "undecided"]
 
-FILES = ("certificate.json", "W.csv", "H.csv")
+FILES = ("certificate.json", "W.csv", "H.csv", "W_second.csv", "H_second.csv", "Lambda.mtx")
 PLAIN_F = Terms()
 
 
@@ -58,6 +58,11 @@ class Certificate(Drawable):
     _plateau: bool = False  # descent found a fall that nothing explains
     _explained: bool = False  # why it is not stationary, so that no cause need be guessed
     _scene: Scene | None = None
+    lower_bound: float | None = None
+    optimality_gap: float | None = None
+    _multipliers: Any = None  # Λ, which only the files hold
+    locally_unique: bool | None = None
+    uniqueness: Uniqueness | None = None
 
     @property
     def exit_status(self) -> int:
@@ -67,15 +72,31 @@ class Certificate(Drawable):
         return {"format": 1, **_plain(self)}
 
     def save(self, folder: str | os.PathLike[str]) -> None:
-        """Write certificate.json, and the witness or the refined factors as W.csv and H.csv."""
+        """Write certificate.json, and the witness or the refined factors as W.csv and H.csv.
+
+        A second factorization goes in W_second.csv and H_second.csv, and Λ in Lambda.mtx.
+        """
         pair = self.witness or self.refined
         role = "witness" if self.witness else "refined" if self.refined else None
         data = json.dumps({**self.to_json(), "factors": role}, allow_nan=False) + "\n"
-        contents = [data]
-        if pair:
-            contents.append(matrix_csv(_plain(pair.W), row_labels=self._labels[0]))
-            contents.append(matrix_csv(_plain(pair.H), column_labels=self._labels[1]))
-        write_files(folder, dict(zip(FILES, contents, strict=False)))
+        contents = [data, *self._as_csv(pair), *self._as_csv(self.uniqueness), self._as_market()]
+        named = zip(FILES, contents, strict=True)
+        write_files(folder, {name: content for name, content in named if content})
+
+    def _as_csv(self, pair: Witness | Refinement | Uniqueness | None) -> tuple[str, str]:
+        if pair is None or pair.W is None:
+            return "", ""
+        W = matrix_csv(_plain(pair.W), row_labels=self._labels[0])
+        return W, matrix_csv(_plain(pair.H), column_labels=self._labels[1])
+
+    def _as_market(self) -> str:
+        """Λ in Matrix Market's form, which lists only the entries that are not zero."""
+        if self._multipliers is None:
+            return ""
+        (n, m), entries = self._multipliers.shape, self._multipliers.tocoo()
+        cells = zip(entries.row.tolist(), entries.col.tolist(), entries.data.tolist(), strict=True)
+        header = f"%%MatrixMarket matrix coordinate real general\n{n} {m} {entries.nnz}\n"
+        return header + "".join(f"{i + 1} {j + 1} {entry!r}\n" for i, j, entry in cells)
 
     def plot(self) -> Any:
         """Where WH misses V, where the KKT residual lies, and the low end of the spectrum."""
@@ -92,6 +113,10 @@ class Certificate(Drawable):
         rows = [("local minimum", words[self.local_minimum])]
         if self.global_minimum:
             rows.append(("global minimum", proved))
+        if self.uniqueness:
+            pair = "input" if self.uniqueness.subject == "input" else "minimum beside the input"
+            answer = "yes, up to scaling" if self.locally_unique else "no"
+            rows.append(("locally unique", f"{answer} ({self.uniqueness.rigor}, for the {pair})"))
         if not (is_plain := self.objective == PLAIN_F):
             value = "" if self.objective_value is None else f"{self.objective_value:.6g} "
             rows.append(("objective", f"{value}({self.objective})"))
@@ -103,6 +128,10 @@ class Certificate(Drawable):
             rows.append(("relative error", f"{self.relative_error:.6g}"))
         if self.svd_bound is not None:
             rows.append(("SVD bound", f"{self.svd_bound:.6g} ({self._above_the_bound()})"))
+        if self.lower_bound is not None and self.optimality_gap is not None:
+            least = float(to_decimal(Fraction(self.lower_bound), 6, ROUND_FLOOR))
+            gap = f"at most {share(self.optimality_gap)} of F" if self.optimality_gap else "0"
+            rows.append(("lower bound", f"F ≥ {least:.6g} (gap {gap})"))
         if self.witness:
             error = self.witness.relative_error
             at = "" if error is None else f"relative error {error:.6g}, "
@@ -120,6 +149,19 @@ class Certificate(Drawable):
 
 def noting(found: Certificate, reason: str) -> Certificate:
     return replace(found, reasons=(*found.reasons, reason))
+
+
+def remarking(found: Certificate, reason: str) -> Certificate:
+    """For a second-order point only. It follows the verdict's own reason, ahead of any advice."""
+    if found.verdict != "second-order":
+        return found
+    return replace(found, reasons=(*found.reasons[:1], reason, *found.reasons[1:]))
+
+
+def share(value: float, rounding: str = ROUND_CEILING) -> str:
+    """Two digits, rounded so that a bound stays one."""
+    digits = to_decimal(Fraction(value), 2, rounding)
+    return f"{(100 * digits).normalize():,f}%" if 0.001 <= digits < 1e4 else f"{float(digits):.2g}"
 
 
 def _plain(value: Any) -> Any:

@@ -11,10 +11,12 @@ from nmfref.ground.errors import InputError
 from nmfref.ground.limits import MAX_EXACT_ENTRIES
 from nmfref.landscape.curvature import schur
 from nmfref.landscape.descent import newton
+from nmfref.landscape.descent.cheap import SECOND
+from nmfref.landscape.descent.finishing import finish
 from nmfref.landscape.exact import ExactPoint, to_fractions
 from nmfref.landscape.mixing.inward import moved_inward
 from nmfref.landscape.pairs import Refinement
-from nmfref.landscape.point import Mask, Point
+from nmfref.landscape.point import RESIDUAL_NOISE, Mask, Point, norm
 from nmfref.landscape.proofs import balls
 from nmfref.landscape.proofs.face import Face, Unproved, filled_lines, idle_zeros
 from nmfref.landscape.proofs.gram_balls import QUICK_BALLS, balls_made
@@ -39,8 +41,8 @@ def with_proof(case: Case, found: Certificate, point: Point) -> Certificate:
     except Unproved as failure:
         return noting(found, no_proof(found, failure))
     reason = (
-        f"A true local minimum is proved to lie within {rounded_up(refined.distance)} of the input "
-        f"({rounded_up(refined.relative_distance)} of each component's size).{remark}"
+        f"A true local minimum is proved to lie within {_up(refined.distance)} of the input "
+        f"({_up(refined.relative_distance)} of each component's size).{remark}"
     )
     kept = found.reasons if found.verdict == "second-order" else ()  # the proof settles any doubt
     proved = replace(found, verdict="second-order", rigor="interval", reasons=(reason, *kept))
@@ -54,12 +56,23 @@ def prove(case: Case, point: Point, support: Mask, at_input: bool = False) -> Re
 
 
 def _beside(case: Case, point: Point) -> tuple[Refinement, str]:
+    _check_size(case, point, newton.support(point))
+    point = _settled(case, point)
     support = newton.support(point)
-    _check_size(case, point, support)
     for start, face, remark in _other_faces(case, point, support):
         with suppress(Unproved):
             return _on_face(case, start, face), remark
     return prove(case, point, support), ""
+
+
+def _settled(case: Case, point: Point) -> Point:
+    """Where polishing has stalled in a narrow valley, a short descent may reach its floor."""
+    if point.residual <= RESIDUAL_NOISE or point.error <= CLOSE_FIT:
+        return point
+    end, escapes = finish(point, SECOND / 2)
+    is_near = norm(end.x - case.given.x) <= newton.reach(case.tol)
+    is_same = is_near and not escapes and case.explains(case.given, end)
+    return end if is_same and end.residual <= RESIDUAL_NOISE else point
 
 
 def _other_faces(case: Case, point: Point, support: Mask) -> Iterator[tuple[Point, Face, str]]:
@@ -131,6 +144,6 @@ def no_proof(found: Certificate, failure: Unproved) -> str:
     return note
 
 
-def rounded_up(bound: Any) -> str:
+def _up(bound: Any) -> str:
     """Two digits that are still an upper bound."""
     return f"{bound * 1.05:.2g}"

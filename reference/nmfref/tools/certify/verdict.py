@@ -7,7 +7,15 @@ from nmfref.ground.errors import InputError
 from nmfref.ground.limits import MAX_DIGITS, real_number, whole_number
 from nmfref.ground.report import Progress
 from nmfref.landscape.point import RESIDUAL_NOISE
-from nmfref.tools.certify import advice, descent, edges, numerical, other_objectives
+from nmfref.tools.certify import (
+    advice,
+    descent,
+    edges,
+    numerical,
+    optimality,
+    other_objectives,
+    uniqueness,
+)
 from nmfref.tools.certify.case import Case
 from nmfref.tools.certify.certificate import Certificate, noting
 from nmfref.tools.certify.inputs import FLOAT64_TOLERANCE, Inputs, read_inputs
@@ -20,6 +28,8 @@ CLOSING_STAGES = (
     edges.with_remarks,
     advice.with_causes,
     descent.with_descent,
+    uniqueness.with_uniqueness,
+    optimality.with_bound,
 )
 
 

@@ -1,8 +1,12 @@
-"""Running both engines to their limits, and finding each limit among the exact families."""
+"""Running both engines to their limits, and finding each limit among the exact families.
+
+Where there is no list of families, a limit is held against the proved lower bound on F.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 
 from nmfref.engines.driver import Run, drive
 from nmfref.engines.engine import Engine, State, StepError, on_simplex
@@ -11,10 +15,12 @@ from nmfref.engines.slack import balanced_start, with_slack
 from nmfref.ground.numbers import to_fraction
 from nmfref.ground.problem import Problem, random_start
 from nmfref.ground.report import Progress
-from nmfref.tools.crosscheck.result import Check, within
+from nmfref.landscape.optimality.bound import lower_bound
+from nmfref.tools.crosscheck.result import Check, skipped, within
 from nmfref.tools.kkt import Family, KKTResult
 
 TOL = 1e-9
+CLOSED = 1e-6  # a gap to the lower bound, over F, that shows a run to have arrived
 SHORT_RUN, MAX_STEPS = 4_000, 50_000
 # Work is counted in multiply-adds of WH, so that what is run does not depend on the clock. Each
 # budget is about five seconds, and each overhead is a step's fixed cost in the same unit.
@@ -43,7 +49,9 @@ class Limits:
         there = self.precise.evaluate(*map(self.precise.array, fast.state[:2]))
         there = there._replace(slack=self.precise.number(fast.state.slack))
         if self.exact is None:
-            yield self._compare(number, fast, there)
+            judged = _run(self.precise, there, 0, None)
+            yield self._compare(number, fast, judged)
+            yield self._against_bound(number, fast, judged)
             return
         yield self._match(f"random start {number}: NumPy's limit", f"limit-{number}-numpy", fast)
         name, id = f"random start {number}: mpmath's limit", f"limit-{number}-mpmath"
@@ -73,9 +81,9 @@ class Limits:
         W, H = (x.astype(float) * self.problem.C for x in run.state[:2])
         return self.exact.match(W, H, tol=_tolerance(run))
 
-    def _compare(self, number: int, fast: Run, there: State) -> Check:
+    def _compare(self, number: int, fast: Run, there: Run) -> Check:
         """With no exact list, mpmath judges F and the KKT residual where NumPy stopped."""
-        seen, judged = fast.last, _run(self.precise, there, 0, None).last
+        seen, judged = fast.last, there.last
         n, m, r = self.problem.shape
         scale = judged.objective + self.precise.norm**2
         error = max(
@@ -86,9 +94,40 @@ class Limits:
         u = to_fraction(self.floats.roundoff)
         bound = 4 * (n * m + (n + m) * r + n + m + r) * u
         relative = seen.objective**0.5 / float(self.floats.norm)
-        detail = f"‖V − WH‖/‖V‖ = {relative:.6g}{_unfinished(fast)}"
-        name = f"random start {number}: NumPy's limit, in mpmath"
-        return within(f"limit-{number}", name, to_fraction(error), bound, u, detail)
+        name = f"random start {number}: NumPy's last F = mpmath's"
+        detail = f"‖V − WH‖/‖V‖ = {relative:.6g}"
+        return within(f"stop-{number}", name, to_fraction(error), bound, u, detail)
+
+    def _against_bound(self, number: int, fast: Run, there: Run) -> Check:
+        """A pass needs a limit: a KKT point by mpmath's residual, or an F that meets the bound."""
+        id, name = f"limit-{number}", f"random start {number}: NumPy's limit"
+        share = self._share(there)
+        # Rounding U to floats moves the root of this share by a roundoff or two.
+        if (share**0.5 + 8 * self.floats.roundoff) ** 2 < self._least_share:
+            return Check(id, name, "failed", "numerical", "F is below the proved lower bound")
+        above = max(0.0, float(share - self._least_share))
+        gap = f"F is {above / float(share or 1):.2g} of itself above the proved lower bound"
+        if above <= CLOSED * share:
+            detail = f"a global minimum: {gap}"
+        elif share <= CLOSED**2:
+            detail = "a global minimum: F is below 1e-12 of ‖V‖²"
+        elif there.last.kkt_residual <= 2 * TOL:
+            detail = f"a KKT point; {gap}"
+        else:
+            return skipped(id, name, f"no limit was reached{_unfinished(fast)}; {gap}")
+        return Check(id, name, "passed", "numerical", detail + _unfinished(fast))
+
+    @cached_property
+    def _least_share(self) -> Fraction:
+        return lower_bound(self.problem.V, self.problem.rank).value / self._norm_squared
+
+    @cached_property
+    def _norm_squared(self) -> Fraction:
+        return sum((x**2 for row in self.problem.V.fractions for x in row), Fraction(0))
+
+    def _share(self, run: Run) -> Fraction:
+        """F/‖V‖²."""
+        return to_fraction(run.last.objective / self.precise.norm**2)
 
     def _match(self, name: str, id: str, run: Run) -> Check:
         assert self.exact is not None
@@ -108,9 +147,7 @@ class Limits:
 
     def _gap(self, run: Run, family: Family) -> Fraction:
         """|F − the family's value|, relative to ‖V‖²."""
-        norm_squared = sum(x**2 for row in self.problem.V.fractions for x in row)
-        share = to_fraction(run.last.objective / self.precise.norm**2)
-        return abs(share - to_fraction(family.value.evalf(30)) / norm_squared)
+        return abs(self._share(run) - to_fraction(family.value.evalf(30)) / self._norm_squared)
 
 
 def _run(

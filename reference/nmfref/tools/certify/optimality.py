@@ -1,0 +1,42 @@
+"""The proved lower bound on F: when it is tried, and how it is worded."""
+
+from dataclasses import replace
+
+from nmfref.landscape.optimality import bound
+from nmfref.tools.certify.case import Case
+from nmfref.tools.certify.certificate import Certificate, remarking, share
+
+CLOSED = 1e-6
+CLOSE_FIT = 1e-4
+
+
+def with_bound(case: Case, found: Certificate) -> Certificate:
+    """`found`, with `lower_bound` and `optimality_gap`. A second-order point gets a sentence."""
+    V, rank = case.inputs.V, case.inputs.shape[2]
+    if case.prove is False or not case.inputs.objective.is_plain:
+        return found
+    if not case.prove and not bound.is_quick(V.shape, rank):
+        return remarking(found, "At this size a lower bound on F is proved only with --prove.")
+    least = bound.lower_bound(V, rank, bool(case.prove), case.progress)
+    found = replace(found, lower_bound=least.as_float, _multipliers=least.multipliers)
+    if found.global_minimum:
+        return replace(found, optimality_gap=0.0)
+    gap = least.gap(bound.value_ceiling(case.given, case.underflow) * case.frame.worth)
+    return remarking(replace(found, optimality_gap=gap), _sentence(least, gap, case.given.error))
+
+
+def _sentence(least: bound.LowerBound, gap: float, error: float) -> str:
+    if gap > 0.99 and error <= CLOSE_FIT:
+        return "The fit is so close that F has little left to lose, though it might lose all of it."
+    sentence = (
+        "It is proved that no factorization of this rank fits better by more than "
+        f"{share(gap)} of F."
+        if gap <= 0.99
+        else "The lower bound on F does not rule out a far closer fit at this rank."
+    )
+    if gap <= CLOSED:
+        return sentence
+    sentence += " The gap says nothing against this point: the bound may be out of any fit's reach."
+    if least.is_split:
+        return f"{sentence} V is so large that it was bounded in blocks, which weakens the bound."
+    return sentence + " A longer search (--prove) may raise the bound." * least.is_cut_short
