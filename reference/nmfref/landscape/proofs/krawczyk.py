@@ -103,7 +103,7 @@ def _refine(
             progress("refining", reached, bits)
         with ctx.workprec(min(bits, reached + 192)):
             gradient = balls.midpoints(problem.gradient(x)) * free.astype(object)
-            if not (size := balls.norm_bound(gradient)) or not size < 1:
+            if not 0 < (size := balls.norm_bound(gradient)) < 1:
                 break
             if (now := _bits(size)) < min(reached + SLOW_BITS, bits - 16):
                 if renewals < MOST_RENEWALS:

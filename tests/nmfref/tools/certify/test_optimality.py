@@ -103,7 +103,7 @@ def test_the_stored_multipliers_prove_the_bound(tmp_path, V):
 
 def test_the_recipe_accepts_the_files_and_rejects_a_bound_that_is_raised(tmp_path, monkeypatch):
     page = (Path(__file__).parents[4] / "proofs_notes/lower-bound.md").read_text(encoding="utf-8")
-    recipe = re.search(r"```python\n(.+?)```", page, re.S)[1]
+    recipe = re.findall(r"```python\n(.+?)```", page, re.S)[-1]
     monkeypatch.chdir(tmp_path)
     np.savetxt("V.csv", NEEDS_LAMBDA, delimiter=",")
     certify(*solve(NEEDS_LAMBDA, 2, **TIGHT)).save("out")
