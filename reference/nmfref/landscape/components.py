@@ -8,10 +8,8 @@ from nmfref.landscape.point import Mask, Point
 def without_negligible(point: Point, tol: float) -> Point:
     """Zero the components whose balanced halves are both within the tolerance of zero.
 
-    One that matters to some small line is kept. Under a penalty, a small half counts by its size.
+    One that matters to some small line is kept.
     """
-    if point.symmetries == "none":
-        return point
     most = np.clip(tol, 1e-8, 1e-4)
     sizes = np.sqrt(np.diag(point.grams[0]) + np.diag(point.grams[1]))
     negligible = (sizes <= most) & point.x.any(axis=0)

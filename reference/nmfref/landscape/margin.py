@@ -79,5 +79,6 @@ class Margin:
             accounted = in_play + 2 * loss(y, y + abs(move))
             total += np.fmin(loss(v, v + off) + share * own, accounted).sum()
             misfit += own.sum()
-        # With a penalty, the value can also fall where WH stays put.
-        return float(total + (upper.symmetries == "none") * share * max(upper.value - misfit, 0))
+        if upper.symmetries == "none":  # a penalty can also fall where WH stays put
+            total += share * max(upper.value - misfit, 0) + self.tol * upper.value
+        return float(total)

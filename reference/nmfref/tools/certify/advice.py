@@ -2,10 +2,14 @@
 
 from dataclasses import replace
 
+import numpy as np
+
+from nmfref.landscape.components import dead_components
 from nmfref.landscape.descent import newton
 from nmfref.landscape.point import RESIDUAL_NOISE, norm
 from nmfref.tools.certify.case import Case
 from nmfref.tools.certify.certificate import Certificate, noting
+from nmfref.tools.certify.diagnosis import listed
 
 FEWEST_DIGITS = 3  # almost any pair of shorter decimals is the rounding of some stationary point
 ON_LOCKED = (
@@ -19,6 +23,12 @@ ON_FREE = (
 def with_causes(case: Case, found: Certificate) -> Certificate:
     if found.verdict != "not-stationary" or found._explained or found.stationary_for:
         return found
+    if halves := _left_halves(case):
+        reason = (
+            f"The residual is all in the dead component{'s' * (len(halves) > 1)} {listed(halves)}, "
+            "where a half that is not zero only adds to the penalty. Set it to zero."
+        )
+        return noting(found, reason)
     if _is_rounding(case):
         reason = (
             f"The factors have only {case.inputs.factor_digits} digits, and a stationary point "
@@ -28,6 +38,16 @@ def with_causes(case: Case, found: Certificate) -> Certificate:
         return noting(found, reason)
     guesses = {case.diagnosis.on_locked: ON_LOCKED, case.diagnosis.on_free: ON_FREE}
     return replace(found, reasons=tuple(text + guesses.get(text, "") for text in found.reasons))
+
+
+def _left_halves(case: Case) -> list[int]:
+    """Coordinate descent skips a half once the other is zero, though a penalty is on it."""
+    point = case.point
+    dead = [k for k in dead_components(point) if np.any(point.violation[:, k] > 0)]
+    rest = np.maximum(-point.violation[:, dead], 0), np.delete(point.violation, dead, axis=1)
+    if not any(case.inputs.objective.penalised) or max(map(norm, rest)) > case.tol:
+        return []
+    return [k + 1 for k in dead]
 
 
 def _is_rounding(case: Case) -> bool:

@@ -43,7 +43,7 @@ def diagnose(
     objective, dead = inputs.objective, tuple(k + 1 for k in dead_components(point))
     if dead:
         reasons.append(
-            f"Dead component{'s' * (len(dead) > 1)} {_listed(dead)}: a column of W or row of H "
+            f"Dead component{'s' * (len(dead) > 1)} {listed(dead)}: a column of W or row of H "
             "that is zero, or negligible, adds nothing to WH."
             + " Restart it, or lower the rank."
             * objective.is_symmetric
@@ -51,7 +51,7 @@ def diagnose(
     angle = float(np.clip(tol, 1e-6, 1e-3))
     groups = duplicates(point, angle)
     reasons += [
-        f"Components {_listed(group)} are duplicates: their columns of W, or rows of H, are "
+        f"Components {listed(group)} are duplicates: their columns of W, or rows of H, are "
         f"parallel to within an angle of {angle:.1g}, so they act as one."
         + " Start from factors that differ."
         * objective.is_symmetric
@@ -72,7 +72,7 @@ def _loose(frame: Frame, point: Point, inputs: Inputs, line: int) -> str:
     )
 
 
-def _listed(items: Sequence[object]) -> str:
+def listed(items: Sequence[object]) -> str:
     more = f" and {len(items) - 12:,} more" if len(items) > 12 else ""
     return ", ".join(map(str, items[:12])) + more
 

@@ -102,3 +102,25 @@ def test_models_that_cannot_be_read():
     ):
         with pytest.raises(InputError, match=words):
             certify(*given, **options)
+
+
+def test_a_half_that_cd_leaves_behind_is_named_as_the_cause():
+    V = np.random.default_rng(0).random((20, 8))
+    model = NMF(4, alpha_W=0.05, l1_ratio=1, tol=1e-13, max_iter=3000, random_state=0)
+    W = fit(model, V)
+    found = certify(V, W, model, prove=False)
+    assert found.verdict == "not-stationary" and "stopped early" not in " ".join(found.reasons)
+    assert "all in the dead components" in found.reasons[-1]
+    assert "all in the dead" not in " ".join(certify(V, 1.01 * W, model, prove=False).reasons)
+    model.components_ *= W.any(axis=0)[:, None]
+    W *= model.components_.any(axis=1)
+    assert certify(V, W, model).local_minimum
+
+
+@pytest.mark.parametrize("l1_ratio", [0, 0.5, 1])
+def test_a_penalty_that_empties_the_fit_is_named_and_no_restart_is_advised(l1_ratio):
+    model = NMF(2, alpha_W=10, l1_ratio=l1_ratio, tol=1e-13)
+    found = certify(counts(), fit(model, counts()), model)
+    text = " ".join(found.reasons)
+    assert "W = H = 0" in text and "estart" not in text and "stopped early" not in text
+    assert found.dead_components == (1, 2) and not found.stationary_for
