@@ -66,7 +66,7 @@ def hals(column):
             "lee-seung",
             "itakura-saito",
             update(beta=0, exponent=0.5, fit=plus(1e-7), top=plus(1e-7), bottom=plus(1e-7)),
-            "adds 1e-07 to each numerator and denominator and WH:",
+            "adds 1e-07 to each numerator, each denominator and WH:",
         ),
         (
             "hals",
@@ -106,6 +106,21 @@ def test_a_guard_matters_where_it_is_said_to(function, start):
         return abs(function(V, W, W.T)[0] / ours.lee_seung(V, W, W.T, first)[0] - 1).max()
 
     assert change(size / 3) > 0.003 > change(size * 1000)
+
+
+@pytest.mark.parametrize(
+    ("ratio", "words"),
+    [
+        (
+            lambda a, b: a / (b + np.spacing(a)),
+            "acts only on a denominator that is 0, or next to it",
+        ),
+        (lambda a, b: np.minimum(a / b, 200), "and far above WH's"),
+    ],
+)
+def test_a_guard_that_is_relative_to_the_numerator(ratio, words):
+    result = nmfref.validate("lee-seung", partial(ours.lee_seung, ratio=ratio))
+    assert result.conventions["guard"].endswith(words)
 
 
 def test_a_guard_that_is_only_just_too_large_fails():

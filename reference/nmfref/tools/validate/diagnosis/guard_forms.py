@@ -59,7 +59,8 @@ class Form:
             ("add", "adds {1:.3g} to {0}"),
         ):
             if places := [x for place, x in _PLACES.items() if self.inside.get(place) == operation]:
-                parts.append(text.format(" and ".join(places).replace("and each", "and"), delta))
+                listed = " and ".join(filter(None, [", ".join(places[:-1]), places[-1]]))
+                parts.append(text.format(listed.replace("and each", "and"), delta))
         return ", and ".join([*parts, str(self.entries)] if self.entries.places else parts)
 
 

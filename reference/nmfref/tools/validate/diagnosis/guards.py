@@ -24,7 +24,7 @@ _V = [[3.5, 1], [1.25, 3], [2.25, 2.5]]
 _W, _H = [[1, 0.375], [0.5, 0.875], [0.75, 0.625]], [[1.75, 0.5], [0.625, 1.5]]
 # F's denominators are of size 8^scale, so that these reach down to 1e-180.
 _SCALES = (*range(3, -25, -3), -30, -36, -60, -120, -200)
-_MISFIT = "V far above WH"
+_MISFIT, _FAR = "V far above WH", 1024
 
 Ask = Callable[[Case], Array | None]
 """The target's result, if it gives one."""
@@ -53,7 +53,7 @@ def _probes(like: Case) -> list[Case]:
     upwards = [] if LOSSES[like.loss].guards_vanish else [-x for x in scales if x < -3]
     ladder = sorted([*scales, *upwards], key=abs)
     # One floor on a numerator and its denominator is measured only where it lies between them.
-    misfits = [replace(_probe(like, x, V=np.ldexp(_V, 10)), flag=_MISFIT) for x in ladder]
+    misfits = [replace(_probe(like, x, V=np.multiply(_V, _FAR)), flag=_MISFIT) for x in ladder]
     return [zero, *(_probe(like, x) for x in ladder), *misfits * (like.kind == "lee-seung")]
 
 
@@ -65,7 +65,10 @@ def find_guard(ask: Ask, convention: Convention, evidence: list[Observation]) ->
         if case.fits_float32 or precision != FLOAT32:
             if (values := ask(case)) is None:
                 return _unknown(f"the target fails {_where(case)}", probed)
-            probed.append(Observation(case, precision, expect(case, precision, convention), values))
+            expected = expect(case, precision, convention)
+            if case.flag == _MISFIT:  # a guard may be the numerator's last bit, as in MATLAB
+                expected = replace(expected, tolerances=expected.tolerances * _FAR)
+            probed.append(Observation(case, precision, expected, values))
     if not any(seen.departures for seen in probed):
         return Finding(_at_zero(ask, like))
     # A guard that replaces exact zeros may be there too, so cases that have them need only pass.
@@ -103,7 +106,8 @@ def _unknown(why: str, probed: list[Observation]) -> Finding:
 
 
 def _where(case: Case) -> str:
-    return f"where V's entries are near {case.arguments[0].max():.0e}"
+    misfit = ", and far above WH's" * (case.flag == _MISFIT)
+    return f"where V's entries are near {case.arguments[0].max():.0e}{misfit}"
 
 
 def _onset(formula: Callable[..., Pair], guard: Guard, like: Case) -> str:
@@ -119,7 +123,7 @@ def _onset(formula: Callable[..., Pair], guard: Guard, like: Case) -> str:
 def _effect(probed: list[Observation]) -> str:
     """The first measured change of 1%, going out from ordinary numbers, or else the largest."""
     largest = 0
-    for seen in (x for x in probed[1:] if x.departures and x.case.flag != _MISFIT):
+    for seen in (x for x in probed[1:] if x.departures):
         right = seen.expected.values.astype(float)
         change = abs(np.array([float(x) for x in seen.balls]) - right).max() / right.max()
         if not change < 0.01:
