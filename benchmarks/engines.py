@@ -22,7 +22,7 @@ from nmfref.engines.numpy_step import FloatEngine
 from nmfref.ground.matrix import Floats, Fractions
 from nmfref.ground.problem import as_problem, random_start
 
-Row = tuple[str, str, str]
+Row = tuple[str, str]
 
 
 def instance(n: int, m: int, r: int) -> tuple[Floats, Floats, Floats]:
@@ -79,14 +79,13 @@ def scikit_learn(V: Floats, W: Floats, H: Floats, solver: str, steps: int) -> tu
 
 
 def high_precision() -> Iterator[Row]:
-    for n, r, target, steps in ((10, 3, 12, 50), (30, 5, 30, 10)):
+    for n, r, steps in ((10, 3, 50), (30, 5, 10)):
         U, W, H = instance(n, n, r)
         long_U = as_problem(U, r).precise_U(100)  # short mantissas would flatter both sides
         arb = bare(ArbEngine(long_U, 100, guard=0), W, H, steps)
         fast, plain = best_times(arb, plain_mpmath(long_U, W, H, steps), turns=9)
         yield (
             f"100-digit Arb step, {n}×{n}, rank {r}, beside a plain `mpmath.matrix` step",
-            f"{target}× faster",
             f"{plain / fast:.1f}× faster ({fast / steps * 1e3:.2f} ms)",
         )
 
@@ -99,12 +98,11 @@ def large() -> Iterator[Row]:
     for rule, seconds in zip(("constant", "`search`"), times, strict=True):
         yield (
             f"{rule} float step, 2000×2000, rank 20, beside scikit-learn's `mu`",
-            "no slower",
             f"{seconds / peer:.2f} of its time ({seconds / steps * 1e3:.1f} ms)",
         )
     tiny = np.where(np.random.default_rng(2).random(W.shape) < 0.5, W * 1e-302, W)
     slow, usual = best_times(ours(engine, tiny, H, 30), ours(engine, W, H, 30))
-    yield "the same with half of W near 1e-307, beside without", "flat", f"{slow / usual:.2f}"
+    yield "the same with half of W near 1e-307, beside without", f"{slow / usual:.2f}"
 
 
 def batches() -> Iterator[Row]:
@@ -116,7 +114,6 @@ def batches() -> Iterator[Row]:
     )
     yield (
         "10,000 starts, 3×3, rank 2, per start and step, beside one run at a time",
-        "100× faster",
         f"{alone * starts / together:.0f}× faster ({together / starts / steps * 1e9:.0f} ns)",
     )
 
@@ -125,11 +122,11 @@ def growth() -> Iterator[Row]:
     U, W, H = instance(10, 10, 3)
     long, short = (ours(FloatEngine(U), W, H, steps) for steps in (100_000, 10_000))
     a, b = best_times(long, short, turns=3)
-    yield "time a step over 100,000 steps, beside 10,000", "flat", f"{a / b / 10:.2f}"
-    yield "peak memory, likewise", "flat", f"{peak_memory(long) / peak_memory(short):.2f}"
+    yield "time a step over 100,000 steps, beside 10,000", f"{a / b / 10:.2f}"
+    yield "peak memory, likewise", f"{peak_memory(long) / peak_memory(short):.2f}"
     cases = instance(4000, 4000, 20), instance(400, 400, 20)
     a, b = best_times(*(ours(FloatEngine(U), W, H, 20) for U, W, H in cases), turns=3)
-    yield "time a step at 4000×4000, beside 400×400, rank 20", "at most 100×", f"{a / b:.0f}×"
+    yield "time a step at 4000×4000, beside 400×400, rank 20", f"{a / b:.0f}×"
 
 
 def time_to_error(name: str, V: Floats, r: int, error: float) -> Row:
@@ -145,7 +142,6 @@ def time_to_error(name: str, V: Floats, r: int, error: float) -> Row:
     mwu, peer = best_times(ours(engine, W, H, steps, search=True), partial(cd, sweeps), turns=3)
     return (
         f"`search` to a relative error of {error:g}, {name}, beside scikit-learn's `cd`",
-        "none",
         f"{mwu / peer:,.0f}× slower ({steps:,} steps against {sweeps:,})",
     )
 
@@ -160,7 +156,7 @@ def races() -> Iterator[Row]:
 def main() -> None:
     warnings.filterwarnings("ignore", module="sklearn")  # it is stopped early on purpose
     parts = high_precision, large, batches, growth, races
-    print_table(("Work", "Target", "Measured"), (row for part in parts for row in part()))
+    print_table(("Work", "Measured"), (row for part in parts for row in part()))
 
 
 if __name__ == "__main__":
