@@ -28,7 +28,8 @@ class Refinement:
 
     If `rigor` is "interval", it is a local minimum, and these bounds are proved. `distance` is
     from the input, over all entries of W and H. `relative_distance` is the largest for one column
-    of W or row of H, over its norm. `curvature` is below the Hessian's least eigenvalue there.
+    of W or row of H that is not zero there, over its norm. `curvature` is below the Hessian's
+    least eigenvalue there.
     """
 
     W: Array

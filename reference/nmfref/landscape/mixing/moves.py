@@ -12,7 +12,7 @@ from nmfref.landscape.mixing.rigidity import mixed
 from nmfref.landscape.point import Array, Mask, norm
 from nmfref.landscape.proofs.face import contained
 
-MOST_SHEARS = 2_000  # pairs of components that are tried, from each start
+MOST_SHEARS = 500  # pairs of components that are tried, from each start
 MOST_SLIDES = 1_000
 STEP_BITS = 10  # so that a step stops just short of the edge, and keeps small integers exact
 

@@ -13,6 +13,7 @@ from nmfref.landscape.proofs.face import contained
 
 ROUNDINGS = 12  # that an entry of A may have been through, since the exact factors
 MAX_ENTRIES = 30_000_000  # of A
+FIRST_SAMPLE = 6  # zeros for each entry of D. That many are mostly enough, and far quicker
 
 
 def affordable_zeros(pairs: int, work: float) -> int:
@@ -38,21 +39,24 @@ def rates(x: Array, n: int, zeros: Mask, pairs: Mask) -> Array:
 
 
 def is_rigid(x: Array, n: int, work: float) -> bool:
-    """Is it proved that only D = 0 lifts or keeps every zero? Some of the zeros may show it.
-
-    For y ≥ 1 and AD ≥ 0, ‖AD‖ ≤ yᵀAD ≤ ‖Aᵀy‖ ‖D‖. So it is enough that ‖Aᵀy‖ is below A's least
-    singular value.
-    """
+    """Is it proved that only D = 0 lifts or keeps every zero? Some of the zeros may show it."""
     pairs = ~np.eye(x.shape[1], dtype=bool)
     if not pairs.any():
         return True
     places = np.flatnonzero((x == 0) & x.any(axis=1, keepdims=True))
     most = affordable_zeros(int(pairs.sum()), work)
-    if min(most, len(places)) <= pairs.sum():
+    if (most := min(most, len(places))) <= pairs.sum():
         return False
-    zeros = np.zeros(x.shape, dtype=bool)
-    zeros.flat[np.random.default_rng(0).permutation(places)[:most]] = True
-    A = rates(x, n, zeros, pairs)
+    places, zeros = np.random.default_rng(0).permutation(places), np.zeros(x.shape, dtype=bool)
+    for count in sorted({min(most, FIRST_SAMPLE * int(pairs.sum())), most}):
+        zeros.flat[places[:count]] = True
+        if _allows_only_zero(rates(x, n, zeros, pairs)):
+            return True
+    return False
+
+
+def _allows_only_zero(A: Array) -> bool:
+    """For y ≥ 1 and AD ≥ 0, ‖AD‖ ≤ yᵀAD ≤ ‖Aᵀy‖ ‖D‖. So ‖Aᵀy‖ must only be below σ_min(A)."""
     y = 1 + _nonnegative_fit(A.T, -A.sum(axis=0))
     imbalance = size((y @ A)[None]) + gamma(len(A) + ROUNDINGS) * size((y @ abs(A))[None])
     return bool(2 * imbalance < singular_floor(A, ROUNDINGS))

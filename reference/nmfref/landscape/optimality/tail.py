@@ -23,7 +23,7 @@ MAX_SVD_WORK = 2e9  # n·m², past which the vectors come from the Gram matrix, 
 
 def tail_work(n: int, m: int, r: int) -> float:
     """The time that it takes, in BLAS's multiplications."""
-    return n * m * (m + 2 * r + 300) + 4 * m**3 + 8 * min(n * m * m, MAX_SVD_WORK)
+    return n * m * (m + 2 * r + 3_000) + 4 * m**3 + 8 * min(n * m * m, MAX_SVD_WORK)
 
 
 def block_width(M: Any) -> int:

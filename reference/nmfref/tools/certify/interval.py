@@ -14,7 +14,7 @@ from nmfref.landscape.descent import newton
 from nmfref.landscape.descent.cheap import SECOND
 from nmfref.landscape.descent.finishing import finish
 from nmfref.landscape.exact import ExactPoint, to_fractions
-from nmfref.landscape.mixing.inward import moved_inward
+from nmfref.landscape.mixing.inward import LEAST_RESIDUAL, moved_inward
 from nmfref.landscape.pairs import Refinement
 from nmfref.landscape.point import RESIDUAL_NOISE, Mask, Point, norm
 from nmfref.landscape.proofs import balls
@@ -40,9 +40,10 @@ def with_proof(case: Case, found: Certificate, point: Point) -> Certificate:
         refined, remark = _beside(case, point)
     except Unproved as failure:
         return noting(found, no_proof(found, failure))
+    each = "each" if np.all((refined.W.max(0) > 0) & (refined.H.max(1) > 0)) else "each live"
     reason = (
         f"A true local minimum is proved to lie within {_up(refined.distance)} of the input "
-        f"({_up(refined.relative_distance)} of each component's size).{remark}"
+        f"({_up(refined.relative_distance)} of {each} component's size).{remark}"
     )
     kept = found.reasons if found.verdict == "second-order" else ()  # the proof settles any doubt
     proved = replace(found, verdict="second-order", rigor="interval", reasons=(reason, *kept))
@@ -78,9 +79,9 @@ def _settled(case: Case, point: Point) -> Point:
 def _other_faces(case: Case, point: Point, support: Mask) -> Iterator[tuple[Point, Face, str]]:
     """Where to look first if some zeros have no gradient to hold them."""
     if case.inputs.objective.is_plain and point.error <= CLOSE_FIT:
-        positive = (point.x > 0) & ~point.empty_lines[:, None]
-        if face := Face.of_fit(point, positive):
-            yield point, face, EXACT_FIT
+        for positive in _supports_of_fit(point):
+            if face := Face.of_fit(point, positive):
+                yield point, face, EXACT_FIT
     if point.symmetries != "mixings":
         return
     for start, inside in moved_inward(point, support):
@@ -88,6 +89,15 @@ def _other_faces(case: Case, point: Point, support: Mask) -> Iterator[tuple[Poin
             with suppress(Unproved):
                 face = Face.of(start, inside, _idle(case, inside))
                 yield start, face, ON_THE_EDGE * bool(np.any(start.x > 2 * point.x))
+
+
+def _supports_of_fit(point: Point) -> Iterator[Mask]:
+    """With every positive entry, and then without those that may be on their way to zero."""
+    positive = (point.x > 0) & ~point.empty_lines[:, None]
+    yield positive
+    firm = positive & (point.height > 100 * max(point.error, LEAST_RESIDUAL))
+    if not np.array_equal(firm, positive):
+        yield firm
 
 
 def _idle(case: Case, support: Mask, at_input: bool = False) -> Mask | None:

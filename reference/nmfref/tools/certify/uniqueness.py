@@ -15,7 +15,7 @@ from nmfref.tools.certify.case import Case
 from nmfref.tools.certify.certificate import Certificate, remarking, share
 from nmfref.tools.certify.inputs import FLOAT64_TOLERANCE
 
-WORK, LONG_WORK = 2e9, 2e11
+WORK, LONG_WORK = 1e9, 2e11
 SMALLEST = 1e-290  # a positive entry below this may have lost digits
 MOST_NAMED = 6
 

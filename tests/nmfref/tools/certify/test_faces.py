@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 from scipy.linalg import block_diag
 from scipy.sparse import csr_array
-from sklearn.datasets import load_digits, load_iris, load_wine
+from sklearn.datasets import load_breast_cancer, load_digits, load_iris, load_wine
 
 from nmfref import certify
+from nmfref.landscape.mixing import inward
 from nmfref.landscape.objective.gram import GramPoint
 from nmfref.landscape.proofs import face
 from nmfref.landscape.proofs.face import Face, idle_zeros
@@ -49,6 +50,21 @@ def test_an_exact_input_on_the_edge_is_itself_proved_a_minimum():
     found = certify(V, W, H)
     assert (found.rigor, found.local_minimum, found.global_minimum) == ("exact", True, None)
     assert np.array_equal(found.refined.W, W) and np.array_equal(found.refined.H, H)
+
+
+def test_a_small_entry_is_raised_with_the_zeros_and_not_sunk():
+    x = np.array([[1, 0], [1, 1], [1e-12, 1], [1, 1e-12]])  # W[1,2] rises only as H[1,1] falls
+    assert not inward._lifted(x, 2, np.zeros((4, 2), bool), 1e-9)[0, 1]
+    x = np.array([[1, 1, 0], [1, 2, 1], [1, 1, 3], [1e-12, 1, 1], [2, 1, 1], [1, 3, 1]])
+    inside = inward._lifted(x, 3, np.zeros((6, 3), bool), 1e-9)
+    assert inside.min() > 1e-10
+    assert np.allclose(inside[:3] @ inside[3:].T, x[:3] @ x[3:].T, 1e-14, 0)
+
+
+@pytest.mark.slow
+def test_a_fit_in_a_narrow_valley_is_proved_after_a_short_descent():
+    found = certify(*solve(load_breast_cancer().data, 2, **TIGHT))
+    assert found.rigor == "interval" and found.refined.relative_distance < 1e-2
 
 
 @pytest.mark.parametrize("given", [with_islands(2), with_islands(5)])
@@ -101,6 +117,14 @@ def test_H_takes_the_equations_that_a_sparse_row_of_W_cannot():
     found = certify(*given, digits=40)
     check_refined(found, *given)
     assert "equals V exactly" in found.reasons[0]
+
+
+def test_an_entry_on_its_way_to_zero_is_left_out_of_an_exact_fit():
+    W, H = np.array([[1.0, 1e-15], [1e-15, 1], [1, 2]]), np.diag([0.3, 0.7])
+    given = np.round(W) @ H, W, H
+    found = certify(*given, digits=40)
+    check_refined(found, *given)
+    assert "equals V exactly" in found.reasons[0] and found.refined.W[0, 1] == 0
 
 
 def test_a_close_fit_that_cannot_be_exact_is_not_called_so(monkeypatch):
