@@ -5,7 +5,10 @@ constants, where the tolerances are, so each mutant is run here instead: in a fo
 session, on a copy of the checkout. Survivors that are harmless are listed in plan.toml.
 """
 
+import argparse
 import difflib
+import gc
+import hashlib
 import inspect
 import os
 import resource
@@ -18,6 +21,7 @@ import tomllib
 from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from importlib import import_module
 from multiprocessing import get_context
 from pathlib import Path
@@ -32,6 +36,7 @@ from mutmut.mutation import file_mutation
 ROOT = Path(__file__).resolve().parents[1]
 PLAN = tomllib.loads(Path(__file__).with_name("plan.toml").read_text("utf-8"))
 COLUMNS = "killed", "endless", "equivalent", "message-only", "tuning", "left"
+FOLDERS = "symbolic", "reference", "tests", "examples", "formal"
 FAILED = 100  # plus the failing test's place in the queue, as a fork's exit status
 
 
@@ -67,7 +72,9 @@ def transplant(old: Any, new: Any) -> None:
         old.__kwdefaults__ = new.__kwdefaults__
     elif inspect.isclass(old):
         for name, member in vars(new).items():
-            if name in vars(old) and not inspect.isclass(member):
+            if isinstance(member, str | int | float | None) and not name.startswith("__"):
+                setattr(old, name, member)
+            elif name in vars(old) and not inspect.isclass(member):
                 transplant(vars(old)[name], member)
     else:
         for wrapped in ("fget", "func", "__func__"):
@@ -102,8 +109,9 @@ def forget() -> None:
 class Trial:
     """A pytest plugin that runs the tests once as they are, and then against each mutant."""
 
-    def __init__(self, path: Path) -> None:
-        self.path, self.place = path, None
+    def __init__(self, path: Path, record: Path) -> None:
+        self.path, self.record, self.place = path, record, None
+        self.caught = dict(line.split() for line in record.read_text().splitlines())
         self.seconds: dict[Any, float] = {}
         self.calls: dict[Any, set[str]] = {}
         self.outcomes: list[tuple[str, str]] = []
@@ -120,8 +128,9 @@ class Trial:
             self.observe(test, module.__file__)
         queue = sorted(session.items, key=self.seconds.__getitem__)
         unchanged = Mutant(None, "", self.path.read_text("utf-8"))
+        gc.freeze()  # or each fork would copy every page that a collection visits
         assert self.judge(module, unchanged, queue) == "survived", "the tests fail with no mutant"
-        self.outcomes = [(m.name, self.judge(module, m, queue)) for m in mutants(self.path)]
+        self.outcomes = [(m.name, self.outcome(module, m, queue)) for m in mutants(self.path)]
         return True
 
     def pytest_collection(self) -> None:
@@ -138,6 +147,15 @@ class Trial:
         sys.settrace(None)
         assert all(report.passed for report in reports), f"{test.nodeid} fails with no mutant"
         self.seconds[test] = time.process_time() - begun
+
+    def outcome(self, module: Any, mutant: Mutant, queue: list[Any]) -> str:
+        digest = hashlib.sha256(mutant.source.encode()).hexdigest()
+        if digest in self.caught:
+            return self.caught[digest]
+        if (outcome := self.judge(module, mutant, queue)) != "survived":
+            with self.record.open("a") as record:
+                print(digest, outcome, file=record)
+        return outcome
 
     def judge(self, module: Any, mutant: Mutant, queue: list[Any]) -> str:
         tests = [t for t in queue if not mutant.function or mutant.function in self.calls[t]]
@@ -159,9 +177,9 @@ class Trial:
         return {0: "survived", -signal.SIGPROF: "endless"}.get(status, "killed")
 
 
-def run(path: str) -> list[tuple[str, str]]:
+def run(record: Path, path: str) -> list[tuple[str, str]]:
     """Each mutant of one module, and the column that it counts in."""
-    entry, trial = PLAN[path], Trial(Path(path))
+    entry, trial = PLAN[path], Trial(Path(path), record)
     options = ["--assert=plain", "-p", "no:terminal", "-p", "no:faulthandler"]
     if pytest.main([*options, "-k", entry.get("only", ""), *entry["tests"]], [trial]):
         raise RuntimeError(f"the tests of {path} do not pass as they are")
@@ -178,20 +196,37 @@ def row(*cells: Any) -> None:
     print("|", " | ".join(map(str, cells)), "|", flush=True)
 
 
-def main(wanted: list[str]) -> int:
-    paths = [path for path in PLAN if not wanted or Path(path).stem in wanted]
+def arguments() -> tuple[list[str], int | None, Path | None]:
+    parser = argparse.ArgumentParser(description="Run the tests against each mutant.")
+    parser.add_argument("modules", nargs="*", help="ends of paths, such as tail or kernel/result")
+    parser.add_argument("--workers", type=int, help="modules at a time; by default one a core")
+    parser.add_argument("--resume", type=Path, help="note caught mutants here, and skip them")
+    given = parser.parse_args()
+    if given.workers is not None and given.workers < 1:
+        parser.error("--workers must be at least 1")
+    paths = []
+    for name in given.modules:
+        if not (found := [p for p in PLAN if f"/{p}".endswith(f"/{name.removesuffix('.py')}.py")]):
+            parser.error(f"plan.toml has no module {name}")
+        paths += found
+    return list(dict.fromkeys(paths or PLAN)), given.workers, given.resume
+
+
+def main(paths: list[str], workers: int | None, resume: Path | None) -> int:
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     total, left = Counter[str](), []
     row("module", "mutants", *COLUMNS)
     row("---", *["---:"] * (1 + len(COLUMNS)))
     with tempfile.TemporaryDirectory() as copy:
-        for folder in ("symbolic", "reference", "tests", "examples"):
+        for folder in FOLDERS:
             shutil.copytree(ROOT / folder, Path(copy, folder))
         shutil.copy(ROOT / "pyproject.toml", copy)
         Path(copy, "setup.cfg").write_text("[mutmut]\nsource_paths=reference\n")
+        record = (resume or Path(copy, "caught")).resolve()
+        record.touch()
         spawn = get_context("spawn")
-        with ProcessPoolExecutor(None, spawn, os.chdir, (copy,), max_tasks_per_child=1) as pool:
-            for path, results in zip(paths, pool.map(run, paths), strict=True):
+        with ProcessPoolExecutor(workers, spawn, os.chdir, (copy,), max_tasks_per_child=1) as pool:
+            for path, results in zip(paths, pool.map(partial(run, record), paths), strict=True):
                 counts = Counter(column for _, column in results)
                 label = "/".join(Path(path).parts[-2:])
                 row(f"`{label}`", len(results), *(counts[column] for column in COLUMNS))
@@ -203,4 +238,4 @@ def main(wanted: list[str]) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    sys.exit(main(*arguments()))
