@@ -49,7 +49,8 @@ def certify(
     prove: Annotated[
         bool | None,
         typer.Option(
-            "--prove/--no-prove", help="Try even a long proof, or none. By default, quick ones."
+            "--prove/--no-prove",
+            help="Try long proofs too (minimum, bound, uniqueness), or no proof at all.",
         ),
     ] = None,
     digits: Annotated[
@@ -65,7 +66,8 @@ def certify(
     out: Annotated[
         Path | None,
         typer.Option(
-            metavar="DIR", help="Write certificate.json, and the witness or the refined factors."
+            metavar="DIR",
+            help="Write certificate.json, and the factors and the bound's Λ that go with it.",
         ),
     ] = None,
     kernel: Annotated[

@@ -76,6 +76,8 @@ def _at_stationary_point(case: Case, exact: ExactPoint) -> Certificate | None:
     found = case.certificate(
         "second-order", "exact", reason, local_minimum=proved, global_minimum=proved
     )
+    if not exact.F:  # floats leave an error of their own
+        found = replace(found, relative_error=0.0, svd_bound=0.0, svd_gap=0.0, objective_value=0.0)
     if best and not case.digits:
         return found
     support = np.vstack(case.frame.orient(*map(to_fractions, (exact.W, exact.H)))) != 0
@@ -84,7 +86,8 @@ def _at_stationary_point(case: Case, exact: ExactPoint) -> Certificate | None:
     except Unproved as failure:
         return found if best else noting(found, interval.no_proof(found, failure))
     found = replace(found, local_minimum=True, refined=refined)
-    return found if best else noting(found, "It is non-degenerate, so it is a local minimum.")
+    reason = "Its Hessian is definite once the symmetries are fixed, so it is a local minimum."
+    return found if best else noting(found, reason)
 
 
 def _witness(case: Case, exact: ExactPoint, below: ExactPoint) -> Witness:

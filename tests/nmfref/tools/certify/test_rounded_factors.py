@@ -46,3 +46,8 @@ def test_the_distance_from_the_svd_bound_can_be_checked_by_subtraction():
     """‖V‖² is 10, F is 5, and the second singular value is 1."""
     text = str(certify([[2, 1], [1, 2]], [[1], [0]], [[2, 1]]))
     assert "relative error  0.707107" in text and "0.316228 (the error is larger by 0.39)" in text
+
+
+def test_an_exact_fit_has_no_error_from_floats():
+    found = certify([[5, 4], [4, 5]], [[2, 1], [1, 2]], [[2, 1], [1, 2]])
+    assert found.relative_error == found.svd_gap == 0 and "larger by" not in str(found)
