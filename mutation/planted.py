@@ -16,6 +16,7 @@ from typing import Any
 FORMAL = Path(__file__).resolve().parents[1] / "formal"
 ERRORS = tomllib.loads(Path(__file__).with_name("planted.toml").read_text("utf-8"))["error"]
 FAILURE = re.compile(r'File "\./(\S+)", line (\d+), characters \S+\nError:\s*(.*)')
+TRUSTED = {error["file"] for error in ERRORS}
 UNREADABLE = "Syntax error", "The reference"
 
 
@@ -35,7 +36,8 @@ def first_failure(folder: Path) -> str | None:
     if not build.returncode:
         return None
     found = FAILURE.search(build.stderr)
-    if not found or found[3].startswith(UNREADABLE):
+    # An edit that Coq cannot even read would be caught for nothing.
+    if not found or (found[1] in TRUSTED and found[3].startswith(UNREADABLE)):
         raise SystemExit(f"the build failed, but not on a proof:\n{build.stderr}")
     before = (folder / found[1]).read_text("utf-8").splitlines()[: int(found[2])]
     names = re.findall(r"\b(?:Theorem|Lemma|Corollary|Example|Definition) (\w+)", "\n".join(before))
