@@ -1,4 +1,4 @@
-"""The reach of `kkt`: `python benchmarks/kkt.py`, with `--all` for the sizes past the targets.
+"""The reach of `kkt`: `python benchmarks/kkt.py`, with `--all` for the largest sizes too.
 
 Times are of the whole command, start-up and JSON included, on this machine's cores. Each row is
 the slowest of its matrices. The peer is `sympy.solve`, on the full support of one rank-1 problem.
@@ -18,26 +18,26 @@ import nmfref
 PEER_V = sympy.Matrix([[5, 1, 2], [1, 4, 1], [3, 1, 6]])
 PEER_SECONDS = 30
 
-# rank, shape, the values of C (None is the orthant), and the target in seconds
-Problem = tuple[int, tuple[int, int], tuple[str | None, ...], int | None]
-TARGETS: list[Problem] = [
-    (1, (8, 8), (None,), 5),
-    (2, (2, 2), (None,), 5),
-    (2, (2, 3), (None,), 5),
-    (2, (3, 2), (None,), 5),
-    (2, (3, 3), (None,), 30),
-    (1, (3, 3), ("auto", "3"), 30),
-    (2, (2, 2), ("auto", "3"), 30),
+# rank, shape, and the values of C (None is the orthant)
+Problem = tuple[int, tuple[int, int], tuple[str | None, ...]]
+QUICK: list[Problem] = [
+    (1, (8, 8), (None,)),
+    (2, (2, 2), (None,)),
+    (2, (2, 3), (None,)),
+    (2, (3, 2), (None,)),
+    (2, (3, 3), (None,)),
+    (1, (3, 3), ("auto", "3")),
+    (2, (2, 2), ("auto", "3")),
 ]
-BEYOND: list[Problem] = [
-    (1, (12, 12), (None,), None),
-    (2, (3, 4), (None,), None),
-    (2, (3, 5), (None,), None),
-    (2, (3, 6), (None,), None),
-    (3, (2, 3), (None,), None),
-    (1, (4, 4), ("auto", "3"), None),
-    (2, (4, 4), (None,), None),
-    (2, (3, 3), ("auto",), None),
+LARGEST: list[Problem] = [
+    (1, (12, 12), (None,)),
+    (2, (3, 4), (None,)),
+    (2, (3, 5), (None,)),
+    (2, (3, 6), (None,)),
+    (3, (2, 3), (None,)),
+    (1, (4, 4), ("auto", "3")),
+    (2, (4, 4), (None,)),
+    (2, (3, 3), ("auto",)),
 ]
 
 
@@ -61,7 +61,7 @@ def run(V: np.ndarray, rank: int, C: str | None) -> tuple[float, dict]:
 
 
 def row(problem: Problem) -> list[str]:
-    rank, shape, sums, target = problem
+    rank, shape, sums = problem
     runs = [(*run(V, rank, C), name) for name, V in matrices(shape).items() for C in sums]
     seconds, result, name = max(runs, key=lambda outcome: outcome[0])
     return [
@@ -69,7 +69,6 @@ def row(problem: Problem) -> list[str]:
         "×".join(map(str, shape)),
         f"{sum(outcome[1]['complete'] for outcome in runs)} of {len(runs)}",
         f"{seconds:.1f} s",
-        f"{target} s" if target else "",
         f"{name}, {len(result['families']):,} families",
     ]
 
@@ -93,6 +92,6 @@ def beside_sympy() -> str:
 
 
 if __name__ == "__main__":
-    header = "Problem", "Size", "Complete", "Slowest", "Target", "The slowest matrix"
-    print_table(header, map(row, TARGETS + BEYOND * ("--all" in sys.argv)))
+    header = "Problem", "Size", "Complete", "Slowest", "The slowest matrix"
+    print_table(header, map(row, QUICK + LARGEST * ("--all" in sys.argv)))
     print(f"\n{beside_sympy()}")

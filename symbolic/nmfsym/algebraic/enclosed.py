@@ -15,7 +15,9 @@ BITS = 512
 
 def _arithmetic(operation: Callable[[arb, arb], arb], *, reflected: bool = False) -> Any:
     def method(self: "Enclosed", other: Any) -> Any:
-        if operation is operator.mul and not other:
+        if not other and (
+            operation is operator.mul or (operation is operator.truediv and reflected)
+        ):
             return other  # an exact zero stays exact
         with precision(BITS):
             pair = self.ball, other.ball if isinstance(other, Enclosed) else arb(other)

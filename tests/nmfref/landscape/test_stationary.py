@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from flint import arb, ctx
+from flint import arb, ctx, fmpq, fmpq_mat
 
 import nmfref
 from nmfref.landscape.stationary import calculus, repulsion
@@ -37,7 +37,7 @@ def test_the_formulas_agree_with_a_complex_step():
 )
 def test_each_proved_point_is_on_the_exact_list_with_its_verdict(V, r, C):
     listed, settled = nmfref.kkt(V, r, simplex=C, executor=Inline()), 0
-    for point in first_order_points(balls(np.array(V, dtype=float)), r, C and arb(C)):
+    for point in first_order_points(fmpq_mat(V), r, C and arb(C)):
         family = family_of(listed, V, *split(point.V, point.x.astype(float)))
         verdict = judge(point, zero_sum=C is not None)
         assert verdict.second_order in (None, family.second_order)
@@ -45,6 +45,12 @@ def test_each_proved_point_is_on_the_exact_list_with_its_verdict(V, r, C):
         assert float(point.c) == pytest.approx(float(family.c or 0))
         settled += verdict.second_order is not None
     assert settled >= 2
+
+
+@pytest.mark.parametrize(("corner", "fits"), [(4, True), (4 + fmpq(1, 10**80), False)])
+def test_an_exact_fit_is_told_from_one_that_is_very_near(corner, fits):
+    [point] = first_order_points(fmpq_mat([[1, 2], [2, corner]]), 1, None)
+    assert point.fits is fits
 
 
 def test_the_enclosure_is_tight_and_holds_the_true_point():

@@ -4,15 +4,16 @@ import math
 from functools import partial
 from itertools import combinations_with_replacement, product
 
+import numpy as np
 import pytest
 from flint import fmpq
 
-from nmfsym.algebraic import identify
+from nmfsym.algebraic import Enclosed, identify
 from nmfsym.kkt import Case, Pattern, Problem, direct, level, merge, plan, rank_two, settle, uneven
 from nmfsym.kkt.cones import faces
 from nmfsym.kkt.model import Cell
 from nmfsym.stationarity import examine
-from support.kkt import fits
+from support.kkt import equations, fits
 
 
 def rows(text):
@@ -158,3 +159,16 @@ def test_a_block_that_both_components_fill_must_be_the_largest(last, count):
     pattern = Pattern.of([("+0+", "+0+"), ("0++", "0++")])
     cases = [case for case in rank_two.cases(V) if case.patterns == (pattern,)]
     assert len(families(Problem(V, 2), cases)) == count == len(list(direct.on_orthant(V, pattern)))
+
+
+def test_an_enclosed_point_of_the_simplex_keeps_its_zeros():
+    problem = Problem(rows("9 1 2; 1 8 3; 2 4 7"), 2, fmpq(12))
+    pattern = Pattern.of([("+++", "+++"), ("+00", "+00")])
+    [case] = [c for c in uneven.cases(problem.V, problem.C) if c.patterns == (pattern,)]
+    found = settle(problem, case, math.inf)
+    assert found and all(finding.sample.pattern == pattern for finding in found)
+    for finding in found:
+        x = np.array([float(entry) for row in finding.sample.W + finding.sample.H for entry in row])
+        residual, _, slack = equations(np.array(problem.V, dtype=float), x, x > 0, 2, 12)
+        assert isinstance(finding.verdict.value, Enclosed)
+        assert abs(residual).max() < 1e-11 and slack.min() > -1e-11

@@ -65,7 +65,8 @@ def array(A: arb_mat) -> Array:
 def directions(A: Array) -> Array:
     """Floats proportional to the midpoints, whatever their range."""
     A = balls(A)
-    return (A / (max(abs(entry.mid()) for entry in A.flat) or 1)).astype(float)
+    A = np.vectorize(arb.mid, otypes=[object])(A)
+    return (A / (abs(A).max() or 1)).astype(float)
 
 
 def may_vanish(A: Array) -> bool:

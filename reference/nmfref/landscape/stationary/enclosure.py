@@ -14,7 +14,7 @@ from functools import cached_property
 from itertools import product
 
 import numpy as np
-from flint import arb, fmpz_mat
+from flint import arb, arb_mat, fmpq_mat, fmpz_mat
 
 from nmfref.landscape.stationary import calculus
 from nmfref.landscape.stationary.calculus import Array, array, balls, matrix, split
@@ -36,6 +36,7 @@ class Enclosure:
     x: Array
     c: arb
     flat: int = 0
+    fits: bool = False  # WH is proved to equal V
 
     @cached_property
     def support(self) -> Array:
@@ -57,13 +58,15 @@ class Enclosure:
         return (matrix(s[None]) * matrix(self.hessian) * matrix(s[:, None]))[0, 0]
 
 
-def first_order_points(V: Array, rank: int, C: arb | None) -> Iterator[Enclosure]:
+def first_order_points(exact: fmpq_mat, rank: int, C: arb | None) -> Iterator[Enclosure]:
     """Proved points of the orthant; or with C, points of that simplex that have c ≠ 0."""
+    V = array(arb_mat(exact))
     for k in range(1, rank + 1):
         if (
             C is None
         ):  # a point of lower rank, with zero components or with one split in equal parts
-            for point in _of_rank(V, k, None):
+            for found in _of_rank(V, k, None):
+                point = replace(found, fits=k == exact.rank() and _is_unconstrained(found))
                 yield _repeated(point, [1] * k, rank)
                 if k < rank:
                     yield _repeated(point, [rank - k + 1] + [1] * (k - 1), rank)
@@ -71,6 +74,15 @@ def first_order_points(V: Array, rank: int, C: arb | None) -> Iterator[Enclosure
             for point in _of_rank(V, k, C / arb(rank // k).sqrt()):
                 shared = _repeated(point, [rank // k] * k, rank)
                 yield replace(shared, c=point.c / arb(rank // k).sqrt())
+
+
+def _is_unconstrained(point: Enclosure) -> bool:
+    """Whether the whole gradient is 0, and WH has full rank. The ranks of WH and V − WH then add
+    up to that of V.
+    """
+    W, H = split(point.V, point.x)
+    level = all(slack.is_zero() for slack in point.slack[~point.support])
+    return level and bool(abs(matrix(W.T @ W).det() * matrix(H @ H.T).det()) > 0)
 
 
 def _repeated(point: Enclosure, copies: list[int], rank: int) -> Enclosure:

@@ -20,12 +20,17 @@ def jacobian(point: Enclosure, C: arb) -> tuple[Array, arb]:
     return np.diag(factors) - x[:, None] * (Q * epsilon + np.outer(factors, dZ)) / Z, Z
 
 
-def repels(point: Enclosure, C: arb) -> bool | None:
-    """Whether an eigenvalue along the simplex has a real part above 1, by Gershgorin's discs."""
+def repels(point: Enclosure, C: arb, *, allow_one: bool = False) -> bool | None:
+    """Whether an eigenvalue along the simplex has a real part above 1, by Gershgorin's discs.
+
+    With `allow_one`, a narrow disc at 1 counts as an eigenvalue of exactly 1.
+    """
     J, _ = jacobian(point, C)
     M, root = J - np.eye(len(J)), np.sqrt(directions(point.x[point.support]))
     if len(M) == 1:
         return False
+    if not root.min() > 1e-100:
+        return None
     # Floats give a basis, from the metric in which M is symmetric. Any basis would be sound.
     across = np.linalg.svd(root[None])[2][1:].T
     similar = across.T @ (directions(M) * root / root[:, None]) @ across
@@ -37,4 +42,5 @@ def repels(point: Enclosure, C: arb) -> bool | None:
     # Discs that touch one another hold an eigenvalue between them.
     if any(centre > 2 * len(B) * radius for centre in centres):
         return True
-    return False if all(centre < -radius for centre in centres) else None
+    narrow = allow_one and radius < 1e-9 * max(abs(centre.mid()) for centre in centres)
+    return False if narrow or all(centre < -radius for centre in centres) else None

@@ -90,10 +90,10 @@ def verify(
     free = kkt(given, r, **work) if within_reach(n, m, r, on_simplex=False) else None
     results, V = _judged(chosen, kernel, progress), sympy.Matrix(given.fractions)
     with precision(BITS):
-        with until(time.time() + seconds):
-            if free and held:
-                lists = enumeration(V, free, C), enumeration(V, held, C)
-            else:
+        if free and held:
+            lists = enumeration(V, free, C), enumeration(V, held, C)
+        else:
+            with until(time.time() + seconds):
                 lists = found.found(problem, free, progress)
         instance = Instance(problem.shape, *lists, bool(problem.above_threshold))
         with until(time.time() + seconds):
@@ -107,6 +107,7 @@ def verify(
         orthant_families=len(instance.orthant.samples),
         simplex_families=len(instance.simplex.samples),
         sampled=held is None,
+        left_out=instance.simplex.left_out,
     )
     results = tuple(replace(r, on_instance=own) for r, own in zip(results, tests, strict=True))
     return Verification(results, summary)

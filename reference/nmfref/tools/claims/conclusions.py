@@ -4,6 +4,7 @@ In an exact list, the values of F are known for whole families. Everything else 
 point of each.
 """
 
+import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cmp_to_key
@@ -13,7 +14,7 @@ from nmfref.tools.algebraic_json import as_decimal
 from nmfref.tools.claims.enumeration import Enumeration, Tested
 from nmfref.tools.claims.verdicts import InstanceResult, outcome_of
 from nmfsym.algebraic import compare
-from nmfsym.deadline import OutOfTimeError, check_time
+from nmfsym.deadline import UnsettledError, check_time, until
 from nmfsym.proofs.check import Scope
 from nmfsym.proofs.constructions import HypothesisError
 from nmfsym.proofs.entrywise import lemma_4_holds
@@ -43,10 +44,12 @@ def for_each(
     A search that tests nothing shows nothing, unless its points are known to have `covered` all
     that meet the hypothesis.
     """
-    samples = [sample for sample in listed.samples if where(sample)]
+    with until(math.inf):  # only the tests themselves are dear
+        samples = [sample for sample in listed.samples if where(sample)]
     answers = [_attempt(test, sample) for sample in samples]
     among = counted(len(samples), *(("point",) if listed.enclosed else ("family", "families")))
-    failures = [str(s) for s, answer in zip(samples, answers, strict=True) if answer is False]
+    with until(math.inf):
+        failures = [str(s) for s, answer in zip(samples, answers, strict=True) if answer is False]
     if failures:
         named = "; ".join(failures[:SHOWN]) + "; …" * (len(failures) > SHOWN)
         holds, detail = False, f"at {len(failures)} of {among}: {named}"
@@ -79,7 +82,7 @@ def _attempt(test: Callable[[Tested], bool | None], sample: Tested) -> bool | No
         answer = test(sample)
     except HypothesisError:
         return False
-    except OutOfTimeError:
+    except UnsettledError:
         return None
     return None if answer is None else bool(answer)
 
@@ -176,7 +179,9 @@ def _same_optimum(instance: Instance) -> InstanceResult:
 
 def theorem_2(instance: Instance) -> Iterator[InstanceResult]:
     saddles = (s.is_live() and not s.second_order for s in instance.orthant.samples)
-    yield _same_optimum(instance)
+    with until(math.inf):
+        optimum = _same_optimum(instance)
+    yield optimum
     yield for_each(
         "each second-order point of S-NMF is one of NMF",
         instance.simplex,

@@ -129,6 +129,7 @@ class Enumeration:
     finished: bool
     enclosed: bool = False
     from_list: bool = False
+    left_out: int = 0  # points that were proved first-order, but got no second-order verdict
 
 
 def enumeration(V: sympy.Matrix, listed: KKTResult, C: sympy.Expr) -> Enumeration:

@@ -43,7 +43,8 @@ class BallSample:
         """The sample of a family of the orthant, or of one with c ≠ 0."""
         sample, found = family._finding.sample, family._finding.verdict
         x = [tight_ball(entry, calculus.BITS) for row in sample.W + sample.H for entry in row]
-        point = Enclosure(V, np.array(x), tight_ball(found.c, calculus.BITS))
+        scalings = 0 if found.c else sample.scalings
+        point = Enclosure(V, np.array(x), tight_ball(found.c, calculus.BITS), scalings)
         direction = found.direction and calculus.balls(np.array(found.direction, dtype=object))
         verdict = Curvature(family.second_order, family.weakly_second_order, direction)
         return cls(point, C, verdict, None if found.c else verdict, found.value)
@@ -85,17 +86,17 @@ class BallSample:
         return may_vanish(np.subtract(*self.sums))
 
     @cached_property
-    def _room(self) -> arb:
-        """C, less the sum once the point is balanced."""
-        return self.C - 2 * sum((w * h).sqrt() for w, h in zip(*self.sums, strict=True))
+    def _least_sum(self) -> arb:
+        """That of the balanced point."""
+        return 2 * sum((w * h).sqrt() for w, h in zip(*self.sums, strict=True))
 
     @cached_property
     def lifted(self) -> "BallSample | None":
-        """Lemma 1's point of the simplex, with the verdicts that rescaling keeps or balls prove."""
-        if not self.is_live() or not self._room > 0:
+        """Lemma 1's point of the simplex, judged afresh there."""
+        if not self.is_live() or not self._least_sum < self.C:
             return None
-        total = self.C - self._room
-        t = (self.C + (self._room * (self.C + total)).sqrt()) / total
+        total = self._least_sum
+        t = (self.C + (self.C * self.C - total * total).sqrt()) / total
         left = np.array(
             [t * (h / w).sqrt() if w * h > 0 else arb(1) for w, h in zip(*self.sums, strict=True)]
         )
@@ -108,16 +109,20 @@ class BallSample:
             return BallSample(point, self.C, Curvature(None, None), None)
         if free.direction is not None:
             free = replace(free, direction=free.direction * scale)
-        lifted = BallSample(point, self.C, free, free)
-        if free.second_order:  # the simplex's cone lies in the orthant's
-            return lifted
-        weakly = free.weakly_second_order or judge(point, zero_sum=True).weakly_second_order
-        is_saddle = weakly is False or lifted.carries()
-        return replace(lifted, verdict=Curvature(False if is_saddle else None, weakly))
+        own = judge(point, zero_sum=True, rising=free.direction)
+        # Where that proves nothing, what holds on the orthant's cone holds on the simplex's in it.
+        full, weak = (
+            (inherited or None) if proved is None else proved
+            for proved, inherited in (
+                (own.second_order, free.second_order),
+                (own.weakly_second_order, free.weakly_second_order),
+            )
+        )
+        return BallSample(point, self.C, Curvature(full, weak), free)
 
     def lifts(self) -> bool | None:
         if (lifted := self.lifted) is None:
-            return False if self._room < 0 else None
+            return False if self._least_sum > self.C else None
         point = lifted.point
         equalities = point.slack[point.support], point.product - self.point.product
         feasible = may_vanish(point.x.sum() - self.C) and not np.any(point.slack < 0)
@@ -149,9 +154,12 @@ class BallSample:
         return may_vanish(curvature - self.point.curvature(hat)) and _is_negative(curvature)
 
     def repels_as_it_should(self) -> bool | None:
-        repels, weakly = repulsion.repels(self.point, self.C), self.verdict.weakly_second_order
-        # A point that passes the weak test may have eigenvalues of exactly 1, which no ball shows.
-        return not repels if weakly else None if weakly is None else repels
+        if (weakly := self.verdict.weakly_second_order) is None:
+            return None
+        # With c = 0 the scalings have eigenvalues of exactly 1, which a ball can only allow.
+        allow_one = weakly and not self.has_multiplier()
+        repels = repulsion.repels(self.point, self.C, allow_one=allow_one)
+        return None if repels is None else repels != weakly
 
     def has_inverse_Z(self) -> bool | None:
         J, Z = repulsion.jacobian(self.point, self.C)

@@ -18,6 +18,10 @@ _SAMPLED = (
     "The list is INCOMPLETE: S-NMF has no exact list at this size.\n"
     "Rigor: interval. A failure is proved, and `sampled` says only that none of these points fails."
 )
+_CHECKED = (
+    " checked: Coq accepted the theorems shown. Where the proof is still written, they leave a "
+    "part."
+)
 _LEGEND = (
     "machine: the checks settle it. written: the checks cover its identities and inequalities, "
     "and in this run a written proof carries the rest. `nmfref verify CLAIM` says which part."
@@ -34,6 +38,7 @@ def as_text(
     else:
         not_run = any(c.kernel.status == "not-run" and not c.kernel.detail for c in claims)
         legend = _LEGEND + " `--kernel` has Coq check the formal proofs." * not_run
+        legend += _CHECKED * any(claim.kernel.status == "checked" for claim in claims)
         stated = [
             "\n".join([claim.id, *_theorems(claim)]) for claim in claims if claim.kernel.statements
         ]
@@ -152,7 +157,9 @@ def _instance_text(instance: InstanceSummary, claims: tuple[ClaimResult, ...]) -
     lines = [f"V is {n}×{m}, at rank {instance.rank}. C = {C} is {side} the threshold."]
     counts = f"{instance.orthant_families} for NMF, and {instance.simplex_families} for S-NMF."
     if instance.sampled:
-        lines += [f"First-order points that were found, proved and tested: {counts}", _SAMPLED]
+        lines += [f"First-order points that were found, proved and tested: {counts}"]
+        left_out = f"Left out for S-NMF, with no second-order verdict: {instance.left_out}."
+        lines += [left_out] * bool(instance.left_out) + [_SAMPLED]
     else:
         exact = all(found.rigor == "exact" for claim in claims for found in claim.on_instance)
         rigor = "exact" if exact else "exact, and interval at points of high degree"

@@ -77,6 +77,7 @@ class InstanceSummary:
     """The user's problem. `C` is a SymPy rational; the counts are of families.
 
     If `sampled`, there was no list for the simplex, and they count the points that were tested.
+    Then `left_out` more points of the simplex got no second-order verdict.
     """
 
     shape: tuple[int, int]
@@ -87,6 +88,7 @@ class InstanceSummary:
     orthant_families: int
     simplex_families: int
     sampled: bool = False
+    left_out: int = 0
 
 
 def outcome_of(holds: bool | None) -> Outcome:

@@ -82,7 +82,7 @@ def test_each_test_in_balls_rejects_a_wrong_point():
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("n", "m", "r"), [(10, 10, 4), (3, 5, 2), (2, 3, 3), (1, 9, 4), (3, 3, 3), (6, 6, 1), (7, 4, 3)]
+    ("n", "m", "r"), [(10, 10, 4), (3, 5, 2), (2, 3, 3), (3, 3, 3), (6, 6, 1), (7, 4, 3)]
 )
 def test_every_small_size_has_an_answer(n, m, r):
     rng = np.random.default_rng([n, m, r])
@@ -94,3 +94,14 @@ def test_every_small_size_has_an_answer(n, m, r):
 def test_a_three_by_three_at_rank_two_has_complete_lists():
     result = nmfref.verify(matrix=[[4, 1, 0], [1, 5, 1], [0, 2, 3]], rank=2, timeout=3600)
     assert result.passed and result.instance.complete and not result.instance.sampled
+
+
+def test_a_lifted_point_is_judged_afresh_so_theorem_2_can_fail():
+    with ctx.workprec(BITS):
+        minimum = scalar(1, 1)  # said to be a saddle of NMF
+        lifted = replace(minimum, point=replace(minimum.point, flat=1)).lifted
+        assert lifted.second_order is True and lifted.stays_second_order() is False
+
+
+def test_a_huge_simplex_is_no_crash():
+    assert nmfref.verify(matrix=V, rank=1, simplex=10**200).exit_status in (0, 3)

@@ -117,6 +117,14 @@ def test_a_test_that_runs_out_of_time_is_undecided(instance, monkeypatch):
         assert outcomes_on(instance, "product-bound") == "u"
 
 
+def test_no_conclusion_lets_the_deadline_escape():
+    given = Matrix(V)  # its points are irrational, and their arithmetic looks at the clock
+    lists = (enumeration(given, nmfref.kkt(V, 1, simplex=C), 14) for C in (None, 14))
+    late = Instance((2, 2, 1), *lists, True)
+    with until(0):
+        assert [outcomes_on(late, name) for name in LEMMAS] == ["uuu", "uu", "up", "pup"]
+
+
 def test_each_conclusion_rejects_a_wrong_list(instance):
     assert [outcomes_on(instance, name) for name in LEMMAS] == ["fpp", "pp", "pp", "ppp"]
     assert outcomes_on(with_verdicts(instance, second_order=True), "lemma-2") == "fp"
