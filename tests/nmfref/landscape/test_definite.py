@@ -85,6 +85,9 @@ def test_the_error_is_that_of_the_derivation():
     assert 0 < (1 - floor) / U - 2 * (corner + coupling) < 2
     tiny = definite.arrow_floor([(A, 0 * B), (A / 4, 0 * B)], D / 2**40, 0.0)
     assert tiny == pytest.approx(-2 * U * (2 * 8 + root(32)), rel=1e-9, abs=0)
+    wider = definite.arrow_floor([(A, 2 * B)], D + 6, 0.0)  # ‖C‖ = 4
+    corner = root(416) + (32 + root(32)) + (16 + root(32))
+    assert wider == pytest.approx(-2 * U * (corner + 2 * coupling), rel=1e-9, abs=0)
     twice = definite.arrow_floor([(A, B)] * 2, D + 2, 0.0)
     corner = root(160) + (8 + root(80)) + (8 + root(32)) + (16 + root(32))
     assert twice == pytest.approx(-2 * U * (corner + root(2) * coupling), rel=1e-9, abs=0)

@@ -96,17 +96,18 @@ def test_wrong_guesses_only_weaken_the_bound(monkeypatch, stretch, level):
 
 
 def test_a_matrix_that_is_no_contraction_is_refused(monkeypatch):
-    monkeypatch.setattr(tail, "_contraction", lambda M, r: (3 * np.eye(4)[:, :2], 1.0))
-    assert proved(np.eye(4), 1) == 0  # trusted, it would give 66
+    monkeypatch.setattr(tail, "_contraction", lambda M, r: (1.55 * np.eye(4)[:, :2], 0.7013))
+    assert proved(np.eye(4), 1) == 0  # trusted, it would give 3.97, where the truth is 3
 
 
-def test_the_error_is_that_of_the_derivation(monkeypatch):
+@pytest.mark.parametrize(("n", "roundings"), [(5, 5 + 4), (600, 256 + 2 + 4)])
+def test_the_error_is_that_of_the_derivation(monkeypatch, n, roundings):
     monkeypatch.setattr(tail, "gamma", lambda count: count * 1e-9)
     monkeypatch.setattr(tail, "UNIT", 1e-9)
-    M, lost = np.diag([4.0, 4, 1, 1, 0])[:, :4], 1e-9
-    error = 2 * (5 + 4) * 1e-9 * 4  # of the Gram matrix, whose trace is 4
+    M, lost = np.eye(n, 4) * [4, 4, 1, 1], 1e-9
+    error = 2 * roundings * 1e-9 * 4  # of the Gram matrix, whose trace is 4
     root = math.sqrt(4 - 3 * error - 2 * (1 + error))
-    moved = 2 * (6 * math.sqrt(1.5) + 5) * 1e-9 * math.sqrt(34) + 2 * lost * math.sqrt(20)
+    moved = 2 * (6 * math.sqrt(1.5) + 5) * 1e-9 * math.sqrt(34) + 2 * lost * math.sqrt(4 * n)
     assert tail.tail_floor(M, 2, lost) == pytest.approx((root - moved) ** 2 * (1 - 4e-9), abs=1e-12)
 
 

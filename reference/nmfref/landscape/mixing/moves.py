@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from nmfref.landscape.mixing.rigidity import mixed
-from nmfref.landscape.point import Array, Mask, norm
+from nmfref.landscape.point import Array, Mask
 from nmfref.landscape.proofs.face import contained
 
 MOST_SHEARS = 500  # pairs of components that are tried, from each start
@@ -22,8 +22,13 @@ def change(old: Array, new: Array, n: int) -> Array:
     step = new - old
     dw, h, w, dh = step[:n], new[n:], old[:n], step[n:]
     along = np.sum(dw * w, axis=0) / np.maximum(np.sum(w * w, axis=0), 1e-300)
-    lengths = (np.linalg.norm(v, axis=0) for v in (dw - along * w, h, w, dh + along * h))
-    return np.hypot(next(lengths) * next(lengths), next(lengths) * next(lengths))
+    return np.hypot(_length(dw - along * w) * _length(h), _length(w) * _length(dh + along * h))
+
+
+def _length(columns: Array) -> Array:
+    """Their norms, even where the squares underflow."""
+    largest = np.maximum(abs(columns).max(axis=0), 1e-300)
+    return largest * np.linalg.norm(columns / largest, axis=0)
 
 
 def shears(x: Array, n: int) -> Mask:
@@ -95,4 +100,4 @@ def shared_out(x: Array, n: int, live: Mask) -> Iterator[Array]:
 
 def sizes(x: Array, n: int) -> Array:
     """‖wh‖ for each component."""
-    return np.array([norm(column[:n]) * norm(column[n:]) for column in x.T])
+    return _length(x[:n]) * _length(x[n:])

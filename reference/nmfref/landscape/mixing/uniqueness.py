@@ -17,7 +17,7 @@ from nmfref.landscape.proofs.definite import singular_floor
 
 NEAR_THE_EDGE = 1e-5  # an entry this small, beside its column, leaves shears too little room
 
-Doubt = Literal["size", "rank", "flex", "zero"]
+Doubt = Literal["size", "rank", "flex", "zero", "range"]
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,12 +17,18 @@ from nmfref.tools.certify.inputs import FLOAT64_TOLERANCE
 
 WORK, LONG_WORK = 1e9, 2e11
 SMALLEST = 1e-290  # a positive entry below this may have lost digits
+MOST_NOISE = 1e-5  # however loose the tolerance, a larger entry is not counted as zero
 MOST_NAMED = 6
 
+AS_ZEROS = (
+    "For the test of uniqueness, entries that are negligible in their row or column were counted "
+    "as zeros. As they stand, they may let the components mix slightly."
+)
 DOUBTS = {
     "size": "the test is too large",
     "rank": "the components cannot mix, but they may be linearly dependent",
     "flex": "the zeros do not rule out a mixing to first order, but none was proved to exist",
+    "range": "an entry is too small for floats",
     "zero": "every component is dead",
 }
 
@@ -38,19 +44,28 @@ def with_uniqueness(case: Case, found: Certificate) -> Certificate:
         hint = ": use --prove, or prove=True" * (mixing.doubt == "size" and not case.prove)
         return remarking(found, f"Uniqueness is undecided, because {DOUBTS[mixing.doubt]}{hint}.")
     found = replace(found, locally_unique=mixing.unique, uniqueness=evidence)
+    if evidence.rigor == "numerical":
+        found = remarking(found, AS_ZEROS)
     return found if mixing.unique else remarking(found, _not_unique(evidence))
 
 
 def _decide(case: Case, found: Certificate) -> tuple[Mixing, Uniqueness]:
-    """A proof if there is one, unless it only shows that entries within the tolerance can move."""
-    tol, proved = max(case.tol, FLOAT64_TOLERANCE), _proved(case, found)
-    if proved and (found.rigor == "exact" or proved[0].unique or proved[0].reach > 100 * tol):
+    """A proof if there is one, unless all that it shows is a slight move of negligible entries.
+
+    An entry is negligible beside its own line of V, so that zeroing it loses no row or column.
+    """
+    noise = float(np.clip(case.tol, FLOAT64_TOLERANCE, MOST_NOISE))
+    proved = _proved(case, found)
+    if found.rigor == "exact":  # no entry of such an input is negligible
+        return proved or (Mixing(None, doubt="range"), Uniqueness("input", "numerical"))
+    if proved and (proved[0].unique or proved[0].reach > 100 * noise):
         return proved
-    visible = case.point.x * (case.point.height > tol)
-    if proved and np.array_equal(visible > 0, case.given.x > 0):
+    point = case.given
+    visible = point.x * (point.height > noise * point.line_sizes[:, None])
+    if proved and np.array_equal(visible > 0, point.x > 0):
         return proved
     loosely = _examined(case, case.frame, visible, Uniqueness("input", "numerical"))
-    return proved if proved and loosely[0].doubt else loosely
+    return loosely if proved is None or loosely[0].unique else proved
 
 
 def _proved(case: Case, found: Certificate) -> tuple[Mixing, Uniqueness] | None:

@@ -151,12 +151,32 @@ def test_an_entry_within_the_tolerance_is_a_zero_only_numerically():
     assert found.locally_unique and (found.uniqueness.rigor == "numerical") == (
         found.rigor == "numerical"
     )
-    for tiny, answer in (
-        (Fraction(1, 10**40), (False, "interval")),
-        (Fraction(1, 10**400), (True, "numerical")),
-    ):
-        found = fit(W + tiny, H.astype(object))
-        assert (found.locally_unique, found.uniqueness.rigor) == answer
+
+
+def test_no_entry_of_an_exact_input_is_negligible():
+    H = np.eye(2, dtype=int).astype(object)
+    found = fit(np.array([[1, Fraction(1, 10**200)], [0, 1]]), H)
+    assert (found.locally_unique, found.uniqueness.components) == (False, (1, 2))
+    assert found.uniqueness.movement == pytest.approx((1e-200, 1e-200), rel=2e-3, abs=0)
+    for digits in 300, 400:
+        found = fit(np.array([[1, Fraction(1, 10**digits)], [0, 1]]), H)
+        assert found.locally_unique is None and "too small for floats" in found.reasons[1]
+
+
+def test_a_loose_tolerance_makes_no_zeros_of_ordinary_entries():
+    rng = np.random.default_rng(0)
+    W, H = 0.05 + rng.random((300, 3)) ** 3, 0.05 + rng.random((3, 300)) ** 3
+    found = certify(W @ H, W, H, tol=1e-2)
+    assert (found.locally_unique, found.uniqueness.rigor) == (False, "interval")
+
+
+@pytest.mark.parametrize(("kind", "small"), [(np.float32, 1e-6), (np.float64, 1e-9)])
+def test_a_small_row_is_not_taken_for_zeros(kind, small):
+    W = np.array([[1, small], [small**2, small], [0.3, 0.7]])
+    H = np.array([[1.1, small, 0.3], [small, 0.7, 0.3]])
+    found = certify(kind(W @ H), kind(W), kind(H))
+    assert (found.locally_unique, found.uniqueness.rigor) == (True, "numerical")
+    assert "counted as zeros" in found.reasons[1] + found.reasons[2]
 
 
 def test_it_is_null_where_it_is_not_asked():
