@@ -27,11 +27,18 @@ def _live(point: Point) -> Mask:
     return (np.diag(point.grams[0]) > 0) & (np.diag(point.grams[1]) > 0)
 
 
-def duplicates(point: Point, angle: float) -> tuple[tuple[int, ...], ...]:
-    """Groups of live components with a half in common, numbered from 1."""
+def duplicates(
+    point: Point, angle: float, fixed: tuple[bool, bool] = (False, False)
+) -> tuple[tuple[int, ...], ...]:
+    """Groups of live components with a half in common, numbered from 1.
+
+    Merging two changes their other halves, so those must not be on a `fixed` side.
+    """
     live = np.flatnonzero(_live(point))
     parallel = np.eye(len(live), dtype=bool)
-    for gram in point.grams:
+    for gram, other_is_fixed in zip(point.grams, fixed[::-1], strict=True):
+        if other_is_fixed:
+            continue
         gram = gram[np.ix_(live, live)]
         norms = np.sqrt(np.diag(gram))
         parallel |= gram >= (1 - min(angle, 1e-3) ** 2 / 2) * np.outer(norms, norms)

@@ -80,7 +80,7 @@ def critical_cone(point: Point, tol: float) -> Cone:
     to zero. A gradient within the tolerance counts as zero too: rounding V can make one.
 
     Moving an entry in a zero row or column of V only adds a square to F. An entry without leverage
-    is in a dead component, which is tested apart.
+    is in the true cone, but no shift suits its curvature: `descent.inert` tests it apart.
     """
     small = max(np.sqrt(point.residual), np.clip(tol, 1e-8, 1e-4)) / np.sqrt(point.x.size)
     movable = (point.leverage > 0) & ~point.empty_lines[:, None]

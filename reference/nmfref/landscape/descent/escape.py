@@ -1,12 +1,11 @@
 """Leaving a stationary point: along negative curvature, or by bringing a dead component to life."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from nmfref.landscape.components import dead_components
 from nmfref.landscape.curvature import cone
-from nmfref.landscape.point import Array, Mask, Point, norm, row_blocks
+from nmfref.landscape.descent import inert
+from nmfref.landscape.point import Array, Mask, Point, norm
 
 
 def way_out(point: Point, tol: float, thorough: bool = False) -> Point | None:
@@ -15,6 +14,8 @@ def way_out(point: Point, tol: float, thorough: bool = False) -> Point | None:
     for k in dead_components(point):
         if start := revived(point, critical, k):
             return start
+    if (lever := inert.lever(point, critical, tol)) and (start := lever.pulled(point)):
+        return start
     direction = cone.examine(point, critical, thorough).direction
     return None if direction is None else along(point, direction)
 
@@ -30,8 +31,8 @@ def is_free_everywhere(point: Point, k: int) -> bool:
 def revived(point: Point, critical: cone.Cone, k: int) -> Point | None:
     """Dead component k, spent where it may rise at no first-order cost.
 
-    For F that has the curvature 2⟨WH − V, dw dh⟩. Under a penalty its entries have leverage, and
-    the cone tests them.
+    For F that has the curvature 2⟨WH − V, dw dh⟩. The cone tests a penalised half, and `inert`
+    a half with no penalty beside it.
     """
     if point.symmetries == "none":
         return None
@@ -43,7 +44,7 @@ def revived(point: Point, critical: cone.Cone, k: int) -> Point | None:
 def respent(point: Point, k: int, allowed: Mask | None = None, least: float = 0.0) -> Point | None:
     """Spend dead component k on the entry that WH falls most short of, if by more than `least`."""
     best, place = least, None
-    for i, j, gaps in _shortfalls(point):
+    for i, j, gaps in inert.shortfalls(point):
         if allowed is not None:
             gaps = gaps * (allowed[i] & allowed[point.n + j])
         if len(gaps) and gaps[top := gaps.argmax()] > best:
@@ -69,18 +70,3 @@ def along(point: Point, direction: Array) -> Point | None:
             if change < min(least, -4 * max(point.residual, 1e-15) * length):
                 best, least = point.at(x), change
     return best
-
-
-def _shortfalls(point: Point) -> Iterator[tuple[Array, Array, Array]]:
-    """Blocks of (i, j, V − WH there) that cover every place where V is positive."""
-    n, m = point.V.shape
-    if not point.is_sparse:
-        for rows in row_blocks(n, m):
-            gaps = point.V[rows] - point.W[rows] @ point.Ht.T
-            i, j = np.nonzero(gaps > 0)
-            yield i + rows.start, j, gaps[i, j]
-        return
-    entries = point.V.tocoo()
-    for part in row_blocks(entries.nnz, point.x.shape[1]):
-        i, j = entries.row[part], entries.col[part]
-        yield i, j, entries.data[part] - np.einsum("ik,ik->i", point.W[i], point.Ht[j])

@@ -49,9 +49,12 @@ def diagnose(
             * objective.is_symmetric
         )
     angle = float(np.clip(tol, 1e-6, 1e-3))
-    groups = duplicates(point, angle)
+    groups = duplicates(point, angle, frame.by_side(objective.fixed))
+    halves = "columns of W, or rows of H,"
+    if any(objective.fixed):
+        halves = "columns of the fixed W" if objective.fixed[0] else "rows of the fixed H"
     reasons += [
-        f"Components {listed(group)} are duplicates: their columns of W, or rows of H, are "
+        f"Components {listed(group)} are duplicates: their {halves} are "
         f"parallel to within an angle of {angle:.1g}, so they act as one."
         + " Start from factors that differ."
         * objective.is_symmetric

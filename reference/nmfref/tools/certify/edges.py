@@ -8,7 +8,7 @@ from nmfref.landscape import origin
 from nmfref.landscape.objective.placing import misfit_of, pole
 from nmfref.tools.certify import numerical
 from nmfref.tools.certify.case import Case
-from nmfref.tools.certify.certificate import Certificate, noting
+from nmfref.tools.certify.certificate import Certificate, noting, remarking
 from nmfref.tools.certify.objective import Terms
 
 
@@ -35,10 +35,20 @@ def with_remarks(case: Case, found: Certificate) -> Certificate:
             f"{other}/t have the same product, and the penalty falls to 0 with t. Penalise {other} "
             "too, or fix it.",
         )
+        if found.verdict == "second-order" and objective.l1["WH".index(factor)] and _is_empty(case):
+            found = noting(
+                found,
+                f"So a minimum here is only local, and not strict: while {factor} is 0, {other} "
+                f"can grow at no cost, until raising {factor} gains more than its penalty.",
+            )
     if _is_empty(case) and not _is_origin(case) and (reason := _on_origin(case)):
         found = noting(replace(found, _explained=True), f"WH is zero, or next to it. {reason}")
     if objective.is_convex and found.local_minimum:
-        found = replace(found, global_minimum=True)
+        found = remarking(
+            replace(found, global_minimum=True),
+            "That minimum, which is in `refined`, is also global. This is not proved of the input "
+            "itself, whose objective may be higher.",
+        )
     if objective.is_weighted and (count := int(np.sum(~misfit_of(case.given).movable[:, 0]))):
         lines = "1 row or column of V has" if count == 1 else f"{count:,} rows or columns of V have"
         found = noting(found, f"{lines} no weight at all, so the data say nothing of WH there.")

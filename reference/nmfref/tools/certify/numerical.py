@@ -6,7 +6,7 @@ import numpy as np
 
 from nmfref.landscape.components import dead_components
 from nmfref.landscape.curvature import cone
-from nmfref.landscape.descent import escape, newton, plateau
+from nmfref.landscape.descent import escape, inert, newton, plateau
 from nmfref.landscape.descent.cheap import SECOND, descend, sweep_cost
 from nmfref.landscape.pairs import Refinement
 from nmfref.landscape.point import RESIDUAL_NOISE, Point, norm
@@ -14,6 +14,10 @@ from nmfref.tools.certify.case import Case
 from nmfref.tools.certify.certificate import Certificate, noting
 
 WITHIN = "The input is stationary to within the tolerance"
+SHALLOW = (
+    " The direction raises a zero whose gradient is positive but within the tolerance, so strictly "
+    "this may be a minimum with a very shallow basin."
+)
 
 
 def judge(case: Case, within_tolerance: bool = False) -> tuple[Certificate, Point]:
@@ -32,7 +36,8 @@ def judge(case: Case, within_tolerance: bool = False) -> tuple[Certificate, Poin
         found = _second_order(case, point, critical)
         if found.verdict != "saddle":
             found = _on_plateau(case, point) or found
-    found = replace(found, degenerate_zeros=int(critical.degenerate.sum()))
+    idle = point.movable & (point.leverage == 0) & (point.x == 0) & ~point.empty_lines[:, None]
+    found = replace(found, degenerate_zeros=int(np.sum(critical.degenerate | idle)))
     if point.residual > RESIDUAL_NOISE:
         note = f"Newton's method brought the residual no lower than {point.residual:.2g}."
         return noting(found, note), point
@@ -85,12 +90,15 @@ def _second_order(case: Case, point: Point, critical: cone.Cone) -> Certificate:
         return case.certificate("second-order", "numerical", reason)
     if case.inputs.objective.is_convex:
         reason = (
-            f"{WITHIN}. With a factor fixed the objective is convex, so stationary means global."
+            f"{WITHIN}. With a factor fixed the objective is convex, so an exactly stationary "
+            "point is a global minimum."
         )
         return case.certificate("second-order", "numerical", reason)
     for k in dead_components(point):
         if found := _revive(case, point, critical, k):
             return found
+    if lever := inert.lever(point, critical, case.tol):
+        return _from_lever(case, point, critical, lever)
     curvature = cone.examine(point, critical, thorough=case.prove is not False)
     found = _from_curvature(case, point, curvature, there)
     leads_nowhere = curvature.direction is not None and found.witness is None
@@ -121,6 +129,23 @@ def _revive(case: Case, point: Point, critical: cone.Cone, k: int) -> Certificat
     return case.certificate("undecided", "numerical", reason)
 
 
+def _from_lever(case: Case, point: Point, critical: cone.Cone, lever: inert.Lever) -> Certificate:
+    start, there = lever.pulled(point), _where(case, point)
+    free = f"part of component {lever.place[1] + 1} can move at no cost"
+    if start and (better := case.challenger.witness_from(start)):
+        reason = (
+            f"{there} {free}, and {case.name} curves down as a zero in its other half rises with "
+            "that move. Restart from the witness."
+        )
+        raised = start.x > point.x
+        reason += SHALLOW * bool(np.any(point.slope[raised] > cone.noise(point)))
+        return case.certificate("saddle", "numerical", reason, witness=better)
+    if narrower := cone.without_slopes(point, critical):
+        return _second_order(case, point, narrower)
+    reason = f"{there} {free}. Floats could not prove that moving it gains."
+    return case.certificate("undecided", "numerical", reason)
+
+
 def _from_curvature(case: Case, point: Point, found: cone.Curvature, there: str) -> Certificate:
     if found.direction is not None:
         value = point.curvature(found.direction)
@@ -130,10 +155,7 @@ def _from_curvature(case: Case, point: Point, found: cone.Curvature, there: str)
                 f"{there} a feasible direction has curvature {value:.2g}. Restart from the witness."
             )
             if np.vdot(point.gradient, found.direction) > cone.noise(point) * norm(found.direction):
-                reason += (
-                    " The direction raises a zero whose gradient is positive but within the "
-                    "tolerance, so strictly this may be a minimum with a very shallow basin."
-                )
+                reason += SHALLOW
             return case.certificate("saddle", "numerical", reason, witness=better)
         found = cone.Curvature(doubt=f"a curvature of {value:.2g} may be due to the residual alone")
     if found.doubt:

@@ -112,7 +112,8 @@ def test_a_fit_that_only_the_polished_point_has(answer):
 
 
 def test_with_a_factor_fixed_no_curvature_is_tested():
-    reason = f"{WITHIN}. With a factor fixed the objective is convex, so stationary means global."
+    reason = f"{WITHIN}. With a factor fixed the objective is convex, so an exactly "
+    reason += "stationary point is a global minimum."
     assert said(judged(*SADDLE, fixed="H")) == ("second-order", reason)
 
 

@@ -194,3 +194,25 @@ def test_the_limit_on_a_sum_over_every_entry(monkeypatch):
 def test_the_certificate_survives_pickling():
     found = certify(csr_array(V), *MEANS, loss="kl", l1_W=1, l1_H=1, prove=False)
     assert pickle.loads(pickle.dumps(found)).to_json() == found.to_json()
+
+
+@pytest.mark.parametrize(("H", "tol"), [([[2.01, 3.01]], 1e-2), ([[2.0000001, 3]], None)])
+def test_a_global_minimum_beside_the_input_is_not_said_of_the_input(H, tol):
+    found = certify(V, MEANS[0], H, fixed="W", tol=tol)
+    assert found.global_minimum and np.allclose(found.refined.H, MEANS[1], rtol=1e-14, atol=0)
+    assert "global minimum  yes, beside the input" in str(found)
+    assert "is also global. This is not proved of the input itself" in found.reasons[1]
+
+
+@pytest.mark.parametrize("fixed", "WH")
+def test_only_the_halves_of_a_fixed_factor_make_duplicates(fixed):
+    def judged(data, given, fitted):
+        data, given, fitted = map(np.array, (data, given, fitted))
+        triple = (data, given, fitted) if fixed == "W" else (data.T, fitted.T, given.T)
+        return certify(*triple, fixed=fixed)
+
+    apart = judged([[3.1], [1.2], [2.9]], [[1, 0], [0, 1], [1, 0]], [[3], [1.2]])
+    assert apart.duplicated_components == () and "duplicates" not in str(apart)
+    alike = judged([[3, 5], [3, 5], [0, 1]], [[1, 2], [1, 2], [0, 0]], [[1, 3], [1, 1]])
+    assert alike.duplicated_components == ((1, 2),)
+    assert f"of the fixed {fixed} are parallel" in " ".join(alike.reasons)
