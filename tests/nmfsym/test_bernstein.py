@@ -72,12 +72,9 @@ def test_equations_that_vanish_apart_are_refuted_by_a_combination(sizes):
     assert may_hold([a, -2 * a], [-b, 2 * b], equations=True) == [True]  # both at 1/3
 
 
-def test_a_combination_that_may_have_underflowed_or_overflowed_refutes_nothing():
+def test_a_combination_that_may_have_underflowed_refutes_nothing():
     for size, possible in (2.0**-999.5, False), (2.0**-1000.5, True):
         assert may_hold([size, -2 * size], [-2 * size, size], equations=True) == [possible]
-    values = np.array([[[1, -2, -2], [-2, 1, -2], [-1, 2, 2], [2, -1, 2]]]) * 2.0**1022
-    with np.errstate(over="ignore"):
-        assert Bounds(values, (3,), True).may_hold().tolist() == [True]
 
 
 @pytest.mark.parametrize("degree", [1, 20, 59])
@@ -93,3 +90,12 @@ def test_no_bound_is_given_past_the_degree_and_the_axes_that_it_was_derived_for(
     for count, is_bounded in (8, True), (9, False):
         f = sum(unknowns(count)[1]) - 1
         assert (bounds([f], (count,), False) is not None) == is_bounded
+
+
+def test_each_box_is_decided_on_its_own():
+    apart, together = np.array([[1, -2, -2], [-2, 1, -2]]), [[1, -2, 1], [-1, 2, -1]]
+    nearly = [[1, -1, 0], [-1.001, 0.999, -0.001]]  # their sum is −0.001 throughout
+    rows = np.array([together, nearly, *(apart * 2.0**power for power in (900, -900, 1022))])
+    with np.errstate(over="ignore"):
+        found = Bounds(np.hstack([rows, -rows]), (3,), True).may_hold()
+    assert found.tolist() == [True, False, False, False, True]  # the last overflows

@@ -28,6 +28,19 @@ def with_cone(given):
     return point, cone.critical_cone(point, 1e-8)
 
 
+def beside_an_island(height):
+    """V = diag(1, height). Raising both zeros alike has the curvature 1 − height."""
+    point = GramPoint(np.diag([1.0, height]), np.array([[1.0], [0], [1], [0]]))
+    return point, cone.Cone(point.x > 0, point.x == 0)
+
+
+def failing(error):
+    def fail(*_):
+        raise error
+
+    return fail
+
+
 def lies_in(critical, d):
     outside = ~(critical.free | critical.degenerate)
     return (d[critical.degenerate] >= 0).all() and not d[outside].any()
@@ -105,10 +118,10 @@ def test_a_direction_lies_in_the_cone_and_curves_down(monkeypatch, given, withou
 
 @pytest.mark.parametrize(("gain", "residual"), [(1e-9, 0), (1e-7, 1e-8), (1e-5, 1e-3)])
 def test_the_least_curvature_that_is_seen(gain, residual):
-    for share in 0.9, 1.1:  # raising both zeros has the curvature −share·gain
-        point = GramPoint(np.diag([1, 1 + share * gain]), np.array([[1.0], [0], [1], [0]]))
+    for share in 0.9, 1.1:
+        point, critical = beside_an_island(1 + share * gain)
         vars(point)["residual"] = residual
-        found = cone.examine(point, cone.Cone(point.x > 0, point.x == 0), False)
+        found = cone.examine(point, critical, False)
         assert (found.direction is not None, found.doubt) == (share > 1, None)
 
 
@@ -116,7 +129,8 @@ def test_the_least_curvature_that_is_seen(gain, residual):
 def test_the_exact_test_is_given_the_schur_complement_on_the_zeros(monkeypatch, given):
     (point, critical), asked = with_cone(given), []
     monkeypatch.setattr(exact, "copositive", lambda form: (asked.append(form), None))
-    Q = matrix_of(point) + 1e-3 * np.eye(point.x.size)
+    vars(point)["metric"] = np.full(point.x.shape, 2.0)
+    Q = matrix_of(point) + 2e-3 * np.eye(point.x.size)
     free, zeros = critical.free.ravel(), critical.degenerate.ravel()
     A, B, D = Q[free][:, free], Q[free][:, zeros], Q[zeros][:, zeros]
     on_support = schur.Schur(point, critical.free, 1e-3)
@@ -132,8 +146,7 @@ def test_the_exact_test_is_given_the_schur_complement_on_the_zeros(monkeypatch, 
 def test_the_exact_test_drops_only_what_a_tenth_of_the_shift_covers(monkeypatch):
     monkeypatch.setattr(exact, "copositive", lambda form: (form[0, 1] == 0, None))
     for share in 0.95, 1.05:  # the two zeros are coupled by V[1, 1] alone
-        point = GramPoint(np.diag([1, share * 1e-3 / 20]), np.array([[1.0], [0], [1], [0]]))
-        critical = cone.Cone(point.x > 0, point.x == 0)
+        point, critical = beside_an_island(share * 1e-3 / 20)
         found = cone._decide(schur.Schur(point, critical.free, 1e-3), critical, 2)
         assert (found.doubt is None) == (share < 1)
 
@@ -155,10 +168,7 @@ def test_the_spectrum_at_the_first_singular_pair(monkeypatch, route):
 
 
 def test_an_iteration_that_fails_is_a_doubt_unless_it_was_only_a_screen(monkeypatch):
-    def fail(self):
-        raise krylov.NotConverged
-
-    monkeypatch.setattr(krylov.MatrixFree, "negative_direction", fail)
+    monkeypatch.setattr(krylov.MatrixFree, "negative_direction", failing(krylov.NotConverged))
     found = cone.examine(*with_cone(with_islands(3)), False)
     assert found.direction is found.doubt is None
     monkeypatch.setattr(schur, "MAX_SIDE", -1)
@@ -170,3 +180,42 @@ def test_a_saddle_on_the_support_gives_a_direction_nearly_as_steep_as_any():
     point = point_of([[2, 1], [1, 2]], [[0.75, 0.75]] * 2, [[1, 1]] * 2)
     d = cone.examine(point, cone.critical_cone(point, 1e-8), False).direction
     assert form_of(point, d) / np.sum(d**2) < np.linalg.eigvalsh(matrix_of(point))[0] / 10
+
+
+def test_a_direction_is_kept_if_the_search_for_a_steeper_one_fails(monkeypatch):
+    point, d = beside_an_island(1.001)[0], np.array([[0.0], [1], [0], [1]])
+    monkeypatch.setattr(cone, "_hessian", failing(krylov.NotConverged))
+    assert cone._steepest(point, d > 0, 1e-9, d) is d
+
+
+def test_the_iteration_takes_over_where_a_block_is_not_definite(monkeypatch):
+    monkeypatch.setattr(schur.Schur, "__init__", failing(np.linalg.LinAlgError))
+    point, critical = beside_an_island(2)
+    assert form_of(point, cone.examine(point, critical, False).direction) < 0
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_search_takes_an_eigenvector_of_either_sign(monkeypatch, sign):
+    point, critical = beside_an_island(2)
+    on_support, down = schur.Schur(point, critical.free, 1e-9), 1.0 * critical.degenerate
+    given = SimpleNamespace(negative_direction=lambda: sign * down)
+    for name in "_hessian", "_WithoutOverlap", "_WithoutExchange":
+        monkeypatch.setattr(cone, name, lambda *_: given)
+    monkeypatch.setattr(cone, "_decide", None)
+    assert form_of(point, cone._with_zeros(on_support, critical, False).direction) < 0
+    lopsided = np.array([[0], [1], [0], [0.01]])
+    assert (
+        form_of(point, lopsided) > 0 > form_of(point, cone._search(on_support, critical, lopsided))
+    )
+
+
+def test_the_search_does_not_take_a_flat_direction_for_a_way_down():
+    point, critical = beside_an_island(1)
+    on_support = schur.Schur(point, critical.free, 1e-9)
+    assert cone._search(on_support, critical, 1.0 * critical.degenerate) is None
+
+
+def test_descent_in_the_cone_nears_the_least_curvature():
+    point, critical = beside_an_island(2)
+    d = cone._descend(point, critical, np.array([[0.3], [1], [0.2], [0.4]]))
+    assert lies_in(critical, d) and form_of(point, d) / np.sum(d**2) == pytest.approx(-1, rel=1e-3)

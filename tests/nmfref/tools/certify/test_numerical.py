@@ -90,9 +90,27 @@ def test_a_dead_component_is_a_saddle_only_with_a_witness(answer):
         assert said(judged(*DEAD)) == ("undecided", doubt)
 
 
-def test_a_dead_component_that_its_gradient_holds_is_left_to_the_cone():
-    found = judged([[2, 1], [1, 2]], [[1.5, 0], [1.5, 0]], [[1, 1], [1, 1]])
-    assert "is dead" not in found.reasons[0] and found.verdict != "second-order"
+def test_a_half_dead_component_that_cannot_be_revived_is_left_to_the_cone(answer):
+    given = [[2, 1], [1, 2]], [[1.5, 0], [1.5, 0]], [[1, 1], [1, 1]]
+    assert judged(*given).reasons[0].endswith("as component 2 comes to life.")
+    answer(escape, "revived", None)
+    answer(cone, "examine", cone.Curvature(doubt="the cone was asked"))
+    answer(plateau, "ways_down", [])
+    assert said(judged(*given)) == ("undecided", f"{WITHIN}, and the cone was asked.")
+
+
+@pytest.mark.parametrize(("along_the_slope", "is_shallow"), [(1, False), (10, True)])
+def test_a_direction_that_climbs_at_first_is_said_to(answer, along_the_slope, is_shallow):
+    case = case_of(*stretched(SADDLE, 1e-6))  # the slope is 3e-7 at each positive entry
+    answer(cone, "noise", 1e-9)
+    direction = np.where(case.point.x > 0, along_the_slope, 1000.0)
+    found = numerical._from_curvature(case, case.point, cone.Curvature(direction), "There")
+    warning = (
+        " The direction raises a zero whose gradient is positive but within the tolerance, so "
+        "strictly this may be a minimum with a very shallow basin."
+    )
+    reason = "There a feasible direction has curvature -0.45. Restart from the witness."
+    assert said(found) == ("saddle", reason + warning * is_shallow)
 
 
 @pytest.mark.parametrize(("objective", "name"), [({}, "F"), ({"loss": "kl"}, "the objective")])
@@ -109,6 +127,13 @@ def test_a_fit_that_only_the_polished_point_has(answer):
     found = numerical.judge(case_of(*stretched(FIT, 3e-8)), within_tolerance=True)[0]
     reason = f"{WITHIN}, and Newton's method leads from it to an exact fit."
     assert (*said(found), found.rigor) == ("second-order", reason, "numerical")
+
+
+def test_a_fit_that_is_only_close_is_not_called_exact():
+    given = [[1, 1], [1, 1 + 1e-9]], [[1], [1 + 5e-10]], [[1 - 2.5e-10, 1 + 2.5e-10]]
+    case = case_of(*given)
+    found = numerical._second_order(case, case.point, cone.critical_cone(case.point, case.tol))
+    assert case.margin.fits(case.point) and NO_CURVATURE in found.reasons[0]
 
 
 def test_with_a_factor_fixed_no_curvature_is_tested():
@@ -169,8 +194,9 @@ def test_a_direction_that_leads_nowhere_is_tried_again_without_the_slopes(answer
 def test_a_fall_that_the_curvature_missed_is_undecided(answer, monkeypatch, second, fall):
     given = [[second, 0], [0, 1]], *SADDLE[1:]  # F is second², and 1 at the other entry
     best = np.array([[1], [0], [1], [0]]) * (second / np.hypot(second, 1)) ** 0.5
-    answer(cone, "examine", cone.Curvature())
     monkeypatch.setattr(plateau, "ways_down", lambda point: [point, point.at(best)])
+    assert judged(*given).verdict == "saddle"
+    answer(cone, "examine", cone.Curvature())
     found = judged(*given)
     reason = (
         f"{WITHIN}, but descent from here lowers F by {fall}, which is more than the tolerance or "
@@ -185,3 +211,8 @@ def test_a_fall_that_the_curvature_missed_is_undecided(answer, monkeypatch, seco
     check_witness(found, *given)
     answer(Challenger, "witness_from", None)
     assert said(judged(*given)) == ("undecided", reason)
+
+
+def test_the_share_of_a_fall():
+    shares = [numerical._percent(share) for share in (0.00099, 0.001, 1.01)]
+    assert shares == ["0.00099 of its value", "0.1%", "100.0%"]

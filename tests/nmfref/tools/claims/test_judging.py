@@ -71,7 +71,7 @@ def test_a_proof_reaches_as_far_as_its_most_general_check():
 
 @pytest.mark.parametrize(
     ("scopes", "scope", "rigor"),
-    [((), SAMPLED, "numerical"), ((ALL, SAMPLED), SAMPLED, "numerical"), ((ONE,), ONE, "exact")],
+    [((), SAMPLED, "numerical"), ((ONE, SAMPLED), SAMPLED, "numerical"), ((ONE,), ONE, "exact")],
 )
 def test_remarks_leave_a_claim_open(scopes, scope, rigor):
     found = judged("open", remarks=checks(*scopes))

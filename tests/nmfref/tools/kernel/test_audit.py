@@ -59,4 +59,5 @@ def test_only_a_rejection_counts_as_a_failure(error, status, outcome):
 
 @pytest.mark.parametrize("status", ["checked", "not-run", "none"])
 def test_a_coq_that_agreed_or_was_not_asked_does_not_count_against_a_result(status):
-    assert (Kernel(status).outcome, Kernel(status).detail) == ("passed", None)
+    assert Kernel(status) == Kernel(status, (), (), (), None)
+    assert Kernel(status).outcome == "passed"

@@ -29,7 +29,6 @@ def solution(product, is_easy=True, loss="frobenius", optimum=0.0):
     return Solution(problem, np.array([[product]]), np.ones((1, 1)), None)
 
 
-@pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
     ("w", "h", "found"),
     [
@@ -44,7 +43,8 @@ def solution(product, is_easy=True, loss="frobenius", optimum=0.0):
     ],
 )
 def test_what_no_solver_may_return(w, h, found):
-    assert fault(w, h) == found
+    with np.errstate(over="raise"):
+        assert fault(w, h) == found
 
 
 def test_the_error_may_rise_by_a_hundred_thousandth_of_one_plus_itself():

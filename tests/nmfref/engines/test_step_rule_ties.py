@@ -1,0 +1,21 @@
+"""The damped rule at the edges of its conditions, on parabolas with exact minima."""
+
+from nmfref.engines.line import Line, Quartic
+from nmfref.engines.step_rules import Damped, first_stop
+
+SMALL = 204 / 256  # 0.8, rounded down to eight bits
+
+
+def parabola(lowest, variance=0.0):
+    return Line(0.0, variance, Quartic(1 / (2 * lowest), 0, 0), 0.0, None)
+
+
+def test_a_critical_point_just_inside_the_limit_comes_first():
+    assert first_stop(parabola(2).quartic, 2.01) == 2
+
+
+def test_a_fall_of_exactly_delta_buys_a_rise_and_a_repeated_step_does_not_spend_it():
+    rule = Damped(2.0**32)  # δ is 1
+    assert rule(parabola(1)) == SMALL
+    rule.fallen = 1.0
+    assert (rule(parabola(1)), rule(parabola(2))) == (SMALL, 2 * SMALL)
