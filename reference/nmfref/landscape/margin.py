@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from nmfref.landscape.point import RESIDUAL_NOISE, Array, Point, dense, row_blocks
+from nmfref.landscape.point import RESIDUAL_NOISE, Array, Point, dense, norm, row_blocks
 
 LINE_SLACK = 10  # the worst of many lines lies well above their mean, which the tolerance bounds
 MOST_SHARE = 1e-4  # of an entry's loss: a fall that is too slight to matter
@@ -32,6 +32,12 @@ class Margin:
         """Each line's residual, over the most that counts as stationary."""
         most = max(LINE_SLACK * self.tol, RESIDUAL_NOISE)
         return point.line_residuals / (most + np.sqrt(point.x.shape[1]) * self._line_blur())
+
+    @property
+    def blurred_residual(self) -> float:
+        """What `excess` allows the lines for the blur, taken together."""
+        point = self.given
+        return float(np.sqrt(point.x.shape[1])) * norm(self._line_blur() * point.line_scales)
 
     def fits(self, point: Point) -> bool:
         """Does WH equal V in every line? A coarse tolerance does not widen this."""

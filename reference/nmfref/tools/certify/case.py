@@ -15,7 +15,7 @@ from nmfref.landscape.objective.rounding import underflow_in_frame
 from nmfref.landscape.point import RESIDUAL_NOISE, Point
 from nmfref.tools.certify.certificate import Certificate, Verdict
 from nmfref.tools.certify.diagnosis import Diagnosis, diagnose
-from nmfref.tools.certify.inputs import FLOAT64_TOLERANCE, Inputs
+from nmfref.tools.certify.inputs import FLOAT64_TOLERANCE, LOOSEST_TOLERANCE, Inputs
 from nmfref.tools.certify.objective import Terms
 from nmfref.tools.certify.plot import Scene
 
@@ -35,6 +35,7 @@ class Case:
     given: Point
     point: Point
     finish: bool = False
+    widened: bool = False  # `tol` is the default, raised for the input's decimal places
 
     @classmethod
     def of(
@@ -49,6 +50,19 @@ class Case:
         return cls(
             inputs, tol, prove, digits, progress, frame, given, without_negligible(given, tol)
         )
+
+    def allowing_for_places(self) -> "Case":
+        """With the default tolerance raised to what rounding to a fixed place can do.
+
+        Significant digits understate that for small entries. The margin does not widen with it,
+        since it already allows each line its own share.
+        """
+        blurred = min(self.margin.blurred_residual, LOOSEST_TOLERANCE)
+        return replace(self, tol=blurred, widened=True) if blurred > self.tol else self
+
+    @property
+    def tol_is_rounding(self) -> bool:
+        return self.widened or self.tol == self.inputs.rounding
 
     @property
     def name(self) -> str:
@@ -74,11 +88,12 @@ class Case:
     @cached_property
     def margin(self) -> Margin:
         """A tolerance that comes from rounding has its slack already."""
-        slack = LINE_SLACK * self.tol
-        if self.tol == self.inputs.rounding:
-            slack = max(self.tol, min(slack, LINE_SLACK * FLOAT64_TOLERANCE))
+        tol = self.inputs.rounding if self.tol_is_rounding else self.tol
+        slack = LINE_SLACK * tol
+        if self.tol_is_rounding:
+            slack = max(tol, min(slack, LINE_SLACK * FLOAT64_TOLERANCE))
         blur = self.frame.enter(*self.inputs.blur)
-        return Margin(self.given, self.tol, max(slack, 1e-14), blur)
+        return Margin(self.given, tol, max(slack, 1e-14), blur)
 
     @cached_property
     def loose_line(self) -> int | None:
@@ -131,7 +146,7 @@ class Case:
 
     def _beside_a_pass(self, is_global: bool | None) -> list[str]:
         reasons, gap = [], self.diagnosis.svd_gap
-        if FLOAT64_TOLERANCE < self.point.residual <= self.tol == self.inputs.rounding:
+        if FLOAT64_TOLERANCE < self.point.residual <= self.tol and self.tol_is_rounding:
             reasons.append(
                 f"The tolerance is {self.tol:.2g}, and not {FLOAT64_TOLERANCE:g}, because the "
                 "input is rounded. For a finer test, give every digit."

@@ -19,6 +19,7 @@ FLOAT64_TOLERANCE = 1e-7
 FLOAT32_ROUNDOFF = 2.0**-24
 LOOSEST_TOLERANCE = 5e-3  # ten roundoffs of float16; a hundred would pass a run that has just begun
 FEWEST_ROUNDED_DIGITS = 5  # shorter decimals, such as 0.5, are taken to be meant exactly
+FEWEST_PLACED_DIGITS = 4  # with fewer, rounding explains more than the loosest tolerance
 MAX_EXACT_WORK = 200_000  # n·m·r, for the gradient in rational arithmetic
 
 
@@ -63,8 +64,13 @@ class Inputs(Triple):
 
     @property
     def blur(self) -> tuple[Array, Array]:
-        """The error of each entry of W and of H, where they were rounded to so many places."""
-        W, H = (np.full(M.shape, _half_of_last_place(M)) for M in (self.W, self.H))
+        """The error of each entry of W and of H, where they were rounded to so many places.
+
+        Short decimals count as rounded only if the other factor's long ones end at the same place.
+        """
+        halves = [(M, _half_of_last_place(M)) for M in (self.W, self.H)]
+        rounded = {half for M, half in halves if (M.digits or 0) >= FEWEST_ROUNDED_DIGITS}
+        W, H = (np.full(M.shape, half * (half in rounded)) for M, half in halves)
         return W, H
 
     @property
@@ -83,7 +89,7 @@ class Inputs(Triple):
 
 def _half_of_last_place(factor: InputMatrix) -> float:
     """0 unless most entries end at one place, as under %.6f, large and small ones alike."""
-    if (factor.digits or 0) < FEWEST_ROUNDED_DIGITS:
+    if (factor.digits or 0) < FEWEST_PLACED_DIGITS:
         return 0.0
     entries = factor.dense()[factor.dense() > 0]
     longer = entries

@@ -78,10 +78,10 @@ def certify(
     inputs = read_inputs(V, W, H, missing, loss=loss, weights=weights, fixed=fixed, **penalties)
     if kernel:
         check_for_kernel(inputs)
-    tol = _default_tolerance(inputs, prove) if tol is None else tol
-    found = _infeasible(inputs, tol) or _feasible(
-        replace(Case.of(inputs, tol, prove, digits, progress), finish=bool(finish))
-    )
+    asked, tol = tol, _default_tolerance(inputs, prove) if tol is None else tol
+    if not (found := _infeasible(inputs, tol)):
+        case = replace(Case.of(inputs, tol, prove, digits, progress), finish=bool(finish))
+        found = _feasible(case.allowing_for_places() if asked is None and inputs.rounding else case)
     return with_kernel(found, inputs, progress) if kernel else found
 
 
