@@ -57,5 +57,4 @@ def test_five_hundred_small_matrices():
         shape, rank = (rng.integers(2, 5, 2), 1) if seed % 5 == 0 else ((3, 3), 2)
         V = rng.integers(0, 10, shape) * (rng.random(shape) < (0.6, 0.8, 1)[seed % 3])
         closed += check_against_kkt(V, rank) < 1e-9
-    print(f"the gap closed on {closed}")
     assert closed > 400

@@ -218,4 +218,6 @@ def test_three_by_three_at_rank_two(monkeypatch):
 @pytest.mark.slow
 def test_iris_passes_with_the_enumeration_skipped():
     result = crosscheck(load_iris().data, 2)
-    assert (result.passed, ids(result, "skipped")) == (True, {"kkt"})
+    assert result.passed and {"stop-1", "stop-2", "stop-3"} <= ids(result, "passed")
+    # One run comes to a limit. The others are still moving, above the bound.
+    assert ids(result, "skipped") == {"kkt", "limit-1", "limit-3"}

@@ -22,11 +22,11 @@ def with_bound(case: Case, found: Certificate) -> Certificate:
     if found.global_minimum:
         return replace(found, optimality_gap=0.0)
     gap = least.gap(bound.value_ceiling(case.given, case.underflow) * case.frame.worth)
-    return remarking(replace(found, optimality_gap=gap), _sentence(least, gap, case.given.error))
+    return remarking(replace(found, optimality_gap=gap), _sentence(case, found, least, gap))
 
 
-def _sentence(least: bound.LowerBound, gap: float, error: float) -> str:
-    if gap > 0.99 and error <= CLOSE_FIT:
+def _sentence(case: Case, found: Certificate, least: bound.LowerBound, gap: float) -> str:
+    if gap > 0.99 and case.given.error <= CLOSE_FIT:
         return "The fit is so close that F has little left to lose, though it might lose all of it."
     sentence = (
         "It is proved that no factorization of this rank fits better by more than "
@@ -36,7 +36,19 @@ def _sentence(least: bound.LowerBound, gap: float, error: float) -> str:
     )
     if gap <= CLOSED:
         return sentence
+    if _refined_meets(case, found, least):
+        return f"{sentence} That much can be gained: the refined pair meets the bound."
     sentence += " The gap says nothing against this point: the bound may be out of any fit's reach."
     if least.is_split:
         return f"{sentence} V is so large that it was bounded in blocks, which weakens the bound."
     return sentence + " A longer search (--prove) may raise the bound." * least.is_cut_short
+
+
+def _refined_meets(case: Case, found: Certificate, least: bound.LowerBound) -> bool:
+    """Under a loose tolerance, the gap may be only the input's distance from its own minimum."""
+    if (pair := found.refined) is None:
+        return False
+    x = pair._x
+    if x is None:
+        x = case.frame.with_room().enter(pair.W.astype(float), pair.H.astype(float))
+    return case.given.at(x).value * (1 - CLOSED / 2) <= least.value / case.frame.worth
