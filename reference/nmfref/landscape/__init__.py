@@ -6,4 +6,5 @@ points. `exact` proves verdicts in rationals, and `proofs` in balls. `components
 and `pairs` are handed back. `simplex` predicts what the MWU does near a point, for the studies.
 `margin` is what a tolerance explains, `recognition` guesses an undeclared objective, and `origin`
 judges W = H = 0 under a penalty.
+`optimality` bounds F from below, and `mixing` finds other factors with the same product.
 """
