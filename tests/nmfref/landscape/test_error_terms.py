@@ -55,7 +55,7 @@ def test_the_root_of_the_floor_is_rounded_down(coarse, monkeypatch):
     assert definite.singular_floor(np.array([[3.0]]), 0) == close(expected)
 
 
-@pytest.mark.parametrize(("n", "m", "height"), [(300, 4, 256), (260**2, 2, 260), (520, 520, 260)])
+@pytest.mark.parametrize(("n", "m", "height"), [(300, 4, 256), (300**2, 2, 300), (520, 520, 260)])
 def test_every_block_of_rows_counts(coarse, monkeypatch, n, m, height):
     coarse(tail)
     monkeypatch.setattr(tail, "_contraction", lambda *_: (np.zeros((m, 1)), 1.0))
@@ -77,7 +77,7 @@ def test_a_map_that_stretches_is_refused_however_slightly(monkeypatch):
         (np.eye(2), 2.0**-1000),
         (np.eye(2) * 2.0**-1000, 2.0**-1000),
         ([["1e-300", "0"], ["0", "0"]], 2.0 ** (996 - 1074)),  # 1e-300 is just below 2^−996
-        ([["1.23456e-300", "0"], ["0", "0"]], 2.0 ** (996 - 1074)),
+        ([["1e-300", 0.0], ["0", "0"]], 2.0 ** (996 - 1074)),
     ],
 )
 def test_only_text_loses_to_underflow_before_it_is_scaled(monkeypatch, V, lost):
@@ -115,6 +115,19 @@ def test_the_ceiling_is_that_of_the_derivation(coarse, monkeypatch, by_gram):
     square = 20 + 2 * (2 + 3 + 41) * U * 36 if by_gram else 20 * (1 + 2 * (2 + 4) * U)
     root = math.sqrt(square) * (1 + 4 * U) + 2 * (1 + 17) * U * 6
     assert float(bound.value_ceiling(point, 0)) == close(root**2)
+
+
+def test_the_ceiling_allows_for_underflow_in_a_norm(coarse):
+    coarse(bound)
+    point = GramPoint(np.array([[LEAST_NORM]]), np.zeros((2, 1)))
+    root = math.sqrt(1 + 2 * (1 + 4) * U) * (1 + 4 * U) + 2 * (1 + 17) * U * 2
+    assert float(bound.value_ceiling(point, 0)) == close((root * LEAST_NORM) ** 2)
+
+
+def test_lambda_is_not_transposed_for_a_square_v(monkeypatch):
+    monkeypatch.setattr(bound, "search", lambda scaled, *_: (scaled, True))
+    V = np.array([[1.0, 2], [0, 3]])
+    assert np.array_equal(bound.lower_bound(as_matrix(V, "V"), 1).multipliers.toarray(), V)
 
 
 def test_a_lambda_that_the_proof_cannot_take_is_dropped(monkeypatch):

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from nmfref.landscape.curvature import cone
-from nmfref.landscape.descent import escape, newton, plateau
+from nmfref.landscape.descent import escape, inert, newton, plateau
 from nmfref.landscape.descent.witness import Challenger
 from nmfref.tools.certify import numerical
 from nmfref.tools.certify.case import Case
@@ -94,6 +94,7 @@ def test_a_half_dead_component_that_cannot_be_revived_is_left_to_the_cone(answer
     given = [[2, 1], [1, 2]], [[1.5, 0], [1.5, 0]], [[1, 1], [1, 1]]
     assert judged(*given).reasons[0].endswith("as component 2 comes to life.")
     answer(escape, "revived", None)
+    answer(inert, "lever", None)
     answer(cone, "examine", cone.Curvature(doubt="the cone was asked"))
     answer(plateau, "ways_down", [])
     assert said(judged(*given)) == ("undecided", f"{WITHIN}, and the cone was asked.")
