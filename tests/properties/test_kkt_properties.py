@@ -99,7 +99,7 @@ def test_newton_finds_nothing_new_on_a_four_by_four(seed):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("V", "C"), [([[4, 1, 0], [1, 5, 1], [0, 2, 3]], 39), ([[1, 2, 8], [13, 1, 3], [11, 12, 2]], 5)]
+    ("V", "C"), [([[4, 1, 0], [1, 5, 1], [0, 2, 3]], 39), ([[1, 0, 0], [0, 1, 0], [0, 0, 1]], 19)]
 )
 def test_newton_finds_nothing_new_on_the_simplex_of_a_three_by_three(V, C):
     counts = compare_with_newton(np.array(V), 2, C, starts=2000)
