@@ -133,6 +133,9 @@ class Trial:
         self.outcomes = [(m.name, self.outcome(module, m, queue)) for m in mutants(self.path)]
         return True
 
+    def pytest_internalerror(self, excinfo: Any) -> None:
+        print(excinfo.exconly(), file=sys.stderr)
+
     def pytest_collection(self) -> None:
         settings.register_profile("unshrunk", settings(), phases=[Phase.explicit, Phase.generate])
         settings.load_profile("unshrunk")

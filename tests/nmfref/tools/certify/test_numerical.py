@@ -20,8 +20,13 @@ WITHIN = "The input is stationary to within the tolerance"
 MINIMUM = [[2, 1], [1, 2]], [[1.5], [1.5]], [[1, 1]]  # singular values 3 and 1
 SADDLE = [[2, 0], [0, 1]], [[0], [1]], [[0, 1]]
 DEAD = [[2, 0], [0, 1]], [[2, 0], [0, 0]], [[1, 0], [0, 0]]
+HALF_DEAD = [[2, 1], [1, 2]], [[1.5, 0], [1.5, 0]], [[1, 1], [1, 1]]
 FIT = [[1, 2], [2, 4]], [[1], [2]], [[1, 2]]
 NO_CURVATURE = "no direction of the critical cone has curvature below"
+SHALLOW = (
+    " The direction raises a zero whose gradient is positive but within the tolerance, so strictly "
+    "this may be a minimum with a very shallow basin."
+)
 
 
 def case_of(V, W, H, tol=1e-8, prove=False, progress=None, **objective):
@@ -91,13 +96,39 @@ def test_a_dead_component_is_a_saddle_only_with_a_witness(answer):
 
 
 def test_a_half_dead_component_that_cannot_be_revived_is_left_to_the_cone(answer):
-    given = [[2, 1], [1, 2]], [[1.5, 0], [1.5, 0]], [[1, 1], [1, 1]]
-    assert judged(*given).reasons[0].endswith("as component 2 comes to life.")
+    assert judged(*HALF_DEAD).reasons[0].endswith("as component 2 comes to life.")
     answer(escape, "revived", None)
     answer(inert, "lever", None)
     answer(cone, "examine", cone.Curvature(doubt="the cone was asked"))
     answer(plateau, "ways_down", [])
-    assert said(judged(*given)) == ("undecided", f"{WITHIN}, and the cone was asked.")
+    assert said(judged(*HALF_DEAD)) == ("undecided", f"{WITHIN}, and the cone was asked.")
+
+
+@pytest.mark.parametrize(("noise", "warning"), [(1e-9, ""), (-1e-9, SHALLOW)])
+def test_an_entry_that_moves_at_no_cost_is_a_saddle_only_with_a_witness(answer, noise, warning):
+    answer(escape, "revived", None)
+    answer(plateau, "ways_down", [])
+    answer(cone, "noise", noise)  # the zero that rises has the slope 0
+    free = f"{WITHIN}, and part of component 2 can move at no cost"
+    reason = (
+        f"{free}, and F curves down as a zero in its other half rises with that move. Restart from "
+        "the witness."
+    )
+    assert said(judged(*HALF_DEAD)) == ("saddle", reason + warning)
+    doubt = f"{free}. Floats could not prove that moving it gains."
+    for owner, name in (Challenger, "witness_from"), (inert.Lever, "pulled"):
+        answer(owner, name, None)
+        assert said(judged(*HALF_DEAD)) == ("undecided", doubt)
+    nothing = np.zeros((4, 2), dtype=bool)
+    answer(cone, "without_slopes", cone.Cone(nothing, nothing))
+    answer(cone, "examine", cone.Curvature(doubt="the narrower cone was asked"))
+    assert judged(*HALF_DEAD).reasons[0].endswith("the narrower cone was asked.")
+
+
+def test_the_zeros_of_a_dead_component_are_degenerate_outside_the_empty_lines():
+    V, W, H = np.diag([2, 1, 0]), np.diag([2, 0, 0])[:, :2], np.diag([1, 0, 0])[:2]
+    assert judged(V, W, H).degenerate_zeros == 2 + 4
+    assert judged(*HALF_DEAD).degenerate_zeros == 2
 
 
 @pytest.mark.parametrize(("along_the_slope", "is_shallow"), [(1, False), (10, True)])
@@ -106,12 +137,8 @@ def test_a_direction_that_climbs_at_first_is_said_to(answer, along_the_slope, is
     answer(cone, "noise", 1e-9)
     direction = np.where(case.point.x > 0, along_the_slope, 1000.0)
     found = numerical._from_curvature(case, case.point, cone.Curvature(direction), "There")
-    warning = (
-        " The direction raises a zero whose gradient is positive but within the tolerance, so "
-        "strictly this may be a minimum with a very shallow basin."
-    )
     reason = "There a feasible direction has curvature -0.45. Restart from the witness."
-    assert said(found) == ("saddle", reason + warning * is_shallow)
+    assert said(found) == ("saddle", reason + SHALLOW * is_shallow)
 
 
 @pytest.mark.parametrize(("objective", "name"), [({}, "F"), ({"loss": "kl"}, "the objective")])
@@ -217,3 +244,12 @@ def test_a_fall_that_the_curvature_missed_is_undecided(answer, monkeypatch, seco
 def test_the_share_of_a_fall():
     shares = [numerical._percent(share) for share in (0.00099, 0.001, 1.01)]
     assert shares == ["0.00099 of its value", "0.1%", "100.0%"]
+
+
+def test_the_slope_of_an_entry_that_stays_put_is_no_reason_to_warn():
+    case = case_of(*HALF_DEAD)
+    point, critical = case.point, cone.critical_cone(case.point, case.tol)
+    lever = inert.lever(point, critical, case.tol)
+    vars(point)["slope"] = np.tile([1.0, 0], (4, 1))  # the move is in the second component
+    found = numerical._from_lever(case, point, critical, lever)
+    assert found.reasons[0].endswith("Restart from the witness.")

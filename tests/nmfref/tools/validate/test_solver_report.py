@@ -19,16 +19,20 @@ MANNERS = ["prints-nothing", "keeps-its-arguments"]
 RAISES = Fault("raises", "why")
 
 
-def problem(name, loss):
+def problem(name, r, loss):
     """V = 4, from WH = 2. The optimum is an exact fit."""
-    r = RANKS[name]
     start = np.full((1, r), 2 / r), np.ones((r, 1))
     case = Case("solver", name, "", (np.array([[4.0]]), *start), True, name == "single", loss.name)
     return Problem(case, name == "easy", {loss.name: 0.0})
 
 
 @pytest.fixture
-def validated(monkeypatch):
+def ranks():
+    return dict(RANKS)
+
+
+@pytest.fixture
+def validated(monkeypatch, ranks):
     """Each case gets the WH or the fault that is given under its name, and else the optimum."""
 
     def certified(solution, is_single, tol):
@@ -50,7 +54,7 @@ def validated(monkeypatch):
         return solver.validate_solver(target, loss, sent, required, 0.5, 7, progress)
 
     def problems_for(loss, seed):
-        return [problem(name, loss) for name in RANKS if seed in (0, 7)]
+        return [problem(name, r, loss) for name, r in ranks.items() if seed in (0, 7)]
 
     monkeypatch.setattr(solver, "problems_for", problems_for)
     monkeypatch.setattr(solver, "certified", certified)
@@ -107,12 +111,12 @@ def test_a_miss_is_explained_unless_a_graver_fault_may_be_its_cause(validated, m
     assert (result.diagnosis, result.advice) == ("another", "1")
 
 
-def test_a_fault_is_shown_before_a_smaller_miss(validated, monkeypatch):
-    monkeypatch.setitem(RANKS, "hard", 4)
+def test_a_fault_is_shown_before_a_smaller_miss(validated, ranks):
+    ranks["hard"] = 4
     assert validated(easy=3, hard=RAISES).counterexample.case == "hard"
 
 
-def test_a_solver_that_only_stands_still_has_no_counterexample(validated, monkeypatch):
-    monkeypatch.delitem(RANKS, "easy")
+def test_a_solver_that_only_stands_still_has_no_counterexample(validated, ranks):
+    del ranks["easy"]
     result = validated(hard=2, single=2)
     assert (failures(result), result.counterexample) == ([("makes-progress", "no-progress")], None)
