@@ -261,3 +261,25 @@ def test_the_change_in_a_term_has_no_cancellation():
     direct = np.linalg.norm(terms(new[:4], new[4:].T) - terms(old[:4], old[4:].T), axis=(1, 2))
     assert moves.change(old, new, 4) == pytest.approx(direct, rel=1e-12)
     assert moves.change(old, old * np.repeat([[3], [1 / 3]], [4, 3], axis=0), 4).max() < 1e-15
+
+
+def test_one_zero_is_lifted_at_rate_one_whatever_its_row():
+    x, none = np.array([[0.25, 0], [1, 1], [1, 2], [2, 1]]), np.zeros((4, 2), bool)
+    D, lifted = rigidity.lifting(x, 2, none, 1e9)
+    assert pytest.approx(np.array([[0, 1], [0, 0]])) == D and np.array_equal(lifted, x == 0)
+
+
+def test_least_squares_that_gives_up_leaves_the_question_open(monkeypatch):
+    def gives_up(*_):
+        raise RuntimeError("too many iterations")
+
+    monkeypatch.setattr("scipy.optimize.nnls", gives_up)
+    x = np.vstack([THREE_WAY[0], THREE_WAY[1].T]) / 4
+    assert examine(x, 3, 1e9).unique is None
+
+
+@pytest.mark.parametrize(("floor", "is_proved"), [(1.01, True), (0.99, False)])
+def test_the_rounding_of_the_stress_is_charged(monkeypatch, floor, is_proved):
+    A = np.array([[1.0], [-1], [1], [-1]])  # y = 1 balances it exactly, and ‖|A|ᵀy‖ = 4
+    monkeypatch.setattr(rigidity, "singular_floor", lambda *_: floor * 2 * 16 * 2.0**-53 * 4)
+    assert rigidity._allows_only_zero(A) is is_proved
