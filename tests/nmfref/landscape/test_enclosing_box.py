@@ -1,0 +1,67 @@
+"""The interval proof tests the whole box about its centre, and reports on that box."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from flint import arb
+
+from nmfref.landscape.frame import balance
+from nmfref.landscape.proofs import krawczyk
+from nmfref.landscape.proofs.face import Face, Unproved
+from nmfref.tools.certify.inputs import read_inputs
+
+RANK_ONE = [[2, 1], [1, 2]], [[1], [1]], [[1.5, 1.5]]  # the leading singular pair
+
+
+def problem_of(*given, **objective):
+    inputs = read_inputs(*given, **objective)
+    frame, point = balance(inputs)
+    return inputs, frame, point, Face.of(point, (point.x > 0) & point.movable)
+
+
+def test_the_signs_are_tested_over_the_whole_radius(monkeypatch):
+    *given, face = problem_of(*RANK_ONE)
+    boxes = []
+    monkeypatch.setattr(krawczyk, "check_zeros", lambda problem, box, *_: boxes.append(box))
+    monkeypatch.setattr(krawczyk, "enclosing_radius", lambda *_: arb(2.0**-80))
+    krawczyk.prove_minimum(*given, face)
+    radii = np.array([float(x.rad()) for x in boxes[0].flat])
+    assert radii == pytest.approx(2.0**-80 * face.moving.ravel(), rel=1e-6, abs=0)
+    for radius, why in (
+        (0.99, "an entry .* positive"),
+        (1, "Newton's method does not converge here"),
+    ):
+        monkeypatch.setattr(krawczyk, "enclosing_radius", lambda *_, radius=radius: arb(radius))
+        with pytest.raises(Unproved, match=f"^{why}$"):
+            krawczyk.prove_minimum(*given, face)
+
+
+def test_a_face_that_claims_an_exact_fit_is_held_to_it():
+    *given, face = problem_of([[2], [1]], [[2], [1]], [[1]])
+    assert krawczyk.prove_minimum(*given, replace(face, is_fit=True)).distance < 1e-15
+    *given, face = problem_of(*RANK_ONE)
+    with pytest.raises(Unproved, match="not certainly equal"):
+        krawczyk.prove_minimum(*given, replace(face, is_fit=True))
+
+
+def test_a_fixed_factor_is_kept_to_its_last_digit():
+    found = krawczyk.prove_minimum(*problem_of([[1]], [[3.3]], [["0.3"]], fixed="H"), digits=25)
+    assert (str(found.W[0, 0]), float(found.H[0, 0])) == ("3." + "3" * 24, 0.3)
+
+
+def test_a_bound_that_is_not_finite_is_infinite():
+    assert krawczyk._above(arb("nan")) == math.inf
+    assert 1.5 < krawczyk._above(arb(1, 0.5)) < 1.5001
+
+
+@pytest.mark.parametrize(
+    ("entry", "fits"), [(arb(0), True), (arb(2), True), (arb(2) ** -2000, False)]
+)
+def test_the_minimum_is_kept_in_floats_unless_an_entry_underflows(entry, fits):
+    inputs, frame, point, _ = problem_of(*RANK_ONE)
+    box = np.array([[arb(0.5)], [entry], [arb(0.5)], [arb(0.5)]])
+    problem = krawczyk._problem(inputs, frame, point, True)
+    found = krawczyk._refinement(problem, frame, box, None, 1.0, True)._x
+    assert np.array_equal(found, [[0.5], [float(entry)], [0.5], [0.5]]) if fits else found is None
