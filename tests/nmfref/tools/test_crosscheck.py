@@ -221,3 +221,10 @@ def test_iris_passes_with_the_enumeration_skipped():
     assert result.passed and {"stop-1", "stop-2", "stop-3"} <= ids(result, "passed")
     # One run comes to a limit. The others are still moving, above the bound.
     assert ids(result, "skipped") == {"kkt", "limit-1", "limit-3"}
+
+
+def test_a_list_that_intervals_prove_is_not_called_exact(monkeypatch):
+    monkeypatch.setattr(type(kkt([[3]], 1)), "rigor", "interval")
+    assert [check.rigor for check in crosscheck([[3]], 1).checks if check.id == "kkt"] == [
+        "interval"
+    ]

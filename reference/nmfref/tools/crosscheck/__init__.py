@@ -105,4 +105,4 @@ def _enumerate(problem: Problem, progress: Progress | None) -> tuple[Check, KKTR
     least = exact.families[0].value.evalf(10)
     where = " (at their samples)" * any(f.verdict_for == "sample" for f in exact.families)
     detail = f"families: {minima} second-order, {saddles} saddle{where}; least F = {least}"
-    return Check(*_KKT, "passed", "exact", detail), exact
+    return Check(*_KKT, "passed", exact.rigor, detail), exact
