@@ -1,7 +1,9 @@
-"""The damped rule at the edges of its conditions, on parabolas with exact minima."""
+"""The line and the damped rule at the edges of their conditions."""
 
-from nmfref.engines.line import Line, Quartic
+from nmfref.engines.engine import on_simplex
+from nmfref.engines.line import Line, Quartic, line_at
 from nmfref.engines.step_rules import Damped, first_stop
+from support.engines import ENGINES
 
 SMALL = 204 / 256  # 0.8, rounded down to eight bits
 
@@ -19,3 +21,9 @@ def test_a_fall_of_exactly_delta_buys_a_rise_and_a_repeated_step_does_not_spend_
     assert rule(parabola(1)) == SMALL
     rule.fallen = 1.0
     assert (rule(parabola(1)), rule(parabola(2))) == (SMALL, 2 * SMALL)
+
+
+def test_a_fixed_point_has_no_variance_and_no_slope():
+    engine = ENGINES["float64"]([[1 / 16]])  # both slopes are 3/16
+    line = line_at(engine, on_simplex(engine, [[1]], [[1]]))
+    assert (*line[:4], line.UDt.tolist()) == (3 / 16, 0, None, 0, [[0]])

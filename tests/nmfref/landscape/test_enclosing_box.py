@@ -65,3 +65,10 @@ def test_the_minimum_is_kept_in_floats_unless_an_entry_underflows(entry, fits):
     problem = krawczyk._problem(inputs, frame, point, True)
     found = krawczyk._refinement(problem, frame, box, None, 1.0, True)._x
     assert np.array_equal(found, [[0.5], [float(entry)], [0.5], [0.5]]) if fits else found is None
+
+
+def test_a_minimum_of_rank_one_is_isolated_and_found_from_afar():
+    V, _, H = RANK_ONE
+    found = krawczyk.prove_minimum(*problem_of(V, [[1.1], [0.95]], H))
+    np.testing.assert_allclose(found.W @ found.H, 1.5, rtol=1e-15)
+    assert found._isolated is True
