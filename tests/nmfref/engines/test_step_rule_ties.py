@@ -1,7 +1,9 @@
 """The line and the damped rule at the edges of their conditions."""
 
+import numpy as np
+
 from nmfref.engines.engine import on_simplex
-from nmfref.engines.line import Line, Quartic, line_at
+from nmfref.engines.line import Line, Quartic, _least, line_at
 from nmfref.engines.step_rules import Damped, first_stop
 from support.engines import ENGINES
 
@@ -27,3 +29,7 @@ def test_a_fixed_point_has_no_variance_and_no_slope():
     engine = ENGINES["float64"]([[1 / 16]])  # both slopes are 3/16
     line = line_at(engine, on_simplex(engine, [[1]], [[1]]))
     assert (*line[:4], line.UDt.tolist()) == (3 / 16, 0, None, 0, [[0]])
+
+
+def test_the_slack_limits_a_step_even_where_the_steepest_entry_is_zero():
+    assert _least(np.array([-5.0, 3]), np.array([0.0, 1]), 1) == 1

@@ -25,7 +25,8 @@ def blur(W, H="1"):
         ("12.345 1.234 0.5 0.5", 0),  # only half of them end there
         ("12.345 0.001 0.0001 0.002", 0),  # one is longer
         ("12.34 0.01", 0),  # short enough to be meant exactly
-        ("123456 1", 0),
+        ("123456.0 1.0", 0),
+        ("12345.5 0.5 3 4 5", 0),
     ],
 )
 def test_entries_that_end_at_one_place(W, half):

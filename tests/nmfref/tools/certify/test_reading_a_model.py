@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from nmfref import InputError
-from nmfref.tools.certify.inputs import read_inputs
+from nmfref.tools.certify.inputs import Inputs, read_inputs
 from nmfref.tools.certify.objective import Terms
 
 V, W = [[1, 2, 3], [4, 5, 6]], [[1], [2]]
@@ -22,6 +22,7 @@ def test_a_model_gives_h_and_the_objective_and_w_only_if_there_is_none():
     beside, alone = read_inputs(V, W, Model()), read_inputs(V, Model())
     assert (np.array(beside.W).tolist(), beside.notes) == (W, ())
     assert np.array(alone.W).tolist() == [[6], [15]] and "transform" in alone.notes[0]
+    assert Inputs(alone.V, alone.W, alone.H).notes == ()
     for inputs in beside, alone:
         terms = Terms.of(inputs.objective)
         assert np.array(inputs.H).tolist() == [[7, 8, 9]]
