@@ -201,9 +201,12 @@ def _decide(on_support: Hessian, cone: Cone, most: int) -> Curvature:
     if len(places) > min(most, on_support.most_solves, 20_000_000 // point.x.size):
         return doubt
     lifted = np.zeros((len(places), *point.x.shape))
-    for d, place in zip(lifted, places, strict=True):
-        d[tuple(place)] = 1
-        d -= on_support.solve(point.hessian_times(d))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        for d, place in zip(lifted, places, strict=True):
+            d[tuple(place)] = 1
+            d -= on_support.solve(point.hessian_times(d))
+    if not np.isfinite(lifted).all():
+        return Curvature(doubt="the Hessian on the support is singular in floats")
     # Taken as a quadratic form, the complement has the square of the error of the solves.
     rows = lifted.reshape(len(places), -1)
     form = np.array(

@@ -6,6 +6,7 @@ from nmfref.landscape.curvature.krylov import MAX_BLOCK_ENTRIES, block_product, 
 from nmfref.landscape.point import Array, Point
 
 SHORTER_STEPS = (0.5, 0.25, 0.1, 0.02, 1e-3, 0.0)
+RESIDUE = 1e-12  # of a row: what cancellation can leave in an entry, in place of 0
 NOISE = 1e-14  # of a line's value, over its size squared
 
 
@@ -26,6 +27,7 @@ def sweep(point: Point, passes: int = 1, solve: bool = False) -> Point:
             _coordinates(blocks, gradient, old, new)
             if solve and old.size * old.shape[1] <= MAX_BLOCK_ENTRIES:
                 _together(blocks, gradient, old, new)
+        _drop_residue(blocks, old, new)
         point = _no_higher(point, rows, new)
     return point.rebalanced()
 
@@ -54,6 +56,14 @@ def _together(blocks: Array, gradient: Array, old: Array, new: Array) -> None:
     room = np.divide(new, -step, out=np.full(new.shape, np.inf), where=new + step < 0)
     length = np.minimum(room.min(axis=1, keepdims=True), 1)
     new[:] = np.where(room <= length, 0, np.maximum(new + length * step, 0))
+
+
+def _drop_residue(blocks: Array, old: Array, new: Array) -> None:
+    """Clear a column that is only rounding: the other half would grow without bound to use it."""
+    units = np.sqrt(np.einsum("ikk->ik", blocks))
+    rows = (np.maximum(old, new) * units).max(axis=1, keepdims=True)
+    if (residue := np.all(new * units <= RESIDUE * rows, axis=0)).any():
+        new[:, residue] *= units[:, residue] == 0
 
 
 def _no_higher(point: Point, rows: slice, new: Array) -> Point:

@@ -208,3 +208,26 @@ def test_the_input_is_left_alone_and_progress_is_told():
     certify(*given, progress=lambda *stage: stages.append(stage))
     assert all(map(np.array_equal, given, minimum()))
     assert stages and all(0 <= done <= total for _, done, total in stages)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("V", "W", "H"),
+    [
+        (
+            [[0, 3, 3, 2], [0, 3, 3, 0], [3, 1, 3, 1], [3, 0, 1, 2]],
+            [[3, 2], [3, 3], [3, 3], [3, 3]],
+            [[1, 1, 1, 1], [1, 1, 1, 1]],
+        ),
+        (
+            [[3, 3], [3, 3], [3, 3]],
+            [[0, 0, 2, 3], [0, 2, 2, 2], [1, 2, 3, 2]],
+            [[2, 0], [0, 1], [0, 0], [2, 0]],
+        ),
+    ],
+)
+def test_descent_is_not_thrown_by_a_component_that_cancels(V, W, H):
+    V, W, H = (np.array(M, float) for M in (V, W, H))
+    found = certify(V, W, H)
+    assert found.verdict == "not-stationary"
+    check_witness(found, V, W, H)
