@@ -8,6 +8,9 @@ from gmpy2 import mpz
 
 Rows = Sequence[Sequence[Fraction]]
 
+MAX_BITS = 20_000
+TOO_LONG = f"the entries have no common denominator of {MAX_BITS:,} bits or fewer"
+
 
 def common_denominator(matrices: Iterable[Rows], most_bits: int) -> int | None:
     """None if it has more bits than that."""

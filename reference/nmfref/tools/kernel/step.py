@@ -8,11 +8,18 @@ from gmpy2 import mpz
 
 from nmfref.ground.report import Progress
 from nmfref.tools.kernel.axioms import MACHINE_INTEGERS, audited
-from nmfref.tools.kernel.integers import Rows, common_denominator, definitions, in_module, literal
+from nmfref.tools.kernel.integers import (
+    MAX_BITS,
+    TOO_LONG,
+    Rows,
+    common_denominator,
+    definitions,
+    in_module,
+    literal,
+)
 from nmfref.tools.kernel.result import Kernel, stopped_by
 from nmfref.workers import coq
 
-MAX_BITS = 20_000
 THEOREM = "exact_step_is_the_step"
 
 
@@ -29,8 +36,7 @@ def steps(
     questions = {"assumes": f"Print Assumptions Step.{THEOREM}."}
     for t, (W, H) in enumerate(points):
         if (D := common_denominator((U, W, H), MAX_BITS)) is None:
-            detail = f"the entries have no common denominator of {MAX_BITS:,} bits or fewer"
-            return Kernel("not-run", (THEOREM,), detail=detail), []
+            return Kernel("not-run", (THEOREM,), detail=TOO_LONG), []
         tables = definitions(D, {"U": U, "W0": W, "H0": H})
         call = f"Definition next := exact_step {shape} D U (W0, H0) {size}."
         preamble.append(in_module(f"Point{t}", "Compute.Step", tables, call))

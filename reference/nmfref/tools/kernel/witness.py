@@ -3,13 +3,19 @@
 from nmfref.ground.errors import InputError
 from nmfref.ground.report import Progress
 from nmfref.tools.kernel.axioms import MACHINE_INTEGERS, audited
-from nmfref.tools.kernel.integers import Rows, common_denominator, definitions, in_module
+from nmfref.tools.kernel.integers import (
+    MAX_BITS,
+    TOO_LONG,
+    Rows,
+    common_denominator,
+    definitions,
+    in_module,
+)
 from nmfref.tools.kernel.result import Kernel, stopped_by
 from nmfref.workers import coq
 
 MAX_ENTRIES = 60_000  # of V and both pairs
 MAX_SIDE = 2_000  # an index is a unary number in Coq
-MAX_BITS = 20_000
 THEOREM = "witness_improves"
 _PROOF = f"""
 Theorem {THEOREM} :
@@ -34,8 +40,7 @@ def check(
 ) -> Kernel:
     matrices = dict(zip(("V", "W0", "H0", "W1", "H1"), (V, *given, *witness), strict=True))
     if (D := common_denominator(matrices.values(), MAX_BITS)) is None:
-        detail = f"the entries have no common denominator of {MAX_BITS:,} bits or fewer"
-        return Kernel("not-run", (THEOREM,), detail=detail)
+        return Kernel("not-run", (THEOREM,), detail=TOO_LONG)
     shape = f"Definition s := Shape {len(V)} {len(V[0])} {len(given[1])}."
     proof = in_module("Case", "Compute.Witness", shape, definitions(D, matrices), _PROOF)
     try:
