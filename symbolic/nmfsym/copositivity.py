@@ -9,8 +9,7 @@ from dataclasses import dataclass
 from itertools import combinations, count
 from typing import TYPE_CHECKING
 
-from nmfsym.algebraic import ONE, ZERO, Number, approximate
-from nmfsym.algebraic.field import field_of
+from nmfsym.algebraic import ONE, ZERO, Algebraic, Enclosed, Number, approximate
 from nmfsym.deadline import check_time
 from nmfsym.inertia import by_enclosures
 from nmfsym.linear import Rows, Vector, connected_parts, dot, kernel
@@ -65,7 +64,8 @@ def decide(
 ) -> ConeTest:
     """`nonnegative_on_cone`, for rows of Numbers. `flat` are vectors that may be in A's kernel."""
     indices = [*free, *nonnegative]
-    if field_of(A[i][j] for i in indices for j in indices):  # each exact division is then dear
+    # An exact division is dear in a number field, and an enclosed pivot cannot be shown to be 0.
+    if any(isinstance(A[i][j], Algebraic | Enclosed) for i in indices for j in indices):
         semidefinite, down = by_enclosures(A, free, nonnegative, flat)
         if semidefinite or down:
             return ConeTest(semidefinite, _in_integers(A, down) if down else None)

@@ -1,6 +1,6 @@
 """The sign of a quadratic form, where rigorous enclosures and a known kernel are enough."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from flint import arb, arb_mat
 
@@ -41,9 +41,10 @@ def _eliminate(form: arb_mat, free: int) -> tuple[int, list[arb] | None]:
     left = 0
     for i in range(size):
         if not A[i][i] > 0:
-            x = arb_mat(size, 1, [entry.mid() for entry in basis[i]])
-            if i < free and (x.transpose() * form * x)[0, 0] < 0:
-                return size, x.entries()
+            for way in _ways_down(A, basis, i, free):
+                x = arb_mat(size, 1, [entry.mid() for entry in way])
+                if (x.transpose() * form * x)[0, 0] < 0:
+                    return size, x.entries()
             left += 1
             continue
         for j in range(i + 1, size):
@@ -51,6 +52,16 @@ def _eliminate(form: arb_mat, free: int) -> tuple[int, list[arb] | None]:
             A[j] = [a - ratio * b for a, b in zip(A[j], A[i], strict=True)]
             basis[j] = [a - ratio * b for a, b in zip(basis[j], basis[i], strict=True)]
     return left, None
+
+
+def _ways_down(A: Rows, basis: Rows, i: int, free: int) -> Iterator[list[arb]]:
+    """Candidates. A pivot of 0 gives one if its row is not 0: the form is linear along it."""
+    if i < free:
+        yield basis[i]
+    for j in range(i + 1, free):
+        if not A[j][i].contains(0):
+            far = (abs(A[j][j]) + abs(A[j][i])) / A[j][i]
+            yield [a - far * b for a, b in zip(basis[j], basis[i], strict=True)]
 
 
 def _rank_at_least(vectors: Rows) -> int:

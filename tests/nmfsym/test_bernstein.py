@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from flint import fmpq
 
-from nmfsym.cells import unknowns
+from nmfsym.cells import charts, unknowns
 from nmfsym.cells.bernstein import Bounds, bounds
 
 _, (t,) = unknowns(1)
@@ -40,7 +40,7 @@ def test_the_coefficients_on_a_cube_and_on_its_parts():
     terms = {(0, 0): 3, (1, 0): -5, (2, 1): 7, (0, 3): -2, (1, 2): 1}
     f = sum(c * x**i * y**j for (i, j), c in terms.items())
     half, close = Fraction(1, 2), {"rel": 0, "abs": 2.0 ** (900 - 48)}
-    whole = bounds([f], (1, 1), equations=True).of(slice(1))
+    whole = bounds([f], charts((1, 1)), equations=True).of(slice(1))
     quarters = whole.halves(NO, YES).halves(YES, YES)
     assert (whole.equations, quarters.equations, quarters.shape) == (True, True, (3, 4))
     for row, sign in enumerate([1, -1]):
@@ -80,16 +80,16 @@ def test_a_combination_that_may_have_underflowed_refutes_nothing():
 @pytest.mark.parametrize("degree", [1, 20, 59])
 def test_no_bound_is_given_where_thirty_halvings_could_underflow(degree):
     room = 900 + 950 - 31 * degree
-    assert bounds([t**degree - fmpq(1, 2 ** (room - 1))], (1,), False) is not None
-    assert bounds([t**degree - fmpq(1, 2**room)], (1,), False) is None
+    assert bounds([t**degree - fmpq(1, 2 ** (room - 1))], charts((1,)), False) is not None
+    assert bounds([t**degree - fmpq(1, 2**room)], charts((1,)), False) is None
 
 
 def test_no_bound_is_given_past_the_degree_and_the_axes_that_it_was_derived_for():
-    assert bounds([t**101 - 1], (1,), False) is None
-    assert bounds([t**100 - 1], (1,), False) is None  # 3,100 bits could be lost
+    assert bounds([t**101 - 1], charts((1,)), False) is None
+    assert bounds([t**100 - 1], charts((1,)), False) is None  # 3,100 bits could be lost
     for count, is_bounded in (8, True), (9, False):
         f = sum(unknowns(count)[1]) - 1
-        assert (bounds([f], (count,), False) is not None) == is_bounded
+        assert (bounds([f], charts((count,)), False) is not None) == is_bounded
 
 
 def test_each_box_is_decided_on_its_own():

@@ -9,9 +9,8 @@ from flint import arb, fmpq
 from nmfsym.algebraic import Enclosed, identify, square_root
 from nmfsym.algebraic.field import ball, precision
 from nmfsym.algebraic.recognition import guess
-from nmfsym.cells import System, solve, solve_by_boxes, solving, unknowns
+from nmfsym.cells import System, charts, solve, solve_by_boxes, solving, unknowns
 from nmfsym.cells.bernstein import bounds
-from nmfsym.cells.charts import charts
 from nmfsym.cells.isolation import isolate
 from nmfsym.cells.subdivision import roots
 from nmfsym.copositivity import decide
@@ -20,6 +19,7 @@ from nmfsym.inertia import by_enclosures
 
 _, (x, y) = unknowns(2)
 _, (a, b, c) = unknowns(3)
+PLANE, SPACE = charts((1, 1)), charts((1, 1, 1))
 CIRCLE = (x - 2) ** 2 + (y - 2) ** 2 - 2
 
 
@@ -35,17 +35,17 @@ def keys(cells):
 @pytest.mark.parametrize("groups", [(1, 1), (2,)])
 def test_solutions_are_found_in_every_chart_and_on_their_borders(groups):
     pair = [x**2 + y**2 - 5, x * y - 1]
-    assert centres(roots(groups, pair, [])) == {(0.45685, 2.1889), (2.1889, 0.45685)}
-    assert centres(roots(groups, pair, [x - y])) == {(2.1889, 0.45685)}
-    assert centres(roots(groups, [CIRCLE, x - y], [])) == {(1, 1), (3, 3)}
-    assert roots(groups, [CIRCLE, x + y - 7], []) == []
+    assert centres(roots(charts(groups), pair, [])) == {(0.45685, 2.1889), (2.1889, 0.45685)}
+    assert centres(roots(charts(groups), pair, [x - y])) == {(2.1889, 0.45685)}
+    assert centres(roots(charts(groups), [CIRCLE, x - y], [])) == {(1, 1), (3, 3)}
+    assert roots(charts(groups), [CIRCLE, x + y - 7], []) == []
 
 
 def test_what_is_not_isolated_or_not_regular_is_not_called_empty():
-    assert roots((1, 1), [CIRCLE, x + y - 6], []) is None  # a tangent
-    assert roots((1, 1), [CIRCLE], [x + y - 6]) is None
-    assert roots((1, 1), [], [-CIRCLE, 10**30 * (x + y - 6) + 1]) is None  # a very thin region
-    assert roots((1, 1), [x - fmpq(1, 10**500), y - 1], []) != []
+    assert roots(PLANE, [CIRCLE, x + y - 6], []) is None  # a tangent
+    assert roots(PLANE, [CIRCLE], [x + y - 6]) is None
+    assert roots(PLANE, [], [-CIRCLE, 10**30 * (x + y - 6) + 1]) is None  # a very thin region
+    assert roots(PLANE, [x - fmpq(1, 10**500), y - 1], []) != []
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -59,19 +59,19 @@ def test_a_planted_solution_survives_rounding(seed):
         f = sum(k * x ** int(i) * y ** int(j) for k, i, j in terms) / 3
         return f - f(p, q)
 
-    found = roots((1, 1), [through_it(), through_it()], [through_it(), -((x - p) ** 2)])
+    found = roots(PLANE, [through_it(), through_it()], [through_it(), -((x - p) ** 2)])
     assert found is None or any(root.contains([p, q]) for root in found)
 
 
 def test_a_negative_polynomial_is_refuted_even_where_it_tends_to_0():
-    assert not bounds([-x * y - x**3], (1, 1), equations=False).may_hold().any()
-    assert bounds([-((x - 1) ** 2)], (1, 1), equations=False).may_hold().all()
+    assert not bounds([-x * y - x**3], PLANE, equations=False).may_hold().any()
+    assert bounds([-((x - 1) ** 2)], PLANE, equations=False).may_hold().all()
 
 
 def test_a_cube_with_two_solutions_is_not_isolating():
     pair = [(2 * x - 1) * (100 * x - 51), 2 * y - 1]
-    assert isolate(charts((1, 1))[0], pair, [0.4999, 0.5], 2.0**-12)
-    assert isolate(charts((1, 1))[0], pair, [0.4999, 0.5], 2.0**-5) is None
+    assert isolate(PLANE[0], pair, [0.4999, 0.5], 2.0**-12)
+    assert isolate(PLANE[0], pair, [0.4999, 0.5], 2.0**-5) is None
 
 
 SPHERE = (a - 2) ** 2 + (b - 2) ** 2 + (c - 2) ** 2 - 3
@@ -89,14 +89,14 @@ SPHERE = (a - 2) ** 2 + (b - 2) ** 2 + (c - 2) ** 2 - 3
 )
 def test_boxes_and_elimination_agree(system):
     expected = keys(solve(system))
-    assert expected and keys(solve_by_boxes(system, (1, 1, 1), [], [])) == expected
+    assert expected and keys(solve_by_boxes(system, SPACE, [], [])) == expected
 
 
 def test_a_wrong_guess_is_not_accepted(monkeypatch):
     system = System(3, zero=[a - 2, b**2 - 2, c - 3])
     monkeypatch.setattr(solving, "_THOROUGH", (4, [128]))
     monkeypatch.setattr(solving, "guess", lambda x, *_: [e.mid().fmpq() for e in x])
-    assert keys(solve_by_boxes(system, (1, 1, 1), [], [])) == keys(solve(system))
+    assert keys(solve_by_boxes(system, SPACE, [], [])) == keys(solve(system))
 
 
 def test_digits_of_a_transcendental_number_give_no_guess():
@@ -125,7 +125,7 @@ def test_an_enclosed_solution_is_listed_once_and_only_where_its_conditions_are_s
 
     def solved(**conditions):
         system = System(3, zero=equations, **conditions)
-        return [point for point, _ in solve_by_boxes(system, (1, 1, 1), [], [], may_enclose=True)]
+        return [point for point, _ in solve_by_boxes(system, SPACE, [], [], may_enclose=True)]
 
     [point] = solved()
     assert isinstance(point[1], Enclosed) and point[1].ball.rad() < 1e-100

@@ -10,8 +10,19 @@ unknowns by `charts`, discards boxes by the bounds of `bernstein`, and has `isol
 each box left holds one solution at most.
 """
 
+from nmfsym.cells.charts import Atlas, Ray, charts
 from nmfsym.cells.lifting import System, solve
 from nmfsym.cells.polynomials import Polynomial, unknowns, value_at
 from nmfsym.cells.solving import solve_by_boxes
 
-__all__ = ["Polynomial", "System", "solve", "solve_by_boxes", "unknowns", "value_at"]
+__all__ = [
+    "Atlas",
+    "Polynomial",
+    "Ray",
+    "System",
+    "charts",
+    "solve",
+    "solve_by_boxes",
+    "unknowns",
+    "value_at",
+]

@@ -16,7 +16,7 @@ import numpy as np
 from flint import fmpq
 from numpy.typing import NDArray
 
-from nmfsym.cells.charts import Groups, charts, exponents
+from nmfsym.cells.charts import Atlas, exponents
 from nmfsym.cells.polynomials import Polynomial
 
 Floats = NDArray[np.float64]
@@ -97,16 +97,16 @@ def _may_vanish_together(values: Floats) -> Flags:
     return (combined.max(axis=1) >= -(2.0**-1000)) | ~np.isfinite(combined).all(axis=1)
 
 
-def _terms(f: Polynomial, groups: Groups) -> tuple[NDArray[np.int64], Floats]:
+def _terms(f: Polynomial, atlas: Atlas) -> tuple[NDArray[np.int64], Floats]:
     """Exponents, and coefficients with the largest near 2^900. One that is too small becomes 0."""
     coefficients = f.coeffs()
     scale = fmpq(2) ** _TOP / max(map(abs, coefficients))
-    return exponents(f, groups), np.array([float(c * scale) for c in coefficients])
+    return exponents(f, atlas), np.array([float(c * scale) for c in coefficients])
 
 
-def bounds(polynomials: Sequence[Polynomial], groups: Groups, equations: bool) -> Bounds | None:
+def bounds(polynomials: Sequence[Polynomial], atlas: Atlas, equations: bool) -> Bounds | None:
     """With a box for each chart. None if the bound on rounding would not hold."""
-    powers, scaled = zip(*(_terms(f, groups) for f in polynomials), strict=True)
+    powers, scaled = zip(*(_terms(f, atlas) for f in polynomials), strict=True)
     owner = np.repeat(np.arange(len(polynomials)), list(map(len, scaled)))
     places, coefficients = np.concatenate(powers), np.concatenate(scaled)
     shape = tuple(int(d) + 1 for d in places.max(axis=(0, 1)))
@@ -115,7 +115,7 @@ def bounds(polynomials: Sequence[Polynomial], groups: Groups, equations: bool) -
     # The change of basis, and each halving, has no weight below 2^−d.
     if not abs(coefficients).min() > 2.0 ** min(_BOTTOM + (HALVINGS + 1) * degrees, 1000):
         return None
-    boxes = np.arange(len(charts(groups)))
+    boxes = np.arange(len(atlas))
     values = np.zeros((len(boxes), len(polynomials), *shape))
     values[boxes, owner[:, None], *np.moveaxis(places, 2, 0)] = coefficients[:, None]
     values = values.reshape(*values.shape[:2], -1)

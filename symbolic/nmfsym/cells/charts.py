@@ -1,76 +1,92 @@
 """Unit cubes that cover all positive values of the unknowns, however large.
 
-The unknowns come in groups. A group (x, y) stands for the direction (1, x, y), and a chart divides
-that by one of its entries. Where that entry is the largest, the others lie in [0, 1].
+In a chart, each unknown is a product of powers of the coordinates, and the other way round. Many
+choices would cover. A good one keeps apart the ways in which the unknowns can tend to 0 or to ∞,
+so that the equations do not all vanish on a face of the cube.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
-from itertools import islice, product
+from functools import cache, cached_property
+from itertools import accumulate, product
 
 import numpy as np
+from flint import fmpz_mat
 from numpy.typing import NDArray
 
 from nmfsym.algebraic import ONE, Number
 from nmfsym.cells.polynomials import Point, Polynomial
 
-Groups = tuple[int, ...]
-"""The size of each group, in the order of the unknowns."""
+Ray = tuple[int, ...]
+"""A way for the unknowns to leave: each is multiplied by that power of a number that tends to 0."""
 
 Exponents = NDArray[np.int64]
 
 
-@cache
-def _layout(groups: Groups) -> tuple[Exponents, Exponents]:
-    """Which group each unknown is in; and for each chart, where its coordinates are among the
-    unknowns followed by the 1 of each group.
-    """
-    member = np.repeat(np.eye(len(groups), dtype=np.int64), groups, axis=0)
-    entries = [[len(member) + g, *np.flatnonzero(member[:, g])] for g in range(len(groups))]
-    places = [
-        [x for own, pivot in zip(entries, chart.pivots, strict=True) for x in np.delete(own, pivot)]
-        for chart in charts(groups)
-    ]
-    return member, np.array(places)
-
-
-def exponents(f: Polynomial, groups: Groups) -> Exponents:
-    """The power of each coordinate in each term of f, as `[term, chart, coordinate]`."""
-    member, places = _layout(groups)
-    powers = np.array([list(map(int, term)) for term in f.monoms()], dtype=np.int64)
-    totals = powers @ member
-    return np.concatenate([powers, totals.max(axis=0) - totals], axis=1)[:, places]
-
-
 @dataclass(frozen=True)
 class Chart:
-    """`pivots` holds, for each group, the place in (1, x, y, …) of the entry to divide by."""
+    """Each coordinate moves the unknowns along its ray. The rays' determinant is ±1."""
 
-    groups: Groups
-    pivots: tuple[int, ...]
+    rays: tuple[Ray, ...]
+
+    @cached_property
+    def _inverse(self) -> Exponents:
+        return np.array([list(map(int, row)) for row in fmpz_mat(self.rays).inv().tolist()])
 
     def polynomial(self, f: Polynomial) -> Polynomial:
         """f in this chart's coordinates, times a monomial."""
-        powers = exponents(f, self.groups)[:, charts(self.groups).index(self)].tolist()
+        powers = exponents(f, (self,))[:, 0].tolist()
         return f.context().from_dict(dict(zip(map(tuple, powers), f.coeffs(), strict=True)))
 
     def point(self, coordinates: Sequence[Number]) -> Point:
         """The unknowns, at positive coordinates."""
-        values, rest = [], iter(coordinates)
-        for size, pivot in zip(self.groups, self.pivots, strict=True):
-            first, *others = (ONE if k == pivot else next(rest) for k in range(size + 1))
-            values += [entry / first for entry in others]
-        return dict(enumerate(values))
+        return dict(enumerate(_monomials(coordinates, np.array(self.rays))))
 
     def coordinates(self, point: Point) -> list[Number]:
-        found, rest = [], iter(point.values())
-        for size, pivot in zip(self.groups, self.pivots, strict=True):
-            entries = [ONE, *islice(rest, size)]
-            found += [entry / entries[pivot] for k, entry in enumerate(entries) if k != pivot]
-        return found
+        return _monomials([point[x] for x in sorted(point)], self._inverse)
+
+    def split(self, ray: Ray) -> list["Chart"]:
+        """Charts that cover this one. If the ray is a sum of some of ours, each has it instead of
+        one of those. That is the case in which this one's coordinate is the largest among them.
+        """
+        parts = (np.array(ray) @ self._inverse).tolist()
+        if not set(parts) <= {0, 1}:
+            return [self]
+        # The new ray has the highest degree, and so has the same place in each chart.
+        return [Chart((ray, *self.rays[:k], *self.rays[k + 1 :])) for k in np.flatnonzero(parts)]
+
+
+Atlas = tuple[Chart, ...]
+
+
+def _monomials(x: Sequence[Number], powers: Exponents) -> list[Number]:
+    """One for each column of powers."""
+
+    def above(column: list[int]) -> Number:
+        return math.prod((e for e, k in zip(x, column, strict=True) for _ in range(k)), start=ONE)
+
+    return [above(column.tolist()) / above((-column).tolist()) for column in powers.T]
+
+
+def exponents(f: Polynomial, atlas: Atlas) -> Exponents:
+    """The powers in f's terms, as `[term, chart, coordinate]`, less those that all terms share."""
+    given = np.array([list(map(int, term)) for term in f.monoms()], dtype=np.int64)
+    powers: Exponents = np.einsum("tx,cyx->tcy", given, [chart.rays for chart in atlas])
+    return powers - powers.min(axis=0)
 
 
 @cache
-def charts(groups: Groups) -> list[Chart]:
-    return [Chart(groups, pivots) for pivots in product(*(range(size + 1) for size in groups))]
+def charts(groups: tuple[int, ...], rays: tuple[Ray, ...] = ()) -> Atlas:
+    """The unknowns come in groups of these sizes. A group (x, y) stands for the direction
+    (1, x, y), and a chart divides that by its largest entry. Each of `rays` then splits the charts.
+    """
+    unit, choices = np.eye(sum(groups), dtype=int), []
+    for size, end in zip(groups, accumulate(groups), strict=True):
+        own = unit[end - size : end]
+        entries = [tuple(ray.tolist()) for ray in (-own.sum(axis=0), *own)]
+        choices.append([entries[:k] + entries[k + 1 :] for k in range(size + 1)])
+    found = [Chart(tuple(ray for own in parts for ray in own)) for parts in product(*choices)]
+    for ray in filter(any, rays):
+        found = [part for chart in found for part in chart.split(ray)]
+    return tuple(found)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
+from functools import reduce
 from typing import Any
 
 from flint import arb, fmpq_mpoly_ctx, fmpq_poly
@@ -25,6 +26,17 @@ def unknowns(count: int) -> tuple[Polynomial, list[Polynomial]]:
     """The zero of a ring with that many unknowns, and the unknowns."""
     ring = fmpq_mpoly_ctx.get(("x", count))
     return ring.constant(0), list(ring.gens())
+
+
+def inner(x: Iterable[Polynomial], y: Iterable[Polynomial]) -> Polynomial:
+    return sum(a * b for a, b in zip(x, y, strict=True))
+
+
+def cancelled(fractions: list[Polynomial]) -> list[Polynomial]:
+    """Numerators and, last, a positive denominator, without their common factor."""
+    common = reduce(lambda f, g: f.gcd(g), reversed(fractions))
+    common /= common(*[1] * common.context().nvars())  # it has one sign, as the denominator has
+    return [f / common for f in fractions]
 
 
 def degree(f: Polynomial, x: int) -> int:

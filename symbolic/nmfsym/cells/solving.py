@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from nmfsym.algebraic import Enclosed, Number
 from nmfsym.algebraic.recognition import guess
-from nmfsym.cells.charts import Groups
+from nmfsym.cells.charts import Atlas
 from nmfsym.cells.isolation import Root
 from nmfsym.cells.lifting import System, solve
 from nmfsym.cells.polynomials import Point, Polynomial, value_at
@@ -19,7 +19,7 @@ _THOROUGH = 32, [2**k for k in range(7, 21)]
 
 def solve_by_boxes(
     system: System,
-    groups: Groups,
+    atlas: Atlas,
     zero: Sequence[Polynomial],
     nonnegative: Sequence[Polynomial],
     *,
@@ -31,7 +31,7 @@ def solve_by_boxes(
     a solution of high degree at which no condition is 0 comes as `Enclosed` numbers.
     """
     signed = [*system.positive, *system.nonnegative, *nonnegative]
-    found = roots(groups, [*system.zero, *zero], signed) if groups else None
+    found = roots(atlas, [*system.zero, *zero], signed) if system.size else None
     if found is None or (found and system.size <= _FEW):
         return solve(system)
     points: list[Point] = []

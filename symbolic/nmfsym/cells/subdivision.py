@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nmfsym.cells.bernstein import HALVINGS, Bounds, Flags, Floats, bounds
-from nmfsym.cells.charts import Chart, Groups, charts
+from nmfsym.cells.charts import Atlas, Chart
 from nmfsym.cells.isolation import Root, isolate
 from nmfsym.cells.polynomials import Polynomial
 from nmfsym.deadline import check_time
@@ -51,29 +51,29 @@ class _Boxes:
         return _Boxes(np.tile(self.chart, 2)[alive], corner[alive], self.level + 1, parts)
 
 
-def _start(groups: Groups, zero: Sequence[Polynomial], signed: Sequence[Polynomial]) -> _Boxes:
+def _start(atlas: Atlas, zero: Sequence[Polynomial], signed: Sequence[Polynomial]) -> _Boxes:
     """A polynomial that cannot be bounded is left out, which can only keep more boxes."""
     by_size: dict[int, list[Polynomial]] = {}
     for f in signed:
         by_size.setdefault(int(f.total_degree()) // 4, []).append(f)
-    parts = [bounds(by_size[size], groups, equations=False) for size in sorted(by_size)]
-    parts.insert(1, bounds(zero, groups, equations=True) if zero else None)
-    count = len(charts(groups))
-    return _Boxes(np.arange(count), np.zeros((count, sum(groups))), 0, list(filter(None, parts)))
+    parts = [bounds(by_size[size], atlas, equations=False) for size in sorted(by_size)]
+    parts.insert(1, bounds(zero, atlas, equations=True) if zero else None)
+    corners = np.zeros((len(atlas), len(atlas[0].rays)))
+    return _Boxes(np.arange(len(atlas)), corners, 0, list(filter(None, parts)))
 
 
 def roots(
-    groups: Groups, zero: Sequence[Polynomial], nonnegative: Sequence[Polynomial]
+    atlas: Atlas, zero: Sequence[Polynomial], nonnegative: Sequence[Polynomial]
 ) -> list[Root] | None:
     """Cubes that hold every positive solution, one at most in each; or None if we cannot tell.
 
     It is None where the equations have a singular solution that the inequalities allow, even one
     with an unknown at 0 or at infinity.
     """
-    zero, every = [f for f in zero if f], charts(groups)
+    zero = [f for f in zero if f]
     in_chart = cache(lambda chart: [chart.polynomial(f) for f in zero])
     found: list[Root] = []
-    work, waiting = 0, [_start(groups, zero, [f for f in nonnegative if f])]
+    work, waiting = 0, [_start(atlas, zero, [f for f in nonnegative if f])]
     while waiting:
         check_time()
         boxes = waiting.pop()
@@ -83,9 +83,9 @@ def roots(
         if (work := work + boxes.coefficients) > _WORK or not boxes.bounds:
             return None
         boxes = boxes.halves()
-        rounds, axis = divmod(boxes.level, sum(groups))
+        rounds, axis = divmod(boxes.level, boxes.corner.shape[1])
         if not axis and rounds in _CHECKS and zero:
-            boxes = _outside(boxes, 0.5**rounds, found, every, in_chart)
+            boxes = _outside(boxes, 0.5**rounds, found, atlas, in_chart)
         if len(boxes) and rounds == HALVINGS:
             return None
         waiting += [boxes] * bool(len(boxes))
@@ -96,24 +96,24 @@ def _outside(
     boxes: _Boxes,
     width: float,
     found: list[Root],
-    every: list[Chart],
+    atlas: Atlas,
     in_chart: Callable[[Chart], list[Polynomial]],
 ) -> _Boxes:
     """The boxes that no root accounts for. New roots are added to `found`."""
     for known in found:
-        boxes = boxes.of(~_within(boxes, width, known, every))
+        boxes = boxes.of(~_within(boxes, width, known, atlas))
     while len(boxes):
-        chart = every[boxes.chart[0]]
+        chart = atlas[boxes.chart[0]]
         root = isolate(chart, in_chart(chart), boxes.corner[0] + width / 2, 8 * width)
-        if root is None or not (inside := _within(boxes, width, root, every)).any():
+        if root is None or not (inside := _within(boxes, width, root, atlas)).any():
             break
         found.append(root)
         boxes = boxes.of(~inside)
     return boxes
 
 
-def _within(boxes: _Boxes, width: float, root: Root, every: list[Chart]) -> Flags:
+def _within(boxes: _Boxes, width: float, root: Root, atlas: Atlas) -> Flags:
     """The centre is a float, and the factor 0.99 covers the rounding of this test."""
     gaps = abs(boxes.corner + width / 2 - np.array(list(map(float, root.centre))))
     near = gaps.max(axis=1, initial=0) + width / 2 < 0.99 * float(root.radius)
-    return near & (boxes.chart == every.index(root.chart))
+    return near & (boxes.chart == atlas.index(root.chart))

@@ -2,10 +2,11 @@
 
 `plan` divides the KKT points among independent cases. A case yields cells: connected sets of KKT
 points with one zero pattern, on which F is therefore constant. `low_rank` gives the cells whose
-live components are parallel, and `two_rows` and `rank_two`, with `reduced`, the others. `simplex`
-carries them onto a simplex, where `level` and `uneven` add those with c ≠ 0 and two live
-components. `direct` solves the KKT equations of one pattern as they stand. `settle` runs a case
-and has `nmfsym.stationarity` check its samples, and `merge` gathers the findings into families.
+live components are parallel, and `two_rows` and `rank_two` the others. For the latter, `reduced`
+and `crosswise` solve a pattern, in the unknowns of `directions`. `simplex` carries them onto a
+simplex, where `level` and `uneven` add those with c ≠ 0 and two live components. `direct` solves
+the KKT equations of one pattern as they stand. `settle` runs a case and has `nmfsym.stationarity`
+check its samples, and `merge` gathers the findings into families.
 """
 
 from nmfsym.kkt.findings import Finding, merge, settle

@@ -10,6 +10,7 @@ from itertools import combinations, product
 
 from nmfsym.algebraic import ONE, ZERO, Number, between
 from nmfsym.cells import Polynomial, System, solve, unknowns, value_at
+from nmfsym.cells.polynomials import inner
 from nmfsym.kkt import direct
 from nmfsym.kkt.cones import faces
 from nmfsym.kkt.model import Case, Cell, Pattern, Support, marks, subsets
@@ -88,10 +89,10 @@ def _of_rank_two(
     zero, x = unknowns(size)
     fresh = iter(x)
     p, q = ([next(fresh) if i in own[1:] else zero + int(i in own) for i in rows] for own in edges)
-    a, b, c = _dot(p, p), _dot(p, q), _dot(q, q)
+    a, b, c = inner(p, p), inner(p, q), inner(q, q)
 
     def projected(v: list[Polynomial]) -> list[Polynomial]:  # times the Gram determinant
-        s, t = c * _dot(p, v) - b * _dot(q, v), a * _dot(q, v) - b * _dot(p, v)
+        s, t = c * inner(p, v) - b * inner(q, v), a * inner(q, v) - b * inner(p, v)
         return [s * y + t * z for y, z in zip(p, q, strict=True)]
 
     D, given = a * c - b * b, [[V[i][j] for i in rows] for j in columns]
@@ -100,7 +101,7 @@ def _of_rank_two(
     shifted = [[scale * entry + tau for entry in v] for v in given]
     X = transpose([projected(v) for v in shifted])  # times D·scale
     images = [
-        [_dot(row, [_dot(v, edge) for v in shifted]) for row in transpose(shifted)]
+        [inner(row, [inner(v, edge) for v in shifted]) for row in transpose(shifted)]
         for edge in (p, q)
     ]
     equations = [
@@ -124,10 +125,6 @@ def _of_rank_two(
         ):
             level = value_at(tau, point) / value_at(scale, point) * C / 4
             yield from _segment(V, fitted, C / 4, level, dimension)
-
-
-def _dot(x: list[Polynomial], y: list[Polynomial]) -> Polynomial:
-    return sum(a * b for a, b in zip(x, y, strict=True))
 
 
 def _comparisons(X: Rows, total: Polynomial) -> list[Polynomial]:

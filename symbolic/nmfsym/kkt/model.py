@@ -15,6 +15,10 @@ Support = tuple[int, ...]
 Supports = tuple[Support, ...]
 """Of the columns of W, or the rows of H."""
 
+Reduced = tuple[Component, Component, int]
+"""A point of a cell at r = 2, where neither column of W has its support in the other's; and the
+cell's dimension without scalings."""
+
 
 @dataclass(frozen=True)
 class Problem:
@@ -45,6 +49,15 @@ def signs(x: Iterable[object]) -> str:
 
 def marks(indices: Collection[int], size: int) -> str:
     return signs(i in indices for i in range(size))
+
+
+def is_nested(supports: Supports) -> bool:
+    first, second = map(set, supports)
+    return first <= second or second <= first
+
+
+def fills(supports: Supports, lines: Collection[int]) -> bool:
+    return all(set(lines) <= set(own) for own in supports)
 
 
 def subsets(indices: Sequence[int]) -> list[Support]:

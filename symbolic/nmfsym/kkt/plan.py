@@ -6,6 +6,7 @@ from functools import partial
 from flint import fmpq_mat
 
 from nmfsym.kkt import low_rank, rank_two, simplex, two_rows
+from nmfsym.kkt.directions import leading
 from nmfsym.kkt.model import Case, Cell, Problem
 from nmfsym.linear import Rows, transpose
 
@@ -44,7 +45,7 @@ def _of_orthant(problem: Problem) -> Iterator[Case]:
     # Each row of WH is the nearest point of a cone to a row of V, so parallel rows stay parallel.
     if r == 1 or fmpq_mat(problem.V).rank() <= 1:
         return
-    rows, columns = (sum(map(any, A)) for A in (problem.V, transpose(problem.V)))
+    rows, columns = (len(leading(A, range(len(A)))) for A in (problem.V, transpose(problem.V)))
     if n == 2 or (m > 2 and rows <= columns):
         yield from _of_higher_rank(problem.V, r)
     else:

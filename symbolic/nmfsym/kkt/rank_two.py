@@ -1,31 +1,52 @@
 """The KKT points of the orthant, at r = 2, whose product has rank 2.
 
 Each is a mixing (WM, M⁻¹H) of a reduced KKT point, in which neither column of W has its support
-inside the other's. `reduced` finds those, for each pair of patterns of W and H.
+inside the other's. `reduced` or `crosswise` finds those, for each pair of patterns of W and H.
 """
 
 from collections.abc import Iterator
 from functools import partial
-from itertools import combinations, product
+from itertools import combinations, permutations, product
 
 from nmfsym.algebraic import ZERO, Number, between, compare
 from nmfsym.kkt.blocks import blocks
-from nmfsym.kkt.model import Case, Cell, Component, Pattern, Support, Supports, marks, subsets
-from nmfsym.kkt.reduced import is_nested, reduced_points
+from nmfsym.kkt.crosswise import crosswise_points
+from nmfsym.kkt.directions import leaders, leading
+from nmfsym.kkt.model import (
+    Case,
+    Cell,
+    Component,
+    Pattern,
+    Reduced,
+    Support,
+    Supports,
+    fills,
+    is_nested,
+    marks,
+    subsets,
+)
+from nmfsym.kkt.reduced import reduced_points
 from nmfsym.linear import Rows, Vector, support, transpose
 
 
 def cases(V: Rows) -> Iterator[Case]:
     """One for each pair of supports of W's columns, and each support of each column of H."""
     rows = [i for i, row in enumerate(V) if any(row)]  # a live component is 0 on the other rows
+    same_row, same_column = ([first for first, _ in leaders(A)] for A in (V, transpose(V)))
     for first, second in combinations(subsets(rows), 2):
-        if not set(first) <= set(second):
+        if not set(first) <= set(second) and _alike((first, second), same_row):
             options = [_line_supports(v, (first, second)) for v in transpose(V)]
             for columns in product(*options):
                 W, H = (first, second), _flipped(columns, 2)
                 lines = zip(V, _flipped(W, len(V)), strict=True)
-                if all(H) and all(row in _line_supports(v, H) for v, row in lines):
+                fits = all(row in _line_supports(v, H) for v, row in lines)
+                if all(H) and _alike(H, same_column) and fits:
                     yield Case((_pattern(V, W, H),), partial(_cells, V, W, H))
+
+
+def _alike(supports: Supports, firsts: list[int]) -> bool:
+    """Each line of a factor is the one best fit to its line of V, so parallel lines stay so."""
+    return all((i in own) == (first in own) for own in supports for i, first in enumerate(firsts))
 
 
 def _flipped(supports: Supports, size: int) -> Supports:
@@ -52,26 +73,46 @@ def _pattern(V: Rows, W: Supports, H: Supports) -> Pattern:
 
 
 def _cells(V: Rows, W: Supports, H: Supports) -> Iterator[Cell]:
-    if not is_nested(H) and sum(map(len, H)) < sum(map(len, W)):  # H has fewer unknowns
+    if not is_nested(H) and _unknowns(transpose(V), H) < _unknowns(V, W):
         yield from (cell.transposed() for cell in _cells(transpose(V), H, W))
         return
     if _blocks_allow(V, W, H):
-        for first, second, dimension in reduced_points(V, W, H):
+        for first, second, dimension in _points(V, W, H):
             yield from _mixings(first, second, dimension)
 
 
+def _unknowns(V: Rows, W: Supports) -> int:
+    return sum(len(leading(V, rows)) - 1 for rows in W)
+
+
+def _points(V: Rows, W: Supports, H: Supports) -> Iterator[Reduced]:
+    """Either choice of unknowns finds the same points. This takes the one that is quicker."""
+    if _unknowns(V, W) <= 2 or H[0] == H[1]:
+        return reduced_points(V, W, H)
+
+    def size(order: tuple[Supports, Supports]) -> int:
+        return _unknowns(V, order[0][:1]) + _unknowns(transpose(V), order[1][1:])
+
+    orders = [(w, h) for w, h in ((W, H), (W[::-1], H[::-1])) if set(h[0]) - set(h[1])]
+    return crosswise_points(V, *min(orders, key=size))
+
+
 def _blocks_allow(V: Rows, W: Supports, H: Supports) -> bool:
-    """A block that both components fill has the Perron value of WH. No block in use has a larger
-    one, and a block that only one component uses has a smaller one.
+    """Whether the Perron values of the blocks in use are in an order that the supports allow.
+
+    A block that both components fill has the Perron value of WH, which no other exceeds. A block
+    that one component has to itself has that component's, which is below that of a shared block.
     """
-    every = list(blocks(V))
-    used = [[k for k in (0, 1) if set(block.rows) & set(W[k])] for block in every]
-    for top in every if len(every) > 1 else ():
-        if all(set(top.rows) <= set(W[k]) and set(top.columns) <= set(H[k]) for k in (0, 1)):
-            for block, components in zip(every, used, strict=True):
-                order = compare(top.perron_value(), block.perron_value())
-                if components and (order < 0 or (order == 0 and len(components) == 1)):
-                    return False
+    users = [(block, {k for k in (0, 1) if set(block.rows) & set(W[k])}) for block in blocks(V)]
+    for (A, ours), (B, theirs) in permutations(users, 2):
+        if len(ours) == 1 and ours <= theirs:
+            allowed = [0] if ours == theirs else [-1]
+        elif theirs and fills(W, A.rows) and fills(H, A.columns):
+            allowed = [0, 1]
+        else:
+            continue
+        if compare(A.perron_value(), B.perron_value()) not in allowed:
+            return False
     return True
 
 

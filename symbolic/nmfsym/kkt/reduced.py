@@ -1,7 +1,7 @@
-"""The KKT points of one pattern at r = 2, where neither column of W has its support in the other's.
+"""The reduced KKT points of one pattern at r = 2, with the columns of W as the unknowns.
 
-One entry of each column of W is scaled to 1, and the others are the unknowns: two at most with
-three rows, and four with four. H follows from W by least squares on its pattern.
+There are two unknowns at most with three rows, however many columns V has. H follows from W by
+least squares on its pattern.
 """
 
 import math
@@ -9,29 +9,21 @@ from collections.abc import Iterator
 from itertools import combinations, combinations_with_replacement
 
 from nmfsym.algebraic import ZERO
-from nmfsym.cells import Polynomial, System, solve_by_boxes, unknowns, value_at
-from nmfsym.cells.polynomials import Point
-from nmfsym.kkt.model import Component, Supports
+from nmfsym.cells import Polynomial, System, charts, solve_by_boxes, value_at
+from nmfsym.cells.polynomials import Point, inner
+from nmfsym.kkt.directions import leading, vectors
+from nmfsym.kkt.model import Component, Reduced, Supports, is_nested
 from nmfsym.linear import Rows, dot, product, transpose
 
 _BOTH = (0, 1)
 
 
-def is_nested(supports: Supports) -> bool:
-    first, second = map(set, supports)
-    return first <= second or second <= first
-
-
-def reduced_points(V: Rows, W: Supports, H: Supports) -> Iterator[tuple[Component, Component, int]]:
+def reduced_points(V: Rows, W: Supports, H: Supports) -> Iterator[Reduced]:
     """A point of each cell on which H has rank 2, and the cell's dimension without scalings."""
     x = _Unknowns(V, W, H)
-    groups = tuple(len(rows) - 1 for rows in W if len(rows) > 1)
+    atlas = charts(tuple(len(leading(V, rows)) - 1 for rows in W))
     system, redundant = x.system()
-    # Mixing makes zeros by cancellation, which enclosures could not show.
-    cells = solve_by_boxes(
-        system, groups, redundant, list(x.coverage()), may_enclose=not is_nested(H)
-    )
-    for point, dimension in cells:
+    for point, dimension in solve_by_boxes(system, atlas, redundant, list(x.coverage())):
         first, second = x.components(point)
         columns = transpose([first[1], second[1]])
         minors = (a * d - b * c for (a, c), (b, d) in combinations(columns, 2))
@@ -39,27 +31,20 @@ def reduced_points(V: Rows, W: Supports, H: Supports) -> Iterator[tuple[Componen
             yield first, second, dimension
 
 
-def _dot(x: list[Polynomial], y: list[Polynomial]) -> Polynomial:
-    return sum(a * b for a, b in zip(x, y, strict=True))
-
-
 class _Unknowns:
     """W by columns, and H by columns as numerators over the Gram determinants of their supports."""
 
     def __init__(self, V: Rows, W: Supports, H: Supports) -> None:
         self.V, self.rows, self.gram = V, W, product(V, transpose(V))
-        self.size = sum(len(rows) - 1 for rows in W)
-        self.zero, x = unknowns(self.size)
-        self.W = [[self.zero + int(i == rows[0]) for i in range(len(V))] for rows in W]
-        places = [(k, i) for k in _BOTH for i in W[k][1:]]
-        for (k, i), unknown in zip(places, x, strict=True):
-            self.W[k][i] = unknown
-        a, b, c = (_dot(*pair) for pair in combinations_with_replacement(self.W, 2))
+        self.W = vectors((V, W[0]), (V, W[1]))
+        self.zero = 0 * self.W[0][0]
+        self.size = self.zero.context().nvars()
+        a, b, c = (inner(*pair) for pair in combinations_with_replacement(self.W, 2))
         self.determinant = {(): a**0, (0,): a, (1,): c, _BOTH: a * c - b * b}
         self.kinds = [tuple(k for k in _BOTH if j in H[k]) for j in range(len(V[0]))]
         self.free, self.H = [], []  # `free` is least squares with no entry held at 0
         for v, kind in zip(transpose(V), self.kinds, strict=True):
-            p, q = _dot(self.W[0], v), _dot(self.W[1], v)
+            p, q = inner(self.W[0], v), inner(self.W[1], v)
             self.free.append([c * p - b * q, a * q - b * p])
             self.H.append(
                 self.free[-1] if kind == _BOTH else [p * int(0 in kind), q * int(1 in kind)]
@@ -109,9 +94,9 @@ class _Unknowns:
             scale = math.prod(self.determinant[other] ** 2 for other in rest)
             own = [j for j, other in enumerate(self.kinds) if other == kind]
             first, second, h = ([self.H[j][row] for j in own] for row in (0, 1, k))
-            a, b = _dot(first, h), _dot(second, h)
+            a, b = inner(first, h), inner(second, h)
             for i, row in enumerate(self.V):
-                given = _dot(h, [row[j] for j in own])
+                given = inner(h, [row[j] for j in own])
                 total[i] += (self.W[0][i] * a + self.W[1][i] * b - D * given) * scale
         return total
 
@@ -119,7 +104,7 @@ class _Unknowns:
         """With no column of H on an edge the gradient is 0, so VVᵀ maps the span of W to itself."""
         u, w = self.W
         i, j = (min(set(self.rows[k]) - set(self.rows[1 - k])) for k in _BOTH)
-        images = [[_dot(column, row) for row in self.gram] for column in self.W]
+        images = [[inner(column, row) for row in self.gram] for column in self.W]
         return [
             u[i] * w[j] * y[t] - y[i] * w[j] * u[t] - y[j] * u[i] * w[t]
             for y in images
@@ -135,5 +120,5 @@ class _Unknowns:
         stretch = math.isqrt(len(self.V) - 1) + 1  # ‖w‖₂ ≤ Σw ≤ stretch·‖w‖₂
         for w, other in (self.W, self.W[::-1]):
             for i, row in enumerate(self.gram):
-                spare = N * w[i] - _dot(w, row)
+                spare = N * w[i] - inner(w, row)
                 yield spare * sum(other) + N * stretch * other[i] * sum(w) if other[i] else spare

@@ -6,13 +6,14 @@ the components.
 """
 
 from collections.abc import Iterator
-from functools import partial, reduce
+from functools import partial
 from itertools import combinations, permutations, product
 
 from flint import fmpq
 
 from nmfsym.algebraic import ZERO, Number
-from nmfsym.cells import Polynomial, System, solve_by_boxes, unknowns, value_at
+from nmfsym.cells import Polynomial, System, charts, solve_by_boxes, unknowns, value_at
+from nmfsym.cells.polynomials import cancelled, inner
 from nmfsym.kkt.model import Case, Cell, Pattern, Supports, marks, subsets
 from nmfsym.linear import Rows, dot, transpose
 
@@ -37,10 +38,6 @@ def least_level(V: Rows, C: Number) -> Number:
     return max(ZERO, 2 * least * (least - above_root(sum(dot(row, row) for row in V))) / C)
 
 
-def _dot(x: list[Polynomial], y: list[Polynomial]) -> Polynomial:
-    return sum(a * b for a, b in zip(x, y, strict=True))
-
-
 def _cells(V: Rows, C: Number, W: Supports, H: Supports) -> Iterator[Cell]:
     if len(H[0] + H[1]) < len(W[0] + W[1]):  # H has fewer unknowns
         yield from (cell.transposed() for cell in _cells(transpose(V), C, H, W))
@@ -48,7 +45,7 @@ def _cells(V: Rows, C: Number, W: Supports, H: Supports) -> Iterator[Cell]:
     floor = least_level(V, C)
     if floor and (len({*W[0], *W[1]}), len({*H[0], *H[1]})) != (len(V), len(V[0])):
         return  # on a line that is not used, the gradient is at most 0
-    groups = (*(len(rows) - 1 for rows in W if len(rows) > 1), 1)
+    groups = (*(len(rows) - 1 for rows in W), 1)
     zero, (*x, t) = unknowns(sum(groups))
     fresh = iter(x)
     p = [
@@ -64,7 +61,7 @@ def _cells(V: Rows, C: Number, W: Supports, H: Supports) -> Iterator[Cell]:
         for i, row in enumerate(V)
     ]
     # On W_k the gradient is c just where E y_kᵀ is level_k·(a_k/Σp_k)², and c/2 = level_k·a_k/Σp_k.
-    slack = [[_dot(row, y[k]) * totals[k] - levels[k] * sum(y[k]) for row in E] for k in (0, 1)]
+    slack = [[inner(row, y[k]) * totals[k] - levels[k] * sum(y[k]) for row in E] for k in (0, 1)]
     system = System(
         sum(groups),
         zero=[levels[0] * totals[1] - levels[1] * totals[0] * t]
@@ -72,7 +69,7 @@ def _cells(V: Rows, C: Number, W: Supports, H: Supports) -> Iterator[Cell]:
         positive=[y[k][j] for k in (0, 1) for j in H[k]],
         nonnegative=[g for k in (0, 1) for i, g in enumerate(slack[k]) if i not in W[k]]
         + [
-            _dot(p[k], e) - levels[k]
+            inner(p[k], e) - levels[k]
             for k in (0, 1)
             for j, e in enumerate(transpose(E))
             if j not in H[k]
@@ -80,9 +77,10 @@ def _cells(V: Rows, C: Number, W: Supports, H: Supports) -> Iterator[Cell]:
         nonzero=[levels[0]],
     )
     # For the lighter component, c/2 ≤ (WH)_i·H_k ≤ (C/4) Σ_l W_il a_l.
-    coverage = [_dot(row, sums) - 4 * floor / C * unit for row in transpose(p)]
+    coverage = [inner(row, sums) - 4 * floor / C * unit for row in transpose(p)]
     redundant = [slack[k][W[k][0]] for k in (0, 1)]
-    for point, dimension in solve_by_boxes(system, groups, redundant, coverage, may_enclose=True):
+    cells = solve_by_boxes(system, charts(groups), redundant, coverage, may_enclose=True)
+    for point, dimension in cells:
         components = []
         for k in (0, 1):
             size = C / 2 * value_at(shares[k], point) / value_at((1 + t) * totals[k], point)
@@ -96,7 +94,7 @@ def _least_squares(
     V: Rows, p: Rows, H: Supports, sums: list[Polynomial], unit: Polynomial
 ) -> tuple[Rows, list[Polynomial], Polynomial]:
     """The y_k, and the levels p_k·(WH − V)_j on their supports, as numerators over a positive D."""
-    a, b, c = _dot(p[0], p[0]), _dot(p[0], p[1]), _dot(p[1], p[1])
+    a, b, c = inner(p[0], p[0]), inner(p[0], p[1]), inner(p[1], p[1])
     kinds = [tuple(k for k in (0, 1) if j in H[k]) for j in range(len(V[0]))]
     zero, D = 0 * a, a * c * (a * c - b * b)
     inverses = {  # of the Gram matrix on each support, times D
@@ -105,27 +103,20 @@ def _least_squares(
         (1,): [[zero, zero], [zero, D / c]],
         (0, 1): [[a * c * c, -a * b * c], [-a * b * c, a * a * c]],
     }
-    given = [[_dot(column, v) for column in p] for v in transpose(V)]
+    given = [[inner(column, v) for column in p] for v in transpose(V)]
     M = [[sum(inverses[kind][k][other] for kind in kinds) for other in (0, 1)] for k in (0, 1)]
     right = [
         D * sums[k]
-        - unit * sum(_dot(inverses[kind][k], q) for kind, q in zip(kinds, given, strict=True))
+        - unit * sum(inner(inverses[kind][k], q) for kind, q in zip(kinds, given, strict=True))
         for k in (0, 1)
     ]
     scale = unit * (M[0][0] * M[1][1] - M[0][1] * M[1][0])  # M is positive definite
     levels = [M[1 - k][1 - k] * right[k] - M[0][1] * right[1 - k] for k in (0, 1)]
-    *levels, scale = _cancelled([*levels, scale])
+    *levels, scale = cancelled([*levels, scale])
     y = [
-        _dot(inverses[kind][k], [scale * e + level for e, level in zip(q, levels, strict=True)])
+        inner(inverses[kind][k], [scale * e + level for e, level in zip(q, levels, strict=True)])
         for k in (0, 1)
         for kind, q in zip(kinds, given, strict=True)
     ]
-    *y, first, second, D = _cancelled([*y, *(D * level for level in levels), D * scale])
+    *y, first, second, D = cancelled([*y, *(D * level for level in levels), D * scale])
     return [y[: len(kinds)], y[len(kinds) :]], [first, second], D
-
-
-def _cancelled(fractions: list[Polynomial]) -> list[Polynomial]:
-    """Numerators and, last, a positive denominator, without their common factor."""
-    common = reduce(lambda f, g: f.gcd(g), reversed(fractions))
-    common /= common(*[1] * common.context().nvars())  # it has one sign, as the denominator has
-    return [f / common for f in fractions]
