@@ -8,7 +8,8 @@ import nmfref
 from nmfref.landscape.stationary import calculus, repulsion
 from nmfref.landscape.stationary.calculus import BITS, balls, split
 from nmfref.landscape.stationary.enclosure import Enclosure, enclose, first_order_points
-from nmfref.landscape.stationary.second_order import judge
+from nmfref.landscape.stationary.exact_points import recognise
+from nmfref.landscape.stationary.second_order import _is_copositive, judge
 from support.kkt import Inline, family_of, gradient, hessian
 
 
@@ -82,3 +83,47 @@ def test_the_middle_of_the_scalar_simplex_repels_only_if_it_overshoots(C, repels
     point = Enclosure(balls(np.ones((1, 1))), balls(np.full(2, half)), arb(C * (half**2 - 1)))
     assert repulsion.repels(point, arb(C)) is repels
     assert judge(point, zero_sum=True).weakly_second_order is not repels
+
+
+def test_a_point_on_a_curve_is_recognised_exactly():
+    """The identity's minima at rank 1 are the projections uuᵀ, with F = 1."""
+    x, verdict = recognise(fmpq_mat([[1, 0], [0, 1]]), np.array([0.6, 0.8, 0.6, 0.8]))
+    (a, b), (c, d) = np.outer(x[:2], x[2:])
+    assert (b, a + d, verdict.value, verdict.second_order) == (c, 1, 1, True) and b > 0
+
+
+@pytest.mark.parametrize(
+    ("V", "x"),
+    [
+        ([[1, 1]], [1.0, 1.0, 0.0]),  # stationary on its support, but the zero wants to grow
+        ([[1, 0], [0, 1 + fmpq(1, 10**30)]], [0.6, 0.8, 0.6, 0.8]),  # a curve only in floats
+    ],
+)
+def test_what_is_not_first_order_is_not_recognised(V, x):
+    assert recognise(fmpq_mat(V), np.array(x)) is None
+
+
+@pytest.mark.parametrize(
+    ("V", "W", "H", "proved"),
+    [
+        (np.diag([3, 2, 1]), [[3, 0], [0, 2], [0, 0]], [[1, 0, 0], [0, 1, 0]], True),
+        # The main theorem's trap: a saddle that shows only when a zero with no slack is raised.
+        (
+            [[1, 2, 8], [13, 1, 3], [11, 12, 2]],
+            [[1, 0], [0, 1], [1, 1]],
+            [[0, 5, 5], [12, 4, 0]],
+            False,
+        ),
+    ],
+)
+def test_zeros_with_no_slack_are_judged_by_copositivity(V, W, H, proved):
+    V, x = balls(np.array(V, float)), balls(calculus.join(np.array(W, float), np.array(H, float)))
+    assert _is_copositive(Enclosure(V, x, arb(0), flat=2)) is proved
+
+
+@pytest.mark.parametrize(("C", "stretches"), [(2.0**200, True), (1, False)])
+def test_a_step_stretches_the_way_down_however_large_the_simplex(C, stretches):
+    half = arb(C / 2)
+    point = Enclosure(balls(np.ones((1, 1))), np.full(2, half), C * (half**2 - 1))
+    assert repulsion.stretches(point, arb(C), balls(np.array([1.0, -1.0]))) is stretches
+    assert not repulsion.stretches(point, arb(C), balls(np.array([1.0, 0.0])))

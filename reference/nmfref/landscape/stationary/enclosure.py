@@ -18,8 +18,11 @@ from flint import arb, arb_mat, fmpq_mat, fmpz_mat
 
 from nmfref.landscape.stationary import calculus
 from nmfref.landscape.stationary.calculus import Array, array, balls, matrix, split
+from nmfref.landscape.stationary.exact_points import recognised
 from nmfref.landscape.stationary.search import candidates
+from nmfsym.algebraic.field import tight_ball
 from nmfsym.deadline import check_time
+from nmfsym.stationarity import Verdict
 
 _RADIUS = 2.0**-100
 
@@ -37,6 +40,7 @@ class Enclosure:
     c: arb
     flat: int = 0
     fits: bool = False  # WH is proved to equal V
+    verdict: Verdict | None = None  # for NMF, at a positive multiple of V, if it is known exactly
 
     @cached_property
     def support(self) -> Array:
@@ -60,20 +64,54 @@ class Enclosure:
 
 def first_order_points(exact: fmpq_mat, rank: int, C: arb | None) -> Iterator[Enclosure]:
     """Proved points of the orthant; or with C, points of that simplex that have c ≠ 0."""
-    V = array(arb_mat(exact))
     for k in range(1, rank + 1):
-        if (
-            C is None
-        ):  # a point of lower rank, with zero components or with one split in equal parts
-            for found in _of_rank(V, k, None):
-                point = replace(found, fits=k == exact.rank() and _is_unconstrained(found))
+        yield from _on_orthant(exact, k, rank) if C is None else _on_simplex(exact, k, rank, C)
+
+
+def _on_orthant(exact: fmpq_mat, k: int, rank: int) -> Iterator[Enclosure]:
+    """Points of rank k, filled up with zero components or with one split in equal parts."""
+    unproved = []
+    for x, found in _of_rank(array(arb_mat(exact)), k, None):
+        if found:
+            found = replace(found, fits=k == exact.rank() and _is_unconstrained(found))
+            yield _repeated(found, [1] * k, rank)
+            if k < rank:
+                yield _repeated(found, [rank - k + 1] + [1] * (k - 1), rank)
+        if not (found and (found.fits or np.all(found.slack[~found.support] > 0))):
+            unproved.append(x)
+    if k == rank and (largest := max(exact.entries())):
+        # From the search's units to rational ones.
+        unit = float(arb(sum((entry / largest) ** 2 for entry in exact.entries())).root(4))
+        for x, verdict in recognised(exact / largest, [x * unit for x in unproved]):
+            point = np.array([tight_ball(entry, calculus.BITS) for entry in x])
+            V, c = array(arb_mat(exact)), arb(0)
+            yield Enclosure(V, point * arb(largest).sqrt(), c, verdict=verdict)
+
+
+def _on_simplex(exact: fmpq_mat, k: int, rank: int, C: arb) -> Iterator[Enclosure]:
+    """Points of rank k, with every component split in equal parts or with zero components."""
+    V = array(arb_mat(exact))
+    if rank % k == 0:  # the split keeps the gradient level
+        root = arb(rank // k).sqrt()
+        for _, point in _of_rank(V, k, C / root):
+            if point:
+                yield replace(_repeated(point, [rank // k] * k, rank), c=point.c / root)
+    # A zero component has the gradient 0, so it needs c < 0. We look for that where C is small.
+    if k < rank and not 4 * k * k * (V.size * np.sum(V * V)).sqrt() < C * C:
+        for _, point in _of_rank(V, k, C):
+            if point and point.c < 0:
                 yield _repeated(point, [1] * k, rank)
-                if k < rank:
-                    yield _repeated(point, [rank - k + 1] + [1] * (k - 1), rank)
-        elif rank % k == 0:  # splitting every component in q keeps the gradient level
-            for point in _of_rank(V, k, C / arb(rank // k).sqrt()):
-                shared = _repeated(point, [rank // k] * k, rank)
-                yield replace(shared, c=point.c / arb(rank // k).sqrt())
+
+
+def idle_point(exact: fmpq_mat, rank: int, C: arb) -> Enclosure | None:
+    """All of C in one entry, on a zero row or column of V. The whole gradient is then 0."""
+    V = array(arb_mat(exact))
+    W, H = split(V, np.zeros(rank * sum(V.shape), bool))
+    W[:, 0], H[0] = np.all(V == 0, axis=1), np.all(V == 0, axis=0)
+    if not (places := calculus.join(W, H)).any():
+        return None
+    x = np.where(np.arange(len(places)) == places.argmax(), C, arb(0))
+    return Enclosure(V, x, arb(0), flat=1, fits=not any(exact.entries()))
 
 
 def _is_unconstrained(point: Enclosure) -> bool:
@@ -92,8 +130,8 @@ def _repeated(point: Enclosure, copies: list[int], rank: int) -> Enclosure:
     return replace(point, x=calculus.join(W @ shares, shares.T @ H))
 
 
-def _of_rank(V: Array, rank: int, C: arb | None) -> Iterator[Enclosure]:
-    """The work is in units in which V and WH are about 1 at most."""
+def _of_rank(V: Array, rank: int, C: arb | None) -> Iterator[tuple[Array, Enclosure | None]]:
+    """Each float point, in units in which V and WH are about 1 at most; and its proof, in V's."""
     size = np.sum(V * V).sqrt().mid()
     if C is not None:
         size = max(size, (C * C / (4 * rank * V.size**0.5)).mid())
@@ -102,8 +140,8 @@ def _of_rank(V: Array, rank: int, C: arb | None) -> Iterator[Enclosure]:
     with np.errstate(all="ignore"):
         found = list(candidates(scaled.astype(float), rank, total and float(total)))
     for x in found:
-        if point := enclose(scaled, x, total):
-            yield replace(point, V=V, x=point.x * unit, c=point.c * unit**3)
+        point = enclose(scaled, x, total)
+        yield x, point and replace(point, V=V, x=point.x * unit, c=point.c * unit**3)
 
 
 def _symmetries(V: Array, x: Array, on_simplex: bool) -> list[Array]:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from nmfref.landscape.stationary.calculus import Array, gradient, hessian, join, split
+from nmfref.landscape.stationary.calculus import Array, gradient, hessian, join, mixing, split
 from nmfsym.deadline import check_time
 
 STARTS, _STEPS, _SOLVED = 96, 120, 1e-12
@@ -18,13 +18,32 @@ def candidates(V: Array, rank: int, C: float | None) -> Iterator[Array]:
     rng = np.random.default_rng([*V.shape, rank])
     x = _on_orthant(V, rank, rng) if C is None else _on_simplex(V, rank, C, rng)
     seen = set()
-    for point in _solved(V, x, C):
+    solved = list(_solved(V, x, C))
+    inner = [_inward(V, point) for point in solved if C is None]
+    for point in (*(own for own in inner if own is not None), *solved):
         W, H = split(V, point)
         if W.any(axis=0).all() and H.any(axis=1).all():
             pattern = sorted(map(bytes, np.hstack([W.T, H]) > 0))
             if (key := (*pattern, round(np.sum((V - W @ H) ** 2), 11))) not in seen:
                 seen.add(key)
                 yield point
+
+
+def _inward(V: Array, x: Array) -> Array:
+    """A positive point with the same product, if the whole gradient is 0 and a mixing gives one.
+
+    Newton's method stops at the edge of such a family, where balls cannot prove the slack to be 0.
+    """
+    (W, H), low = split(V, x), x < 1e-4
+    if not low.any() or abs(gradient(V, x)).max() > 1e-10:
+        return None
+    r = len(H)
+    moves = np.array([mixing(V, x, E)[low] for E in np.eye(r * r).reshape(-1, r, r)])
+    E = np.linalg.lstsq(moves.T, np.ones(low.sum()), rcond=1e-8)[0].reshape(r, r)
+    mixers = (np.eye(r) + E / (abs(E).sum() + 1) / 2**k for k in range(12))
+    mixed = (join(W @ M, np.linalg.solve(M, H)) for M in mixers)
+    best = max(mixed, key=np.min)
+    return best if best.min() > 1e-6 else None
 
 
 def _on_orthant(V: Array, rank: int, rng: np.random.Generator) -> Array:

@@ -15,6 +15,7 @@ from nmfref.landscape.stationary.calculus import (
     split,
 )
 from nmfref.landscape.stationary.enclosure import Enclosure
+from nmfsym.stationarity import Verdict
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +26,11 @@ class Curvature:
     weakly_second_order: bool | None
     direction: Array = None
 
+    @classmethod
+    def of(cls, exact: Verdict) -> "Curvature":
+        direction = exact.direction and balls(np.array(exact.direction, dtype=object))
+        return cls(exact.second_order, exact.weakly_second_order, direction)
+
 
 def judge(point: Enclosure, *, zero_sum: bool, rising: Array = None) -> Curvature:
     """On the orthant, or with `zero_sum` on the simplex.
@@ -34,6 +40,8 @@ def judge(point: Enclosure, *, zero_sum: bool, rising: Array = None) -> Curvatur
     """
     if point.fits:  # no point is lower
         return Curvature(True, True)
+    if point.verdict and not zero_sum:
+        return Curvature.of(point.verdict)
     on = point.support
     Q, basis = point.hessian[np.ix_(on, on)], np.eye(on.sum())
     # In these units the diagonal is 1, however the components are scaled.
@@ -55,7 +63,8 @@ def judge(point: Enclosure, *, zero_sum: bool, rising: Array = None) -> Curvatur
     weakly = _is_definite(matrix(Q), matrix(T[:, flat:])) or None
     if (down := _completed(point, rising) if zero_sum else _revival(point)) is not None:
         return Curvature(False, weakly, down)
-    return Curvature((weakly and _cone_is_a_subspace(point)) or None, weakly)
+    full = weakly and (_cone_is_a_subspace(point) or (not zero_sum and _is_copositive(point)))
+    return Curvature(full or None, weakly)
 
 
 def _is_definite(Q: Array, T: Array) -> bool:
@@ -71,6 +80,34 @@ def _cone_is_a_subspace(point: Enclosure) -> bool:
         np.broadcast_to(~filled.any(1)[:, None], W.shape), np.broadcast_to(~filled.any(0), H.shape)
     )
     return bool(np.all(point.slack[~point.support & ~(empty & point.c.is_zero())] > 0))
+
+
+def _is_copositive(point: Enclosure) -> bool:
+    """On the orthant, whether every direction curves up that raises zeros with no proved slack.
+
+    A scaling is flat on the critical cone, and brings one entry of its component to 0. The other
+    positive entries are minimised out. Positive terms between two zeros can only add curvature.
+    """
+    free, doubtful = point.support.copy(), ~point.support & ~(point.slack > 0)
+    W, _ = split(point.V, free)
+    if not W.any(axis=0).all():
+        return False
+    W[directions(split(point.V, point.x)[0]).argmax(axis=0), range(W.shape[1])] = False
+    A, B, D = (
+        point.hessian[np.ix_(*sides)] for sides in ((free, free), (free, doubtful), (doubtful,) * 2)
+    )
+    if not _is_definite(matrix(A), _axes(A)):
+        return False
+    S = D - array(matrix(B.T) * matrix(A).solve(matrix(B), nonstop=True))
+    if not all(entry.is_finite() for entry in S.flat):
+        return False
+    lower = np.vectorize(arb.lower, otypes=[object])(S)
+    lower = np.where(np.eye(len(S), dtype=bool), lower, np.minimum(lower, lower.T).clip(max=arb(0)))
+    return _is_definite(matrix(lower), _axes(lower))
+
+
+def _axes(Q: Array) -> Array:
+    return matrix(np.linalg.eigh(directions(Q))[1])
 
 
 def _completed(point: Enclosure, rising: Array) -> Array:
@@ -91,12 +128,18 @@ def _completed(point: Enclosure, rising: Array) -> Array:
 
 
 def _revival(point: Enclosure) -> Array:
-    """Raise one entry of each half of a zero component, where WH falls most short of V."""
-    W, H = split(point.V, point.support)
-    i, j = np.unravel_index(directions(point.V - point.product).argmax(), point.V.shape)
-    for k in np.flatnonzero(~W.any(axis=0) & ~H.any(axis=1))[:1]:
-        dW, dH = np.zeros(W.shape), np.zeros(H.shape)
-        dW[i, k] = dH[k, j] = 1
-        if point.curvature(down := balls(join(dW, dH))) < 0:
-            return down
+    """Raise one entry of each half of a component with no product, where WH falls most short of V.
+
+    A half that is not zero charges for a move of the other half, so that move is made small.
+    """
+    (W, H), R = split(point.V, point.x), point.V - point.product
+    i, j = np.unravel_index(directions(R).argmax(), R.shape)
+    for k, (w, h) in enumerate(zip(np.sum(W * W, axis=0), np.sum(H * H, axis=1), strict=True)):
+        if (w * h).is_zero():
+            dW, dH = split(point.V, balls(np.zeros(len(point.x))))
+            dW[i, k], dH[k, j] = (R[i, j] + w).mid(), (R[i, j] + h).mid()
+            down = join(dW, dH)
+            in_cone = R[i, j] > 0 and np.all(point.slack[down > 0] == 0)
+            if in_cone and point.curvature(down) < 0:
+                return down
     return None

@@ -75,11 +75,12 @@ def verify(
         chosen = _chosen(names or [claim.id for claim in LEDGER])
         return Verification(_judged(chosen, kernel, progress), detailed=bool(names))
     if rank is None:
-        raise InputError("a matrix needs a rank to go with it")
+        raise InputError("a matrix needs a rank to go with it (--rank R)")
     chosen = _chosen(names or CONCLUSIONS)
     if general := [claim.id for claim in chosen if claim.id not in CONCLUSIONS]:
         raise InputError(
-            f"{general[0]} has no test on a matrix. These do: {', '.join(CONCLUSIONS)}"
+            f"{general[0]} has no test on a matrix: leave out --matrix and --rank to check it in "
+            f"general. These have one: {', '.join(CONCLUSIONS)}"
         )
 
     given = as_nonnegative(matrix, "V")

@@ -37,12 +37,11 @@ def for_each(
     *,
     where: Callable[[Tested], object] = lambda _: True,
     required: bool = True,
-    covered: bool = False,
+    why_none: str = "",
 ) -> InstanceResult:
     """One failure refutes it. To pass, the list must be finished and every test settled.
 
-    A search that tests nothing shows nothing, unless its points are known to have `covered` all
-    that meet the hypothesis.
+    A search that tests nothing shows nothing, unless it is known `why_none` meets the hypothesis.
     """
     with until(math.inf):  # only the tests themselves are dear
         samples = [sample for sample in listed.samples if where(sample)]
@@ -59,10 +58,11 @@ def for_each(
         holds, detail = None, f"no failure among {among}, but the list is incomplete"
     elif samples:
         holds, detail = True, among
-    elif listed.enclosed:
-        holds, detail = covered or None, "no point that was found meets the hypothesis"
+    elif listed.enclosed and not why_none:
+        holds, detail = None, "no point that was proved meets the hypothesis, though others may"
     else:
-        holds, detail = True, "no family meets the hypothesis"
+        detail = "no family meets the hypothesis" + f": {why_none}" * bool(why_none)
+        return InstanceResult(statement, "passed", required, detail, vacuous=True)
     result = _result(statement, holds, required, detail, listed)
     return result if all(s.rigor == "exact" for s in samples) else replace(result, rigor="interval")
 
@@ -95,12 +95,17 @@ def _has_multiplier(sample: Tested) -> bool:
     return sample.has_multiplier()
 
 
+def _is_out_of_reach(sample: Tested, simplex: Enumeration) -> bool:
+    return compare(sample.value, simplex.known.floor) < 0
+
+
 def lemma_1(instance: Instance) -> Iterator[InstanceResult]:
     orthant, simplex = instance.orthant, instance.simplex
+    why = orthant.known.why_no_product
 
     def is_matched(sample: Tested) -> bool | None:
         if simplex.enclosed:  # enclosures show that two values are equal only through the lift
-            return sample.lifts() or None
+            return False if _is_out_of_reach(sample, simplex) else sample.lifts() or None
         found = any(compare(sample.value, other.value) == 0 for other in simplex.samples)
         return found if found or simplex.finished else None
 
@@ -112,13 +117,14 @@ def lemma_1(instance: Instance) -> Iterator[InstanceResult]:
         if simplex.enclosed
         else "so is each with"
     )
-    yield for_each(f"repaired: {text} WH ≠ 0", orthant, is_matched, where=_is_live)
+    yield for_each(f"repaired: {text} WH ≠ 0", orthant, is_matched, where=_is_live, why_none=why)
     yield for_each(
         "balancing and stretching reach such a point",
         orthant,
         lambda sample: sample.lifts(),
         where=_is_live,
         required=instance.above_threshold,
+        why_none=why,
     )
 
 
@@ -159,6 +165,18 @@ def product_bound(instance: Instance) -> Iterator[InstanceResult]:
     yield for_each(statement, instance.orthant, lambda sample: sample.is_bounded())
 
 
+def _reaches(free: Tested, instance: Instance) -> tuple[bool | None, str]:
+    """Whether the simplex has a point with the value of this one of the orthant, and in words."""
+    if _is_out_of_reach(free, instance.simplex):
+        return False, f"is below the simplex's bound of {as_decimal(instance.simplex.known.floor)}"
+    # With V = 0, a point that has all of C in W is on the simplex, and needs no lift.
+    if instance.orthant.known.why_no_product or (
+        free.is_live() and _attempt(lambda s: s.lifts(), free)
+    ):
+        return True, "is reached on the simplex"
+    return None, "was not reached on the simplex"
+
+
 def _same_optimum(instance: Instance) -> InstanceResult:
     statement = "NMF and S-NMF have the same optimal value"
     lists = instance.orthant, instance.simplex
@@ -167,8 +185,7 @@ def _same_optimum(instance: Instance) -> InstanceResult:
     order = cmp_to_key(compare)
     free, held = (min(listed.samples, key=lambda s: order(s.value)) for listed in lists)
     if instance.simplex.enclosed:
-        reached = (free.is_live() and _attempt(lambda s: s.lifts(), free)) or None
-        how = "is reached on the simplex" if reached else "was not reached on the simplex"
+        reached, how = _reaches(free, instance)
         detail = f"the least F that was found, {as_decimal(free.value)}, {how}"
         return _result(statement, reached, True, detail, instance.simplex)
     same = compare(free.value, held.value) == 0
@@ -178,7 +195,6 @@ def _same_optimum(instance: Instance) -> InstanceResult:
 
 
 def theorem_2(instance: Instance) -> Iterator[InstanceResult]:
-    saddles = (s.is_live() and not s.second_order for s in instance.orthant.samples)
     with until(math.inf):
         optimum = _same_optimum(instance)
     yield optimum
@@ -194,7 +210,7 @@ def theorem_2(instance: Instance) -> Iterator[InstanceResult]:
         lambda sample: sample.carries(),
         where=lambda sample: sample.second_order is False and not sample.has_multiplier(),
         required=instance.above_threshold,
-        covered=instance.orthant.from_list and not any(saddles),
+        why_none=instance.simplex.known.why_no_saddle,
     )
 
 

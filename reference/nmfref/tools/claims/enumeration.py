@@ -120,15 +120,24 @@ class Sample:
 
 
 @dataclass(frozen=True)
+class Known:
+    """Why no point has WH ≠ 0, or is a saddle with c = 0, if that is so. No F is below `floor`."""
+
+    why_no_product: str = ""
+    why_no_saddle: str = ""
+    floor: Number = ZERO
+
+
+@dataclass(frozen=True)
 class Enumeration:
     """Exact samples, or `enclosed` points that a search found. The time did not run out on one
-    that is `finished`. `from_list` says that each family of the orthant has its point here.
+    that is `finished`. What is `known` holds for every first-order point, found or not.
     """
 
     samples: tuple[Tested, ...]
     finished: bool
     enclosed: bool = False
-    from_list: bool = False
+    known: Known = Known()
     left_out: int = 0  # points that were proved first-order, but got no second-order verdict
 
 

@@ -1,15 +1,16 @@
 """The points to test where `kkt` has no list for the simplex: whatever can be found and proved."""
 
 from collections.abc import Iterator
+from itertools import accumulate, chain
 
 import numpy as np
-from flint import arb, arb_mat, fmpq_mat
+from flint import arb, arb_mat, fmpq, fmpq_mat
 
 from nmfref.ground.report import Progress
 from nmfref.landscape.stationary.calculus import array
-from nmfref.landscape.stationary.enclosure import first_order_points
+from nmfref.landscape.stationary.enclosure import first_order_points, idle_point
 from nmfref.landscape.stationary.second_order import judge
-from nmfref.tools.claims.enumeration import Enumeration
+from nmfref.tools.claims.enumeration import Enumeration, Known
 from nmfref.tools.claims.in_balls import BallSample
 from nmfref.tools.kkt import KKTResult
 from nmfsym.deadline import OutOfTimeError, check_time
@@ -26,11 +27,39 @@ def found(
     free, in_time = _gathered(_on_orthant(V, problem.rank, C, listed), "NMF", progress)
     every, finished = _gathered(_on_simplex(V, problem.rank, C, free), "S-NMF", progress)
     held = tuple(filter(_is_judged, every))
-    from_list = listed is not None and listed.complete
+    orthant = Known(why_no_product="" if V.rank() else "V is 0, so WH is 0 at first-order points")
+    simplex = Known(why_no_saddle=_why_no_saddle(V, listed), floor=floor(V, problem.C))
     return (
-        Enumeration(free, in_time, enclosed=True, from_list=from_list),
-        Enumeration(held, in_time and finished, enclosed=True, left_out=len(every) - len(held)),
+        Enumeration(free, in_time, True, orthant),
+        Enumeration(held, in_time and finished, True, simplex, len(every) - len(held)),
     )
+
+
+def _why_no_saddle(V: fmpq_mat, listed: KKTResult | None) -> str:
+    """A saddle of S-NMF with c = 0 is one of NMF, other than the origin."""
+    if not V.rank():
+        return "V is 0, so each point with c = 0 fits it exactly"
+    if not all(map(any, [*V.tolist(), *V.transpose().tolist()])):
+        return ""  # only on a zero line can WH be 0 off the origin, and there it is a saddle
+    # Each row of WH is the nearest point of a cone to a row of V, and so is each column. So at
+    # rank 1, WH is a multiple of V; and ⟨V − WH, WH⟩ = 0.
+    if V.rank() == 1:
+        return "V has rank 1, so each point with c = 0 fits it exactly"
+    if listed is None or not listed.complete:
+        return ""
+    others = [f for f in listed.families if not (f.second_order and f.verdict_for == "family")]
+    only_origin = all(family.dimension == 0 for family in others)  # a point off it can be scaled
+    return "the complete list for NMF has no saddle but the origin" * only_origin
+
+
+def floor(V: fmpq_mat, C: fmpq) -> fmpq:
+    """A lower bound on F on the simplex, where the entries of WH sum to C²/4 at most.
+
+    The nearest such matrix to V takes one amount off each entry, as far as the entry goes.
+    """
+    sums = accumulate(sorted(V.entries(), reverse=True))
+    amount = max(fmpq(0), *((total - C * C / 4) / count for count, total in enumerate(sums, 1)))
+    return sum((min(entry, amount) ** 2 for entry in V.entries()), fmpq(0))
 
 
 def _is_judged(sample: BallSample) -> bool:
@@ -63,7 +92,9 @@ def _on_orthant(V: fmpq_mat, rank: int, C: arb, listed: KKTResult | None) -> Ite
         check_time()
         yield BallSample.of(array(arb_mat(V)), C, family)
     if listed is None or not listed.complete:
-        for point in first_order_points(V, rank, None):
+        for point in filter(
+            None, chain(first_order_points(V, rank, None), [idle_point(V, rank, C)])
+        ):
             verdict = judge(point, zero_sum=False)
             yield BallSample(point, C, verdict, verdict)
 
@@ -73,6 +104,9 @@ def _on_simplex(
 ) -> Iterator[BallSample]:
     for point in first_order_points(V, rank, C):
         yield BallSample(point, C, judge(point, zero_sum=True), None)
+    if idle := idle_point(V, rank, C):  # it has no product, so it is the lift of nothing
+        verdict = judge(idle, zero_sum=False)
+        yield BallSample(idle, C, judge(idle, zero_sum=True, rising=verdict.direction), verdict)
     for sample in free:
         check_time()
         # Where the lift drops half a component, it reaches the lift of another point.

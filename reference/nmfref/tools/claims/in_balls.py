@@ -18,7 +18,7 @@ from nmfref.landscape.stationary.enclosure import Enclosure
 from nmfref.landscape.stationary.second_order import Curvature, judge
 from nmfref.tools.algebraic_json import as_decimal
 from nmfref.tools.kkt import Family
-from nmfsym.algebraic import Enclosed, Number
+from nmfsym.algebraic import ZERO, Enclosed, Number
 from nmfsym.algebraic.field import tight_ball
 from nmfsym.kkt.model import Pattern, signs
 
@@ -45,8 +45,7 @@ class BallSample:
         x = [tight_ball(entry, calculus.BITS) for row in sample.W + sample.H for entry in row]
         scalings = 0 if found.c else sample.scalings
         point = Enclosure(V, np.array(x), tight_ball(found.c, calculus.BITS), scalings)
-        direction = found.direction and calculus.balls(np.array(found.direction, dtype=object))
-        verdict = Curvature(family.second_order, family.weakly_second_order, direction)
+        verdict = replace(Curvature.of(found), second_order=family.second_order)
         return cls(point, C, verdict, None if found.c else verdict, found.value)
 
     def __str__(self) -> str:
@@ -59,6 +58,8 @@ class BallSample:
     def value(self) -> Number:
         if self.listed_value is not None:
             return self.listed_value
+        if self.point.fits:
+            return ZERO
         R = self.point.V - self.point.product
         F = np.sum(R * R)
         return Enclosed(arb(0, F.upper()) if may_vanish(R) else F)
@@ -118,7 +119,7 @@ class BallSample:
                 (own.weakly_second_order, free.weakly_second_order),
             )
         )
-        return BallSample(point, self.C, Curvature(full, weak), free)
+        return BallSample(point, self.C, Curvature(full, weak, own.direction), free)
 
     def lifts(self) -> bool | None:
         if (lifted := self.lifted) is None:
@@ -159,9 +160,12 @@ class BallSample:
         # With c = 0 the scalings have eigenvalues of exactly 1, which a ball can only allow.
         allow_one = weakly and not self.has_multiplier()
         repels = repulsion.repels(self.point, self.C, allow_one=allow_one)
+        # A large C spreads the eigenvalues too far for Gershgorin's discs to show a small one.
+        if repels is None and (down := self.verdict.direction) is not None:
+            repels = repulsion.stretches(self.point, self.C, down) or None
         return None if repels is None else repels != weakly
 
     def has_inverse_Z(self) -> bool | None:
-        J, Z = repulsion.jacobian(self.point, self.C)
+        M, Z = repulsion.drift(self.point, self.C)
         s = self._scaling[self.point.support]
-        return _is_negative(Z - 1) and (may_vanish(J @ s - s / Z) or None)
+        return _is_negative(Z - 1) and (may_vanish(M @ s + s - s / Z) or None)

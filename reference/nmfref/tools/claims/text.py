@@ -18,6 +18,7 @@ _SAMPLED = (
     "The list is INCOMPLETE: S-NMF has no exact list at this size.\n"
     "Rigor: interval. A failure is proved, and `sampled` says only that none of these points fails."
 )
+_VACUOUS = "vacuous: it is proved that no point meets the hypothesis, so nothing was tested."
 _CHECKED = (
     " checked: Coq accepted the theorems shown. Where the proof is still written, they leave a "
     "part."
@@ -61,7 +62,10 @@ def _closing(claims: tuple[ClaimResult, ...], instance: InstanceSummary | None) 
     troubles = {claim.kernel.detail: claim.kernel for claim in claims if claim.kernel.detail}
     faults += [wrapped(f"Coq: {k.status}: {detail}", later="  ") for detail, k in troubles.items()]
     if instance is not None:
-        return "\n".join([*faults, wrapped(_instance_closing(instance, claims))])
+        vacuous = any(found.vacuous for claim in claims for found in claim.on_instance)
+        return "\n".join(
+            [*faults, *[_VACUOUS] * vacuous, wrapped(_instance_closing(instance, claims))]
+        )
     count = Counter(claim.as_printed for claim in claims if not claim.ours)
     tally = f"As printed: {count['holds']} hold, {count['false']} false, {count['open']} open. "
     if ours := sum(claim.ours and claim.as_printed == "holds" for claim in claims):
@@ -147,14 +151,15 @@ def _detail(claim: ClaimResult) -> str:
 
 def _conclusion(found: InstanceResult) -> str:
     sampled = found.outcome == "passed" and found.scope == "sampled"
-    first = f"  {'sampled' if sampled else _ON_INSTANCE[found.outcome]:<11}"
-    return wrapped(f"{found.statement} [{found.detail}]", first, " " * 13)
+    label = "vacuous" if found.vacuous else "sampled" if sampled else _ON_INSTANCE[found.outcome]
+    return wrapped(f"{found.statement} [{found.detail}]", f"  {label:<11}", " " * 13)
 
 
 def _instance_text(instance: InstanceSummary, claims: tuple[ClaimResult, ...]) -> str:
     (n, m), C = instance.shape, instance.C
     side = "above" if instance.above_threshold else "NOT above"
     lines = [f"V is {n}×{m}, at rank {instance.rank}. C = {C} is {side} the threshold."]
+    lines += ["S-NMF is NMF on the simplex ΣW + ΣH = C, and c is the multiplier of that sum."]
     counts = f"{instance.orthant_families} for NMF, and {instance.simplex_families} for S-NMF."
     if instance.sampled:
         lines += [f"First-order points that were found, proved and tested: {counts}"]
@@ -191,7 +196,7 @@ def _instance_closing(instance: InstanceSummary, claims: tuple[ClaimResult, ...]
         return f"A conclusion fails for {failed}, against the ledger. Please report this instance."
     if any(result.outcome == "undecided" for _, result in found):
         advice = "" if instance.sampled else " A longer timeout may settle them."
-        return f"Some conclusions are undecided.{advice}"
+        return f"Some conclusions are undecided: neither a pass nor a failure was proved.{advice}"
     if any(result.outcome == "failed" for _, result in found):
         return (
             "What fails above is known to: it is false as printed, or is a construction that needs "

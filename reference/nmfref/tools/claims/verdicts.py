@@ -39,7 +39,10 @@ class RepairResult:
 
 @dataclass(frozen=True)
 class InstanceResult:
-    """One conclusion on the user's matrix. If it is not `required`, it may fail without fault."""
+    """One conclusion on the user's matrix. If it is not `required`, it may fail without fault.
+
+    It is `vacuous` if no point at all meets its hypothesis. It is then true, but was not tested.
+    """
 
     statement: str
     outcome: Outcome
@@ -47,6 +50,7 @@ class InstanceResult:
     detail: str
     rigor: Rigor = "exact"
     scope: Scope = "this instance"
+    vacuous: bool = False
 
 
 @dataclass(frozen=True)

@@ -2,18 +2,23 @@
 
 import pickle
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 import pytest
-from flint import arb, ctx
+from flint import arb, ctx, fmpq, fmpq_mat
+from scipy.linalg import circulant
 
 import nmfref
+from nmfref.ground.matrix import as_nonnegative
 from nmfref.landscape.stationary.calculus import BITS, balls
 from nmfref.landscape.stationary.enclosure import Enclosure
 from nmfref.landscape.stationary.second_order import Curvature
 from nmfref.tools.claims import conclusions
 from nmfref.tools.claims.enumeration import Enumeration
+from nmfref.tools.claims.found import _why_no_saddle, floor, found
 from nmfref.tools.claims.in_balls import BallSample
+from nmfref.tools.kkt.enumeration import exact_problem
 
 V = [[7, 1, 0, 2, 1], [1, 6, 2, 0, 1], [0, 3, 8, 1, 2], [2, 0, 1, 5, 4], [1, 1, 3, 4, 0]]
 SADDLE = Curvature(False, False)
@@ -40,7 +45,7 @@ def test_a_failure_counts():
     first = result["lemma-2"].on_instance[0]
     assert (first.outcome, first.rigor, first.scope) == ("failed", "interval", "this instance")
     assert "c ≈ -" in first.detail and result.exit_status == 1
-    assert [found.outcome for found in result["lemma-1"].on_instance] == ["undecided", "failed"]
+    assert [found.outcome for found in result["lemma-1"].on_instance] == ["failed", "failed"]
 
 
 def test_a_search_that_is_cut_short_or_finds_nothing_is_no_pass():
@@ -104,4 +109,95 @@ def test_a_lifted_point_is_judged_afresh_so_theorem_2_can_fail():
 
 
 def test_a_huge_simplex_is_no_crash():
+    assert on_instance(V, 2, 10**30)[1]["main-theorem"][0].outcome == "passed"
     assert nmfref.verify(matrix=V, rank=1, simplex=10**200).exit_status in (0, 3)
+
+
+EYE, ONES = np.eye(5, dtype=int), np.ones((5, 5), int)
+
+
+def labels(result, name):
+    return ["vacuous" if f.vacuous else f.outcome for f in result[name].on_instance]
+
+
+def on_instance(matrix, rank, C=100):
+    """The conclusions alone, without the general checks that `verify` runs too."""
+    problem = exact_problem(as_nonnegative(matrix, "V"), rank, C, lambda *_, **__: None)
+    with ctx.workprec(BITS):
+        instance = conclusions.Instance(problem.shape, *found(problem, None, None), True)
+        tests = {name: list(test(instance)) for name, test in conclusions.CONCLUSIONS.items()}
+    return instance, tests
+
+
+@pytest.mark.parametrize(
+    ("matrix", "rank"),
+    [
+        (EYE, 2),
+        (EYE + ONES, 2),
+        (circulant([1, 2, 3, 4, 5]), 2),
+        ([[Fraction(1, i + j + 1) for j in range(4)] for i in range(4)], 3),
+        pytest.param(circulant([1, 2, 3, 4, 5]), 4, marks=pytest.mark.slow),
+        pytest.param(np.arange(1, 17).reshape(4, 4), 3, marks=pytest.mark.slow),
+    ],
+)
+def test_a_structured_matrix_has_a_second_order_point_at_the_svd_bound(matrix, rank):
+    instance, tests = on_instance(matrix, rank, 1000)
+    assert all(f.outcome == "passed" and not f.vacuous for own in tests.values() for f in own)
+    tail = np.linalg.svd(np.array(matrix, dtype=float), compute_uv=False)[rank:]
+    least = min(float(s.value) for s in instance.simplex.samples if s.second_order)
+    assert least == pytest.approx(np.sum(tail**2), rel=1e-9, abs=1e-20)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("matrix", "rank"),
+    [
+        ([[1, 1, 0, 0], [1, 0, 1, 0], [0, 1, 0, 1], [0, 0, 1, 1]], 3),
+        (2 * EYE + np.eye(5, k=1) + np.eye(5, k=-1), 4),
+    ],
+)
+def test_a_structured_matrix_that_misses_the_svd_bound_passes(matrix, rank):
+    assert nmfref.verify(matrix=matrix, rank=rank).passed
+
+
+def test_a_hypothesis_that_is_never_met_reads_vacuous():
+    result = nmfref.verify("theorem-2", matrix=ONES[:4], rank=2)
+    assert labels(result, "theorem-2") == ["passed", "passed", "vacuous"]
+    assert "  vacuous    at a saddle" in str(result) and "nothing was tested" in str(result)
+    assert result.exit_status == 0 and result.to_json()["claims"][0]["on_instance"][2]["vacuous"]
+
+
+def test_the_zero_matrix_has_no_product_and_no_saddle():
+    _, tests = on_instance(0 * EYE, 2)
+    assert all(f.outcome == "passed" for own in tests.values() for f in own)
+    vacuous = [name for name, own in tests.items() for f in own if f.vacuous]
+    assert vacuous == ["lemma-1", "lemma-1", "theorem-2"]
+
+
+@pytest.mark.parametrize("matrix", [[[1, 2], [0, 0]], [[1, 0], [2, 0]]])
+def test_a_zero_line_gives_a_saddle_even_at_rank_one(matrix):
+    listed = nmfref.kkt(matrix, 1, simplex=100)
+    assert any(not family.c and not family.second_order for family in listed.families)
+    carried = on_instance(matrix, 1)[1]["theorem-2"][2]
+    assert (carried.outcome, carried.vacuous, carried.detail) == ("passed", False, "1 point")
+
+
+def test_a_saddle_that_was_not_found_is_not_called_vacuous():
+    diagonal = [[2, 0], [0, 1]]  # its second singular pair is a saddle
+    assert not _why_no_saddle(fmpq_mat(diagonal), None)
+    assert not _why_no_saddle(fmpq_mat(diagonal), nmfref.kkt(diagonal, 1))
+    assert _why_no_saddle(fmpq_mat([[1, 2], [3, 4]]), nmfref.kkt([[1, 2], [3, 4]], 1))
+
+
+@pytest.mark.parametrize(("C", "least"), [(2, 10), (4, fmpq(1, 2)), (5, 0)])
+def test_the_floor_of_the_simplex(C, least):
+    """With sums of 1, 4 and 25/4 at most, (1, 0), (3½, ½) and V itself are nearest to V."""
+    assert floor(fmpq_mat([[4, 1]]), fmpq(C)) == least
+
+
+def test_a_small_simplex_has_its_minimum_where_a_component_is_zero():
+    """For V = [4] and C = 2, WH is 1 at most, and only with one component."""
+    instance, tests = on_instance([[4]], 2, 2)
+    minima = [float(s.value) for s in instance.simplex.samples if s.second_order]
+    assert minima == [pytest.approx(9)]
+    assert [f.outcome for f in tests["theorem-2"][:2]] == ["failed", "failed"]
