@@ -127,3 +127,10 @@ def test_a_step_stretches_the_way_down_however_large_the_simplex(C, stretches):
     point = Enclosure(balls(np.ones((1, 1))), np.full(2, half), C * (half**2 - 1))
     assert repulsion.stretches(point, arb(C), balls(np.array([1.0, -1.0]))) is stretches
     assert not repulsion.stretches(point, arb(C), balls(np.array([1.0, 0.0])))
+
+
+def test_a_point_whose_hessian_is_zero_on_its_support_is_judged():
+    """With W = 0 and H on V's zero column, F is flat until W grows."""
+    point = Enclosure(balls(np.array([[2.0, 0, 0]])), balls(np.array([0.0, 0, 1, 1])), arb(0))
+    assert judge(point, zero_sum=False).second_order is False
+    assert not calculus.directions(np.zeros(3)).any()

@@ -66,7 +66,8 @@ def directions(A: Array) -> Array:
     """Floats proportional to the midpoints, whatever their range."""
     A = balls(A)
     A = np.vectorize(arb.mid, otypes=[object])(A)
-    return (A / (abs(A).max() or 1)).astype(float)
+    largest = abs(A).max()
+    return (A if largest == 0 else A / largest).astype(float)
 
 
 def may_vanish(A: Array) -> bool:

@@ -11,7 +11,7 @@ At every x, s(x)·∇F = 0 and c Σs(x) = 0. Hence s(x)ᵀNλ = 0, and λ = 0 if
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import product
+from itertools import chain, product
 
 import numpy as np
 from flint import arb, arb_mat, fmpq_mat, fmpz_mat
@@ -70,22 +70,30 @@ def first_order_points(exact: fmpq_mat, rank: int, C: arb | None) -> Iterator[En
 
 def _on_orthant(exact: fmpq_mat, k: int, rank: int) -> Iterator[Enclosure]:
     """Points of rank k, filled up with zero components or with one split in equal parts."""
-    unproved = []
+    proved, doubtful = [], []
     for x, found in _of_rank(array(arb_mat(exact)), k, None):
         if found:
             found = replace(found, fits=k == exact.rank() and _is_unconstrained(found))
-            yield _repeated(found, [1] * k, rank)
-            if k < rank:
-                yield _repeated(found, [rank - k + 1] + [1] * (k - 1), rank)
+            proved.append(found)
         if not (found and (found.fits or np.all(found.slack[~found.support] > 0))):
-            unproved.append(x)
-    if k == rank and (largest := max(exact.entries())):
-        # From the search's units to rational ones.
-        unit = float(arb(sum((entry / largest) ** 2 for entry in exact.entries())).root(4))
-        for x, verdict in recognised(exact / largest, [x * unit for x in unproved]):
-            point = np.array([tight_ball(entry, calculus.BITS) for entry in x])
-            V, c = array(arb_mat(exact)), arb(0)
-            yield Enclosure(V, point * arb(largest).sqrt(), c, verdict=verdict)
+            doubtful.append(x)
+    # Exact points are dear, so they are sought only at the ranks that can hold a minimum.
+    known = _exactly(exact, doubtful) if 0 < min(rank, exact.rank()) <= k else ()
+    for point in chain(proved, known):
+        if k == rank:
+            yield point
+        else:
+            yield _repeated(point, [1] * k, rank)
+            yield _repeated(point, [rank - k + 1] + [1] * (k - 1), rank)
+
+
+def _exactly(exact: fmpq_mat, points: list[Array]) -> Iterator[Enclosure]:
+    """The search's points are for V/‖V‖, and the exact ones for V over its largest entry."""
+    V, largest = array(arb_mat(exact)), max(exact.entries())
+    unit = float(arb(sum((entry / largest) ** 2 for entry in exact.entries())).root(4))
+    for x, verdict in recognised(exact / largest, [x * unit for x in points]):
+        point = np.array([tight_ball(entry, calculus.BITS) for entry in x]) * arb(largest).sqrt()
+        yield Enclosure(V, point, arb(0), fits=not verdict.value, verdict=verdict)
 
 
 def _on_simplex(exact: fmpq_mat, k: int, rank: int, C: arb) -> Iterator[Enclosure]:
@@ -127,7 +135,7 @@ def _repeated(point: Enclosure, copies: list[int], rank: int) -> Enclosure:
     W, H = split(point.V, point.x)
     shares = np.repeat(np.diag([1 / arb(count).sqrt() for count in copies]), copies, axis=1)
     shares = np.pad(shares, [(0, 0), (0, rank - sum(copies))])
-    return replace(point, x=calculus.join(W @ shares, shares.T @ H))
+    return replace(point, x=calculus.join(W @ shares, shares.T @ H), verdict=None)
 
 
 def _of_rank(V: Array, rank: int, C: arb | None) -> Iterator[tuple[Array, Enclosure | None]]:
@@ -135,7 +143,7 @@ def _of_rank(V: Array, rank: int, C: arb | None) -> Iterator[tuple[Array, Enclos
     size = np.sum(V * V).sqrt().mid()
     if C is not None:
         size = max(size, (C * C / (4 * rank * V.size**0.5)).mid())
-    unit = size.sqrt().mid() or arb(1)
+    unit = arb(1) if size == 0 else size.sqrt().mid()
     scaled, total = V / unit**2, None if C is None else C / unit
     with np.errstate(all="ignore"):
         found = list(candidates(scaled.astype(float), rank, total and float(total)))

@@ -18,7 +18,7 @@ _SAMPLED = (
     "The list is INCOMPLETE: S-NMF has no exact list at this size.\n"
     "Rigor: interval. A failure is proved, and `sampled` says only that none of these points fails."
 )
-_VACUOUS = "vacuous: it is proved that no point meets the hypothesis, so nothing was tested."
+_VACUOUS = "vacuous: no point meets the hypothesis, so that conclusion is true but was not tested."
 _CHECKED = (
     " checked: Coq accepted the theorems shown. Where the proof is still written, they leave a "
     "part."

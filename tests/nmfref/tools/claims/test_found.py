@@ -134,6 +134,7 @@ def on_instance(matrix, rank, C=100):
     [
         (EYE, 2),
         (EYE + ONES, 2),
+        ([[0, 2, 0], [2, 1, 0], [2, 0, 0]], 3),
         (circulant([1, 2, 3, 4, 5]), 2),
         ([[Fraction(1, i + j + 1) for j in range(4)] for i in range(4)], 3),
         pytest.param(circulant([1, 2, 3, 4, 5]), 4, marks=pytest.mark.slow),
@@ -163,7 +164,7 @@ def test_a_structured_matrix_that_misses_the_svd_bound_passes(matrix, rank):
 def test_a_hypothesis_that_is_never_met_reads_vacuous():
     result = nmfref.verify("theorem-2", matrix=ONES[:4], rank=2)
     assert labels(result, "theorem-2") == ["passed", "passed", "vacuous"]
-    assert "  vacuous    at a saddle" in str(result) and "nothing was tested" in str(result)
+    assert "  vacuous    at a saddle" in str(result) and "was not tested" in str(result)
     assert result.exit_status == 0 and result.to_json()["claims"][0]["on_instance"][2]["vacuous"]
 
 
