@@ -66,6 +66,9 @@ def validate(
     hals       (V, W, H) -> (W, H), one sweep of coordinate descent
     solver     (V, W0, H0) -> (W, H), any NMF method, run until it stops
 
+    A step takes each entry x of W and H, all at once, to x(1 − ε ∂F/∂x)/Z. There F = ‖U − WH‖², and
+    Z makes the entries sum to 1.
+
     \b
     Example: nmfref validate step examples/mwu.py:step
              nmfref validate step --exec 'node examples/mwu.js'

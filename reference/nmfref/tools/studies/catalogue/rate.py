@@ -65,9 +65,22 @@ def run(settings: Settings, runs: Runs) -> Findings:
             )
     if summary["convergence"] == "undecided" and samples[-1].step == settings.steps:
         finding += " More steps may settle it."
+    elif summary["convergence"] == "linear" and samples[-1].step == settings.steps:
+        finding += _shortfall(samples[-1], summary["log10_distance"], settings.digits)
     decided = summary["convergence"] != "undecided"
     finding += descent_note(rises)
     return Findings(finding, summary, tables, _overview(start, summary), decided)
+
+
+def _shortfall(last: Sample, log10_distance: float, digits: int) -> str:
+    """The steps that the digits asked for would take, if the limit on steps came first."""
+    more = (log10_distance + digits) * math.log(10) / -math.log1p(-float(last.decay))
+    if more < 1:
+        return ""
+    return (
+        f" The run was stopped by --steps: at this rate, 1e-{digits} takes about "
+        f"{float(f'{last.step + more:.2g}'):,.0f} steps."
+    )
 
 
 def _linear(
