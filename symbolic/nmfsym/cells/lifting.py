@@ -48,6 +48,10 @@ class System:
             *((f, lambda value: value != 0) for f in self.nonzero),
         ]
 
+    def mapped(self, change: Callable[[Polynomial], Polynomial]) -> "System":
+        kinds = self.zero, self.positive, self.nonnegative, self.nonzero, self.watched
+        return System(self.size, *(list(map(change, kind)) for kind in kinds))
+
     def allows(self, point: Point) -> bool:
         """Whether the conditions hold. Only a value whose enclosure holds 0 is computed exactly."""
         with precision(_BITS):

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from nmfsym.algebraic import Enclosed, Number
 from nmfsym.algebraic.recognition import guess
-from nmfsym.cells.charts import Atlas
+from nmfsym.cells.charts import Atlas, Chart
 from nmfsym.cells.isolation import Root
 from nmfsym.cells.lifting import System, solve
 from nmfsym.cells.polynomials import Point, Polynomial, value_at
@@ -30,21 +30,29 @@ def solve_by_boxes(
     They help at the edges of the charts, where the system's own may all vanish. With `may_enclose`,
     a solution of high degree at which no condition is 0 comes as `Enclosed` numbers.
     """
-    signed = [*system.positive, *system.nonnegative, *nonnegative]
-    found = roots(atlas, [*system.zero, *zero], signed) if system.size else None
-    if found is None or (found and system.size <= _FEW):
+    if not system.size:
         return solve(system)
+    signed = [*system.positive, *system.nonnegative, *nonnegative]
+    found = roots(atlas, [*system.zero, *zero], signed)
+    if found is None or (found and system.size <= _FEW):
+        return _eliminated(system, atlas[0])
     points: list[Point] = []
     for place, root in enumerate(found):
         own = _exact(root, system, *_BRIEF)
         if own is None and may_enclose:
             own = _enclosed(root, system)
         if own is None and (own := _exact(root, system, *_THOROUGH)) is None:
-            return solve(system)
+            return _eliminated(system, atlas[0])
         # A solution on the border of two charts is in a cube of each.
         earlier = found[:place]
         points += [p for p in own if not any(r.contains(r.chart.coordinates(p)) for r in earlier)]
     return ((point, 0) for point in points)
+
+
+def _eliminated(system: System, chart: Chart) -> Iterator[tuple[Point, int]]:
+    """Any chart's coordinates reach all positive values, and the polynomials are sparser in them."""
+    for x, dimension in solve(system.mapped(lambda f: chart.polynomial(f) if f else f)):
+        yield chart.point([x[k] for k in range(system.size)]), dimension
 
 
 def _exact(root: Root, system: System, degree: int, precisions: list[int]) -> list[Point] | None:

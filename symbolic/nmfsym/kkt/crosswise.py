@@ -86,10 +86,13 @@ class _Factor:
             [f for i, f in zip(self.rows, entries, strict=True) if not self.u[i]],
         )
 
-    def coverage(self) -> list[Polynomial]:
-        """Where W₂ is 0, VVᵀu ≤ ‖V‖²u. So u cannot tend to 0 there, unless its whole block does."""
+    def coverage(self) -> Iterator[Polynomial]:
+        """Where W₂ is 0, (VVᵀ)ᵖu ≤ ‖V‖²ᵖu. So u tends to 0 there only if its whole block does."""
         N, gram = sum(dot(row, row) for row in self.V), product(self.V, transpose(self.V))
-        return [N * self.u[i] - inner(self.u, gram[i]) for i in self.rows if i not in self.support]
+        image = self.u
+        for _ in self.rows[1:]:
+            image = [inner(image, row) / N for row in gram]
+            yield from (self.u[i] - image[i] for i in self.rows if i not in self.support)
 
 
 def _on(support: Support, x: list[Polynomial], y: list[Polynomial]) -> Polynomial:

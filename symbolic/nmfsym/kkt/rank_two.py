@@ -87,8 +87,8 @@ def _unknowns(V: Rows, W: Supports) -> int:
 
 def _points(V: Rows, W: Supports, H: Supports) -> Iterator[Reduced]:
     """Either choice of unknowns finds the same points. This takes the one that is quicker."""
-    if _unknowns(V, W) <= 2 or H[0] == H[1]:
-        return reduced_points(V, W, H)
+    if (is_level := _is_level(V, W, H)) or _unknowns(V, W) <= 2:
+        return reduced_points(V, W, H, is_level=is_level)
 
     def size(order: tuple[Supports, Supports]) -> int:
         return _unknowns(V, order[0][:1]) + _unknowns(transpose(V), order[1][1:])
@@ -114,6 +114,18 @@ def _blocks_allow(V: Rows, W: Supports, H: Supports) -> bool:
         if compare(A.perron_value(), B.perron_value()) not in allowed:
             return False
     return True
+
+
+def _is_level(V: Rows, W: Supports, H: Supports) -> bool:
+    """Whether the gradient must be 0 at the zeros too. It is on each block with the Perron value of
+    WH, and everywhere if the rows of H have one support.
+    """
+    used = [block for block in blocks(V) if set(block.rows) & {*W[0], *W[1]}]
+    tops = (block for block in used if fills(W, block.rows) and fills(H, block.columns))
+    return H[0] == H[1] or any(
+        all(compare(top.perron_value(), block.perron_value()) == 0 for block in used)
+        for top in tops
+    )
 
 
 def _mixings(first: Component, second: Component, dimension: int) -> Iterator[Cell]:

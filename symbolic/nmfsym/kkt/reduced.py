@@ -18,11 +18,13 @@ from nmfsym.linear import Rows, dot, product, transpose
 _BOTH = (0, 1)
 
 
-def reduced_points(V: Rows, W: Supports, H: Supports) -> Iterator[Reduced]:
-    """A point of each cell on which H has rank 2, and the cell's dimension without scalings."""
+def reduced_points(
+    V: Rows, W: Supports, H: Supports, *, is_level: bool = False
+) -> Iterator[Reduced]:
+    """Those at which H has rank 2. With `is_level`, the whole gradient is known to be 0."""
     x = _Unknowns(V, W, H)
     atlas = charts(tuple(len(leading(V, rows)) - 1 for rows in W))
-    system, redundant = x.system()
+    system, redundant = x.system(is_level)
     for point, dimension in solve_by_boxes(system, atlas, redundant, list(x.coverage())):
         first, second = x.components(point)
         columns = transpose([first[1], second[1]])
@@ -64,7 +66,7 @@ class _Unknowns:
             for k in _BOTH
         ]
 
-    def system(self) -> tuple[System, list[Polynomial]]:
+    def system(self, is_level: bool) -> tuple[System, list[Polynomial]]:
         """The conditions, and the equations that follow from them by the scaling invariance."""
         redundant: list[Polynomial] = []
         zero, nonnegative, positive = [], [], []
@@ -72,8 +74,8 @@ class _Unknowns:
             # On an edge, the gradient of the other entry has the opposite sign to its free value.
             positive += free if kind == _BOTH else []
             nonnegative += [-free[1 - kind[0]]] if len(kind) == 1 else []
-        if (0,) not in self.kinds and (1,) not in self.kinds:
-            zero = self._invariance()
+        if is_level:
+            zero, nonnegative = [*self._invariance(), *nonnegative], []
         else:
             for k, rows in enumerate(self.rows):
                 for i, g in enumerate(self._gradient(k)):
@@ -101,7 +103,7 @@ class _Unknowns:
         return total
 
     def _invariance(self) -> list[Polynomial]:
-        """With no column of H on an edge the gradient is 0, so VVᵀ maps the span of W to itself."""
+        """Where the gradient is 0, VVᵀ maps the span of W to itself."""
         u, w = self.W
         i, j = (min(set(self.rows[k]) - set(self.rows[1 - k])) for k in _BOTH)
         images = [[inner(column, row) for row in self.gram] for column in self.W]
