@@ -1,9 +1,14 @@
 """What the form of the objective settles, before any test at the point or after them all."""
 
+import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from nmfref.ground.errors import InputError
+from nmfref.ground.limits import MAX_EXACT_ENTRIES
+from nmfref.ground.matrix import InputMatrix
 from nmfref.landscape import origin
 from nmfref.landscape.objective.placing import misfit_of, pole
 from nmfref.tools.certify import numerical
@@ -64,7 +69,18 @@ def _is_origin(case: Case) -> bool:
     factors = case.inputs.W, case.inputs.H
     if case.inputs.objective.is_symmetric or any(M.dense().any() for M in factors):
         return False
-    return all(M.cells is None or not any(map(any, M.fractions)) for M in factors)
+    return all(rows is not None and not any(map(any, rows)) for rows in map(_exact, factors))
+
+
+def _exact(factor: InputMatrix) -> Any:
+    """Its rows, or None if they are past the limits and a 0 in its floats may be an underflow."""
+    is_kept = factor.roundoff or math.prod(factor.shape) <= MAX_EXACT_ENTRIES
+    if factor.cells is None and is_kept:
+        return factor.dense()
+    try:
+        return factor.fractions
+    except InputError:
+        return None
 
 
 def _origin_is_global(case: Case) -> bool:
@@ -94,10 +110,10 @@ def at_a_pole(case: Case) -> Certificate | None:
     if not case.inputs.objective.loss.has_pole or np.isfinite(case.given.residual):
         return None
     inputs, (i, j) = case.inputs, case.frame.by_side(pole(case.given))
-    W, H = (M.fractions if inputs.have_fractions else M.dense() for M in (inputs.W, inputs.H))
+    W, H = _exact(inputs.W), _exact(inputs.H)
     place = f"at row {i + 1}, column {j + 1}"
     terms = Terms.of(inputs.objective)
-    if any(w and row[j] for w, row in zip(W[i], H, strict=True)):
+    if W is None or H is None or any(w and row[j] for w, row in zip(W[i], H, strict=True)):
         reason = f"WH is so small {place} that floats cannot hold the derivatives of the loss."
         return Certificate(
             "undecided", "numerical", inputs.shape, case.tol, (reason,), objective=terms
