@@ -219,3 +219,11 @@ def test_descent_in_the_cone_nears_the_least_curvature():
     point, critical = beside_an_island(2)
     d = cone._descend(point, critical, np.array([[0.3], [1], [0.2], [0.4]]))
     assert lies_in(critical, d) and form_of(point, d) / np.sum(d**2) == pytest.approx(-1, rel=1e-3)
+
+
+@np.errstate(all="raise")
+def test_a_support_that_is_singular_in_floats_is_a_doubt():
+    point, critical = beside_an_island(2)
+    on_support = SimpleNamespace(point=point, most_solves=9, solve=lambda right: right / 0)
+    found = cone._decide(on_support, critical, 9)
+    assert found == cone.Curvature(doubt="the Hessian on the support is singular in floats")

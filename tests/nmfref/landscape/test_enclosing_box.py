@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 from flint import arb
 
+from nmfref.landscape.curvature.schur import Schur
 from nmfref.landscape.frame import balance
-from nmfref.landscape.proofs import krawczyk
+from nmfref.landscape.proofs import gram_balls, krawczyk
 from nmfref.landscape.proofs.face import Face, Unproved
 from nmfref.tools.certify.inputs import read_inputs
 
@@ -72,3 +73,32 @@ def test_a_minimum_of_rank_one_is_isolated_and_found_from_afar():
     found = krawczyk.prove_minimum(*problem_of(V, [[1.1], [0.95]], H))
     np.testing.assert_allclose(found.W @ found.H, 1.5, rtol=1e-15)
     assert found._isolated is True
+
+
+def test_a_box_that_touches_zero_is_not_positive(monkeypatch):
+    *given, _ = problem_of([[2, 1], [1, 2], [0, 0]], [[1], [1], [0]], [[1.5, 1.5]])
+    monkeypatch.setattr(krawczyk, "enclosing_radius", lambda *_: arb(0))
+    with pytest.raises(Unproved, match="support is not certainly positive"):
+        krawczyk.prove_minimum(*given, Face.of(given[2], np.ones((5, 1), bool)), at_input=True)
+
+
+def test_the_slow_test_in_arb_runs_unless_it_is_declined(monkeypatch):
+    monkeypatch.setattr(gram_balls, "QUICK_BALLS", 0)
+    monkeypatch.setattr(gram_balls.GramBallProblem, "curvature_floor", lambda *_: -math.inf)
+    assert krawczyk.prove_minimum(*problem_of(*RANK_ONE)).rigor == "interval"
+    with pytest.raises(Unproved, match="only on request"):
+        krawczyk.prove_minimum(*problem_of(*RANK_ONE), patient=False)
+
+
+def test_a_newton_iteration_that_stalls_ends_in_a_refusal(monkeypatch):
+    monkeypatch.setattr(Schur, "solve", lambda self, right: 1e-30 * right)
+    monkeypatch.setattr(Schur, "least_eigenvalue", lambda self: 1e-6)
+    with pytest.raises(Unproved, match="does not converge"):
+        krawczyk.prove_minimum(*problem_of(RANK_ONE[0], [[1.01], [1]], RANK_ONE[2]))
+
+
+def test_a_minimum_with_no_live_component_is_at_no_relative_distance():
+    inputs, frame, point, _ = problem_of(*RANK_ONE)
+    problem, origin = krawczyk._problem(inputs, frame, point, True), np.full((4, 1), arb(0))
+    found = krawczyk._refinement(problem, frame, origin, None, 1.0, False)
+    assert (found.relative_distance, found.distance) == (0, pytest.approx(6.5**0.5))

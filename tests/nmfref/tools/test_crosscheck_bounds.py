@@ -104,3 +104,9 @@ def test_the_start_is_the_seeds_and_exactly_on_the_simplex():
         start, drawn = np.append(*point), np.append(*random_start(shape, 5))
         assert start.sum() == 1
         assert abs(start - drawn / drawn.sum()).max() <= len(start) * 2.0**-40
+
+
+def test_the_slack_method_starts_from_half_of_that_point():
+    checks(plain := Spoilt(), seed=5)
+    list(algebra.engine_checks(U, SHAPE, {"Spoilt": (slack := Spoilt())}, 5, slack=True))
+    assert np.array_equal(2 * np.append(*slack.points[0]), np.append(*plain.points[0]))
