@@ -1,19 +1,15 @@
 """What the form of the objective settles, before any test at the point or after them all."""
 
-import math
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from nmfref.ground.errors import InputError
-from nmfref.ground.limits import MAX_EXACT_ENTRIES
-from nmfref.ground.matrix import InputMatrix
 from nmfref.landscape import origin
 from nmfref.landscape.objective.placing import misfit_of, pole
 from nmfref.tools.certify import numerical
 from nmfref.tools.certify.case import Case
 from nmfref.tools.certify.certificate import Certificate, noting, remarking
+from nmfref.tools.certify.inputs import exact_rows
 from nmfref.tools.certify.objective import Terms
 
 
@@ -69,18 +65,7 @@ def _is_origin(case: Case) -> bool:
     factors = case.inputs.W, case.inputs.H
     if case.inputs.objective.is_symmetric or any(M.dense().any() for M in factors):
         return False
-    return all(rows is not None and not any(map(any, rows)) for rows in map(_exact, factors))
-
-
-def _exact(factor: InputMatrix) -> Any:
-    """Its rows, or None if they are past the limits and a 0 in its floats may be an underflow."""
-    is_kept = factor.roundoff or math.prod(factor.shape) <= MAX_EXACT_ENTRIES
-    if factor.cells is None and is_kept:
-        return factor.dense()
-    try:
-        return factor.fractions
-    except InputError:
-        return None
+    return all(rows is not None and not any(map(any, rows)) for rows in map(exact_rows, factors))
 
 
 def _origin_is_global(case: Case) -> bool:
@@ -110,7 +95,7 @@ def at_a_pole(case: Case) -> Certificate | None:
     if not case.inputs.objective.loss.has_pole or np.isfinite(case.given.residual):
         return None
     inputs, (i, j) = case.inputs, case.frame.by_side(pole(case.given))
-    W, H = _exact(inputs.W), _exact(inputs.H)
+    W, H = exact_rows(inputs.W), exact_rows(inputs.H)
     place = f"at row {i + 1}, column {j + 1}"
     terms = Terms.of(inputs.objective)
     if W is None or H is None or any(w and row[j] for w, row in zip(W[i], H, strict=True)):

@@ -1,5 +1,6 @@
 """The user's three matrices: whether they fit together, and how precise they are."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from nmfref.ground.errors import InputError
-from nmfref.ground.limits import MAX_RANK, check_shape
+from nmfref.ground.limits import MAX_EXACT_ENTRIES, MAX_RANK, check_shape
 from nmfref.ground.matrix import InputMatrix, as_matrix, as_observed
 from nmfref.landscape.frame import Triple
 from nmfref.landscape.point import Array
@@ -85,6 +86,17 @@ class Inputs(Triple):
             for what, (ours, theirs) in pairs.items()
             if ours and theirs and ours != theirs and sorted(ours) == sorted(theirs)
         ]
+
+
+def exact_rows(factor: InputMatrix) -> Any:
+    """Its rows, or None if they are past the limits and a 0 in its floats may be an underflow."""
+    is_kept = factor.roundoff or math.prod(factor.shape) <= MAX_EXACT_ENTRIES
+    if factor.cells is None and is_kept:
+        return factor.dense()
+    try:
+        return factor.fractions
+    except InputError:
+        return None
 
 
 def _half_of_last_place(factor: InputMatrix) -> float:

@@ -5,7 +5,6 @@ from decimal import ROUND_FLOOR
 
 import numpy as np
 
-from nmfref.ground.errors import InputError
 from nmfref.ground.matrix import InputMatrix
 from nmfref.landscape.frame import Frame
 from nmfref.landscape.mixing.uniqueness import Mixing, examine
@@ -13,7 +12,7 @@ from nmfref.landscape.pairs import Uniqueness
 from nmfref.landscape.point import Array
 from nmfref.tools.certify.case import Case
 from nmfref.tools.certify.certificate import Certificate, remarking, share
-from nmfref.tools.certify.inputs import FLOAT64_TOLERANCE
+from nmfref.tools.certify.inputs import FLOAT64_TOLERANCE, exact_rows
 
 WORK, LONG_WORK = 1e9, 2e11
 SMALLEST = 1e-290  # a positive entry below this may have lost digits
@@ -90,13 +89,10 @@ def _proved(case: Case, found: Certificate) -> tuple[Mixing, Uniqueness] | None:
 
 def _support(M: InputMatrix) -> Array | None:
     """Where the exact entries are positive, if their floats hold them to full precision."""
-    if M.cells is None:
-        return M.dense() > 0
-    try:
-        positive = np.array(M.fractions) > 0
-    except InputError:
+    if (rows := exact_rows(M)) is None:
         return None
-    return positive if M.dense()[positive].min(initial=1) > 1e-307 else None
+    positive = np.asarray(rows) > 0
+    return positive if M.cells is None or M.dense()[positive].min(initial=1) > 1e-307 else None
 
 
 def _examined(

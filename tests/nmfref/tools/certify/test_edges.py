@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from nmfref.ground.matrix import InputMatrix, input_matrix
-from nmfref.tools.certify import edges
+from nmfref.tools.certify import edges, inputs
 from nmfref.tools.certify.case import Case
 from nmfref.tools.certify.certificate import Certificate
 from nmfref.tools.certify.inputs import read_inputs
@@ -149,7 +149,7 @@ def test_a_pole_is_infeasible_only_if_wh_is_exactly_zero_there():
 @pytest.fixture
 def limit(monkeypatch):
     """No more than two entries are held exactly."""
-    for module in (edges, input_matrix):
+    for module in (inputs, input_matrix):
         monkeypatch.setattr(module, "MAX_EXACT_ENTRIES", 2)
 
 
