@@ -110,6 +110,7 @@ def test_with_nothing_to_check_nothing_has_failed():
 
 def test_a_conclusion_on_a_listed_instance_is_exact_unless_it_says_otherwise():
     found = InstanceResult("It is so.", "passed", True, "seen")
+    assert found.vacuous is False
     assert (found.rigor, found.scope) == ("exact", ONE)
     summary = InstanceSummary((1, 1), 1, 4, True, True, 2, 1)
     assert summary.sampled is False and summary.left_out == 0
