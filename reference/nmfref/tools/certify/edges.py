@@ -9,6 +9,7 @@ from nmfref.landscape.objective.placing import misfit_of, pole
 from nmfref.tools.certify import numerical
 from nmfref.tools.certify.case import Case
 from nmfref.tools.certify.certificate import Certificate, noting, remarking
+from nmfref.tools.certify.inputs import exact_rows
 from nmfref.tools.certify.objective import Terms
 
 
@@ -64,7 +65,7 @@ def _is_origin(case: Case) -> bool:
     factors = case.inputs.W, case.inputs.H
     if case.inputs.objective.is_symmetric or any(M.dense().any() for M in factors):
         return False
-    return all(M.cells is None or not any(map(any, M.fractions)) for M in factors)
+    return all(rows is not None and not any(map(any, rows)) for rows in map(exact_rows, factors))
 
 
 def _origin_is_global(case: Case) -> bool:
@@ -94,10 +95,10 @@ def at_a_pole(case: Case) -> Certificate | None:
     if not case.inputs.objective.loss.has_pole or np.isfinite(case.given.residual):
         return None
     inputs, (i, j) = case.inputs, case.frame.by_side(pole(case.given))
-    W, H = (M.fractions if inputs.have_fractions else M.dense() for M in (inputs.W, inputs.H))
+    W, H = exact_rows(inputs.W), exact_rows(inputs.H)
     place = f"at row {i + 1}, column {j + 1}"
     terms = Terms.of(inputs.objective)
-    if any(w and row[j] for w, row in zip(W[i], H, strict=True)):
+    if W is None or H is None or any(w and row[j] for w, row in zip(W[i], H, strict=True)):
         reason = f"WH is so small {place} that floats cannot hold the derivatives of the loss."
         return Certificate(
             "undecided", "numerical", inputs.shape, case.tol, (reason,), objective=terms
