@@ -52,3 +52,11 @@ def test_coordinates_that_are_not_named_stay_at_zero():
     assert by_enclosures(A, [2], [], []) == (False, [0, 0, 1])
     assert by_enclosures(A, [1], [0], rationals([[1, -1, 0]])) == PROVED
     assert by_enclosures(A, [0], [2], rationals([[1, -1, 0]])) == NOTHING
+
+
+@pytest.mark.parametrize("beside", [fmpq(1), fmpq(-1), fmpq(1, 8), fmpq(-8)])
+@pytest.mark.parametrize("corner", [0, 1, 100])
+def test_a_pivot_of_zero_is_a_way_down_if_its_row_is_not_zero(beside, corner):
+    A = [[fmpq(0), beside], [beside, fmpq(corner)]]
+    proved, (x, y) = by_enclosures(A, [0, 1], [], [])
+    assert not proved and 2 * beside * x * y + corner * y * y < 0

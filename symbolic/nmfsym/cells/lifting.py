@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from functools import cmp_to_key, reduce
 from itertools import pairwise
 
+from flint import acb_poly, arb
+
 from nmfsym.algebraic import ZERO, Number, between, compare, polynomial_gcd, real_roots
 from nmfsym.algebraic.field import enclose, field_of, precision
 from nmfsym.cells.elimination import Chain, Link, chains
@@ -12,6 +14,7 @@ from nmfsym.cells.polynomials import (
     Factors,
     Point,
     Polynomial,
+    coefficients,
     coefficients_at,
     enclosure,
     factors,
@@ -48,9 +51,13 @@ class System:
             *((f, lambda value: value != 0) for f in self.nonzero),
         ]
 
+    @property
+    def polynomials(self) -> list[Polynomial]:
+        return [*self.zero, *(f for f, _ in self.conditions), *self.watched]
+
     def mapped(self, change: Callable[[Polynomial], Polynomial]) -> "System":
         kinds = self.zero, self.positive, self.nonnegative, self.nonzero, self.watched
-        return System(self.size, *(list(map(change, kind)) for kind in kinds))
+        return System(self.size, *([change(f) if f else f for f in kind] for kind in kinds))
 
     def allows(self, point: Point) -> bool:
         """Whether the conditions hold. Only a value whose enclosure holds 0 is computed exactly."""
@@ -96,12 +103,14 @@ def _lift(
     if not axes and not chain:
         yield point, dimension
         return
+    if not axes and field_of(point.values()) and not _may_lift(point, chain, conditions):
+        return
     x = axes[0][0] if axes else chain[-1].x
     due = [(f, holds) for f, holds in conditions if x in occurring(f) <= {*point, x}]
     if axes:
         values, axes = _along_axis(axes[0][1], point, x), axes[1:]
     else:
-        values, chain = ((root, 0) for root in _along_link(chain[-1], point, due)), chain[:-1]
+        values, chain = ((root, 0) for root in _along_link(chain[-1], point)), chain[:-1]
     for value, freedom in values:
         check_time()
         above = {**point, x: value}
@@ -122,7 +131,7 @@ def _along_axis(cuts: Factors, point: Point, x: int) -> Iterator[tuple[Number, i
     yield from ((root, 0) for root in roots)
 
 
-def _along_link(link: Link, point: Point, due: list[_Condition]) -> list[Number]:
+def _along_link(link: Link, point: Point) -> list[Number]:
     if not value_at(link.lead, point):
         return []  # another chain takes over
     x, equations = link.x, (link.pivot, *link.others)
@@ -130,8 +139,6 @@ def _along_link(link: Link, point: Point, due: list[_Condition]) -> list[Number]
     if field_of(point.values()) and link.linear is not None:
         line = coefficients_at(link.linear, point, x)
         if line[1]:
-            if _ruled_out(line, point, x, due):
-                return []
             root = -line[0] / line[1]
             solves = not any(value_at(f, {**point, x: root}) for f in equations)
             return [root] if solves and root > 0 else []
@@ -139,9 +146,38 @@ def _along_link(link: Link, point: Point, due: list[_Condition]) -> list[Number]
     return _positive_roots(common, point)
 
 
-def _ruled_out(line: list[Number], point: Point, x: int, due: list[_Condition]) -> bool:
-    """Whether rigorous enclosures prove that the line's root breaks a condition."""
+def _may_lift(point: Point, chain: Chain, conditions: list[_Condition]) -> bool:
+    """False only where enclosures prove that no solution lies above this point.
+
+    Most roots of a resultant lead to none, and in a large field that is dear to find out exactly.
+    """
     with precision(_BITS):
-        box = {y: enclose(value) for y, value in point.items()}
-        box[x] = -enclose(line[0]) / enclose(line[1])
-        return box[x] < 0 or any(not holds(-1) and enclosure(f, box) < 0 for f, holds in due)
+        box = {x: enclose(value) for x, value in point.items()}
+        return any(_boxes_above(box, chain, conditions))
+
+
+def _boxes_above(box: dict[int, arb], chain: Chain, conditions: list[_Condition]) -> Iterator[bool]:
+    """A True for each branch of the chain's roots that is not refuted."""
+    check_time()
+    known = ((enclosure(f, box), holds) for f, holds in conditions if occurring(f) <= box.keys())
+    if any(value < 0 and not holds(-1) for value, holds in known):
+        return
+    if not chain or (roots := _real_balls(chain[-1], box)) is None:
+        yield True
+        return
+    for root in roots:
+        above = box | {chain[-1].x: root}
+        if not root <= 0 and all(enclosure(g, above).contains(0) for g in chain[-1].others):
+            yield from _boxes_above(above, chain[:-1], conditions)
+
+
+def _real_balls(link: Link, box: dict[int, arb]) -> list[arb] | None:
+    """Balls that hold the pivot's real roots, or None if they cannot be told apart."""
+    polynomial = acb_poly([enclosure(f, box) for f in coefficients(link.pivot, link.x)])
+    if enclosure(link.lead, box).contains(0):
+        return None
+    try:
+        roots = polynomial.roots(tol=2.0**-40, maxprec=_BITS)
+    except ValueError:
+        return None
+    return [root.real for root in roots if root.imag.contains(0)]

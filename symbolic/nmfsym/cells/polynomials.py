@@ -88,13 +88,16 @@ def _pseudo_remainder(f: Polynomial, g: Polynomial, x: int) -> Polynomial:
     return f
 
 
+def coefficients(f: Polynomial, x: int) -> Iterator[Polynomial]:
+    """Of the powers of x, from the lowest."""
+    while f:
+        f, constant = divmod(f, f.context().gen(x))
+        yield constant
+
+
 def coefficients_at(f: Polynomial, point: Point, x: int) -> list[Number]:
     """f as a polynomial in x alone, where the point gives every other unknown that occurs."""
-    result, generator = [], f.context().gen(x)
-    while f:
-        f, constant = divmod(f, generator)
-        result.append(value_at(constant, point))
-    return result
+    return [value_at(part, point) for part in coefficients(f, x)]
 
 
 def value_at(f: Polynomial, point: Point) -> Number:

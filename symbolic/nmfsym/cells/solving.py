@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from nmfsym.algebraic import Enclosed, Number
+from nmfsym.algebraic import Enclosed, Number, square_root
 from nmfsym.algebraic.recognition import guess
 from nmfsym.cells.charts import Atlas, Chart
 from nmfsym.cells.isolation import Root
@@ -50,9 +50,17 @@ def solve_by_boxes(
 
 
 def _eliminated(system: System, chart: Chart) -> Iterator[tuple[Point, int]]:
-    """Any chart's coordinates reach all positive values, and the polynomials are sparser in them."""
-    for x, dimension in solve(system.mapped(lambda f: chart.polynomial(f) if f else f)):
-        yield chart.point([x[k] for k in range(system.size)]), dimension
+    """Any chart's coordinates reach all positive values, and the polynomials are sparser in them.
+
+    If all are even in the first, its square is solved for.
+    """
+    system = system.mapped(chart.polynomial)
+    is_even = not any(powers[0] % 2 for f in system.polynomials for powers in f.monoms())
+    if is_even:
+        system = system.mapped(lambda f: f.deflate([2] + [1] * (system.size - 1)))
+    for point, dimension in solve(system):
+        x = [point[k] for k in range(system.size)]
+        yield chart.point([square_root(x[0], x), *x[1:]] if is_even else x), dimension
 
 
 def _exact(root: Root, system: System, degree: int, precisions: list[int]) -> list[Point] | None:
