@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from itertools import combinations, pairwise
 
 from nmfsym.algebraic import ONE, ZERO, Number, sign
-from nmfsym.linear import Rows, Vector, dot, product, support
+from nmfsym.linear import Rows, Vector, dot, product, support, transpose
 from nmfsym.proofs.point import Point
 
 
@@ -37,12 +37,18 @@ def jacobian(point: Point, epsilon: Number) -> tuple[Rows, Number]:
 
 
 def characteristic_polynomial(A: Rows) -> Vector:
-    """det(zI − A), highest power first, by the recurrence of Faddeev and LeVerrier."""
-    coefficients, M = [ONE], A
-    for k in range(1, len(A) + 1):
-        c = -sum((row[i] for i, row in enumerate(M)), ZERO) / k
-        coefficients.append(c)
-        M = product(A, [[e + c * int(i == j) for j, e in enumerate(M[i])] for i in range(len(A))])
+    """det(zI − A), highest power first, by Newton's identities.
+
+    They need the traces of A's powers, and only the lower half of those powers need be formed.
+    """
+    size = len(A)
+    powers = [[[ONE * int(i == j) for j in range(size)] for i in range(size)]]
+    while 2 * (len(powers) - 1) < size:
+        powers.append(product(A, powers[-1]))
+    coefficients, traces = [ONE], []
+    for k in range(1, size + 1):
+        traces.append(sum(map(dot, powers[k // 2], transpose(powers[k - k // 2]))))
+        coefficients.append(-dot(coefficients, traces[::-1]) / k)
     return coefficients
 
 
@@ -50,8 +56,8 @@ def _is_self_adjoint(J: Rows, x: Vector) -> bool:
     """On the directions of the support with sum 0, in the metric Σ u v / x."""
     p, *others = sorted(support(x))
 
-    def form(i: int, j: int) -> Number:
-        return (J[i][j] - J[i][p]) / x[i] - (J[p][j] - J[p][p]) / x[p]
+    def form(i: int, j: int) -> Number:  # times x_i x_j x_p, since division is dear
+        return ((J[i][j] - J[i][p]) * x[p] - (J[p][j] - J[p][p]) * x[i]) * x[j]
 
     return all(form(i, j) == form(j, i) for i, j in combinations(others, 2))
 

@@ -84,10 +84,11 @@ def test_the_jacobian_matches_a_difference_of_exact_steps():
         assert all(abs(column[i] - Rational(str(J[i][j]))) < 100 * h for i in range(3))
 
 
-def test_the_characteristic_polynomial():
-    A = [[2, 1, 0], [-1, 3, 5], [4, 0, 1]]
+@pytest.mark.parametrize("size", range(1, 7))
+def test_the_characteristic_polynomial(size):
+    A = np.random.default_rng(size).integers(-9, 10, (size, size)).tolist()
     found = characteristic_polynomial([[ONE * entry for entry in row] for row in A])
-    assert list(map(int, found)) == np.poly(A).round().tolist()
+    assert list(map(int, found)) == Matrix(A).charpoly().all_coeffs()
 
 
 def test_the_spectrum_of_the_papers_example():
