@@ -8,6 +8,7 @@ from flint import fmpq_mat
 from nmfsym.kkt import low_rank, rank_two, simplex, two_rows
 from nmfsym.kkt.directions import leading
 from nmfsym.kkt.model import Case, Cell, Problem
+from nmfsym.kkt.symmetry import by_orbits
 from nmfsym.linear import Rows, transpose
 
 # For each rank, the largest shapes. A shape's transpose is within reach too.
@@ -55,7 +56,7 @@ def _of_orthant(problem: Problem) -> Iterator[Case]:
 
 
 def _of_higher_rank(V: Rows, r: int) -> Iterator[Case]:
-    return two_rows.cases(V, r) if len(V) == 2 else rank_two.cases(V)
+    return two_rows.cases(V, r) if len(V) == 2 else by_orbits(V, rank_two.cases(V))
 
 
 def _transposed(cells: Callable[[], Iterable[Cell]]) -> Iterator[Cell]:

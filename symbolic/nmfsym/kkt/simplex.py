@@ -13,6 +13,7 @@ from nmfsym.algebraic import ONE, Number, approximate, identify, real_roots, squ
 from nmfsym.deadline import check_time
 from nmfsym.kkt import direct, level, uneven
 from nmfsym.kkt.model import Case, Cell, Component, Pattern, Problem, marks, subsets
+from nmfsym.kkt.symmetry import by_orbits
 from nmfsym.linear import dot
 
 
@@ -26,7 +27,7 @@ def cases(problem: Problem, of_orthant: Iterable[Case]) -> Iterator[Case]:
         yield Case((pattern,), partial(direct.with_multiplier, problem.V, pattern, problem.C))
     if r == 2:
         yield from level.cases(problem.V, problem.C)
-        yield from uneven.cases(problem.V, problem.C)
+        yield from by_orbits(problem.V, uneven.cases(problem.V, problem.C))
 
 
 def _with_sum(problem: Problem, cells: Callable[[], Iterable[Cell]]) -> Iterator[Cell]:

@@ -13,17 +13,8 @@ from nmfsym.kkt import Case, Pattern, Problem, direct, level, merge, plan, rank_
 from nmfsym.kkt.cones import faces
 from nmfsym.kkt.model import Cell
 from nmfsym.stationarity import examine
+from support.families import families, rows
 from support.kkt import equations, fits
-
-
-def rows(text):
-    return [[fmpq(entry) for entry in row.split()] for row in text.split(";")]
-
-
-def families(problem, cases):
-    findings = [f for case in cases for f in settle(problem, case, math.inf)]
-    merged = [f for groups in merge(findings) for group in groups for f in group]
-    return {(f.sample.pattern, identify(f.verdict.value)): f.dimension for f in merged}
 
 
 def by_raw_equations(problem, wanted=None):

@@ -1,0 +1,80 @@
+"""Each way of saving work at rank 2, against the route that does without it."""
+
+import pytest
+from flint import fmpq
+
+from nmfsym.kkt import Problem, directions, rank_two, uneven
+from nmfsym.kkt.crosswise import crosswise_points
+from nmfsym.kkt.reduced import reduced_points
+from nmfsym.kkt.symmetry import by_orbits
+from support.families import families, rows
+from support.kkt import fits
+
+CONNECTED = ["4 1 0; 1 5 1; 0 2 3", "1 2 8; 13 1 3; 11 12 2", "9 0 1; 0 7 5; 4 6 0"]
+IN_BLOCKS = [
+    "2 0 0; 0 2 0; 0 0 3",
+    "2 1 0; 1 2 0; 0 0 3",
+    "2 1 0; 1 2 0; 0 0 1",
+    "1 2 0; 3 1 0; 0 0 9",
+]
+PARALLEL = ["1 2 0; 2 4 0; 0 1 3", "1 2 1; 3 6 0; 0 0 2", "1 2 0; 2 4 0; 0 0 5"]
+
+
+def of_rank_two(V):
+    problem = Problem(rows(V), 2)
+    return families(problem, rank_two.cases(problem.V))
+
+
+@pytest.mark.parametrize("V", CONNECTED + IN_BLOCKS + PARALLEL)
+def test_both_choices_of_unknowns_give_the_same_points(V, monkeypatch):
+    expected, asked = of_rank_two(V), []
+
+    def crosswise(V, W, H):
+        if H[0] == H[1]:
+            return reduced_points(V, W, H)
+        asked.append(W)
+        order = 1 if set(H[0]) - set(H[1]) else -1
+        return crosswise_points(V, W[::order], H[::order])
+
+    monkeypatch.setattr(rank_two, "_points", crosswise)
+    assert of_rank_two(V) == expected != {}
+    assert asked
+
+
+@pytest.mark.parametrize("V", IN_BLOCKS + PARALLEL)
+def test_the_rules_for_blocks_and_parallel_lines_lose_nothing(V, monkeypatch):
+    expected = of_rank_two(V)
+    for module in (directions, rank_two):
+        monkeypatch.setattr(module, "leaders", lambda A: [(i, fmpq(1)) for i in range(len(A))])
+    monkeypatch.setattr(rank_two, "_blocks_allow", lambda *_: True)
+    monkeypatch.setattr(rank_two, "_points", reduced_points)
+    assert of_rank_two(V) == expected != {}
+
+
+@pytest.mark.parametrize(
+    ("V", "C", "order"),
+    [
+        ("1 1 0; 0 1 1; 1 0 1", None, 6),
+        ("1 2 3; 3 1 2; 2 3 1", None, 3),
+        ("2 0 1; 0 2 1; 1 1 0", None, 2),
+        ("0 3 1; 1 1 0; 3 0 1", None, 2),
+        ("1 1 0; 1 1 0; 0 1 2", None, 1),  # equal rows are alike in every pattern
+        ("2 1 0; 1 2 1; 0 1 3", None, 1),  # one entry away from a symmetry
+        ("1 0; 0 1", 3, 2),
+    ],
+)
+def test_one_pattern_of_each_orbit_gives_the_points_of_all(V, C, order):
+    problem = Problem(rows(V), 2, C and fmpq(C))
+    cases = list(uneven.cases(problem.V, problem.C) if C else rank_two.cases(problem.V))
+    orbits = list(by_orbits(problem.V, cases))
+    assert families(problem, orbits) == families(problem, cases) != {}
+    assert max(len(orbit.patterns) for orbit in orbits) == order
+
+    # A case that runs out of time is reported by its patterns, so they must hold all its cells.
+    def patterns(cases):
+        return sorted(pattern for case in cases for pattern in case.patterns)
+
+    assert patterns(orbits) == patterns(cases)
+    for orbit in orbits:
+        for cell in orbit.cells():
+            assert any(fits(cell.pattern.components, pattern) for pattern in orbit.patterns)
