@@ -4,7 +4,7 @@ The gradient and Hessian come from `derivatives`. Nothing here is shared with th
 KKT points, beyond arithmetic, so this is the check on that code.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
 from typing import Any
@@ -85,10 +85,25 @@ def _may_equal(a: Number, b: Number) -> bool:
     return gap.ball.contains(0) if isinstance(gap, Enclosed) else gap == 0
 
 
-def examine(shape: tuple[int, int, int], V: Vector, x: Vector, C: Number | None) -> Verdict | None:
-    """`classify` on flat lists of Numbers, for shape (n, m, r). None means not a KKT point."""
+def examine(
+    shape: tuple[int, int, int],
+    V: Vector,
+    x: Vector,
+    C: Number | None,
+    unscaled: Vector | None = None,
+) -> Verdict | None:
+    """`classify` on flat lists of Numbers, for shape (n, m, r). None means not a KKT point.
+
+    An enclosed x may come with an exact point of the orthant that it is a scaling of.
+    """
     if not _feasible(x, C):
         return None
+    if unscaled:
+        free = examine(shape, V, unscaled, None)
+        if free is None or free.second_order:  # the simplex's cone lies in the orthant's
+            return free
+        held = examine(shape, V, x, C)
+        return held and replace(held, value=free.value, c=free.c)
     derivation, value_of = derive(*shape), at([*x, *V])
     gradient = list(map(value_of, derivation.gradient))
     positive = [i for i, entry in enumerate(x) if entry]

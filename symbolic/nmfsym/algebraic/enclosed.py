@@ -55,6 +55,10 @@ class Enclosed:
     def __lt__(self, other: Any) -> bool:
         return self is not other and (self - other).sign < 0
 
+    def sqrt(self) -> "Enclosed":
+        with precision(BITS):
+            return Enclosed(self.ball.sqrt())
+
     def __float__(self) -> float:
         return float(self.ball.mid())
 

@@ -53,12 +53,13 @@ def _findings(problem: Problem, cells: list[Cell]) -> list[Finding]:
 
 
 def _checked(problem: Problem, cell: Cell) -> Finding:
-    verdict = examine(problem.shape, _flat(problem.V), _flat(cell.W + cell.H), problem.C)
+    unscaled = cell.unscaled.x if cell.unscaled else None
+    verdict = examine(problem.shape, _flat(problem.V), cell.x, problem.C, unscaled)
     if verdict is None or compare(verdict.value, cell.value(problem.V)):
         raise AssertionError(f"the sample of {cell.pattern} is no KKT point of the stated value")
     if cell.saddles and verdict.second_order:
         raise AssertionError(f"the sample of {cell.pattern} should not be second-order")
-    for number in (verdict.value, verdict.c, *_flat(cell.W + cell.H)):
+    for number in (verdict.value, verdict.c, *cell.x):
         check_time()
         identify(number)  # each keeps its minimal polynomial, so printing costs no more time
     return Finding(

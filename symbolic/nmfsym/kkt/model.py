@@ -106,13 +106,15 @@ class Cell:
     """A connected manifold of KKT points that share a pattern, given by one of them.
 
     `alike` says that the second-order tests are proved to give the same answers at all its points,
-    and `saddles` that none of its points is second-order.
+    and `saddles` that none of its points is second-order. An enclosed point may be a scaling of an
+    exact KKT point of the orthant, which is then `unscaled`.
     """
 
     components: list[Component]
     dimension: int
     alike: bool = False
     saddles: bool = False
+    unscaled: "Cell | None" = None
 
     def __post_init__(self) -> None:
         ordered = sorted(self.components, key=lambda pair: _place(*map(signs, pair)))
@@ -128,7 +130,11 @@ class Cell:
 
     @cached_property
     def product(self) -> Rows:
-        return product(self.W, self.H)
+        return self.unscaled.product if self.unscaled else product(self.W, self.H)
+
+    @property
+    def x(self) -> Vector:
+        return [entry for row in self.W + self.H for entry in row]
 
     @property
     def pattern(self) -> Pattern:

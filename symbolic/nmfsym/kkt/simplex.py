@@ -9,12 +9,16 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import count, product
 
-from nmfsym.algebraic import ONE, Number, approximate, identify, real_roots, square_root
+from nmfsym.algebraic import ONE, Enclosed, Number, approximate, identify, real_roots, square_root
+from nmfsym.algebraic.enclosed import BITS
+from nmfsym.algebraic.field import field_of, tight_ball
 from nmfsym.deadline import check_time
 from nmfsym.kkt import direct, level, uneven
 from nmfsym.kkt.model import Case, Cell, Component, Pattern, Problem, marks, subsets
 from nmfsym.kkt.symmetry import by_orbits
 from nmfsym.linear import dot
+
+_MOST_EXACT = 8  # above this degree, a further square root takes minutes to adjoin
 
 
 def cases(problem: Problem, of_orthant: Iterable[Case]) -> Iterator[Case]:
@@ -74,7 +78,8 @@ def _scaled(cell: Cell, C: Number) -> Iterator[Cell]:
     """The part of an orthant's cell that has the sum C."""
     if cell.scalings and _has_room(cell, C):
         for components in _filled(cell.components, C):
-            yield Cell(components, cell.dimension - 1, alike=cell.dimension == 1)
+            unscaled = cell if Enclosed in map(type, _entries(components)) else None
+            yield Cell(components, cell.dimension - 1, cell.dimension == 1, unscaled=unscaled)
         return
     slack, gap = _room(cell, C)
     # The least sum is reached only by balancing, which a component with one zero half cannot do.
@@ -109,9 +114,18 @@ def _filled(components: list[Component], C: Number) -> Iterator[list[Component]]
         left = C - sum(_entries(rest))
         if left > 0 and left * left > 4 * a * b:
             break
-    for t in real_roots([b, -left, a], _entries(components)):  # at + b/t = left
-        if t > 0:
-            yield [_times((w, h), t), *rest]
+    field = field_of(_entries(components))
+    if a and b and field and field.modulus.degree() > _MOST_EXACT:
+        larger = (_enclosed(left) + _enclosed(left * left - 4 * a * b).sqrt()) / _enclosed(2 * a)
+        scales = [_enclosed(b / a) / larger, larger]
+        (w, h), *rest = (([*map(_enclosed, u)], [*map(_enclosed, g)]) for u, g in [(w, h), *rest])
+    else:
+        scales = real_roots([b, -left, a], _entries(components))
+    yield from ([_times((w, h), t), *rest] for t in scales if t > 0)  # at + b/t = left
+
+
+def _enclosed(x: Number) -> Number:
+    return x and Enclosed(tight_ball(x, BITS))
 
 
 def _shrunk(component: Component, bits: int) -> Component:

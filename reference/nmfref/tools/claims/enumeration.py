@@ -147,12 +147,11 @@ def enumeration(V: sympy.Matrix, listed: KKTResult, C: sympy.Expr) -> Enumeratio
     samples: list[Tested] = []
     for family in listed.families:
         cell = family._finding.sample
-        x = [entry for row in cell.W + cell.H for entry in row]
-        field = field_of(x) if listed.C is None and len(cell.H) > 1 else None
+        field = field_of(cell.x) if listed.C is None and len(cell.H) > 1 else None
         if family.rigor != "exact" or (field and field.modulus.degree() > _MOST_LIFTED):
             given = balls(np.array(entries, dtype=object).reshape(V.shape))
             samples.append(BallSample.of(given, arb(total), family))
         else:
-            point = Point((V.rows, V.cols, len(cell.H)), entries, x, total)
+            point = Point((V.rows, V.cols, len(cell.H)), entries, cell.x, total)
             samples.append(Sample(family, point, family._finding.verdict))
     return Enumeration(tuple(samples), listed.complete)

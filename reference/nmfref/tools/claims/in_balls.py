@@ -40,13 +40,13 @@ class BallSample:
 
     @classmethod
     def of(cls, V: Array, C: arb, family: Family) -> "BallSample":
-        """The sample of a family of the orthant, or of one with c ≠ 0."""
         sample, found = family._finding.sample, family._finding.verdict
-        x = [tight_ball(entry, calculus.BITS) for row in sample.W + sample.H for entry in row]
+        x = [tight_ball(entry, calculus.BITS) for entry in sample.x]
         scalings = 0 if found.c else sample.scalings
         point = Enclosure(V, np.array(x), tight_ball(found.c, calculus.BITS), scalings)
         verdict = replace(Curvature.of(found), second_order=family.second_order)
-        return cls(point, C, verdict, None if found.c else verdict, found.value)
+        free = judge(point, zero_sum=False) if sample.unscaled else None if found.c else verdict
+        return cls(point, C, verdict, free, found.value)
 
     def __str__(self) -> str:
         W, H = split(self.point.V, self.point.support)

@@ -56,8 +56,8 @@ class Family:
 
     @property
     def rigor(self) -> Rigor:
-        """With "interval", the sample is proved to exist, and its numbers are Floats."""
-        return "interval" if isinstance(self._finding.verdict.value, Enclosed) else "exact"
+        """With "interval", the sample is proved to exist, and its entries are Floats."""
+        return "interval" if Enclosed in map(type, self._finding.sample.x) else "exact"
 
     @property
     def direction(self) -> tuple[sympy.Matrix, sympy.Matrix] | None:
