@@ -10,6 +10,7 @@ from itertools import combinations, count
 from typing import TYPE_CHECKING
 
 from nmfsym.algebraic import ONE, ZERO, Algebraic, Enclosed, Number, approximate
+from nmfsym.algebraic.enclosed import BITS
 from nmfsym.deadline import check_time
 from nmfsym.inertia import by_enclosures
 from nmfsym.linear import Rows, Vector, connected_parts, dot, kernel
@@ -85,13 +86,11 @@ def _in_integers(A: Rows, x: list[Number]) -> tuple[int, ...]:
         near = [approximate(entry, bits + 8) for entry in x]
         unit = max(map(abs, near)) / 2**bits
         rounded = tuple(int((entry / unit + ONE / 2).floor()) for entry in near)
-        if (
-            dot(
-                rounded,
-                [dot(row, rounded) if k else ZERO for k, row in zip(rounded, A, strict=True)],
-            )
-            < 0
-        ):
+        image = [dot(row, rounded) if k else ZERO for k, row in zip(rounded, A, strict=True)]
+        curvature = dot(rounded, image)
+        # A coarse rounding can land on a flat direction, whose sign an enclosure cannot settle.
+        is_flat = isinstance(curvature, Enclosed) and curvature.ball.contains(0) and bits < BITS
+        if not is_flat and curvature < 0:
             break
     return rounded
 

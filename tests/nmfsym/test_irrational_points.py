@@ -33,6 +33,24 @@ def test_on_the_simplex_a_scaling_is_not_left_out():
     assert stationarity.examine((1, 1, 1), [ONE / 16], [half, half], ONE).second_order is False
 
 
+def test_a_scaling_takes_a_pass_from_its_exact_point_and_finds_its_own_way_down():
+    V, t, C = [2 * ONE, ZERO, ZERO, ONE], Enclosed(arb(2, 1e-30)), 5 * ONE / 2
+
+    def examine(x, unscaled, C):
+        return stationarity.examine((2, 2, 1), V, x, C, unscaled)
+
+    best = examine([t, ZERO, 2 / t, ZERO], [ONE, ZERO, 2 * ONE, ZERO], 3 * ONE)
+    assert (best.value, best.c, best.second_order) == (1, 0, True)
+    assert examine([t, ZERO, 2 / t, ZERO], [ONE, ZERO, 2 * ONE, ZERO], C) is None
+    assert examine([t, ZERO, 1 / t, ZERO], [ONE, ZERO, ONE, ZERO], C) is None
+    # For V = [2 1; 1 2]·3, the components repeat the Perron pair, which leaves F = 9.
+    V, unscaled = [6 * ONE, 3 * ONE, 3 * ONE, 6 * ONE], [ONE] * 4 + [9 * ONE / 4] * 4
+    x = [t] * 4 + [9 / (4 * t)] * 4
+    saddle = stationarity.examine((2, 2, 2), V, x, 25 * ONE / 2, unscaled)
+    assert (saddle.value, saddle.c, saddle.second_order) == (9, 0, False)
+    assert sum(saddle.direction) == 0
+
+
 def test_one_entry_of_each_column_of_w_is_held():
     positive = [0, 3, 4, 5]  # W is 2×2 and diagonal, and H is 2×1
     assert stationarity._without_scalings((2, 1, 2), positive) == [4, 5]

@@ -9,7 +9,7 @@ from flint import arb, fmpq
 from nmfsym.algebraic import Enclosed, identify, square_root
 from nmfsym.algebraic.field import ball, precision
 from nmfsym.algebraic.recognition import guess
-from nmfsym.cells import System, charts, solve, solve_by_boxes, solving, unknowns
+from nmfsym.cells import System, charts, lifting, solve, solve_by_boxes, solving, unknowns
 from nmfsym.cells.bernstein import bounds
 from nmfsym.cells.isolation import isolate
 from nmfsym.cells.subdivision import roots
@@ -90,6 +90,63 @@ SPHERE = (a - 2) ** 2 + (b - 2) ** 2 + (c - 2) ** 2 - 3
 def test_boxes_and_elimination_agree(system):
     expected = keys(solve(system))
     assert expected and keys(solve_by_boxes(system, SPACE, [], [])) == expected
+
+
+SPLIT = charts((2, 1), ((1, 0, 1), (1, 1, 0), (-1, 0, 1)))
+
+
+def test_split_charts_cover_every_point_once_and_keep_signs():
+    assert len(SPLIT) > len(charts((2, 1)))
+    rng, f = np.random.default_rng(0), a * b - c**2 + a - 2
+    for _ in range(200):  # no two products of these sizes are equal, so none is on a border
+        point = {
+            k: fmpq(int(rng.integers(1, 10**6)), 10**6) ** int(rng.choice([-1, 1]))
+            for k in range(3)
+        }
+        [chart] = [chart for chart in SPLIT if max(chart.coordinates(point)) <= 1]
+        own = chart.coordinates(point)
+        assert chart.point(own) == point
+        assert (chart.polynomial(f)(*own) > 0) == (f(*point.values()) > 0)
+
+
+def test_split_charts_give_the_same_solutions():
+    system = System(3, zero=[SPHERE, a * b - 3, a + c**2 - 4])
+    assert keys(solve_by_boxes(system, SPLIT, [], [])) == keys(solve(system)) != set()
+
+
+@pytest.mark.parametrize(
+    "system",
+    [
+        System(2, zero=[x**4 - 5 * x**2 + 3, y - x**2]),
+        System(2, zero=[x**4 - 5 * x**2 + 3, y - x**2], positive=[x - 1]),  # this is not even
+        System(2, zero=[x**2 - y**2 - 1, y**3 - 2], nonnegative=[x**2 - 2]),
+    ],
+)
+def test_solving_for_a_square_gives_the_same_solutions(system):
+    for chart in PLANE:
+        assert keys(solving._eliminated(system, chart)) == keys(solve(system)) != set()
+
+
+@pytest.mark.parametrize(
+    "system",
+    [
+        System(2, zero=[x**2 + y**2 - 5, x * y - 1], positive=[x - y]),
+        System(2, zero=[y**2 - 2, x**2 - y - 1], nonnegative=[x**2 - y - 1, y**2 - 2]),
+        System(2, zero=[y**2 - 2, (x - y) ** 2 + (y**2 - 2) * x]),  # a double root above
+        System(2, zero=[y**2 - 2, (y**2 - 2) * x**2 + x - y]),  # the leading coefficient is 0
+        System(3, zero=[SPHERE, a * b - 3, a + c**2 - 4], nonzero=[a - b]),
+    ],
+)
+def test_lifting_in_balls_drops_no_solution(system, monkeypatch):
+    found = keys(solve(system))
+    monkeypatch.setattr(lifting, "_may_lift", lambda *_: True)
+    assert found == keys(solve(system)) != set()
+
+
+def test_an_enclosed_solution_with_a_coordinate_that_may_be_0_is_not_ruled_out():
+    root = isolate(PLANE[0], [2 * x - 1, 2 * y - 1], [0.5, 0.5], 2.0**-12)
+    with pytest.raises(UnsettledError):
+        solving._if_allowed(root, System(2), [Enclosed(arb(-1, 0.1)), Enclosed(arb(0, 0.1))])
 
 
 def test_a_wrong_guess_is_not_accepted(monkeypatch):

@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
-from scipy.sparse.csgraph import connected_components
 
 import nmfref
+from support.families import rows
 from support.kkt import (
     Inline,
     family_of,
@@ -73,8 +73,8 @@ def test_the_list_commutes_with_transposing_permuting_and_scaling(V, random):
             for f in nmfref.kkt(matrix, 2, executor=Inline()).families
         )
 
-    rows, columns = (random.sample(range(size), size) for size in V.shape)
-    image = V[rows][:, columns].T * Fraction(3, 7)
+    down, across = (random.sample(range(size), size) for size in V.shape)
+    image = V[down][:, across].T * Fraction(3, 7)
     assert summary(V, 1, 1) == summary(image, 3 / 7, -1)
 
 
@@ -90,11 +90,24 @@ def test_newton_finds_nothing_new_on_200_matrices():
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(30))
 def test_newton_finds_nothing_new_on_a_four_by_four(seed):
-    V = random_four_by_four(seed)
-    used = V[V.any(axis=1)]
-    connected = connected_components(used @ used.T)[0] == 1  # else some patterns may stay open
-    counts = compare_with_newton(V, 2, None, 2000, seed, timeout=3600 if connected else 60)
-    assert counts["points"] and (counts["complete"] or not connected)
+    counts = compare_with_newton(random_four_by_four(seed), 2, None, 2000, seed)
+    assert counts["points"] and counts["complete"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "V",
+    [
+        "1 0 0 0; 0 1 0 0; 0 0 1 0; 0 0 0 1",
+        "2 1 0 0; 1 2 0 0; 0 0 2 1; 0 0 1 2",  # two blocks with one Perron value
+        "5 1 0 0; 2 3 0 0; 0 0 1 4; 0 0 2 1",
+        "1 1 0 0; 0 1 1 0; 0 0 1 1; 1 0 0 1",
+        "1 2 0 3; 2 4 0 6; 3 1 1 0; 0 1 5 1",  # parallel rows
+    ],
+)
+def test_newton_finds_nothing_new_on_a_structured_four_by_four(V):
+    counts = compare_with_newton(np.array(rows(V), dtype=int), 2, None, 2000)
+    assert counts["points"] and counts["complete"]
 
 
 @pytest.mark.slow

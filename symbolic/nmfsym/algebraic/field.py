@@ -231,7 +231,7 @@ def approximate(x: Number, bits: int) -> fmpq:
 
 
 def sign(x: Number) -> int:
-    return x.sign if isinstance(x, Algebraic) else (x > 0) - (x < 0)
+    return x.sign if isinstance(x, Algebraic | Enclosed) else (x > 0) - (x < 0)
 
 
 def identify(x: Number) -> tuple[Any, Any]:

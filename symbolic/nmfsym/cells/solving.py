@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from nmfsym.algebraic import Enclosed, Number, square_root
+from nmfsym.algebraic import Enclosed, Number, sign, square_root
 from nmfsym.algebraic.recognition import guess
 from nmfsym.cells.charts import Atlas, Chart
 from nmfsym.cells.isolation import Root
@@ -87,5 +87,6 @@ def _enclosed(root: Root, system: System) -> list[Point] | None:
 
 
 def _if_allowed(root: Root, system: System, x: list[Number]) -> list[Point]:
-    is_allowed = all(entry > 0 for entry in x) and system.allows(root.chart.point(x))
+    # The redundant equations hold only where no coordinate is 0, so every sign must be settled.
+    is_allowed = min(map(sign, x)) > 0 and system.allows(root.chart.point(x))
     return [root.chart.point(x)] if is_allowed else []

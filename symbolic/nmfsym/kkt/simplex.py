@@ -77,7 +77,7 @@ def _has_room(cell: Cell, C: Number) -> bool:
 def _scaled(cell: Cell, C: Number) -> Iterator[Cell]:
     """The part of an orthant's cell that has the sum C."""
     if cell.scalings and _has_room(cell, C):
-        for components in _filled(cell.components, C):
+        for components in _filled(cell, C):
             unscaled = cell if Enclosed in map(type, _entries(components)) else None
             yield Cell(components, cell.dimension - 1, cell.dimension == 1, unscaled=unscaled)
         return
@@ -105,22 +105,23 @@ def _balanced(components: list[Component]) -> list[Component]:
     return components
 
 
-def _filled(components: list[Component], C: Number) -> Iterator[list[Component]]:
+def _filled(cell: Cell, C: Number) -> Iterator[list[Component]]:
     """Shrink the second component until there is room, and scale the first to take it all up."""
-    (w, h), a, b = components[0], sum(components[0][0]), sum(components[0][1])
+    components = cell.components
+    (w, h), (a, b) = components[0], map(sum, components[0])
     for bits in count():
         check_time()
         rest = [_shrunk(component, bits) for component in components[1:]]
         left = C - sum(_entries(rest))
         if left > 0 and left * left > 4 * a * b:
             break
-    field = field_of(_entries(components))
-    if a and b and field and field.modulus.degree() > _MOST_EXACT:
+    field, is_orbit = field_of(cell.x), cell.dimension == cell.scalings
+    if a and b and is_orbit and field and field.modulus.degree() > _MOST_EXACT:
         larger = (_enclosed(left) + _enclosed(left * left - 4 * a * b).sqrt()) / _enclosed(2 * a)
         scales = [_enclosed(b / a) / larger, larger]
         (w, h), *rest = (([*map(_enclosed, u)], [*map(_enclosed, g)]) for u, g in [(w, h), *rest])
     else:
-        scales = real_roots([b, -left, a], _entries(components))
+        scales = real_roots([b, -left, a], cell.x)
     yield from ([_times((w, h), t), *rest] for t in scales if t > 0)  # at + b/t = left
 
 

@@ -1,14 +1,18 @@
 """Each way of saving work at rank 2, against the route that does without it."""
 
+import math
+
+import numpy as np
 import pytest
 from flint import fmpq
 
-from nmfsym.kkt import Problem, directions, rank_two, uneven
+from nmfsym.algebraic import compare, identify
+from nmfsym.kkt import Pattern, Problem, directions, plan, rank_two, settle, simplex, uneven
 from nmfsym.kkt.crosswise import crosswise_points
 from nmfsym.kkt.reduced import reduced_points
 from nmfsym.kkt.symmetry import by_orbits
 from support.families import families, rows
-from support.kkt import fits
+from support.kkt import equations, fits
 
 CONNECTED = ["4 1 0; 1 5 1; 0 2 3", "1 2 8; 13 1 3; 11 12 2", "9 0 1; 0 7 5; 4 6 0"]
 IN_BLOCKS = [
@@ -78,3 +82,40 @@ def test_one_pattern_of_each_orbit_gives_the_points_of_all(V, C, order):
     for orbit in orbits:
         for cell in orbit.cells():
             assert any(fits(cell.pattern.components, pattern) for pattern in orbit.patterns)
+
+
+def on_simplex(V, pattern, C):
+    """The cells with c = 0 that have this pattern."""
+    problem = Problem(rows(V), len(pattern), fmpq(C))
+    free = plan(Problem(problem.V, len(pattern)))
+    [case] = [case for case in free if Pattern.of(pattern) in case.patterns]
+    found = settle(problem, next(simplex.cases(problem, [case])), math.inf)
+    return [f for f in found if f.sample.pattern == Pattern.of(pattern)]
+
+
+@pytest.mark.parametrize(
+    ("V", "pattern"),
+    [
+        ("3 1; 1 2", [("++", "++")]),
+        ("3 1 0; 1 2 0; 0 0 1", [("++0", "++0"), ("00+", "00+")]),
+    ],
+)
+def test_an_enclosed_scaling_agrees_with_the_exact_one(V, pattern, monkeypatch):
+    expected = on_simplex(V, pattern, 20)
+    monkeypatch.setattr(simplex, "_MOST_EXACT", 1)
+    assert len(expected) == 3 - len(pattern)  # at rank 1 the two scales are separate cells
+    for ours, exact in zip(on_simplex(V, pattern, 20), expected, strict=True):
+        assert ours.sample.unscaled and not exact.sample.unscaled
+        assert not any(map(compare, ours.sample.x, exact.sample.x))
+        assert all(x.ball.rad() < 1e-100 for x in ours.sample.x if x)
+        assert identify(ours.verdict.value) == identify(exact.verdict.value)
+        assert (ours.dimension, ours.all_second_order) == (exact.dimension, exact.all_second_order)
+
+
+def test_a_point_of_degree_24_is_scaled_onto_the_simplex():
+    V = "9 0 1; 0 7 5; 4 6 0"
+    [first] = on_simplex(V, [("+0+", "++0"), ("0++", "0++")], 53)
+    assert first.verdict.second_order and len(identify(first.verdict.value)[0]) == 25
+    x = np.array(list(map(float, first.sample.x)))
+    residual, _, slack = equations(np.array(rows(V), dtype=float), x, x > 0, 2, 53)
+    assert abs(residual).max() < 1e-10 and slack.min() > -1e-10
