@@ -13,7 +13,7 @@ from nmfref.ground.report import counted
 from nmfref.tools.algebraic_json import as_decimal
 from nmfref.tools.claims.enumeration import Enumeration, Tested
 from nmfref.tools.claims.verdicts import InstanceResult, outcome_of
-from nmfsym.algebraic import compare
+from nmfsym.algebraic import Enclosed, Number, compare
 from nmfsym.deadline import UnsettledError, check_time, until
 from nmfsym.proofs.check import Scope
 from nmfsym.proofs.constructions import HypothesisError
@@ -99,6 +99,17 @@ def _is_out_of_reach(sample: Tested, simplex: Enumeration) -> bool:
     return compare(sample.value, simplex.known.floor) < 0
 
 
+def _are_equal(a: Number, b: Number) -> bool | None:
+    """Enclosures can tell two values apart, but cannot show that they are one."""
+    return False if compare(a, b) else None if Enclosed in (type(a), type(b)) else True
+
+
+def _by_values(result: InstanceResult, simplex: Enumeration) -> InstanceResult:
+    """A failure that rests on every value of the list is as rigorous as the least of them."""
+    enclosed = any(isinstance(sample.value, Enclosed) for sample in simplex.samples)
+    return replace(result, rigor="interval") if enclosed and result.outcome == "failed" else result
+
+
 def lemma_1(instance: Instance) -> Iterator[InstanceResult]:
     orthant, simplex = instance.orthant, instance.simplex
     why = orthant.known.why_no_product
@@ -106,18 +117,19 @@ def lemma_1(instance: Instance) -> Iterator[InstanceResult]:
     def is_matched(sample: Tested) -> bool | None:
         if simplex.enclosed:  # enclosures show that two values are equal only through the lift
             return False if _is_out_of_reach(sample, simplex) else sample.lifts() or None
-        found = any(compare(sample.value, other.value) == 0 for other in simplex.samples)
-        return found if found or simplex.finished else None
+        answers = {_are_equal(sample.value, other.value) for other in simplex.samples}
+        return True in answers or (False if simplex.finished and None not in answers else None)
 
     if not simplex.enclosed:  # only a complete list could show that a value is missing
         text = "as printed: each first-order value of NMF is one of S-NMF"
-        yield for_each(text, orthant, is_matched, required=False)
+        yield _by_values(for_each(text, orthant, is_matched, required=False), simplex)
     text = (
         "each first-order value of NMF is one of S-NMF, if"
         if simplex.enclosed
         else "so is each with"
     )
-    yield for_each(f"repaired: {text} WH ≠ 0", orthant, is_matched, where=_is_live, why_none=why)
+    text = f"repaired: {text} WH ≠ 0"
+    yield _by_values(for_each(text, orthant, is_matched, where=_is_live, why_none=why), simplex)
     yield for_each(
         "balancing and stretching reach such a point",
         orthant,
@@ -165,10 +177,19 @@ def product_bound(instance: Instance) -> Iterator[InstanceResult]:
     yield for_each(statement, instance.orthant, lambda sample: sample.is_bounded())
 
 
+def _least(listed: Enumeration) -> Tested:
+    order = cmp_to_key(compare)
+    return min(listed.samples, key=lambda sample: order(sample.value))
+
+
 def _reaches(free: Tested, instance: Instance) -> tuple[bool | None, str]:
     """Whether the simplex has a point with the value of this one of the orthant, and in words."""
     if _is_out_of_reach(free, instance.simplex):
         return False, f"is below the simplex's bound of {as_decimal(instance.simplex.known.floor)}"
+    if free.second_order is False:
+        return None, "is a saddle's, so the optimum was not found"
+    if not (instance.orthant.finished and instance.simplex.finished):
+        return None, "is from a search that ran out of time"
     # With V = 0, a point that has all of C in W is on the simplex, and needs no lift.
     if instance.orthant.known.why_no_product or (
         free.is_live() and _attempt(lambda s: s.lifts(), free)
@@ -179,19 +200,18 @@ def _reaches(free: Tested, instance: Instance) -> tuple[bool | None, str]:
 
 def _same_optimum(instance: Instance) -> InstanceResult:
     statement = "NMF and S-NMF have the same optimal value"
-    lists = instance.orthant, instance.simplex
-    if not all(listed.finished and listed.samples for listed in lists):
-        return _result(statement, None, True, "a list is incomplete", instance.simplex)
-    order = cmp_to_key(compare)
-    free, held = (min(listed.samples, key=lambda s: order(s.value)) for listed in lists)
-    if instance.simplex.enclosed:
-        reached, how = _reaches(free, instance)
-        detail = f"the least F that was found, {as_decimal(free.value)}, {how}"
-        return _result(statement, reached, True, detail, instance.simplex)
-    same = compare(free.value, held.value) == 0
+    orthant, simplex = instance.orthant, instance.simplex
+    if simplex.enclosed and orthant.samples:
+        reached, how = _reaches(free := _least(orthant), instance)
+        detail = f"the least value that was found, F ≈ {as_decimal(free.value)}, {how}"
+        return _result(statement, reached, True, detail, simplex)
+    if not all(listed.finished and listed.samples for listed in (orthant, simplex)):
+        return _result(statement, None, True, "a list is incomplete", simplex)
+    free, held = _least(orthant), _least(simplex)
+    same = _are_equal(free.value, held.value)
     detail = f"F = {as_decimal(free.value)}"
     detail += f" against {as_decimal(held.value)} on the simplex" * (not same)
-    return InstanceResult(statement, outcome_of(same), True, detail)
+    return _by_values(InstanceResult(statement, outcome_of(same), True, detail), simplex)
 
 
 def theorem_2(instance: Instance) -> Iterator[InstanceResult]:
@@ -204,7 +224,7 @@ def theorem_2(instance: Instance) -> Iterator[InstanceResult]:
         lambda sample: sample.stays_second_order(),
         where=lambda sample: sample.second_order is not False,
     )
-    yield for_each(
+    carried = for_each(
         "at a saddle with c = 0, a way down carries onto the simplex",
         instance.simplex,
         lambda sample: sample.carries(),
@@ -212,6 +232,10 @@ def theorem_2(instance: Instance) -> Iterator[InstanceResult]:
         required=instance.above_threshold,
         why_none=instance.simplex.known.why_no_saddle,
     )
+    if carried.vacuous and instance.simplex.may_hide_saddles:
+        detail = "no family's sample meets the hypothesis, though other points may"
+        carried = replace(carried, outcome="undecided", detail=detail, vacuous=False)
+    yield carried
 
 
 def instability(simplex: Enumeration, above_threshold: bool) -> Iterator[InstanceResult]:

@@ -139,6 +139,7 @@ class Enumeration:
     enclosed: bool = False
     known: Known = Known()
     left_out: int = 0  # points that were proved first-order, but got no second-order verdict
+    may_hide_saddles: bool = False  # in a family whose sample is second-order
 
 
 def enumeration(V: sympy.Matrix, listed: KKTResult, C: sympy.Expr) -> Enumeration:
@@ -154,4 +155,5 @@ def enumeration(V: sympy.Matrix, listed: KKTResult, C: sympy.Expr) -> Enumeratio
         else:
             point = Point((V.rows, V.cols, len(cell.H)), entries, cell.x, total)
             samples.append(Sample(family, point, family._finding.verdict))
-    return Enumeration(tuple(samples), listed.complete)
+    unsure = any(f.second_order and f.verdict_for == "sample" for f in listed.families)
+    return Enumeration(tuple(samples), listed.complete, may_hide_saddles=unsure)

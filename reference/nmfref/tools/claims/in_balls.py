@@ -76,7 +76,8 @@ class BallSample:
 
     def is_bounded(self) -> bool | None:
         X, V = self.point.product, self.point.V
-        return may_vanish(V - X) or _is_negative(np.sum(X * X) - np.sum(V * V))
+        room = np.sum(V * V) - np.sum(X * X)
+        return not self.value or room >= 0 or (False if room < 0 else None)
 
     @cached_property
     def sums(self) -> tuple[Array, Array]:

@@ -96,8 +96,15 @@ def test_every_small_size_has_an_answer(n, m, r):
 
 
 @pytest.mark.slow
-def test_a_three_by_three_at_rank_two_has_complete_lists():
-    result = nmfref.verify(matrix=[[4, 1, 0], [1, 5, 1], [0, 2, 3]], rank=2, timeout=3600)
+@pytest.mark.parametrize(
+    "matrix",
+    [
+        [[4, 1, 0], [1, 5, 1], [0, 2, 3]],
+        [[8, 0, 8], [9, 1, 0], [0, 7, 0]],  # it has points of degrees 10 and 24
+    ],
+)
+def test_a_three_by_three_at_rank_two_has_complete_lists(matrix):
+    result = nmfref.verify(matrix=matrix, rank=2, timeout=3600)
     assert result.passed and result.instance.complete and not result.instance.sampled
 
 
@@ -202,3 +209,15 @@ def test_a_small_simplex_has_its_minimum_where_a_component_is_zero():
     minima = [float(s.value) for s in instance.simplex.samples if s.second_order]
     assert minima == [pytest.approx(9)]
     assert [f.outcome for f in tests["theorem-2"][:2]] == ["failed", "failed"]
+
+
+def test_a_saddle_is_not_taken_for_the_optimum():
+    """The optimum is 0, and needs C ≥ 2 + 2·10⁻⁶. Floats do not resolve it."""
+    matrix = np.diag([1, Fraction(1, 10**12), 0, 0, 0])
+    optimum = on_instance(matrix, 2, 2 + Fraction(1, 10**8))[1]["theorem-2"][0]
+    assert optimum.outcome == "undecided" and "saddle" in optimum.detail
+
+
+def test_the_floor_refutes_theorem_2_though_no_point_of_the_simplex_is_found():
+    optimum = on_instance(EYE, 2, Fraction(1, 10**30))[1]["theorem-2"][0]
+    assert optimum.outcome == "failed" and "F ≈ 3," in optimum.detail

@@ -14,6 +14,7 @@ from nmfref.landscape.stationary.second_order import Curvature
 from nmfref.tools.claims import in_balls
 from nmfref.tools.claims.in_balls import BallSample
 from nmfsym.algebraic import ZERO
+from nmfsym.kkt import simplex
 from support.kkt import Inline
 
 MINIMUM, SADDLE, UNKNOWN = Curvature(True, True), Curvature(False, False), Curvature(None, None)
@@ -63,6 +64,17 @@ def test_a_listed_family_keeps_its_point_its_value_and_its_verdict(V, C):
         assert direction is None if family.second_order else point.curvature(direction) < 0
 
 
+def test_a_scaled_sample_is_judged_afresh_for_nmf(monkeypatch):
+    monkeypatch.setattr(simplex, "_MOST_EXACT", 1)
+    V = [[3, 1], [1, 2]]
+    family = nmfref.kkt(V, 1, simplex=20, executor=Inline()).families[0]
+    assert family.rigor == "interval" and family.global_minimum and family.value.is_algebraic
+    found = BallSample.of(exact(V).reshape(2, 2), arb(20), replace(family, second_order=False))
+    assert (found.second_order, pair(found.free)) == (False, (True, True))
+    monkeypatch.setattr(in_balls, "judge", lambda _, zero_sum: zero_sum)
+    assert BallSample.of(found.point.V, arb(20), family).free is False
+
+
 def test_a_sample_is_named_by_its_value_its_multiplier_and_its_pattern():
     assert str(scalar(2, 2, c=12)) == "F ≈ 9, c ≈ 12 at W [+] H [+]"
     assert str(sample([[1, 2]], [1, 0], [1, 0, 0, 1])) == "F ≈ 4 at W [+0] H [+0; 0+]"
@@ -77,6 +89,7 @@ def test_a_value_that_may_be_zero_has_zero_as_its_middle():
 def test_the_product_is_bounded_by_v_or_equal_to_it():
     points = (1, 1), (0.5, 1), (1.25, 1), (-1 + WIDE, 1)
     assert [scalar(*x).is_bounded() for x in points] == [True, True, False, None]
+    assert [scalar(1 + WIDE, 1, fits=fits).is_bounded() for fits in (True, False)] == [True, None]
     assert [scalar(*x, v=3).is_bounded() for x in ((2.5, 1), (3.5, 1))] == [True, False]
     assert [scalar(*x).is_live() for x in ((1, 1), (1, 0), (1, WIDE))] == [True, False, False]
 
