@@ -101,7 +101,7 @@ def install(module: Any, source: str) -> None:
 def forget() -> None:
     """A cached result would hide the mutant."""
     for name, module in sys.modules.items():
-        for value in vars(module).values() if name.startswith("nmfref.") else ():
+        for value in vars(module).values() if name.startswith(("nmfref.", "nmfsym.cells.")) else ():
             if hasattr(value, "cache_clear"):
                 value.cache_clear()
 

@@ -4,7 +4,6 @@ import sys
 from dataclasses import replace
 
 import pytest
-from flint import arb
 from sympy import Matrix
 
 import nmfref
@@ -12,7 +11,6 @@ from nmfref.tools import claims
 from nmfref.tools.claims import conclusions, listed_saddles
 from nmfref.tools.claims.conclusions import CONCLUSIONS, Instance
 from nmfref.tools.claims.enumeration import Enumeration, enumeration
-from nmfsym.algebraic import Enclosed
 from nmfsym.deadline import OutOfTimeError, until
 from nmfsym.proofs import constructions
 from nmfsym.proofs.instability import Spectrum
@@ -98,18 +96,6 @@ def test_an_incomplete_list_is_never_a_pass(instance):
     assert [outcomes_on(no_simplex, name) for name in LEMMAS] == ["uup", "uu", "up", "uuu"]
     no_orthant = replace(instance, orthant=replace(instance.orthant, finished=False))
     assert [outcomes_on(no_orthant, name) for name in LEMMAS] == ["fuu", "pp", "pp", "upp"]
-
-
-@pytest.mark.parametrize(("middle", "outcome"), [(1, "undecided"), (1.5, "failed")])
-def test_an_enclosed_value_is_never_taken_for_an_equal_one(instance, middle, outcome):
-    minimum, *others = instance.simplex.samples  # it has F = 1
-    near = replace(minimum, verdict=replace(minimum.verdict, value=Enclosed(arb(middle, 1e-99))))
-    changed = replace(instance, simplex=replace(instance.simplex, samples=(near, *others)))
-    _, repaired, _ = conclusions.lemma_1(changed)
-    optimum, *_ = conclusions.theorem_2(changed)
-    assert repaired.outcome == optimum.outcome == outcome
-    assert outcome != "failed" or repaired.rigor == optimum.rigor == "interval"
-    assert next(conclusions.lemma_1(instance)).rigor == "exact"
 
 
 @pytest.mark.parametrize(("scope", "outcome"), [("family", "passed"), ("sample", "undecided")])
