@@ -50,6 +50,11 @@ def test_a_start_that_is_far_from_a_solution_gives_no_cube():
     assert isolate(CHART, [(2 * x - 1) ** 2, 2 * y - 1], [0.5, 0.5], 1 / 64) is None
 
 
+def test_one_unknown_is_enough():
+    _, (z,) = unknowns(1)
+    assert isolate(charts((1,))[0], [2 * z - 1], [0.51], 1 / 64).centre == (HALF,)
+
+
 @pytest.mark.parametrize("scale", [fmpq(10**400), fmpq(1, 10**400)])
 def test_the_size_of_an_equation_does_not_matter(scale):
     assert isolate(CHART, [PAIR[0] * scale, PAIR[1], 0 * x], NEAR, 2.0**-10)
@@ -71,4 +76,6 @@ def test_an_enclosure_is_tight_proved_and_inside_the_cube():
     assert root.enclosure([PAIR[0] + fmpq(1, 2**440), PAIR[1]]) is None
     a, b = root.centre
     assert replace(root, centre=(a + root.radius / 2, b)).enclosure(PAIR)
-    assert replace(root, centre=(a + 3 * root.radius / 2, b)).enclosure(PAIR) is None
+    # This cube holds the middle of the enclosure, but not all of it.
+    edge = balls[0].mid().fmpq() + root.radius - fmpq(1, 2**449)
+    assert replace(root, centre=(edge, b)).enclosure(PAIR) is None

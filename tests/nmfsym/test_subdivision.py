@@ -11,6 +11,7 @@ from nmfsym.algebraic.field import ball, precision
 from nmfsym.algebraic.recognition import guess
 from nmfsym.cells import System, charts, lifting, solve, solve_by_boxes, solving, unknowns
 from nmfsym.cells.bernstein import bounds
+from nmfsym.cells.charts import Chart
 from nmfsym.cells.isolation import isolate
 from nmfsym.cells.subdivision import roots
 from nmfsym.copositivity import decide
@@ -92,26 +93,35 @@ def test_boxes_and_elimination_agree(system):
     assert expected and keys(solve_by_boxes(system, SPACE, [], [])) == expected
 
 
-SPLIT = charts((2, 1), ((1, 0, 1), (1, 1, 0), (-1, 0, 1)))
+def split_charts():
+    return charts((2, 1), ((1, 0, 1), (0, 0, 0), (1, 1, 0), (-1, 0, 1)))
 
 
 def test_split_charts_cover_every_point_once_and_keep_signs():
-    assert len(SPLIT) > len(charts((2, 1)))
+    atlas = split_charts()
+    assert {(1, 0, 1), (1, 1, 0), (-1, 0, 1)} < {ray for chart in atlas for ray in chart.rays}
     rng, f = np.random.default_rng(0), a * b - c**2 + a - 2
     for _ in range(200):  # no two products of these sizes are equal, so none is on a border
         point = {
             k: fmpq(int(rng.integers(1, 10**6)), 10**6) ** int(rng.choice([-1, 1]))
             for k in range(3)
         }
-        [chart] = [chart for chart in SPLIT if max(chart.coordinates(point)) <= 1]
+        [chart] = [chart for chart in atlas if max(chart.coordinates(point)) <= 1]
         own = chart.coordinates(point)
         assert chart.point(own) == point
         assert (chart.polynomial(f)(*own) > 0) == (f(*point.values()) > 0)
 
 
+def test_a_chart_drops_a_monomial_factor_and_splits_along_a_sum_of_its_rays():
+    unit = Chart(((1, 0), (0, 1)))
+    assert unit.polynomial(x**3 * y - x**2 * y**2) == x - y
+    assert unit.split((1, 1)) == [Chart(((1, 1), (0, 1))), Chart(((1, 1), (1, 0)))]
+    assert unit.split((2, 1)) == unit.split((-1, 1)) == [unit]
+
+
 def test_split_charts_give_the_same_solutions():
     system = System(3, zero=[SPHERE, a * b - 3, a + c**2 - 4])
-    assert keys(solve_by_boxes(system, SPLIT, [], [])) == keys(solve(system)) != set()
+    assert keys(solve_by_boxes(system, split_charts(), [], [])) == keys(solve(system)) != set()
 
 
 @pytest.mark.parametrize(

@@ -116,7 +116,7 @@ def on(name, orthant, simplex, above=True):
 def letters(*arguments):
     """The first letter of each outcome, in capitals if a failure would count."""
     found = on(*arguments)
-    return "".join(f.outcome[0].upper() if f.required else f.outcome[0] for f in found)
+    return "".join({True: str.upper, False: str}[f.required](f.outcome[0]) for f in found)
 
 
 ORIGIN, MOVED = point(9, False, is_live=False, lifts=False), point(4, False, has_multiplier=True)
@@ -132,6 +132,7 @@ FLOOR, NO_PRODUCT = Known(floor=fmpq(2)), Known(why_no_product="V is 0")
         (listed(GOOD), listed(MOVED, finished=False), "uUP"),
         (listed(GOOD), listed(MOVED, ABOUT_ONE), "uUP"),
         (listed(GOOD), listed(GOOD, ABOUT_ONE, finished=False), "pPP"),
+        (listed(ABOUT_ONE), listed(GOOD), "uUP"),
         (listed(BAD), listed(BAD), "pPF"),
         (searched(GOOD, ORIGIN), searched(), "PP"),
         (searched(BAD), searched(BAD, known=FLOOR), "UF"),  # another point may have that value
@@ -174,7 +175,8 @@ def test_the_bound_is_asked_on_the_orthant_and_the_identity_of_the_shape(monkeyp
     assert letters("product-bound", unbounded, listed(GOOD)) == "F"
     assert letters("product-bound", listed(GOOD), unbounded) == "P"
     monkeypatch.setattr(conclusions, "lemma_4_holds", lambda *shape: shape != (1, 1, 1))
-    assert letters("lemma-4", listed(), listed()) == "PF"
+    _, identity = conclusions.lemma_4(Instance((1, 1, 1), listed(), listed(), True))
+    assert identity.outcome == "failed"
 
 
 LEAST = "the least value that was found, F ≈ "
@@ -226,3 +228,26 @@ def test_the_optimal_values(orthant, simplex, outcome, labels, detail):
 def test_no_saddle_is_ruled_out_without_a_proof(simplex, outcome, vacuous):
     carried = on("theorem-2", listed(GOOD), simplex)[-1]
     assert (carried.outcome, carried.vacuous) == (outcome, vacuous)
+    assert outcome == "passed" or carried.detail.endswith(("others may", "other points may"))
+
+
+def test_each_result_says_what_was_tested():
+    results = [found for name in CONCLUSIONS for found in on(name, listed(GOOD), listed(GOOD))]
+    assert [found.statement for found in results] == [
+        "with c ≠ 0, every component is balanced",
+        "no unlisted point breaks it",
+        "‖WH‖ ≤ ‖V‖ at each first-order point of NMF",
+        "as printed: each first-order value of NMF is one of S-NMF",
+        "repaired: so is each with WH ≠ 0",
+        "balancing and stretching reach such a point",
+        "no point of S-NMF with c ≠ 0 is second-order",
+        "its escape direction has negative curvature",
+        "NMF and S-NMF have the same optimal value",
+        "each second-order point of S-NMF is one of NMF",
+        "at a saddle with c = 0, a way down carries onto the simplex",
+        "a step has an eigenvalue above 1 just where the weak test fails",
+        "with c ≠ 0, one is 1/Z > 1",
+    ]
+    assert results[1].detail == "a polynomial identity on this shape"
+    alone = on("lemma-1", searched(GOOD), searched())[0].statement  # the printed one is left out
+    assert alone == "repaired: each first-order value of NMF is one of S-NMF, if WH ≠ 0"
