@@ -9,10 +9,19 @@ from flint import arb, fmpq
 from nmfsym.algebraic import Enclosed, identify, square_root
 from nmfsym.algebraic.field import ball, precision
 from nmfsym.algebraic.recognition import guess
-from nmfsym.cells import System, charts, lifting, solve, solve_by_boxes, solving, unknowns
+from nmfsym.cells import (
+    System,
+    charts,
+    lifting,
+    solve,
+    solve_by_boxes,
+    solving,
+    subdivision,
+    unknowns,
+)
 from nmfsym.cells.bernstein import bounds
 from nmfsym.cells.charts import Chart
-from nmfsym.cells.isolation import isolate
+from nmfsym.cells.isolation import Root, isolate
 from nmfsym.cells.subdivision import roots
 from nmfsym.copositivity import decide
 from nmfsym.deadline import UnsettledError
@@ -40,6 +49,30 @@ def test_solutions_are_found_in_every_chart_and_on_their_borders(groups):
     assert centres(roots(charts(groups), pair, [x - y])) == {(2.1889, 0.45685)}
     assert centres(roots(charts(groups), [CIRCLE, x - y], [])) == {(1, 1), (3, 3)}
     assert roots(charts(groups), [CIRCLE, x + y - 7], []) == []
+
+
+@pytest.mark.parametrize("batch", [2**7, 2**17])
+def test_each_solution_is_found_once_however_the_boxes_are_batched(batch, monkeypatch):
+    monkeypatch.setattr(subdivision, "_BATCH", batch)
+    grid = [(4 * x - 1) * (2 * x - 1) * (3 * x - 2), (4 * y - 1) * (4 * y - 3)]
+    found = roots(PLANE, grid, [])
+    assert len(found) == 6
+    assert centres(found) == {(p, q) for p in (0.25, 0.5, 0.66667) for q in (0.25, 0.75)}
+
+
+def test_the_work_is_bounded(monkeypatch):
+    monkeypatch.setattr(subdivision, "_WORK", 500)
+    assert roots(PLANE, [CIRCLE, x - y], []) is None
+    assert roots(PLANE, [], []) is None
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_a_box_is_accounted_for_only_well_inside_a_cube_of_its_own_chart(side):
+    width, root = 1 / 64, Root(PLANE[1], (fmpq(1, 2), fmpq(1, 2)), fmpq(1, 8), [], [])
+    reaches = np.array([0.98, 0.995, 1.1, 0.98]) / 8  # from the centre to the far side of the box
+    corners = [[0.5, 0.5 + side * (reach - width / 2) - width / 2] for reach in reaches]
+    boxes = subdivision._Boxes(np.array([1, 1, 1, 0]), np.array(corners), 12, [])
+    assert subdivision._within(boxes, width, root, PLANE).tolist() == [True, False, False, False]
 
 
 def test_what_is_not_isolated_or_not_regular_is_not_called_empty():
@@ -129,12 +162,16 @@ def test_split_charts_give_the_same_solutions():
     [
         System(2, zero=[x**4 - 5 * x**2 + 3, y - x**2]),
         System(2, zero=[x**4 - 5 * x**2 + 3, y - x**2], positive=[x - 1]),  # this is not even
+        System(2, zero=[x**3 - 2, y - 3]),
+        System(2, zero=[x**2 - 2, y**2 - 3]),  # the square is rational, and y is not
         System(2, zero=[x**2 - y**2 - 1, y**3 - 2], nonnegative=[x**2 - 2]),
     ],
 )
 def test_solving_for_a_square_gives_the_same_solutions(system):
     for chart in PLANE:
-        assert keys(solving._eliminated(system, chart)) == keys(solve(system)) != set()
+        found = list(solving._eliminated(system, chart))
+        assert keys(found) == keys(solve(system)) != set()
+        assert all(point[0] * point[1] > 0 for point, _ in found)  # they lie in one field
 
 
 @pytest.mark.parametrize(
@@ -157,6 +194,27 @@ def test_an_enclosed_solution_with_a_coordinate_that_may_be_0_is_not_ruled_out()
     root = isolate(PLANE[0], [2 * x - 1, 2 * y - 1], [0.5, 0.5], 2.0**-12)
     with pytest.raises(UnsettledError):
         solving._if_allowed(root, System(2), [Enclosed(arb(-1, 0.1)), Enclosed(arb(0, 0.1))])
+
+
+def test_no_unknowns_and_a_solution_at_0():
+    zero, _ = unknowns(0)
+    assert list(solve_by_boxes(System(0, positive=[zero + 1]), (), [], [])) == [({}, 0)]
+    assert not list(solve_by_boxes(System(3, zero=[a + b - 1, b - 1, c - 2]), SPACE, [], []))
+
+
+def test_a_regular_solution_in_three_unknowns_needs_no_elimination(monkeypatch):
+    system = System(3, zero=[a - 2, b**2 - 2, c - b - 1])
+    expected = keys(solve(system))
+    monkeypatch.setattr(solving, "solve", None)
+    for may_enclose in (False, True):
+        assert keys(solve_by_boxes(system, SPACE, [], [], may_enclose=may_enclose)) == expected
+
+
+def test_a_guess_outside_the_cube_is_not_accepted(monkeypatch):
+    pair = [(2 * x - 1) * (4 * x - 1), 2 * y - 1]
+    root = isolate(PLANE[0], pair, [0.5, 0.5], 2.0**-12)
+    monkeypatch.setattr(solving, "guess", lambda *_: [fmpq(1, 4), fmpq(1, 2)])
+    assert solving._exact(root, System(2), 4, [128]) is None
 
 
 def test_a_wrong_guess_is_not_accepted(monkeypatch):

@@ -7,7 +7,17 @@ import pytest
 from flint import fmpq
 
 from nmfsym.algebraic import compare, identify
-from nmfsym.kkt import Pattern, Problem, directions, plan, rank_two, settle, simplex, uneven
+from nmfsym.kkt import (
+    Pattern,
+    Problem,
+    crosswise,
+    directions,
+    plan,
+    rank_two,
+    settle,
+    simplex,
+    uneven,
+)
 from nmfsym.kkt.crosswise import crosswise_points
 from nmfsym.kkt.reduced import reduced_points
 from nmfsym.kkt.symmetry import by_orbits
@@ -33,14 +43,14 @@ def of_rank_two(V):
 def test_both_choices_of_unknowns_give_the_same_points(V, monkeypatch):
     expected, asked = of_rank_two(V), []
 
-    def crosswise(V, W, H):
+    def points(V, W, H):
         if H[0] == H[1]:
             return reduced_points(V, W, H)
         asked.append(W)
         order = 1 if set(H[0]) - set(H[1]) else -1
         return crosswise_points(V, W[::order], H[::order])
 
-    monkeypatch.setattr(rank_two, "_points", crosswise)
+    monkeypatch.setattr(rank_two, "_points", points)
     assert of_rank_two(V) == expected != {}
     assert asked
 
@@ -119,3 +129,19 @@ def test_a_point_of_degree_24_is_scaled_onto_the_simplex():
     x = np.array(list(map(float, first.sample.x)))
     residual, _, slack = equations(np.array(rows(V), dtype=float), x, x > 0, 2, 53)
     assert abs(residual).max() < 1e-10 and slack.min() > -1e-10
+
+
+def test_crosswise_points_are_enclosed_only_where_they_cannot_be_mixed(monkeypatch):
+    V, asked = rows("4 1 0; 1 5 1; 0 2 3"), []
+    monkeypatch.setattr(crosswise, "solve_by_boxes", lambda *a, **k: asked.append((a[0], k)) or ())
+    for H in ((0, 1), (1, 2)), ((0, 1, 2), (1, 2)):
+        assert not list(crosswise_points(V, ((0, 1), (1, 2)), H))
+    (rigid, may), (nested, may_not) = asked
+    assert (may, may_not) == ({"may_enclose": True}, {"may_enclose": False})
+    # The last minor is 0 just where the columns 1 and 2 of H are parallel, as if V's were.
+    parallel = rows("4 1 2; 1 5 10; 0 2 4")
+    monkeypatch.setattr(directions, "leaders", lambda A: [(i, fmpq(1)) for i in range(len(A))])
+    list(crosswise_points(parallel, ((0, 1), (1, 2)), ((0, 1, 2), (1, 2))))
+    minor = asked[-1][0].watched[-1]
+    assert minor(fmpq(3), fmpq(2)) == 0 != minor(fmpq(3), fmpq(1))
+    assert (len(rigid.watched), len(nested.watched)) == (0, 3)

@@ -19,6 +19,7 @@ from nmfref.tools.claims.enumeration import Enumeration
 from nmfref.tools.claims.found import _why_no_saddle, floor, found
 from nmfref.tools.claims.in_balls import BallSample
 from nmfref.tools.kkt.enumeration import exact_problem
+from nmfsym.deadline import OutOfTimeError
 
 V = [[7, 1, 0, 2, 1], [1, 6, 2, 0, 1], [0, 3, 8, 1, 2], [2, 0, 1, 5, 4], [1, 1, 3, 4, 0]]
 SADDLE = Curvature(False, False)
@@ -221,3 +222,65 @@ def test_a_saddle_is_not_taken_for_the_optimum():
 def test_the_floor_refutes_theorem_2_though_no_point_of_the_simplex_is_found():
     optimum = on_instance(EYE, 2, Fraction(1, 10**30))[1]["theorem-2"][0]
     assert optimum.outcome == "failed" and "F ≈ 3," in optimum.detail
+
+
+def searched(matrix, rank, listed=None, progress=None):
+    problem = exact_problem(as_nonnegative(matrix, "V"), rank, 100, lambda *_, **__: None)
+    with ctx.workprec(BITS):
+        return found(problem, listed, progress)
+
+
+def test_a_complete_list_takes_the_place_of_the_search_and_an_incomplete_one_joins_it():
+    matrix, steps = [[1, 2], [3, 4]], []
+    listed = nmfref.kkt(matrix, 1)
+    orthant, simplex = searched(matrix, 1, listed, lambda *step: steps.append(step))
+    assert [s.value for s in orthant.samples] == [f._finding.verdict.value for f in listed.families]
+    names = "NMF", "S-NMF"  # each has the minimum, and the origin or the point with c > 0
+    assert steps == [(f"proving points of {name}", k, k + 1) for name in names for k in (1, 2)]
+    assert orthant.known.why_no_product == "" and simplex.left_out == 0
+    assert simplex.known.why_no_saddle == "the complete list for NMF has no saddle but the origin"
+    orthant, simplex = searched(matrix, 1, replace(listed, undecided=(listed.families[0].pattern,)))
+    assert len(orthant.samples) > 2 and simplex.known.why_no_saddle == ""
+    assert all(sample.free is sample.verdict for sample in orthant.samples)
+
+
+def test_each_reason_for_a_vacuous_conclusion_is_given():
+    orthant, simplex = searched([[0]], 1)
+    assert orthant.known.why_no_product == "V is 0, so WH is 0 at first-order points"
+    assert simplex.known.why_no_saddle == "V is 0, so each point with c = 0 fits it exactly"
+    reasons = [_why_no_saddle(fmpq_mat(matrix), None) for matrix in ([[1, 2]], [[1, 0]])]
+    assert reasons == ["V has rank 1, so each point with c = 0 fits it exactly", ""]
+
+
+def test_a_point_of_the_simplex_with_no_verdict_is_left_out_and_counted(monkeypatch):
+    def judge(point, zero_sum, **_):
+        return Curvature(None, True) if zero_sum and not point.c.is_zero() else SADDLE
+
+    every = searched([[1, 2]], 1)[1].samples
+    monkeypatch.setattr("nmfref.tools.claims.found.judge", judge)
+    simplex = searched([[1, 2]], 1)[1]
+    assert simplex.left_out == sum(sample.has_multiplier() for sample in every) > 0
+    assert len(simplex.samples) == len(every) - simplex.left_out
+
+
+@pytest.mark.parametrize("late", ["NMF", "S-NMF"])
+def test_either_search_that_runs_out_of_time_leaves_the_simplex_unfinished(late):
+    def progress(doing, *_):
+        if doing.endswith(f" {late}"):
+            raise OutOfTimeError
+
+    orthant, simplex = searched([[1, 2]], 1, progress=progress)
+    assert (orthant.finished, simplex.finished) == (late != "NMF", False)
+
+
+def test_the_way_down_from_a_point_with_no_product_keeps_the_sum():
+    [idle] = [s for s in searched([[1, 2], [0, 0]], 1)[1].samples if not s.is_live()]
+    with ctx.workprec(BITS):
+        assert idle.verdict.direction.sum().contains(0)
+        assert idle.point.curvature(idle.verdict.direction) < 0
+
+
+@pytest.mark.parametrize(("size", "rank"), [((1, 1), 9), ((100, 1), 1)])
+def test_a_problem_past_the_limits_is_refused(size, rank):
+    with pytest.raises(nmfref.InputError, match="up to rank 8, and 100 entries"):
+        nmfref.verify(matrix=np.ones(size), rank=rank)
