@@ -115,3 +115,21 @@ def test_a_face_of_mixings_shares_its_verdict_only_with_no_zero_line(W, H, dimen
     cells = list(rank_two._mixings(*zip(rows(W), rows(H), strict=True), dimension))
     assert [cell.alike for cell in cells] == alike
     assert [cell.dimension - dimension for cell in cells] == [2, 3, 2]
+
+
+@pytest.mark.parametrize(("H", "is_exchanged"), [("0 12", True), ("01 12", False), ("0 01", False)])
+def test_h_plays_the_part_of_w_only_if_it_is_reduced_and_has_fewer_unknowns(
+    H, is_exchanged, monkeypatch
+):
+    asked, W = [], supports("01 12")
+    monkeypatch.setattr(rank_two, "_points", lambda V, W, H: asked.append(H) or ())
+    assert not list(rank_two._cells(FULL, W, supports(H)))
+    assert asked == [W if is_exchanged else supports(H)]
+
+
+def test_parallel_columns_have_one_pattern_and_each_row_of_w_can_be_fitted():
+    V = rows("1 2 0; 2 4 1; 0 0 3")
+    pairs = [case.cells.args[1:] for case in rank_two.cases(V)]
+    assert pairs and all((0 in h) == (1 in h) for _, H in pairs for h in H)
+    # The last row of V meets only the last column, so W can use it only where H uses that.
+    assert all(2 in h for W, H in pairs for w, h in zip(W, H, strict=True) if 2 in w)
