@@ -230,6 +230,13 @@ def approximate(x: Number, bits: int) -> fmpq:
     return (x.enclosure if bits <= ENCLOSURE_BITS else tight_ball(x, bits)).mid().fmpq()
 
 
+def length(x: Number) -> int:
+    """About how many bits an irrational number takes to write, and 0 for a rational one."""
+    if not isinstance(x, Algebraic):
+        return 0
+    return int(x.field.modulus.degree() * x.polynomial.numer().height_bits())
+
+
 def sign(x: Number) -> int:
     return x.sign if isinstance(x, Algebraic | Enclosed) else (x > 0) - (x < 0)
 

@@ -1,8 +1,8 @@
 """The points of one problem that the lemmas are tested on, and the tests at an exact point."""
 
 from dataclasses import dataclass
-from functools import cached_property
-from typing import ClassVar, Protocol
+from functools import cached_property, partial
+from typing import Protocol
 
 import numpy as np
 import sympy
@@ -14,21 +14,22 @@ from nmfref.tools.algebraic_json import as_decimal
 from nmfref.tools.claims.in_balls import BallSample
 from nmfref.tools.kkt import Family, KKTResult
 from nmfsym.algebraic import ZERO, Number, from_sympy
-from nmfsym.algebraic.field import field_of
+from nmfsym.algebraic.field import field_of, length
 from nmfsym.linear import dot, support
 from nmfsym.proofs import constructions
 from nmfsym.proofs.instability import Spectrum, spectrum
 from nmfsym.proofs.point import Point
 from nmfsym.stationarity import Verdict
 
-_MOST_LIFTED = 6  # a lift's three square roots multiply this degree by 8, so balls take the rest
+_MOST_LIFTED = 2  # a lift's three square roots multiply this degree by 8, so balls take the rest
+_MOST_BITS = 8000  # of an entry; past that, the exact spectrum takes from seconds to minutes
 
 
 class Tested(Protocol):
     """A first-order point, and what the lemmas ask of it. None is "not settled"."""
 
-    rigor: ClassVar[Rigor]
-
+    @property
+    def rigor(self) -> Rigor: ...
     @property
     def value(self) -> Number: ...
     @property
@@ -47,17 +48,24 @@ class Tested(Protocol):
 
 @dataclass(frozen=True)
 class Sample:
-    """One point of a family. `verdict` is for the problem that the family was listed for."""
+    """One point of a family. `verdict` is for the problem that the family was listed for.
+
+    If the point is also given `in_balls`, its spectrum is tried there first.
+    """
 
     family: Family
     point: Point
     verdict: Verdict
-    rigor: ClassVar[Rigor] = "exact"
+    in_balls: BallSample | None = None
 
     def __str__(self) -> str:
         c = f", c = {as_decimal(self.verdict.c)}" if self.verdict.c else ""
         pattern = " ".join(str(self.family.pattern).split())
         return f"F = {as_decimal(self.verdict.value)}{c} at {pattern}"
+
+    @property
+    def rigor(self) -> Rigor:
+        return "interval" if self.in_balls else "exact"
 
     @property
     def value(self) -> Number:
@@ -111,11 +119,15 @@ class Sample:
         return spectrum(self.point)
 
     def repels_as_it_should(self) -> bool | None:
+        if self.in_balls and (answer := self.in_balls.repels_as_it_should()) is not None:
+            return answer
         if (count := self._spectrum.above_one) is None:
             return None
         return (count > 0) != self.verdict.weakly_second_order
 
     def has_inverse_Z(self) -> bool:
+        if self.in_balls and (answer := self.in_balls.has_inverse_Z()) is not None:
+            return answer
         return self._spectrum.has_inverse_Z
 
 
@@ -145,15 +157,19 @@ class Enumeration:
 def enumeration(V: sympy.Matrix, listed: KKTResult, C: sympy.Expr) -> Enumeration:
     """Each family's sample, which `kkt` has checked. C is where the orthant's are to be lifted."""
     *entries, total = from_sympy([*V, C])
+    enclose = partial(
+        BallSample.of, balls(np.array(entries, dtype=object).reshape(V.shape)), arb(total)
+    )
     samples: list[Tested] = []
     for family in listed.families:
         cell = family._finding.sample
         field = field_of(cell.x) if listed.C is None and len(cell.H) > 1 else None
         if family.rigor != "exact" or (field and field.modulus.degree() > _MOST_LIFTED):
-            given = balls(np.array(entries, dtype=object).reshape(V.shape))
-            samples.append(BallSample.of(given, arb(total), family))
+            samples.append(enclose(family))
         else:
             point = Point((V.rows, V.cols, len(cell.H)), entries, cell.x, total)
-            samples.append(Sample(family, point, family._finding.verdict))
+            is_long = listed.C is not None and max(map(length, cell.x)) > _MOST_BITS
+            in_balls = enclose(family) if is_long else None
+            samples.append(Sample(family, point, family._finding.verdict, in_balls))
     unsure = any(f.second_order and f.verdict_for == "sample" for f in listed.families)
     return Enumeration(tuple(samples), listed.complete, may_hide_saddles=unsure)

@@ -101,6 +101,7 @@ def test_every_small_size_has_an_answer(n, m, r):
     "matrix",
     [
         [[4, 1, 0], [1, 5, 1], [0, 2, 3]],
+        [[52, 137, 8], [241, 15, 93], [30, 77, 190]],
         [[8, 0, 8], [9, 1, 0], [0, 7, 0]],  # it has points of degrees 10 and 24
     ],
 )

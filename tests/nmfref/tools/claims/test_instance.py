@@ -4,13 +4,16 @@ import sys
 from dataclasses import replace
 
 import pytest
-from sympy import Matrix
+from flint import ctx
+from sympy import Matrix, Rational
 
 import nmfref
+from nmfref.landscape.stationary.calculus import BITS
 from nmfref.tools import claims
 from nmfref.tools.claims import conclusions, listed_saddles
 from nmfref.tools.claims.conclusions import CONCLUSIONS, Instance
 from nmfref.tools.claims.enumeration import Enumeration, enumeration
+from nmfref.tools.claims.in_balls import BallSample
 from nmfsym.deadline import OutOfTimeError, until
 from nmfsym.proofs import constructions
 from nmfsym.proofs.instability import Spectrum
@@ -105,6 +108,20 @@ def test_no_saddle_is_ruled_out_by_a_sample_alone(instance, scope, outcome):
     simplex = enumeration(Matrix([[1]]), replace(listed, families=families), 4)
     *_, carried = conclusions.theorem_2(replace(instance, simplex=simplex))
     assert (carried.outcome, carried.vacuous) == (outcome, scope == "family")
+
+
+def test_the_spectrum_of_a_long_point_is_tried_in_balls_first(monkeypatch):
+    def results(matrix):
+        simplex = enumeration(Matrix(matrix), nmfref.kkt(matrix, 1, simplex=99), 99)
+        return {(f.outcome, f.rigor) for f in conclusions.instability(simplex, True)}
+
+    long = [[1, 2], [3, 4 + Rational(1, 10**300)]]
+    with ctx.workprec(BITS):
+        assert (results(V), results(long)) == ({("passed", "exact")}, {("passed", "interval")})
+        for answer, outcome in (None, "passed"), (False, "failed"):
+            for test in "repels_as_it_should", "has_inverse_Z":
+                monkeypatch.setattr(BallSample, test, lambda _, answer=answer: answer)
+            assert results(long) == {(outcome, "interval")}
 
 
 def test_running_out_of_time_exits_3(cli):
