@@ -119,3 +119,10 @@ def test_a_deadline_stops_arithmetic_and_then_lifts():
     with pytest.raises(OutOfTimeError), until(time.time() - 1):
         root * root
     check_time()
+
+
+def test_the_minimal_polynomial_of_a_generator_and_of_a_number_in_a_subfield():
+    two = square_root(fmpq(2))
+    three = square_root(fmpq(3), [two])
+    assert identify(two + three) == ((1, 0, -10, 0, 1), 3)
+    assert identify(two * three / 2) == ((-3, 0, 2), 1)

@@ -76,6 +76,18 @@ class Field:
         right = fmpq_mat([[a[k]] for k in range(self.modulus.degree())])
         return self.element(self.multiplication(b).solve(right, algorithm="dixon").entries())
 
+    def minimal_polynomial(self, a: fmpq_poly) -> fmpq_poly:
+        """If a generates the field, one linear solve among its powers is the quickest way."""
+        degree, powers = self.modulus.degree(), [fmpq_poly([1])]
+        while len(powers) <= degree:
+            powers.append(powers[-1] * a % self.modulus)
+        lower = fmpq_mat([[power[k] for power in powers[:-1]] for k in range(degree)])
+        right = fmpq_mat([[-powers[-1][k]] for k in range(degree)])
+        try:
+            return fmpq_poly([*lower.solve(right, algorithm="dixon").entries(), 1])
+        except ZeroDivisionError:  # the characteristic polynomial is a power of the minimal one
+            return self.multiplication(a).charpoly().factor_squarefree()[1][0][0]
+
     def extends(self, other: "Field") -> bool:
         return self is other or (self.parent is not None and self.parent.extends(other))
 
@@ -183,9 +195,7 @@ class Algebraic:
     @cached_property
     def identity(self) -> tuple[Coefficients, int]:
         """The minimal polynomial, and which of its real roots this is."""
-        times = self.field.multiplication(self.polynomial)
-        # The characteristic polynomial of multiplication is a power of the minimal one.
-        minimal = primitive(times.charpoly().factor_squarefree()[1][0][0])
+        minimal = primitive(self.field.minimal_polynomial(self.polynomial))
         return minimal, which_root(self, minimal)
 
 
