@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
@@ -18,7 +18,10 @@ def triples(draw, entries):
 
 @pytest.mark.filterwarnings("error")
 @given(triples(st.floats(0, 1e300) | st.sampled_from([0.0, 1.0])))
+@example(([[3e-163, 0], [0, 0]], [[1e145], [1e145]], [[0, 1]]))  # a guess underflows
+@example(([[1 / 64, 0], [0, 0]], [[9e144], [9e144]], [[2e-309, 1]]))  # and one overflows
 def test_a_witness_is_lower_in_exact_arithmetic_at_any_scale(triple):
+    triple = [np.array(matrix, dtype=float) for matrix in triple]
     found = certify(*triple)
     assert (found.witness is not None) == (found.verdict in ("not-stationary", "saddle"))
     if found.witness:

@@ -235,8 +235,9 @@ class Point(ABC):
         return (self.slope < 0) & (self.height <= -LOCKED * self.slope)
 
     @cached_property
+    @quietly
     def residual(self) -> float:
-        """Infinite at a pole of the loss."""
+        """Infinite at a pole of the loss, or so near one that its square overflows."""
         finite = np.isfinite(self.gradient).all() and np.isfinite(self.leverage).all()
         return norm(self.violation) if finite else np.inf
 

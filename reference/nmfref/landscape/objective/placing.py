@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from nmfref.ground.errors import InputError
 from nmfref.landscape.objective.entries import Entries
 from nmfref.landscape.objective.entrywise import EntrywisePoint
 from nmfref.landscape.objective.losses import FROBENIUS
@@ -74,7 +75,7 @@ def entrywise_point(
     V: Any, x: Array, objective: Objective, entries: Entries
 ) -> tuple[EntrywisePoint, float]:
     """The point, and what the weights were divided by so that the larger of V and WH has size 1."""
-    loss = objective.loss
+    loss, given = objective.loss, entries.v
     entries = replace(entries, v=V if entries.pattern is None else V.data)
     heaviest = float(np.max(entries.weights, initial=entries.background)) or 1.0
     shares = entries.weights / heaviest
@@ -82,6 +83,11 @@ def entrywise_point(
     sizes = [float(np.sum(shares * loss.size(y))) for y in (entries.v, entries.product(W, Ht))]
     if entries.background:
         sizes.append(float(loss.size(W.sum(axis=0) @ Ht.sum(axis=0))))
+    # The frame is sized by all of WH, so the part that counts can underflow in it.
+    if max(sizes) < 1e-290 and np.any(shares * (given + entries.product(np.sign(W), np.sign(Ht)))):
+        raise InputError(
+            "where there is weight, V and WH are too small for floats beside the rest of WH"
+        )
     divisor = heaviest * (max(sizes) or 1.0)
     entries = replace(
         entries, weights=entries.weights / divisor, background=entries.background / divisor

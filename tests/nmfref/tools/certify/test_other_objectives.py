@@ -158,6 +158,19 @@ def test_there_is_an_interval_proof_at_100_by_30(options):
     assert certify(data, end.W, end.H, **options).rigor == "interval"
 
 
+@pytest.mark.parametrize("small", [1e-78, 1e-100])
+@pytest.mark.parametrize("v", [0, 1])
+def test_weighted_entries_that_underflow_beside_the_rest_are_refused(small, v):
+    factors, weights = ([[2 * small], [1]], [[small, 1]]), [[1, 0], [0, 0]]
+    with pytest.raises(InputError, match="too small for floats"):
+        certify([[v * small**2, 1], [1, 1]], *factors, weights=weights)
+
+
+def test_weighted_entries_that_are_all_zero_are_an_exact_fit():
+    found = certify([[0, 1], [1, 1]], [[0], [1]], [[1, 1]], weights=[[1, 0], [0, 0]])
+    assert found.verdict == "second-order"
+
+
 def test_a_large_sparse_v_stays_sparse_under_kl():
     size = 50_000  # 20 GB if it did not
     data = random_array((size, size), density=4e-6, rng=0, format="csr")
