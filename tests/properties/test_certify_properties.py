@@ -20,6 +20,13 @@ def triples(draw, entries):
 @given(triples(st.floats(0, 1e300) | st.sampled_from([0.0, 1.0])))
 @example(([[3e-163, 0], [0, 0]], [[1e145], [1e145]], [[0, 1]]))  # a guess underflows
 @example(([[1 / 64, 0], [0, 0]], [[9e144], [9e144]], [[2e-309, 1]]))  # and one overflows
+@example(  # descent meets blocks that are singular in floats
+    (
+        [[0, 1.7 * 10.0**41, 0], [1.7 * 10.0**17, 0, 1.7 * 10.0**41]],
+        [[1, 0, 1.7 * 10.0**2], [1.7 * 10.0**-80, 0, 1.7 * 10.0**-148]],
+        [[0, 1.7 * 10.0**-111, 1], [0, 17, 1.7 * 10.0**120], [1, 0, 1.7 * 10.0**-51]],
+    )
+)
 def test_a_witness_is_lower_in_exact_arithmetic_at_any_scale(triple):
     triple = [np.array(matrix, dtype=float) for matrix in triple]
     found = certify(*triple)

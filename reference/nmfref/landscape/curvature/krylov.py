@@ -62,10 +62,13 @@ class MatrixFree:
             diagonal_blocks(point.blocks(side, convex=True), self.free[rows], shift[rows])
             for side, rows in enumerate(point.sides)
         )
-        return np.concatenate([np.linalg.inv(half) for half in halves])
+        try:
+            return np.concatenate([np.linalg.inv(half) for half in halves])
+        except np.linalg.LinAlgError:  # the shift was lost beside huge, parallel components
+            return None
 
     def precondition(self, d: Array) -> Array:
-        """Solve with the r×r diagonal blocks, or with the diagonal if they would not fit."""
+        """Solve with the r×r diagonal blocks, or with the diagonal if they are too large or singular."""
         if self._inverse_blocks is None:
             return d / (self.point.leverage**2 + self._damping + 1e-6)
         return np.einsum("ikl,il->ik", self._inverse_blocks, d)

@@ -3,13 +3,14 @@
 import numpy as np
 
 from nmfref.landscape.curvature.krylov import MAX_BLOCK_ENTRIES, block_product, diagonal_blocks
-from nmfref.landscape.point import Array, Point
+from nmfref.landscape.point import Array, Point, quietly
 
 SHORTER_STEPS = (0.5, 0.25, 0.1, 0.02, 1e-3, 0.0)
 RESIDUE = 1e-12  # of a row: what cancellation can leave in an entry, in place of 0
 NOISE = 1e-14  # of a line's value, over its size squared
 
 
+@quietly
 def sweep(point: Point, passes: int = 1, solve: bool = False) -> Point:
     """Lower the quadratic model in W, and then the one in H. For F the models are exact.
 
@@ -27,6 +28,8 @@ def sweep(point: Point, passes: int = 1, solve: bool = False) -> Point:
             _coordinates(blocks, gradient, old, new)
             if solve and old.size * old.shape[1] <= MAX_BLOCK_ENTRIES:
                 _together(blocks, gradient, old, new)
+        if not np.isfinite(new).all():
+            break  # the step is past the floats' range
         _drop_residue(blocks, old, new)
         point = _no_higher(point, rows, new)
     return point.rebalanced()

@@ -166,6 +166,13 @@ def test_weighted_entries_that_underflow_beside_the_rest_are_refused(small, v):
         certify([[v * small**2, 1], [1, 1]], *factors, weights=weights)
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_step_past_the_range_of_floats_is_not_taken():
+    W, H = [[1.7e3, 0, 1.7e185]], [[1.7e185, 1.7e87], [1.7e-243, 1], [1, 1.7e268]]
+    found = certify([[1.7e23, 0]], W, H, loss="kl", weights=[[1, 0]])
+    assert found.verdict in ("not-stationary", "undecided")
+
+
 def test_weighted_entries_that_are_all_zero_are_an_exact_fit():
     found = certify([[0, 1], [1, 1]], [[0], [1]], [[1, 1]], weights=[[1, 0], [0, 0]])
     assert found.verdict == "second-order"
