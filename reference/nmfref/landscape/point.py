@@ -208,6 +208,7 @@ class Point(ABC):
     def gradient(self) -> Array:
         return np.subtract(*self.gradient_terms)
 
+    @quietly
     def curvature(self, d: Array) -> float:
         return float(np.vdot(d, self.hessian_times(d)) / np.vdot(d, self.metric * d))
 

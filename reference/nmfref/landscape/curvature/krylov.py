@@ -68,7 +68,7 @@ class MatrixFree:
             return None
 
     def precondition(self, d: Array) -> Array:
-        """Solve with the r×r diagonal blocks, or with the diagonal if they are too large or singular."""
+        """Solve with the r×r diagonal blocks, or with the diagonal if they cannot be inverted."""
         if self._inverse_blocks is None:
             return d / (self.point.leverage**2 + self._damping + 1e-6)
         return np.einsum("ikl,il->ik", self._inverse_blocks, d)
@@ -142,7 +142,8 @@ class MatrixFree:
             if norm(remainder) <= goal:
                 return solution, None
             eased = self.precondition(remainder)
-            energy = float(np.vdot(remainder, eased))
+            if not (energy := float(np.vdot(remainder, eased))):
+                break  # it is positive, but for rounding
             direction, previous = eased + energy / previous * direction, energy
             image = self.times(direction)
             if (curvature := np.vdot(direction, image)) <= 0:

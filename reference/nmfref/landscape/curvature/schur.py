@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from nmfref.landscape.curvature.krylov import diagonal_blocks
-from nmfref.landscape.point import Array, Mask, Point, norm, row_blocks
+from nmfref.landscape.point import Array, Mask, Point, norm, quietly, row_blocks
 
 MAX_SIDE = 1_500
 MAX_WORK = 20_000_000_000  # multiplications to form the complement
@@ -42,11 +42,12 @@ def shorter_block(blocks: Array, j: Array, l: Array) -> Array:
 class Schur:
     """Q + shift·metric on the free entries, where Q is the Hessian.
 
-    It raises LinAlgError if a block of A is not positive definite.
+    It raises LinAlgError if a block of A is not positive definite, or floats cannot hold it all.
     """
 
     most_solves = MAX_SIDE
 
+    @quietly
     def __init__(self, point: Point, free: Mask, shift: float) -> None:
         self.point, self.free, self.shift = point, free, shift
         n, r = point.W.shape
@@ -63,6 +64,8 @@ class Schur:
             B = self._whiten[rows] @ coupling(point.W[rows], point.Ht, R, j, l, bends)
             B = B[self._upper[rows]]
             self.complement -= B.T @ B
+        if not np.isfinite(self.complement).all():  # no eigenvalue of it would be below 0
+            raise np.linalg.LinAlgError
 
     @classmethod
     def definite(cls, point: Point, free: Mask) -> "Schur | None":

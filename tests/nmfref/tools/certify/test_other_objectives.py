@@ -167,9 +167,29 @@ def test_weighted_entries_that_underflow_beside_the_rest_are_refused(small, v):
 
 
 @pytest.mark.filterwarnings("error")
-def test_a_step_past_the_range_of_floats_is_not_taken():
-    W, H = [[1.7e3, 0, 1.7e185]], [[1.7e185, 1.7e87], [1.7e-243, 1], [1, 1.7e268]]
-    found = certify([[1.7e23, 0]], W, H, loss="kl", weights=[[1, 0]])
+@pytest.mark.parametrize(
+    ("loss", "data", "W", "H"),
+    [
+        ("kl", "1.7e23 0", "1.7e3 0 1.7e185", "1.7e185 1.7e87; 1.7e-243 1; 1 1.7e268"),
+        ("itakura-saito", "1.7e55", "1 1.7e141 1.7e29", "1.7e-39; 1; 0"),
+        (
+            "kl",
+            "1.7000000000000001e-134 1 0",
+            "1.7e7 1 1.7e-42",
+            "1.7000000000000001e44 1.6999999999999998e-12 0.0017;"
+            "1.6999999999999998e68 1.7e-109 0; 1.6999999999999998e85 1 0",
+        ),
+        (
+            "frobenius",
+            "0 0; 1 0",
+            "1 1.7e-194 0; 0 1.7e-291 0",
+            "0 1.7e107; 1.7e-111 1.7e-143; 1.7 1",
+        ),
+    ],
+)
+def test_a_descent_past_the_range_of_floats_gives_no_crash_and_no_pass(loss, data, W, H):
+    data, W, H = (np.loadtxt(text.split(";"), ndmin=2) for text in (data, W, H))
+    found = certify(data, W, H, loss=loss, weights=None if data.all() else np.sign(data))
     assert found.verdict in ("not-stationary", "undecided")
 
 
