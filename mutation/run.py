@@ -68,6 +68,7 @@ def mutants(path: Path) -> Iterator[Mutant]:
 def transplant(old: Any, new: Any) -> None:
     """Give a function or a class the mutant's code in place, so that every importer sees it."""
     if inspect.isfunction(old):
+        old, new = inspect.unwrap(old), inspect.unwrap(new)
         old.__code__, old.__defaults__ = new.__code__, new.__defaults__
         old.__kwdefaults__ = new.__kwdefaults__
     elif inspect.isclass(old):

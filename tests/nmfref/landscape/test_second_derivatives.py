@@ -242,3 +242,15 @@ def test_the_steps_are_limited_by_the_work(monkeypatch):
     with pytest.raises(NotConverged):
         hessian.solve(RIGHT)
     assert hessian.work == 3 * hessian.point.product_cost
+
+
+def test_conjugate_gradients_that_break_down_decide_nothing():
+    hessian = knowing(MatrixFree(point_under("frobenius"), FREE, 2), precondition=np.zeros_like)
+    with pytest.raises(NotConverged):
+        hessian.negative_direction()
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_complement_that_overflows_is_refused():
+    with pytest.raises(np.linalg.LinAlgError):
+        Schur(knowing(GramPoint(1e200 * V, X), metric=METRIC), FREE, 2)
