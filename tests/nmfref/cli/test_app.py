@@ -69,9 +69,25 @@ def test_ctrl_c_ends_quietly_and_writes_nothing(tmp_path):
     ) as process:
         process.stderr.readline()  # the note on the header: the command is under way
         process.send_signal(signal.SIGINT)
-        assert process.stderr.read().strip() == b""
+        try:
+            assert process.communicate(timeout=120)[1].strip() == b""
+        finally:
+            process.kill()  # if Ctrl-C was lost, it would run for hours
     assert process.returncode in (130, -signal.SIGINT)
     assert not (tmp_path / "new").exists()
+
+
+def test_ctrl_c_is_not_lost_in_an_import_that_swallows_it(tmp_path):
+    swallowing = (
+        "import signal\ntry: signal.raise_signal(signal.SIGINT)\nexcept BaseException: pass"
+    )
+    (tmp_path / "swallowing.py").write_text(swallowing)
+    program = (
+        "import signal, time; from nmfref import __main__; from nmfref.cli import app;"
+        "signal.signal(signal.SIGINT, signal.default_int_handler);"
+        "app.main = lambda: (__import__('swallowing'), time.sleep(20)); __main__.main()"
+    )
+    assert subprocess.run([sys.executable, "-c", program], cwd=tmp_path).returncode == 130
 
 
 def test_long_work_tells_a_log_how_far_it_is(cli, monkeypatch):
