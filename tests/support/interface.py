@@ -2,6 +2,7 @@
 
 To record a release, run this file with that release on the path and the folder of its manual:
 
+    export PYTHONPATH=reference:symbolic:tests
     python tests/support/interface.py docs > tests/stored/interface-VERSION.txt
 """
 
@@ -9,7 +10,7 @@ import inspect
 import re
 import sys
 import tempfile
-from dataclasses import is_dataclass
+from dataclasses import is_dataclass, replace
 from importlib import import_module
 from pathlib import Path
 
@@ -44,6 +45,13 @@ def _classify():
     return import_module("nmfsym.stationarity").classify(*map(sympy.Matrix, ([1], [0], [0])))
 
 
+def _kernel():
+    """The keys of Coq's answer do not depend on Coq, so none is needed here."""
+    from nmfref.tools.kernel.result import Kernel
+
+    return replace(CALLS["certify-saddle"](), kernel=Kernel("none"))
+
+
 CALLS = {
     "crosscheck": lambda: nmfref.crosscheck([[3]], 1, digits=20),
     "factor": lambda: nmfref.factor([[1, 2], [3, 4]], 1),
@@ -52,6 +60,11 @@ CALLS = {
     "verify": lambda: nmfref.verify("lemma-1", matrix=[[1]], rank=1),
     "certify-saddle": lambda: nmfref.certify([[2, 0], [0, 1]], [[0], [1]], [[0, 1]]),
     "certify-minimum": lambda: nmfref.certify([[2, 1], [1, 2]], [[1.5**0.5]] * 2, [[1.5**0.5] * 2]),
+    "certify-loss": lambda: nmfref.certify([[1, 2], [3, 4]], [[1], [2]], [[1, 1]], loss="kl"),
+    "certify-finish": lambda: nmfref.certify([[2, 1], [1, 2]], [[1], [0]], [[2, 1]], finish=True),
+    "certify-mixing": lambda: nmfref.certify([[3, 1], [3, 2]], [[1, 0], [1, 1]], [[3, 1], [0, 1]]),
+    "certify-kernel": _kernel,
+    "factor-finish": lambda: nmfref.factor([[1, 2], [3, 4]], 1, method="slack", finish=True),
     "validate": lambda: nmfref.validate("step", f"{EXAMPLES}/buggy.py:step"),
     "vectors": _vectors,
     "read_matrix": lambda: nmfref.read_matrix("1 2; 3 4"),
