@@ -21,12 +21,12 @@ from sklearn import datasets
 from sklearn.decomposition import NMF, non_negative_factorization
 
 import nmfref
+from nmfref.core.matrix import Floats
+from nmfref.core.problem import as_problem
 from nmfref.engines.driver import drive
 from nmfref.engines.mwu import damped_steps
 from nmfref.engines.numpy_step import FloatEngine
 from nmfref.engines.slack import balanced_start, with_slack
-from nmfref.ground.matrix import Floats
-from nmfref.ground.problem import as_problem
 
 Pair = tuple[Floats, Floats]
 SEEDS = range(5)

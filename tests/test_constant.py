@@ -7,8 +7,8 @@ import pytest
 import sympy
 
 import nmfref
+from nmfref.core.problem import as_problem
 from nmfref.engines.enclosure import enclose_along
-from nmfref.ground.problem import as_problem
 from nmfref.landscape.simplex.surface import Landscape
 from nmfref.tools.validate.answers.formulas import constant
 from nmfsym.proofs.counterexamples import algorithm_C

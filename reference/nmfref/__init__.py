@@ -1,7 +1,7 @@
 """The referee for non-negative matrix factorization.
 
 Floors, from the top: `cli` prints; `tools` give verdicts; `engines` iterate, and `landscape` says
-what is true at a point; `files`, `workers` and `drawing` serve them; `ground` holds the problem.
+what is true at a point; `files`, `workers` and `drawing` serve them; `core` holds the problem.
 Only the names below and `nmfref.testing` are public. Each is imported on first use, so that the
 command line starts at once.
 """
@@ -9,11 +9,11 @@ command line starts at once.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from nmfref.ground.version import VERSION
+from nmfref.core.version import VERSION
 
 if TYPE_CHECKING:
+    from nmfref.core.errors import InputError
     from nmfref.files.reading import read_matrix
-    from nmfref.ground.errors import InputError
     from nmfref.tools.certify import certify
     from nmfref.tools.claims import verify
     from nmfref.tools.crosscheck import crosscheck
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 __version__ = VERSION
 
 _HOMES = {
-    "InputError": "ground.errors",
+    "InputError": "core.errors",
     "read_matrix": "files.reading",
     "crosscheck": "tools.crosscheck",
     "factor": "tools.factor",

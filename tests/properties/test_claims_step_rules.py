@@ -8,12 +8,12 @@ import numpy as np
 import sympy
 
 from nmfref import factor
+from nmfref.core.numbers import to_fraction
+from nmfref.core.problem import as_problem
 from nmfref.engines.engine import on_simplex
 from nmfref.engines.mpmath_step import MpmathEngine
 from nmfref.engines.mwu import damped_steps, searched_steps
 from nmfref.engines.slack import balanced_start, with_slack
-from nmfref.ground.numbers import to_fraction
-from nmfref.ground.problem import as_problem
 from support.claims import reached
 from support.engines import exact_objective, fractions
 

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from nmfref import factor
+from nmfref.core.numbers import to_fraction
+from nmfref.core.problem import as_problem
 from nmfref.engines.engine import on_simplex
 from nmfref.engines.mwu import SAFE, constant_steps, searched_steps
-from nmfref.ground.numbers import to_fraction
-from nmfref.ground.problem import as_problem
 from nmfref.tools.crosscheck.algebra import step_bound
 from support.engines import ENGINES, exact_objective, fractions
 

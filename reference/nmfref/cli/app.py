@@ -16,8 +16,8 @@ from nmfref.cli.commands.validate import validate
 from nmfref.cli.commands.vectors import vectors
 from nmfref.cli.commands.verify import verify
 from nmfref.cli.help import Help
-from nmfref.ground.errors import InputError
-from nmfref.ground.report import BAD_INPUT
+from nmfref.core.errors import InputError
+from nmfref.core.report import BAD_INPUT
 
 CRASHED = 70  # EX_SOFTWARE: Python's own status for a crash is 1, which would read as a verdict
 

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from nmfref.core.errors import InputError
 from nmfref.files.reading.options import Options
 from nmfref.files.reading.request import Request
-from nmfref.ground.errors import InputError
 
 if TYPE_CHECKING:
-    from nmfref.ground.matrix import InputMatrix
+    from nmfref.core.matrix import InputMatrix
 
 Loader = Callable[..., "InputMatrix"]
 """load(source, name) reads the matrix that an argument names.
@@ -92,8 +92,8 @@ def _loader(given: dict[str, dict[str, str]]) -> Loader:
     piped: list[str] = []
 
     def load(source: str, name: str, **own: str | None) -> "InputMatrix":
+        from nmfref.core.matrix.missing import refuse_missing
         from nmfref.files.reading.detection import read
-        from nmfref.ground.matrix.missing import refuse_missing
 
         if source == "-":
             piped.append(name)

@@ -11,8 +11,8 @@ from typing import NoReturn
 
 import typer
 
-from nmfref.ground.errors import InputError
-from nmfref.ground.report import Drawable, Progress, Report
+from nmfref.core.errors import InputError
+from nmfref.core.report import Drawable, Progress, Report
 
 SECONDS_BETWEEN_LINES = 30
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any, ParamSpec
 
-from nmfref.ground.errors import missing_extra
+from nmfref.core.errors import missing_extra
 
 if TYPE_CHECKING:
     from nmfref.drawing.figure import Figure

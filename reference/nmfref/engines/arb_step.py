@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from flint import arb, arb_mat, ctx, fmpq
 
+from nmfref.core.numbers import to_fraction
 from nmfref.engines.engine import GUARD_DIGITS, Array, Engine, State, leaves_simplex
 from nmfref.engines.precise import context
-from nmfref.ground.numbers import to_fraction
 
 midpoints = np.frompyfunc(arb.mid, 1, 1)
 

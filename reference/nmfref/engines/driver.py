@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from nmfref.core.report import Progress
 from nmfref.engines.engine import Engine, Real, State, StepError
 from nmfref.engines.residual import fixed_point_residual, kkt_residual
-from nmfref.ground.report import Progress
 
 Status = Literal["converged", "out-of-steps", "fixed-point"]
 

@@ -8,9 +8,9 @@ from typing import Any
 
 from flint import arb, arb_mat, ctx
 
+from nmfref.core.report import Progress
 from nmfref.engines.arb_step import as_arb_mat, as_array, balls
 from nmfref.engines.engine import Array, State, StepError, leaves_simplex
-from nmfref.ground.report import Progress
 
 MAX_BITS = 100_000
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from nmfref.ground.errors import InputError
+from nmfref.core.errors import InputError
 
 Array = NDArray[Any]
 """A NumPy array of an engine's numbers: floats, or mpmath or Arb objects."""

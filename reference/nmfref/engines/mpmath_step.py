@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from nmfref.core.numbers import to_fraction
 from nmfref.engines.engine import GUARD_DIGITS, Array, Engine, State, leaves_simplex
 from nmfref.engines.precise import context
-from nmfref.ground.numbers import to_fraction
 
 
 class MpmathEngine(Engine):

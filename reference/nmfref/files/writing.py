@@ -7,10 +7,10 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+from nmfref.core.errors import InputError
+from nmfref.core.labels import guard
+from nmfref.core.numbers import decimal_string, ratio_string, to_fraction
 from nmfref.files.reading.layout.numeric_labels import SAMPLE, integers, suspicion
-from nmfref.ground.errors import InputError
-from nmfref.ground.labels import guard
-from nmfref.ground.numbers import decimal_string, ratio_string, to_fraction
 
 
 def write_files(folder: str | os.PathLike[str], files: Mapping[str, str | bytes]) -> None:

@@ -14,8 +14,8 @@ from typing import Any
 
 import numpy as np
 
-from nmfref.ground.errors import InputError
-from nmfref.ground.matrix import InputMatrix
+from nmfref.core.errors import InputError
+from nmfref.core.matrix import InputMatrix
 from nmfref.landscape.objective import placing
 from nmfref.landscape.objective.gram import GramPoint
 from nmfref.landscape.objective.penalised import PenalisedPoint

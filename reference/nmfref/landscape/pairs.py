@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from nmfref.ground.report import Rigor
+from nmfref.core.report import Rigor
 from nmfref.landscape.point import Array
 
 

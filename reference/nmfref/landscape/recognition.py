@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from nmfref.ground.errors import InputError
-from nmfref.ground.matrix import as_matrix
+from nmfref.core.errors import InputError
+from nmfref.core.matrix import as_matrix
 from nmfref.landscape.frame import Frame, Triple, balance
 from nmfref.landscape.margin import LINE_SLACK
 from nmfref.landscape.objective.losses import LOSSES

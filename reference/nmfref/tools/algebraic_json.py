@@ -4,7 +4,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from nmfref.ground.numbers import decimal_string, to_decimal
+from nmfref.core.numbers import decimal_string, to_decimal
 from nmfsym.algebraic import Enclosed, Number, approximate
 from nmfsym.algebraic.convert import from_sympy, to_text
 

@@ -9,7 +9,7 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
-from nmfref.ground.errors import InputError
+from nmfref.core.errors import InputError
 from nmfref.workers.cluster import POLL_SECONDS, Cluster, ClusterFault, open_cluster
 from nmfref.workers.pool import open_pool
 

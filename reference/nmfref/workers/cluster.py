@@ -14,8 +14,8 @@ from functools import partial
 from pkgutil import resolve_name
 from typing import Any
 
-from nmfref.ground.errors import InputError, missing_extra
-from nmfref.ground.version import VERSION
+from nmfref.core.errors import InputError, missing_extra
+from nmfref.core.version import VERSION
 
 ANSWER_SECONDS = 10  # for a connection, or a trivial question
 WORKER_SECONDS = 60  # for a cluster with no worker to get one

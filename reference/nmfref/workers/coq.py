@@ -11,8 +11,8 @@ from contextlib import contextmanager
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
-from nmfref.ground.errors import InputError
-from nmfref.ground.report import Progress
+from nmfref.core.errors import InputError
+from nmfref.core.report import Progress
 
 _HERE = Path(__file__).resolve()
 # A wheel has the sources inside the package, and a clone has them at its top.

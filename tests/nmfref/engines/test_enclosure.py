@@ -4,10 +4,10 @@ import flint
 import pytest
 
 import nmfref
+from nmfref.core.numbers import to_fraction
 from nmfref.engines import enclosure
 from nmfref.engines.enclosure import enclose_along
 from nmfref.engines.engine import StepError
-from nmfref.ground.numbers import to_fraction
 from support.engines import dyadic_point, exact_step, fractions
 
 HALF = Fraction(1, 2)

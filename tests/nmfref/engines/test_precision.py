@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 import scipy.sparse
 
+from nmfref.core.numbers import to_fraction
 from nmfref.engines import numpy_step
 from nmfref.engines.engine import StepError, on_simplex
 from nmfref.engines.numpy_step import FloatEngine
-from nmfref.ground.numbers import to_fraction
 from support.engines import ENGINES, dyadic_point, exact_gradient, exact_objective, fractions
 
 dense_and_sparse = pytest.mark.parametrize("wrap", [np.asarray, scipy.sparse.csr_array])

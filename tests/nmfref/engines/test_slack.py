@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 import scipy.sparse
 
+from nmfref.core.numbers import to_fraction
+from nmfref.core.problem import as_problem
 from nmfref.engines.engine import StepError
 from nmfref.engines.line import line_at
 from nmfref.engines.mwu import SAFE, constant_steps, damped_steps
 from nmfref.engines.slack import balanced_start, with_room, with_slack
-from nmfref.ground.numbers import to_fraction
-from nmfref.ground.problem import as_problem
 from nmfref.tools.crosscheck.algebra import step_bound
 from support.engines import ENGINES, dyadic_point, exact_gradient, exact_step, fractions
 

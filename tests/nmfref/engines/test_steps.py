@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 import scipy.sparse
 
+from nmfref.core.numbers import to_fraction
 from nmfref.engines import lee_seung, numpy_step
 from nmfref.engines.engine import StepError, on_simplex
 from nmfref.engines.mwu import constant_steps, searched_steps
 from nmfref.engines.numpy_step import FloatEngine
-from nmfref.ground.numbers import to_fraction
 from nmfref.tools.crosscheck.algebra import step_bound
 from support.engines import (
     ENGINES,

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from scipy.sparse import csr_array
 
-from nmfref.ground.matrix import as_matrix
+from nmfref.core.matrix import as_matrix
 from nmfref.landscape.objective.gram import GramPoint
 from nmfref.landscape.optimality import bound, tail
 from nmfref.landscape.proofs import definite

@@ -9,7 +9,7 @@ import pytest
 from scipy.optimize import Bounds, minimize
 from scipy.sparse import csr_array
 
-from nmfref.ground.matrix import as_matrix
+from nmfref.core.matrix import as_matrix
 from nmfref.landscape.frame import balance
 from nmfref.landscape.optimality import bound, multipliers, tail
 from nmfref.landscape.optimality.bound import LowerBound, lower_bound, proved_value, value_ceiling

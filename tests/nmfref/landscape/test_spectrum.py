@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from sympy import Matrix, Rational
 
-from nmfref.ground.numbers import to_fraction
+from nmfref.core.numbers import to_fraction
 from nmfref.landscape.simplex import spectrum
 from nmfref.landscape.simplex.surface import Landscape, flatten
 from nmfsym.derivatives import gradient_at, hessian_at, objective_at

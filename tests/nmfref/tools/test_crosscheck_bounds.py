@@ -5,8 +5,8 @@ import math
 import numpy as np
 import pytest
 
+from nmfref.core.problem import random_start
 from nmfref.engines.mpmath_step import MpmathEngine
-from nmfref.ground.problem import random_start
 from nmfref.tools.crosscheck import algebra
 from nmfref.tools.crosscheck.result import Check
 from nmfsym import closed_forms

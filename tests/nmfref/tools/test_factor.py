@@ -13,7 +13,7 @@ import scipy.sparse
 from sklearn.datasets import load_iris
 
 from nmfref import InputError, factor
-from nmfref.ground.numbers import to_fraction
+from nmfref.core.numbers import to_fraction
 from support.engines import fractions
 
 V = [[1, 2], [3, 4]]

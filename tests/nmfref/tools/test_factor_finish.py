@@ -8,7 +8,7 @@ import scipy.sparse
 from sklearn import datasets
 
 from nmfref import InputError, factor, kkt
-from nmfref.ground.numbers import to_fraction
+from nmfref.core.numbers import to_fraction
 from nmfref.tools.factor import finish as tool
 from nmfsym.proofs.trap import SADDLE
 from support.engines import exact_gradient, fractions

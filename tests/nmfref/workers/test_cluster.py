@@ -31,7 +31,7 @@ async def main():
 asyncio.run(main())
 """
 WITHOUT_NMFREF = "sys.modules['nmfref'] = None"
-OTHER_NMFREF = "import nmfref, nmfref.ground.version as v; nmfref.__version__ = v.VERSION = '0.0.1'"
+OTHER_NMFREF = "import nmfref, nmfref.core.version as v; nmfref.__version__ = v.VERSION = '0.0.1'"
 OTHER_DASK = "distributed.__version__ = '2001.1.0'\n"
 slow = pytest.mark.slow
 

@@ -11,7 +11,7 @@ from functools import partial
 import psutil
 import pytest
 
-from nmfref.ground.errors import InputError
+from nmfref.core.errors import InputError
 from nmfref.workers import open_executor, run_jobs
 from support.processes import has_ended, python_process, wait_until
 

@@ -11,7 +11,7 @@ from nmfref.cli.help import Help
 from nmfref.cli.loading import Loader, reads_matrices
 from nmfref.cli.options import Cluster, Json, OptionalRank, Plot, Seed
 from nmfref.cli.output import finish, progress_bar
-from nmfref.ground.errors import InputError, missing_extra
+from nmfref.core.errors import InputError, missing_extra
 
 if TYPE_CHECKING:
     from nmfref.tools.studies.framework.result import StudyResult

@@ -18,7 +18,7 @@ from nmfref.files.reading.options import Options
 from nmfref.files.reading.request import Request
 
 if TYPE_CHECKING:
-    from nmfref.ground.matrix import InputMatrix
+    from nmfref.core.matrix import InputMatrix
 
 
 def read_matrix(

@@ -6,15 +6,15 @@ from importlib import import_module
 
 import numpy as np
 
+from nmfref.core.errors import InputError
+from nmfref.core.matrix import InputMatrix
+from nmfref.core.matrix.missing import with_missing_marked
+from nmfref.core.report import counted
 from nmfref.files.reading.formats import FORMATS
 from nmfref.files.reading.formats.format import Format, Glance
 from nmfref.files.reading.formats.typed_out import is_literal, read_literal
 from nmfref.files.reading.request import Request, shown
 from nmfref.files.reading.source.opening import Source, open_source
-from nmfref.ground.errors import InputError
-from nmfref.ground.matrix import InputMatrix
-from nmfref.ground.matrix.missing import with_missing_marked
-from nmfref.ground.report import counted
 
 
 def read(argument: str | os.PathLike[str], request: Request) -> InputMatrix:

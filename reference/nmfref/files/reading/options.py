@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from nmfref.ground.errors import InputError
-from nmfref.ground.limits import MAX_SIDE, ignores_missing, whole_number
+from nmfref.core.errors import InputError
+from nmfref.core.limits import MAX_SIDE, ignores_missing, whole_number
 
 _ANSWERS = {"yes": True, "true": True, "no": False, "false": False}
 _SIGNS = {"comma": ",", "point": ".", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " "}

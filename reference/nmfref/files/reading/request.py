@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, fields
 from itertools import islice
 
+from nmfref.core.errors import InputError
 from nmfref.files.reading.options import Options
-from nmfref.ground.errors import InputError
 
 
 @dataclass

@@ -11,7 +11,7 @@ from itertools import chain
 
 import numpy as np
 
-from nmfref.ground.report import Progress
+from nmfref.core.report import Progress
 from nmfref.landscape.descent import newton, plateau
 from nmfref.landscape.descent.cheap import descend, sweep_cost
 from nmfref.landscape.descent.escape import way_out

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from nmfref.ground.errors import InputError
+from nmfref.core.errors import InputError
 from nmfref.landscape.objective.entries import Entries
 from nmfref.landscape.objective.entrywise import EntrywisePoint
 from nmfref.landscape.objective.losses import FROBENIUS

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from nmfref.ground.matrix import InputMatrix
+from nmfref.core.matrix import InputMatrix
 from nmfref.landscape.objective.losses import FROBENIUS, Loss
 
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from nmfref.ground.matrix import InputMatrix
-from nmfref.ground.report import Progress
+from nmfref.core.matrix import InputMatrix
+from nmfref.core.report import Progress
 from nmfref.landscape.objective.rounding import UNIT
 from nmfref.landscape.optimality.multipliers import search, step_work
 from nmfref.landscape.optimality.tail import block_width, tail_floor, tail_work

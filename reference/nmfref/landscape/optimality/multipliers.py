@@ -10,7 +10,7 @@ from itertools import count
 
 import numpy as np
 
-from nmfref.ground.report import Progress
+from nmfref.core.report import Progress
 from nmfref.landscape.point import Array
 
 PATIENCE = 20  # a method is given up after this many steps with no gain, or a fifth of all

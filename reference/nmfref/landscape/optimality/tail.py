@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from nmfref.ground.report import Progress
+from nmfref.core.report import Progress
 from nmfref.landscape.objective.rounding import UNIT
 from nmfref.landscape.point import Array, dense
 from nmfref.landscape.proofs.definite import eigenvalue_floor, gamma, lowered, size

@@ -10,8 +10,8 @@ from fractions import Fraction
 import numpy as np
 from flint import arb, arb_mat, ctx, fmpq
 
-from nmfref.ground.matrix import InputMatrix
-from nmfref.ground.report import Progress
+from nmfref.core.matrix import InputMatrix
+from nmfref.core.report import Progress
 from nmfref.landscape.frame import Frame, Triple
 from nmfref.landscape.point import Array, Mask
 

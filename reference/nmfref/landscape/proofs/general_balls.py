@@ -9,7 +9,7 @@ from fractions import Fraction
 import numpy as np
 from flint import arb, arb_mat
 
-from nmfref.ground.report import Progress
+from nmfref.core.report import Progress
 from nmfref.landscape.curvature.schur import coupling, shorter_block
 from nmfref.landscape.frame import Frame, Triple, exact_penalties
 from nmfref.landscape.objective.losses import Loss

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from flint import arb, arb_mat
 
-from nmfref.ground.report import Progress
+from nmfref.core.report import Progress
 from nmfref.landscape.curvature.schur import coupling, shorter_block
 from nmfref.landscape.frame import Frame, Triple
 from nmfref.landscape.objective.rounding import underflow_in_frame

@@ -19,8 +19,8 @@ from fractions import Fraction
 import numpy as np
 from flint import arb, ctx
 
-from nmfref.ground.numbers import decimal_string
-from nmfref.ground.report import Progress
+from nmfref.core.numbers import decimal_string
+from nmfref.core.report import Progress
 from nmfref.landscape.curvature import schur
 from nmfref.landscape.frame import Frame, Triple
 from nmfref.landscape.pairs import Refinement

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from nmfref.ground.matrix import Fractions
+from nmfref.core.matrix import Fractions
 from nmfref.landscape.simplex import spectrum
 from nmfref.landscape.simplex.surface import Landscape, Vector, flatten
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from nmfref.ground.report import Progress, Rigor
+from nmfref.core.report import Progress, Rigor
 from nmfref.landscape.components import without_negligible
 from nmfref.landscape.descent.witness import Challenger
 from nmfref.landscape.frame import Frame, balance

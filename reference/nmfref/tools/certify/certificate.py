@@ -9,9 +9,9 @@ from typing import Any, Literal
 
 import numpy as np
 
+from nmfref.core.numbers import ratio_string, to_decimal
+from nmfref.core.report import FAILS, HOLDS, UNDECIDED, Drawable, Rigor, table, wrapped
 from nmfref.files.writing import matrix_csv, write_files
-from nmfref.ground.numbers import ratio_string, to_decimal
-from nmfref.ground.report import FAILS, HOLDS, UNDECIDED, Drawable, Rigor, table, wrapped
 from nmfref.landscape.descent.finishing import Descent
 from nmfref.landscape.pairs import Refinement, Uniqueness, Witness
 from nmfref.tools.certify.objective import Terms

@@ -4,8 +4,8 @@ import math
 from dataclasses import replace
 from statistics import median
 
-from nmfref.ground.matrix import as_matrix
-from nmfref.ground.report import counted
+from nmfref.core.matrix import as_matrix
+from nmfref.core.report import counted
 from nmfref.landscape.descent.cheap import SECOND, sweep_cost
 from nmfref.landscape.descent.finishing import Descent, finish
 from nmfref.landscape.point import Point

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from nmfref.ground.errors import InputError
-from nmfref.ground.limits import MAX_EXACT_ENTRIES, MAX_RANK, check_shape
-from nmfref.ground.matrix import InputMatrix, as_matrix, as_observed
+from nmfref.core.errors import InputError
+from nmfref.core.limits import MAX_EXACT_ENTRIES, MAX_RANK, check_shape
+from nmfref.core.matrix import InputMatrix, as_matrix, as_observed
 from nmfref.landscape.frame import Triple
 from nmfref.landscape.point import Array
 from nmfref.tools.certify import models

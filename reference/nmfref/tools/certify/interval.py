@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from nmfref.ground.errors import InputError
-from nmfref.ground.limits import MAX_EXACT_ENTRIES
+from nmfref.core.errors import InputError
+from nmfref.core.limits import MAX_EXACT_ENTRIES
 from nmfref.landscape.curvature import schur
 from nmfref.landscape.descent import newton
 from nmfref.landscape.descent.cheap import SECOND

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from fractions import Fraction
 
-from nmfref.ground.errors import InputError
-from nmfref.ground.report import Progress
+from nmfref.core.errors import InputError
+from nmfref.core.report import Progress
 from nmfref.tools.certify.certificate import Certificate, noting
 from nmfref.tools.certify.inputs import Inputs
 from nmfref.tools.kernel.result import Kernel

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from nmfref.ground.errors import InputError
-from nmfref.ground.matrix import InputMatrix
+from nmfref.core.errors import InputError
+from nmfref.core.matrix import InputMatrix
 
 LOSSES = {
     "frobenius": "frobenius",

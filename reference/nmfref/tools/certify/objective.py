@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from nmfref.ground.errors import InputError
-from nmfref.ground.limits import real_number
-from nmfref.ground.matrix import InputMatrix, TextCells, as_nonnegative
+from nmfref.core.errors import InputError
+from nmfref.core.limits import real_number
+from nmfref.core.matrix import InputMatrix, TextCells, as_nonnegative
 from nmfref.landscape.objective import placing
 from nmfref.landscape.objective.losses import LOSSES
 from nmfref.landscape.objective.terms import Objective

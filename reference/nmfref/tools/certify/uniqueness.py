@@ -5,7 +5,7 @@ from decimal import ROUND_FLOOR
 
 import numpy as np
 
-from nmfref.ground.matrix import InputMatrix
+from nmfref.core.matrix import InputMatrix
 from nmfref.landscape.frame import Frame
 from nmfref.landscape.mixing.uniqueness import Mixing, examine
 from nmfref.landscape.pairs import Uniqueness

@@ -3,9 +3,9 @@
 from dataclasses import replace
 from typing import Any
 
-from nmfref.ground.errors import InputError
-from nmfref.ground.limits import MAX_DIGITS, real_number, whole_number
-from nmfref.ground.report import Progress
+from nmfref.core.errors import InputError
+from nmfref.core.limits import MAX_DIGITS, real_number, whole_number
+from nmfref.core.report import Progress
 from nmfref.landscape.point import RESIDUAL_NOISE
 from nmfref.tools.certify import (
     advice,

@@ -16,10 +16,10 @@ from typing import Any
 
 import sympy
 
-from nmfref.ground.errors import InputError
-from nmfref.ground.limits import real_number
-from nmfref.ground.matrix import as_nonnegative
-from nmfref.ground.report import Progress
+from nmfref.core.errors import InputError
+from nmfref.core.limits import real_number
+from nmfref.core.matrix import as_nonnegative
+from nmfref.core.report import Progress
 from nmfref.landscape.stationary.calculus import BITS
 from nmfref.tools.claims import found
 from nmfref.tools.claims.claim import Claim

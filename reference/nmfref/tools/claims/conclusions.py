@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cmp_to_key
 
-from nmfref.ground.report import counted
+from nmfref.core.report import counted
 from nmfref.tools.algebraic_json import as_decimal
 from nmfref.tools.claims.enumeration import Enumeration, Tested
 from nmfref.tools.claims.verdicts import InstanceResult, outcome_of

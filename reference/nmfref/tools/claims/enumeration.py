@@ -8,7 +8,7 @@ import numpy as np
 import sympy
 from flint import arb
 
-from nmfref.ground.report import Rigor
+from nmfref.core.report import Rigor
 from nmfref.landscape.stationary.calculus import balls
 from nmfref.tools.algebraic_json import as_decimal
 from nmfref.tools.claims.in_balls import BallSample

@@ -6,7 +6,7 @@ from itertools import accumulate, chain
 import numpy as np
 from flint import arb, arb_mat, fmpq, fmpq_mat
 
-from nmfref.ground.report import Progress
+from nmfref.core.report import Progress
 from nmfref.landscape.stationary.calculus import array
 from nmfref.landscape.stationary.enclosure import first_order_points, idle_point
 from nmfref.landscape.stationary.second_order import judge

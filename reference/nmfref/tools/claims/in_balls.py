@@ -11,7 +11,7 @@ from typing import ClassVar
 import numpy as np
 from flint import arb
 
-from nmfref.ground.report import Rigor
+from nmfref.core.report import Rigor
 from nmfref.landscape.stationary import calculus, repulsion
 from nmfref.landscape.stationary.calculus import Array, join, may_vanish, split
 from nmfref.landscape.stationary.enclosure import Enclosure

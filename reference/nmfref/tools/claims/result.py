@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from nmfref.ground.report import Report, exit_status_of, with_lists
+from nmfref.core.report import Report, exit_status_of, with_lists
 from nmfref.tools.algebraic_json import algebraic_json
 from nmfref.tools.claims.text import as_text
 from nmfref.tools.claims.verdicts import ClaimResult, InstanceSummary, Outcome, worst

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nmfref.ground.matrix import Floats
+from nmfref.core.matrix import Floats
 from nmfref.tools.factor import factor
 from nmfsym.proofs.check import Finding, all_of, check
 

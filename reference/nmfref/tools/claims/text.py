@@ -3,7 +3,7 @@
 import textwrap
 from collections import Counter
 
-from nmfref.ground.report import table, wrapped
+from nmfref.core.report import table, wrapped
 from nmfref.tools.claims.verdicts import ClaimResult, InstanceResult, InstanceSummary
 
 _HEADINGS = {

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, Literal, get_args
 
-from nmfref.ground.report import Rigor
+from nmfref.core.report import Rigor
 from nmfref.tools.claims.claim import Argument, Claim, Verdict
 from nmfref.tools.kernel.result import Kernel
 from nmfsym.proofs.check import Check, Finding, Scope

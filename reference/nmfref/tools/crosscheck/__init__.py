@@ -7,13 +7,13 @@
 from collections.abc import Iterator
 from typing import Any
 
+from nmfref.core.errors import InputError
+from nmfref.core.limits import MAX_DIGITS, whole_number
+from nmfref.core.problem import Problem, as_problem
+from nmfref.core.report import Progress
 from nmfref.engines.engine import StepError
 from nmfref.engines.mpmath_step import MpmathEngine
 from nmfref.engines.numpy_step import FloatEngine
-from nmfref.ground.errors import InputError
-from nmfref.ground.limits import MAX_DIGITS, whole_number
-from nmfref.ground.problem import Problem, as_problem
-from nmfref.ground.report import Progress
 from nmfref.tools.crosscheck.algebra import engine_checks, formula_checks
 from nmfref.tools.crosscheck.kernel_step import kernel_check
 from nmfref.tools.crosscheck.limits import Limits

@@ -13,12 +13,12 @@ from typing import Any
 import numpy as np
 import sympy
 
+from nmfref.core.matrix import Floats
+from nmfref.core.numbers import to_fraction
+from nmfref.core.problem import random_start
 from nmfref.engines.engine import Array, Engine
 from nmfref.engines.mwu import SAFE, constant_steps
 from nmfref.engines.slack import with_slack
-from nmfref.ground.matrix import Floats
-from nmfref.ground.numbers import to_fraction
-from nmfref.ground.problem import random_start
 from nmfref.tools.crosscheck.result import Check, skipped, within
 from nmfsym import closed_forms
 from nmfsym.derivatives import derive, gradient_at

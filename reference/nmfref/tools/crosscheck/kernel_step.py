@@ -4,9 +4,9 @@ from fractions import Fraction
 
 import sympy
 
+from nmfref.core.problem import Problem
+from nmfref.core.report import Progress
 from nmfref.engines.mwu import SAFE
-from nmfref.ground.problem import Problem
-from nmfref.ground.report import Progress
 from nmfref.tools.crosscheck.algebra import STEPS, exactly, grid_point, too_large_to_derive
 from nmfref.tools.crosscheck.result import Check, skipped
 from nmfref.tools.kernel import step

@@ -8,13 +8,13 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
+from nmfref.core.numbers import to_fraction
+from nmfref.core.problem import Problem, random_start
+from nmfref.core.report import Progress
 from nmfref.engines.driver import Run, drive
 from nmfref.engines.engine import Engine, State, StepError, on_simplex
 from nmfref.engines.mwu import damped_steps, searched_steps
 from nmfref.engines.slack import balanced_start, with_slack
-from nmfref.ground.numbers import to_fraction
-from nmfref.ground.problem import Problem, random_start
-from nmfref.ground.report import Progress
 from nmfref.landscape.optimality.bound import lower_bound
 from nmfref.tools.crosscheck.result import Check, skipped, within
 from nmfref.tools.kkt import Family, KKTResult

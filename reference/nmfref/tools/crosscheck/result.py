@@ -4,8 +4,7 @@ import math
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from nmfref.engines.engine import GUARD_DIGITS
-from nmfref.ground.report import (
+from nmfref.core.report import (
     FAILS,
     HOLDS,
     UNDECIDED,
@@ -16,6 +15,7 @@ from nmfref.ground.report import (
     table,
     tally,
 )
+from nmfref.engines.engine import GUARD_DIGITS
 
 
 @dataclass(frozen=True)

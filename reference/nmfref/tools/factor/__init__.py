@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from nmfref.core.errors import InputError
+from nmfref.core.limits import MAX_DIGITS, MAX_STEPS, whole_number
+from nmfref.core.problem import as_problem, as_start
+from nmfref.core.report import Progress
 from nmfref.engines.driver import drive
-from nmfref.ground.errors import InputError
-from nmfref.ground.limits import MAX_DIGITS, MAX_STEPS, whole_number
-from nmfref.ground.problem import as_problem, as_start
-from nmfref.ground.report import Progress
 from nmfref.tools.factor.account import describe_run
 from nmfref.tools.factor.arithmetic import choose_arithmetic
 from nmfref.tools.factor.finish import finished

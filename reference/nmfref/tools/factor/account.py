@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from nmfref.core.problem import Problem
 from nmfref.engines.driver import Run, residual_of
-from nmfref.ground.problem import Problem
 from nmfref.landscape.descent.finishing import Descent
 from nmfref.tools.certify import certify
 from nmfref.tools.factor.arithmetic import Arithmetic

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from nmfref.core.errors import InputError
+from nmfref.core.numbers import to_decimal
+from nmfref.core.problem import Problem
 from nmfref.engines.engine import GUARD_DIGITS, Array, Engine, Real
 from nmfref.engines.numpy_step import FloatEngine
-from nmfref.ground.errors import InputError
-from nmfref.ground.numbers import to_decimal
-from nmfref.ground.problem import Problem
 
 
 @dataclass(frozen=True)

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
+from nmfref.core.matrix import as_matrix
+from nmfref.core.problem import Problem
+from nmfref.core.report import Progress
 from nmfref.engines.driver import residual_of
 from nmfref.engines.engine import Real, State
-from nmfref.ground.matrix import as_matrix
-from nmfref.ground.problem import Problem
-from nmfref.ground.report import Progress
 from nmfref.landscape.descent.finishing import finish
 from nmfref.landscape.descent.refining import corrected
 from nmfref.landscape.frame import Frame, Triple, balance

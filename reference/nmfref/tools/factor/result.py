@@ -5,11 +5,11 @@ from dataclasses import asdict, dataclass
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from nmfref.core.errors import InputError
+from nmfref.core.report import Drawable, counted, table, with_lists
 from nmfref.engines.driver import Status
 from nmfref.engines.engine import Array, Real
 from nmfref.files.writing import matrix_csv, write_files
-from nmfref.ground.errors import InputError
-from nmfref.ground.report import Drawable, counted, table, with_lists
 from nmfref.landscape.descent.finishing import Descent
 from nmfref.tools.certify.descent import in_words
 from nmfref.tools.factor.plot import draw_run

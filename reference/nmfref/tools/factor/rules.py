@@ -6,11 +6,11 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
+from nmfref.core.errors import InputError
+from nmfref.core.numbers import to_fraction
 from nmfref.engines import lee_seung
 from nmfref.engines.engine import Engine, State
 from nmfref.engines.mwu import SAFE, constant_steps, damped_steps, searched_steps
-from nmfref.ground.errors import InputError
-from nmfref.ground.numbers import to_fraction
 
 LARGEST_OPTION = 10**305
 

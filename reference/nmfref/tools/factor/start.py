@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from nmfref.core.matrix import InputMatrix
+from nmfref.core.problem import Problem, random_start
 from nmfref.engines import slack
 from nmfref.engines.engine import State, on_simplex
-from nmfref.ground.matrix import InputMatrix
-from nmfref.ground.problem import Problem, random_start
 from nmfref.tools.factor.arithmetic import Arithmetic
 
 FULLEST = 0.75  # of C. A start with less slack than this leaves would crawl, as Algorithm 1 does

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 
-from nmfref.ground.report import Progress
+from nmfref.core.report import Progress
 from nmfref.tools.kernel.axioms import audited
 from nmfref.tools.kernel.result import Kernel, stopped_by
 from nmfref.workers import coq

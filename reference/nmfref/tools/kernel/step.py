@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from gmpy2 import mpz
 
-from nmfref.ground.report import Progress
+from nmfref.core.report import Progress
 from nmfref.tools.kernel.axioms import MACHINE_INTEGERS, audited
 from nmfref.tools.kernel.integers import (
     MAX_BITS,

@@ -1,7 +1,7 @@
 """Coq's own proof that a witness is feasible, and has a smaller F than the input."""
 
-from nmfref.ground.errors import InputError
-from nmfref.ground.report import Progress
+from nmfref.core.errors import InputError
+from nmfref.core.report import Progress
 from nmfref.tools.kernel.axioms import MACHINE_INTEGERS, audited
 from nmfref.tools.kernel.integers import (
     MAX_BITS,

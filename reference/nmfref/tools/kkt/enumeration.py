@@ -11,11 +11,11 @@ from typing import Any
 
 from flint import fmpq
 
-from nmfref.ground.errors import InputError
-from nmfref.ground.limits import MAX_RANK, real_number, whole_number
-from nmfref.ground.matrix import as_nonnegative
-from nmfref.ground.numbers import to_fraction
-from nmfref.ground.report import Progress
+from nmfref.core.errors import InputError
+from nmfref.core.limits import MAX_RANK, real_number, whole_number
+from nmfref.core.matrix import as_nonnegative
+from nmfref.core.numbers import to_fraction
+from nmfref.core.report import Progress
 from nmfref.tools.kkt.result import KKTResult, assemble
 from nmfref.workers import check_workers, open_executor, run_jobs
 from nmfsym.kkt import Case, Finding, Problem, plan, reach, settle, within_reach

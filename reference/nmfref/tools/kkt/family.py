@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import sympy
 
-from nmfref.ground.report import Rigor
+from nmfref.core.report import Rigor
 from nmfref.tools.algebraic_json import algebraic_json, as_decimal
 from nmfsym.algebraic import Enclosed
 from nmfsym.algebraic.convert import to_sympy

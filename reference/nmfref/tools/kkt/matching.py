@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from flint import fmpq
 
-from nmfref.ground.errors import InputError
-from nmfref.ground.limits import real_number
-from nmfref.ground.matrix import Floats, as_matrix
+from nmfref.core.errors import InputError
+from nmfref.core.limits import real_number
+from nmfref.core.matrix import Floats, as_matrix
 from nmfsym.kkt import Finding, Pattern, Problem
 from nmfsym.kkt.model import signs
 

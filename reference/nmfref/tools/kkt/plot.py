@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import Any
 
+from nmfref.core.report import counted
 from nmfref.drawing import BLUE, GREEN, GREY, ORANGE, RED, drawn, in_whole_numbers, panels
-from nmfref.ground.report import counted
 from nmfref.tools.algebraic_json import as_decimal
 from nmfref.tools.kkt.family import Family
 from nmfsym.algebraic import identify

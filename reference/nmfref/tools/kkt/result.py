@@ -7,7 +7,7 @@ from typing import Any
 
 import sympy
 
-from nmfref.ground.report import HOLDS, UNDECIDED, Drawable, Rigor
+from nmfref.core.report import HOLDS, UNDECIDED, Drawable, Rigor
 from nmfref.tools.algebraic_json import algebraic_json
 from nmfref.tools.kkt import plot, text
 from nmfref.tools.kkt.family import Family, pattern_json

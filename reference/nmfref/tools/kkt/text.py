@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from itertools import groupby
 
-from nmfref.ground.report import counted, table
+from nmfref.core.report import counted, table
 from nmfref.tools.algebraic_json import as_decimal, as_fraction
 from nmfref.tools.kkt.family import Family, in_words
 from nmfsym.algebraic import Algebraic, Enclosed, Number, identify

@@ -11,8 +11,8 @@ from concurrent.futures import Executor
 from fractions import Fraction
 from typing import Any
 
+from nmfref.core.report import Progress
 from nmfref.engines.engine import StepError
-from nmfref.ground.report import Progress
 from nmfref.tools.studies import catalogue
 from nmfref.tools.studies.framework.folder import Folder, versions
 from nmfref.tools.studies.framework.result import StudyResult, files_of

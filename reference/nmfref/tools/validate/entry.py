@@ -4,9 +4,9 @@ import os
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from nmfref.ground.errors import InputError
-from nmfref.ground.limits import real_number, whole_number
-from nmfref.ground.report import Progress
+from nmfref.core.errors import InputError
+from nmfref.core.limits import real_number, whole_number
+from nmfref.core.report import Progress
 from nmfref.tools.validate.cases.recipes import cases_for, check_variant
 from nmfref.tools.validate.judges.function import validate_formula
 from nmfref.tools.validate.judges.solver import validate_solver

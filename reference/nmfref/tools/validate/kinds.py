@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from nmfref.ground.errors import InputError
-from nmfref.ground.limits import whole_number
+from nmfref.core.errors import InputError
+from nmfref.core.limits import whole_number
 
 Array = NDArray[Any]
 """Of floats, of Fractions or of Arb balls."""

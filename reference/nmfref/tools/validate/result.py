@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from nmfref.ground.report import (
+from nmfref.core.report import (
     FAILS,
     HOLDS,
     UNDECIDED,

@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 from flint import ctx
 
+from nmfref.core.errors import InputError
+from nmfref.core.limits import whole_number
+from nmfref.core.numbers import decimal_string, to_decimal
+from nmfref.core.report import Progress, Report, table
 from nmfref.files.writing import check_folder, write_files
-from nmfref.ground.errors import InputError
-from nmfref.ground.limits import whole_number
-from nmfref.ground.numbers import decimal_string, to_decimal
-from nmfref.ground.report import Progress, Report, table
 from nmfref.tools.validate.answers.comparison import ball, ball_arguments
 from nmfref.tools.validate.answers.expected import expect
 from nmfref.tools.validate.answers.losses import FROBENIUS, LOSSES, loss_named

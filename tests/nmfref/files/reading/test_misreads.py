@@ -13,7 +13,7 @@ import scipy.sparse
 import xlsxwriter
 
 import nmfref
-from nmfref.ground import limits
+from nmfref.core import limits
 from support.reading import assert_holds, edited, notes, read, refusal, saved
 
 MARKET = "%%MatrixMarket matrix "

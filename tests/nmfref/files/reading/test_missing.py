@@ -16,7 +16,7 @@ import typer
 import nmfref
 from nmfref import InputError, read_matrix
 from nmfref.cli.loading import reads_matrices
-from nmfref.ground.matrix import as_observed
+from nmfref.core.matrix import as_observed
 from support.reading import assert_holds, notes, read, refusal, saved
 
 A = np.array([[0.5, math.nan, 3], [4, 5.25, math.nan]])

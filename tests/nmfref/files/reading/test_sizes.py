@@ -13,7 +13,7 @@ import scipy.io
 import scipy.sparse
 
 from nmfref import InputError
-from nmfref.ground import limits
+from nmfref.core import limits
 from support.reading import read, refusal
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from nmfref.ground.matrix import InputMatrix
+from nmfref.core.matrix import InputMatrix
 from nmfref.landscape.descent.witness import Challenger
 from nmfref.landscape.margin import Margin
 from nmfref.tools.certify.case import Case

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from nmfref.ground.matrix import InputMatrix, input_matrix
+from nmfref.core.matrix import InputMatrix, input_matrix
 from nmfref.tools.certify import edges, inputs
 from nmfref.tools.certify.case import Case
 from nmfref.tools.certify.certificate import Certificate

@@ -8,7 +8,7 @@ from scipy.linalg import block_diag
 from scipy.sparse import csr_array
 
 from nmfref import certify, read_matrix
-from nmfref.ground.errors import InputError
+from nmfref.core.errors import InputError
 from nmfref.testing import assert_stationary
 from support.certify import HIDDEN_SADDLE, check_witness, exact_F, inexact, minimum, solve
 

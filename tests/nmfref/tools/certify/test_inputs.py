@@ -9,7 +9,7 @@ import sympy
 from scipy.sparse import csr_array, random_array
 
 from nmfref import InputError, certify
-from nmfref.ground.matrix import InputMatrix, as_matrix
+from nmfref.core.matrix import InputMatrix, as_matrix
 from nmfref.tools.certify.assertions import assert_second_order, assert_stationary
 from nmfref.tools.certify.inputs import exact_rows
 from support.certify import HIDDEN_SADDLE, as_text, minimum, singular_pair
@@ -172,7 +172,7 @@ def test_the_assertions():
 
 
 def test_a_factors_rows_are_given_only_if_they_are_certainly_its_own(monkeypatch):
-    for module in ("nmfref.tools.certify.inputs", "nmfref.ground.matrix.input_matrix"):
+    for module in ("nmfref.tools.certify.inputs", "nmfref.core.matrix.input_matrix"):
         monkeypatch.setattr(f"{module}.MAX_EXACT_ENTRIES", 2)
     assert exact_rows(as_matrix([["1e-400", 1]], "H")) == [[Fraction(1, 10**400), 1]]
     for H in np.array([[0.5, 1, 0]]), np.array([[1, 0]]):

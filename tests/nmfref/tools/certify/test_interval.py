@@ -6,8 +6,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from nmfref.ground.errors import InputError
-from nmfref.ground.matrix import InputMatrix
+from nmfref.core.errors import InputError
+from nmfref.core.matrix import InputMatrix
 from nmfref.landscape.curvature import schur
 from nmfref.landscape.descent.cheap import SECOND
 from nmfref.landscape.pairs import Refinement

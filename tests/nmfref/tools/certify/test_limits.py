@@ -8,7 +8,7 @@ import pytest
 from scipy.sparse import csr_array
 
 from nmfref import InputError
-from nmfref.ground.matrix import input_matrix as matrix
+from nmfref.core.matrix import input_matrix as matrix
 from nmfref.tools.certify.inputs import read_inputs
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from nmfref.ground.matrix import InputMatrix, as_matrix
+from nmfref.core.matrix import InputMatrix, as_matrix
 from nmfref.landscape.mixing.uniqueness import Mixing
 from nmfref.landscape.pairs import Refinement, Uniqueness
 from nmfref.tools.certify import inputs, uniqueness
@@ -120,7 +120,7 @@ def test_a_proved_answer_stands_whatever_is_negligible():
 @pytest.mark.parametrize("transposed", [False, True])
 def test_an_entry_that_floats_may_have_lost_leaves_no_proof(W, transposed, monkeypatch):
     monkeypatch.setattr(inputs, "MAX_EXACT_ENTRIES", 4)
-    monkeypatch.setattr("nmfref.ground.matrix.input_matrix.MAX_EXACT_ENTRIES", 4)
+    monkeypatch.setattr("nmfref.core.matrix.input_matrix.MAX_EXACT_ENTRIES", 4)
     given = W, I
     if transposed:
         given = I, replace(W, floats=W.floats.T) if hasattr(W, "floats") else np.transpose(W)

@@ -10,7 +10,7 @@ from flint import arb, ctx, fmpq, fmpq_mat
 from scipy.linalg import circulant
 
 import nmfref
-from nmfref.ground.matrix import as_nonnegative
+from nmfref.core.matrix import as_nonnegative
 from nmfref.landscape.stationary.calculus import BITS, balls
 from nmfref.landscape.stationary.enclosure import Enclosure
 from nmfref.landscape.stationary.second_order import Curvature

@@ -11,11 +11,11 @@ from flint import arb, ctx
 from sympy import Matrix, Rational
 
 import nmfref
+from nmfref.core.numbers import to_fraction
+from nmfref.core.problem import as_problem, random_start
 from nmfref.engines.engine import on_simplex
 from nmfref.engines.mpmath_step import MpmathEngine
 from nmfref.engines.mwu import constant_steps
-from nmfref.ground.numbers import to_fraction
-from nmfref.ground.problem import as_problem, random_start
 from nmfref.landscape.simplex import spectrum
 from nmfref.tools.studies.catalogue import precision
 from nmfref.tools.studies.catalogue.enclosure import decimal_bounds

@@ -6,14 +6,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from nmfref.core import limits
+from nmfref.core.errors import InputError
+from nmfref.core.labels import MISSING
+from nmfref.core.matrix import Floats, InputMatrix, TextCells
+from nmfref.core.numbers import most_digits, parse_float
+from nmfref.core.report import counted
 from nmfref.files.reading.cells.kinds import Kind, canonical, kind_of
 from nmfref.files.reading.request import Request, shown
-from nmfref.ground import limits
-from nmfref.ground.errors import InputError
-from nmfref.ground.labels import MISSING
-from nmfref.ground.matrix import Floats, InputMatrix, TextCells
-from nmfref.ground.numbers import most_digits, parse_float
-from nmfref.ground.report import counted
 
 _BLOCK = 16_384  # cells
 _FLOAT_SIGNS = b"0123456789.eE+- \nnaifNAIF"  # over these, `float` and `parse_float` agree

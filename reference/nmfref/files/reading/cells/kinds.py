@@ -4,7 +4,7 @@ import re
 from enum import Enum, auto
 from functools import cached_property
 
-from nmfref.ground.labels import MISSING
+from nmfref.core.labels import MISSING
 
 COMMENT = re.compile(r"\s*(?:#(?![,;]\w)|%(?![,;]\w)|//)")
 _GROUP_SIGNS = "'’\u00a0\u2009\u202f"  # between thousands, under either decimal mark

@@ -5,6 +5,10 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
+from nmfref.core import limits
+from nmfref.core.labels import MISSING
+from nmfref.core.matrix import InputMatrix
+from nmfref.core.report import counted
 from nmfref.files.reading.cells.delimiters import find_delimiter, split
 from nmfref.files.reading.cells.kinds import COMMENT, TEXT, Kind, Record
 from nmfref.files.reading.formats.format import Format
@@ -13,10 +17,6 @@ from nmfref.files.reading.layout.table import TABLE_OPTIONS, read_table
 from nmfref.files.reading.request import Request, Skipped, shown
 from nmfref.files.reading.source.decoding import Lines, decoded_lines
 from nmfref.files.reading.source.opening import Source, count_lines
-from nmfref.ground import limits
-from nmfref.ground.labels import MISSING
-from nmfref.ground.matrix import InputMatrix
-from nmfref.ground.report import counted
 
 _DECORATION = re.compile(r"\s*+(?:```.*+|[|+: ]*+[-=]{4}[-=|+: ]*+|\|[: ]*+--[-|: ]*+|\x1a)\s*+")
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[\s,;]*', re.IGNORECASE)  # for Excel

@@ -6,11 +6,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
+from nmfref.core.matrix import InputMatrix
 from nmfref.files.reading.request import Request
 from nmfref.files.reading.source.checks import parsing
 from nmfref.files.reading.source.decoding import decoded_lines
 from nmfref.files.reading.source.opening import Source
-from nmfref.ground.matrix import InputMatrix
 
 _GLANCE = 100_000  # characters
 _REMARKS = re.compile(r"(?:\s*+(?:#|//|```)[^\r\n]*+)+")

@@ -11,6 +11,10 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
+from nmfref.core import limits
+from nmfref.core.labels import given_labels
+from nmfref.core.matrix import InputMatrix
+from nmfref.core.report import counted
 from nmfref.files.reading.cells.delimiters import split
 from nmfref.files.reading.cells.entries import Entries
 from nmfref.files.reading.cells.kinds import COMMENT, TEXT, kind_of
@@ -18,10 +22,6 @@ from nmfref.files.reading.formats.format import Format, Glance
 from nmfref.files.reading.request import Request, Skipped, listed, shown
 from nmfref.files.reading.source.decoding import Lines, decoded_lines
 from nmfref.files.reading.source.opening import Source
-from nmfref.ground import limits
-from nmfref.ground.labels import given_labels
-from nmfref.ground.matrix import InputMatrix
-from nmfref.ground.report import counted
 
 _DELIMITERS = "\t,;| "
 _PADDING = _DELIMITERS + '"\u00a0\0\r\n'  # what a spreadsheet leaves around a short line

@@ -6,6 +6,9 @@ from collections import Counter
 from dataclasses import replace
 from typing import Any
 
+from nmfref.core import limits
+from nmfref.core.labels import given_labels
+from nmfref.core.matrix import InputMatrix
 from nmfref.files.reading.cells.entries import matrix_of_rows
 from nmfref.files.reading.cells.kinds import Kind, Record, kind_of
 from nmfref.files.reading.formats.format import Format, without_remarks
@@ -14,9 +17,6 @@ from nmfref.files.reading.request import Request, listed, shown
 from nmfref.files.reading.source.checks import check_size
 from nmfref.files.reading.source.decoding import decoded_lines
 from nmfref.files.reading.source.opening import Source
-from nmfref.ground import limits
-from nmfref.ground.labels import given_labels
-from nmfref.ground.matrix import InputMatrix
 
 _START = re.compile(r'\s*(?:\{\s*["}]|\[\s*[\[\]{"\d-])')
 _NEWEST_VERSION = 1  # of the objects that the commands print

@@ -8,12 +8,12 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
+from nmfref.core import limits
+from nmfref.core.matrix import InputMatrix
 from nmfref.files.reading.formats.format import Format, Glance
 from nmfref.files.reading.request import Request, listed, shown
 from nmfref.files.reading.source.checks import check_size, checked_sparse, parsing
 from nmfref.files.reading.source.opening import Source
-from nmfref.ground import limits
-from nmfref.ground.matrix import InputMatrix
 
 _NUMERIC = range(5, 16)  # the classes sparse, double, single, and the integers
 _SPARSE, _OBJECT = 5, 17

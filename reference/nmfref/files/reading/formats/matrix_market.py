@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
+from nmfref.core import limits
+from nmfref.core.matrix import InputMatrix, TextCells
+from nmfref.core.numbers import parse_float, parse_number, ratio_string
 from nmfref.files.reading.cells.entries import Entries
 from nmfref.files.reading.cells.kinds import canonical
 from nmfref.files.reading.formats.format import Format
 from nmfref.files.reading.request import Request, shown
 from nmfref.files.reading.source.decoding import Lines, decoded_lines
 from nmfref.files.reading.source.opening import Source, count_lines
-from nmfref.ground import limits
-from nmfref.ground.matrix import InputMatrix, TextCells
-from nmfref.ground.numbers import parse_float, parse_number, ratio_string
 
 # Even under a title, its triples must never pass for a table.
 _SIGN = re.compile(r'^[^"\n]*%matrixmarket\s', re.IGNORECASE | re.MULTILINE)

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.lib import format as npy
 
+from nmfref.core import limits
+from nmfref.core.matrix import InputMatrix, as_matrix
 from nmfref.files.reading.formats.format import Format, Glance
 from nmfref.files.reading.request import Request, shown
 from nmfref.files.reading.source.checks import check_size, checked_sparse, parsing, unpacked_size
 from nmfref.files.reading.source.opening import Source
-from nmfref.ground import limits
-from nmfref.ground.matrix import InputMatrix, as_matrix
 
 
 def _recognises(file: Glance) -> bool:

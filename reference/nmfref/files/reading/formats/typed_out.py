@@ -2,12 +2,12 @@
 
 import re
 
+from nmfref.core.matrix import InputMatrix
 from nmfref.files.reading.cells.entries import matrix_of_rows
 from nmfref.files.reading.cells.kinds import canonical
 from nmfref.files.reading.formats.format import Format, Glance, without_remarks
 from nmfref.files.reading.request import Request, shown
 from nmfref.files.reading.source.opening import Source
-from nmfref.ground.matrix import InputMatrix
 
 _FILE_NAME = re.compile(r".*\.[A-Za-z][A-Za-z0-9]{1,4}")
 # Python and MATLAB print matrices in brackets too, and a literal may come through a pipe.

@@ -10,16 +10,16 @@ from functools import cached_property
 from itertools import islice
 from typing import Any
 
+from nmfref.core import limits
+from nmfref.core.errors import InputError
+from nmfref.core.labels import TOTAL
+from nmfref.core.matrix import InputMatrix
 from nmfref.files.reading.cells.kinds import Kind, Record, kind_of
 from nmfref.files.reading.formats.format import Format
 from nmfref.files.reading.layout.table import TABLE_OPTIONS, read_table
 from nmfref.files.reading.request import Request, listed, shown
 from nmfref.files.reading.source.checks import check_size, parsing, unpacked_size
 from nmfref.files.reading.source.opening import Source
-from nmfref.ground import limits
-from nmfref.ground.errors import InputError
-from nmfref.ground.labels import TOTAL
-from nmfref.ground.matrix import InputMatrix
 
 _WORKBOOK = "xl/workbook.xml"
 _LAST_ROW = 1_048_576  # of any sheet

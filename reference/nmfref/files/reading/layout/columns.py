@@ -4,11 +4,11 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
+from nmfref.core.labels import TOTAL
 from nmfref.files.reading.cells.kinds import TEXT, Kind, Record
 from nmfref.files.reading.layout.numeric_labels import Suspicion, integers, is_count, suspicion
 from nmfref.files.reading.layout.sample import Sample
 from nmfref.files.reading.request import Request, listed, shown
-from nmfref.ground.labels import TOTAL
 
 _INDEX = re.compile(
     r"unnamed: 0|\.\.\.1|#|n[or]\.?|index|idx|row(?:\.?names)?|(?:.*[ _.-])?id|(?-i:.*[a-z]I[dD])",

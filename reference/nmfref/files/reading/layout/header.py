@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from dataclasses import replace
 
+from nmfref.core.errors import InputError
 from nmfref.files.reading.cells.kinds import TEXT, Kind, Record
 from nmfref.files.reading.layout.numeric_labels import (
     Suspicion,
@@ -15,7 +16,6 @@ from nmfref.files.reading.layout.numeric_labels import (
 from nmfref.files.reading.layout.sample import Sample
 from nmfref.files.reading.layout.titles import may_lack_corner
 from nmfref.files.reading.request import Request, listed
-from nmfref.ground.errors import InputError
 
 _CORNER = re.compile(
     r"(?:.*[ _.])?(?:id|name|label|index|sample|gene|country|date|time|year|wavelength)s?", re.I

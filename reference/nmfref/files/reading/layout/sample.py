@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from nmfref.core import limits
 from nmfref.files.reading.cells.kinds import TEXT, Kind, Record
 from nmfref.files.reading.layout.numeric_labels import SAMPLE
 from nmfref.files.reading.request import Request, listed
-from nmfref.ground import limits
 
 _SAMPLE_CELLS = 60_000
 

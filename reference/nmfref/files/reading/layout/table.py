@@ -4,6 +4,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain
 
+from nmfref.core import limits
+from nmfref.core.labels import given_labels, unguard
+from nmfref.core.matrix import InputMatrix
+from nmfref.core.report import counted
 from nmfref.files.reading.cells.entries import Entries
 from nmfref.files.reading.cells.kinds import Kind, Record, kind_of
 from nmfref.files.reading.layout.columns import Columns, drops_total, split_columns
@@ -12,10 +16,6 @@ from nmfref.files.reading.layout.numeric_labels import SAMPLE
 from nmfref.files.reading.layout.sample import Sample, first_records, measure
 from nmfref.files.reading.layout.titles import without_titles
 from nmfref.files.reading.request import Request, Skipped, listed, shown
-from nmfref.ground import limits
-from nmfref.ground.labels import given_labels, unguard
-from nmfref.ground.matrix import InputMatrix
-from nmfref.ground.report import counted
 
 TABLE_OPTIONS = ("header", "row_names", "skip", "totals", "decimal")
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from nmfref.core import limits
+from nmfref.core.errors import InputError
+from nmfref.core.matrix import InputMatrix, as_matrix
 from nmfref.files.reading.request import Request
-from nmfref.ground import limits
-from nmfref.ground.errors import InputError
-from nmfref.ground.matrix import InputMatrix, as_matrix
 
 
 def check_size(size: int, request: Request, limit: int | None = None) -> int:

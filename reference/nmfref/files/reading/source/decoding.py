@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from nmfref.core import limits
 from nmfref.files.reading.request import Request
 from nmfref.files.reading.source.opening import Source
-from nmfref.ground import limits
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark begins it

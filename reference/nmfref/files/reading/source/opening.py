@@ -12,9 +12,9 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any, NamedTuple
 
+from nmfref.core import limits
 from nmfref.files.reading.request import Request
 from nmfref.files.reading.source.checks import check_size
-from nmfref.ground import limits
 
 _CHUNK = 1 << 20
 _ABOVE_THE_DATA = 100  # lines allowed for titles, comments and a header

@@ -8,7 +8,7 @@ from importlib import import_module
 from importlib.resources import files
 from typing import Any
 
-from nmfref.ground.errors import InputError
+from nmfref.core.errors import InputError
 from nmfref.tools.studies.framework.definition import Study
 from nmfref.tools.studies.framework.settings import Settings, checked_settings
 

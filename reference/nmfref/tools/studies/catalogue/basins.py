@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 
 from nmfref import drawing
+from nmfref.core.numbers import ratio_string
+from nmfref.core.report import table
 from nmfref.drawing import BLUE, GREEN, GREY, ORANGE, PREDICTED, RED
 from nmfref.engines.batch import run_batch
 from nmfref.engines.driver import drive
@@ -15,8 +17,6 @@ from nmfref.engines.numpy_step import FloatEngine
 from nmfref.engines.residual import kkt_residual
 from nmfref.engines.slack import balanced_start, with_slack
 from nmfref.engines.step_trials import large_step, warmed_up
-from nmfref.ground.numbers import ratio_string
-from nmfref.ground.report import table
 from nmfref.tools.studies.framework.definition import EXAMPLE, Study
 from nmfref.tools.studies.framework.result import Findings, StudyResult, Table
 from nmfref.tools.studies.framework.runs import Runs, UnfitSettingsError

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from nmfref import drawing
+from nmfref.core.numbers import decimal_context
+from nmfref.core.report import Progress, table
 from nmfref.engines.enclosure import MAX_BITS, enclose_along
-from nmfref.ground.numbers import decimal_context
-from nmfref.ground.report import Progress, table
 from nmfref.landscape.simplex.surface import flatten
 from nmfref.tools.studies.framework.definition import ONE_RUN, Study
 from nmfref.tools.studies.framework.result import Findings, StudyResult

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from nmfref import drawing
+from nmfref.core.numbers import ratio_string
+from nmfref.core.report import table
 from nmfref.drawing import PREDICTED
 from nmfref.engines.mwu import constant_steps
 from nmfref.engines.watch import Watch
-from nmfref.ground.numbers import ratio_string
-from nmfref.ground.report import table
 from nmfref.landscape.simplex import spectrum
 from nmfref.landscape.simplex.saddles import find_saddle
 from nmfref.landscape.simplex.surface import Landscape, Vector

@@ -16,14 +16,14 @@ from typing import Any
 import numpy as np
 
 from nmfref import drawing
+from nmfref.core.problem import Problem, as_problem, random_start
+from nmfref.core.report import table
 from nmfref.drawing import GREY, PREDICTED
 from nmfref.engines.engine import State, on_simplex
 from nmfref.engines.mwu import constant_steps
 from nmfref.engines.numpy_step import FloatEngine
 from nmfref.engines.step_trials import large_step
 from nmfref.engines.watch import Watch
-from nmfref.ground.problem import Problem, as_problem, random_start
-from nmfref.ground.report import table
 from nmfref.tools.studies.framework.definition import Study
 from nmfref.tools.studies.framework.result import Findings, StudyResult, Table
 from nmfref.tools.studies.framework.runs import Runs, UnfitSettingsError

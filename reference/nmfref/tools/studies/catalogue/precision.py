@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 
 from nmfref import drawing
+from nmfref.core.report import Progress, table
 from nmfref.drawing import BLUE, GREY, PREDICTED, RED
 from nmfref.engines.engine import on_simplex
 from nmfref.engines.mwu import constant_steps
 from nmfref.engines.numpy_step import FloatEngine
 from nmfref.engines.residual import kkt_residual
 from nmfref.engines.watch import Watch
-from nmfref.ground.report import Progress, table
 from nmfref.landscape.simplex.surface import Landscape, Vector, flatten
 from nmfref.tools.studies.catalogue.enclosure import bounds
 from nmfref.tools.studies.framework.definition import ONE_RUN, Study

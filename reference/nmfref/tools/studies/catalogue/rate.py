@@ -4,8 +4,8 @@ import math
 from typing import Any
 
 from nmfref import drawing
+from nmfref.core.report import table
 from nmfref.drawing import PREDICTED
-from nmfref.ground.report import table
 from nmfref.landscape.simplex import spectrum
 from nmfref.landscape.simplex.surface import Landscape, Vector
 from nmfref.tools.studies.framework.definition import ONE_RUN, Study

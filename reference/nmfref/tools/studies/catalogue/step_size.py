@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from nmfref import drawing
+from nmfref.core.report import table
 from nmfref.drawing import BLUE, ORANGE, PREDICTED, RED
 from nmfref.engines.batch import run_batch
 from nmfref.engines.driver import Run, drive
 from nmfref.engines.engine import StepError, on_simplex
 from nmfref.engines.numpy_step import FloatEngine
 from nmfref.engines.step_trials import ladder, leading_passes, monotone, nudged
-from nmfref.ground.report import table
 from nmfref.landscape.simplex import spectrum
 from nmfref.landscape.simplex.surface import flatten
 from nmfref.tools.studies.framework.definition import EXAMPLE, Study

@@ -9,9 +9,9 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from nmfref.core.errors import InputError
+from nmfref.core.version import VERSION
 from nmfref.files.writing import check_folder, write_files
-from nmfref.ground.errors import InputError
-from nmfref.ground.version import VERSION
 
 FORMAT = 1
 MANIFEST = "manifest.json"

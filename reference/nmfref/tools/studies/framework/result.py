@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from nmfref.ground.report import HOLDS, UNDECIDED, Drawable, Rigor, wrapped
+from nmfref.core.report import HOLDS, UNDECIDED, Drawable, Rigor, wrapped
 
 Table = list[dict[str, Any]]
 """Rows with the same keys. A cell is a number, text, a Boolean, or None for "no value"."""

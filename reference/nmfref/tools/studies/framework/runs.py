@@ -7,8 +7,8 @@ from contextlib import ExitStack, closing
 from functools import cached_property
 from typing import Any
 
-from nmfref.ground.errors import InputError
-from nmfref.ground.report import Progress
+from nmfref.core.errors import InputError
+from nmfref.core.report import Progress
 from nmfref.tools.studies.framework.folder import Folder
 from nmfref.workers import open_executor, run_here, run_jobs
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass, fields
 from fractions import Fraction
 from typing import Any
 
+from nmfref.core.errors import InputError
+from nmfref.core.limits import real_number, whole_number
+from nmfref.core.matrix import Fractions, InputMatrix
+from nmfref.core.numbers import ratio_string, to_fraction
+from nmfref.core.problem import Problem, as_problem, as_start
 from nmfref.engines.mwu import SAFE
-from nmfref.ground.errors import InputError
-from nmfref.ground.limits import real_number, whole_number
-from nmfref.ground.matrix import Fractions, InputMatrix
-from nmfref.ground.numbers import ratio_string, to_fraction
-from nmfref.ground.problem import Problem, as_problem, as_start
 from nmfref.landscape.simplex.surface import Landscape
 
 MAX_ENTRIES = 10_000

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from flint import arb
 
+from nmfref.core.problem import Problem
 from nmfref.engines.arb_step import ArbEngine
 from nmfref.engines.engine import State
-from nmfref.ground.problem import Problem
 from nmfref.landscape.simplex.surface import Landscape, Vector, flatten
 
 Packed = list[list[Any]]

@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 
+from nmfref.core.problem import Problem
 from nmfref.engines.engine import on_simplex
 from nmfref.engines.mwu import constant_steps
 from nmfref.engines.watch import Watch
-from nmfref.ground.problem import Problem
 from nmfref.landscape.simplex import spectrum
 from nmfref.landscape.simplex.surface import Landscape, Vector
 from nmfref.tools.studies.framework.runs import Runs

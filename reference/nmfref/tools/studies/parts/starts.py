@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from nmfref.core.matrix import Fractions
+from nmfref.core.numbers import ratio_string, to_fraction
+from nmfref.core.problem import Problem, random_start
 from nmfref.drawing import BLUE, GREEN, ORANGE, PINK
 from nmfref.engines.engine import Array, Engine, State
 from nmfref.engines.mwu import SAFE, constant_steps, searched_steps
 from nmfref.engines.step_trials import large_step, warmed_up
-from nmfref.ground.matrix import Fractions
-from nmfref.ground.numbers import ratio_string, to_fraction
-from nmfref.ground.problem import Problem, random_start
 from nmfref.tools.studies.framework.runs import Runs
 from nmfref.tools.studies.framework.settings import Settings
 

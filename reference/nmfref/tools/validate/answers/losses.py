@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from nmfref.ground.errors import InputError
+from nmfref.core.errors import InputError
 
 Guard = Callable[[str, Any], Any]
 """Given the name of a quantity and its value, the value that an update uses."""

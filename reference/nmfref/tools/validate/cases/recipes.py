@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import lru_cache
 from itertools import cycle
 
-from nmfref.ground.errors import InputError
+from nmfref.core.errors import InputError
 from nmfref.tools.validate.answers.losses import FROBENIUS, Loss, loss_named
 from nmfref.tools.validate.cases.generation import Recipe, draw
 from nmfref.tools.validate.kinds import WITH_LOSS, Case

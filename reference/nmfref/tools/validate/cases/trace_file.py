@@ -8,7 +8,7 @@ from typing import IO, Any
 
 from flint import ctx
 
-from nmfref.ground.errors import InputError
+from nmfref.core.errors import InputError
 from nmfref.tools.validate.answers import formulas
 from nmfref.tools.validate.answers.comparison import ball, midpoint
 from nmfref.tools.validate.kinds import (

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from nmfref.ground.numbers import decimal_string
+from nmfref.core.numbers import decimal_string
 from nmfref.tools.validate.answers.comparison import Expected
 from nmfref.tools.validate.kinds import FLOAT32, FLOAT64, Array, Case, Precision, entrywise
 from nmfref.tools.validate.processes import protocol

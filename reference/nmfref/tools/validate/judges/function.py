@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import partial
 from itertools import pairwise
 
-from nmfref.ground.report import Progress
+from nmfref.core.report import Progress
 from nmfref.tools.validate.answers.comparison import Expected
 from nmfref.tools.validate.answers.expected import expect
 from nmfref.tools.validate.answers.losses import LOSSES, Loss

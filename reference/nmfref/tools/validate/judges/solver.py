@@ -10,7 +10,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from nmfref.ground.report import Progress
+from nmfref.core.report import Progress
 from nmfref.tools.validate.answers.losses import FROBENIUS, LOSSES, Loss
 from nmfref.tools.validate.cases.solver_problems import Problem, problems_for
 from nmfref.tools.validate.diagnosis.mistakes.solver import (

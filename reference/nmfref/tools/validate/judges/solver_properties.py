@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from nmfref.ground.errors import InputError
+from nmfref.core.errors import InputError
 from nmfref.tools.validate.cases.solver_problems import BASE, SCALED
 from nmfref.tools.validate.diagnosis.mistakes.solver import Solution
 from nmfref.tools.validate.result import Check, Property, Run

@@ -10,8 +10,8 @@ from itertools import islice
 import numpy as np
 from flint import arb, ctx
 
-from nmfref.ground.errors import InputError
-from nmfref.ground.report import Progress
+from nmfref.core.errors import InputError
+from nmfref.core.report import Progress
 from nmfref.tools.validate.answers import bounds, formulas
 from nmfref.tools.validate.answers.comparison import Expected, ball
 from nmfref.tools.validate.answers.expected import expect

@@ -11,7 +11,7 @@ from typing import Any, NoReturn
 
 from threadpoolctl import threadpool_limits
 
-from nmfref.ground.errors import InputError
+from nmfref.core.errors import InputError
 from nmfref.tools.validate.processes import worker
 from nmfref.tools.validate.processes.child import Ends
 

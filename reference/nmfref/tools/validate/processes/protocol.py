@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from nmfref.ground.errors import InputError
-from nmfref.ground.numbers import parse_number
+from nmfref.core.errors import InputError
+from nmfref.core.numbers import parse_number
 from nmfref.tools.validate.kinds import FLOAT32, FORMAT, Array, Case, Precision, entrywise
 
 # How C, JavaScript, Python, Julia, MATLAB and R print a number that is not finite.

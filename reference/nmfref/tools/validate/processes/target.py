@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, Self
 
-from nmfref.ground.errors import InputError
+from nmfref.core.errors import InputError
 from nmfref.tools.validate.kinds import FLOAT32, FLOAT64, Array, Case, Precision, flat
 from nmfref.tools.validate.processes import launch, protocol
 from nmfref.tools.validate.processes.child import GoneError, Process

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from nmfref.ground.report import Progress
+from nmfref.core.report import Progress
 from nmfref.tools.validate.kinds import FLOAT32, FLOAT64, Case, Precision
 from nmfref.tools.validate.processes.target import Answer, Fault, Target
 from nmfref.tools.validate.result import Check

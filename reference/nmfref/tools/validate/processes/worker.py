@@ -15,8 +15,8 @@ from typing import Any
 
 import numpy as np
 
-from nmfref.ground.errors import InputError
-from nmfref.ground.numbers import decimal_string, to_fraction
+from nmfref.core.errors import InputError
+from nmfref.core.numbers import decimal_string, to_fraction
 from nmfref.tools.validate.kinds import SIGNATURES, entrywise
 
 Function = Callable[..., Any]

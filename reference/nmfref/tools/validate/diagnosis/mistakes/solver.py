@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from nmfref.ground.report import counted
+from nmfref.core.report import counted
 from nmfref.tools.validate.answers.losses import LOSSES, Loss
 from nmfref.tools.validate.cases.solver_problems import Problem
 from nmfref.tools.validate.kinds import Array

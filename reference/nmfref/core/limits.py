@@ -4,7 +4,7 @@ import math
 from decimal import Decimal
 from numbers import Integral, Real
 
-from nmfref.ground.errors import InputError
+from nmfref.core.errors import InputError
 
 MAX_SIDE = 10_000_000
 MAX_ENTRIES = 100_000_000  # stored entries of one matrix: 800 MB of float64

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from nmfref.ground.errors import InputError
-from nmfref.ground.limits import MAX_ENTRIES, MAX_RANK, whole_number
-from nmfref.ground.matrix import Floats, Fractions, InputMatrix, as_nonnegative
+from nmfref.core.errors import InputError
+from nmfref.core.limits import MAX_ENTRIES, MAX_RANK, whole_number
+from nmfref.core.matrix import Floats, Fractions, InputMatrix, as_nonnegative
 
 LARGEST_ENTRY = (1e-300, 1e300)  # the range in which floats hold V with all their digits
 

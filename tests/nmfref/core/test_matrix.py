@@ -10,7 +10,7 @@ import scipy.sparse
 import sympy
 
 from nmfref import InputError
-from nmfref.ground.matrix import as_matrix, as_nonnegative
+from nmfref.core.matrix import as_matrix, as_nonnegative
 from support.reading import assert_holds
 
 A = np.array([[0.5, 0], [3, 4]])

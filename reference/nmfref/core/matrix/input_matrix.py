@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from nmfref.ground.errors import InputError
-from nmfref.ground.limits import (
+from nmfref.core.errors import InputError
+from nmfref.core.limits import (
     MAX_ENTRIES,
     MAX_EXACT_ENTRIES,
     MAX_EXPONENT_SUM,
 )
-from nmfref.ground.numbers import TINIEST, to_fraction
+from nmfref.core.numbers import TINIEST, to_fraction
 
 Floats = NDArray[np.floating[Any]]
 Fractions = list[list[Fraction]]

@@ -10,14 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from nmfref.ground.errors import InputError
-from nmfref.ground.labels import MISSING, given_labels
-from nmfref.ground.limits import (
+from nmfref.core.errors import InputError
+from nmfref.core.labels import MISSING, given_labels
+from nmfref.core.limits import (
     MAX_EXACT_ENTRIES,
     check_shape,
 )
-from nmfref.ground.matrix.input_matrix import InputMatrix, exact_entry
-from nmfref.ground.numbers import TINIEST, most_digits, parse_float, to_float
+from nmfref.core.matrix.input_matrix import InputMatrix, exact_entry
+from nmfref.core.numbers import TINIEST, most_digits, parse_float, to_float
 
 
 def as_nonnegative(value: Any, name: str) -> InputMatrix:

@@ -1,6 +1,6 @@
 """What results share: pieces of text, and the exit status."""
 
-from nmfref.ground.report import counted, exit_status_of, tally, with_lists, wrapped
+from nmfref.core.report import counted, exit_status_of, tally, with_lists, wrapped
 
 
 def test_only_one_is_singular():

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from nmfref import InputError
-from nmfref.ground.limits import check_shape, real_number, whole_number
+from nmfref.core.limits import check_shape, real_number, whole_number
 
 
 def test_the_ends_of_a_range_are_inside_it():

@@ -9,7 +9,7 @@ import pytest
 import sympy
 
 from nmfref import InputError
-from nmfref.ground.numbers import (
+from nmfref.core.numbers import (
     decimal_string,
     parse_float,
     parse_number,

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from nmfref.ground.errors import InputError
-from nmfref.ground.limits import MAX_EXACT_ENTRIES, ignores_missing
-from nmfref.ground.matrix.conversion import as_matrix, as_nonnegative
-from nmfref.ground.matrix.input_matrix import InputMatrix, TextCells
+from nmfref.core.errors import InputError
+from nmfref.core.limits import MAX_EXACT_ENTRIES, ignores_missing
+from nmfref.core.matrix.conversion import as_matrix, as_nonnegative
+from nmfref.core.matrix.input_matrix import InputMatrix, TextCells
 
 
 def as_observed(value: Any, name: str, missing: object = None) -> tuple[InputMatrix, Any]:

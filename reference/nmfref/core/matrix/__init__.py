@@ -4,9 +4,9 @@
 in memory, and `missing` sets apart the cells that have no value.
 """
 
-from nmfref.ground.matrix.conversion import as_matrix, as_nonnegative
-from nmfref.ground.matrix.input_matrix import Floats, Fractions, InputMatrix, TextCells
-from nmfref.ground.matrix.missing import as_observed
+from nmfref.core.matrix.conversion import as_matrix, as_nonnegative
+from nmfref.core.matrix.input_matrix import Floats, Fractions, InputMatrix, TextCells
+from nmfref.core.matrix.missing import as_observed
 
 __all__ = [
     "Floats",

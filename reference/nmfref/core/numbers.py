@@ -7,8 +7,8 @@ from fractions import Fraction
 from numbers import Rational
 from typing import Any
 
-from nmfref.ground.errors import InputError
-from nmfref.ground.limits import MAX_EXPONENT, MAX_NUMBER_LENGTH
+from nmfref.core.errors import InputError
+from nmfref.core.limits import MAX_EXPONENT, MAX_NUMBER_LENGTH
 
 _DECIMAL = re.compile(r"[+-]?([0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][+-]?([0-9]+))?")
 _RATIO = re.compile(r"([+-]?[0-9]++) ?/ ?([0-9]+)")
