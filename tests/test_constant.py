@@ -10,7 +10,7 @@ import nmfref
 from nmfref.core.problem import as_problem
 from nmfref.engines.enclosure import enclose_along
 from nmfref.landscape.simplex.surface import Landscape
-from nmfref.tools.validate.answers.formulas import constant
+from nmfref.tools.validate.answers.formulas import scaling_constant
 from nmfsym.proofs.counterexamples import algorithm_C
 
 # nm = 6 and ‖V‖² = 216, so (nm)^¼ √‖V‖ = 1296^¼ = 6, and at rank 2 C is 48.
@@ -28,7 +28,7 @@ WAYS = {
     "fractions": lambda: as_problem(V, RANK).precise_C(20),
     "enclosure": enclosed,
     "studies": lambda: Landscape([list(map(Fraction, row)) for row in V], RANK, 20).C,
-    "validate": lambda: constant(np.array(V, float), RANK),
+    "validate": lambda: scaling_constant(np.array(V, float), RANK),
     "proofs": lambda: algorithm_C(sympy.Matrix(V), RANK),
     "kkt": lambda: RANK * nmfref.kkt(V, 1, simplex="auto").C,
 }

@@ -39,7 +39,7 @@ def check_kind(kind: object) -> str:
 
 
 @dataclass(frozen=True, eq=False)
-class Case:
+class ValidationCase:
     """The arguments of one call, and in `flag` the bug that it is there to catch."""
 
     kind: str
@@ -75,7 +75,7 @@ class Case:
 
     def named(self, x: Array) -> dict[str, Any]:
         """A vector of W's entries and then H's, as nested lists under the names of the outputs."""
-        pair = split(x, self.shape)
+        pair = unflatten(x, self.shape)
         return {name: A.tolist() for name, A in zip(self.output_names, pair, strict=True)}
 
     def floats(self) -> tuple[Any, ...]:
@@ -110,7 +110,7 @@ def flat(pair: Pair) -> Array:
     return np.concatenate([pair[0].ravel(), pair[1].ravel()])
 
 
-def split(x: Array, shape: tuple[int, int, int]) -> Pair:
+def unflatten(x: Array, shape: tuple[int, int, int]) -> Pair:
     """The pair that `flat` came from. Leading axes are kept."""
     n, m, r = shape
     batch = x.shape[:-1]

@@ -75,7 +75,7 @@ def _plain(value: Any) -> str:
 
 
 @dataclass(frozen=True)
-class Check:
+class ValidationCheck:
     name: str
     status: Outcome
     problem: str | None = None  # one word for what went wrong
@@ -127,7 +127,7 @@ class Validation(Report):
     kind: str
     target: str
     precision: str
-    checks: tuple[Check, ...]
+    checks: tuple[ValidationCheck, ...]
     diagnosis: str | None = None
     advice: str = ""
     counterexample: Counterexample | None = None
@@ -140,7 +140,7 @@ class Validation(Report):
     optimum_reached: Score | None = None  # by a solver
 
     @property
-    def failures(self) -> tuple[Check, ...]:
+    def failures(self) -> tuple[ValidationCheck, ...]:
         return tuple(check for check in self.checks if check.status == "failed")
 
     @property
@@ -176,7 +176,7 @@ class Validation(Report):
 
     def _problems(self) -> str:
         """The first check with each distinct error, and how many more have it."""
-        groups: dict[tuple, list[Check]] = {}
+        groups: dict[tuple, list[ValidationCheck]] = {}
         for check in self.checks:
             if check.status in ("failed", "undecided"):
                 groups.setdefault((check.problem, _gist(check)), []).append(check)
@@ -222,7 +222,7 @@ class Validation(Report):
         return text
 
 
-def _gist(check: Check) -> str:
+def _gist(check: ValidationCheck) -> str:
     """What makes two errors distinct: their words and their line of code, and not their numbers."""
     if check.problem in ("wrong-value", "not-finite", "negative"):
         return ""

@@ -28,11 +28,11 @@ from nmfref.tools.validate.kinds import (
     FLOAT32,
     FLOAT64,
     WITH_LOSS,
-    Case,
+    ValidationCase,
     check_kind,
     decimal_precision,
     entrywise,
-    flat,
+    flatten,
 )
 from nmfref.tools.validate.processes.protocol import encoded
 
@@ -132,11 +132,11 @@ def _schema(version: int) -> str:
     return json.dumps(schema, indent=2) + "\n"
 
 
-def _holds_in_float32(case: Case) -> bool:
+def _holds_in_float32(case: ValidationCase) -> bool:
     return case.fits_float32 and all(np.all(np.float32(x) == x) for x in case.floats())
 
 
-def _document(like: Case, version: int, seed: int, tests: list[dict[str, Any]]) -> str:
+def _document(like: ValidationCase, version: int, seed: int, tests: list[dict[str, Any]]) -> str:
     """One test a line, which keeps the file short and its differences readable."""
     used = sorted({flag for test in tests for flag in (test["flag"], *test["catches"])})
     catalogue = catalogue_for(like)
@@ -147,7 +147,7 @@ def _document(like: Case, version: int, seed: int, tests: list[dict[str, Any]]) 
     return f'{json.dumps(head, indent=2)[:-2]},\n  "tests": [\n{lines}\n  ]\n}}\n'
 
 
-def _test(case: Case, convention: Convention, version: int) -> dict[str, Any]:
+def _test(case: ValidationCase, convention: Convention, version: int) -> dict[str, Any]:
     name, choices = case.name, dict[str, Any]()
     if case.kind in ALTERNATING:
         name, choices["first"] = f"{name}-{convention.first}-first", convention.first
@@ -177,7 +177,7 @@ def _rounded_up(x: Fraction) -> str:
     return f"{to_decimal(x, 2, ROUND_CEILING):.1e}" if x else "0"
 
 
-def _caught(case: Case, convention: Convention, version: int) -> list[str]:
+def _caught(case: ValidationCase, convention: Convention, version: int) -> list[str]:
     """The known mistakes that fail this case in float64, however they are written."""
     if version == 1:
         tried = {k: v for k, v in catalogue_for(case).items() if k in _FORMAT_1[case.kind]}
@@ -192,7 +192,7 @@ def _caught(case: Case, convention: Convention, version: int) -> list[str]:
 
         def fails(formula: Any) -> bool:
             try:
-                return bool((abs(flat(formula(*arguments)) - values) > margins).any())
+                return bool((abs(flatten(formula(*arguments)) - values) > margins).any())
             except ValueError:  # the formula does not fit these shapes
                 return True
 

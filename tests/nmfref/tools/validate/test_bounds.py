@@ -10,7 +10,7 @@ from nmfref.tools.validate.answers import bounds
 from nmfref.tools.validate.answers.losses import ITAKURA_SAITO, KL
 from nmfref.tools.validate.answers.updates import Convention
 from nmfref.tools.validate.cases.recipes import cases_for
-from nmfref.tools.validate.kinds import flat
+from nmfref.tools.validate.kinds import flatten
 from support import validate as ours
 from support.blind_losses import gradient_from, hessian_from
 from support.engines import dyadic_point, exact_gradient, exact_step, fractions
@@ -32,11 +32,11 @@ def test_the_bounds_of_the_derivatives_are_their_terms_made_positive(shape):
     V, W, H = dyadic_point(*shape)
     K, for_a_step = COUNTS[shape]
     assert bounds.step_roundings(W, H) == for_a_step
-    positive = flat(exact_gradient(-V, W, H)).astype(float)
+    positive = flatten(exact_gradient(-V, W, H)).astype(float)
     V, W, H = floats(V, W, H)
     close(bounds.gradient_bound(V, W, H), 2 * K * positive)
     dW, dH = np.cos(99 * W), np.cos(99 * H)
-    positive = flat(ours.complex_step_hessian(-V, W, H, abs(dW), abs(dH)))
+    positive = flatten(ours.complex_step_hessian(-V, W, H, abs(dW), abs(dH)))
     close(bounds.hessian_bound(V, W, H, dW, dH), 6 * K * positive)
 
 
@@ -44,7 +44,7 @@ def test_the_bounds_of_the_derivatives_are_their_terms_made_positive(shape):
 @pytest.mark.parametrize("first", "WH")
 def test_the_bound_of_a_lee_seung_update(shape, first):
     V, W, H = floats(*dyadic_point(*shape))
-    sizes = flat((W, H)) + flat(ours.lee_seung(V, W, H, first))
+    sizes = flatten((W, H)) + flatten(ours.lee_seung(V, W, H, first))
     close(bounds.lee_seung_bound(V, W, H, Convention(first)), 16 * COUNTS[shape][0] * sizes)
 
 
@@ -60,10 +60,10 @@ def test_the_bounds_of_a_divergence(shape, loss, beta):
     def bend(V, P):
         return (P + (2 - beta) * (P + V)) / P ** (3 - beta)
 
-    close(bounds.gradient_bound(V, W, H, loss), 2 * K * flat(gradient_from(slope)(V, W, H)))
-    positive = flat(hessian_from(slope, bend)(V, W, H, abs(dW), abs(dH)))
+    close(bounds.gradient_bound(V, W, H, loss), 2 * K * flatten(gradient_from(slope)(V, W, H)))
+    positive = flatten(hessian_from(slope, bend)(V, W, H, abs(dW), abs(dH)))
     close(bounds.hessian_bound(V, W, H, dW, dH, loss), 6 * K * positive)
-    sizes = flat((W, H)) + flat(multiplicative(V, W, H, beta))
+    sizes = flatten((W, H)) + flatten(multiplicative(V, W, H, beta))
     close(bounds.lee_seung_bound(V, W, H, Convention(), loss), 24 * K * sizes)
 
 
@@ -87,7 +87,7 @@ def test_the_bound_of_hals_carries_each_error_through_the_later_turns(by_compone
             for i in range(len(A)):
                 row = M[i] - B @ A[i] + size * terms[i] * (place == (name, i, k))
                 A[i, k] = max(0, A[i, k] + row @ B[:, k] / (B[:, k] @ B[:, k]))
-        return flat((factors["W"], factors["H"].T))
+        return flatten((factors["W"], factors["H"].T))
 
     places = [(name, i, k) for name, n in (("W", 5), ("H", 4)) for i, k in np.ndindex(n, 2)]
     total = sum(abs(disturbed(x, 1e-6) - disturbed(x, -1e-6)) / 2e-6 for x in places)
@@ -109,10 +109,10 @@ def test_the_bound_of_a_step_entry_by_entry(shape, epsilon):
     U, W, H = dyadic_point(*shape)
     H[0, 0] += W[0, 0]
     W[0, 0] = Fraction(0)
-    x, G = flat((W, H)), flat(exact_gradient(-U, W, H))
-    Z = abs(1 - epsilon * (x @ flat(exact_gradient(U, W, H))))
+    x, G = flatten((W, H)), flatten(exact_gradient(-U, W, H))
+    Z = abs(1 - epsilon * (x @ flatten(exact_gradient(U, W, H))))
     expected = [0.0]
-    moved = abs(flat(exact_step(U, W, H, epsilon)))
+    moved = abs(flatten(exact_step(U, W, H, epsilon)))
     for old, new, size in zip(x[1:], moved[1:], G[1:], strict=True):
         numerator, denominator = old * (1 + epsilon * size), (old + new) * (1 + epsilon * (x @ G))
         logarithm = -2 * new * np.log(float(old))
@@ -132,7 +132,7 @@ def test_the_jacobians_are_those_of_both_forms_of_the_step():
     for form, jacobian in enumerate(bounds._jacobians(U, W, H, 20.0)):
         for unit, column in zip(np.eye(14), jacobian.T, strict=True):
             dW, dH = 1j * h * unit[:8].reshape(4, 2), 1j * h * unit[8:].reshape(2, 3)
-            close(column, flat(summed_and_printed_steps(U, W + dW, H + dH, 20.0)[form]).imag / h)
+            close(column, flatten(summed_and_printed_steps(U, W + dW, H + dH, 20.0)[form]).imag / h)
 
 
 @every_shape
@@ -144,10 +144,10 @@ def test_the_bound_of_a_run_carries_each_error_through_the_later_steps(shape):
     def advance(x, count, form):
         for _ in range(count):
             pair = x[: W.size].reshape(W.shape), x[W.size :].reshape(H.shape)
-            x = flat(summed_and_printed_steps(U, *pair, epsilon)[form])
+            x = flatten(summed_and_printed_steps(U, *pair, epsilon)[form])
         return x
 
-    start, totals = flat((W, H)), []
+    start, totals = flatten((W, H)), []
     for form in (0, 1):
         total = 2 * COUNTS[shape][1] * advance(start, steps, form)
         for t in range(steps):
@@ -172,6 +172,6 @@ def test_float32_stays_within_the_bounds(shape):
         (ours.hessian, bounds.hessian_bound, (V, W, H, dW - 0.5, dH - 0.5)),
         (ours.lee_seung, partial(bounds.lee_seung_bound, convention=Convention()), (V, W, H)),
     ):
-        truth = flat(function(*map(fractions, arguments)))
-        error = abs(fractions([flat(ours.single(function)(*arguments))])[0] - truth)
+        truth = flatten(function(*map(fractions, arguments)))
+        error = abs(fractions([flatten(ours.single(function)(*arguments))])[0] - truth)
         assert error.any() and (error <= 2.0**-24 * bound(*arguments)).all()

@@ -16,7 +16,13 @@ from nmfref.tools.validate.answers.losses import LOSSES
 from nmfref.tools.validate.cases.recipes import FLAGS, RECIPES, cases_for
 from nmfref.tools.validate.diagnosis.mistakes.solver import SOLVER
 from nmfref.tools.validate.diagnosis.naming import catalogue_for
-from nmfref.tools.validate.kinds import FLOAT64, WITH_LOSS, Case, decimal_precision, flat
+from nmfref.tools.validate.kinds import (
+    FLOAT64,
+    WITH_LOSS,
+    ValidationCase,
+    decimal_precision,
+    flatten,
+)
 from nmfsym.derivatives import gradient_at, hessian_at
 from nmfsym.exact_step import exact_step
 from nmfsym.losses import Objective
@@ -43,7 +49,7 @@ def test_the_gradient_and_hessian_are_those_derived_from_F():
     for case in small("hessian"):
         V, W, H, dW, dH = map(rational, case.arguments)
         assert_agrees(case, list(hessian_at(V, W, H) * Matrix([*dW, *dH])))
-        at_point = Case("gradient", case.name, "", case.arguments[:3])
+        at_point = ValidationCase("gradient", case.name, "", case.arguments[:3])
         assert_agrees(at_point, [x for A in gradient_at(V, W, H) for x in A])
 
 
@@ -54,7 +60,7 @@ def test_the_derivatives_of_each_loss_are_those_that_SymPy_derives(loss):
         V, W, H, dW, dH = map(rational, case.arguments)
         objective = Objective(V, H.rows, loss)
         assert_agrees(case, list(objective.hessian_at(W, H) * Matrix([*dW, *dH])))
-        at_point = Case("gradient", case.name, "", case.arguments[:3], loss=loss)
+        at_point = ValidationCase("gradient", case.name, "", case.arguments[:3], loss=loss)
         assert_agrees(at_point, [x for A in objective.gradient_at(W, H) for x in A])
 
 
@@ -62,7 +68,7 @@ def test_one_sweep_of_hals_by_hand():
     # w₁ = (2 − 1, max(0, 0 − 1)), and w₂ = ((2 + 3) − 1, 0 + 4)/2. So WᵀW = [1 2; 2 8] and
     # WᵀV = [2 3; 4 14], which give h₁ = (max(0, 2 − 2), 3 − 2), and h₂ = (4 − 0, 14 − 2)/8.
     arguments = np.array([[2.0, 3], [0, 4]]), np.ones((2, 2)), np.array([[1.0, 0], [1, 1]])
-    values = expect(Case("hals", "", "", arguments), FLOAT64).values
+    values = expect(ValidationCase("hals", "", "", arguments), FLOAT64).values
     assert list(values) == [1, 2, 0, 2, 0, 1, 1 / 2, 3 / 2]
 
 
@@ -77,7 +83,7 @@ def test_a_run_agrees_with_its_enclosure():
         [found] = enclose_along(*problem, [steps], 70, algorithm_1=True)
         with ctx.workprec(400):
             for value, truth in zip(
-                expect(case, FIFTY).values, flat((found.W, found.H)), strict=True
+                expect(case, FIFTY).values, flatten((found.W, found.H)), strict=True
             ):
                 assert abs(ball(value) - truth) <= abs(truth) * 1e-60, case.name
 
@@ -85,7 +91,7 @@ def test_a_run_agrees_with_its_enclosure():
 def test_one_lee_seung_update_by_hand():
     # W = (1·5/2, 1·7/2), and then H = (5/2·1 + 7/2·3, 5/2·4 + 7/2·4) / (74/4).
     arguments = np.array([[1.0, 4], [3, 4]]), np.ones((2, 1)), np.ones((1, 2))
-    values = expect(Case("lee-seung", "", "", arguments), FLOAT64).values
+    values = expect(ValidationCase("lee-seung", "", "", arguments), FLOAT64).values
     assert list(map(float, values)) == [5 / 2, 7 / 2, 26 / 37, 48 / 37]
 
 
@@ -105,13 +111,13 @@ def test_the_comparison_is_closed_and_rejects_what_is_not_finite():
 @pytest.mark.parametrize("kind", ["step", "run"])
 def test_each_start_is_exactly_on_the_simplex(kind):
     for case in cases_for(kind, 3):
-        assert sum(map(Fraction, flat(case.arguments[1:3]))) == 1, case.name
+        assert sum(map(Fraction, flatten(case.arguments[1:3]))) == 1, case.name
 
 
 def test_most_steps_move_far_enough_for_a_mistake_to_show():
     def move(case):
-        x = flat(case.arguments[1:3])
-        return np.max(abs(flat(ours.step(*case.arguments)) - x) / np.where(x, x, 1))
+        x = flatten(case.arguments[1:3])
+        return np.max(abs(flatten(ours.step(*case.arguments)) - x) / np.where(x, x, 1))
 
     assert np.median([move(case) for case in cases_for("step", 0)]) > 0.5
 
@@ -119,7 +125,7 @@ def test_most_steps_move_far_enough_for_a_mistake_to_show():
 def test_every_flag_and_mistake_is_explained():
     assert {recipe.flag for recipes in RECIPES.values() for recipe in recipes} == set(FLAGS)
     cases = [
-        Case(kind, "", "", (), loss=loss, method="slack")
+        ValidationCase(kind, "", "", (), loss=loss, method="slack")
         for kind in RECIPES
         for loss in (LOSSES if kind in WITH_LOSS else ["frobenius"])
     ]

@@ -10,7 +10,7 @@ from nmfref.tools.validate.answers.losses import FROBENIUS, KL
 from nmfref.tools.validate.cases.solver_problems import Problem
 from nmfref.tools.validate.judges import solver
 from nmfref.tools.validate.judges.solver_properties import Outcome
-from nmfref.tools.validate.kinds import FLOAT32, FLOAT64, Case
+from nmfref.tools.validate.kinds import FLOAT32, FLOAT64, ValidationCase
 from nmfref.tools.validate.processes.target import Answer, Fault
 from nmfref.tools.validate.result import Run, Score
 
@@ -22,7 +22,9 @@ RAISES = Fault("raises", "why")
 def problem(name, r, loss):
     """V = 4, from WH = 2. The optimum is an exact fit."""
     start = np.full((1, r), 2 / r), np.ones((r, 1))
-    case = Case("solver", name, "", (np.array([[4.0]]), *start), True, name == "single", loss.name)
+    case = ValidationCase(
+        "solver", name, "", (np.array([[4.0]]), *start), True, name == "single", loss.name
+    )
     return Problem(case, name == "easy", {loss.name: 0.0})
 
 

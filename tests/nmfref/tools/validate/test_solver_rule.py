@@ -9,14 +9,16 @@ import pytest
 from nmfref.tools.validate.cases.solver_problems import Problem
 from nmfref.tools.validate.diagnosis.mistakes.solver import Solution
 from nmfref.tools.validate.judges import solver
-from nmfref.tools.validate.kinds import Case
+from nmfref.tools.validate.kinds import ValidationCase
 from nmfref.tools.validate.processes.target import Answer, Fault
-from nmfref.tools.validate.result import Check, Score
+from nmfref.tools.validate.result import Score, ValidationCheck
 
 
 def case_of(loss="frobenius"):
     """V = 4, from WH = 2: the relative error is ½."""
-    return Case("solver", "case", "", tuple(np.array([[x]]) for x in (4.0, 2.0, 1.0)), loss=loss)
+    return ValidationCase(
+        "solver", "case", "", tuple(np.array([[x]]) for x in (4.0, 2.0, 1.0)), loss=loss
+    )
 
 
 def fault(w, h, loss="frobenius"):
@@ -72,11 +74,11 @@ def test_only_an_easy_optimum_must_be_reached():
 
 def test_one_result_must_be_better_than_its_start():
     still, better = solution(2 + 4 * 0.99e-5), solution(2 + 4 * 1.01e-5)
-    assert solver._progress([still, better]) == Check("makes-progress", "passed")
-    assert solver._progress([still]) == Check(
+    assert solver._progress([still, better]) == ValidationCheck("makes-progress", "passed")
+    assert solver._progress([still]) == ValidationCheck(
         "makes-progress", "failed", "no-progress", "no result is better than its start"
     )
-    assert solver._progress([]) == Check(
+    assert solver._progress([]) == ValidationCheck(
         "makes-progress", "skipped", None, "there was no result to judge"
     )
 

@@ -16,7 +16,7 @@ import numpy as np
 from nmfref.tools.validate.answers import formulas, updates
 from nmfref.tools.validate.answers.losses import FROBENIUS, Loss
 from nmfref.tools.validate.answers.updates import Convention, Guard, Turn
-from nmfref.tools.validate.kinds import Array, flat, split
+from nmfref.tools.validate.kinds import Array, flatten, unflatten
 
 _KINK = 1e-3  # of an entry's terms: above its error in float32
 
@@ -33,7 +33,7 @@ def step_roundings(W: Array, H: Array) -> int:
 
 
 def gradient_bound(V: Array, W: Array, H: Array, loss: Loss = FROBENIUS) -> Array:
-    return 2 * _gradient_roundings(W, H, loss) * flat(formulas.gradient(-V, W, H, loss))
+    return 2 * _gradient_roundings(W, H, loss) * flatten(formulas.gradient(-V, W, H, loss))
 
 
 def hessian_bound(
@@ -41,7 +41,9 @@ def hessian_bound(
 ) -> Array:
     terms = SimpleNamespace(slope=lambda V, P: loss.slope(-V, P), curvature=loss.curvature_terms)
     positive = formulas.hessian(V, W, H, abs(dW), abs(dH), terms)
-    return 2 * 3 * _gradient_roundings(W, H, loss) * flat(positive)  # thrice the gradient's terms
+    return (
+        2 * 3 * _gradient_roundings(W, H, loss) * flatten(positive)
+    )  # thrice the gradient's terms
 
 
 def step_bound(U: Array, W: Array, H: Array, epsilon: float) -> Array:
@@ -50,10 +52,10 @@ def step_bound(U: Array, W: Array, H: Array, epsilon: float) -> Array:
     The first part is the numerator's error and the second is Z's. It holds x as well as x′
     because a step may be written x − ε x (g − ⟨x, g⟩)/Z. An entry that is 0 has a bound of 0.
     """
-    x, g = flat((W, H)), flat(formulas.gradient(U, W, H))
+    x, g = flatten((W, H)), flatten(formulas.gradient(U, W, H))
     Z = abs(1 - epsilon * (x @ g))
     new = abs(x * (1 - epsilon * g)) / Z
-    x, G = abs(x), flat(formulas.gradient(-U, abs(W), abs(H)))
+    x, G = abs(x), flatten(formulas.gradient(-U, abs(W), abs(H)))
     ordering = (x * (1 + epsilon * G) + (x + new) * (1 + epsilon * (x @ G))) / Z
     # Where weights are kept as logarithms, exp turns an error of u |ln x| into a relative one.
     logarithms = 2 * new * abs(np.log(np.where(x > 0, x, 1)))
@@ -65,8 +67,8 @@ def _jacobians(U: Array, W: Array, H: Array, epsilon: float) -> Array:
 
     The two maps agree on the simplex, but treat a rounding error that leaves it differently.
     """
-    x, g = flat((W, H)), flat(formulas.gradient(U, W, H))
-    columns = formulas.hessian(U, W, H, *split(np.eye(len(x)), (len(W), H.shape[1], len(H))))
+    x, g = flatten((W, H)), flatten(formulas.gradient(U, W, H))
+    columns = formulas.hessian(U, W, H, *unflatten(np.eye(len(x)), (len(W), H.shape[1], len(H))))
     hessian = np.hstack([block.reshape(len(x), -1) for block in columns])
     Z = 1 - epsilon * (x @ g)
     new = x * (1 - epsilon * g) / Z
@@ -81,11 +83,11 @@ def run_bound(V: Array, W: Array, H: Array, epsilon: float, steps: int) -> Array
     Bounding each Jacobian by its absolute value would lose the cancellation that keeps a run
     stable, so the absolute value is taken of their product.
     """
-    C = formulas.constant(V, len(H))
+    C = formulas.scaling_constant(V, len(H))
     U, iterates = V / C**2, [(W, H)]
     for _ in range(steps):
         iterates.append(formulas.step(U, *iterates[-1], epsilon))
-    last = flat(iterates.pop())
+    last = flatten(iterates.pop())
     error, carried = 2 * step_roundings(W, H) * last, np.eye(len(last))
     for pair in reversed(iterates):
         error = error + abs(carried) @ step_bound(U, *pair, epsilon)
@@ -100,9 +102,9 @@ def lee_seung_bound(
 
     Where a loss divides by WH, it is up to five times, and 12K.
     """
-    new = flat(updates.update("lee-seung", loss, convention, V, W, H))
+    new = flatten(updates.update("lee-seung", loss, convention, V, W, H))
     uses = 3 if loss is FROBENIUS else 5
-    return 2 * (2 * uses + 2) * _gradient_roundings(W, H, loss) * (flat((W, H)) + new)
+    return 2 * (2 * uses + 2) * _gradient_roundings(W, H, loss) * (flatten((W, H)) + new)
 
 
 def hals_bound(V: Array, W: Array, H: Array, convention: Convention) -> Array:
@@ -115,7 +117,7 @@ def hals_bound(V: Array, W: Array, H: Array, convention: Convention) -> Array:
     (n, r), m, h = W.shape, H.shape[1], 2.0**-100
     sizes = map(np.maximum, (W, H), updates.update("hals", FROBENIUS, convention, V, W, H))
     largest = V + np.matmul(*sizes)
-    dW, dH = split(np.eye((n + m) * r), (n, m, r))
+    dW, dH = unflatten(np.eye((n + m) * r), (n, m, r))
     sources = {"W": (largest, dW), "H": (largest.T, dH.mT)}
 
     def disturbed(turn: Turn, guard: Guard) -> Array:
@@ -125,5 +127,5 @@ def hals_bound(V: Array, W: Array, H: Array, convention: Convention) -> Array:
         return np.maximum(x.real, 0) + 1j * x.imag * (x.real > -_KINK * terms)
 
     errors = updates.sweep(disturbed, convention, V, W, H, updates.BARE)
-    total = flat((abs(errors[0].imag).sum(axis=0), abs(errors[1].imag).sum(axis=0))) / h
+    total = flatten((abs(errors[0].imag).sum(axis=0), abs(errors[1].imag).sum(axis=0))) / h
     return 2 * (_gradient_roundings(W, H) + 2 * r) * total

@@ -9,7 +9,7 @@ from typing import Any
 from flint import arb, fmpq
 from gmpy2 import mpq
 
-from nmfref.tools.validate.kinds import Array, Case, entrywise
+from nmfref.tools.validate.kinds import Array, ValidationCase, entrywise
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +49,6 @@ def midpoint(x: arb) -> Fraction:
     return Fraction(mantissa << max(exponent, 0), 1 << max(-exponent, 0))
 
 
-def ball_arguments(case: Case, blur: Any = 1) -> tuple[Any, ...]:
+def ball_arguments(case: ValidationCase, blur: Any = 1) -> tuple[Any, ...]:
     """The arguments as balls, each entry multiplied by `blur`."""
     return tuple(x if isinstance(x, int) else entrywise(ball, x) * blur for x in case.arguments)

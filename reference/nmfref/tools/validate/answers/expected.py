@@ -17,12 +17,14 @@ from nmfref.tools.validate.answers.updates import (
     Guard,
     any_guard,
 )
-from nmfref.tools.validate.kinds import Array, Case, Pair, Precision, entrywise, flat
+from nmfref.tools.validate.kinds import Array, Pair, Precision, ValidationCase, entrywise, flatten
 
 _ANYTHING = Fraction(10**308)
 
 
-def _formula_and_bound(case: Case, convention: Convention) -> tuple[Callable[..., Pair], Any]:
+def _formula_and_bound(
+    case: ValidationCase, convention: Convention
+) -> tuple[Callable[..., Pair], Any]:
     loss = LOSSES[case.loss]
     update = partial(updates.update, case.kind, loss, convention)
     table: dict[str, tuple[Any, Any]] = {
@@ -39,23 +41,26 @@ def _formula_and_bound(case: Case, convention: Convention) -> tuple[Callable[...
     return table[case.kind]
 
 
-def allowed_guard(case: Case) -> Guard:
+def allowed_guard(case: ValidationCase) -> Guard:
     """On a huge V no guard may show in a Lee–Seung update. In HALS a floor shows on any V."""
     return BARE if case.kind == "lee-seung" and case.arguments[0].max() > 2**400 else any_guard()
 
 
 @lru_cache(maxsize=512)
 def expect(
-    case: Case, precision: Precision, convention: Convention = W_FIRST, guarded: bool = False
+    case: ValidationCase,
+    precision: Precision,
+    convention: Convention = W_FIRST,
+    guarded: bool = False,
 ) -> Expected:
     """`guarded` allows for the guards that an alternating update may have."""
     formula, bound = _formula_and_bound(case, convention)
     # The radii of a run grow by less than 4 bits a step, and count towards the tolerance.
     with ctx.workprec(precision.bits + 4 * case.steps):
         arguments = ball_arguments(case)
-        values = flat(formula(*arguments))
+        values = flatten(formula(*arguments))
         rounding = entrywise(ball, bound(*case.floats())) * ball(precision.roundoff)
-        reach = flat(formula(*arguments, allowed_guard(case))) if guarded else values
+        reach = flatten(formula(*arguments, allowed_guard(case))) if guarded else values
         tolerances = entrywise(arb.abs_upper, reach - entrywise(arb.mid, values)) + rounding
         # Where a denominator could be 0, any finite number is allowed.
         exact = _exact(values, Fraction(0)), _exact(tolerances, _ANYTHING)

@@ -27,13 +27,13 @@ def step(U: Array, W: Array, H: Array, epsilon: Any) -> Pair:
     return W * (1 - epsilon * dW) / Z, H * (1 - epsilon * dH) / Z
 
 
-def constant(V: Array, r: int) -> Any:
+def scaling_constant(V: Array, r: int) -> Any:
     """Algorithm 1's C = 4r (nm)^¼ √‖V‖."""
     return 4 * r * np.sqrt(np.sqrt(V.size * (V * V).sum()))
 
 
 def run(V: Array, W: Array, H: Array, epsilon: Any, steps: int) -> Pair:
-    C = constant(V, len(H))
+    C = scaling_constant(V, len(H))
     U = V / (C * C)
     for _ in range(steps):
         W, H = step(U, W, H, epsilon)

@@ -10,7 +10,15 @@ from nmfref.tools.validate.answers import bounds, formulas
 from nmfref.tools.validate.answers.losses import LOSSES, Loss
 from nmfref.tools.validate.answers.updates import Convention, conventions_of, update
 from nmfref.tools.validate.cases.dyadic import entries, rounded
-from nmfref.tools.validate.kinds import ALTERNATING, ON_SIMPLEX, Array, Case, Pair, flat, split
+from nmfref.tools.validate.kinds import (
+    ALTERNATING,
+    ON_SIMPLEX,
+    Array,
+    Pair,
+    ValidationCase,
+    flatten,
+    unflatten,
+)
 
 _LOOSEST_RUN = 2**20  # roundoffs: 1e-10 in float64
 
@@ -29,14 +37,14 @@ class Recipe:
     mass: float = 1  # of W and H together, on the simplex. The slack has the rest
 
 
-def draw(kind: str, recipe: Recipe, seed: int, loss: Loss, method: str) -> Case:
+def draw(kind: str, recipe: Recipe, seed: int, loss: Loss, method: str) -> ValidationCase:
     """The case that a recipe and a seed stand for, on every machine and version."""
     # Python promises this stream for ever, which NumPy does not.
     source = random.Random(f"{kind} {recipe.name} {seed}")
     fits_float32 = abs(recipe.scale) <= loss.float32_scale
     while True:
         arguments = _arguments(kind, recipe, source, loss)
-        case = Case(
+        case = ValidationCase(
             kind, recipe.name, recipe.flag, arguments, fits_float32, False, loss.name, method
         )
         if sound := calmed(case):
@@ -57,7 +65,7 @@ def _arguments(kind: str, recipe: Recipe, source: random.Random, loss: Loss) -> 
         V = np.ldexp(V, math.frexp((W @ H).max())[1])
     V = np.ldexp(V, 2 * recipe.scale)
     if kind in ON_SIMPLEX:
-        U = V if kind == "step" else V / formulas.constant(V, r) ** 2
+        U = V if kind == "step" else V / formulas.scaling_constant(V, r) ** 2
         epsilon = recipe.epsilon or _step_size(U, W, H, recipe)
         return (V, W, H, epsilon) if kind == "step" else (V, W, H, epsilon, recipe.steps)
     factors = [W, H]
@@ -88,23 +96,23 @@ def _apply_pattern(pattern: str, V: Array, W: Array, H: Array, source: random.Ra
 
 def _on_simplex(W: Array, H: Array, recipe: Recipe) -> Pair:
     """Entries whose sum is exactly the mass, so that both forms of Z are the same number."""
-    x, bits = flat((W, H)), min(recipe.bits, 52)
+    x, bits = flatten((W, H)), min(recipe.bits, 52)
     x = np.ldexp(np.floor(np.ldexp(x / math.fsum(x), bits)), -bits)
     if recipe.pattern == "tiny":  # these four add up to one unit, and each has 24 bits
         x[[0, -1, 3, -3]] = 2.0**-24 - 2.0**-48, 2.0**-48 - 2.0**-72, 2.0**-72 - 2.0**-96, 2.0**-96
     x[x.argmax()] += 1 - math.fsum(x)
-    return split(recipe.mass * x, recipe.shape)
+    return unflatten(recipe.mass * x, recipe.shape)
 
 
 def _step_size(U: Array, W: Array, H: Array, recipe: Recipe) -> float:
     """Large enough for every mistake to show, and for an entry to grow several times over."""
-    g = flat(formulas.gradient(U, W, H))
+    g = flatten(formulas.gradient(U, W, H))
     pull = max(g.max(), -g.min() / 4)
     size = recipe.strength / pull if pull else 0.5
     return float(f"{size:.1e}") if recipe.bits > 24 else rounded(size, min(recipe.bits, 6))
 
 
-def calmed(case: Case) -> Case | None:
+def calmed(case: ValidationCase) -> ValidationCase | None:
     """The case with its ε halved until it is sound, or None if that does not make it so."""
     for _ in range(10):
         if _is_sound(case):
@@ -116,7 +124,7 @@ def calmed(case: Case) -> Case | None:
     return None
 
 
-def _is_sound(case: Case) -> bool:
+def _is_sound(case: ValidationCase) -> bool:
     """Whether the case has one right answer, which every right implementation can reach."""
     V, W, H = case.arguments[:3]
     loss = LOSSES[case.loss]
@@ -127,33 +135,33 @@ def _is_sound(case: Case) -> bool:
             return all(_divides_safely(case, x) for x in conventions_of(case.kind, loss))
         if case.kind not in ON_SIMPLEX:
             return True
-        slack = -math.fsum([*flat((W, H)), -1])
+        slack = -math.fsum([*flatten((W, H)), -1])
         if slack < 0 or (slack > 0 and case.method != "slack") or not _stays_inside(case):
             return False
         if case.kind == "step":
             return True
-        result = flat(formulas.run(*case.arguments))
+        result = flatten(formulas.run(*case.arguments))
         return bool((bounds.run_bound(*case.arguments) <= _LOOSEST_RUN * result).all())
 
 
-def _divides_safely(case: Case, convention: Convention) -> bool:
+def _divides_safely(case: ValidationCase, convention: Convention) -> bool:
     """No denominator is zero, and HALS leaves no component near it."""
     V, W, H = case.arguments
     new_W, new_H = update(case.kind, LOSSES[case.loss], convention, V, W, H)
-    if not np.isfinite(flat((new_W, new_H))).all():
+    if not np.isfinite(flatten((new_W, new_H))).all():
         return False
     sizes = [np.hstack([A.max(axis=0), B.max(axis=1)]) for A, B in ((W, H), (new_W, new_H))]
     return case.kind != "hals" or bool((sizes[1] > sizes[0] / 8).all())
 
 
-def _stays_inside(case: Case) -> bool:
+def _stays_inside(case: ValidationCase) -> bool:
     """Every multiplier is safely positive, and no entry comes near float32's underflow."""
     U, W, H, epsilon = case.arguments[:4]
     if case.kind == "run":
-        U = U / formulas.constant(U, len(H)) ** 2
+        U = U / formulas.scaling_constant(U, len(H)) ** 2
     for _ in range(max(case.steps, 1)):
-        if not (epsilon * flat(formulas.gradient(U, W, H)) < 0.98).all():
+        if not (epsilon * flatten(formulas.gradient(U, W, H)) < 0.98).all():
             return False
         W, H = formulas.step(U, W, H, epsilon)
-    x = flat((W, H))
+    x = flatten((W, H))
     return bool((x[x != 0] > 2.0**-110).all())

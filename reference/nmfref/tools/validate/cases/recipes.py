@@ -7,7 +7,7 @@ from itertools import cycle
 from nmfref.core.errors import InputError
 from nmfref.tools.validate.answers.losses import FROBENIUS, Loss, loss_named
 from nmfref.tools.validate.cases.generation import Recipe, draw
-from nmfref.tools.validate.kinds import WITH_LOSS, Case
+from nmfref.tools.validate.kinds import WITH_LOSS, ValidationCase
 
 FLAGS = {
     "wrong-formula": "Any slip in the formula, on numbers simple enough to follow by hand.",
@@ -121,7 +121,7 @@ def recipes_for(kind: str, loss: Loss = FROBENIUS, method: str = "mwu") -> list[
 @lru_cache(maxsize=16)
 def cases_for(
     kind: str, seed: int, loss: Loss = FROBENIUS, method: str = "mwu"
-) -> tuple[Case, ...]:
+) -> tuple[ValidationCase, ...]:
     return tuple(draw(kind, x, seed, loss, method) for x in recipes_for(kind, loss, method))
 
 

@@ -9,13 +9,22 @@ import numpy as np
 
 from nmfref.tools.validate.cases.dyadic import rounded
 from nmfref.tools.validate.cases.generation import calmed
-from nmfref.tools.validate.kinds import ON_SIMPLEX, Array, Case, entrywise, flat, split
+from nmfref.tools.validate.kinds import (
+    ON_SIMPLEX,
+    Array,
+    ValidationCase,
+    entrywise,
+    flatten,
+    unflatten,
+)
 
 # For rows, columns and components: the axis that each of V, W, H, dW and dH has for it.
 _AXES = [(0, 0, None, 0, None), (1, None, 1, None, 1), (None, 1, 0, 1, 0)]
 
 
-def shrink(case: Case, still_fails: Callable[[Case], bool | None]) -> Case:
+def shrink(
+    case: ValidationCase, still_fails: Callable[[ValidationCase], bool | None]
+) -> ValidationCase:
     """`still_fails` returns None when no more calls can be afforded."""
     for draft in _simpler(case):
         is_progress = _length(draft) < _length(case) and draft.arguments[0].any()
@@ -28,7 +37,7 @@ def shrink(case: Case, still_fails: Callable[[Case], bool | None]) -> Case:
     return case
 
 
-def _simpler(case: Case) -> Iterator[Case]:
+def _simpler(case: ValidationCase) -> Iterator[ValidationCase]:
     if case.steps > 1:
         cuts = {(case.steps - 1) >> k for k in range((case.steps - 1).bit_length())}
         for steps in sorted(case.steps - cut for cut in cuts):
@@ -52,16 +61,16 @@ def _coarse(x: Any, bits: int) -> Any:
     return x if isinstance(x, int) else rounded(x, bits)
 
 
-def _rebuilt(case: Case, arguments: list[Any]) -> Case:
+def _rebuilt(case: ValidationCase, arguments: list[Any]) -> ValidationCase:
     case = replace(case, arguments=tuple(arguments))
     if case.kind not in ON_SIMPLEX or case.method == "slack":
         return case
-    x = flat((arguments[1], arguments[2]))
+    x = flatten((arguments[1], arguments[2]))
     x[x.argmax()] += 1 - math.fsum(x)
-    return replace(case, arguments=(arguments[0], *split(x, case.shape), *arguments[3:]))
+    return replace(case, arguments=(arguments[0], *unflatten(x, case.shape), *arguments[3:]))
 
 
-def _length(case: Case) -> tuple[int, int, int]:
+def _length(case: ValidationCase) -> tuple[int, int, int]:
     """The size, and then the number of bits, which every accepted candidate must lessen."""
     entries: Array = np.concatenate([np.ravel(x) for x in case.arguments])
     return *case.size, sum(abs(x).as_integer_ratio()[0].bit_count() for x in entries.tolist())

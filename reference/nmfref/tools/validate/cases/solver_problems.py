@@ -11,7 +11,7 @@ import numpy as np
 
 from nmfref.tools.validate.answers.losses import FROBENIUS, LOSSES, Loss
 from nmfref.tools.validate.cases.dyadic import entries, rounded
-from nmfref.tools.validate.kinds import Array, Case
+from nmfref.tools.validate.kinds import Array, ValidationCase
 
 Rows = tuple[tuple[int, ...], ...]
 
@@ -73,7 +73,7 @@ class Planted:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    case: Case
+    case: ValidationCase
     is_easy: bool
     optima: dict[str, float]  # under each loss for which it is known
     kkt_values: tuple[float, ...] = ()  # all of them, or none
@@ -163,7 +163,9 @@ def _listed(instance: Instance, loss: Loss, seed: int) -> Problem | None:
         size * instance.start_scales[0] * W,
         size * instance.start_scales[1] * H,
     )
-    case = Case("solver", instance.name, "", arguments, True, instance.is_float32, loss.name)
+    case = ValidationCase(
+        "solver", instance.name, "", arguments, True, instance.is_float32, loss.name
+    )
     return Problem(
         case, instance.is_easy, optima, values if loss is FROBENIUS else (), instance.scale
     )
@@ -202,6 +204,6 @@ def _planted(planted: Planted, loss: Loss, seed: int) -> Problem:
     W0, H0t = W0 + W, H0t + Ht  # off the plateau at rank 1, where a stopping rule can fire
     size = _size(P + E, W0 @ H0t.T)
     arguments = P + E, size * W0, size * H0t.T
-    case = Case("solver", planted.name, "", arguments, loss=loss.name)
+    case = ValidationCase("solver", planted.name, "", arguments, loss=loss.name)
     # From a start of its own, a multiplicative update at a usual tolerance can end 4e-4 too high.
     return Problem(case, True, _optima(float(np.vdot(E, E))), margin=1e-3)

@@ -16,12 +16,12 @@ from nmfref.tools.validate.kinds import (
     FLOAT64,
     FORMAT,
     Array,
-    Case,
     Pair,
     Precision,
+    ValidationCase,
     decimal_precision,
     entrywise,
-    flat,
+    flatten,
 )
 from nmfref.tools.validate.processes import protocol
 
@@ -68,16 +68,16 @@ class Trace:
     def position(self) -> tuple[int, int]:
         return self._bytes, max(self._bytes, os.fstat(self._file.fileno()).st_size)
 
-    def steps(self) -> Iterator[tuple[Case, Array]]:
+    def steps(self) -> Iterator[tuple[ValidationCase, Array]]:
         """Each step as a case, with the iterate that it led to. A wild iterate is the last."""
         pair, step = self.start, 0
-        while all(isinstance(x, Fraction) and abs(x) <= _LARGEST for x in flat(pair)):
+        while all(isinstance(x, Fraction) and abs(x) <= _LARGEST for x in flatten(pair)):
             with self._located():
                 if (record := self._read()) is None:
                     return
                 arguments = (self._matrix, *pair, self._step_size(record))
                 pair, step = self._pair(record), step + 1
-            yield Case("step", f"step-{step}", "", arguments), flat(pair)
+            yield ValidationCase("step", f"step-{step}", "", arguments), flatten(pair)
 
     @contextmanager
     def _located(self) -> Iterator[None]:
@@ -164,4 +164,4 @@ def _constant(V: Array, r: int, precision: Precision) -> Fraction:
     if not V.any():
         raise InputError("V is 0, so Algorithm 1's C is 0")
     with ctx.workprec(precision.bits):
-        return midpoint(formulas.constant(entrywise(ball, V), r))
+        return midpoint(formulas.scaling_constant(entrywise(ball, V), r))

@@ -17,12 +17,12 @@ from nmfref.tools.validate.answers.comparison import Expected, ball, ball_argume
 from nmfref.tools.validate.kinds import (
     FLOAT32,
     Array,
-    Case,
     Pair,
     Precision,
+    ValidationCase,
     entrywise,
-    flat,
-    split,
+    flatten,
+    unflatten,
 )
 
 _WITNESSES = 3  # failing cases that a mistake must predict sharply, where there are that many
@@ -32,11 +32,11 @@ _WITNESSES = 3  # failing cases that a mistake must predict sharply, where there
 class Observation:
     """The balls among these properties are made at the precision in force."""
 
-    case: Case
+    case: ValidationCase
     precision: Precision
     expected: Expected
     actual: Array
-    previous: Case | None = None  # the call before it
+    previous: ValidationCase | None = None  # the call before it
 
     @cached_property
     def departures(self) -> list[int]:
@@ -71,7 +71,7 @@ def fits(model: Model, observations: Sequence[Observation]) -> bool:
             if seen.departures:
                 return False
             continue
-        predicted = flat(pair) * seen.blur
+        predicted = flatten(pair) * seen.blur
         if not _allows(predicted, seen):
             return False
         witnesses += _is_sharp(predicted, seen)
@@ -102,7 +102,7 @@ def stacked(observations: Sequence[Observation]) -> tuple[list[Array], Pair]:
         np.stack(x) for x in zip(*(seen.case.floats() for seen in observations), strict=True)
     ]
     results = np.array([[float(x) for x in seen.balls] for seen in observations])
-    return arguments, split(results, observations[0].case.shape)
+    return arguments, unflatten(results, observations[0].case.shape)
 
 
 def fitted_constant(model: Callable[..., Pair], arguments: list[Array], actual: Pair) -> float:

@@ -7,7 +7,7 @@ from typing import Any
 
 from nmfref.tools.validate.answers.losses import FROBENIUS, ITAKURA_SAITO, LOSSES
 from nmfref.tools.validate.answers.updates import LARGEST_GUARD, Guard
-from nmfref.tools.validate.kinds import Case, Pair
+from nmfref.tools.validate.kinds import Pair, ValidationCase
 
 _PLACES = {
     "numerator": "each numerator",
@@ -64,7 +64,7 @@ class Form:
         return ", and ".join([*parts, str(self.entries)] if self.entries.places else parts)
 
 
-def forms(like: Case, results: Pair) -> list[Form]:
+def forms(like: ValidationCase, results: Pair) -> list[Form]:
     """The simplest first. `results` are those of the probes, as stacks."""
     if like.kind == "hals":
         parts = [_either(["denominator"], ["step"]), _either(["numerator"], ["clipped"])]

@@ -14,7 +14,7 @@ from nmfref.tools.validate.answers.losses import LOSSES
 from nmfref.tools.validate.answers.updates import Convention, Guard, update
 from nmfref.tools.validate.diagnosis.evidence import Observation, fits, fitted_constant, stacked
 from nmfref.tools.validate.diagnosis.guard_forms import Form, forms
-from nmfref.tools.validate.kinds import FLOAT32, Array, Case, Pair, flat
+from nmfref.tools.validate.kinds import FLOAT32, Array, Pair, ValidationCase, flatten
 
 LARGE_GUARD = (
     "The guard against zero is large enough to act as a penalty. Keep it at 1e-5 or less, or "
@@ -26,7 +26,7 @@ _W, _H = [[1, 0.375], [0.5, 0.875], [0.75, 0.625]], [[1.75, 0.5], [0.625, 1.5]]
 _SCALES = (*range(3, -25, -3), -30, -36, -60, -120, -200)
 _MISFIT, _FAR = "V far above WH", 1024
 
-Ask = Callable[[Case], Array | None]
+Ask = Callable[[ValidationCase], Array | None]
 """The target's result, if it gives one."""
 
 
@@ -37,13 +37,15 @@ class Finding:
     is_accounted_for: bool = True  # by a known guard, or by none at some scale
 
 
-def _probe(like: Case, scale: int, V: Any = _V, W: Any = _W, H: Any = _H) -> Case:
+def _probe(
+    like: ValidationCase, scale: int, V: Any = _V, W: Any = _W, H: Any = _H
+) -> ValidationCase:
     arguments = np.ldexp(V, 2 * scale), np.ldexp(W, scale), np.ldexp(H, scale)
     fits_float32 = abs(scale) <= LOSSES[like.loss].float32_scale
     return replace(like, name=f"2^{scale}", flag="", arguments=arguments, fits_float32=fits_float32)
 
 
-def _probes(like: Case) -> list[Case]:
+def _probes(like: ValidationCase) -> list[ValidationCase]:
     """One in which the last entry of W should come out as 0, and then one at each scale."""
     if like.kind == "hals":
         zero = _probe(like, 3, V=[*_V[:2], [0, 0]])
@@ -105,16 +107,16 @@ def _unknown(why: str, probed: list[Observation]) -> Finding:
     return Finding(f"not recognised: {why}", 0, any(not seen.departures for seen in probed))
 
 
-def _where(case: Case) -> str:
+def _where(case: ValidationCase) -> str:
     misfit = ", and far above WH's" * (case.flag == _MISFIT)
     return f"where V's entries are near {case.arguments[0].max():.0e}{misfit}"
 
 
-def _onset(formula: Callable[..., Pair], guard: Guard, like: Case) -> str:
+def _onset(formula: Callable[..., Pair], guard: Guard, like: ValidationCase) -> str:
     """Where a known guard first changes the result by 1%, going out from ordinary numbers."""
     for scale in sorted(range(-160, 161), key=abs):
         case = _probe(like, scale)
-        right, guarded = flat(formula(*case.arguments)), flat(formula(*case.arguments, guard))
+        right, guarded = flatten(formula(*case.arguments)), flatten(formula(*case.arguments, guard))
         if not abs(guarded - right).max() < 0.01 * right.max():
             return f": a change of 1% or more {_where(case)}"
     return ""
@@ -135,7 +137,7 @@ def _effect(probed: list[Observation]) -> str:
     return f"the largest change that was measured is {largest:.0e} of the largest entry"
 
 
-def _at_zero(ask: Ask, like: Case) -> str:
+def _at_zero(ask: Ask, like: ValidationCase) -> str:
     """No guard shows at any scale, so try a denominator that is exactly 0."""
     if like.kind == "hals":
         case = _probe(like, 0, W=np.multiply(_W, [1, 0]), H=[_H[0], [0, 0]])

@@ -25,7 +25,7 @@ from nmfref.tools.validate.diagnosis.mistakes import (
 from nmfref.tools.validate.diagnosis.mistakes.derivatives import gradient_mistakes, hessian_mistakes
 from nmfref.tools.validate.diagnosis.mistakes.hals import hals_mistakes
 from nmfref.tools.validate.diagnosis.mistakes.lee_seung import lee_seung_mistakes
-from nmfref.tools.validate.kinds import ALTERNATING, FLOAT32, Case, Pair
+from nmfref.tools.validate.kinds import ALTERNATING, FLOAT32, Pair, ValidationCase
 
 UNRECOGNISED = "unrecognised"
 _NO_FIT = "No known mistake accounts for all of the results."
@@ -35,7 +35,7 @@ _SINGLE_PRECISION = (
 )
 
 
-def catalogue_for(case: Case, conventions: Sequence[Convention] = ()) -> Catalogue:
+def catalogue_for(case: ValidationCase, conventions: Sequence[Convention] = ()) -> Catalogue:
     """The known mistakes of this case's kind, made under these conventions or else under any."""
     loss = LOSSES[case.loss]
     conventions = conventions or conventions_of(case.kind, loss)

@@ -9,7 +9,14 @@ import numpy as np
 
 from nmfref.core.numbers import decimal_string
 from nmfref.tools.validate.answers.comparison import Expected
-from nmfref.tools.validate.kinds import FLOAT32, FLOAT64, Array, Case, Precision, entrywise
+from nmfref.tools.validate.kinds import (
+    FLOAT32,
+    FLOAT64,
+    Array,
+    Precision,
+    ValidationCase,
+    entrywise,
+)
 from nmfref.tools.validate.processes import protocol
 from nmfref.tools.validate.processes.target import Fault, Target
 from nmfref.tools.validate.result import Counterexample
@@ -19,7 +26,7 @@ def text_of(x: Fraction | float, digits: int) -> str:
     return decimal_string(x, digits) if isinstance(x, Fraction) else str(x)
 
 
-def value_fault(case: Case, expected: Expected, actual: Array) -> Fault | None:
+def value_fault(case: ValidationCase, expected: Expected, actual: Array) -> Fault | None:
     if not (wrong := expected.departures(actual)):
         return None
     n, m, r = case.shape
@@ -35,7 +42,7 @@ def value_fault(case: Case, expected: Expected, actual: Array) -> Fault | None:
 
 
 def counterexample(
-    case: Case,
+    case: ValidationCase,
     precision: Precision,
     expected: Expected | None,
     actual: Array | None,
@@ -65,7 +72,7 @@ def counterexample(
     )
 
 
-def _snippet(case: Case, precision: Precision, target: Target) -> str:
+def _snippet(case: ValidationCase, precision: Precision, target: Target) -> str:
     if target.words:
         return f"echo {shlex.quote(protocol.request(case, precision))} | {target.name}"
     imports, name = _naming(target)

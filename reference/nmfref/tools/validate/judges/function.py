@@ -18,21 +18,23 @@ from nmfref.tools.validate.diagnosis.evidence import Observation
 from nmfref.tools.validate.diagnosis.guards import LARGE_GUARD, Finding, find_guard
 from nmfref.tools.validate.diagnosis.naming import UNRECOGNISED, diagnose
 from nmfref.tools.validate.judges.failure import counterexample, value_fault
-from nmfref.tools.validate.kinds import ALTERNATING, Array, Case, Precision
+from nmfref.tools.validate.kinds import ALTERNATING, Array, Precision, ValidationCase
 from nmfref.tools.validate.processes.target import Answer, Fault, Target
 from nmfref.tools.validate.processes.transcript import Transcript, put_cases
-from nmfref.tools.validate.result import Check, Counterexample, Validation
+from nmfref.tools.validate.result import Counterexample, Validation, ValidationCheck
 
 _SHRINKING_CALLS = 100
 _SAMPLE = 24  # cases that settle the convention
 _GUARD = "guard"
-_NOT_LOOKED_FOR = Check(_GUARD, "skipped", None, "a guard is reported once the cases pass")
+_NOT_LOOKED_FOR = ValidationCheck(
+    _GUARD, "skipped", None, "a guard is reported once the cases pass"
+)
 _UNKNOWN_GUARD = (
     "the results are a little off the bare formula at every scale, and no known guard accounts for "
     "that, so a guard cannot be told from a small error (validate it with the guard set to 0)"
 )
 
-Oracle = Callable[[Case], Expected]
+Oracle = Callable[[ValidationCase], Expected]
 
 
 def check_names(kind: str, loss: Loss, method: str) -> list[str]:
@@ -40,7 +42,7 @@ def check_names(kind: str, loss: Loss, method: str) -> list[str]:
 
 
 def validate_formula(
-    cases: Sequence[Case], target: Target, sent: Precision, progress: Progress | None
+    cases: Sequence[ValidationCase], target: Target, sent: Precision, progress: Progress | None
 ) -> Validation:
     kind, loss = cases[0].kind, LOSSES[cases[0].loss]
     transcript = put_cases(target, cases, sent, progress)
@@ -66,13 +68,13 @@ def validate_formula(
     if failing and result.diagnosis != UNRECOGNISED:
         return _with_check(result, _NOT_LOOKED_FOR)
 
-    def ask(case: Case) -> Array | None:
+    def ask(case: ValidationCase) -> Array | None:
         return None if target.is_gone else target.call(case, sent).values
 
     return _with_guard(result, loss, convention, find_guard(ask, convention, observations))
 
 
-def _expected(precision: Precision, convention: Convention, case: Case) -> Expected:
+def _expected(precision: Precision, convention: Convention, case: ValidationCase) -> Expected:
     return expect(case, precision, convention, case.kind in ALTERNATING)
 
 
@@ -90,11 +92,11 @@ def _convention(transcript: Transcript, choices: list[Convention]) -> Convention
     return min(misses, key=misses.__getitem__)
 
 
-def _fault(case: Case, answer: Answer, oracle: Oracle) -> Fault | None:
+def _fault(case: ValidationCase, answer: Answer, oracle: Oracle) -> Fault | None:
     return answer.fault if answer.values is None else value_fault(case, oracle(case), answer.values)
 
 
-def _smallest(failing: dict[Case, Fault]) -> Case:
+def _smallest(failing: dict[ValidationCase, Fault]) -> ValidationCase:
     """A wrong number says more than an exception does, so one is shown where there is any."""
     return min(failing, key=lambda case: (failing[case].problem != "wrong-value", case.size))
 
@@ -109,7 +111,7 @@ def _observations(transcript: Transcript, oracle: Oracle) -> list[Observation]:
 
 
 def _shrunk(
-    case: Case,
+    case: ValidationCase,
     fault: Fault,
     target: Target,
     sent: Precision,
@@ -119,7 +121,7 @@ def _shrunk(
     answers = {case: transcript.answers[case]}
     deadline = time.monotonic() + target.timeout
 
-    def still_fails(candidate: Case) -> bool | None:
+    def still_fails(candidate: ValidationCase) -> bool | None:
         if target.is_gone or len(answers) > _SHRINKING_CALLS or time.monotonic() > deadline:
             return None
         answers[candidate] = answer = target.call(candidate, sent)
@@ -133,7 +135,7 @@ def _shrunk(
     return counterexample(smallest, transcript.precision, expected, values, target, sent)
 
 
-def _with_check(result: Validation, check: Check) -> Validation:
+def _with_check(result: Validation, check: ValidationCheck) -> Validation:
     return replace(result, checks=(*result.checks, check))
 
 
@@ -144,13 +146,14 @@ def _with_guard(
     if guard.size > 1.002 * LARGEST_GUARD:  # the size is measured to a thousandth
         result = replace(result, diagnosis="large-guard", advice=f"{LARGE_GUARD} It {guard.words}.")
         return _with_check(
-            result, Check(_GUARD, "failed", "large-guard", f"its constant is {guard.size:.3g}")
+            result,
+            ValidationCheck(_GUARD, "failed", "large-guard", f"its constant is {guard.size:.3g}"),
         )
     if result.diagnosis == UNRECOGNISED:
         return _with_check(result, _NOT_LOOKED_FOR)
-    check = Check(_GUARD, "passed")
+    check = ValidationCheck(_GUARD, "passed")
     if not (guard.is_accounted_for or loss.guards_vanish):
-        check = Check(_GUARD, "undecided", "unknown-guard", _UNKNOWN_GUARD)
+        check = ValidationCheck(_GUARD, "undecided", "unknown-guard", _UNKNOWN_GUARD)
     conventions = {"order": convention.order}
     if len(loss.exponents) > 1:
         conventions["exponent"] = str(Fraction(convention.exponent))

@@ -21,10 +21,10 @@ from nmfref.tools.validate.diagnosis.mistakes.solver import (
 )
 from nmfref.tools.validate.judges.failure import counterexample
 from nmfref.tools.validate.judges.solver_properties import certified, demanded, measured
-from nmfref.tools.validate.kinds import FLOAT32, Case, Pair, Precision, split
+from nmfref.tools.validate.kinds import FLOAT32, Pair, Precision, ValidationCase, unflatten
 from nmfref.tools.validate.processes.target import Answer, Fault, Target
 from nmfref.tools.validate.processes.transcript import put_cases
-from nmfref.tools.validate.result import Check, Score, Validation
+from nmfref.tools.validate.result import Score, Validation, ValidationCheck
 
 _PROGRESS, _MISS = "makes-progress", "misses-optimum"
 _SLACK = 1e-5  # in ‖V − WH‖/‖V‖: above float32's rounding, and far below any real change
@@ -106,9 +106,9 @@ def _score(problems: list[Problem], solutions: list[Solution]) -> Score:
     return Score(len(solved), len(problems), easy_solved, easy)
 
 
-def _factors(case: Case, answer: Answer) -> Pair:
+def _factors(case: ValidationCase, answer: Answer) -> Pair:
     assert answer.values is not None
-    return split(answer.values.astype(float), case.shape)
+    return unflatten(answer.values.astype(float), case.shape)
 
 
 def _resuming(target: Target, sent: Precision) -> Callable[[Solution], Solution | None]:
@@ -132,10 +132,10 @@ def _resuming(target: Target, sent: Precision) -> Callable[[Solution], Solution 
     return resume
 
 
-def _fault(case: Case, answer: Answer) -> Fault | None:
+def _fault(case: ValidationCase, answer: Answer) -> Fault | None:
     if answer.values is None:
         return answer.fault
-    for name, factor in zip(case.output_names, split(answer.values, case.shape), strict=True):
+    for name, factor in zip(case.output_names, unflatten(answer.values, case.shape), strict=True):
         for place, x in np.ndenumerate(factor):
             if not isinstance(x, Fraction) or abs(x) > 1e300:
                 shown = "past 1e300" if isinstance(x, Fraction) else x
@@ -166,13 +166,13 @@ def _miss(solution: Solution) -> Fault | None:
     )
 
 
-def _progress(solutions: list[Solution]) -> Check:
+def _progress(solutions: list[Solution]) -> ValidationCheck:
     def has_improved(x: Solution) -> bool:
         V, W0, H0 = x.problem.case.arguments
         return x.loss.relative_error(V, x.product) < x.loss.relative_error(V, W0 @ H0) - _SLACK
 
     if not solutions:
-        return Check(_PROGRESS, "skipped", None, "there was no result to judge")
+        return ValidationCheck(_PROGRESS, "skipped", None, "there was no result to judge")
     if any(map(has_improved, solutions)):
-        return Check(_PROGRESS, "passed")
-    return Check(_PROGRESS, "failed", "no-progress", "no result is better than its start")
+        return ValidationCheck(_PROGRESS, "passed")
+    return ValidationCheck(_PROGRESS, "failed", "no-progress", "no result is better than its start")

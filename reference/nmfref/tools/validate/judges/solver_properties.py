@@ -9,7 +9,7 @@ import numpy as np
 from nmfref.core.errors import InputError
 from nmfref.tools.validate.cases.solver_problems import BASE, SCALED
 from nmfref.tools.validate.diagnosis.mistakes.solver import Solution
-from nmfref.tools.validate.result import Check, Property, Run
+from nmfref.tools.validate.result import Property, Run, ValidationCheck
 
 PROPERTIES = {
     "stationary": "is not stationary",
@@ -118,10 +118,12 @@ def _compare_scales(outcomes: dict[str, Outcome]) -> None:
             outcome.holds["scale-free"] = False
 
 
-def demanded(x: Property) -> Check:
+def demanded(x: Property) -> ValidationCheck:
     if x.fails:
         message = f"the result {PROPERTIES[x.name]} on {', '.join(x.fails)}"
-        return Check(x.name, "failed", f"not-{x.name}", message)
+        return ValidationCheck(x.name, "failed", f"not-{x.name}", message)
     if x.undecided:
-        return Check(x.name, "undecided", "undecided", f"no verdict on {', '.join(x.undecided)}")
-    return Check(x.name, "passed")
+        return ValidationCheck(
+            x.name, "undecided", "undecided", f"no verdict on {', '.join(x.undecided)}"
+        )
+    return ValidationCheck(x.name, "passed")

@@ -21,8 +21,8 @@ from nmfref.tools.validate.diagnosis.mistakes.mwu import RUN
 from nmfref.tools.validate.diagnosis.mistakes.mwu_parts import Update
 from nmfref.tools.validate.diagnosis.naming import UNRECOGNISED, diagnose
 from nmfref.tools.validate.judges.failure import counterexample, text_of, value_fault
-from nmfref.tools.validate.kinds import FLOAT32, Case, Pair, Precision, flat
-from nmfref.tools.validate.result import Check, Validation
+from nmfref.tools.validate.kinds import FLOAT32, Pair, Precision, ValidationCase, flatten
+from nmfref.tools.validate.result import Validation, ValidationCheck
 
 _EVIDENCE = 8  # steps on each side of the first departure that a diagnosis must account for
 _VISIBLE = 100  # tolerances that some step must move by, or agreement would mean nothing
@@ -38,7 +38,7 @@ def validate_trace(
     with read_trace(kind, path, asked) as trace:
         result = Validation(kind, f"the trace {os.fspath(path)}", trace.precision.name, ())
         if fault := _off_simplex(trace, method):
-            checks = (Check("start", "failed", "off-the-simplex", fault),)
+            checks = (ValidationCheck("start", "failed", "off-the-simplex", fault),)
             return replace(result, checks=checks, diagnosis="off-the-simplex", first_departure=0)
         observations, has_moved = _observations(trace, method), False
         recent: list[Observation] = []
@@ -54,12 +54,20 @@ def validate_trace(
     if not recent:
         raise InputError(f"{os.fspath(path)} has one iterate, and a step needs two")
     message = f"no step moves an entry by {_VISIBLE} tolerances, so a wrong one could agree too"
-    doubts = () if has_moved else (Check("the trace", "undecided", "too-little-movement", message),)
+    doubts = (
+        ()
+        if has_moved
+        else (ValidationCheck("the trace", "undecided", "too-little-movement", message),)
+    )
     return replace(result, checks=(*_agreed(step), *doubts))
 
 
-def _agreed(steps: int) -> tuple[Check, ...]:
-    return (Check(f"steps-1-to-{steps}", "passed", None, _agreement(steps)),) if steps else ()
+def _agreed(steps: int) -> tuple[ValidationCheck, ...]:
+    return (
+        (ValidationCheck(f"steps-1-to-{steps}", "passed", None, _agreement(steps)),)
+        if steps
+        else ()
+    )
 
 
 def _agreement(steps: int) -> str:
@@ -67,7 +75,7 @@ def _agreement(steps: int) -> str:
 
 
 def _off_simplex(trace: Trace, method: str) -> str | None:
-    total = sum(flat(trace.start))
+    total = sum(flatten(trace.start))
     error, wanted = (total - 1, "at most 1") if method == "slack" else (abs(total - 1), "1")
     if error <= 2 * bounds.step_roundings(*trace.start) * trace.precision.roundoff:
         return None
@@ -84,13 +92,13 @@ def _is_undefined(expected: Expected) -> bool:
     return bool((expected.values < -expected.tolerances).any() or expected.tolerances.max() >= 1)
 
 
-def _too_long(case: Case) -> Check:
+def _too_long(case: ValidationCase) -> ValidationCheck:
     message = "with this ε the right step leaves the simplex, so the rest cannot be judged"
-    return Check(case.name, "undecided", "epsilon-too-large", message)
+    return ValidationCheck(case.name, "undecided", "epsilon-too-large", message)
 
 
 def _moves(seen: Observation) -> bool:
-    move = abs(seen.expected.values - flat(seen.case.arguments[1:3]))
+    move = abs(seen.expected.values - flatten(seen.case.arguments[1:3]))
     return bool((move > _VISIBLE * seen.expected.tolerances).any())
 
 
@@ -107,12 +115,12 @@ def _observations(trace: Trace, method: str) -> Iterator[Observation]:
         previous = case
 
 
-def _expected(case: Case, precision: Precision) -> Expected:
+def _expected(case: ValidationCase, precision: Precision) -> Expected:
     """With an allowance for entries that have decayed until they underflow."""
     with np.errstate(all="ignore"):
         expected = expect.__wrapped__(case, precision)  # a trace is too long to cache
     underflow = Fraction(1, 2**110 if precision == FLOAT32 else 2**1000)
-    is_alive = (flat(case.arguments[1:3]) != 0).astype(object)
+    is_alive = (flatten(case.arguments[1:3]) != 0).astype(object)
     return replace(expected, tolerances=expected.tolerances + underflow * is_alive)
 
 
@@ -135,7 +143,10 @@ def _departed(
     assert fault is not None
     return replace(
         result,
-        checks=(*_agreed(step - 1), Check(seen.case.name, "failed", fault.problem, fault.message)),
+        checks=(
+            *_agreed(step - 1),
+            ValidationCheck(seen.case.name, "failed", fault.problem, fault.message),
+        ),
         diagnosis=name,
         advice=advice,
         counterexample=counterexample(seen.case, seen.precision, seen.expected, seen.actual),
@@ -149,8 +160,8 @@ def _wrong_rescaling(
     """Whether the steps are right for λU. The numerators are a + λb, so one entry gives λ."""
     with ctx.workprec(seen.precision.bits):
         U, W, H, epsilon = seen.arguments
-        a = flat(Update().move(0 * U, W, H, epsilon).y)
-        b = flat(Update().move(U, W, H, epsilon).y) - a
+        a = flatten(Update().move(0 * U, W, H, epsilon).y)
+        b = flatten(Update().move(U, W, H, epsilon).y) - a
         i = seen.departures[0]
         x = seen.balls[i] * seen.blur
         scale = (a[i] - x * a.sum()) / (x * b.sum() - b[i])

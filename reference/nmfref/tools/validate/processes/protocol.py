@@ -11,7 +11,7 @@ import numpy as np
 
 from nmfref.core.errors import InputError
 from nmfref.core.numbers import parse_number
-from nmfref.tools.validate.kinds import FLOAT32, FORMAT, Array, Case, Precision, entrywise
+from nmfref.tools.validate.kinds import FLOAT32, FORMAT, Array, Precision, ValidationCase, entrywise
 
 # How C, JavaScript, Python, Julia, MATLAB and R print a number that is not finite.
 _NOT_FINITE = r"[+-]?(?:nan(?:\(\w*\))?|inf(?:inity)?|na)"
@@ -33,7 +33,7 @@ def encoded(value: Any, as_text: bool) -> Any:
     return np.asarray(entrywise(exact_decimal if as_text else float, value)).tolist()
 
 
-def request(case: Case, precision: Precision) -> str:
+def request(case: ValidationCase, precision: Precision) -> str:
     n, m, r = case.shape
     message: dict[str, Any] = {"format": FORMAT, "kind": case.kind, "n": n, "m": m, "r": r}
     if case.loss != "frobenius":

@@ -11,7 +11,7 @@ from functools import partial
 from typing import Any, Self
 
 from nmfref.core.errors import InputError
-from nmfref.tools.validate.kinds import FLOAT32, FLOAT64, Array, Case, Precision, flat
+from nmfref.tools.validate.kinds import FLOAT32, FLOAT64, Array, Precision, ValidationCase, flatten
 from nmfref.tools.validate.processes import launch, protocol
 from nmfref.tools.validate.processes.child import GoneError, Process
 from nmfref.tools.validate.processes.protocol import quoted
@@ -68,7 +68,7 @@ class Target:
         if process:
             process.close(patience)
 
-    def call(self, case: Case, precision: Precision = FLOAT64) -> Answer:
+    def call(self, case: ValidationCase, precision: Precision = FLOAT64) -> Answer:
         answer = self._ask(case, precision)
         # A fork has none of its parent's threads, so a sound function can hang or crash in it.
         is_suspect = (
@@ -84,7 +84,7 @@ class Target:
             self.is_gone = True
         return answer
 
-    def _ask(self, case: Case, precision: Precision) -> Answer:
+    def _ask(self, case: ValidationCase, precision: Precision) -> Answer:
         noise: list[str] = []
         try:
             reply = self._exchange(protocol.request(case, precision), noise)
@@ -146,7 +146,7 @@ class Target:
             message += f"; its standard error ends “{quoted(errors[-200:])}”"
         return message
 
-    def _answer(self, case: Case, reply: dict[str, Any], noise: str) -> Answer:
+    def _answer(self, case: ValidationCase, reply: dict[str, Any], noise: str) -> Answer:
         manners = []
         if noise.strip():
             advice = "standard error is free for logs"
@@ -161,7 +161,7 @@ class Target:
             return Answer(None, result, tuple(manners))
         return Answer(result, None, tuple(manners), reply.get("precision") == FLOAT32.name)
 
-    def _values(self, case: Case, reply: dict[str, Any]) -> Array | Fault:
+    def _values(self, case: ValidationCase, reply: dict[str, Any]) -> Array | Fault:
         if reply.get("error") is not None:
             text = quoted(str(reply["error"]), 400)
             return Fault("raises", f"reported “{text}”" if self.words else f"raised {text}")
@@ -178,10 +178,10 @@ class Target:
                 pair.append(protocol.matrix(reply[name], like.shape))
             except InputError as error:
                 return Fault("wrong-shape", f"in {name}, {quoted(str(error))}")
-        return flat((pair[0], pair[1]))
+        return flatten((pair[0], pair[1]))
 
 
-def _exchange_hint(case: Case, reply: dict[str, Any]) -> str:
+def _exchange_hint(case: ValidationCase, reply: dict[str, Any]) -> str:
     first, second = case.output_names
     shapes = [protocol.shape_of(reply.get(name)) for name in (second, first)]
     if shapes != [A.shape for A in case.arguments[1:3]]:

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from nmfref.core.report import Progress
-from nmfref.tools.validate.kinds import FLOAT32, FLOAT64, Case, Precision
+from nmfref.tools.validate.kinds import FLOAT32, FLOAT64, Precision, ValidationCase
 from nmfref.tools.validate.processes.target import Answer, Fault, Target
-from nmfref.tools.validate.result import Check
+from nmfref.tools.validate.result import ValidationCheck
 
 MANNERS = {"prints": "prints-nothing", "changes-arguments": "keeps-its-arguments"}
 OUT_OF_RANGE = "it is beyond float32's range"
@@ -17,37 +17,37 @@ class Transcript:
     """`answers` is in the order of the calls. `skipped` gives the reason for each other case."""
 
     precision: Precision
-    answers: dict[Case, Answer]
-    skipped: dict[Case, str]
+    answers: dict[ValidationCase, Answer]
+    skipped: dict[ValidationCase, str]
 
-    def check(self, case: Case, fault: Fault | None) -> Check:
+    def check(self, case: ValidationCase, fault: Fault | None) -> ValidationCheck:
         if case in self.skipped:
-            return Check(case.name, "skipped", None, self.skipped[case])
+            return ValidationCheck(case.name, "skipped", None, self.skipped[case])
         if fault:
-            return Check(case.name, "failed", fault.problem, fault.message)
-        return Check(case.name, "passed")
+            return ValidationCheck(case.name, "failed", fault.problem, fault.message)
+        return ValidationCheck(case.name, "passed")
 
-    def manners(self) -> list[Check]:
+    def manners(self) -> list[ValidationCheck]:
         """One check for each way to misbehave while still returning a result."""
         found = {f.problem: f for a in reversed(self.answers.values()) for f in a.manners}
         has_result = any(answer.values is not None for answer in self.answers.values())
         return [
-            Check(name, "failed", problem, found[problem].message)
+            ValidationCheck(name, "failed", problem, found[problem].message)
             if problem in found
-            else Check(name, "passed")
+            else ValidationCheck(name, "passed")
             if has_result
-            else Check(name, "skipped", None, "the target returned no result")
+            else ValidationCheck(name, "skipped", None, "the target returned no result")
             for problem, name in MANNERS.items()
         ]
 
 
 def put_cases(
-    target: Target, cases: Sequence[Case], sent: Precision, progress: Progress | None
+    target: Target, cases: Sequence[ValidationCase], sent: Precision, progress: Progress | None
 ) -> Transcript:
     """Numbers are sent at `sent`. The first result settles whether the target works in float32."""
     precision = sent
-    answers: dict[Case, Answer] = {}
-    skipped: dict[Case, str] = {}
+    answers: dict[ValidationCase, Answer] = {}
+    skipped: dict[ValidationCase, str] = {}
     for done, case in enumerate(cases):
         if progress:
             progress(f"validating {case.kind}", done, len(cases))

@@ -21,7 +21,7 @@ from nmfref.tools.validate.diagnosis.mistakes.mwu_parts import (
     normalised,
     repeated,
 )
-from nmfref.tools.validate.kinds import Array, Pair, at_least, flat
+from nmfref.tools.validate.kinds import Array, Pair, at_least, flatten
 
 
 def last_call_Z(failing: list[Observation]) -> Iterator[tuple[Model, str]]:
@@ -47,7 +47,9 @@ def _with_own_C(seen: Observation) -> Pair:
 
 
 def own_constant(failing: list[Observation]) -> Iterator[tuple[Model, str]]:
-    ratios = [_total(x) / formulas.constant(x.arguments[0], x.case.shape[2]) for x in failing]
+    ratios = [
+        _total(x) / formulas.scaling_constant(x.arguments[0], x.case.shape[2]) for x in failing
+    ]
     low, high = min(map(float, ratios)), max(map(float, ratios))
     span = f"{low:.6g}" if high - low < 1e-5 * abs(high) else f"{low:.3g} to {high:.3g}"
     yield _with_own_C, f"Its C is {span} times that."
@@ -70,7 +72,7 @@ def floors(failing: list[Observation]) -> Iterator[tuple[Model, str]]:
     for way in range(len(_floored(0))):
         floor = seen.balls[i] / seen.balls.sum()
         for _ in range(12):  # the entry is nearly proportional to the floor
-            predicted = flat(_stepping(_floored(floor)[way], seen))[i]
+            predicted = flatten(_stepping(_floored(floor)[way], seen))[i]
             floor = (floor * seen.balls[i] / predicted.mid()).mid()
         if floor > 0:
             step = _floored(floor * seen.blur**4 * arb(1, 1e-9))[way]

@@ -134,7 +134,7 @@ class Algorithm:
     """All of Algorithm 1. The defaults make it right."""
 
     loop: Loop = repeated(formulas.step)  # noqa: RUF009 (a function is immutable)
-    constant: Callable[[Array, int], Any] = formulas.constant
+    constant: Callable[[Array, int], Any] = formulas.scaling_constant
     rescale: Callable[[Array, Any], Array] = lambda V, C: V / (C * C)
     step_size: Callable[[Any, Any], Any] = lambda epsilon, C: epsilon
     restore: Callable[[Array, Any], Array] = lambda x, C: C * x
