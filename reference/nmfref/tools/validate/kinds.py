@@ -106,12 +106,12 @@ def decimal_precision(digits: int) -> Precision:
     return Precision(f"{digits} digits", Fraction(1, 10 ** (digits - 1)), digits)
 
 
-def flat(pair: Pair) -> Array:
+def flatten(pair: Pair) -> Array:
     return np.concatenate([pair[0].ravel(), pair[1].ravel()])
 
 
 def unflatten(x: Array, shape: tuple[int, int, int]) -> Pair:
-    """The pair that `flat` came from. Leading axes are kept."""
+    """The pair that `flatten` was given. Leading axes are kept."""
     n, m, r = shape
     batch = x.shape[:-1]
     return x[..., : n * r].reshape(*batch, n, r), x[..., n * r :].reshape(*batch, r, m)
