@@ -1,3 +1,3 @@
 """The release, where every floor can read it."""
 
-VERSION = "0.1.0"
+VERSION = "0.2.0"

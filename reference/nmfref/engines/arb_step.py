@@ -4,11 +4,11 @@ from contextlib import AbstractContextManager
 from typing import Any
 
 import numpy as np
-from flint import arb, arb_mat, ctx, fmpq
+from flint import arb, arb_mat, fmpq
 
 from nmfref.core.numbers import to_fraction
+from nmfref.core.precision import flint_precision, mpmath_context
 from nmfref.engines.engine import GUARD_DIGITS, Array, Engine, State, leaves_simplex
-from nmfref.engines.precise import context
 
 midpoints = np.frompyfunc(arb.mid, 1, 1)
 
@@ -31,7 +31,7 @@ class ArbEngine(Engine):
     """Arb as floating point: each step keeps the midpoints. `enclosure` keeps the radii too."""
 
     def __init__(self, U: Any, digits: int, guard: int = GUARD_DIGITS) -> None:
-        self.mp = context(digits + guard)
+        self.mp = mpmath_context(digits + guard)
         self._bits = self.mp.prec
         self.roundoff = self.mp.eps  # Arb rounds midpoints down, not to nearest
         self.U = self.array(U)
@@ -41,7 +41,7 @@ class ArbEngine(Engine):
             self.norm = self._norm_squared.sqrt().mid()
 
     def working(self) -> AbstractContextManager[Any]:
-        return ctx.workprec(self._bits)
+        return flint_precision(self._bits)
 
     def array(self, rows: Any) -> Array:
         with self.working():

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from flint import arb, arb_mat, ctx
+from flint import arb, arb_mat
 
+from nmfref.core.precision import flint_precision
 from nmfref.core.report import Progress
 from nmfref.engines.arb_step import as_arb_mat, as_array, balls
 from nmfref.engines.engine import Array, State, StepError, leaves_simplex
@@ -44,7 +45,7 @@ def enclose_along(
     wanted, steps = math.ceil(digits * math.log2(10)) + 1, checkpoints[-1]
     bits, found = wanted + 64, list[Enclosure]()
     while bits <= MAX_BITS and len(found) < len(checkpoints):
-        with ctx.workprec(bits):
+        with flint_precision(bits):
             matrix = balls(U)
             C = _constant(matrix, len(H)) if algorithm_1 else arb(1)
             start = _normalised(balls(W), balls(H))

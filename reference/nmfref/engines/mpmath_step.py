@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from nmfref.core.numbers import to_fraction
+from nmfref.core.precision import mpmath_context
 from nmfref.engines.engine import GUARD_DIGITS, Array, Engine, State, leaves_simplex
-from nmfref.engines.precise import context
 
 
 class MpmathEngine(Engine):
     def __init__(self, U: Any, digits: int, guard: int = GUARD_DIGITS) -> None:
-        self.mp = context(digits + guard)
+        self.mp = mpmath_context(digits + guard)
         self.U = self.array(U)
         self.norm = self.mp.norm(self.U.flat)
         self.roundoff = self.mp.eps / 2

@@ -102,8 +102,8 @@ def _has_failed(future: Future[Any]) -> bool:
 def run_here(job: Callable[[], Result]) -> Result:
     """Run a job as it would run on any other worker.
 
-    FLINT's precision is one setting for a whole process, so jobs in threads must take turns. And
-    BLAS orders its sums by its number of threads, which would show in the last digit.
+    BLAS orders its sums by its number of threads, which would show in the last digit. That number
+    is one setting for a whole process, so jobs in threads take turns.
     """
     import numpy  # noqa: F401  (only a BLAS that is loaded can be limited)
     from threadpoolctl import threadpool_limits

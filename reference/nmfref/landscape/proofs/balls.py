@@ -8,9 +8,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
-from flint import arb, arb_mat, ctx, fmpq
+from flint import arb, arb_mat, fmpq
 
 from nmfref.core.matrix import InputMatrix
+from nmfref.core.precision import flint_precision
 from nmfref.core.report import Progress
 from nmfref.landscape.frame import Frame, Triple
 from nmfref.landscape.point import Array, Mask
@@ -85,7 +86,7 @@ class BallProblem:
         self, centre: Array, radius: arb, free: Mask, least: float, progress: Progress | None
     ) -> bool:
         """Is the Hessian at least `least`/2 on the free entries, within `radius` of the centre?"""
-        with ctx.workprec(CURVATURE_BITS):
+        with flint_precision(CURVATURE_BITS):
             box = np.where(free, centre + arb(0, radius), +centre)
             return self.curvature_exceeds(box, free, least, progress)
 

@@ -20,6 +20,7 @@ import numpy as np
 from flint import arb, ctx
 
 from nmfref.core.numbers import decimal_string
+from nmfref.core.precision import flint_precision
 from nmfref.core.report import Progress
 from nmfref.landscape.curvature import schur
 from nmfref.landscape.frame import Frame, Triple
@@ -55,7 +56,7 @@ def prove_minimum(
     point = point.at(np.where(face.support | ~point.movable, point.x, 0))
     hessian, moving = _hessian(point, face.free), face.moving
     bits = math.ceil(max(digits or 0, FLOAT_DIGITS) * math.log2(10)) + GUARD_BITS
-    with ctx.workprec(bits):
+    with flint_precision(bits):
         problem = _problem(inputs, frame, point, patient)
         centre = problem.given
         if not at_input:
@@ -101,7 +102,7 @@ def _refine(
     while reached < bits - 16:
         if progress:
             progress("refining", reached, bits)
-        with ctx.workprec(min(bits, reached + 192)):
+        with flint_precision(min(bits, reached + 192)):
             gradient = balls.midpoints(problem.gradient(x)) * free.astype(object)
             if not 0 < (size := balls.norm_bound(gradient)) < 1:
                 break

@@ -3,8 +3,9 @@
 from dataclasses import replace
 
 import numpy as np
-from flint import arb, ctx, fmpq
+from flint import arb, fmpq
 
+from nmfref.core.precision import flint_precision
 from nmfref.landscape.descent import escape
 from nmfref.landscape.exact import ExactPoint, to_fractions
 from nmfref.landscape.objective import rounding
@@ -110,5 +111,5 @@ def _witness(case: Case, exact: ExactPoint, below: ExactPoint) -> Witness:
 
 
 def _root(value: fmpq) -> float:
-    with ctx.workprec(64):
+    with flint_precision(64):
         return float(arb(value).sqrt())

@@ -9,11 +9,11 @@ from importlib import resources
 from typing import Any
 
 import numpy as np
-from flint import ctx
 
 from nmfref.core.errors import InputError
 from nmfref.core.limits import whole_number
 from nmfref.core.numbers import decimal_string, to_decimal
+from nmfref.core.precision import flint_precision
 from nmfref.core.report import Progress, Report, table
 from nmfref.files.writing import check_folder, write_files
 from nmfref.tools.validate.answers.comparison import ball, ball_arguments
@@ -186,7 +186,7 @@ def _caught(case: ValidationCase, convention: Convention, version: int) -> list[
     # Short runs catch the mistakes in a step, and trying each on a long one takes seconds.
     tried = {k: v for k, v in tried.items() if case.steps < 6 or k not in STEP}
     expected = expect(case, FLOAT64, convention)
-    with ctx.workprec(FLOAT64.bits), np.errstate(all="ignore"):
+    with flint_precision(FLOAT64.bits), np.errstate(all="ignore"):
         arguments = ball_arguments(case) + (BARE,) * (case.kind in ALTERNATING)
         values, margins = entrywise(ball, expected.values), 2 * entrywise(ball, expected.tolerances)
 

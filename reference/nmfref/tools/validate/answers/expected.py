@@ -5,8 +5,9 @@ from fractions import Fraction
 from functools import lru_cache, partial
 from typing import Any
 
-from flint import arb, ctx
+from flint import arb
 
+from nmfref.core.precision import flint_precision
 from nmfref.tools.validate.answers import bounds, formulas, updates
 from nmfref.tools.validate.answers.comparison import Expected, ball, ball_arguments, midpoint
 from nmfref.tools.validate.answers.losses import LOSSES
@@ -56,7 +57,7 @@ def expect(
     """`guarded` allows for the guards that an alternating update may have."""
     formula, bound = _formula_and_bound(case, convention)
     # The radii of a run grow by less than 4 bits a step, and count towards the tolerance.
-    with ctx.workprec(precision.bits + 4 * case.steps):
+    with flint_precision(precision.bits + 4 * case.steps):
         arguments = ball_arguments(case)
         values = flatten(formula(*arguments))
         rounding = entrywise(ball, bound(*case.floats())) * ball(precision.roundoff)

@@ -6,9 +6,8 @@ from contextlib import contextmanager
 from fractions import Fraction
 from typing import IO, Any
 
-from flint import ctx
-
 from nmfref.core.errors import InputError
+from nmfref.core.precision import flint_precision
 from nmfref.tools.validate.answers import formulas
 from nmfref.tools.validate.answers.comparison import ball, midpoint
 from nmfref.tools.validate.kinds import (
@@ -163,5 +162,5 @@ def _nonnegative(record: dict[str, Any], name: str) -> Array:
 def _constant(V: Array, r: int, precision: Precision) -> Fraction:
     if not V.any():
         raise InputError("V is 0, so Algorithm 1's C is 0")
-    with ctx.workprec(precision.bits):
+    with flint_precision(precision.bits):
         return midpoint(formulas.scaling_constant(entrywise(ball, V), r))

@@ -7,8 +7,9 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from flint import arb, ctx
+from flint import arb
 
+from nmfref.core.precision import flint_precision
 from nmfref.tools.validate.answers.expected import expect
 from nmfref.tools.validate.answers.losses import LOSSES
 from nmfref.tools.validate.answers.updates import Convention, Guard, update
@@ -76,7 +77,7 @@ def find_guard(ask: Ask, convention: Convention, evidence: list[Observation]) ->
     # A guard that replaces exact zeros may be there too, so cases that have them need only pass.
     evidence = [x for x in evidence if x.departures or all(A.all() for A in x.case.arguments)]
     formula = partial(update, like.kind, LOSSES[like.loss], convention)
-    with ctx.workprec(precision.bits), np.errstate(all="ignore"):
+    with flint_precision(precision.bits), np.errstate(all="ignore"):
         for form in forms(like, stacked(probed)[1]):
             if (delta := _constant(formula, form, probed, evidence)) is not None:
                 floor = 0 if form.entries.operation == "cut" else form.entries.size

@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 import numpy as np
-from flint import ctx
 
+from nmfref.core.precision import flint_precision
 from nmfref.tools.validate.answers.comparison import Expected
 from nmfref.tools.validate.answers.expected import allowed_guard
 from nmfref.tools.validate.answers.losses import LOSSES
@@ -54,7 +54,7 @@ def diagnose(observations: Sequence[Observation]) -> tuple[str, str]:
     """The name of the mistake that fits, or UNRECOGNISED, and the advice that goes with it."""
     ordered = sorted(observations, key=lambda seen: (seen.case.steps, seen.case.size))
     catalogue = catalogue_for(ordered[0].case)
-    with ctx.workprec(ordered[0].precision.bits), np.errstate(all="ignore"):
+    with flint_precision(ordered[0].precision.bits), np.errstate(all="ignore"):
         failing = [x for x in ordered if x.departures and all(y.is_finite() for y in x.balls)]
         found: dict[str, str] = {}
         # A fitted constant can imitate another mistake, so those that have nothing else come last.

@@ -8,9 +8,10 @@ from fractions import Fraction
 from itertools import islice
 
 import numpy as np
-from flint import arb, ctx
+from flint import arb
 
 from nmfref.core.errors import InputError
+from nmfref.core.precision import flint_precision
 from nmfref.core.report import Progress
 from nmfref.tools.validate.answers import bounds, formulas
 from nmfref.tools.validate.answers.comparison import Expected, ball
@@ -158,7 +159,7 @@ def _wrong_rescaling(
     seen: Observation, evidence: list[Observation], C: Fraction
 ) -> tuple[str, str] | None:
     """Whether the steps are right for λU. The numerators are a + λb, so one entry gives λ."""
-    with ctx.workprec(seen.precision.bits):
+    with flint_precision(seen.precision.bits):
         U, W, H, epsilon = seen.arguments
         a = flatten(Update().move(0 * U, W, H, epsilon).y)
         b = flatten(Update().move(U, W, H, epsilon).y) - a
