@@ -1,11 +1,17 @@
 """What every result has in common: its rigor, its text, its JSON and its exit status."""
 
 import html
+import math
 import textwrap
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import fields, is_dataclass
+from decimal import Decimal
+from fractions import Fraction
 from typing import Any, Literal, get_args
+
+from nmfref.core.numbers import ratio_string
 
 Rigor = Literal["exact", "interval", "numerical"]
 
@@ -86,8 +92,30 @@ def tally(outcomes: Iterable[Outcome]) -> str:
     return ", ".join(f"{counts[name]} {name}" for name in get_args(Outcome) if counts[name])
 
 
-def with_lists(value: Any) -> Any:
-    """What `dataclasses.asdict` gives, with each tuple as the list that JSON would give back."""
-    if isinstance(value, dict):
-        return {key: with_lists(item) for key, item in value.items()}
-    return [with_lists(item) for item in value] if isinstance(value, list | tuple) else value
+def json_value(value: Any) -> Any:
+    """The value in plain JSON types.
+
+    A dataclass becomes an object of its public fields. A Decimal or a Fraction becomes text, with
+    every digit. JSON has no NaN or infinity, so a float that is one becomes None.
+    """
+    if is_dataclass(value):
+        names = (field.name for field in fields(value) if not field.name.startswith("_"))
+        return {name: json_value(getattr(value, name)) for name in names}
+    if isinstance(value, Mapping):
+        return {key: json_value(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [json_value(item) for item in value]
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if isinstance(value, Fraction):
+        return ratio_string(value)
+    if isinstance(value, Decimal):
+        return str(value).lower()
+    if hasattr(value, "dtype"):  # NumPy's, told apart this way so that `--help` need not import it
+        return json_value(value.tolist()) if value.dtype.hasobject else value.tolist()
+    return value
+
+
+def json_fields(source: object, *attributes: str) -> dict[str, Any]:
+    """A JSON object of these attributes of `source`, each under its own name."""
+    return {name: json_value(getattr(source, name)) for name in attributes}

@@ -1,6 +1,12 @@
-"""What results share: pieces of text, and the exit status."""
+"""What results share: pieces of text, JSON, and the exit status."""
 
-from nmfref.core.report import counted, exit_status_of, tally, with_lists, wrapped
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+
+from nmfref.core.report import counted, exit_status_of, json_fields, json_value, tally, wrapped
 
 
 def test_only_one_is_singular():
@@ -17,7 +23,24 @@ def test_a_hyphenated_name_stays_whole():
 
 
 def test_tuples_become_lists_at_every_depth():
-    assert with_lists({"a": ({"b": (1, (2,))},)}) == {"a": [{"b": [1, [2]]}]}
+    assert json_value({"a": ({"b": (1, (2,))},)}) == {"a": [{"b": [1, [2]]}]}
+
+
+def test_json_keeps_every_digit_and_has_null_for_a_float_that_is_not_finite():
+    numbers = [Fraction(1, 3), Decimal("1.50E-400"), 0.1, np.float64("nan"), -np.inf]
+    assert json_value(numbers) == ["1/3", "1.50e-400", 0.1, None, None]
+    assert json_value([np.eye(1), np.array([[Fraction(2)]])]) == [[[1.0]], [["2"]]]
+
+
+def test_json_has_the_public_fields_of_a_dataclass_or_the_attributes_named():
+    @dataclass
+    class Result:
+        shape: tuple
+        _cache: object = None
+        passed = property(lambda self: True)
+
+    assert json_value(Result((2, 3))) == {"shape": [2, 3]}
+    assert json_fields(Result((2, 3)), "passed", "shape") == {"passed": True, "shape": [2, 3]}
 
 
 def test_nothing_holds_until_a_check_has_passed():

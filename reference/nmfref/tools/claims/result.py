@@ -1,9 +1,9 @@
 """What `verify` returns."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
-from nmfref.core.report import Report, exit_status_of, with_lists
+from nmfref.core.report import Report, exit_status_of, json_fields, json_value
 from nmfref.tools.algebraic_json import algebraic_json
 from nmfref.tools.claims.text import as_text
 from nmfref.tools.claims.verdicts import ClaimResult, InstanceSummary, Outcome, worst
@@ -36,17 +36,14 @@ class Verification(Report):
         return exit_status_of([self.outcome])
 
     def to_json(self) -> dict[str, Any]:
+        instance = self.instance and json_value(self.instance) | {
+            "C": algebraic_json(self.instance.C)
+        }
         return {
             "format": 1,
-            "passed": self.passed,
-            "outcome": self.outcome,
-            "claims": [with_lists(asdict(claim)) for claim in self.claims],
-            "instance": self.instance and _instance_json(self.instance),
+            **json_fields(self, "passed", "outcome", "claims"),
+            "instance": instance,
         }
 
     def __str__(self) -> str:
         return as_text(self.claims, self.instance, self.detailed)
-
-
-def _instance_json(instance: InstanceSummary) -> dict[str, Any]:
-    return with_lists(vars(instance)) | {"C": algebraic_json(instance.C)}

@@ -1,7 +1,7 @@
 """The table that `crosscheck` returns."""
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 from nmfref.core.report import (
@@ -12,6 +12,7 @@ from nmfref.core.report import (
     Report,
     Rigor,
     exit_status_of,
+    json_fields,
     table,
     tally,
 )
@@ -75,16 +76,8 @@ class CrossCheck(Report):
         return exit_status_of(check.status for check in self.checks)
 
     def to_json(self) -> dict[str, Any]:
-        checks = [asdict(check) for check in self.checks]
-        settings = {"rank": self.rank, "digits": self.digits, "seed": self.seed}
-        return {
-            "format": 1,
-            "passed": self.passed,
-            "checks": checks,
-            "method": self.method,
-            "shape": list(self.shape),
-            **settings,
-        }
+        keys = ("passed", "checks", "method", "shape", "rank", "digits", "seed")
+        return {"format": 1, **json_fields(self, *keys)}
 
     def __str__(self) -> str:
         n, m = self.shape

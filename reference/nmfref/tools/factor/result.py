@@ -1,12 +1,12 @@
 """What `factor` returns: the pair in V's units, how the run ended, and the verdict on it."""
 
 import os
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 from nmfref.core.errors import InputError
-from nmfref.core.report import Drawable, counted, table, with_lists
+from nmfref.core.report import Drawable, counted, json_fields, table
 from nmfref.engines.driver import Status
 from nmfref.engines.engine import Array, Real
 from nmfref.files.writing import matrix_csv, write_files
@@ -82,10 +82,8 @@ class Factorization(Drawable):
             "W": self._rows(self.W),
             "H": self._rows(self.H),
             **{name: self._plain(getattr(self, name)) for name in numbers},
-            **{name: getattr(self, name) for name in (*plain, "engine", "digits")},
-            "descent": self.descent and with_lists(asdict(self.descent)),
+            **json_fields(self, *plain, "engine", "digits", "descent", "warnings"),
             "rigor": "numerical",
-            "warnings": list(self.warnings),
         }
 
     def __str__(self) -> str:

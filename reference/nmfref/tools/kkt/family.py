@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import sympy
 
-from nmfref.core.report import Rigor
+from nmfref.core.report import Rigor, json_fields
 from nmfref.tools.algebraic_json import algebraic_json, as_decimal
 from nmfsym.algebraic import Enclosed
 from nmfsym.algebraic.convert import to_sympy
@@ -79,13 +79,10 @@ class Family:
             "W": [list(map(algebraic_json, row)) for row in sample.W],
             "H": [list(map(algebraic_json, row)) for row in sample.H],
             **({} if self._problem.C is None else {"c": algebraic_json(verdict.c)}),
-            "second_order": self.second_order,
-            "weakly_second_order": self.weakly_second_order,
-            "verdict_for": self.verdict_for,
-            "weak_verdict_for": self.weak_verdict_for,
+            **json_fields(self, "second_order", "weakly_second_order"),
+            **json_fields(self, "verdict_for", "weak_verdict_for"),
             "direction": direction,
-            "global_minimum": self.global_minimum,
-            "product_group": self.product_group,
+            **json_fields(self, "global_minimum", "product_group"),
         }
 
     def __repr__(self) -> str:

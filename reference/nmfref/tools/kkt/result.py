@@ -7,7 +7,7 @@ from typing import Any
 
 import sympy
 
-from nmfref.core.report import HOLDS, UNDECIDED, Drawable, Rigor
+from nmfref.core.report import HOLDS, UNDECIDED, Drawable, Rigor, json_fields
 from nmfref.tools.algebraic_json import algebraic_json
 from nmfref.tools.kkt import plot, text
 from nmfref.tools.kkt.family import Family, pattern_json
@@ -76,9 +76,7 @@ class KKTResult(Drawable):
             "shape": [n, m],
             "rank": r,
             "C": None if self._problem.C is None else algebraic_json(self._problem.C),
-            "above_threshold": self.above_threshold,
-            "rigor": self.rigor,
-            "complete": self.complete,
+            **json_fields(self, "above_threshold", "rigor", "complete"),
             "undecided": list(map(pattern_json, self.undecided)),
             "families": [family.to_json() for family in self.families],
         }

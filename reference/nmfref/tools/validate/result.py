@@ -3,7 +3,7 @@
 import re
 import textwrap
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -16,9 +16,10 @@ from nmfref.core.report import (
     Report,
     Rigor,
     exit_status_of,
+    json_fields,
+    json_value,
     table,
     tally,
-    with_lists,
     wrapped,
 )
 
@@ -152,10 +153,7 @@ class Validation(Report):
         return exit_status_of(check.status for check in self.checks)
 
     def to_json(self) -> dict[str, Any]:
-        failures = [asdict(check) for check in self.failures]
-        return with_lists(
-            {"format": 1, "passed": self.passed, "failures": failures, **asdict(self)}
-        )
+        return {"format": 1, **json_fields(self, "passed", "failures"), **json_value(self)}
 
     def __str__(self) -> str:
         parts = [self._headline(), self._problems(), self._diagnosis()]

@@ -14,7 +14,7 @@ from nmfref.core.errors import InputError
 from nmfref.core.limits import whole_number
 from nmfref.core.numbers import decimal_string, to_decimal
 from nmfref.core.precision import flint_precision
-from nmfref.core.report import Progress, Report, table
+from nmfref.core.report import Progress, Report, json_fields, table
 from nmfref.files.writing import check_folder, write_files
 from nmfref.tools.validate.answers.comparison import ball, ball_arguments
 from nmfref.tools.validate.answers.expected import expect
@@ -74,13 +74,7 @@ class Vectors(Report):
         )
 
     def to_json(self) -> dict[str, Any]:
-        summary = {
-            "folder": self.folder,
-            "schema": self.schema,
-            "tests": self.tests,
-            "seed": self.seed,
-        }
-        return {"format": 1, **summary}
+        return {"format": 1, **json_fields(self, "folder", "schema", "tests", "seed")}
 
 
 def vectors(

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from nmfref.core.report import HOLDS, UNDECIDED, Drawable, Rigor, wrapped
+from nmfref.core.report import HOLDS, UNDECIDED, Drawable, Rigor, json_fields, wrapped
 
 Table = list[dict[str, Any]]
 """Rows with the same keys. A cell is a number, text, a Boolean, or None for "no value"."""
@@ -50,7 +50,7 @@ class StudyResult(Drawable):
 
     def to_json(self) -> dict[str, Any]:
         keys = ("study", "finding", "decided", "rigor", "summary", "settings", "versions", "tables")
-        return {"format": 1} | {key: getattr(self, key) for key in keys}
+        return {"format": 1, **json_fields(self, *keys)}
 
     @property
     def exit_status(self) -> int:
