@@ -1,7 +1,7 @@
 """The names of rows and columns, and how they stay text in a CSV file."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 TOTAL = re.compile(
     r"(?:(?:grand|sub|row|column)[ _-]?)?(?:totals?|sums?)\W*"
@@ -24,6 +24,13 @@ def given_labels(labels: Iterable[object]) -> tuple[str, ...] | None:
     """The labels as text, or None where they only count 0, 1, 2, as pandas does by default."""
     texts = tuple(map(str, labels))
     return None if all(text == str(index) for index, text in enumerate(texts)) else texts
+
+
+def is_default_index(labels: Sequence[str]) -> bool:
+    """Whether they only count, as R's 1, 2, 3 and V1, V2, V3 or X1, X2, X3 do."""
+    prefix = labels[0][:-1]
+    counts = (label == f"{prefix}{index}" for index, label in enumerate(labels, 1))
+    return prefix in ("", "V", "X") and all(counts)
 
 
 def guard(label: str) -> str:

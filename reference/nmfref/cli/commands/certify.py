@@ -42,6 +42,14 @@ def certify(
     fixed: Annotated[
         str | None, _term(metavar="W|H", help="This factor was given, not fitted.")
     ] = None,
+    transpose: Annotated[
+        list[str] | None,
+        typer.Option(metavar="V|W|H", help="This matrix is stored transposed. It may be repeated."),
+    ] = None,
+    scale: Annotated[
+        str | None,
+        typer.Option(metavar="D", help="A number for each component, for V ≈ W diag(D) H."),
+    ] = None,
     tol: Annotated[
         float | None,
         typer.Option(help="The largest relative KKT residual. By default, the input's precision."),
@@ -87,9 +95,10 @@ def certify(
     from nmfref.tools.certify.certificate import FILES
 
     if out is not None:
-        check_out(out, FILES, (matrix, left, right, weights or matrix))
+        check_out(out, FILES, (matrix, left, right, weights or matrix, scale or matrix))
     V, W, H = load(matrix, "V", missing=missing), load(left, "W"), load(right, "H")
     M = None if weights is None else load(weights, "weights")
+    d = None if scale is None else load(scale, "scale")
     with progress_bar() as progress:
         found = nmfref.certify(
             V,
@@ -103,6 +112,8 @@ def certify(
             l2_W=l2_W,
             l2_H=l2_H,
             fixed=fixed,
+            transpose=transpose,
+            scale=d,
             kernel=kernel,
             tol=tol,
             prove=prove,

@@ -1,7 +1,8 @@
 """A matrix as the user gave it.
 
 `input_matrix` holds it, as floats and as exact fractions. `conversion` makes one from whatever is
-in memory, and `missing` sets apart the cells that have no value.
+in memory, and `missing` sets apart the cells that have no value. `rearranging` transposes,
+reorders and scales one, and `alignment` matches several by their labels.
 """
 
 from nmfref.core.matrix.conversion import as_matrix, as_nonnegative

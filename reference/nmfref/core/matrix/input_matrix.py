@@ -67,6 +67,10 @@ class InputMatrix:
         return self.floats.shape
 
     @property
+    def labels(self) -> tuple[tuple[str, ...] | None, tuple[str, ...] | None]:
+        return self.row_labels, self.column_labels
+
+    @property
     def is_sparse(self) -> bool:
         return not isinstance(self.floats, np.ndarray)
 

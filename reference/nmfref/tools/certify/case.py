@@ -92,7 +92,7 @@ class Case:
         slack = LINE_SLACK * tol
         if self.tol_is_rounding:
             slack = max(tol, min(slack, LINE_SLACK * FLOAT64_TOLERANCE))
-        blur = self.frame.enter(*self.inputs.blur)
+        blur = self.frame.enter(*self.inputs.rounding_error)
         return Margin(self.given, tol, max(slack, 1e-14), blur)
 
     @cached_property
@@ -137,7 +137,7 @@ class Case:
                 self.frame, self.point, self.point.residual <= max(self.tol, RESIDUAL_NOISE)
             ),
         }
-        reasons = [reason, *self.inputs.notes, *self.inputs.label_warnings, *found.reasons]
+        reasons = [reason, *found.reasons]
         if verdict == "second-order":
             reasons += self._beside_a_pass(more.get("global_minimum"))
         return Certificate(

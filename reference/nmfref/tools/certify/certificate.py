@@ -14,6 +14,7 @@ from nmfref.core.report import FAILS, HOLDS, UNDECIDED, Drawable, Rigor, table, 
 from nmfref.files.writing import matrix_csv, write_files
 from nmfref.landscape.descent.finishing import Descent
 from nmfref.landscape.pairs import Refinement, Uniqueness, Witness
+from nmfref.landscape.rescaling import Rescaling
 from nmfref.tools.certify.objective import Terms
 from nmfref.tools.certify.plot import Scene, draw
 from nmfref.tools.kernel.result import Kernel
@@ -63,6 +64,9 @@ class Certificate(Drawable):
     _multipliers: Any = None  # Λ, which only the files hold
     locally_unique: bool | None = None
     uniqueness: Uniqueness | None = None
+    component_labels: tuple[str, ...] | None = None
+    rescaling: Rescaling | None = None
+    _leading: tuple[str, ...] = ()  # the reasons that are printed directly under the verdict
 
     @property
     def exit_status(self) -> int:
@@ -86,8 +90,8 @@ class Certificate(Drawable):
     def _as_csv(self, pair: Witness | Refinement | Uniqueness | None) -> tuple[str, str]:
         if pair is None or pair.W is None:
             return "", ""
-        W = matrix_csv(_plain(pair.W), row_labels=self._labels[0])
-        return W, matrix_csv(_plain(pair.H), column_labels=self._labels[1])
+        W = matrix_csv(_plain(pair.W), self._labels[0], self.component_labels)
+        return W, matrix_csv(_plain(pair.H), self.component_labels, self._labels[1])
 
     def _as_market(self) -> str:
         """Λ in Matrix Market's form, which lists only the entries that are not zero."""
@@ -104,8 +108,10 @@ class Certificate(Drawable):
         return draw(self._scene, title, self.kkt_residual, self.tolerance, self._labels)
 
     def __str__(self) -> str:
-        bullets = (wrapped(reason, "- ", "  ", 96) for reason in self.reasons)
-        return "\n\n".join([f"{self.verdict} ({self.rigor})", self._table(), "\n".join(bullets)])
+        top = [f"{self.verdict} ({self.rigor})", *(wrapped(x, width=96) for x in self._leading)]
+        rest = (reason for reason in self.reasons if reason not in self._leading)
+        bullets = (wrapped(reason, "- ", "  ", 96) for reason in rest)
+        return "\n\n".join(["\n".join(top), self._table(), "\n".join(bullets)])
 
     def _table(self) -> str:
         proved = "yes, beside the input" if self.rigor == "interval" and self.refined else "yes"
@@ -149,6 +155,13 @@ class Certificate(Drawable):
 
 def noting(found: Certificate, reason: str) -> Certificate:
     return replace(found, reasons=(*found.reasons, reason))
+
+
+def leading(found: Certificate, *reasons: str) -> Certificate:
+    """These are printed under the verdict. In `reasons`, they follow the verdict's own."""
+    before, top = found.reasons, (*found._leading, *reasons)
+    rest = (reason for reason in before[1:] if reason not in top)
+    return replace(found, reasons=(*before[:1], *top, *rest), _leading=top)
 
 
 def remarking(found: Certificate, reason: str) -> Certificate:

@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from nmfref.core.errors import InputError
+from nmfref.core.labels import is_default_index
 from nmfref.core.limits import MAX_EXACT_ENTRIES, MAX_RANK, check_shape
 from nmfref.core.matrix import InputMatrix, as_matrix, as_observed
 from nmfref.landscape.frame import Triple
 from nmfref.landscape.point import Array
-from nmfref.tools.certify import models
+from nmfref.tools.certify import arrangement, models
 from nmfref.tools.certify.objective import read_objective
 
 # The gain from a residual ρ is about ρ², so a float64 solver that watches F stalls near 1e-8.
@@ -26,7 +27,23 @@ MAX_EXACT_WORK = 200_000  # n·m·r, for the gradient in rational arithmetic
 
 @dataclass(frozen=True)
 class Inputs(Triple):
-    notes: tuple[str, ...] = ()  # on where the factors came from
+    notes: tuple[str, ...] = ()  # on where the factors came from, and how they were arranged
+    scale: arrangement.Scale | None = None
+    solver: str | None = None  # of the scikit-learn model that gave H, if it names one
+
+    @property
+    def unscaled(self) -> tuple[InputMatrix, InputMatrix]:
+        """W and H with the digits that they were given in, before any scale was multiplied in."""
+        if self.scale is None:
+            return self.W, self.H
+        return (self.W, self.scale.unscaled) if self.scale.side else (self.scale.unscaled, self.H)
+
+    def times_scale(self, W: Array, H: Array) -> tuple[Array, Array]:
+        """Sizes that refer to `unscaled`, as sizes in W and H."""
+        if self.scale is None:
+            return W, H
+        d = self.scale.d.dense()
+        return (W, d.T * H) if self.scale.side else (W * d, H)
 
     @property
     def fit_rational_arithmetic(self) -> bool:
@@ -51,8 +68,9 @@ class Inputs(Triple):
         beyond float32's.
         """
         data = max(M.roundoff for M in (self.V, self.objective.weights) if M)
-        binary = max(min(data, FLOAT32_ROUNDOFF), self.W.roundoff, self.H.roundoff)
-        digits = [d for M in (self.W, self.H) if (d := M.digits or 0) >= FEWEST_ROUNDED_DIGITS]
+        fitted = [self.W, self.H, *([self.scale.d] if self.scale else [])]
+        binary = max(min(data, FLOAT32_ROUNDOFF), *(M.roundoff for M in fitted))
+        digits = [d for M in fitted if (d := M.digits or 0) >= FEWEST_ROUNDED_DIGITS]
         if not binary and not digits and (self.V.digits or 0) < FEWEST_ROUNDED_DIGITS:
             return 0.0
         decimal = 5 * 10.0 ** -min(digits) if digits else 0.0
@@ -64,28 +82,21 @@ class Inputs(Triple):
         return min(filter(None, (self.W.digits, self.H.digits)), default=None)
 
     @property
-    def blur(self) -> tuple[Array, Array]:
+    def rounding_error(self) -> tuple[Array, Array]:
         """The error of each entry of W and of H, where they were rounded to so many places.
 
         Short decimals count as rounded only if the other factor's long ones end at the same place.
         """
-        halves = [(M, _half_of_last_place(M)) for M in (self.W, self.H)]
+        halves = [(M, _half_of_last_place(M)) for M in self.unscaled]
         rounded = {half for M, half in halves if (M.digits or 0) >= FEWEST_ROUNDED_DIGITS}
         W, H = (np.full(M.shape, half * (half in rounded)) for M, half in halves)
-        return W, H
+        return self.times_scale(W, H)
 
     @property
-    def label_warnings(self) -> list[str]:
-        """Entries are matched by position, which is a mistake if the labels have been reordered."""
-        pairs = {
-            "rows of W": (self.V.row_labels, self.W.row_labels),
-            "columns of H": (self.V.column_labels, self.H.column_labels),
-        }
-        return [
-            f"The {what} have V's labels in another order, but were matched by position."
-            for what, (ours, theirs) in pairs.items()
-            if ours and theirs and ours != theirs and sorted(ours) == sorted(theirs)
-        ]
+    def component_labels(self) -> tuple[str, ...] | None:
+        """Of W's columns and H's rows, the first that do more than count."""
+        given = [labels for labels in (self.W.column_labels, self.H.row_labels) if labels]
+        return min(given, key=is_default_index, default=None)
 
 
 def exact_rows(factor: InputMatrix) -> Any:
@@ -115,29 +126,70 @@ def _half_of_last_place(factor: InputMatrix) -> float:
     return 0.0
 
 
-def read_inputs(V: Any, W: Any, H: Any = None, missing: Any = None, **options: Any) -> Inputs:
+def read_inputs(
+    V: Any,
+    W: Any,
+    H: Any = None,
+    missing: Any = None,
+    *,
+    transpose: Any = None,
+    scale: Any = None,
+    **options: Any,
+) -> Inputs:
     """Refuse a bad V or objective, and shapes that do not fit. The factors may be infeasible.
 
-    A model may stand for H, or for both factors.
+    A model may stand for H, or for both factors. What comes back is V ≈ WH, position by position:
+    the transposes, the labels and the scale have been applied, exactly.
     """
     data, gaps = as_observed(V, "V", missing)
-    notes: tuple[str, ...] = ()
-    if models.is_model(model := W if H is None else H):
-        H, alone = models.components(model), H is None
+    asked = arrangement.names_to_transpose(transpose)
+    model = W if H is None else H
+    model = model if models.is_model(model) else None
+    given = {"V": replace(data, missing=gaps), **_factors(W, H, model, asked)}  # gaps move with V
+    found, turned, notes = arrangement.arranged(given, asked)
+    data, gaps = replace(found["V"], missing=None), found["V"].missing
+    if model is not None:
         options = models.options(model, data.shape, options)
-        if alone:
-            W, notes = models.transform(model, V), (models.FROM_TRANSFORM,)
-    elif H is None:
+    if H is None:
+        found["W"] = as_matrix(models.transform(model, data, gaps, found["H"]), "W")
+        notes.append(models.FROM_TRANSFORM)
+    inputs = Inputs(data, found["W"], found["H"], solver=getattr(model, "solver", None))
+    _check_sizes(inputs)
+    if scale is not None:
+        W, H, applied, more = arrangement.with_scale(
+            inputs.W, inputs.H, scale, options.get("fixed")
+        )
+        inputs, notes = replace(inputs, W=W, H=H, scale=applied), notes + more
+    for factor in (inputs.W, inputs.H):
+        _check_overflow(factor)
+    _check_range(inputs.V)
+    if (weights := options.get("weights")) is not None:
+        options["weights"], more = arrangement.arranged_weights(weights, data, "V" in turned)
+        notes += more
+    objective = read_objective(data, gaps, **options)
+    if model is not None and objective.loss.has_pole:
+        notes += models.on_clipping(data)
+    return replace(inputs, objective=objective, notes=tuple(notes))
+
+
+def _factors(W: Any, H: Any, model: Any, to_transpose: set[str]) -> dict[str, InputMatrix]:
+    """By name. There is no W yet if a model stands for both."""
+    if model is None and H is None:
         raise InputError("certify needs V, W and H, or a fitted model in the place of H or of both")
-    inputs = Inputs(data, as_matrix(W, "W"), as_matrix(H, "H"), notes=notes)
+    found = {} if H is None else {"W": as_matrix(W, "W")}
+    if model is None:
+        return found | {"H": as_matrix(H, "H")}
+    if from_model := to_transpose - {"V", *found}:
+        raise InputError(f"{min(from_model)} comes from the model, so it cannot be transposed")
+    return found | {"H": models.components(model, found.get("W"))}
+
+
+def _check_sizes(inputs: Inputs) -> None:
     _check_shapes(inputs.V.shape, inputs.W.shape, inputs.H.shape)
     if (rank := inputs.shape[2]) > MAX_RANK:
         raise InputError(f"the factors have rank {rank:,}, past the limit of {MAX_RANK:,}")
     for factor in (inputs.W, inputs.H):
         check_shape(factor.shape, factor.name)  # a sparse factor is made dense
-        _check_overflow(factor)
-    _check_range(inputs.V)
-    return replace(inputs, objective=read_objective(data, gaps, **options))
 
 
 def _check_shapes(V: tuple[int, ...], W: tuple[int, ...], H: tuple[int, ...]) -> None:
@@ -146,19 +198,24 @@ def _check_shapes(V: tuple[int, ...], W: tuple[int, ...], H: tuple[int, ...]) ->
 
     if fits(W, H):
         return
-    repairs = {
-        "H transposed": (W, H[::-1]),
-        "W transposed": (W[::-1], H),
-        "W and H both transposed": (W[::-1], H[::-1]),
-        "W and H swapped": (H, W),
-        "V transposed": (H[::-1], W[::-1]),
-    }
-    hints = [repair for repair, shapes in repairs.items() if fits(*shapes)]
-    raise InputError(
+    repairs = [  # in words, the value of `transpose` that does it, and the shapes that it gives
+        ("H transposed", "H", (W, H[::-1])),
+        ("W transposed", "W", (W[::-1], H)),
+        ("W and H both transposed", "WH", (W[::-1], H[::-1])),
+        ("W and H swapped", None, (H, W)),
+        ("V transposed", "V", (H[::-1], W[::-1])),
+    ]
+    hints = {words: option for words, option, shapes in repairs if fits(*shapes)}
+    message = (
         f"the shapes do not fit: V is {V[0]}×{V[1]}, W is {W[0]}×{W[1]} and H is {H[0]}×{H[1]}, "
         f"but W must be {V[0]}×r and H r×{V[1]}"
-        + (f". They would fit with {', or with '.join(hints)}" if hints else "")
     )
+    if hints:
+        message += f". They would fit with {', or with '.join(hints)}"
+    if option := next(filter(None, hints.values()), None):
+        message += f". To transpose {' and '.join(option)}, give --transpose {option}"
+        message += f", or transpose={option!r}"
+    raise InputError(message)
 
 
 def _check_overflow(factor: InputMatrix) -> None:

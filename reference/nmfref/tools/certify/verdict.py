@@ -1,5 +1,6 @@
 """The order of the tests: feasibility, then the exact ones where they apply, then floats."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -17,7 +18,7 @@ from nmfref.tools.certify import (
     uniqueness,
 )
 from nmfref.tools.certify.case import Case
-from nmfref.tools.certify.certificate import Certificate, noting
+from nmfref.tools.certify.certificate import Certificate, leading, noting
 from nmfref.tools.certify.inputs import FLOAT64_TOLERANCE, Inputs, read_inputs
 from nmfref.tools.certify.kernel_witness import check_for_kernel, with_kernel
 from nmfref.tools.certify.objective import Terms
@@ -46,6 +47,8 @@ def certify(
     l2_W: float | None = None,
     l2_H: float | None = None,
     fixed: str | None = None,
+    transpose: str | Sequence[str] | None = None,
+    scale: Any = None,
     tol: float | None = None,
     prove: bool | None = None,
     digits: int | None = None,
@@ -59,6 +62,10 @@ def certify(
     default F = ‖V − WH‖². `loss` is "frobenius", "kl" or "itakura-saito". `missing="ignore"` gives
     V's empty cells no weight, and `fixed` is "W" or "H". A fitted scikit-learn model may stand for
     H, or for both factors, and brings its own loss and penalties.
+
+    Labelled rows and columns are matched by label, and results come back in V's order.
+    `transpose` names the matrices that were given transposed, such as "H" or "WH". `scale` is r
+    numbers d, for V ≈ W diag(d) H. It is multiplied exactly into H, or into W if H is fixed.
 
     `tol` bounds the relative KKT residual, and by default follows the precision of the input.
     `prove` is None to try the proofs that take a few seconds at most, True to try long ones too,
@@ -75,14 +82,16 @@ def certify(
     if finish not in (True, False):
         raise InputError(f"finish must be True or False, not {finish!r}")
     penalties = {"l1_W": l1_W, "l1_H": l1_H, "l2_W": l2_W, "l2_H": l2_H}
-    inputs = read_inputs(V, W, H, missing, loss=loss, weights=weights, fixed=fixed, **penalties)
+    objective = {"loss": loss, "weights": weights, "fixed": fixed, **penalties}
+    inputs = read_inputs(V, W, H, missing, transpose=transpose, scale=scale, **objective)
     if kernel:
         check_for_kernel(inputs)
     asked, tol = tol, _default_tolerance(inputs, prove) if tol is None else tol
     if not (found := _infeasible(inputs, tol)):
         case = replace(Case.of(inputs, tol, prove, digits, progress), finish=bool(finish))
         found = _feasible(case.allowing_for_places() if asked is None and inputs.rounding else case)
-    return with_kernel(found, inputs, progress) if kernel else found
+    found = with_kernel(found, inputs, progress) if kernel else found
+    return leading(replace(found, component_labels=inputs.component_labels), *inputs.notes)
 
 
 def _infeasible(inputs: Inputs, tol: float) -> Certificate | None:

@@ -152,9 +152,9 @@ def test_a_zero_gap_in_floats_is_reported_but_proves_nothing():
     assert "meets the SVD bound" not in " ".join(certify(*minimum()).reasons)
 
 
-def test_labels_in_another_order_are_pointed_out():
+def test_labels_in_another_order_are_matched():
     frame = pd.DataFrame(V, index=list("abc"))
-    assert "another order" in certify(frame, pd.DataFrame(W, index=list("bac")), H).reasons[1]
+    assert "matched by label" in certify(frame, pd.DataFrame(W, index=list("bac")), H).reasons[1]
     assert len(certify(frame, pd.DataFrame(W, index=list("abc")), H).reasons) == 1
 
 

@@ -3,7 +3,6 @@
 from fractions import Fraction
 
 import numpy as np
-import pandas as pd
 import pytest
 from scipy.sparse import csr_array
 
@@ -67,10 +66,4 @@ def test_the_shapes_and_every_repair_are_stated(shapes, ending):
         read_inputs(*map(np.ones, shapes))
     V, W, H = ("×".join(map(str, shape)) for shape in shapes)
     assert f"V is {V}, W is {W} and H is {H}, " in str(refusal.value)
-    assert str(refusal.value).endswith(f". They would fit with {ending}")
-
-
-def test_the_factor_whose_labels_are_out_of_order_is_named():
-    V = pd.DataFrame(np.eye(2), list("ab"), list("cd"))
-    first, second = read_inputs(V, V.iloc[::-1], V.iloc[:, ::-1]).label_warnings
-    assert first.startswith("The rows of W have") and second.startswith("The columns of H have")
+    assert str(refusal.value).split(". ")[1] == f"They would fit with {ending}"

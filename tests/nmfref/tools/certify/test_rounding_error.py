@@ -8,7 +8,7 @@ from nmfref.tools.certify.inputs import read_inputs
 def blur(W, H="1"):
     """Of a column W and a row H, each given as its entries with spaces between."""
     W, H = [[x] for x in W.split()], [H.split()]
-    found = read_inputs([[1] * len(H[0])] * len(W), W, H).blur
+    found = read_inputs([[1] * len(H[0])] * len(W), W, H).rounding_error
     return tuple(M[0, 0] for M in found)
 
 
