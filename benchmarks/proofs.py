@@ -18,13 +18,13 @@ from sklearn import datasets
 from sklearn.decomposition import non_negative_factorization
 
 from nmfref import certify
-from nmfref.landscape.descent.cheap import SECOND
+from nmfref.landscape.descent.coordinate import WORK_PER_SECOND
 from nmfref.landscape.descent.finishing import finish
 from nmfref.landscape.frame import balance
 from nmfref.tools.certify.inputs import read_inputs
 
 RANKS = range(2, 16)
-FINISHING_WORK = 5 * SECOND
+FINISHING_WORK = 5 * WORK_PER_SECOND
 
 
 def matrices() -> dict[str, Any]:

@@ -13,7 +13,7 @@ def without_negligible(point: Point, tol: float) -> Point:
     most = np.clip(tol, 1e-8, 1e-4)
     sizes = np.sqrt(np.diag(point.grams[0]) + np.diag(point.grams[1]))
     negligible = (sizes <= most) & point.x.any(axis=0)
-    negligible &= np.all(point.height <= most * point.line_scales[:, None], axis=0)
+    negligible &= np.all(point.scaled_x <= most * point.line_scales[:, None], axis=0)
     if negligible.any() and np.isfinite((bare := point.at(point.x * ~negligible)).residual):
         return bare
     return point

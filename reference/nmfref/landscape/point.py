@@ -24,7 +24,7 @@ BLOCK = 500_000  # the entries of a temporary block of rows
 MAX_SWEPT_ENTRIES = 200_000_000  # of a sparse V, to measure a close fit without cancellation
 
 # Descent tries steps that reach a pole. The value there is inf or NaN, and no comparison takes it.
-quietly = np.errstate(divide="ignore", invalid="ignore", over="ignore")
+ignore_float_errors = np.errstate(divide="ignore", invalid="ignore", over="ignore")
 
 
 def row_blocks(rows: int, width: int) -> Iterator[slice]:
@@ -92,23 +92,23 @@ class Point(ABC):
     def hessian_times(self, d: Array) -> Array: ...
 
     @abstractmethod
-    def blocks(self, side: int, convex: bool = False) -> Array:
+    def hessian_blocks(self, side: int, convex: bool = False) -> Array:
         """The r×r diagonal blocks of one side: one for each row, or one for all.
 
         With `convex`, a term that curves down counts as curving up.
         """
 
     @abstractmethod
-    def couplings(self, rows: slice) -> tuple[Array | float, Array]:
+    def hessian_couplings(self, rows: slice) -> tuple[Array | float, Array]:
         """B and R on these rows: the term of W[i,k] and H[l,j] is B H[k,j] W[i,l] + [k = l] R."""
 
     @abstractmethod
-    def exchange(self, d: Array) -> Array:
+    def cross_term_times(self, d: Array) -> Array:
         """The product with the terms B H[k,j] W[i,l] alone, where B is positive."""
 
     @cached_property
     @abstractmethod
-    def leverage(self) -> Array:
+    def sensitivity(self) -> Array:
         """About the square root of the Hessian's diagonal, and 0 at an entry that does nothing.
 
         For F it is how far WH moves when the entry moves by 1.
@@ -137,7 +137,7 @@ class Point(ABC):
         return np.ones(self.x.shape)
 
     @property
-    def steepness(self) -> float:
+    def error_amplification(self) -> float:
         """How much more than F the objective can feel an absolute error in an entry."""
         return 1.0
 
@@ -196,7 +196,7 @@ class Point(ABC):
         return dense(self.V[rows])
 
     def times_V(self, d: Array) -> Array:
-        return both_ways(self.V, d)
+        return two_sided_product(self.V, d)
 
     @cached_property
     def grams(self) -> tuple[Array, Array]:
@@ -204,42 +204,42 @@ class Point(ABC):
         return self.W.T @ self.W, self.Ht.T @ self.Ht
 
     @cached_property
-    @quietly
+    @ignore_float_errors
     def gradient(self) -> Array:
         return np.subtract(*self.gradient_terms)
 
-    @quietly
+    @ignore_float_errors
     def curvature(self, d: Array) -> float:
         return float(np.vdot(d, self.hessian_times(d)) / np.vdot(d, self.metric * d))
 
     @cached_property
-    @quietly
-    def height(self) -> Array:
+    @ignore_float_errors
+    def scaled_x(self) -> Array:
         """How far WH moves if an entry is set to zero."""
-        return self.x * self.leverage
+        return self.x * self.sensitivity
 
     @cached_property
-    @quietly
-    def slope(self) -> Array:
+    @ignore_float_errors
+    def scaled_gradient(self) -> Array:
         """How far WH moves if an entry is set to its best value, of either sign."""
-        moves = self.leverage > 0
-        return np.divide(self.gradient, self.leverage, out=np.zeros_like(self.x), where=moves)
+        moves = self.sensitivity > 0
+        return np.divide(self.gradient, self.sensitivity, out=np.zeros_like(self.x), where=moves)
 
     @cached_property
     def violation(self) -> Array:
         """min(x, gradient) in units of WH, which no rescaling of a component changes."""
-        return np.minimum(self.height, self.slope)
+        return np.minimum(self.scaled_x, self.scaled_gradient)
 
     @cached_property
     def locked(self) -> Mask:
         """The entries that should rise, but are zero or next to it."""
-        return (self.slope < 0) & (self.height <= -LOCKED * self.slope)
+        return (self.scaled_gradient < 0) & (self.scaled_x <= -LOCKED * self.scaled_gradient)
 
     @cached_property
-    @quietly
+    @ignore_float_errors
     def residual(self) -> float:
         """Infinite at a pole of the loss, or so near one that its square overflows."""
-        finite = np.isfinite(self.gradient).all() and np.isfinite(self.leverage).all()
+        finite = np.isfinite(self.gradient).all() and np.isfinite(self.sensitivity).all()
         return norm(self.violation) if finite else np.inf
 
     @cached_property
@@ -274,7 +274,7 @@ class Point(ABC):
         return self.times_V(np.ones((len(self.x), 1)))[:, 0] == 0
 
 
-def both_ways(matrix: Any, d: Array) -> Array:
+def two_sided_product(matrix: Any, d: Array) -> Array:
     """[A dHᵀ; Aᵀ dW], for a matrix A of V's shape."""
     n = matrix.shape[0]
     return np.vstack([matrix @ d[n:], (d[:n].T @ matrix).T])

@@ -124,7 +124,7 @@ def _by_side(
     if any(objective.fixed):
         return
     for free, rows in enumerate(frame.by_side(point.sides)):
-        if point.height[rows].any():
+        if point.scaled_x[rows].any():
             on_free = (free == 0, free == 1)
             l1, l2 = ((p[0] * on_free[0], p[1] * on_free[1]) for p in (objective.l1, objective.l2))
             held = replace(objective, l1=l1, l2=l2, fixed=(free == 1, free == 0))

@@ -58,15 +58,15 @@ def test_where_an_entry_or_a_slope_counts_as_zero(residual, tol, small):
         (3, 2, "free"),
         (2, 2, "held"),
         (5, 0, "in an empty line"),
-        (5, 0, "without leverage"),
+        (5, 0, "without sensitivity"),
     ]
     height, slope, kinds = (np.tile(column, (2, 1)).T for column in zip(*rows, strict=True))
     point = SimpleNamespace(
         x=height,
         residual=residual,
-        height=height * small / 4,
-        slope=slope * small / 4,
-        leverage=np.where(kinds == "without leverage", 0, 1e-30),
+        scaled_x=height * small / 4,
+        scaled_gradient=slope * small / 4,
+        sensitivity=np.where(kinds == "without sensitivity", 0, 1e-30),
         empty_lines=kinds[:, 0] == "in an empty line",
     )
     found = cone.critical_cone(point, tol)
@@ -76,16 +76,21 @@ def test_where_an_entry_or_a_slope_counts_as_zero(residual, tol, small):
 
 @pytest.mark.parametrize(("residual", "noise"), [(0, 1e-9), (1e-7, 1e-6)])
 def test_the_noise_is_ten_residuals(residual, noise):
-    assert cone.noise(SimpleNamespace(residual=residual)) == pytest.approx(noise, rel=1e-12, abs=0)
+    assert cone.curvature_tolerance(SimpleNamespace(residual=residual)) == pytest.approx(
+        noise, rel=1e-12, abs=0
+    )
 
 
 @pytest.mark.parametrize("residual", [0, 2.0**-30])
 def test_a_slope_of_over_a_thousand_residuals_holds_its_zero(residual):
     slopes = np.array([1000, 1000.5, 5000, 0]) * max(residual, 1e-16)
-    point, free = SimpleNamespace(residual=residual, slope=slopes), np.array([0, 0, 0, 1]) > 0
-    narrower = cone.without_slopes(point, cone.Cone(free, np.array([1, 1, 0, 0]) > 0))
+    point, free = (
+        SimpleNamespace(residual=residual, scaled_gradient=slopes),
+        np.array([0, 0, 0, 1]) > 0,
+    )
+    narrower = cone.without_positive_gradients(point, cone.Cone(free, np.array([1, 1, 0, 0]) > 0))
     assert narrower.free is free and narrower.degenerate.tolist() == [True, False, False, False]
-    assert cone.without_slopes(point, narrower) is None
+    assert cone.without_positive_gradients(point, narrower) is None
 
 
 def test_the_screens_leave_out_just_the_terms_that_are_non_negative_on_the_cone():
@@ -112,7 +117,7 @@ def test_a_direction_lies_in_the_cone_and_curves_down(monkeypatch, given, withou
     if without:
         monkeypatch.setattr(cone, without, lambda *_: None)
     point, critical = with_cone(given)
-    d = cone.examine(point, critical, False).direction
+    d = cone.find_negative_curvature(point, critical, False).direction
     assert lies_in(critical, d) and form_of(point, d) < 0
 
 
@@ -121,7 +126,7 @@ def test_the_least_curvature_that_is_seen(gain, residual):
     for share in 0.9, 1.1:
         point, critical = beside_an_island(1 + share * gain)
         vars(point)["residual"] = residual
-        found = cone.examine(point, critical, False)
+        found = cone.find_negative_curvature(point, critical, False)
         assert (found.direction is not None, found.doubt) == (share > 1, None)
 
 
@@ -157,7 +162,7 @@ def test_the_spectrum_at_the_first_singular_pair(monkeypatch, route):
     if route == "iteration":
         monkeypatch.setattr(schur, "MAX_SIDE", -1)
     values, are_bounds = cone.low_spectrum(point, point.x > 0, 2)
-    found = cone.examine(point, cone.critical_cone(point, 1e-8), False)
+    found = cone.find_negative_curvature(point, cone.critical_cone(point, 1e-8), False)
     assert are_bounds is (route == "iteration") and found.direction is found.doubt is None
     if route == "schur":  # of the complement, and else of the whole
         assert values == pytest.approx([0, 3 - 1 / 3], abs=1e-10)
@@ -169,16 +174,16 @@ def test_the_spectrum_at_the_first_singular_pair(monkeypatch, route):
 
 def test_an_iteration_that_fails_is_a_doubt_unless_it_was_only_a_screen(monkeypatch):
     monkeypatch.setattr(krylov.MatrixFree, "negative_direction", failing(krylov.NotConverged))
-    found = cone.examine(*with_cone(with_islands(3)), False)
+    found = cone.find_negative_curvature(*with_cone(with_islands(3)), False)
     assert found.direction is found.doubt is None
     monkeypatch.setattr(schur, "MAX_SIDE", -1)
-    found = cone.examine(*with_cone(with_islands(3)), False)
+    found = cone.find_negative_curvature(*with_cone(with_islands(3)), False)
     assert found.doubt == "the iteration that bounds the curvature did not converge"
 
 
 def test_a_saddle_on_the_support_gives_a_direction_nearly_as_steep_as_any():
     point = point_of([[2, 1], [1, 2]], [[0.75, 0.75]] * 2, [[1, 1]] * 2)
-    d = cone.examine(point, cone.critical_cone(point, 1e-8), False).direction
+    d = cone.find_negative_curvature(point, cone.critical_cone(point, 1e-8), False).direction
     assert form_of(point, d) / np.sum(d**2) < np.linalg.eigvalsh(matrix_of(point))[0] / 10
 
 
@@ -191,7 +196,7 @@ def test_a_direction_is_kept_if_the_search_for_a_steeper_one_fails(monkeypatch):
 def test_the_iteration_takes_over_where_a_block_is_not_definite(monkeypatch):
     monkeypatch.setattr(schur.Schur, "__init__", failing(np.linalg.LinAlgError))
     point, critical = beside_an_island(2)
-    assert form_of(point, cone.examine(point, critical, False).direction) < 0
+    assert form_of(point, cone.find_negative_curvature(point, critical, False).direction) < 0
 
 
 @pytest.mark.parametrize("sign", [1, -1])

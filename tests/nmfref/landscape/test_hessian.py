@@ -76,13 +76,13 @@ def test_the_reported_spectrum():
 def test_polishing_converges_and_stays_within_reach():
     V, W, H = minimum()
     start = point_of(V, W * (1 + 1e-4 * np.cos(W)) + 1e-6, H + 1e-6)
-    assert newton.polish(start, reach=0.1).residual <= 1e-13
-    assert newton.polish(start, reach=1e-9) is start
+    assert newton.polish(start, radius=0.1).residual <= 1e-13
+    assert newton.polish(start, radius=1e-9) is start
 
 
 def test_polishing_releases_a_zero_that_should_rise():
     point = point_of(np.outer([1, 1e-6], [1, 2]), [[1], [0]], [[1, 2]])
-    assert newton.polish(point, reach=0.1).error <= 1e-12
+    assert newton.polish(point, radius=0.1).error <= 1e-12
 
 
 def test_the_exact_test_finds_what_the_search_misses(monkeypatch):

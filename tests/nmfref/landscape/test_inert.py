@@ -18,7 +18,7 @@ PLAYS = [(0, 1e-8), (1e-6, 1e-6), (0.1, 1e-4)]  # the tolerance, and the share o
 
 def test_an_entry_is_inert_on_the_scale_of_its_own_line():
     point = SimpleNamespace(
-        leverage=np.array([[4e-8, 4.1e-8], [1e-8, 0], [0, 0]]),
+        sensitivity=np.array([[4e-8, 4.1e-8], [1e-8, 0], [0, 0]]),
         line_scales=np.array([4, 0.5, 1]),
         movable=np.array([[True], [True], [False]]),
     )
@@ -31,7 +31,7 @@ def test_every_shortfall_is_listed_once(storage, play, monkeypatch):
     monkeypatch.setattr(point_module, "BLOCK", 8)
     rng = np.random.default_rng(0)
     V, x = rng.integers(0, 9, (7, 4)) / 4, rng.integers(0, 3, (11, 2)) / 2
-    blocks = inert.shortfalls(GramPoint(storage(V), x), *play)
+    blocks = inert.underfitted_entries(GramPoint(storage(V), x), *play)
     listed = [cell for block in blocks for cell in zip(*block, strict=True) if cell[2] > 0]
     gaps = V - sum(play) * V - x[:7] @ x[7:].T
     assert sorted(listed) == [(i, j, gap) for (i, j), gap in np.ndenumerate(gaps) if gap > 0]
@@ -67,7 +67,7 @@ def test_a_shortfall_counts_beyond_the_tolerance_and_ten_residuals(tol, play, re
         fit = 2 - share * (2 * play + 10 * residual)
         x = np.array([[fit, 0], [1, 0]])  # the second component is dead
         point = knowing(GramPoint(np.array([[2.0]]), x), residual=residual)
-        assert (inert.lever(point, Cone(x > 0, x < 0), tol) is not None) == (share > 1)
+        assert (inert.negative_coupling(point, Cone(x > 0, x < 0), tol) is not None) == (share > 1)
 
 
 def resting(relief, residual=0.0):
@@ -75,7 +75,7 @@ def resting(relief, residual=0.0):
     return SimpleNamespace(
         x=np.array([[2.0, 4], [5, 5], [0, 0]]),
         movable=True,
-        leverage=np.array([[0, 0], [1, 1], [3, 3]]),
+        sensitivity=np.array([[0, 0], [1, 1], [3, 3]]),
         line_scales=np.ones(3),
         residual=residual,
         gradient_terms=(np.full((3, 2), 7), np.zeros((3, 2))),
@@ -86,10 +86,10 @@ def resting(relief, residual=0.0):
 @pytest.mark.parametrize(("tol", "play"), PLAYS)
 @pytest.mark.parametrize("residual", [0, 1e-3])
 def test_a_fall_counts_beyond_the_tolerance_and_ten_residuals(tol, play, residual, monkeypatch):
-    monkeypatch.setattr(inert, "shortfalls", lambda *_: ())
+    monkeypatch.setattr(inert, "underfitted_entries", lambda *_: ())
     zeros, edge = np.array([[True], [False], [True]]), 7 * play + 10 * residual * 3
-    assert inert.lever(resting(0.99 * edge, residual), Cone(~zeros, zeros), tol) is None
-    found = inert.lever(resting(1.01 * edge, residual), Cone(~zeros, zeros), tol)
+    assert inert.negative_coupling(resting(0.99 * edge, residual), Cone(~zeros, zeros), tol) is None
+    found = inert.negative_coupling(resting(1.01 * edge, residual), Cone(~zeros, zeros), tol)
     assert (found.move.tolist(), found.place) == ([[0, -4], [0, 0], [0, 0]], (2, 1))
 
 
@@ -101,29 +101,32 @@ def test_a_term_that_is_exactly_zero_is_no_way_down():
 
 
 def test_pulling_raises_the_zero_to_its_best_value():
-    lever = inert.Lever(np.array([[2.0], [0], [0]]), (2, 0))
-    pulled = lever.pulled(GramPoint(np.array([[0.3], [0.1]]), np.zeros((3, 1))))
+    coupling = inert.NegativeCoupling(np.array([[2.0], [0], [0]]), (2, 0))
+    pulled = coupling.escape_step(GramPoint(np.array([[0.3], [0.1]]), np.zeros((3, 1))))
     assert pulled.x.min() == 0 and pytest.approx(np.array([[0.3], [0]])) == pulled.W @ pulled.Ht.T
-    assert lever.pulled(GramPoint(np.array([[0.0], [1]]), np.zeros((3, 1)))) is None
+    assert coupling.escape_step(GramPoint(np.array([[0.0], [1]]), np.zeros((3, 1)))) is None
 
 
 def test_pulling_takes_a_shorter_move_if_the_whole_one_costs_too_much():
     """With W = [t] and H = [1, s], F is t² + (v − ts)², and the best s leaves t²."""
-    lever, x = inert.Lever(np.array([[1.0], [0], [0]]), (2, 0)), np.array([[0.0], [1], [0]])
-    pulled = lever.pulled(GramPoint(np.array([[0, 1e-3]]), x))
+    coupling, x = (
+        inert.NegativeCoupling(np.array([[1.0], [0], [0]]), (2, 0)),
+        np.array([[0.0], [1], [0]]),
+    )
+    pulled = coupling.escape_step(GramPoint(np.array([[0, 1e-3]]), x))
     assert 0 < pulled.x[0, 0] < 1e-3 and pulled.x.prod() == pytest.approx(1e-3)
-    assert lever.pulled(GramPoint(np.array([[0, 1e-9]]), x)) is None
+    assert coupling.escape_step(GramPoint(np.array([[0, 1e-9]]), x)) is None
 
 
 def test_pulling_never_lowers_the_zero_and_never_returns_a_tie():
-    lever = inert.Lever(np.array([[1.0, 0], [0, 0]]), (1, 0))
-    assert lever.pulled(GramPoint(np.array([[0.9]]), np.array([[0.0, 1], [0, 1]]))) is None
+    coupling = inert.NegativeCoupling(np.array([[1.0, 0], [0, 0]]), (1, 0))
+    assert coupling.escape_step(GramPoint(np.array([[0.9]]), np.array([[0.0, 1], [0, 1]]))) is None
     level = knowing(GramPoint(np.ones((1, 1)), np.zeros((2, 2))), change=lambda x: 0.0)
-    assert lever.pulled(level) is None
+    assert coupling.escape_step(level) is None
 
 
 def test_pulling_takes_the_lowest_end_and_the_first_of_equals():
-    lever = inert.Lever(np.array([[1.0], [0]]), (1, 0))
+    coupling = inert.NegativeCoupling(np.array([[1.0], [0]]), (1, 0))
     for change in (lambda x: -x[0, 0], lambda x: -1.0):
         point = knowing(GramPoint(np.array([[3.0]]), np.zeros((2, 1))), change=change)
-        assert lever.pulled(point).x.tolist() == [[1], [3]]
+        assert coupling.escape_step(point).x.tolist() == [[1], [3]]

@@ -39,7 +39,7 @@ def test_a_fixed_entry_adds_no_slope_to_the_margin():
 
 
 def test_a_steeper_objective_widens_the_margin_for_underflow():
-    steep = point(type("Steep", (GramPoint,), {"steepness": 5.0}))
+    steep = point(type("Steep", (GramPoint,), {"error_amplification": 5.0}))
     margin = 2 * 2 * 5 * 64 * 2**2 * 2**4
     assert rounding.proved_decrease(steep, steep, 1) == pytest.approx(-margin, rel=1e-12)
 

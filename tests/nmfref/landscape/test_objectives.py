@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 
 from nmfref.landscape.curvature.krylov import MatrixFree
 from nmfref.landscape.curvature.schur import Schur
-from nmfref.landscape.descent.cheap import descend
+from nmfref.landscape.descent.coordinate import descend
 from nmfref.landscape.frame import balance
 from nmfref.landscape.objective import rounding
 from nmfref.landscape.objective.losses import LOSSES
@@ -78,9 +78,9 @@ def close(expected):
 def test_each_loss_is_the_one_that_sympy_differentiates(name, v, y):
     loss, at = LOSSES[name], {losses.v: sympy.Rational(v), losses.y: sympy.Rational(y)}
     value, slope, bend = (float(losses.derivative(name, k).subs(at).evalf(50)) for k in range(3))
-    p, q = loss.terms(v, y)
+    p, q = loss.derivative_terms(v, y)
     assert loss.value(np.array([v]), np.array([y]))[0] == pytest.approx(value, rel=1e-9, abs=0)
-    assert (p - q, loss.bend(v, y)) == pytest.approx((slope, bend), rel=1e-9, abs=0)
+    assert (p - q, loss.second_derivative(v, y)) == pytest.approx((slope, bend), rel=1e-9, abs=0)
     assert loss.takes_zeros == losses.at_zero(name).is_finite
     assert loss.has_pole == (
         sympy.limit(losses.LOSSES[name].subs(losses.v, 1), losses.y, 0) == sympy.oo

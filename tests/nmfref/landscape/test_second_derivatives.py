@@ -160,7 +160,7 @@ def test_the_preconditioner_inverts_the_blocks_or_else_the_diagonal(loss, monkey
     found = MatrixFree(point_under(loss), FREE, 2).precondition(RIGHT)
     assert blocks @ found[FREE] == pytest.approx(RIGHT[FREE], rel=1e-9)
     monkeypatch.setattr(krylov, "MAX_BLOCK_ENTRIES", 7 * 2 * 2 - 1)
-    point = knowing(point_under(loss), leverage=X * FREE)
+    point = knowing(point_under(loss), sensitivity=X * FREE)
     found = MatrixFree(point, FREE, 1e-7).precondition(RIGHT)
     assert found * (FREE * X**2 + 1e-7 * METRIC + 1e-6) == pytest.approx(RIGHT)
 

@@ -49,7 +49,7 @@ class _WithoutOverlap(MatrixFree):
         super().__init__(point, cone.free | cone.degenerate, shift)
         self._zeros = cone.degenerate
         apart = 1 - np.eye(point.x.shape[1])
-        self._overlaps = [np.maximum(point.blocks(side), 0) * apart for side in (0, 1)]
+        self._overlaps = [np.maximum(point.hessian_blocks(side), 0) * apart for side in (0, 1)]
 
     def times(self, d: Array) -> Array:
         rise, sides = d * self._zeros, zip(self._overlaps, self.point.sides, strict=True)
@@ -65,10 +65,10 @@ class _WithoutExchange(_WithoutOverlap):
     """
 
     def times(self, d: Array) -> Array:
-        return super().times(d) - self.point.exchange(d * self._zeros) * self._zeros
+        return super().times(d) - self.point.cross_term_times(d * self._zeros) * self._zeros
 
 
-def noise(point: Point) -> float:
+def curvature_tolerance(point: Point) -> float:
     """The curvature that a residual of this size can feign."""
     return max(LEAST_SHIFT, 10 * point.residual)
 
@@ -79,28 +79,28 @@ def critical_cone(point: Point, tol: float) -> Cone:
     The square root of the residual exceeds the error in an entry or its gradient, and still tends
     to zero. A gradient within the tolerance counts as zero too: rounding V can make one.
 
-    Moving an entry in a zero row or column of V only adds a square to F. An entry without leverage
+    Moving an entry in a zero row or column of V only adds a square to F. An entry of sensitivity 0
     is in the true cone, but no shift suits its curvature: `descent.inert` tests it apart.
     """
     small = max(np.sqrt(point.residual), np.clip(tol, 1e-8, 1e-4)) / np.sqrt(point.x.size)
-    movable = (point.leverage > 0) & ~point.empty_lines[:, None]
-    free = movable & (point.height > np.maximum(small, point.slope))
-    return Cone(free, movable & ~free & (point.slope <= small))
+    movable = (point.sensitivity > 0) & ~point.empty_lines[:, None]
+    free = movable & (point.scaled_x > np.maximum(small, point.scaled_gradient))
+    return Cone(free, movable & ~free & (point.scaled_gradient <= small))
 
 
-def without_slopes(point: Point, cone: Cone) -> Cone | None:
+def without_positive_gradients(point: Point, cone: Cone) -> Cone | None:
     """The cone without the zeros whose slope, though slight, is far above the residual, if any.
 
     They hold a badly scaled minimum, but rounding can also put them at a saddle. So this cone is
     for a point at which the wider one showed no way down.
     """
-    sloping = cone.degenerate & (point.slope > 1000 * max(point.residual, 1e-16))
+    sloping = cone.degenerate & (point.scaled_gradient > 1000 * max(point.residual, 1e-16))
     return Cone(cone.free, cone.degenerate & ~sloping) if sloping.any() else None
 
 
-def examine(point: Point, cone: Cone, thorough: bool) -> Curvature:
+def find_negative_curvature(point: Point, cone: Cone, thorough: bool) -> Curvature:
     """Is the curvature at least −shift on the whole cone?"""
-    shift = min(noise(point), MOST_SHIFT)
+    shift = min(curvature_tolerance(point), MOST_SHIFT)
     try:
         on_support = _hessian(point, cone.free, shift)
         if (direction := on_support.negative_direction()) is not None:
@@ -179,7 +179,7 @@ def _search(on_support: Hessian, cone: Cone, direction: Array) -> Array | None:
 def _descend(point: Point, cone: Cone, d: Array) -> Array:
     """Lower a direction's curvature by projected power iteration, which stays in the cone."""
     tops = (
-        float((point.leverage**2 / point.metric)[rows].sum(axis=1).max()) for rows in point.sides
+        float((point.sensitivity**2 / point.metric)[rows].sum(axis=1).max()) for rows in point.sides
     )
     largest, first = 2 * sum(tops) + np.sqrt(point.value), d
     for _ in range(30):

@@ -59,7 +59,7 @@ class MatrixFree:
         if self.free.size * self.free.shape[1] > MAX_BLOCK_ENTRIES:
             return None
         halves = (
-            diagonal_blocks(point.blocks(side, convex=True), self.free[rows], shift[rows])
+            diagonal_blocks(point.hessian_blocks(side, convex=True), self.free[rows], shift[rows])
             for side, rows in enumerate(point.sides)
         )
         try:
@@ -70,7 +70,7 @@ class MatrixFree:
     def precondition(self, d: Array) -> Array:
         """Solve with the r×r diagonal blocks, or with the diagonal if they cannot be inverted."""
         if self._inverse_blocks is None:
-            return d / (self.point.leverage**2 + self._damping + 1e-6)
+            return d / (self.point.sensitivity**2 + self._damping + 1e-6)
         return np.einsum("ikl,il->ik", self._inverse_blocks, d)
 
     def negative_direction(self) -> Array | None:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from nmfref.landscape.curvature.krylov import diagonal_blocks
-from nmfref.landscape.point import Array, Mask, Point, norm, quietly, row_blocks
+from nmfref.landscape.point import Array, Mask, Point, ignore_float_errors, norm, row_blocks
 
 MAX_SIDE = 1_500
 MAX_WORK = 20_000_000_000  # multiplications to form the complement
@@ -33,7 +33,7 @@ def coupling(W: Array, Ht: Array, R: Array, j: Array, l: Array, bends: Any = 1.0
     return B
 
 
-def shorter_block(blocks: Array, j: Array, l: Array) -> Array:
+def lower_right_block(blocks: Array, j: Array, l: Array) -> Array:
     """D on the free entries H[l, j], from one block for each column of H, or one for all."""
     blocks = blocks.reshape(-1, *blocks.shape[-2:])
     return np.where(j[:, None] == j, blocks[j[:, None] % len(blocks), l[:, None], l], 0)
@@ -47,20 +47,22 @@ class Schur:
 
     most_solves = MAX_SIDE
 
-    @quietly
+    @ignore_float_errors
     def __init__(self, point: Point, free: Mask, shift: float) -> None:
         self.point, self.free, self.shift = point, free, shift
         n, r = point.W.shape
         self._upper, self._lower = free[:n], free[n:]
         roots = np.linalg.cholesky(
-            diagonal_blocks(point.blocks(0), self._upper, shift * point.metric[:n])
+            diagonal_blocks(point.hessian_blocks(0), self._upper, shift * point.metric[:n])
         )
         self._whiten = np.linalg.inv(roots) * self._upper[:, None, :]  # A⁻¹ = whitenᵀ whiten
         j, l = np.nonzero(self._lower)
         self._units = np.sqrt(point.metric[n:][self._lower])
-        self.complement = shorter_block(point.blocks(1), j, l) + np.diag(shift * self._units**2)
+        self.complement = lower_right_block(point.hessian_blocks(1), j, l) + np.diag(
+            shift * self._units**2
+        )
         for rows in row_blocks(n, max(len(j) * r, len(point.Ht))):
-            bends, R = point.couplings(rows)
+            bends, R = point.hessian_couplings(rows)
             B = self._whiten[rows] @ coupling(point.W[rows], point.Ht, R, j, l, bends)
             B = B[self._upper[rows]]
             self.complement -= B.T @ B

@@ -8,27 +8,29 @@ from nmfref.landscape.descent import inert
 from nmfref.landscape.point import Array, Mask, Point, norm
 
 
-def way_out(point: Point, tol: float, thorough: bool = False) -> Point | None:
+def escape_saddle(point: Point, tol: float, thorough: bool = False) -> Point | None:
     """A lower point beside a nearly stationary one, if the second order shows one."""
     critical = cone.critical_cone(point, tol)
     for k in dead_components(point):
-        if start := revived(point, critical, k):
+        if start := revive_component(point, critical, k):
             return start
-    if (lever := inert.lever(point, critical, tol)) and (start := lever.pulled(point)):
+    if (coupling := inert.negative_coupling(point, critical, tol)) and (
+        start := coupling.escape_step(point)
+    ):
         return start
-    direction = cone.examine(point, critical, thorough).direction
-    return None if direction is None else along(point, direction)
+    direction = cone.find_negative_curvature(point, critical, thorough).direction
+    return None if direction is None else line_search(point, direction)
 
 
-def is_free_everywhere(point: Point, k: int) -> bool:
+def is_zero_and_unpenalised(point: Point, k: int) -> bool:
     """Whether both halves of component k are zero, and nothing but the loss holds them there.
 
     A stationary point that is no exact fit is then a saddle, since WH < V somewhere.
     """
-    return point.symmetries != "none" and not point.leverage[:, k].any()
+    return point.symmetries != "none" and not point.sensitivity[:, k].any()
 
 
-def revived(point: Point, critical: cone.Cone, k: int) -> Point | None:
+def revive_component(point: Point, critical: cone.Cone, k: int) -> Point | None:
     """Dead component k, spent where it may rise at no first-order cost.
 
     For F that has the curvature 2⟨WH − V, dw dh⟩. The cone tests a penalised half, and `inert`
@@ -36,15 +38,21 @@ def revived(point: Point, critical: cone.Cone, k: int) -> Point | None:
     """
     if point.symmetries == "none":
         return None
-    allowed = (point.leverage[:, k] == 0) | critical.degenerate[:, k]
-    least = 0.0 if is_free_everywhere(point, k) else cone.noise(point) / np.sqrt(point.V.size or 1)
-    return respent(point, k, allowed, least)
+    allowed = (point.sensitivity[:, k] == 0) | critical.degenerate[:, k]
+    least = (
+        0.0
+        if is_zero_and_unpenalised(point, k)
+        else cone.curvature_tolerance(point) / np.sqrt(point.V.size or 1)
+    )
+    return reinitialise(point, k, allowed, least)
 
 
-def respent(point: Point, k: int, allowed: Mask | None = None, least: float = 0.0) -> Point | None:
+def reinitialise(
+    point: Point, k: int, allowed: Mask | None = None, least: float = 0.0
+) -> Point | None:
     """Spend dead component k on the entry that WH falls most short of, if by more than `least`."""
     best, place = least, None
-    for i, j, gaps in inert.shortfalls(point):
+    for i, j, gaps in inert.underfitted_entries(point):
         if allowed is not None:
             gaps = gaps * (allowed[i] & allowed[point.n + j])
         if len(gaps) and gaps[top := gaps.argmax()] > best:
@@ -57,7 +65,7 @@ def respent(point: Point, k: int, allowed: Mask | None = None, least: float = 0.
     return point.at(x)
 
 
-def along(point: Point, direction: Array) -> Point | None:
+def line_search(point: Point, direction: Array) -> Point | None:
     """The best feasible step along ±direction, if it gains more than the gradient explains."""
     direction = direction / norm(direction)
     best, least = None, 0.0

@@ -13,9 +13,9 @@ import numpy as np
 
 from nmfref.core.report import Progress
 from nmfref.landscape.descent import newton, plateau
-from nmfref.landscape.descent.cheap import descend, sweep_cost
-from nmfref.landscape.descent.escape import way_out
-from nmfref.landscape.descent.leaps import leap, leap_cost
+from nmfref.landscape.descent.coordinate import descend, sweep_cost
+from nmfref.landscape.descent.escape import escape_saddle
+from nmfref.landscape.descent.newton import levenberg_marquardt, levenberg_marquardt_cost
 from nmfref.landscape.point import RESIDUAL_NOISE, Array, Point
 
 FIRST_SWEEPS, MOST_SWEEPS = 50, 102_400  # of one round. Each round has twice as many as the last
@@ -83,26 +83,26 @@ def is_settled(point: Point) -> bool:
 
 
 def _lowered(point: Point, work: float) -> Point:
-    swept, count = CRAWLING * sweep_cost(point), int(work // leap_cost(point))
+    swept, count = CRAWLING * sweep_cost(point), int(work // levenberg_marquardt_cost(point))
     if work < swept or count < FEWEST_LEAPS:
         return descend(point, work)
-    return descend(leap(point, count), swept / 2)
+    return descend(levenberg_marquardt(point, count), swept / 2)
 
 
 def _polished(point: Point) -> Point:
     """Newton's method settles the zero pattern. It may head for a higher point: refuse that."""
     if point.residual > POLISHABLE:
         return point
-    polished = newton.polish(point, newton.reach(point.residual))
+    polished = newton.polish(point, newton.polish_radius(point.residual))
     return polished if point.change(polished.x) <= _noise(point) else point
 
 
 def _way_on(point: Point, at_rest: bool) -> Point | None:
     """A clearly lower point, by negative curvature or, where descent has ended, off a plateau."""
-    curving = way_out(point, point.residual, thorough=at_rest)
+    curving = escape_saddle(point, point.residual, thorough=at_rest)
     onward = [descend(curving, FIRST_SWEEPS * sweep_cost(point))] if curving else []
     least = max(LEAST_GAIN * point.value, _noise(point))
-    for lower in chain(onward, plateau.ways_down(point) if at_rest else ()):
+    for lower in chain(onward, plateau.trial_descents(point) if at_rest else ()):
         if point.change(lower.x) < -least and lower.value < point.value - least:
             return lower
     return None

@@ -15,34 +15,34 @@ import numpy as np
 from nmfref.landscape.curvature.cone import Cone
 from nmfref.landscape.point import Array, Mask, Point, row_blocks
 
-NO_LEVERAGE = 1e-8  # over the line's size: a run leaves 1e-20 where it means 0
+NO_SENSITIVITY = 1e-8  # over the line's size: a run leaves 1e-20 where it means 0
 SHARES = (1, 0.1, 0.01, 1e-4)
 
 
 @dataclass(frozen=True, eq=False)
-class Lever:
+class NegativeCoupling:
     """A `move` of inert entries, after which the zero at `place` gains by rising."""
 
     move: Array
     place: tuple[int, int]
 
-    def pulled(self, point: Point) -> Point | None:
+    def escape_step(self, point: Point) -> Point | None:
         """The lowest of a few such pairs of steps, if it is lower."""
         ends = []
         for moved in (point.at(point.x + share * self.move) for share in SHARES):
-            if (slope := moved.slope[self.place]) < 0:
+            if (slope := moved.scaled_gradient[self.place]) < 0:
                 rise = np.zeros_like(point.x)
-                rise[self.place] = -slope / moved.leverage[self.place]
+                rise[self.place] = -slope / moved.sensitivity[self.place]
                 ends += [moved.x + share * rise for share in SHARES]
         lower = [(change, x) for x in ends if (change := point.change(x)) < 0]
         return point.at(min(lower, key=lambda end: end[0])[1]) if lower else None
 
 
 def inert_entries(point: Point) -> Mask:
-    return point.movable & (point.leverage <= NO_LEVERAGE * point.line_scales[:, None])
+    return point.movable & (point.sensitivity <= NO_SENSITIVITY * point.line_scales[:, None])
 
 
-def lever(point: Point, critical: Cone, tol: float) -> Lever | None:
+def negative_coupling(point: Point, critical: Cone, tol: float) -> NegativeCoupling | None:
     """A term of the wrong sign that neither the tolerance nor the residual can feign, if any."""
     if not (inert := inert_entries(point)).any():
         return None
@@ -50,10 +50,10 @@ def lever(point: Point, critical: Cone, tol: float) -> Lever | None:
     return _rising(point, inert, critical, play) or _falling(point, inert, critical, play)
 
 
-def _rising(point: Point, inert: Mask, critical: Cone, play: float) -> Lever | None:
+def _rising(point: Point, inert: Mask, critical: Cone, play: float) -> NegativeCoupling | None:
     """At the cell that WH falls most short of, between an inert entry and one that may rise."""
     may_rise, best, found = inert | critical.degenerate, 10 * point.residual, None
-    for i, j, gaps in shortfalls(point, play):
+    for i, j, gaps in underfitted_entries(point, play):
         for k in np.flatnonzero(inert.any(axis=0)):
             for own, other in (i, point.n + j), (point.n + j, i):
                 open_gaps = gaps * (inert[own, k] & may_rise[other, k])
@@ -64,21 +64,21 @@ def _rising(point: Point, inert: Mask, critical: Cone, play: float) -> Lever | N
     row, partner, k = found
     move = np.zeros_like(point.x)
     move[row, k] = 1
-    return Lever(move, (int(partner), int(k)))
+    return NegativeCoupling(move, (int(partner), int(k)))
 
 
-def _falling(point: Point, inert: Mask, critical: Cone, play: float) -> Lever | None:
+def _falling(point: Point, inert: Mask, critical: Cone, play: float) -> NegativeCoupling | None:
     """A positive inert entry may also fall. No term is negative by now, so none cancels."""
     move = -point.x * inert
     relief = -point.hessian_times(move) * (critical.degenerate & ~inert)
-    excess = relief - play * point.gradient_terms[0] - 10 * point.residual * point.leverage
+    excess = relief - play * point.gradient_terms[0] - 10 * point.residual * point.sensitivity
     row, k = map(int, np.unravel_index(excess.argmax(), excess.shape))
     if not excess[row, k] > 0:
         return None
-    return Lever(move * (np.arange(move.shape[1]) == k), (row, k))
+    return NegativeCoupling(move * (np.arange(move.shape[1]) == k), (row, k))
 
 
-def shortfalls(point: Point, play: float = 0.0) -> Iterator[tuple[Array, Array, Array]]:
+def underfitted_entries(point: Point, play: float = 0.0) -> Iterator[tuple[Array, Array, Array]]:
     """Blocks of (i, j, (1 − play)V − WH there) that cover every place where that is positive."""
     n, m = point.V.shape
     if not point.is_sparse:

@@ -10,8 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from nmfref.landscape.descent import escape
-from nmfref.landscape.descent.cheap import SECOND, descend, sweep_cost
-from nmfref.landscape.descent.sweeps import sweep
+from nmfref.landscape.descent.coordinate import WORK_PER_SECOND, descend, sweep, sweep_cost
 from nmfref.landscape.point import RESIDUAL_NOISE, Point
 
 CLOSE_FIT = 1e-3  # below this error, such a saddle can hide under the least curvature tested
@@ -19,9 +18,9 @@ DEPENDENT = 1e-6  # an eigenvalue of the components' correlations: an angle of a
 SWEEPS = 100
 
 
-def ways_down(point: Point) -> Iterator[Point]:
+def trial_descents(point: Point) -> Iterator[Point]:
     """Where descent ends: from a polished point, and then from points beside it."""
-    work = min(2 * SECOND, SWEEPS * sweep_cost(point, solve=True))
+    work = min(2 * WORK_PER_SECOND, SWEEPS * sweep_cost(point, solve=True))
     stalled = max(point.residual, point.line_residuals.max()) > RESIDUAL_NOISE
     if stalled:
         yield (point := descend(point, work))
@@ -36,7 +35,7 @@ def ways_down(point: Point) -> Iterator[Point]:
 def _nudged(point: Point) -> Point:
     """Off an exact saddle. Each line of WH moves by a hundredth of its own error."""
     errors = np.sqrt(np.maximum(point.line_values, 0))[:, None]
-    reach = np.maximum(point.leverage, np.sqrt(errors.max()))
+    reach = np.maximum(point.sensitivity, np.sqrt(errors.max()))
     noise = np.random.default_rng(0).random(point.x.shape)
     return point.at(point.x + noise * point.movable * errors / reach / 100)
 
@@ -63,5 +62,5 @@ def _with_spare_component(point: Point) -> Point | None:
                 x = point.x.copy()
                 x[other] += np.outer(x[other][:, k], shares * norms[k] / norms)
                 x[:, k] *= ~point.movable[:, k]
-                return escape.respent(sweep(point.at(x), 3, solve=True), int(k))
+                return escape.reinitialise(sweep(point.at(x), 3, solve=True), int(k))
     return None

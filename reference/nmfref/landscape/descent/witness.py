@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nmfref.landscape.descent.sweeps import sweep
+from nmfref.landscape.descent.coordinate import sweep
 from nmfref.landscape.frame import Frame, Triple
 from nmfref.landscape.objective import placing, rounding
 from nmfref.landscape.objective.gram import GramPoint

@@ -21,7 +21,11 @@ def moved_inward(point: Point, support: Mask) -> Iterator[tuple[Point, Mask]]:
     """Points and their supports, for rising guesses at how small a value is only noise."""
     for factor in (1e2, 1e4):
         noise = factor * max(point.residual, LEAST_RESIDUAL)
-        loose = (point.height <= noise) & (point.slope <= noise) & ~point.empty_lines[:, None]
+        loose = (
+            (point.scaled_x <= noise)
+            & (point.scaled_gradient <= noise)
+            & ~point.empty_lines[:, None]
+        )
         if noise > MOST_NOISE or not loose.any():
             continue
         x = _lifted(point.x * (support & ~loose), point.n, ~support & ~loose, 100 * noise)

@@ -13,16 +13,24 @@ import numpy as np
 from nmfref.landscape.objective.entries import Entries
 from nmfref.landscape.objective.losses import Loss
 from nmfref.landscape.objective.rounding import gamma
-from nmfref.landscape.point import Array, Mask, Point, both_ways, dense, line_sums, quietly
+from nmfref.landscape.point import (
+    Array,
+    Mask,
+    Point,
+    dense,
+    ignore_float_errors,
+    line_sums,
+    two_sided_product,
+)
 
 OVERHEAD = 500_000  # NumPy's, on the smallest V, in the units of `product_cost`
 
 
-@quietly
-def least_leverage(point: Point) -> Array:
+@ignore_float_errors
+def sensitivity_floor(point: Point) -> Array:
     """A floor for entries in which the objective is nearly linear, as KL is over V's zeros.
 
-    By Cauchy and Schwarz, it is at most about the true leverage of an entry at its best value.
+    By Cauchy and Schwarz, it is at most about the true sensitivity of an entry at its best value.
     """
     growth = point.gradient_terms[0]
     mass = np.maximum(point.line_scales**2, np.einsum("ik,ik->i", point.x, growth))
@@ -43,13 +51,13 @@ class EntrywisePoint(Point):
 
     @cached_property
     def _y(self) -> Array:
-        return self.loss.guarded(self.entries.v, self.fit)
+        return self.loss.safe_denominator(self.entries.v, self.fit)
 
     def _line_sums(self, values: Array) -> Array:
         return line_sums(self.entries.matrix(values))
 
     def _other_sums(self, d: Array) -> Array:
-        """`both_ways` with the background at every entry."""
+        """`two_sided_product` with the background at every entry."""
         sums = [d[self.n :].sum(axis=0), d[: self.n].sum(axis=0)]
         return self.entries.background * np.repeat(sums, self.V.shape, axis=0)
 
@@ -58,7 +66,7 @@ class EntrywisePoint(Point):
         return float(self.line_values[: self.n].sum())
 
     @cached_property
-    @quietly
+    @ignore_float_errors
     def line_values(self) -> Array:
         entries = self.entries
         listed = self._line_sums(entries.weights * self.loss.value(entries.v, self.fit))
@@ -71,7 +79,7 @@ class EntrywisePoint(Point):
     def line_sizes(self) -> Array:
         return np.sqrt(self._line_sums(self.entries.weights * self.loss.size(self.entries.v)))
 
-    @quietly
+    @ignore_float_errors
     def losses(self, rows: slice, data: Array, fit: Array) -> Array:
         weights = self.entries.weights_on(rows)
         return np.where(weights > 0, weights * self.loss.value(data, fit), 0)
@@ -84,7 +92,7 @@ class EntrywisePoint(Point):
     def _on_background(self, left: Array, right: Array) -> float:
         return self.entries.background * float(left.sum(axis=0) @ right.sum(axis=0))
 
-    @quietly
+    @ignore_float_errors
     def change(self, x: Array) -> float:
         entries, halves = self.entries, self._halves(x, x - self.x)
         step = entries.product(*halves)
@@ -92,7 +100,7 @@ class EntrywisePoint(Point):
         rows = self._line_sums(listed - entries.background * step)[: self.n]
         return float(rows.sum()) + self._on_background(*halves)
 
-    @quietly
+    @ignore_float_errors
     def change_error(self, x: Array) -> float:
         """The step in y is within E = γ(|dW| H' + W |dH|), and y itself within γy.
 
@@ -104,26 +112,28 @@ class EntrywisePoint(Point):
         absolute = self._halves(x, abs(x - self.x))
         doubt = share * entries.product(*absolute)
         step = abs(entries.product(*self._halves(x, x - self.x))) + doubt
-        p, q = self.loss.terms(entries.v, y)
-        steep = 32 * (p + q + sum(self.loss.terms(entries.v, self.at(x)._y)))
+        p, q = self.loss.derivative_terms(entries.v, y)
+        steep = 32 * (p + q + sum(self.loss.derivative_terms(entries.v, self.at(x)._y)))
         bounds = doubt * (abs(p - q) + steep * np.fmin(1, step / y)) + share * step * steep
         return float(np.sum(entries.weights * bounds)) + 4 * share * self._on_background(*absolute)
 
     @cached_property
-    @quietly
+    @ignore_float_errors
     def _terms(self) -> tuple[Any, Any]:
         """Non-negative matrices, whose difference is R less half the background."""
         entries = self.entries
-        p, q = (entries.weights / 2 * term for term in self.loss.terms(entries.v, self._y))
+        p, q = (
+            entries.weights / 2 * term for term in self.loss.derivative_terms(entries.v, self._y)
+        )
         if entries.background:
             p = p - entries.background / 2  # exactly 0, or −background/2 at a missing cell
             p, q = np.maximum(p, 0), q + np.maximum(-p, 0)
         return entries.matrix(p), entries.matrix(q)
 
     @cached_property
-    @quietly
+    @ignore_float_errors
     def gradient_terms(self) -> tuple[Array, Array]:
-        growth, overlap = (both_ways(term, self.x) for term in self._terms)
+        growth, overlap = (two_sided_product(term, self.x) for term in self._terms)
         return growth + self._other_sums(self.x) / 2, overlap
 
     @cached_property
@@ -131,16 +141,20 @@ class EntrywisePoint(Point):
         return self._terms[0] - self._terms[1]
 
     @cached_property
-    @quietly
+    @ignore_float_errors
     def _B(self) -> Array:
-        return self.entries.weights / 2 * self.loss.bend(self.entries.v, self._y)
+        return self.entries.weights / 2 * self.loss.second_derivative(self.entries.v, self._y)
 
     def hessian_times(self, d: Array) -> Array:
         moved = self.entries.matrix(self._B * self.entries.product(*self._halves(self.x, d)))
-        return both_ways(moved, self.x) + both_ways(self._R, d) + self._other_sums(d) / 2
+        return (
+            two_sided_product(moved, self.x)
+            + two_sided_product(self._R, d)
+            + self._other_sums(d) / 2
+        )
 
-    @quietly
-    def blocks(self, side: int, convex: bool = False) -> Array:
+    @ignore_float_errors
+    def hessian_blocks(self, side: int, convex: bool = False) -> Array:
         B = self.entries.matrix(abs(self._B) if convex else self._B)
         B, other = (B.T, self.W) if side else (B, self.Ht)
         r = other.shape[1]
@@ -149,21 +163,21 @@ class EntrywisePoint(Point):
             blocks[:, k, k:] = blocks[:, k:, k] = B @ (other[:, k:] * other[:, [k]])
         return blocks
 
-    def couplings(self, rows: slice) -> tuple[Array, Array]:
+    def hessian_couplings(self, rows: slice) -> tuple[Array, Array]:
         B = self.entries.matrix(self._B)
         return dense(B[rows]), dense(self._R[rows]) + self.entries.background / 2
 
-    def exchange(self, d: Array) -> Array:
+    def cross_term_times(self, d: Array) -> Array:
         entries, n, B = self.entries, self.n, np.maximum(self._B, 0)
         from_H = entries.matrix(B * entries.product(self.W, d[n:]))
         from_W = entries.matrix(B * entries.product(d[:n], self.Ht))
         return np.vstack([from_H @ self.Ht, from_W.T @ self.W])
 
     @cached_property
-    @quietly
-    def leverage(self) -> Array:
-        diagonal = both_ways(self.entries.matrix(abs(self._B)), self.x**2)
-        return np.maximum(np.sqrt(diagonal), least_leverage(self)) * self.movable
+    @ignore_float_errors
+    def sensitivity(self) -> Array:
+        diagonal = two_sided_product(self.entries.matrix(abs(self._B)), self.x**2)
+        return np.maximum(np.sqrt(diagonal), sensitivity_floor(self)) * self.movable
 
     @property
     def is_quadratic(self) -> bool:
@@ -176,11 +190,11 @@ class EntrywisePoint(Point):
 
     @cached_property
     def metric(self) -> Array:
-        return np.maximum(self.leverage**2, 1)
+        return np.maximum(self.sensitivity**2, 1)
 
     @property
-    @quietly
-    def steepness(self) -> float:
+    @ignore_float_errors
+    def error_amplification(self) -> float:
         lowest = np.min(self._y, initial=1.0) if self.loss.has_pole else 1.0
         return float(np.max(self.entries.weights, initial=1.0) / lowest**3)
 

@@ -70,18 +70,18 @@ class GramPoint(Point):
         top, bottom = a @ HHt + self.W @ (Hb + Hb.T), b @ WtW + self.Ht @ (Wta + Wta.T)
         return np.vstack([top, bottom]) - self.times_V(d)
 
-    def blocks(self, side: int, convex: bool = False) -> Array:
+    def hessian_blocks(self, side: int, convex: bool = False) -> Array:
         return self.grams[1 - side][None]
 
-    def couplings(self, rows: slice) -> tuple[float, Array]:
+    def hessian_couplings(self, rows: slice) -> tuple[float, Array]:
         return 1.0, self.W[rows] @ self.Ht.T - self.rows_of_V(rows)
 
-    def exchange(self, d: Array) -> Array:
+    def cross_term_times(self, d: Array) -> Array:
         a, b = d[: self.n], d[self.n :]
         return np.vstack([self.W @ (b.T @ self.Ht), self.Ht @ (a.T @ self.W)])
 
     @cached_property
-    def leverage(self) -> Array:
+    def sensitivity(self) -> Array:
         """The norm of the component's other half."""
         w, h = (np.sqrt(np.diag(gram)) for gram in self.grams)
         return np.repeat([h, w], self.V.shape, axis=0)

@@ -1,8 +1,8 @@
 """The loss d(v, y) between an entry v of V and the same entry y of WH. One class a loss.
 
-`terms` and `bend` use only +, −, × and /, so they serve floats and balls alike. `rounding` relies
-on each of the two terms being a monomial, of degree at most 1 in v and 2 in y. The tests hold
-every class to the derivatives that `nmfsym.losses` finds.
+The derivatives use only +, −, × and /, so they serve floats and balls alike. `rounding` relies on
+each of the two `derivative_terms` being a monomial, of degree at most 1 in v and 2 in y. The tests
+hold every class to the derivatives that `nmfsym.losses` finds.
 """
 
 from abc import ABC, abstractmethod
@@ -22,27 +22,27 @@ class Loss(ABC):
     takes_zeros = True  # it is finite where v = 0 < y
 
     @abstractmethod
-    def terms(self, v: Any, y: Any) -> tuple[Any, Any]:
+    def derivative_terms(self, v: Any, y: Any) -> tuple[Any, Any]:
         """p, q ≥ 0 with ∂d/∂y = p − q."""
 
     @abstractmethod
-    def bend(self, v: Any, y: Any) -> Any:
+    def second_derivative(self, v: Any, y: Any) -> Any:
         """∂²d/∂y²."""
 
     @abstractmethod
     def change(self, v: Array, old: Array, new: Array, step: Array) -> Array:
         """d(v, new) − d(v, old), as accurately as step = new − old is known."""
 
-    def guarded(self, v: Array, y: Array) -> Array:
+    def safe_denominator(self, v: Array, y: Array) -> Array:
         """y, but 1 where v = 0 beside a pole: no term needs y there, and 0/0 must not arise."""
         return np.where(v > 0, y, 1) if self.has_pole else y
 
     def value(self, v: Array, y: Array) -> Array:
-        return self.change(v, self.guarded(v, v), self.guarded(v, y), y - v)
+        return self.change(v, self.safe_denominator(v, v), self.safe_denominator(v, y), y - v)
 
     def size(self, v: Array) -> Array:
         """The loss of a small relative error δ at v, over δ²."""
-        return v**self.degree * self.bend(1.0, 1.0) / 2
+        return v**self.degree * self.second_derivative(1.0, 1.0) / 2
 
 
 class Frobenius(Loss):
@@ -51,10 +51,10 @@ class Frobenius(Loss):
     name, title, degree = "frobenius", "the Frobenius loss", 2
     has_pole = False
 
-    def terms(self, v: Any, y: Any) -> tuple[Any, Any]:
+    def derivative_terms(self, v: Any, y: Any) -> tuple[Any, Any]:
         return 2 * y, 2 * v
 
-    def bend(self, v: Any, y: Any) -> Any:
+    def second_derivative(self, v: Any, y: Any) -> Any:
         return 2
 
     def change(self, v: Array, old: Array, new: Array, step: Array) -> Array:
@@ -66,10 +66,10 @@ class KullbackLeibler(Loss):
 
     name, title, degree = "kl", "the Kullback–Leibler loss", 1
 
-    def terms(self, v: Any, y: Any) -> tuple[Any, Any]:
+    def derivative_terms(self, v: Any, y: Any) -> tuple[Any, Any]:
         return 1, v / y
 
-    def bend(self, v: Any, y: Any) -> Any:
+    def second_derivative(self, v: Any, y: Any) -> Any:
         return v / y / y
 
     def change(self, v: Array, old: Array, new: Array, step: Array) -> Array:
@@ -82,10 +82,10 @@ class ItakuraSaito(Loss):
     name, title, degree = "itakura-saito", "the Itakura–Saito loss", 0
     is_convex = takes_zeros = False
 
-    def terms(self, v: Any, y: Any) -> tuple[Any, Any]:
+    def derivative_terms(self, v: Any, y: Any) -> tuple[Any, Any]:
         return 1 / y, v / y / y
 
-    def bend(self, v: Any, y: Any) -> Any:
+    def second_derivative(self, v: Any, y: Any) -> Any:
         return (2 * v / y - 1) / y / y
 
     def change(self, v: Array, old: Array, new: Array, step: Array) -> Array:

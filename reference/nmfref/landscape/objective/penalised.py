@@ -6,9 +6,9 @@ from typing import Self
 
 import numpy as np
 
-from nmfref.landscape.objective.entrywise import OVERHEAD, least_leverage
+from nmfref.landscape.objective.entrywise import OVERHEAD, sensitivity_floor
 from nmfref.landscape.objective.rounding import gamma
-from nmfref.landscape.point import Array, Mask, Point, Symmetries, quietly
+from nmfref.landscape.point import Array, Mask, Point, Symmetries, ignore_float_errors
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,21 +66,22 @@ class PenalisedPoint(Point):
     def hessian_times(self, d: Array) -> Array:
         return self.misfit.hessian_times(d) + self.l2 * d
 
-    def blocks(self, side: int, convex: bool = False) -> Array:
-        return self.misfit.blocks(side, convex) + np.diag(self.l2[self.sides[side]][0])
+    def hessian_blocks(self, side: int, convex: bool = False) -> Array:
+        return self.misfit.hessian_blocks(side, convex) + np.diag(self.l2[self.sides[side]][0])
 
-    def couplings(self, rows: slice) -> tuple[Array | float, Array]:
-        return self.misfit.couplings(rows)
+    def hessian_couplings(self, rows: slice) -> tuple[Array | float, Array]:
+        return self.misfit.hessian_couplings(rows)
 
-    def exchange(self, d: Array) -> Array:
-        return self.misfit.exchange(d)
+    def cross_term_times(self, d: Array) -> Array:
+        return self.misfit.cross_term_times(d)
 
     @cached_property
-    @quietly
-    def leverage(self) -> Array:
-        curved = np.sqrt(self.misfit.leverage**2 + self.l2)
+    @ignore_float_errors
+    def sensitivity(self) -> Array:
+        curved = np.sqrt(self.misfit.sensitivity**2 + self.l2)
         return (
-            np.where(self.l1 > 0, np.maximum(curved, least_leverage(self)), curved) * self.movable
+            np.where(self.l1 > 0, np.maximum(curved, sensitivity_floor(self)), curved)
+            * self.movable
         )
 
     @property
@@ -100,8 +101,8 @@ class PenalisedPoint(Point):
         return np.maximum(self.misfit.metric, self.l2)
 
     @property
-    def steepness(self) -> float:
-        return self.misfit.steepness + float(self.l1.max() + self.l2.max())
+    def error_amplification(self) -> float:
+        return self.misfit.error_amplification + float(self.l1.max() + self.l2.max())
 
     @property
     def roundings(self) -> int:

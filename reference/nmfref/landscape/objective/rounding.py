@@ -62,4 +62,4 @@ def _underflow_error(point: Point, underflow: float) -> float:
     largest = min(1e70, 1 + float(point.x.max()))
     if largest == 1e70:
         return np.inf
-    return underflow * 64 * n * m * (r + 1) ** 2 * largest**4 * point.steepness
+    return underflow * 64 * n * m * (r + 1) ** 2 * largest**4 * point.error_amplification

@@ -130,5 +130,5 @@ def value_ceiling(point: Point, underflow: float) -> Fraction:
 
 
 def _squares_of_rows(point: Point) -> Array:
-    blocks = (point.couplings(rows)[1] for rows in row_blocks(*point.V.shape))
+    blocks = (point.hessian_couplings(rows)[1] for rows in row_blocks(*point.V.shape))
     return np.concatenate([np.einsum("ij,ij->i", R, R) for R in blocks])

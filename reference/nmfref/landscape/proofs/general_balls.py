@@ -10,7 +10,7 @@ import numpy as np
 from flint import arb, arb_mat
 
 from nmfref.core.report import Progress
-from nmfref.landscape.curvature.schur import coupling, shorter_block
+from nmfref.landscape.curvature.schur import coupling, lower_right_block
 from nmfref.landscape.frame import Frame, Triple, exact_penalties
 from nmfref.landscape.objective.losses import Loss
 from nmfref.landscape.point import Array, Mask, dense, row_blocks
@@ -50,7 +50,7 @@ class GeneralBallProblem(BallProblem):
         return array(self.V), np.where(self.flat, arb(1), array(matrix(x[:n]) * matrix(x[n:].T)))
 
     def _slopes(self, v: Array, y: Array) -> Array:
-        return self.weights * np.subtract(*self.loss.terms(v, y))
+        return self.weights * np.subtract(*self.loss.derivative_terms(v, y))
 
     def gradient(self, x: Array) -> Array:
         n, R = self.V.nrows(), matrix(self._slopes(*self._entries(x)))
@@ -62,10 +62,10 @@ class GeneralBallProblem(BallProblem):
     ) -> bool:
         n, r = self.V.nrows(), x.shape[1]
         W, Ht, (v, y) = x[:n], x[n:], self._entries(x)
-        R, B = self._slopes(v, y), self.weights * self.loss.bend(v, y)
+        R, B = self._slopes(v, y), self.weights * self.loss.second_derivative(v, y)
         upper = _blocks(B, Ht) + np.diag(self.l2[0] - least)
         j, l = np.nonzero(free[n:])
-        complement = matrix(shorter_block(_blocks(B.T, W) + np.diag(self.l2[-1] - least), j, l))
+        complement = matrix(lower_right_block(_blocks(B.T, W) + np.diag(self.l2[-1] - least), j, l))
         for rows in row_blocks(n, 4 * r * len(j)):
             if progress:
                 progress("proving the curvature", rows.start, n)

@@ -8,7 +8,7 @@ import numpy as np
 from flint import arb, arb_mat
 
 from nmfref.core.report import Progress
-from nmfref.landscape.curvature.schur import coupling, shorter_block
+from nmfref.landscape.curvature.schur import coupling, lower_right_block
 from nmfref.landscape.frame import Frame, Triple
 from nmfref.landscape.objective.rounding import underflow_in_frame
 from nmfref.landscape.point import Array, Mask, Point, row_blocks
@@ -96,11 +96,11 @@ class GramBallProblem(BallProblem):
                 if progress:
                     progress("proving the curvature", rows.start, n)
                 own = free[:n][rows, :, None]
-                B = coupling(point.W[rows], point.Ht, point.couplings(rows)[1], j, l)
+                B = coupling(point.W[rows], point.Ht, point.hessian_couplings(rows)[1], j, l)
                 # A held entry gets a row of the identity, times a number that is above the shift.
                 yield np.where(own & own.mT, point.grams[1], 2 * shift * np.eye(r)), B * own
 
-        floor = definite.arrow_floor(parts(), shorter_block(point.grams[0], j, l), shift)
+        floor = definite.arrow_floor(parts(), lower_right_block(point.grams[0], j, l), shift)
         mass = 2 * float(definite.size(point.x)) ** 2 + point.norm_of_V + 1e-100
         error = definite.gamma(n + m + r + 16) * mass + self.underflow * n * m
         return definite.lowered(floor, 2 * error)
@@ -113,7 +113,7 @@ class GramBallProblem(BallProblem):
         W, Ht, V, shift = x[:n], x[n:], array(self.V), np.diag([arb(least)] * r)
         WtW, HHt = (array(matrix(X.T) * matrix(X)) - shift for X in (W, Ht))
         j, l = np.nonzero(free[n:])
-        complement = matrix(shorter_block(WtW, j, l))
+        complement = matrix(lower_right_block(WtW, j, l))
         inverses: dict[bytes, Any] = {}
         for rows in row_blocks(n, 4 * max(r * len(j), len(Ht))):
             if progress:

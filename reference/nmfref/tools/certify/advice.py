@@ -56,6 +56,6 @@ def _is_rounding(case: Case) -> bool:
     unit = 10.0 ** (1 - digits)
     if digits < FEWEST_DIGITS or not RESIDUAL_NOISE < given.line_residuals.max() <= 10 * unit:
         return False
-    point = newton.polish(case.point, reach=10 * unit)
+    point = newton.polish(case.point, radius=10 * unit)
     is_near = norm(point.x - given.x) <= unit * norm(given.x) / 2
     return is_near and point.residual <= given.residual / 1000

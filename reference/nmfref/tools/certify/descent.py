@@ -6,7 +6,7 @@ from statistics import median
 
 from nmfref.core.matrix import as_matrix
 from nmfref.core.report import counted
-from nmfref.landscape.descent.cheap import SECOND, sweep_cost
+from nmfref.landscape.descent.coordinate import WORK_PER_SECOND, sweep_cost
 from nmfref.landscape.descent.finishing import Descent, finish
 from nmfref.landscape.point import Point
 from nmfref.tools.certify import edges, numerical
@@ -15,7 +15,7 @@ from nmfref.tools.certify.certificate import Certificate, noting
 from nmfref.tools.certify.inputs import FLOAT64_TOLERANCE
 
 SWEEPS = 30  # each is as dear as two or three iterations of scikit-learn, so this is about a fit
-LEAST_WORK = SECOND / 2
+LEAST_WORK = WORK_PER_SECOND / 2
 
 
 def with_descent(case: Case, found: Certificate) -> Certificate:

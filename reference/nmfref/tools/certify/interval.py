@@ -11,7 +11,7 @@ from nmfref.core.errors import InputError
 from nmfref.core.limits import MAX_EXACT_ENTRIES
 from nmfref.landscape.curvature import schur
 from nmfref.landscape.descent import newton
-from nmfref.landscape.descent.cheap import SECOND
+from nmfref.landscape.descent.coordinate import WORK_PER_SECOND
 from nmfref.landscape.descent.finishing import finish
 from nmfref.landscape.exact import ExactPoint, to_fractions
 from nmfref.landscape.mixing.inward import LEAST_RESIDUAL, moved_inward
@@ -70,8 +70,8 @@ def _settled(case: Case, point: Point) -> Point:
     """Where polishing has stalled in a narrow valley, a short descent may reach its floor."""
     if point.residual <= RESIDUAL_NOISE or point.error <= CLOSE_FIT:
         return point
-    end, escapes = finish(point, SECOND / 2)
-    is_near = norm(end.x - case.given.x) <= newton.reach(case.tol)
+    end, escapes = finish(point, WORK_PER_SECOND / 2)
+    is_near = norm(end.x - case.given.x) <= newton.polish_radius(case.tol)
     is_same = is_near and not escapes and case.explains(case.given, end)
     return end if is_same and end.residual <= RESIDUAL_NOISE else point
 
@@ -95,7 +95,7 @@ def _supports_of_fit(point: Point) -> Iterator[Mask]:
     """With every positive entry, and then without those that may be on their way to zero."""
     positive = (point.x > 0) & ~point.empty_lines[:, None]
     yield positive
-    firm = positive & (point.height > 100 * max(point.error, LEAST_RESIDUAL))
+    firm = positive & (point.scaled_x > 100 * max(point.error, LEAST_RESIDUAL))
     if not np.array_equal(firm, positive):
         yield firm
 

@@ -7,7 +7,7 @@ import numpy as np
 from nmfref.landscape.components import dead_components
 from nmfref.landscape.curvature import cone
 from nmfref.landscape.descent import escape, inert, newton, plateau
-from nmfref.landscape.descent.cheap import SECOND, descend, sweep_cost
+from nmfref.landscape.descent.coordinate import WORK_PER_SECOND, descend, sweep_cost
 from nmfref.landscape.pairs import Refinement
 from nmfref.landscape.point import RESIDUAL_NOISE, Point, norm
 from nmfref.tools.certify.case import Case
@@ -25,7 +25,7 @@ def judge(case: Case, within_tolerance: bool = False) -> tuple[Certificate, Poin
     if case.loose_line is not None or (case.point.residual > case.tol and not within_tolerance):
         return not_stationary(case), case.point
     case.announce("polishing", 0)
-    point = newton.polish(case.point, newton.reach(case.tol))
+    point = newton.polish(case.point, newton.polish_radius(case.tol))
     case.announce("testing the curvature", 1)
     critical = cone.critical_cone(point, case.tol)
     if case.margin.fits(case.given):
@@ -36,7 +36,7 @@ def judge(case: Case, within_tolerance: bool = False) -> tuple[Certificate, Poin
         found = _second_order(case, point, critical)
         if found.verdict != "saddle":
             found = _on_plateau(case, point) or found
-    idle = point.movable & (point.leverage == 0) & (point.x == 0) & ~point.empty_lines[:, None]
+    idle = point.movable & (point.sensitivity == 0) & (point.x == 0) & ~point.empty_lines[:, None]
     found = replace(found, degenerate_zeros=int(np.sum(critical.degenerate | idle)))
     if point.residual > RESIDUAL_NOISE:
         note = f"Newton's method brought the residual no lower than {point.residual:.2g}."
@@ -64,11 +64,11 @@ def _on_plateau(case: Case, point: Point) -> Certificate | None:
     lower: Point | None = point
     if case.explains(case.given, point):
         lower = next(
-            (end for end in plateau.ways_down(point) if not case.explains(point, end)), None
+            (end for end in plateau.trial_descents(point) if not case.explains(point, end)), None
         )
     if lower is None:
         return None
-    lower = descend(lower, min(SECOND, 100 * sweep_cost(lower, solve=True)))
+    lower = descend(lower, min(WORK_PER_SECOND, 100 * sweep_cost(lower, solve=True)))
     better = case.challenger.witness_from(lower)
     share = -case.given.change(lower.x) / case.given.value
     reason = (
@@ -97,12 +97,12 @@ def _second_order(case: Case, point: Point, critical: cone.Cone) -> Certificate:
     for k in dead_components(point):
         if found := _revive(case, point, critical, k):
             return found
-    if lever := inert.lever(point, critical, case.tol):
-        return _from_lever(case, point, critical, lever)
-    curvature = cone.examine(point, critical, thorough=case.prove is not False)
+    if coupling := inert.negative_coupling(point, critical, case.tol):
+        return _from_coupling(case, point, critical, coupling)
+    curvature = cone.find_negative_curvature(point, critical, thorough=case.prove is not False)
     found = _from_curvature(case, point, curvature, there)
     leads_nowhere = curvature.direction is not None and found.witness is None
-    if leads_nowhere and (narrower := cone.without_slopes(point, critical)):
+    if leads_nowhere and (narrower := cone.without_positive_gradients(point, critical)):
         return _second_order(case, point, narrower)
     return replace(
         found, zero_eigenvalues=curvature.zero_eigenvalues, spectral_gap=curvature.spectral_gap
@@ -119,8 +119,8 @@ def _where(case: Case, point: Point) -> str:
 
 
 def _revive(case: Case, point: Point, critical: cone.Cone, k: int) -> Certificate | None:
-    start, there = escape.revived(point, critical, k), _where(case, point)
-    if start is None and not escape.is_free_everywhere(point, k):
+    start, there = escape.revive_component(point, critical, k), _where(case, point)
+    if start is None and not escape.is_zero_and_unpenalised(point, k):
         return None
     if start and (better := case.challenger.witness_from(start)):
         reason = f"{there} {case.name} curves down as component {k + 1} comes to life."
@@ -129,18 +129,22 @@ def _revive(case: Case, point: Point, critical: cone.Cone, k: int) -> Certificat
     return case.certificate("undecided", "numerical", reason)
 
 
-def _from_lever(case: Case, point: Point, critical: cone.Cone, lever: inert.Lever) -> Certificate:
-    start, there = lever.pulled(point), _where(case, point)
-    free = f"part of component {lever.place[1] + 1} can move at no cost"
+def _from_coupling(
+    case: Case, point: Point, critical: cone.Cone, coupling: inert.NegativeCoupling
+) -> Certificate:
+    start, there = coupling.escape_step(point), _where(case, point)
+    free = f"part of component {coupling.place[1] + 1} can move at no cost"
     if start and (better := case.challenger.witness_from(start)):
         reason = (
             f"{there} {free}, and {case.name} curves down as a zero in its other half rises with "
             "that move. Restart from the witness."
         )
         raised = start.x > point.x
-        reason += SHALLOW * bool(np.any(point.slope[raised] > cone.noise(point)))
+        reason += SHALLOW * bool(
+            np.any(point.scaled_gradient[raised] > cone.curvature_tolerance(point))
+        )
         return case.certificate("saddle", "numerical", reason, witness=better)
-    if narrower := cone.without_slopes(point, critical):
+    if narrower := cone.without_positive_gradients(point, critical):
         return _second_order(case, point, narrower)
     reason = f"{there} {free}. Floats could not prove that moving it gains."
     return case.certificate("undecided", "numerical", reason)
@@ -149,12 +153,18 @@ def _from_lever(case: Case, point: Point, critical: cone.Cone, lever: inert.Leve
 def _from_curvature(case: Case, point: Point, found: cone.Curvature, there: str) -> Certificate:
     if found.direction is not None:
         value = point.curvature(found.direction)
-        start = escape.along(point, found.direction) if value < -cone.noise(point) else None
+        start = (
+            escape.line_search(point, found.direction)
+            if value < -cone.curvature_tolerance(point)
+            else None
+        )
         if start and (better := case.challenger.witness_from(start)):
             reason = (
                 f"{there} a feasible direction has curvature {value:.2g}. Restart from the witness."
             )
-            if np.vdot(point.gradient, found.direction) > cone.noise(point) * norm(found.direction):
+            if np.vdot(point.gradient, found.direction) > cone.curvature_tolerance(point) * norm(
+                found.direction
+            ):
                 reason += SHALLOW
             return case.certificate("saddle", "numerical", reason, witness=better)
         found = cone.Curvature(doubt=f"a curvature of {value:.2g} may be due to the residual alone")
@@ -162,7 +172,7 @@ def _from_curvature(case: Case, point: Point, found: cone.Curvature, there: str)
         return case.certificate("undecided", "numerical", f"{there} {found.doubt}.")
     reason = (
         f"{there} no direction of the critical cone has curvature below "
-        f"{-min(cone.noise(point), cone.MOST_SHIFT):.2g}."
+        f"{-min(cone.curvature_tolerance(point), cone.MOST_SHIFT):.2g}."
     )
     if found.spectral_gap is not None:
         count, r = found.zero_eigenvalues, point.x.shape[1]

@@ -82,8 +82,12 @@ def _misfit(frame: Frame, point: Point) -> Array:
 
 
 def _spectrum(axes: Any, scene: Scene, tol: float) -> None:
-    point = newton.polish(scene.point, newton.reach(tol)) if scene.is_stationary else scene.point
-    free = cone.critical_cone(point, tol).free if scene.is_stationary else point.height > 0
+    point = (
+        newton.polish(scene.point, newton.polish_radius(tol))
+        if scene.is_stationary
+        else scene.point
+    )
+    free = cone.critical_cone(point, tol).free if scene.is_stationary else point.scaled_x > 0
     values, are_bounds = cone.low_spectrum(point, free, min(point.x.shape[1] + 10, 30))
     level, places = cone.LEAST_SHIFT * 10, np.arange(1, len(values) + 1)
     for chosen, colour, name in (
@@ -93,7 +97,7 @@ def _spectrum(axes: Any, scene: Scene, tol: float) -> None:
     ):
         if chosen.any():
             axes.plot(places[chosen], values[chosen], "o", color=colour, label=name)
-    lower = escape.way_out(point, tol) if scene.is_stationary else None
+    lower = escape.escape_saddle(point, tol) if scene.is_stationary else None
     if lower and (curvature := point.curvature(lower.x - point.x)) < -level:
         axes.axhline(curvature, color=drawing.RED, linestyle="--", label="a feasible direction")
         values = np.append(values, curvature)

@@ -101,7 +101,7 @@ def _witness(case: Case, exact: ExactPoint, below: ExactPoint) -> Witness:
             x = case.frame.enter(W.astype(float), H.astype(float))
         if x.max() < 1e30:
             step = x - case.given.x
-            start = escape.along(case.given, step) if abs(step).max() > 1e-14 else None
+            start = escape.line_search(case.given, step) if abs(step).max() > 1e-14 else None
             if better := case.challenger.witness_from(start or case.given.at(x)):
                 return better
     square = exact.squared_norm_of_V

@@ -60,7 +60,7 @@ def _decide(case: Case, found: Certificate) -> tuple[Mixing, Uniqueness]:
     if proved and (proved[0].unique or proved[0].reach > 100 * noise):
         return proved
     point = case.given
-    visible = point.x * (point.height > noise * point.line_sizes[:, None])
+    visible = point.x * (point.scaled_x > noise * point.line_sizes[:, None])
     if proved and np.array_equal(visible > 0, point.x > 0):
         return proved
     loosely = _examined(case, case.frame, visible, Uniqueness("input", "numerical"))

@@ -9,7 +9,7 @@ from nmfref.core.report import Progress
 from nmfref.engines.driver import residual_of
 from nmfref.engines.engine import Real, State
 from nmfref.landscape.descent.finishing import finish
-from nmfref.landscape.descent.refining import corrected
+from nmfref.landscape.descent.newton import refinement_step
 from nmfref.landscape.frame import Frame, Triple, balance
 from nmfref.landscape.point import Point
 from nmfref.tools.factor.arithmetic import Arithmetic
@@ -61,7 +61,7 @@ def _refined(
         if progress:
             progress("refining", int(-least.context.log10(least)), (arithmetic.digits or 0) + 10)
         W, H, dW, dH = map(arithmetic.reals, state[:4])
-        if (pair := corrected(frame, point, (W, H), (dW, dH))) is None:
+        if (pair := refinement_step(frame, point, (W, H), (dW, dH))) is None:
             break
         state = engine.evaluate(*map(engine.array, pair))
         residual = residual_of(engine, state)

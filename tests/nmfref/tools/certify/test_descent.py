@@ -52,7 +52,9 @@ def test_out_of_time_it_claims_no_minimum_and_finish_lifts_the_limit(monkeypatch
 def test_negative_curvature_away_from_a_stationary_point_is_no_escape(monkeypatch):
     monkeypatch.setattr(finishing, "FIRST_SWEEPS", 1)
     fired = []
-    monkeypatch.setattr(finishing, "way_out", lambda point, *_, **__: fired.append(1) or point)
+    monkeypatch.setattr(
+        finishing, "escape_saddle", lambda point, *_, **__: fired.append(1) or point
+    )
     found = certify(np.diag([1.0, 0.99]), *ROUGH)
     assert len(fired) > 1 and (found.descent.escapes, found.descent.verdict) == (0, "second-order")
 

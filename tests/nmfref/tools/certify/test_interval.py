@@ -9,7 +9,7 @@ import pytest
 from nmfref.core.errors import InputError
 from nmfref.core.matrix import InputMatrix
 from nmfref.landscape.curvature import schur
-from nmfref.landscape.descent.cheap import SECOND
+from nmfref.landscape.descent.coordinate import WORK_PER_SECOND
 from nmfref.landscape.pairs import Refinement
 from nmfref.landscape.proofs.face import Face, Unproved
 from nmfref.tools.certify import interval
@@ -158,7 +158,7 @@ def test_descent_stands_in_for_polishing_only_if_it_stays_at_the_same_minimum(
     case = case_of(*MINIMUM)
     point = knowing(case.given.at(case.given.x), residual=residual, error=error)
     end = knowing(point.at(point.x + distance / 2), residual=left)
-    calls = {(point, SECOND / 2): (end, escapes), (case.given, end): explained}
+    calls = {(point, WORK_PER_SECOND / 2): (end, escapes), (case.given, end): explained}
     monkeypatch.setattr(interval, "finish", lambda *given: calls[given])
     monkeypatch.setattr(Case, "explains", lambda self, *given: calls[given])
     assert interval._settled(case, point) is (end if settles else point)
@@ -174,7 +174,7 @@ def test_an_exact_fit_is_tried_from_a_close_one(error, tried):
 @pytest.mark.parametrize(("error", "edge"), [(0, 1e-11), (1e-6, 1e-4)])
 def test_a_fit_is_tried_again_without_the_entries_that_are_next_to_zero(error, edge):
     x, empty = np.array([[1.01 * edge], [100 * max(error, 1e-13)], [0], [1]]), np.arange(4) == 3
-    point = SimpleNamespace(x=x, height=x, error=error, empty_lines=empty)
+    point = SimpleNamespace(x=x, scaled_x=x, error=error, empty_lines=empty)
     assert [np.flatnonzero(s).tolist() for s in interval._supports_of_fit(point)] == [[0, 1], [0]]
     x[1] = 1
     assert len(list(interval._supports_of_fit(point))) == 1

@@ -89,26 +89,26 @@ def test_a_dead_component_is_a_saddle_only_with_a_witness(answer):
     reason = f"{WITHIN}, and F curves down as component 2 comes to life."
     assert said(judged(*DEAD)) == ("saddle", reason)
     doubt = f"{WITHIN}, and component 2 is dead. Floats could not prove that using it gains."
-    answer(plateau, "ways_down", [])
-    for owner, name in (Challenger, "witness_from"), (escape, "revived"):
+    answer(plateau, "trial_descents", [])
+    for owner, name in (Challenger, "witness_from"), (escape, "revive_component"):
         answer(owner, name, None)
         assert said(judged(*DEAD)) == ("undecided", doubt)
 
 
 def test_a_half_dead_component_that_cannot_be_revived_is_left_to_the_cone(answer):
     assert judged(*HALF_DEAD).reasons[0].endswith("as component 2 comes to life.")
-    answer(escape, "revived", None)
-    answer(inert, "lever", None)
-    answer(cone, "examine", cone.Curvature(doubt="the cone was asked"))
-    answer(plateau, "ways_down", [])
+    answer(escape, "revive_component", None)
+    answer(inert, "negative_coupling", None)
+    answer(cone, "find_negative_curvature", cone.Curvature(doubt="the cone was asked"))
+    answer(plateau, "trial_descents", [])
     assert said(judged(*HALF_DEAD)) == ("undecided", f"{WITHIN}, and the cone was asked.")
 
 
 @pytest.mark.parametrize(("noise", "warning"), [(1e-9, ""), (-1e-9, SHALLOW)])
 def test_an_entry_that_moves_at_no_cost_is_a_saddle_only_with_a_witness(answer, noise, warning):
-    answer(escape, "revived", None)
-    answer(plateau, "ways_down", [])
-    answer(cone, "noise", noise)  # the zero that rises has the slope 0
+    answer(escape, "revive_component", None)
+    answer(plateau, "trial_descents", [])
+    answer(cone, "curvature_tolerance", noise)  # the zero that rises has the slope 0
     free = f"{WITHIN}, and part of component 2 can move at no cost"
     reason = (
         f"{free}, and F curves down as a zero in its other half rises with that move. Restart from "
@@ -116,12 +116,12 @@ def test_an_entry_that_moves_at_no_cost_is_a_saddle_only_with_a_witness(answer, 
     )
     assert said(judged(*HALF_DEAD)) == ("saddle", reason + warning)
     doubt = f"{free}. Floats could not prove that moving it gains."
-    for owner, name in (Challenger, "witness_from"), (inert.Lever, "pulled"):
+    for owner, name in (Challenger, "witness_from"), (inert.NegativeCoupling, "escape_step"):
         answer(owner, name, None)
         assert said(judged(*HALF_DEAD)) == ("undecided", doubt)
     nothing = np.zeros((4, 2), dtype=bool)
-    answer(cone, "without_slopes", cone.Cone(nothing, nothing))
-    answer(cone, "examine", cone.Curvature(doubt="the narrower cone was asked"))
+    answer(cone, "without_positive_gradients", cone.Cone(nothing, nothing))
+    answer(cone, "find_negative_curvature", cone.Curvature(doubt="the narrower cone was asked"))
     assert judged(*HALF_DEAD).reasons[0].endswith("the narrower cone was asked.")
 
 
@@ -134,7 +134,7 @@ def test_the_zeros_of_a_dead_component_are_degenerate_outside_the_empty_lines():
 @pytest.mark.parametrize(("along_the_slope", "is_shallow"), [(1, False), (10, True)])
 def test_a_direction_that_climbs_at_first_is_said_to(answer, along_the_slope, is_shallow):
     case = case_of(*stretched(SADDLE, 1e-6))  # the slope is 3e-7 at each positive entry
-    answer(cone, "noise", 1e-9)
+    answer(cone, "curvature_tolerance", 1e-9)
     direction = np.where(case.point.x > 0, along_the_slope, 1000.0)
     found = numerical._from_curvature(case, case.point, cone.Curvature(direction), "There")
     reason = "There a feasible direction has curvature -0.45. Restart from the witness."
@@ -198,23 +198,25 @@ def test_a_polish_that_stalls_is_noted_and_refines_nothing(monkeypatch):
 
 @pytest.mark.parametrize(("prove", "thorough"), [(False, False), (None, True), (True, True)])
 def test_a_doubt_about_the_curvature_is_undecided(monkeypatch, prove, thorough):
-    monkeypatch.setattr(cone, "examine", lambda *_, thorough: cone.Curvature(doubt=repr(thorough)))
+    monkeypatch.setattr(
+        cone, "find_negative_curvature", lambda *_, thorough: cone.Curvature(doubt=repr(thorough))
+    )
     assert said(judged(*MINIMUM, prove=prove)) == ("undecided", f"{WITHIN}, and {thorough}.")
 
 
 def test_a_curvature_within_the_noise_is_undecided(answer):
-    answer(cone, "noise", 0.45)
-    answer(plateau, "ways_down", [])
+    answer(cone, "curvature_tolerance", 0.45)
+    answer(plateau, "trial_descents", [])
     doubt = "a curvature of -0.45 may be due to the residual alone."
     assert said(judged(*SADDLE)) == ("undecided", f"{WITHIN}, and {doubt}")
 
 
 def test_a_direction_that_leads_nowhere_is_tried_again_without_the_slopes(answer):
-    answer(plateau, "ways_down", [])
+    answer(plateau, "trial_descents", [])
     support = case_of(*SADDLE).point.x > 0
-    answer(cone, "without_slopes", cone.Cone(support, support & ~support))
+    answer(cone, "without_positive_gradients", cone.Cone(support, support & ~support))
     assert judged(*SADDLE).verdict == "saddle"
-    answer(escape, "along", None)
+    answer(escape, "line_search", None)
     assert said(judged(*SADDLE)) == ("second-order", f"{WITHIN}, and {NO_CURVATURE} -1e-09.")
 
 
@@ -222,9 +224,9 @@ def test_a_direction_that_leads_nowhere_is_tried_again_without_the_slopes(answer
 def test_a_fall_that_the_curvature_missed_is_undecided(answer, monkeypatch, second, fall):
     given = [[second, 0], [0, 1]], *SADDLE[1:]  # F is second², and 1 at the other entry
     best = np.array([[1], [0], [1], [0]]) * (second / np.hypot(second, 1)) ** 0.5
-    monkeypatch.setattr(plateau, "ways_down", lambda point: [point, point.at(best)])
+    monkeypatch.setattr(plateau, "trial_descents", lambda point: [point, point.at(best)])
     assert judged(*given).verdict == "saddle"
-    answer(cone, "examine", cone.Curvature())
+    answer(cone, "find_negative_curvature", cone.Curvature())
     found = judged(*given)
     reason = (
         f"{WITHIN}, but descent from here lowers F by {fall}, which is more than the tolerance or "
@@ -249,7 +251,7 @@ def test_the_share_of_a_fall():
 def test_the_slope_of_an_entry_that_stays_put_is_no_reason_to_warn():
     case = case_of(*HALF_DEAD)
     point, critical = case.point, cone.critical_cone(case.point, case.tol)
-    lever = inert.lever(point, critical, case.tol)
+    coupling = inert.negative_coupling(point, critical, case.tol)
     vars(point)["slope"] = np.tile([1.0, 0], (4, 1))  # the move is in the second component
-    found = numerical._from_lever(case, point, critical, lever)
+    found = numerical._from_coupling(case, point, critical, coupling)
     assert found.reasons[0].endswith("Restart from the witness.")

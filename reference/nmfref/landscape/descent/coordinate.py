@@ -1,16 +1,70 @@
-"""Improving one factor and then the other. With one held, each row of the other is on its own."""
+"""Block coordinate descent for any objective: one factor is improved, and then the other.
+
+With one factor fixed, each row of the other is a problem of its own. `descend` extrapolates
+between sweeps, as Ang and Gillis (2019) do. That follows the long, flat valleys in which plain
+sweeps, and so most libraries, stall. A step that does not lower the value is taken back.
+"""
 
 import numpy as np
 
 from nmfref.landscape.curvature.krylov import MAX_BLOCK_ENTRIES, block_product, diagonal_blocks
-from nmfref.landscape.point import Array, Point, quietly
+from nmfref.landscape.point import Array, Point, ignore_float_errors
 
+WORK_PER_SECOND = 4e9  # about the work that one core does in a second
+CHECK = 10  # sweeps between looks at the residual
+DEPENDENT = 0.02  # an eigenvalue of the components' correlations, below which one entry moves badly
 SHORTER_STEPS = (0.5, 0.25, 0.1, 0.02, 1e-3, 0.0)
 RESIDUE = 1e-12  # of a row: what cancellation can leave in an entry, in place of 0
 NOISE = 1e-14  # of a line's value, over its size squared
 
 
-@quietly
+def descend(point: Point, work: float = WORK_PER_SECOND, goal: float = 1e-13) -> Point:
+    """A point that is no higher. It stops at a residual of `goal`, on a stall, or out of work.
+
+    `work` is in the units of `Point.product_cost`, so the result does not depend on a clock.
+    """
+    ahead, steps, lead, most = point, 0, 0.5, 1.0
+    while work > 0:
+        if steps % CHECK == 0:
+            if max(point.residual, point.line_residuals.max()) <= goal:
+                break
+            solve = _nearly_dependent(point)
+        new = sweep(ahead, solve=solve)
+        work -= sweep_cost(point, solve)
+        steps += 1
+        if point.change(new.x) < 0:
+            point, ahead = new, _beyond(point, new, lead)
+            lead, most = min(most, 1.05 * lead), min(1, 1.01 * most)
+        elif ahead is point:
+            break
+        else:
+            ahead, lead, most = point, lead / 1.5, lead
+    return point
+
+
+def sweep_cost(point: Point, solve: bool = False) -> int:
+    """The constants are NumPy's overhead."""
+    rows, r = point.x.shape
+    cost = point.product_cost * (1 if point.is_quadratic else 4) + 150_000 * r
+    return cost + solve * (rows * (r + 70) * r * r + 400_000)
+
+
+def _beyond(old: Point, new: Point, lead: float) -> Point:
+    """Where the loss has a pole, no entry falls by more than half."""
+    return new.at(np.maximum(new.x + lead * (new.x - old.x), 0 if new.is_quadratic else new.x / 2))
+
+
+def _nearly_dependent(point: Point) -> bool:
+    for gram in point.grams:
+        live = np.diag(gram) > 1e-60
+        norms = np.sqrt(np.diag(gram)[live])
+        correlations = gram[np.ix_(live, live)] / np.outer(norms, norms)
+        if np.any(np.linalg.eigvalsh(correlations) < DEPENDENT):
+            return True
+    return False
+
+
+@ignore_float_errors
 def sweep(point: Point, passes: int = 1, solve: bool = False) -> Point:
     """Lower the quadratic model in W, and then the one in H. For F the models are exact.
 
@@ -20,7 +74,7 @@ def sweep(point: Point, passes: int = 1, solve: bool = False) -> Point:
     for side, rows in enumerate(point.sides):
         if not point.movable[rows].any():
             continue
-        old, blocks = point.x[rows], point.blocks(side, convex=True)
+        old, blocks = point.x[rows], point.hessian_blocks(side, convex=True)
         gradient, new = point.side_gradient(side), np.array(old, order="F")
         if not np.isfinite(blocks).all():
             break  # too near a pole of the loss
