@@ -7,11 +7,11 @@ import pytest
 import sympy
 
 import nmfref
+import nmfsym
 from nmfref.core.problem import as_problem
 from nmfref.engines.enclosure import enclose_along
 from nmfref.landscape.simplex.surface import Landscape
 from nmfref.tools.validate.answers.formulas import scaling_constant
-from nmfsym.proofs.counterexamples import algorithm_C
 
 # nm = 6 and ‖V‖² = 216, so (nm)^¼ √‖V‖ = 1296^¼ = 6, and at rank 2 C is 48.
 V, RANK, C = [[14, 3, 1], [0, 3, 1]], 2, 48
@@ -29,7 +29,7 @@ WAYS = {
     "enclosure": enclosed,
     "studies": lambda: Landscape([list(map(Fraction, row)) for row in V], RANK, 20).C,
     "validate": lambda: scaling_constant(np.array(V, float), RANK),
-    "proofs": lambda: algorithm_C(sympy.Matrix(V), RANK),
+    "nmfsym": lambda: 2 * nmfsym.threshold(sympy.Matrix(V), RANK),
     "kkt": lambda: RANK * nmfref.kkt(V, 1, simplex="auto").C,
 }
 

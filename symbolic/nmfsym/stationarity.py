@@ -12,8 +12,9 @@ from typing import Any
 import sympy
 
 from nmfsym.algebraic import ZERO, Enclosed, Number, from_sympy, to_sympy
+from nmfsym.arguments import as_expression, as_point
 from nmfsym.copositivity import ConeTest, decide
-from nmfsym.derivatives import at, derive, unflatten
+from nmfsym.derivatives import derive, evaluator, unflatten
 from nmfsym.linear import Rows, Vector
 
 
@@ -48,16 +49,28 @@ class Verdict:
 def classify(V: sympy.Matrix, W: sympy.Matrix, H: sympy.Matrix, C: Any = None) -> Classification:
     """Test (W, H) on the orthant, or with C on the simplex ΣW + ΣH = C.
 
-    Entries are rationals, real radicals or real `CRootOf`s; a float is a ValueError.
+    Parameters
+    ----------
+    V, W, H : Matrix
+        Their entries are rationals, real radicals or real `CRootOf`s; a float is a ValueError.
+    C : number, optional
+        The sum that defines the simplex.
 
+    Returns
+    -------
+    Classification
+        With `feasible`, `stationary`, the multiplier `c`, `second_order`, `weakly_second_order`,
+        and at a saddle a `direction` of negative curvature.
+
+    Examples
+    --------
     >>> one, zero = sympy.Matrix([1]), sympy.Matrix([0])
     >>> origin = classify(one, zero, zero)
     >>> origin.stationary, origin.weakly_second_order, origin.second_order
     (True, True, False)
     """
-    if W.cols != H.rows or V.shape != (W.rows, H.cols):
-        raise ValueError(f"shapes {W.shape} and {H.shape} do not multiply to V's {V.shape}")
-    *entries, total = from_sympy([*W, *H, *V, 0 if C is None else C])
+    V, W, H = as_point(V, W, H)
+    *entries, total = from_sympy([*W, *H, *V, 0 if C is None else as_expression(C, "C")])
     shape, size = (V.rows, V.cols, W.cols), len(W) + len(H)
     x, total = entries[:size], None if C is None else total
     if total is not None and total <= 0:
@@ -104,7 +117,7 @@ def examine(
             return free
         held = examine(shape, V, x, C)
         return held and replace(held, value=free.value, c=free.c)
-    derivation, value_of = derive(*shape), at([*x, *V])
+    derivation, value_of = derive(*shape), evaluator([*x, *V])
     gradient = list(map(value_of, derivation.gradient))
     positive = [i for i, entry in enumerate(x) if entry]
     c = ZERO if C is None else gradient[positive[0]]

@@ -9,8 +9,8 @@ from nmfsym.closed_forms import (
     paper_hessian,
     paper_lemma_3,
 )
-from nmfsym.derivatives import derive, gradient_at, hessian_at, objective_at
-from nmfsym.exact_step import TooManyDigitsError, exact_step, exact_steps
+from nmfsym.derivatives import derive, gradient, hessian, objective
+from nmfsym.exact_step import TooManyDigitsError, exact_steps, step
 
 HALF = Rational(1, 2)
 POINT = Matrix([Rational(1, 16)]), Matrix([Rational(3, 4)]), Matrix([Rational(1, 4)])
@@ -38,13 +38,13 @@ def test_wrong_closed_forms_are_rejected():
 def test_values_at_an_algebraic_point():
     # F = (3 − wh)², by hand.
     V, W, H = Matrix([3]), Matrix([sqrt(2)]), Matrix([2 * sqrt(2)])
-    assert objective_at(V, W, H) == 1
-    assert gradient_at(V, W, H) == (Matrix([4 * sqrt(2)]), Matrix([2 * sqrt(2)]))
-    assert hessian_at(V, W, H) == Matrix([[16, 10], [10, 4]])
+    assert objective(V, W, H) == 1
+    assert gradient(V, W, H) == (Matrix([4 * sqrt(2)]), Matrix([2 * sqrt(2)]))
+    assert hessian(V, W, H) == Matrix([[16, 10], [10, 4]])
 
 
 def test_the_known_exact_step():
-    assert exact_step(*POINT, HALF) == (Matrix([Rational(93, 122)]), Matrix([Rational(29, 122)]))
+    assert step(*POINT, HALF) == (Matrix([Rational(93, 122)]), Matrix([Rational(29, 122)]))
 
 
 def test_exact_steps_follow_a_known_cycle():
@@ -59,4 +59,4 @@ def test_too_many_exact_steps_are_refused_at_once():
 
 def test_z_of_zero_is_an_error():
     with pytest.raises(ZeroDivisionError, match="Z is 0"):
-        exact_step(*POINT, Rational(32, 3))
+        step(*POINT, Rational(32, 3))

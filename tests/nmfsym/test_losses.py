@@ -11,9 +11,9 @@ V, W, H = Matrix([[1, 2], [3, 4]]), Matrix([[3], [7]]), Matrix([[2, 3]]) / 5
 
 def test_the_default_is_F():
     objective = Objective(V, 1)
-    assert objective.value_at(W, H) == derivatives.objective_at(V, W, H)
-    assert objective.gradient_at(W, H) == derivatives.gradient_at(V, W, H)
-    assert objective.hessian_at(W, H) == derivatives.hessian_at(V, W, H)
+    assert objective.value_at(W, H) == derivatives.objective(V, W, H)
+    assert objective.gradient_at(W, H) == derivatives.gradient(V, W, H)
+    assert objective.hessian_at(W, H) == derivatives.hessian(V, W, H)
 
 
 @pytest.mark.parametrize("loss", LOSSES)

@@ -5,8 +5,8 @@ from random import Random
 import sympy
 from sympy import Matrix, Rational, diag, eye
 
+import nmfsym
 from nmfsym.derivatives import unflatten
-from nmfsym.exact_step import exact_step
 from nmfsym.proofs.instability import spectrum
 from nmfsym.proofs.trap import SADDLE
 from nmfsym.stationarity import classify
@@ -27,7 +27,7 @@ def on_unit_simplex(case, C=None):
 
 
 def stepped(case, epsilon):
-    return Case(case.V, *exact_step(case.V, case.W, case.H, epsilon))
+    return Case(case.V, *nmfsym.step(case.V, case.W, case.H, epsilon))
 
 
 def any_start(random):

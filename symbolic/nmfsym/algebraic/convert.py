@@ -1,6 +1,7 @@
 """Numbers to SymPy and to text, and SymPy's real algebraic numbers into one field."""
 
 import math
+import threading
 from collections import OrderedDict
 from collections.abc import Iterable
 
@@ -8,16 +9,18 @@ import sympy
 from flint import fmpq
 
 from nmfsym.algebraic.enclosed import Enclosed
-from nmfsym.algebraic.field import ONE, ZERO, Algebraic, Coefficients, Number, field_of, identify
+from nmfsym.algebraic.field import ONE, ZERO, Algebraic, Coefficients, Field, Number, identify
 from nmfsym.algebraic.rootof import root_of, root_text
 from nmfsym.algebraic.roots import real_roots
 
 _SHORT = 10**12  # a square root is short if its discriminant is below this
 
 # Finding one field for several roots of high degree takes far longer than anything done in it,
-# so we remember where the latest roots that we handed out came from.
-_ORIGINS: OrderedDict[sympy.Expr, Algebraic] = OrderedDict()
-_REMEMBERED = 4096
+# so we remember where the latest roots that we handed out came from. Samples may share an entry,
+# each in a field of its own.
+_ORIGINS: OrderedDict[sympy.Expr, dict[Field, Algebraic]] = OrderedDict()
+_REMEMBERED, _FIELDS_EACH = 2**14, 64
+_ORIGINS_LOCK = threading.Lock()
 
 
 def _radical(minimal: Coefficients, index: int) -> sympy.Expr | None:
@@ -48,10 +51,33 @@ def to_sympy(x: Number) -> sympy.Expr:
     result = _radical(minimal, index)
     if result is None:
         result = root_of(minimal, index)
-    _ORIGINS[result] = x
-    if len(_ORIGINS) > _REMEMBERED:
-        _ORIGINS.popitem(last=False)
+        if result.is_Mul:  # arithmetic will part the root from its whole factor
+            _remember(result.args[1], x / int(result.args[0]))
+    _remember(result, x)
     return result
+
+
+def _remember(expression: sympy.Expr, x: Algebraic) -> None:
+    with _ORIGINS_LOCK:
+        origins = _ORIGINS.pop(expression, {}) | {x.field: x}
+        _ORIGINS[expression] = dict(list(origins.items())[-_FIELDS_EACH:])
+        if len(_ORIGINS) > _REMEMBERED:
+            _ORIGINS.popitem(last=False)
+
+
+def _recall(expressions: list[sympy.Expr]) -> dict[sympy.Expr, Number]:
+    """As many of the expressions, and of the roots in them, as we know in one field."""
+    wanted = [*expressions, *(root for e in expressions for root in e.atoms(sympy.CRootOf))]
+    with _ORIGINS_LOCK:
+        origins = {e: _ORIGINS[e] for e in wanted if e in _ORIGINS}
+        for e in origins:
+            _ORIGINS.move_to_end(e)
+    tops = dict.fromkeys(field for own in origins.values() for field in own)
+    choices = (
+        {e: x for e, own in origins.items() for field, x in own.items() if top.extends(field)}
+        for top in sorted(tops, key=lambda field: len(field.minimal))
+    )
+    return max(choices, key=len, default={})
 
 
 def to_text(x: Number) -> str:
@@ -70,10 +96,20 @@ def from_sympy(expressions: Iterable[sympy.Expr]) -> list[Number]:
     Anything else, a float included, is a ValueError.
     """
     expressions = [sympy.sympify(e, strict=True) for e in expressions]
-    remembered = {e: x for e in expressions if (x := _ORIGINS.get(e)) is not None}
-    top = field_of(remembered.values())
-    known = {e: x for e, x in remembered.items() if top and top.extends(x.field)}
+    known = _recall(expressions)
     return [_read(e, known) for e in expressions]
+
+
+def in_one_known_field(expressions: list[sympy.Expr]) -> list[Number] | None:
+    """`from_sympy`, if that is cheap: each is rational, or we handed it out from the same field."""
+    known = _recall([e for e in expressions if not e.is_Rational])
+    if all(e.is_Rational or e in known for e in expressions):
+        return [_read(e, known) for e in expressions]
+    return None
+
+
+def minimal_polynomial(root: sympy.CRootOf) -> Coefficients:
+    return tuple(map(int, reversed(root.poly.all_coeffs())))
 
 
 def _read(e: sympy.Expr, known: dict[sympy.Expr, Number]) -> Number:

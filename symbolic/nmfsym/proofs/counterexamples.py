@@ -4,21 +4,16 @@ import sympy
 from sympy import Matrix, Rational, eye, zeros
 from z3 import Abs, And, Implies, Q, Reals, RealVal
 
-from nmfsym.derivatives import derive, evaluate, gradient_at, objective_at, unflatten
-from nmfsym.exact_step import exact_step
+from nmfsym.derivatives import derive, evaluate, gradient, objective, unflatten
+from nmfsym.exact_step import step, threshold
 from nmfsym.proofs.check import Finding, all_of, check
 from nmfsym.proofs.constructions import carry_to_simplex, scaling_direction
 from nmfsym.proofs.point import Point
-from nmfsym.proofs.scalar import Formula, satisfiable, step
+from nmfsym.proofs.scalar import Formula, implication, satisfiable
 from nmfsym.proofs.trap import SADDLE
 from nmfsym.stationarity import classify
 
 x, y, z, epsilon = Reals("x y z epsilon")
-
-
-def algorithm_C(V: Matrix, rank: int) -> sympy.Expr:
-    """4r (nm)^¼ √‖V‖, which is twice the threshold."""
-    return 4 * rank * sympy.root(len(V) * sum(entry**2 for entry in V), 4)
 
 
 def scalar_gradient(V: Formula) -> list[Formula]:
@@ -37,7 +32,7 @@ def scalar_first_order(C: int | None) -> Formula:
 @check("V = [1] has a first-order value that the simplex lacks", "this instance")
 def origin_does_not_lift() -> Finding:
     V, origin = Matrix([1]), Matrix([0])
-    C, value = int(algorithm_C(V, 1)), int(objective_at(V, origin, origin))
+    C, value = int(2 * threshold(V, 1)), int(objective(V, origin, origin))
     F = evaluate(derive(1, 1, 1).F, [x, y, RealVal(1)])
     matched = satisfiable(scalar_first_order(C), value == F)
     return all_of(
@@ -75,7 +70,7 @@ def vertices_are_fixed() -> Finding:
     return all_of(
         {
             "for [1 2; 3 4] at rank 2, all 8 vertices are fixed": all(
-                exact_step(V / C**2, W, H, Rational(1, 2)) == (W, H) for W, H in vertices
+                step(V / C**2, W, H, Rational(1, 2)) == (W, H) for W, H in vertices
             ),
             "none is first-order": not any(
                 classify(V, C * W, C * H, C).stationary for W, H in vertices
@@ -120,7 +115,7 @@ def gradient_bound_is_not_enough() -> Finding:
 
 # Z times the next point: the wedge and x/z do not depend on Z, once it is positive.
 _x, _y, _z = (a * (1 + epsilon * g) for a, g in zip((x, y, z), slopes(x, y, z), strict=True))
-WEDGE = step(
+WEDGE = implication(
     "with the weights restored, 0 < 3y < x < z/4ε is invariant for all ε; ρ = x/z falls by kρ²",
     And(epsilon > 0, x + y + z == 1),
     y > 0,
@@ -150,10 +145,10 @@ def corner_is_a_saddle() -> Finding:
 def two_cycle() -> Finding:
     kappa = sympy.Symbol("kappa", positive=True)
     V = Matrix([3 * kappa / 1024])
-    C = algorithm_C(V, 1)
+    C = 2 * threshold(V, 1)
     start = Matrix([Rational(3, 4)]), Matrix([Rational(1, 4)])
-    once = exact_step(V / C**2, *start, kappa / C**2)
-    twice = exact_step(V / C**2, *once, kappa / C**2)
+    once = step(V / C**2, *start, kappa / C**2)
+    twice = step(V / C**2, *once, kappa / C**2)
     return all_of(
         {
             f"with V = [3κ/1024], (3/4, 1/4) goes to ({once[0][0]}, {once[1][0]})": once != start,
@@ -162,12 +157,12 @@ def two_cycle() -> Finding:
     )
 
 
-_U = Matrix([1]) / algorithm_C(Matrix([1]), 1) ** 2
+_U = Matrix([1]) / (2 * threshold(Matrix([1]), 1)) ** 2
 _gx, _gy = scalar_gradient(Q(_U[0].p, _U[0].q))
 _Z = 1 - epsilon * (x * _gx + y * _gy)
 (_root,) = Reals("root")
 _P = (Q(1, 16) + _root) / 2  # solves Z = −1
-CYCLES = step(
+CYCLES = implication(
     "so has every larger rule: for each ε > 32/3, some W ≠ H are exchanged by a step",
     3 * epsilon > 32,
     _root >= 0,
@@ -178,7 +173,7 @@ CYCLES = step(
     ],
     scope="this instance",
 )
-INTERVAL = step(
+INTERVAL = implication(
     "with V ≤ κ/256, so that ε ≥ 16, the starts with |W − H| ≤ ¼ contract to (½, ½)",
     x + y == 1,
     epsilon >= 16,
@@ -194,8 +189,8 @@ INTERVAL = step(
 @check("that limit is not first-order for NMF", "this instance")
 def midpoint_is_not_stationary() -> Finding:
     V = Matrix([sympy.Symbol("V", positive=True)])
-    half = Matrix([algorithm_C(V, 1) / 2])
-    slope = gradient_at(V, half, half)[0]
+    half = Matrix([threshold(V, 1)])
+    slope = gradient(V, half, half)[0]
     return all_of(
         {
             f"there WH = {(half * half)[0]}, and both entries have a positive derivative": (

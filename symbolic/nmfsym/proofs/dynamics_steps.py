@@ -7,7 +7,7 @@ a comment says so.
 from z3 import Abs, And, Q, Reals
 
 from nmfsym.proofs.reduction_steps import ABOVE_THRESHOLD, C, first_order, v
-from nmfsym.proofs.scalar import step
+from nmfsym.proofs.scalar import implication
 
 x, g, mean, epsilon, eta, Z, G, M = Reals("x g mean epsilon eta Z G M")
 a, b, P, U, R, norm, U_dot_P = Reals("a b P U R norm U_dot_P")
@@ -16,7 +16,7 @@ variance, length, change, root = Reals("variance length change root")
 SUMS = And(a >= 0, b >= 0, a + b == 1)  # of W and of H
 SAFE = And(epsilon > 0, epsilon <= Q(1, 2))
 
-FIXED = step(
+FIXED = implication(
     "an entry of a first-order point does not move, whatever ε is",
     first_order(x, g, mean),
     1 - epsilon * mean == Z,
@@ -24,8 +24,8 @@ FIXED = step(
     then=x * (1 - epsilon * g) / Z == x,
 )
 
-SMALL_TARGET = step("above the threshold, ‖U‖ < ¼", ABOVE_THRESHOLD, then=4 * v < C * C)
-SMALL_RESIDUAL = step(
+SMALL_TARGET = implication("above the threshold, ‖U‖ < ¼", ABOVE_THRESHOLD, then=4 * v < C * C)
+SMALL_RESIDUAL = implication(
     "on the simplex, each entry of WH − U is at most ¼ in size",
     SUMS,
     And(P >= 0, a * b >= P),  # the entries of WH sum to at most ab
@@ -33,7 +33,7 @@ SMALL_RESIDUAL = step(
     then=Abs(P - U) <= Q(1, 4),
 )
 _gram, _cross = Reals("gram cross")
-DERIVATIVE_BOUNDS = step(
+DERIVATIVE_BOUNDS = implication(
     "so first derivatives are at most ½ in size, and second derivatives at most 2",
     SUMS,
     Abs(R) <= Q(1, 4),
@@ -42,7 +42,7 @@ DERIVATIVE_BOUNDS = step(
     And(_cross >= 0, _cross <= a * b),  # W_iℓ H_kj
     then=[Abs(g) <= Q(1, 2), 2 * _gram <= 2, 2 * _cross + 2 * Abs(R) <= 2],
 )
-EFFECTIVE_STEP = step(
+EFFECTIVE_STEP = implication(
     "ε ≤ ½ keeps every factor positive, and gives 0 < η ≤ 4/7",
     SAFE,
     SUMS,
@@ -52,7 +52,7 @@ EFFECTIVE_STEP = step(
     eta * (1 - epsilon * 4 * (norm * norm - U_dot_P)) == epsilon,
     then=[1 - epsilon * g >= Q(3, 4), eta > 0, eta <= Q(4, 7)],
 )
-SAFE_DESCENT = step(
+SAFE_DESCENT = implication(
     "then F falls by at least η(1 − η) Var, which is positive off the fixed points",
     And(eta > 0, eta <= Q(4, 7)),
     variance > 0,
@@ -62,7 +62,7 @@ SAFE_DESCENT = step(
 )
 
 SMALL_STEP = And(epsilon > 0, G >= 0, M >= 0, epsilon * (G + M / 2) < 1)
-GENERAL_STEP = step(
+GENERAL_STEP = implication(
     "ε(G + M/2) < 1 keeps every factor positive, and gives ηM/2 < 1",
     SMALL_STEP,
     Abs(g) <= G,
@@ -70,7 +70,7 @@ GENERAL_STEP = step(
     eta * (1 - epsilon * mean) == epsilon,
     then=[1 - epsilon * g > 0, eta > 0, eta * M / 2 < 1],
 )
-GENERAL_DESCENT = step(
+GENERAL_DESCENT = implication(
     "then f falls by at least (1 − ηM/2) η Var",
     And(eta > 0, M >= 0, eta * M / 2 < 1),
     variance > 0,
@@ -78,20 +78,20 @@ GENERAL_DESCENT = step(
     change <= -eta * variance + M / 2 * length * length,  # Taylor
     then=[change <= -(1 - eta * M / 2) * eta * variance, change < 0],
 )
-SQUARE_ROOT = step(
+SQUARE_ROOT = implication(
     "|√(1 + a) − 1| ≤ |a|, which bounds a step in √x",
     root >= 0,
     root * root == 1 + a,
     then=Abs(root - 1) <= Abs(a),
 )
-THEOREM_A_APPLIES = step(
+THEOREM_A_APPLIES = implication(
     "G = ½, M = 2 and ε ≤ ½ meet the hypothesis of Theorem A",
     SAFE,
     Q(1, 2) == G,
     M == 2,
     then=SMALL_STEP,
 )
-REPELS = step(
+REPELS = implication(
     "0 < c ≤ ½ makes the factor 1/Z of each imbalance exceed 1",
     SAFE,
     And(mean > 0, mean <= Q(1, 2)),

@@ -7,10 +7,10 @@ from itertools import combinations
 from sympy import Matrix, eye, ones
 from z3 import And, Implies, Not, Or, Reals, RealVal
 
-from nmfsym.derivatives import derive, evaluate, objective_at
+from nmfsym.derivatives import derive, evaluate, objective
 from nmfsym.proofs.check import Check, Finding, all_of, check
 from nmfsym.proofs.counterexamples import scalar_first_order, scalar_gradient, x, y
-from nmfsym.proofs.scalar import Formula, satisfiable, step
+from nmfsym.proofs.scalar import Formula, implication, satisfiable
 from nmfsym.stationarity import classify
 
 
@@ -56,7 +56,7 @@ def _descends(C: int | None, dx: Formula, dy: Formula) -> Formula:
 
 def first_order_list(lists: Lists) -> Check:
     first_order = scalar_first_order(lists.C)
-    return step(
+    return implication(
         f"the repaired first-order list is exact {lists.where}",
         Or(first_order, lists.repaired),
         then=[first_order, lists.repaired],
@@ -66,7 +66,7 @@ def first_order_list(lists: Lists) -> Check:
 
 def second_order_list(lists: Lists) -> Check:
     first_order, listed = scalar_first_order(lists.C), lists.second_order
-    return step(
+    return implication(
         f"the printed second-order list is exact {lists.where}",
         Or(first_order, listed),
         then=[
@@ -121,7 +121,7 @@ def _two_steps(update: Callable[[Matrix, Matrix, Matrix], Pair]) -> tuple[Pair, 
 @check("concurrent Lee–Seung has period 2", "this instance")
 def oscillation() -> Finding:
     start, once, twice = orbit = _two_steps(concurrent)
-    values = " and ".join(str(objective_at(eye(2), *point)) for point in (start, once))
+    values = " and ".join(str(objective(eye(2), *point)) for point in (start, once))
     return all_of(
         {
             f"F alternates between {values}": start == twice != once,
@@ -136,7 +136,7 @@ def alternating_stops() -> Finding:
     verdict = classify(eye(2), *once)
     return all_of(
         {
-            f"it stops after one step, with F = {objective_at(eye(2), *once)}": once == twice,
+            f"it stops after one step, with F = {objective(eye(2), *once)}": once == twice,
             "that point is first-order": verdict.stationary,
             "it has a direction of negative curvature": verdict.direction is not None,
         }

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from itertools import combinations, pairwise
 
 from nmfsym.algebraic import ONE, ZERO, Number, sign
+from nmfsym.exact_step import normalizer, step_derivative
 from nmfsym.linear import Rows, Vector, dot, product, support, transpose
 from nmfsym.proofs.point import Point
 
@@ -20,20 +21,11 @@ class Spectrum:
 
 
 def jacobian(point: Point, epsilon: Number) -> tuple[Rows, Number]:
-    """∂T/∂x at x/C by the quotient rule, with no use of the point being fixed; and Z."""
-    C, size = point.C, len(point.x)
+    """The derivative of a step at x/C, and Z."""
+    C = point.C
     x, g = [entry / C for entry in point.x], [entry / C**3 for entry in point.gradient]
     hessian = [[entry / C**2 for entry in row] for row in point.hessian]
-    Z = 1 - epsilon * dot(x, g)
-    dZ = [-epsilon * (g[j] + dot(x, hessian[j])) for j in range(size)]
-    factors = [(1 - epsilon * slope) / Z for slope in g]
-    return [
-        [
-            factors[i] * int(i == j) - x[i] * (epsilon * hessian[i][j] + factors[i] * dZ[j]) / Z
-            for j in range(size)
-        ]
-        for i in range(size)
-    ], Z
+    return step_derivative(x, g, hessian, epsilon), normalizer(x, g, epsilon)
 
 
 def characteristic_polynomial(A: Rows) -> Vector:

@@ -10,7 +10,7 @@ Where a hypothesis is Cauchy–Schwarz or another fact about matrices, a comment
 
 from z3 import And, If, Implies, Reals
 
-from nmfsym.proofs.scalar import Formula, step
+from nmfsym.proofs.scalar import Formula, implication
 
 r, N, C, v, p, q, w, h, x, g, c, t = Reals("r N C v p q w h x g c t")
 V_dot_P, V_dot_Pk, P_dot_Pk, curvature = Reals("V_dot_P V_dot_Pk P_dot_Pk curvature")
@@ -28,13 +28,15 @@ def in_cone(s: Formula, x: Formula, g: Formula) -> Formula:
     return And(Implies(g > 0, s == 0), Implies(x == 0, s >= 0))
 
 
-COMPLEMENTARITY = step(
+COMPLEMENTARITY = implication(
     "at a first-order point, x ∂F/∂x = c x for each entry",
     first_order(x, g, c),
     then=x * g == c * x,
 )
-BALANCED = step("c Σ Wᵏ = c Σ H_k and c ≠ 0 give balance", c * w == c * h, c != 0, then=w == h)
-PRODUCT_BOUND = step(
+BALANCED = implication(
+    "c Σ Wᵏ = c Σ H_k and c ≠ 0 give balance", c * w == c * h, c != 0, then=w == h
+)
+PRODUCT_BOUND = implication(
     "‖WH‖² = ⟨V, WH⟩ gives ‖WH‖ ≤ ‖V‖",
     v >= 0,
     2 * p * p - 2 * V_dot_P == 0,
@@ -42,13 +44,13 @@ PRODUCT_BOUND = step(
     then=p <= v,
 )
 
-RESCALING = step(
+RESCALING = implication(
     "rescaling a component keeps each entry first-order",
     first_order(x, g, 0),
     t > 0,
     then=first_order(t * x, g / t, 0),
 )
-LIGHT_COMPONENT = step(
+LIGHT_COMPONENT = implication(
     "a balanced component of a first-order point has a sum below C/r",
     ABOVE_THRESHOLD,
     w == h,
@@ -57,7 +59,7 @@ LIGHT_COMPONENT = step(
     p <= v,  # the product bound
     then=r * (w + h) < C,
 )
-LIFT = step(
+LIFT = implication(
     "t = (C + √(C² − σ²))/σ stretches a balanced sum 0 < σ < C to C",
     total > 0,
     total < C,
@@ -66,7 +68,7 @@ LIFT = step(
     then=[t > 0, t * total / 2 + total / 2 / t == C],
 )
 
-OVERSHOOT = step(
+OVERSHOOT = implication(
     "a balanced component with a sum of at least C/r has ‖WᵏH_k‖ > ‖V‖",
     ABOVE_THRESHOLD,
     w == h,
@@ -74,7 +76,7 @@ OVERSHOOT = step(
     SPREAD,
     then=q > v,
 )
-NEGATIVE_CURVATURE = step(
+NEGATIVE_CURVATURE = implication(
     "‖WᵏH_k‖ > ‖V‖ makes the curvature along s̃_k negative",
     v >= 0,
     q > v,
@@ -83,7 +85,7 @@ NEGATIVE_CURVATURE = step(
     P_dot_Pk >= q * q,  # 0 ≤ WᵏH_k ≤ WH
     then=curvature < 0,
 )
-POSITIVE_MULTIPLIER = step(
+POSITIVE_MULTIPLIER = implication(
     "so a multiplier that is not 0 is positive",
     w + h > 0,
     curvature == -c * (w + h),
@@ -91,14 +93,14 @@ POSITIVE_MULTIPLIER = step(
     then=c > 0,
 )
 
-BOUNDED_PRODUCT = step(
+BOUNDED_PRODUCT = implication(
     "F ≤ ‖V‖² gives ‖WH‖ ≤ 2‖V‖",
     v >= 0,
     v * v - 2 * V_dot_P + p * p <= v * v,
     V_dot_P <= v * p,  # Cauchy–Schwarz
     then=p <= 2 * v,
 )
-UNBALANCED = step(
+UNBALANCED = implication(
     "with c = 0, the heaviest component is not balanced",
     ABOVE_THRESHOLD,
     r * (w + h) >= C,
@@ -107,11 +109,11 @@ UNBALANCED = step(
     p <= v,  # the product bound
     then=w != h,
 )
-ZERO_SUM = step(
+ZERO_SUM = implication(
     "τ = −Σŝ/d_k gives ŝ + τs̃ the sum 0", d != 0, tau == -total / d, then=total + tau * d == 0
 )
 # One entry of s̃ is sign·x with sign ±1 or 0, and by Lemma 3 the same entry of ∇²F s̃ is −sign·g.
-CARRIED = step(
+CARRIED = implication(
     "for any τ, ŝ + τs̃ stays in the cone, and no entry adds to its curvature",
     first_order(x, g, 0),
     in_cone(s, x, g),

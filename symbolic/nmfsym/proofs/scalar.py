@@ -44,7 +44,9 @@ class Implication:
         return Finding(True, "closed by z3; the hypotheses can be met")
 
 
-def step(name: str, *hypotheses: Formula, then: Formula, scope: Scope = "all shapes") -> Check:
+def implication(
+    name: str, *hypotheses: Formula, then: Formula, scope: Scope = "all shapes"
+) -> Check:
     """A scalar step of a proof. `then` is its conclusion, or a list of them."""
     conclusion = z3.And(then) if isinstance(then, list) else then
     return Check(name, scope, Implication(hypotheses, conclusion))

@@ -11,10 +11,11 @@ from sympy import Matrix, diag
 from z3 import And, Or, Reals
 
 from nmfsym.copositivity import nonnegative_on_cone
-from nmfsym.derivatives import gradient_at, hessian_at, objective_at
+from nmfsym.derivatives import gradient, hessian, objective
+from nmfsym.exact_step import threshold
 from nmfsym.proofs.check import Check, Finding, all_of
 from nmfsym.proofs.point import Point
-from nmfsym.proofs.scalar import step
+from nmfsym.proofs.scalar import implication
 
 
 @dataclass(frozen=True)
@@ -47,14 +48,14 @@ class Saddle:
 
     @property
     def hessian(self) -> Matrix:
-        return hessian_at(self.V, self.W, self.H)
+        return hessian(self.V, self.W, self.H)
 
     def response(self) -> Matrix:
         """q: the entry u rises by 1, and the positive entries keep their derivatives at 0."""
-        S, hessian = self.support, self.hessian
-        solution, free = hessian[S, S].gauss_jordan_solve(-hessian[S, [self.u]])
+        S, Q = self.support, self.hessian
+        solution, free = Q[S, S].gauss_jordan_solve(-Q[S, [self.u]])
         q = dict(zip(S, solution.subs(dict.fromkeys(free, 0)), strict=True)) | {self.u: 1}
-        return Matrix([q.get(i, 0) for i in range(hessian.rows)])
+        return Matrix([q.get(i, 0) for i in range(Q.rows)])
 
 
 SADDLE = Saddle(
@@ -69,24 +70,24 @@ SADDLE = Saddle(
 
 
 def _is_flat(s: Saddle) -> dict[str, bool | None]:
-    dW, dH = gradient_at(s.V, s.W, s.H)
+    dW, dH = gradient(s.V, s.W, s.H)
     return {
         "V is positive": min(s.V) > 0,
-        f"(F1) the gradient is 0, with F = {objective_at(s.V, s.W, s.H)}": min(s.x) >= 0
+        f"(F1) the gradient is 0, with F = {objective(s.V, s.W, s.H)}": min(s.x) >= 0
         and not any([*dW, *dH]),
         "u is a zero entry of H": s.u >= len(s.W) and s.x[s.u] == 0,
     }
 
 
 def _attracts(s: Saddle) -> dict[str, bool | None]:
-    S, hessian = s.support, s.hessian
-    rank = hessian[S, S].rank()
-    pull = hessian * s.response()
+    S, Q = s.support, s.hessian
+    rank = Q[S, S].rank()
+    pull = Q * s.response()
     # A scaling divides each derivative by what it multiplies the entry by.
     weight = [*s.tau * s.W.rows, *(sympy.S.One / t for t in s.tau for _ in range(s.H.cols))]
     a, b = pull[s.u] / weight[s.u], [pull[i] / weight[i] for i in s.rivals]
     return {
-        "(F2) semidefinite on the support": nonnegative_on_cone(hessian, S, []).holds,
+        "(F2) semidefinite on the support": nonnegative_on_cone(Q, S, []).holds,
         f"of rank {rank}, so flat only along the scalings": rank == len(S) - s.W.cols,
         f"(F3) at τ = {s.tau}, the rivals' rates {b} exceed {a} > 0": min(b) > a > 0,
     }
@@ -94,7 +95,7 @@ def _attracts(s: Saddle) -> dict[str, bool | None]:
 
 def _is_no_minimum(s: Saddle) -> dict[str, bool | None]:
     t = sympy.Symbol("t")
-    along = objective_at(s.V, s.W + t * s.dW, s.H + t * s.dH)
+    along = objective(s.V, s.W + t * s.dW, s.H + t * s.dH)
     slope, bend = along.coeff(t, 1), along.coeff(t, 2)
     point = Point.of(s.V, s.W, s.H)
     allowed = point.allows(Point.of(s.V, s.dW, s.dH).x)
@@ -104,13 +105,13 @@ def _is_no_minimum(s: Saddle) -> dict[str, bool | None]:
 
 
 def _reaches_every_simplex(s: Saddle) -> dict[str, bool | None]:
-    (n, m), r = s.V.shape, s.W.cols
+    m, r = s.V.cols, s.W.cols
     W, H = s.W * diag(*s.tau), diag(*s.tau).inv() * s.H
     total, slow = sum(W) + sum(H), (s.u - len(W)) // m
-    threshold_to_the_4 = 16 * r**4 * n * m * sum(entry**2 for entry in s.V)
     return {
-        f"(F5) there the entries sum to {total}, below the threshold": total**4
-        < threshold_to_the_4,
+        f"(F5) there the entries sum to {total}, below the threshold": bool(
+            total < threshold(s.V, r)
+        ),
         "and a component other than u's is out of balance": any(
             sum(W[:, k]) != sum(H[k, :]) for k in range(r) if k != slow
         ),
@@ -136,14 +137,14 @@ u, v, delta, factor_u, factor_v = Reals("u v delta factor_u factor_v")
 E, new_E, fall, gain, wall, growth = Reals("E new_E fall gain wall growth")
 root, new_root, speed, rate, B = Reals("root new_root speed rate B")
 
-RIVALS_STAY_LOW = step(
+RIVALS_STAY_LOW = implication(
     "in the cone, a rival with the smaller factor stays below δ times the slow entry",
     v > 0,
     v < delta * u,
     And(factor_v > 0, factor_v <= factor_u),
     then=v * factor_v < delta * u * factor_u,
 )
-ENERGY_STAYS_LOW = step(
+ENERGY_STAYS_LOW = implication(
     "in the cone, F falls by a share of u² or is well inside the wall, and so stays inside",
     And(u > 0, wall * u * u > E),
     And(fall >= 0, new_E <= E - fall),
@@ -151,7 +152,7 @@ ENERGY_STAYS_LOW = step(
     wall - gain < wall * growth * growth,
     then=new_E < wall * (u * growth) ** 2,
 )
-STEPS_ARE_PAID = step(
+STEPS_ARE_PAID = implication(
     "in the cone, the fall in the fourth root of F − 57 bounds the length of a step",
     And(root >= new_root, new_root >= 0, speed > 0),
     rate * speed * speed <= root**4 - new_root**4,

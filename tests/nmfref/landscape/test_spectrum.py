@@ -6,11 +6,10 @@ import numpy as np
 import pytest
 from sympy import Matrix, Rational
 
+import nmfsym
 from nmfref.core.numbers import to_fraction
 from nmfref.landscape.simplex import spectrum
 from nmfref.landscape.simplex.surface import Landscape, flatten
-from nmfsym.derivatives import gradient_at, hessian_at, objective_at
-from nmfsym.exact_step import exact_step
 
 
 def rational(array):
@@ -26,9 +25,9 @@ def test_the_derivatives_are_those_of_the_derivation():
     landscape = Landscape([[1, 2, 0], [3, 4, 5]], 2, 40)
     x = landscape.vector(Fraction(k * k % 7 + 1, 32) for k in range(10))
     point = [rational(M) for M in (landscape.U, *landscape.factors(x))]
-    gradient, hessian = flatten(*gradient_at(*point)), np.array(hessian_at(*point))
+    gradient, hessian = flatten(*nmfsym.gradient(*point)), np.array(nmfsym.hessian(*point))
     direction = np.arange(-4, 6)
-    assert abs(landscape.objective(x) - objective_at(*point)) < 1e-38
+    assert abs(landscape.objective(x) - nmfsym.objective(*point)) < 1e-38
     assert abs(landscape.gradient(x) - gradient).max() < 1e-38
     assert abs(landscape.curvature(x, direction) - direction @ hessian @ direction) < 1e-36
     assert abs(landscape.hessian(x) - hessian.astype(float)).max() < 1e-15
@@ -54,7 +53,7 @@ def test_the_spectrum_is_that_of_the_exact_steps_jacobian(V, W, H, kinds):
     epsilon, h, U = 3, Fraction(1, 10**20), rational(landscape.U)
 
     def step(point):
-        pair = exact_step(U, *map(rational, landscape.factors(point)), Rational(epsilon))
+        pair = nmfsym.step(U, *map(rational, landscape.factors(point)), Rational(epsilon))
         return landscape.vector(map(to_fraction, flatten(*pair)))
 
     assert abs(step(x) - x).max() < 1e-48

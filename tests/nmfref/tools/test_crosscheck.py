@@ -11,7 +11,7 @@ from nmfref.engines import step_rules
 from nmfref.engines.mpmath_step import MpmathEngine
 from nmfref.engines.numpy_step import FloatEngine
 from nmfref.landscape.optimality.bound import lower_bound
-from nmfref.tools.crosscheck import algebra, limits
+from nmfref.tools.crosscheck import limits
 from nmfref.tools.crosscheck.result import skipped
 from nmfsym import closed_forms
 
@@ -124,7 +124,7 @@ def test_mpmath_resumes_a_run_that_it_cannot_afford(monkeypatch):
 
 
 def test_parts_out_of_reach_are_skipped_and_the_rest_can_still_fail(monkeypatch):
-    monkeypatch.setattr(algebra, "MAX_SYMBOLS", 10)
+    monkeypatch.setattr("nmfsym.derivatives.MAX_SYMBOLS", 10)
     monkeypatch.setattr(limits, "MAX_STEPS", 100)
     V = np.random.default_rng(0).random((6, 5))
     result = crosscheck(V, 3)

@@ -90,7 +90,7 @@ def test_an_error_fails_from_its_bound_on(share, status):
 
 @pytest.mark.parametrize(("limit", "judge"), [(1000, "exact"), (0, "mpmath")])
 def test_the_judge_is_named_and_no_digit_is_claimed_past_the_roundoff(limit, judge, monkeypatch):
-    monkeypatch.setattr(algebra, "MAX_SYMBOLS", limit)
+    monkeypatch.setattr("nmfsym.derivatives.MAX_SYMBOLS", limit)
     digits = round(53 * math.log10(2), 1)
     assert [(check.id, check.name, check.digits) for check in checks(Spoilt())] == [
         ("gradient-spoilt", f"gradient: Spoilt = {judge}", digits),

@@ -7,8 +7,8 @@ import pytest
 import z3
 from sympy import Matrix, Rational, eye, sqrt
 
+import nmfsym
 from nmfsym.algebraic import ONE
-from nmfsym.exact_step import exact_step
 from nmfsym.proofs import counterexamples, examples, instability, trap
 from nmfsym.proofs.constructions import (
     HypothesisError,
@@ -76,7 +76,7 @@ def test_the_jacobian_matches_a_difference_of_exact_steps():
     J, _ = jacobian(Point.of(V, x[:1, :], x[1:, :].T), ONE * 3)
 
     def T(y):
-        W, H = exact_step(V / C**2, y[:1, :], y[1:, :].T, Rational(3))
+        W, H = nmfsym.step(V / C**2, y[:1, :], y[1:, :].T, Rational(3))
         return Matrix([*W, *H])
 
     for j in range(3):
@@ -159,8 +159,7 @@ def test_example_1_would_fail_for_the_alternating_method(monkeypatch):
 
 
 def test_the_counterexamples_depend_on_algorithm_1s_constant(monkeypatch):
-    assert counterexamples.algorithm_C(Matrix([[3, 0], [0, 4]]), 2) == 8 * sqrt(10)
-    monkeypatch.setattr(counterexamples, "algorithm_C", lambda V, rank: sqrt(V[0]))
+    monkeypatch.setattr(counterexamples, "threshold", lambda V, rank: sqrt(V[0]) / 2)
     assert counterexamples.two_cycle.run().holds is False
     assert counterexamples.midpoint_is_not_stationary.run().holds is False
 

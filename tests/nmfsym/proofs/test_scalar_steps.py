@@ -3,7 +3,7 @@ import z3
 
 from nmfsym.proofs import counterexamples, dynamics_steps, reduction_steps, scalar, trap
 from nmfsym.proofs.check import Check
-from nmfsym.proofs.scalar import Implication, step
+from nmfsym.proofs.scalar import Implication, implication
 
 x, y = z3.Reals("x y")
 STEPS = {
@@ -15,9 +15,9 @@ STEPS = {
 
 
 def test_a_true_a_false_and_a_vacuous_step():
-    assert step("", x > 1, then=x * x > x).run().holds is True
-    assert step("", x > 0, then=[x * x > 0, x * x > x]).run().holds is False
-    vacuous = step("", x * x < 0, then=x == 7).run()
+    assert implication("", x > 1, then=x * x > x).run().holds is True
+    assert implication("", x > 0, then=[x * x > 0, x * x > x]).run().holds is False
+    vacuous = implication("", x * x < 0, then=x == 7).run()
     assert vacuous.holds is False
     assert "contradict" in vacuous.detail
 
@@ -26,7 +26,7 @@ def test_a_true_a_false_and_a_vacuous_step():
 def test_unknown_is_never_a_pass(monkeypatch, answers):
     replies = iter(answers)
     monkeypatch.setattr(scalar, "satisfiable", lambda *_: next(replies))
-    assert step("", x > 1, then=x > 0).run().holds is None
+    assert implication("", x > 1, then=x > 0).run().holds is None
 
 
 def test_a_question_beyond_z3_is_unknown():

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 import sympy
 
+import nmfsym
 from nmfref.core.matrix import Floats
 from nmfref.core.numbers import to_fraction
 from nmfref.core.problem import random_start
@@ -21,24 +22,15 @@ from nmfref.engines.mwu import SAFE, constant_steps
 from nmfref.engines.slack import with_slack
 from nmfref.tools.crosscheck.result import Check, skipped, within
 from nmfsym import closed_forms
-from nmfsym.derivatives import derive, gradient_at
+from nmfsym.derivatives import derive, too_large_to_derive
 from nmfsym.exact_step import exact_steps
 
 Shape = tuple[int, int, int]
 
-MAX_SYMBOLS = 1_000  # entries of V, W and H together
-MAX_TERMS = 12_000  # of F, expanded
 STEPS = 3
 GRID = 2**40  # the start is a multiple of 1/GRID, so that it sums to 1 exactly
 
 exactly = np.frompyfunc(to_fraction, 1, 1)
-
-
-def too_large_to_derive(n: int, m: int, r: int) -> str | None:
-    symbols, terms = n * m + (n + m) * r, n * m * (r + 1) * (r + 2) // 2
-    if symbols > MAX_SYMBOLS:
-        return f"F has {symbols:,} symbols, and the limit is {MAX_SYMBOLS:,}"
-    return f"F has {terms:,} terms, and the limit is {MAX_TERMS:,}" if terms > MAX_TERMS else None
 
 
 def formula_checks(shape: Shape) -> Iterator[Check]:
@@ -68,7 +60,7 @@ def engine_checks(
     else:
         judge = "exact"
         exact = sympy.Matrix(exactly(U)), sympy.Matrix(exactly(W)), sympy.Matrix(exactly(H))
-        truth = _as_fractions(gradient_at(*exact))
+        truth = _as_fractions(nmfsym.gradient(*exact))
         iterates = list(map(_as_fractions, exact_steps(*exact, sympy.Rational(SAFE), STEPS)))
     sizes = [exactly(2 * G) for G in ((W @ H + U) @ H.T, W.T @ (W @ H + U))]
     for name, engine in engines.items():

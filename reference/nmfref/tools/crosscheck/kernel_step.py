@@ -7,9 +7,10 @@ import sympy
 from nmfref.core.problem import Problem
 from nmfref.core.report import Progress
 from nmfref.engines.mwu import SAFE
-from nmfref.tools.crosscheck.algebra import STEPS, exactly, grid_point, too_large_to_derive
+from nmfref.tools.crosscheck.algebra import STEPS, exactly, grid_point
 from nmfref.tools.crosscheck.result import Check, skipped
 from nmfref.tools.kernel import step
+from nmfsym.derivatives import too_large_to_derive
 from nmfsym.exact_step import exact_steps
 
 _LINE = "steps-kernel", f"{STEPS} update steps: Coq = exact"

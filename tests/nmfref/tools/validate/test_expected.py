@@ -9,6 +9,7 @@ import pytest
 from flint import ctx
 from sympy import Matrix, Rational
 
+import nmfsym
 from nmfref.engines.enclosure import enclose_along
 from nmfref.tools.validate.answers.comparison import Expected, ball
 from nmfref.tools.validate.answers.expected import expect
@@ -23,8 +24,6 @@ from nmfref.tools.validate.kinds import (
     decimal_precision,
     flatten,
 )
-from nmfsym.derivatives import gradient_at, hessian_at
-from nmfsym.exact_step import exact_step
 from nmfsym.losses import Objective
 from support import validate as ours
 
@@ -48,9 +47,9 @@ def assert_agrees(case, exact):
 def test_the_gradient_and_hessian_are_those_derived_from_F():
     for case in small("hessian"):
         V, W, H, dW, dH = map(rational, case.arguments)
-        assert_agrees(case, list(hessian_at(V, W, H) * Matrix([*dW, *dH])))
+        assert_agrees(case, list(nmfsym.hessian(V, W, H) * Matrix([*dW, *dH])))
         at_point = ValidationCase("gradient", case.name, "", case.arguments[:3])
-        assert_agrees(at_point, [x for A in gradient_at(V, W, H) for x in A])
+        assert_agrees(at_point, [x for A in nmfsym.gradient(V, W, H) for x in A])
 
 
 @pytest.mark.parametrize("loss", ["kl", "itakura-saito"])
@@ -74,7 +73,7 @@ def test_one_sweep_of_hals_by_hand():
 
 def test_a_step_is_the_exact_step():
     for case in small("step"):
-        assert_agrees(case, [x for A in exact_step(*map(rational, case.arguments)) for x in A])
+        assert_agrees(case, [x for A in nmfsym.step(*map(rational, case.arguments)) for x in A])
 
 
 def test_a_run_agrees_with_its_enclosure():
