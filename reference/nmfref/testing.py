@@ -1,6 +1,6 @@
 """Checks for other projects' test suites."""
 
 from nmfref.tools.certify.assertions import assert_second_order, assert_stationary
-from nmfref.tools.validate.pytest_cases import validation_cases
+from nmfref.tools.validate.assertions import assert_step, validation_cases
 
-__all__ = ["assert_second_order", "assert_stationary", "validation_cases"]
+__all__ = ["assert_second_order", "assert_stationary", "assert_step", "validation_cases"]

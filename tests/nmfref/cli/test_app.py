@@ -90,7 +90,7 @@ def test_ctrl_c_is_not_lost_in_an_import_that_swallows_it(tmp_path):
     assert subprocess.run([sys.executable, "-c", program], cwd=tmp_path).returncode == 130
 
 
-def test_long_work_tells_a_log_how_far_it_is(cli, monkeypatch):
+def test_long_work_reports_its_progress_to_a_log(cli, monkeypatch):
     arguments = "factor", "1", "-r", 1, "--tol", 0, "--steps", 20, "--json"
     assert cli(*arguments).err == ""
     monkeypatch.setattr(output, "SECONDS_BETWEEN_LINES", 0)

@@ -9,7 +9,7 @@ import numpy as np
 from nmfref.core.report import counted, exit_status_of, json_fields, json_value, tally, wrapped
 
 
-def test_only_one_is_singular():
+def test_a_count_of_one_takes_the_singular():
     assert [counted(n, "step") for n in (0, 1, 2000)] == ["0 steps", "1 step", "2,000 steps"]
     assert [counted(n, "entry", "entries") for n in (1, 2)] == ["1 entry", "2 entries"]
 
@@ -43,7 +43,7 @@ def test_json_has_the_public_fields_of_a_dataclass_or_the_attributes_named():
     assert json_fields(Result((2, 3)), "passed", "shape") == {"passed": True, "shape": [2, 3]}
 
 
-def test_nothing_holds_until_a_check_has_passed():
+def test_exit_status_0_needs_a_passed_check_and_no_undecided_one():
     assert exit_status_of(["passed", "skipped"]) == 0
     assert exit_status_of(["passed", "undecided", "failed"]) == 1
     assert exit_status_of(["passed", "undecided"]) == exit_status_of(["skipped"]) == 3

@@ -164,7 +164,7 @@ def test_with_no_list_a_limit_is_held_against_the_bound(
 
 def test_a_run_that_is_still_moving_passes_only_at_the_bound(no_list, monkeypatch):
     V = [[2, 1], [1, 2], [0, 0]]  # the last row of W falls like 1/t
-    monkeypatch.setattr(limits, "CLOSED", 1e-4)
+    monkeypatch.setattr(limits, "OPTIMALITY_GAP", 1e-4)
     monkeypatch.setattr(limits, "MAX_STEPS", 3_000)
     last = crosscheck(V, 1).checks[-1]
     assert last.status == "passed" and "global minimum" in last.detail and "moving" in last.detail

@@ -21,7 +21,7 @@ def validate(
     ] = None,
     command: Annotated[
         str | None,
-        typer.Option("--exec", metavar="COMMAND", help="A program that speaks JSON Lines."),
+        typer.Option("--exec", metavar="COMMAND", help="A program that answers in JSON Lines."),
     ] = None,
     trace: Annotated[
         str | None, typer.Option(metavar="FILE", help="Recorded iterates, to check step by step.")
@@ -33,10 +33,10 @@ def validate(
         str, typer.Option(help="mwu, or slack: a step or trace that may add up to less than 1.")
     ] = "mwu",
     digits: Annotated[
-        int | None, typer.Option(help="Judge at this many digits, and send numbers as text.")
+        int | None, typer.Option(help="Compare at this many digits, and send numbers as text.")
     ] = None,
     float32: Annotated[
-        bool, typer.Option("--float32", help="Pass float32 arrays, and judge at that precision.")
+        bool, typer.Option("--float32", help="Pass float32 arrays, and compare at that precision.")
     ] = False,
     require: Annotated[
         list[str] | None,

@@ -16,7 +16,7 @@ from nmfref.engines.mpmath_step import MpmathEngine
 from nmfref.engines.numpy_step import FloatEngine
 from nmfref.tools.crosscheck.algebra import engine_checks, formula_checks
 from nmfref.tools.crosscheck.kernel_step import kernel_check
-from nmfref.tools.crosscheck.limits import Limits
+from nmfref.tools.crosscheck.limits import LimitChecks
 from nmfref.tools.crosscheck.result import Check, CrossCheck, skipped
 from nmfref.tools.kkt import KKTResult, kkt
 from nmfref.workers.coq import require_coq
@@ -83,7 +83,7 @@ def _checks(
     if not problem.largest:
         yield skipped("limits", "limits of the runs", "V is 0, so C is 0 and nothing is run")
         return
-    limits = Limits(problem, floats, precise, exact, slack)
+    limits = LimitChecks(problem, floats, precise, exact, slack)
     for number in range(1, STARTS + 1):
         try:
             yield from limits.checks(number, seed, progress)

@@ -20,7 +20,7 @@ from nmfref.core.problem import random_start
 from nmfref.engines.engine import Array, Engine
 from nmfref.engines.mwu import SAFE, constant_steps
 from nmfref.engines.slack import with_slack
-from nmfref.tools.crosscheck.result import Check, skipped, within
+from nmfref.tools.crosscheck.result import Check, error_check, skipped
 from nmfsym import closed_forms
 from nmfsym.derivatives import derive, too_large_to_derive
 from nmfsym.exact_step import exact_steps
@@ -30,7 +30,7 @@ Shape = tuple[int, int, int]
 STEPS = 3
 GRID = 2**40  # the start is a multiple of 1/GRID, so that it sums to 1 exactly
 
-exactly = np.frompyfunc(to_fraction, 1, 1)
+as_fractions = np.frompyfunc(to_fraction, 1, 1)
 
 
 def formula_checks(shape: Shape) -> Iterator[Check]:
@@ -55,28 +55,32 @@ def engine_checks(
     W, H = grid_point(shape, seed, slack)
     truth: tuple[Array, Array]
     if too_large_to_derive(*shape):
-        judge, engines = "mpmath", dict(engines)
-        truth, iterates = _computed(engines.pop(judge), W, H)
+        reference, engines = "mpmath", dict(engines)
+        truth, iterates = _gradient_and_steps(engines.pop(reference), W, H)
     else:
-        judge = "exact"
-        exact = sympy.Matrix(exactly(U)), sympy.Matrix(exactly(W)), sympy.Matrix(exactly(H))
-        truth = _as_fractions(nmfsym.gradient(*exact))
-        iterates = list(map(_as_fractions, exact_steps(*exact, sympy.Rational(SAFE), STEPS)))
-    sizes = [exactly(2 * G) for G in ((W @ H + U) @ H.T, W.T @ (W @ H + U))]
+        reference = "exact"
+        exact = (
+            sympy.Matrix(as_fractions(U)),
+            sympy.Matrix(as_fractions(W)),
+            sympy.Matrix(as_fractions(H)),
+        )
+        truth = _pair_as_fractions(nmfsym.gradient(*exact))
+        iterates = list(map(_pair_as_fractions, exact_steps(*exact, sympy.Rational(SAFE), STEPS)))
+    sizes = [as_fractions(2 * G) for G in ((W @ H + U) @ H.T, W.T @ (W @ H + U))]
     for name, engine in engines.items():
-        gradient, steps = _computed(engine, W, H)
+        gradient, steps = _gradient_and_steps(engine, W, H)
         u = to_fraction(engine.roundoff)
-        yield within(
+        yield error_check(
             f"gradient-{name.lower()}",
-            f"gradient: {name} = {judge}",
-            _worst(gradient, truth, sizes),
+            f"gradient: {name} = {reference}",
+            _largest_relative_error(gradient, truth, sizes),
             2 * (sum(shape) + 3) * u,  # the 2 covers G's own rounding, and terms in u²
             u,
         )
-        yield within(
+        yield error_check(
             f"steps-{name.lower()}",
-            f"{STEPS} update steps: {name} = {judge}",
-            max(_worst(a, b, b) for a, b in zip(steps, iterates, strict=True)),
+            f"{STEPS} update steps: {name} = {reference}",
+            max(_largest_relative_error(a, b, b) for a, b in zip(steps, iterates, strict=True)),
             step_bound(shape, STEPS) * u,
             u,
         )
@@ -102,18 +106,18 @@ def grid_point(shape: Shape, seed: int, slack: bool = False) -> tuple[Floats, Fl
     return W / unit, H / unit
 
 
-def _computed(engine: Engine, W: Floats, H: Floats) -> tuple[Any, list[Any]]:
+def _gradient_and_steps(engine: Engine, W: Floats, H: Floats) -> tuple[Any, list[Any]]:
     # On the grid the slack is exact, and for Algorithm 1 it is 0.
     states = constant_steps(engine, with_slack(engine, engine.array(W), engine.array(H)), SAFE)
     first, *later = (next(states) for _ in range(STEPS + 1))
-    return _as_fractions((first.dW, first.dH)), [_as_fractions((s.W, s.H)) for s in later]
+    return _pair_as_fractions((first.dW, first.dH)), [_pair_as_fractions((s.W, s.H)) for s in later]
 
 
-def _as_fractions(pair: Any) -> tuple[Array, Array]:
-    first, second = (exactly(np.array(x.tolist(), dtype=object)) for x in pair)
+def _pair_as_fractions(pair: Any) -> tuple[Array, Array]:
+    first, second = (as_fractions(np.array(x.tolist(), dtype=object)) for x in pair)
     return first, second
 
 
-def _worst(actual: Any, expected: Any, sizes: Any) -> Fraction:
+def _largest_relative_error(actual: Any, expected: Any, sizes: Any) -> Fraction:
     triples = zip(actual, expected, sizes, strict=True)
     return max((abs(a - b) / size).max() for a, b, size in triples)

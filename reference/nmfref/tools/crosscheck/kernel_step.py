@@ -7,7 +7,7 @@ import sympy
 from nmfref.core.problem import Problem
 from nmfref.core.report import Progress
 from nmfref.engines.mwu import SAFE
-from nmfref.tools.crosscheck.algebra import STEPS, exactly, grid_point
+from nmfref.tools.crosscheck.algebra import STEPS, as_fractions, grid_point
 from nmfref.tools.crosscheck.result import Check, skipped
 from nmfref.tools.kernel import step
 from nmfsym.derivatives import too_large_to_derive
@@ -20,7 +20,7 @@ def kernel_check(problem: Problem, seed: int, slack: bool, progress: Progress | 
     if reason := too_large_to_derive(*problem.shape):
         return skipped(*_LINE, reason)
     floats = problem.dense_U(), *grid_point(problem.shape, seed, slack)
-    target, *start = (sympy.Matrix(exactly(M)) for M in floats)
+    target, *start = (sympy.Matrix(as_fractions(M)) for M in floats)
     orbit = [start, *exact_steps(target, start[0], start[1], sympy.Rational(SAFE), STEPS)]
     points = [(_rows(W), _rows(H)) for W, H in orbit]
     kernel, computed = step.steps(_rows(target), points[:-1], SAFE, progress)

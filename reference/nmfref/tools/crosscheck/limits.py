@@ -16,11 +16,11 @@ from nmfref.engines.engine import Engine, State, StepError, on_simplex
 from nmfref.engines.mwu import damped_steps, searched_steps
 from nmfref.engines.slack import balanced_start, with_slack
 from nmfref.landscape.optimality.bound import lower_bound
-from nmfref.tools.crosscheck.result import Check, skipped, within
+from nmfref.tools.crosscheck.result import Check, error_check, skipped
 from nmfref.tools.kkt import Family, KKTResult
 
 TOL = 1e-9
-CLOSED = 1e-6  # a gap to the lower bound, over F, that shows a run to have arrived
+OPTIMALITY_GAP = 1e-6  # a gap to the lower bound, over F, that shows a run to have arrived
 SHORT_RUN, MAX_STEPS = 4_000, 50_000
 # Work is counted in multiply-adds of WH, so that what is run does not depend on the clock. Each
 # budget is about five seconds, and each overhead is a step's fixed cost in the same unit.
@@ -30,7 +30,7 @@ LAST_STEPS = 50  # that mpmath takes from NumPy's limit, where it cannot afford 
 
 
 @dataclass(frozen=True)
-class Limits:
+class LimitChecks:
     """One problem in both engines, with the complete list of its families if there is one."""
 
     problem: Problem
@@ -44,14 +44,18 @@ class Limits:
         steps = min(MAX_STEPS, FLOAT_BUDGET // (FLOAT_OVERHEAD + n * m * r))
         first = self._start(self.floats, [seed, number])
         fast = _run(self.floats, first, min(steps, SHORT_RUN), progress)
-        if fast.status == "out-of-steps" and steps > SHORT_RUN and not self._is_creeping(fast):
+        if (
+            fast.status == "out-of-steps"
+            and steps > SHORT_RUN
+            and not self._converges_sublinearly(fast)
+        ):
             fast = _run(self.floats, first, steps, progress)
         there = self.precise.evaluate(*map(self.precise.array, fast.state[:2]))
         there = there._replace(slack=self.precise.number(fast.state.slack))
         if self.exact is None:
-            judged = _run(self.precise, there, 0, None)
-            yield self._compare(number, fast, judged)
-            yield self._against_bound(number, fast, judged)
+            precise = _run(self.precise, there, 0, None)
+            yield self._compare(number, fast, precise)
+            yield self._against_bound(number, fast, precise)
             return
         yield self._match(f"random start {number}: NumPy's limit", f"limit-{number}-numpy", fast)
         name, id = f"random start {number}: mpmath's limit", f"limit-{number}-mpmath"
@@ -70,7 +74,7 @@ class Limits:
         pair = balanced_start(self.floats.U, self.problem.rank, seed)
         return with_slack(engine, *map(engine.array, pair))
 
-    def _is_creeping(self, run: Run) -> bool:
+    def _converges_sublinearly(self, run: Run) -> bool:
         """Is the run at a family, and closing in like 1/t? More steps would then add little."""
         halfway = run.trace[len(run.trace) // 2].kkt_residual
         return halfway / 4 < run.last.kkt_residual < 1e-3 and self._family(run) is not None
@@ -83,49 +87,49 @@ class Limits:
 
     def _compare(self, number: int, fast: Run, there: Run) -> Check:
         """With no exact list, mpmath judges F and the KKT residual where NumPy stopped."""
-        seen, judged = fast.last, there.last
+        rounded, precise = fast.last, there.last
         n, m, r = self.problem.shape
-        scale = judged.objective + self.precise.norm**2
+        scale = precise.objective + self.precise.norm**2
         error = max(
-            abs(judged.objective - seen.objective) / scale,
-            abs(judged.kkt_residual - seen.kkt_residual) / (1 + judged.kkt_residual),
+            abs(precise.objective - rounded.objective) / scale,
+            abs(precise.kkt_residual - rounded.kkt_residual) / (1 + precise.kkt_residual),
         )
         # Both are norms of at most nm + (n + m)r terms, each a sum of at most n + m + r.
         u = to_fraction(self.floats.roundoff)
         bound = 4 * (n * m + (n + m) * r + n + m + r) * u
-        relative = seen.objective**0.5 / float(self.floats.norm)
+        relative = rounded.objective**0.5 / float(self.floats.norm)
         name = f"random start {number}: NumPy's last F = mpmath's"
         detail = f"‖V − WH‖/‖V‖ = {relative:.6g}"
-        return within(f"stop-{number}", name, to_fraction(error), bound, u, detail)
+        return error_check(f"stop-{number}", name, to_fraction(error), bound, u, detail)
 
     def _against_bound(self, number: int, fast: Run, there: Run) -> Check:
         """A pass needs a limit: a KKT point by mpmath's residual, or an F that meets the bound."""
         id, name = f"limit-{number}", f"random start {number}: NumPy's limit"
-        share = self._share(there)
-        # Rounding U to floats moves the root of this share by a roundoff or two.
-        if (share**0.5 + 8 * self.floats.roundoff) ** 2 < self._least_share:
+        value = self._relative_objective(there)
+        # Rounding U to floats moves the root of F/‖V‖² by a roundoff or two.
+        if (value**0.5 + 8 * self.floats.roundoff) ** 2 < self._relative_lower_bound:
             return Check(id, name, "failed", "numerical", "F is below the proved lower bound")
-        above = max(0.0, float(share - self._least_share))
-        gap = f"F is {above / float(share or 1):.2g} of itself above the proved lower bound"
-        if above <= CLOSED * share:
+        above = max(0.0, float(value - self._relative_lower_bound))
+        gap = f"F is {above / float(value or 1):.2g} of itself above the proved lower bound"
+        if above <= OPTIMALITY_GAP * value:
             detail = f"a global minimum: {gap}"
-        elif share <= CLOSED**2:
+        elif value <= OPTIMALITY_GAP**2:
             detail = "a global minimum: F is below 1e-12 of ‖V‖²"
         elif there.last.kkt_residual <= 2 * TOL:
             detail = f"a KKT point; {gap}"
         else:
-            return skipped(id, name, f"no limit was reached{_unfinished(fast)}; {gap}")
-        return Check(id, name, "passed", "numerical", detail + _unfinished(fast))
+            return skipped(id, name, f"no limit was reached{_convergence_note(fast)}; {gap}")
+        return Check(id, name, "passed", "numerical", detail + _convergence_note(fast))
 
     @cached_property
-    def _least_share(self) -> Fraction:
+    def _relative_lower_bound(self) -> Fraction:
         return lower_bound(self.problem.V, self.problem.rank).value / self._norm_squared
 
     @cached_property
     def _norm_squared(self) -> Fraction:
         return sum((x**2 for row in self.problem.V.fractions for x in row), Fraction(0))
 
-    def _share(self, run: Run) -> Fraction:
+    def _relative_objective(self, run: Run) -> Fraction:
         """F/‖V‖²."""
         return to_fraction(run.last.objective / self.precise.norm**2)
 
@@ -134,12 +138,14 @@ class Limits:
         family, tol = self._family(run), _tolerance(run)
         if family is not None:
             number = self.exact.families.index(family) + 1
-            detail = f"family {number}, {_classification(family)}{_unfinished(run)}"
+            detail = f"family {number}, {_classification(family)}{_convergence_note(run)}"
             # U was rounded to floats, so neither engine can do better than their roundoff.
             u = to_fraction(self.floats.roundoff)
-            return within(id, name, self._gap(run, family), Fraction(tol), u, detail)
+            return error_check(id, name, self._gap(run, family), Fraction(tol), u, detail)
         if run.status != "converged":
-            return Check(id, name, "undecided", "numerical", f"no family yet{_unfinished(run)}")
+            return Check(
+                id, name, "undecided", "numerical", f"no family yet{_convergence_note(run)}"
+            )
         if any(self._gap(run, family) <= tol for family in self.exact.families):
             reason = "F is a listed value, but floats cannot tell which entries are zero"
             return Check(id, name, "undecided", "numerical", reason)
@@ -147,7 +153,9 @@ class Limits:
 
     def _gap(self, run: Run, family: Family) -> Fraction:
         """|F − the family's value|, relative to ‖V‖²."""
-        return abs(self._share(run) - to_fraction(family.value.evalf(30)) / self._norm_squared)
+        return abs(
+            self._relative_objective(run) - to_fraction(family.value.evalf(30)) / self._norm_squared
+        )
 
 
 def _run(
@@ -172,7 +180,7 @@ def _classification(family: Family) -> str:
     return kind[family.second_order] + " at its sample" * (family.verdict_for == "sample")
 
 
-def _unfinished(run: Run) -> str:
+def _convergence_note(run: Run) -> str:
     if run.status == "converged":
         return ""
     how = "stuck" if run.status == "fixed-point" else "still moving"

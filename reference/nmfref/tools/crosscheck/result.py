@@ -43,7 +43,7 @@ def skipped(id: str, name: str, reason: str) -> Check:
     return Check(id, name, "skipped", None, reason)
 
 
-def within(id: str, name: str, error: Any, bound: Any, u: Any, detail: str = "") -> Check:
+def error_check(id: str, name: str, error: Any, bound: Any, u: Any, detail: str = "") -> Check:
     """Pass if one relative error is within its bound. No digit is claimed past the roundoff u."""
     status: Outcome = "passed" if error <= bound else "failed"
     seen = _digits(max(error, u))

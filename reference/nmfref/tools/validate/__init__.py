@@ -2,11 +2,11 @@
 
 Each line imports only from those below it.
 
-    entry, stored_vectors, pytest_cases   what users call
+    entry, stored_vectors, assertions     what users call
     judges/      pass or fail a function, a solver or a trace
     diagnosis/   name the cause; a new known mistake goes in diagnosis/mistakes/
-    cases/       what is asked
-    answers/     what is right, and how nearly
+    cases/       the inputs that the target is called with
+    answers/     the expected results, and their tolerances
     processes/   run the target, and speak to it
     kinds, result   the kinds of function, one call to one of them, and the report
 """

@@ -7,8 +7,8 @@ from typing import Any
 from nmfref.core.errors import InputError
 from nmfref.core.limits import real_number, whole_number
 from nmfref.core.report import Progress
-from nmfref.tools.validate.cases.recipes import cases_for, check_variant
-from nmfref.tools.validate.judges.function import validate_formula
+from nmfref.tools.validate.cases.recipes import cases_for, check_loss_and_method
+from nmfref.tools.validate.judges.function import validate_function
 from nmfref.tools.validate.judges.solver import validate_solver
 from nmfref.tools.validate.judges.solver_properties import check_required
 from nmfref.tools.validate.judges.trace import validate_trace
@@ -33,25 +33,61 @@ def validate(
     timeout: float = 20.0,
     progress: Progress | None = None,
 ) -> Validation:
-    """Test an implementation of `kind`: gradient, hessian, step, run, lee-seung, hals or solver.
+    """Test an implementation against high-precision values, and name its mistake if it has one.
 
-    Give one of `target` (a function, "module:function" or "path/to/file.py:function"), `command`
-    (a program that speaks JSON Lines) and `trace` (a file of recorded iterates). A target or a
-    command is code, and is run, in a process of its own with `timeout` seconds for each call.
+    Give exactly one of `target`, `command` and `trace`. A target or a command is code, and is
+    run, in a process of its own.
 
-    `loss` is frobenius, kl or itakura-saito, for a gradient, a hessian, lee-seung or a solver.
-    `method="slack"` is for a step or a trace whose W and H add up to less than 1.
+    Parameters
+    ----------
+    kind : str
+        What is implemented: gradient, hessian, step, run, lee-seung, hals or solver.
+    target : callable or str
+        A function, "module:function" or "path/to/file.py:function".
+    command : str or list of str
+        A program that reads requests and writes replies as JSON Lines.
+    trace : path
+        A file of recorded iterates, for step or run.
+    loss : str
+        frobenius, kl or itakura-saito, for a gradient, a hessian, lee-seung or a solver.
+    method : str
+        mwu, or slack for a step or a trace whose W and H add up to less than 1.
+    digits : int
+        Compare at this many digits, from 6 to 1,000, and not at float64.
+    float32 : bool
+        Pass float32 arrays, and compare at their precision.
+    require : str or list of str
+        What a solver's results must be: stationary, second-order or scale-free.
+    tol : float
+        The relative KKT residual up to which a solver's result counts as stationary.
+    seed : int
+        Chooses the numbers in the cases.
+    timeout : float
+        The seconds allowed for each call.
+    progress : callable
+        Is told (what is being done, parts finished, parts in all).
 
-    `digits` judges at that many digits. `float32` passes float32 arrays and judges at their
-    precision. `require` names what a solver must promise: stationary, second-order or scale-free.
-    `tol` is the relative KKT residual up to which its results count as stationary.
+    Returns
+    -------
+    Validation
+        `passed`, and the `checks` and `failures`. After a failure, the `diagnosis`, its `advice`
+        and a `counterexample`. For lee-seung and hals, the `conventions` found. For a solver, its
+        `runs`, `properties` and `optimum_reached`. For a trace, `first_departure`, the first wrong
+        step. `kind`, `loss`, `target` and `precision` say what was tested. `rigor` is numerical.
+
+    Examples
+    --------
+    >>> def gradient(V, W, H):
+    ...     return (W @ H - V) @ H.T, W.T @ (W @ H - V)
+    >>> validate("gradient", gradient).diagnosis
+    'lost-factor-2'
     """
-    chosen = check_variant(check_kind(kind), loss, method, trace is not None)
+    chosen = check_loss_and_method(check_kind(kind), loss, method, trace is not None)
     if sum(source is not None for source in (target, command, trace)) != 1:
         raise InputError("give exactly one of a target, a command (--exec) and a trace (--trace)")
     if digits is not None and (float32 or kind == "solver"):
         raise InputError(f"digits cannot be given {'with float32' if float32 else 'for a solver'}")
-    asked = FLOAT32 if float32 else None if digits is None else decimal_precision(digits)
+    requested = FLOAT32 if float32 else None if digits is None else decimal_precision(digits)
     required = check_required(kind, require)
     if tol is not None and kind != "solver":
         raise InputError(f"tol is for a solver: the tolerances of {kind} follow from its precision")
@@ -60,9 +96,11 @@ def validate(
     seed = whole_number(seed, "the seed", 0)
     timeout = real_number(timeout, "the timeout", positive=True)
     if trace is not None:
-        return validate_trace(kind, trace, asked, method, progress)
+        return validate_trace(kind, trace, requested, method, progress)
     with Target(target, command, timeout) as running:
         if kind == "solver":
-            return validate_solver(running, chosen, asked or FLOAT64, required, tol, seed, progress)
+            return validate_solver(
+                running, chosen, requested or FLOAT64, required, tol, seed, progress
+            )
         cases = cases_for(kind, seed, chosen, method)
-        return validate_formula(cases, running, asked or FLOAT64, progress)
+        return validate_function(cases, running, requested or FLOAT64, progress)

@@ -73,12 +73,12 @@ class ValidationCase:
         n, m, r = self.shape
         return n * m + (n + m) * r, self.steps
 
-    def named(self, x: Array) -> dict[str, Any]:
+    def as_outputs(self, x: Array) -> dict[str, Any]:
         """A vector of W's entries and then H's, as nested lists under the names of the outputs."""
         pair = unflatten(x, self.shape)
         return {name: A.tolist() for name, A in zip(self.output_names, pair, strict=True)}
 
-    def floats(self) -> tuple[Any, ...]:
+    def float_arguments(self) -> tuple[Any, ...]:
         """The arguments in float64. Those of a trace are Fractions, and are rounded here."""
         # Before NumPy 2.4, np.float64(x) turns a 1×1 matrix into a number.
         return tuple(x if isinstance(x, int) else np.asarray(x, float)[()] for x in self.arguments)
@@ -91,7 +91,7 @@ class Precision:
     digits: int | None = None  # set when numbers travel as decimal strings
 
     @property
-    def bits(self) -> int:
+    def reference_bits(self) -> int:
         """Enough to make the reference's own error vanish beside the roundoff."""
         return math.ceil(math.log2(self.roundoff.denominator)) + 160
 
@@ -127,3 +127,7 @@ def at_least(x: Array, floor: Any) -> Array:
     if x.dtype != object:
         return np.maximum(x, floor)
     return entrywise(lambda entry: entry.max(floor), x)
+
+
+def zero_below(x: Array, threshold: Any) -> Array:
+    return np.where(x < threshold, 0 * x, x)

@@ -24,12 +24,18 @@ from nmfref.core.report import (
 )
 
 _SOLVER_NOTE = (
-    "At the optimum means no further above it than an error of 1% in each entry of an exact fit "
-    "would be, or 3% in the cases with over 5 rows. A property fails the solver only if it is "
-    "required (--require)."
+    "A result counts as optimal if its {value} exceeds the global minimum by at most 1e-4 times "
+    "{scale}, or 1e-3 times in the cases with over 5 rows. The verdict is that of `nmfref "
+    "certify`. A property fails the solver only if it is required (--require)."
 )
-_SHOWN = 12  # entries in the printed table
-_LARGEST_PRINTED = 200  # entries of the input
+_LOSS_SCALES = {"frobenius": "‖V‖²", "kl": "ΣV/2", "itakura-saito": "nm/2"}
+_CONVENTION_TITLES = {
+    "order": "Update order",
+    "exponent": "Exponent of the multiplier",
+    "guard": "Guard against division by zero",
+}
+_PRINTED_ENTRIES = 12  # entries in the printed table
+_LARGEST_PRINTED_INPUT = 200  # entries of the input
 
 
 @dataclass(frozen=True)
@@ -46,17 +52,25 @@ class Counterexample:
 
     def __str__(self) -> str:
         parts = []
-        if sum(np.size(value) for value in self.input.values()) <= _LARGEST_PRINTED:
-            parts.append("\n".join(f"{name} = {_plain(x)}" for name, x in self.input.items()))
+        if sum(np.size(value) for value in self.input.values()) <= _LARGEST_PRINTED_INPUT:
+            parts.append(
+                "\n".join(f"{name} = {_without_quotes(x)}" for name, x in self.input.items())
+            )
         if self.expected and self.actual and self.tolerance:
             parts.append(self._comparison(self.expected, self.actual, self.tolerance))
         elif self.actual:
-            parts.append("\n".join(f"returned {k} = {_plain(x)}" for k, x in self.actual.items()))
+            parts.append(
+                "\n".join(f"returned {k} = {_without_quotes(x)}" for k, x in self.actual.items())
+            )
         return "\n\n".join(parts)
 
     def _comparison(self, *columns: dict[str, Any]) -> str:
         places = [(k, *ij) for k, A in columns[0].items() for ij in np.ndindex(np.shape(A))]
-        shown = places if len(places) <= _SHOWN else list(self.wrong_entries[:_SHOWN])
+        shown = (
+            places
+            if len(places) <= _PRINTED_ENTRIES
+            else list(self.wrong_entries[:_PRINTED_ENTRIES])
+        )
         rows = [
             [
                 f"{name}[{i}, {j}]",
@@ -71,7 +85,7 @@ class Counterexample:
         return text
 
 
-def _plain(value: Any) -> str:
+def _without_quotes(value: Any) -> str:
     return str(value).replace("'", "")
 
 
@@ -84,7 +98,7 @@ class ValidationCheck:
 
 
 @dataclass(frozen=True)
-class Run:
+class SolverRun:
     """What a solver made of one instance."""
 
     name: str
@@ -97,7 +111,7 @@ class Run:
 
 
 @dataclass(frozen=True)
-class Score:
+class SolverScore:
     """In how many cases a solver reached the optimum."""
 
     reached: int
@@ -107,13 +121,13 @@ class Score:
 
     def __str__(self) -> str:
         return (
-            f"It reached the optimum in {self.reached} of {self.cases} cases. "
-            f"It must in the {self.easy_cases} easy ones, and did in {self.easy_reached}."
+            f"It reached the global minimum in {self.reached} of {self.cases} cases, and in "
+            f"{self.easy_reached} of the {self.easy_cases} easy ones, where that is required."
         )
 
 
 @dataclass(frozen=True)
-class Property:
+class SolverProperty:
     """A property that a solver need not have, and the cases in which it does and does not."""
 
     name: str
@@ -133,12 +147,12 @@ class Validation(Report):
     advice: str = ""
     counterexample: Counterexample | None = None
     conventions: Mapping[str, str] = field(default_factory=dict)
-    runs: tuple[Run, ...] = ()
-    properties: tuple[Property, ...] = ()
+    runs: tuple[SolverRun, ...] = ()
+    properties: tuple[SolverProperty, ...] = ()
     first_departure: int | None = None  # of a trace
     rigor: Rigor = "numerical"
     loss: str = "frobenius"
-    optimum_reached: Score | None = None  # by a solver
+    optimum_reached: SolverScore | None = None  # by a solver
 
     @property
     def failures(self) -> tuple[ValidationCheck, ...]:
@@ -156,9 +170,14 @@ class Validation(Report):
         return {"format": 1, **json_fields(self, "passed", "failures"), **json_value(self)}
 
     def __str__(self) -> str:
-        parts = [self._headline(), self._problems(), self._diagnosis()]
-        parts += [table((f"{k.capitalize()}:", v) for k, v in self.conventions.items())]
-        parts += [self._solver_tables(), self._example()]
+        parts = [self._headline(), self._failure_lines(), self._diagnosis()]
+        parts += [
+            "\n".join(
+                wrapped(f"{_CONVENTION_TITLES[k]}: {v}", later="  ")
+                for k, v in self.conventions.items()
+            )
+        ]
+        parts += [self._solver_tables(), self._counterexample_text()]
         return "\n\n".join(filter(None, parts))
 
     def _headline(self) -> str:
@@ -169,15 +188,17 @@ class Validation(Report):
         loss = "" if self.loss == "frobenius" else f" with the loss {self.loss}"
         return (
             f"{word}: {self.target} as {self.kind}{loss}\n{score}"
-            f"Checks: {counts}. Judged at {self.precision} (rigor: {self.rigor}).{notes}"
+            f"Checks: {counts}. Precision: {self.precision} (rigor: {self.rigor}).{notes}"
         )
 
-    def _problems(self) -> str:
+    def _failure_lines(self) -> str:
         """The first check with each distinct error, and how many more have it."""
         groups: dict[tuple, list[ValidationCheck]] = {}
         for check in self.checks:
             if check.status in ("failed", "undecided"):
-                groups.setdefault((check.problem, _gist(check)), []).append(check)
+                groups.setdefault((check.problem, _message_without_numbers(check)), []).append(
+                    check
+                )
         lines = []
         for (problem, _), (first, *rest) in groups.items():
             more = f" (and {len(rest)} more)" if rest else ""
@@ -193,7 +214,14 @@ class Validation(Report):
         if not self.runs:
             return ""
         runs = [
-            (x.name, "yes" * x.easy, f"{x.value:.6g}", f"{x.optimum:.6g}", _where(x), x.verdict)
+            (
+                x.name,
+                "yes" * x.easy,
+                f"{x.value:.6g}",
+                f"{x.optimum:.6g}",
+                _position_of(x),
+                x.verdict,
+            )
             for x in self.runs
         ]
         value = "F" if self.loss == "frobenius" else "loss"
@@ -202,32 +230,32 @@ class Validation(Report):
             for x in self.properties
         ]
         return (
-            table(runs, ["case", "easy", value, "optimum", "it ends", "certify says"])
+            table(runs, ["case", "easy", value, "minimum", "result", "verdict"])
             + "\n\n"
             + table(properties, ["property", "required", "holds", "fails", "undecided"])
             + "\n\n"
-            + wrapped(_SOLVER_NOTE)
+            + wrapped(_SOLVER_NOTE.format(value=value, scale=_LOSS_SCALES[self.loss]))
         )
 
-    def _example(self) -> str:
+    def _counterexample_text(self) -> str:
         if not (example := self.counterexample):
             return ""
         is_trace = self.first_departure is not None
-        title = "The first step that departs" if is_trace else "The smallest failing input"
+        title = "The first step that is wrong" if is_trace else "The smallest failing input"
         text = f"{title} ({example.case}):\n\n{textwrap.indent(str(example), '  ')}"
         if example.reproduce:
             text += f"\n\nTo reproduce it:\n\n{example.reproduce}"
         return text
 
 
-def _gist(check: ValidationCheck) -> str:
+def _message_without_numbers(check: ValidationCheck) -> str:
     """What makes two errors distinct: their words and their line of code, and not their numbers."""
     if check.problem in ("wrong-value", "not-finite", "negative"):
         return ""
     return re.sub(r"(line \d+)|-?\d[\d.]*(?:e[+-]?\d+)?", lambda m: m[1] or "#", check.message)
 
 
-def _where(run: Run) -> str:
+def _position_of(run: SolverRun) -> str:
     if run.reached:
-        return "at the optimum"
-    return "above it" if run.kkt_value in (None, run.optimum) else "at a higher KKT value"
+        return "optimal"
+    return "suboptimal" if run.kkt_value in (None, run.optimum) else "a higher KKT value"

@@ -16,13 +16,12 @@ from nmfref.core.numbers import decimal_string, to_decimal
 from nmfref.core.precision import flint_precision
 from nmfref.core.report import Progress, Report, json_fields, table
 from nmfref.files.writing import check_folder, write_files
-from nmfref.tools.validate.answers.comparison import ball, ball_arguments
-from nmfref.tools.validate.answers.expected import expect
+from nmfref.tools.validate.answers.expected import ball_arguments, expected_result, to_ball
 from nmfref.tools.validate.answers.losses import FROBENIUS, LOSSES, loss_named
-from nmfref.tools.validate.answers.updates import BARE, Convention, conventions_of
-from nmfref.tools.validate.cases.recipes import FLAGS, RECIPES, cases_for, check_variant
+from nmfref.tools.validate.answers.updates import NO_GUARD, Convention, conventions_of
+from nmfref.tools.validate.cases.recipes import FLAGS, RECIPES, cases_for, check_loss_and_method
+from nmfref.tools.validate.diagnosis.diagnose import catalogue_for
 from nmfref.tools.validate.diagnosis.mistakes.mwu import STEP
-from nmfref.tools.validate.diagnosis.naming import catalogue_for
 from nmfref.tools.validate.kinds import (
     ALTERNATING,
     FLOAT32,
@@ -87,10 +86,34 @@ def vectors(
 ) -> Vectors:
     """Write files of test vectors, and their schema, into `out`.
 
-    They are for `kind`, or else for each of gradient, hessian, step, run and lee-seung that has
-    this `loss`. The kind hals is written only when it is named.
+    Parameters
+    ----------
+    out : path
+        The folder to write into.
+    kind : str
+        Write this kind alone. The default is each of gradient, hessian, step, run and lee-seung
+        that has this loss. The kind hals is written only when it is named.
+    loss : str
+        frobenius, kl or itakura-saito.
+    seed : int
+        Chooses the numbers in the cases.
+    progress : callable
+        Is told (what is being done, parts finished, parts in all).
+
+    Returns
+    -------
+    Vectors
+        The `folder`, the `seed`, the file name of the `schema`, and in `tests` the number of
+        tests in each file.
+
+    Examples
+    --------
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     list(vectors(folder, kind="gradient").tests)
+    ['gradient.json']
     """
-    chosen = loss_named(loss) if kind is None else check_variant(check_kind(kind), loss)
+    chosen = loss_named(loss) if kind is None else check_loss_and_method(check_kind(kind), loss)
     if kind == "solver":
         raise InputError("a solver has no one right answer, so it has no vectors")
     seed = whole_number(seed, "the seed", 0)
@@ -101,11 +124,11 @@ def vectors(
     for done, each in enumerate(kinds):
         if progress:
             progress(f"computing {each}", done, len(kinds))
-        cases = [case for case in cases_for(each, seed, chosen) if _holds_in_float32(case)]
+        cases = [case for case in cases_for(each, seed, chosen) if _is_exact_in_float32(case)]
         conventions = [x for x in conventions_of(each, chosen) if not x.backwards]
-        tests = [_test(case, x, version) for case in cases for x in conventions]
+        tests = [_test_vector(case, x, version) for case in cases for x in conventions]
         name = f"{each}.json" if chosen is FROBENIUS else f"{each}-{loss}.json"
-        files[name], counts[name] = _document(cases[0], version, seed, tests), len(tests)
+        files[name], counts[name] = _file_text(cases[0], version, seed, tests), len(tests)
     write_files(out, files)
     return Vectors(os.fspath(out), counts, seed, _SCHEMAS[version])
 
@@ -126,22 +149,24 @@ def _schema(version: int) -> str:
     return json.dumps(schema, indent=2) + "\n"
 
 
-def _holds_in_float32(case: ValidationCase) -> bool:
-    return case.fits_float32 and all(np.all(np.float32(x) == x) for x in case.floats())
+def _is_exact_in_float32(case: ValidationCase) -> bool:
+    return case.fits_float32 and all(np.all(np.float32(x) == x) for x in case.float_arguments())
 
 
-def _document(like: ValidationCase, version: int, seed: int, tests: list[dict[str, Any]]) -> str:
+def _file_text(
+    template: ValidationCase, version: int, seed: int, tests: list[dict[str, Any]]
+) -> str:
     """One test a line, which keeps the file short and its differences readable."""
     used = sorted({flag for test in tests for flag in (test["flag"], *test["catches"])})
-    catalogue = catalogue_for(like)
+    catalogue = catalogue_for(template)
     flags = {flag: FLAGS.get(flag) or catalogue[flag].advice for flag in used}
-    head = {"format": version, "schema": _SCHEMAS[version], "kind": like.kind}
-    head |= {**({"loss": like.loss} if version > 1 else {}), "seed": seed, "flags": flags}
+    head = {"format": version, "schema": _SCHEMAS[version], "kind": template.kind}
+    head |= {**({"loss": template.loss} if version > 1 else {}), "seed": seed, "flags": flags}
     lines = ",\n".join(f"    {json.dumps(test)}" for test in tests)
     return f'{json.dumps(head, indent=2)[:-2]},\n  "tests": [\n{lines}\n  ]\n}}\n'
 
 
-def _test(case: ValidationCase, convention: Convention, version: int) -> dict[str, Any]:
+def _test_vector(case: ValidationCase, convention: Convention, version: int) -> dict[str, Any]:
     name, choices = case.name, dict[str, Any]()
     if case.kind in ALTERNATING:
         name, choices["first"] = f"{name}-{convention.first}-first", convention.first
@@ -151,17 +176,19 @@ def _test(case: ValidationCase, convention: Convention, version: int) -> dict[st
     if case.kind == "lee-seung" and len(LOSSES[case.loss].exponents) > 1:
         name += "-square-root" * (convention.exponent != 1)
         choices["exponent"] = convention.exponent
-    values = expect(case, _PRECISIONS["50-digits"], convention).values
+    values = expected_result(case, _PRECISIONS["50-digits"], convention).values
     return {
         "name": name,
         "flag": case.flag,
-        "catches": _caught(case, convention, version),
+        "catches": _mistakes_caught(case, convention, version),
         **dict(zip("nmr", case.shape, strict=True)),
         **choices,
         "input": {name: encoded(x, as_text=True) for name, x in case.inputs.items()},
-        "expected": case.named(entrywise(lambda x: decimal_string(x, _DIGITS), values)),
+        "expected": case.as_outputs(entrywise(lambda x: decimal_string(x, _DIGITS), values)),
         "tolerance": {
-            name: case.named(entrywise(_rounded_up, expect(case, precision, convention).tolerances))
+            name: case.as_outputs(
+                entrywise(_rounded_up, expected_result(case, precision, convention).tolerances)
+            )
             for name, precision in _PRECISIONS.items()
         },
     }
@@ -171,7 +198,7 @@ def _rounded_up(x: Fraction) -> str:
     return f"{to_decimal(x, 2, ROUND_CEILING):.1e}" if x else "0"
 
 
-def _caught(case: ValidationCase, convention: Convention, version: int) -> list[str]:
+def _mistakes_caught(case: ValidationCase, convention: Convention, version: int) -> list[str]:
     """The known mistakes that fail this case in float64, however they are written."""
     if version == 1:
         tried = {k: v for k, v in catalogue_for(case).items() if k in _FORMAT_1[case.kind]}
@@ -179,10 +206,13 @@ def _caught(case: ValidationCase, convention: Convention, version: int) -> list[
         tried = catalogue_for(case, [convention])
     # Short runs catch the mistakes in a step, and trying each on a long one takes seconds.
     tried = {k: v for k, v in tried.items() if case.steps < 6 or k not in STEP}
-    expected = expect(case, FLOAT64, convention)
-    with flint_precision(FLOAT64.bits), np.errstate(all="ignore"):
-        arguments = ball_arguments(case) + (BARE,) * (case.kind in ALTERNATING)
-        values, margins = entrywise(ball, expected.values), 2 * entrywise(ball, expected.tolerances)
+    expected = expected_result(case, FLOAT64, convention)
+    with flint_precision(FLOAT64.reference_bits), np.errstate(all="ignore"):
+        arguments = ball_arguments(case) + (NO_GUARD,) * (case.kind in ALTERNATING)
+        values, margins = (
+            entrywise(to_ball, expected.values),
+            2 * entrywise(to_ball, expected.tolerances),
+        )
 
         def fails(formula: Any) -> bool:
             try:
@@ -190,4 +220,4 @@ def _caught(case: ValidationCase, convention: Convention, version: int) -> list[
             except ValueError:  # the formula does not fit these shapes
                 return True
 
-        return [name for name, x in tried.items() if x.ways and all(map(fails, x.ways))]
+        return [name for name, x in tried.items() if x.variants and all(map(fails, x.variants))]

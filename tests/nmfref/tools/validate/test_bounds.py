@@ -28,7 +28,7 @@ def floats(*arrays):
 
 
 @every_shape
-def test_the_bounds_of_the_derivatives_are_their_terms_made_positive(shape):
+def test_the_bounds_of_the_derivatives_sum_the_absolute_values_of_their_terms(shape):
     V, W, H = dyadic_point(*shape)
     K, for_a_step = COUNTS[shape]
     assert bounds.step_roundings(W, H) == for_a_step
@@ -57,11 +57,11 @@ def test_the_bounds_of_a_divergence(shape, loss, beta):
     def slope(V, P):  # (P + V)/P^(2 − β), whose derivative by the quotient rule has these terms
         return (P + V) / P ** (2 - beta)
 
-    def bend(V, P):
+    def curvature(V, P):
         return (P + (2 - beta) * (P + V)) / P ** (3 - beta)
 
     close(bounds.gradient_bound(V, W, H, loss), 2 * K * flatten(gradient_from(slope)(V, W, H)))
-    positive = flatten(hessian_from(slope, bend)(V, W, H, abs(dW), abs(dH)))
+    positive = flatten(hessian_from(slope, curvature)(V, W, H, abs(dW), abs(dH)))
     close(bounds.hessian_bound(V, W, H, dW, dH, loss), 6 * K * positive)
     sizes = flatten((W, H)) + flatten(multiplicative(V, W, H, beta))
     close(bounds.lee_seung_bound(V, W, H, Convention(), loss), 24 * K * sizes)
@@ -72,7 +72,7 @@ def hals_case(name):
 
 
 @pytest.mark.parametrize("by_component", [False, True])
-def test_the_bound_of_hals_carries_each_error_through_the_later_turns(by_component):
+def test_the_bound_of_hals_carries_each_error_through_the_later_columns(by_component):
     V, W, H = hals_case("5x4-rank-2")
     V = V * [1, 1, 1, 2.0**-6]  # so that an entry is clipped
     convention = Convention("H", by_component=by_component)
@@ -81,7 +81,7 @@ def test_the_bound_of_hals_carries_each_error_through_the_later_turns(by_compone
 
     def disturbed(place, size):
         factors = {"W": W.copy(), "H": H.T.copy()}
-        for name, k in convention.turns(2):
+        for name, k in convention.column_order(2):
             A, B = factors[name], factors["H" if name == "W" else "W"]
             M, terms = (V, largest) if name == "W" else (V.T, largest.T)
             for i in range(len(A)):

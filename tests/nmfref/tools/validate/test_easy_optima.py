@@ -55,11 +55,11 @@ def test_a_working_solver_passes(solver):
     assert nmfref.validate("solver", solver).passed
 
 
-def test_a_result_that_is_scaled_down_is_told_by_how_much():
+def test_the_advice_gives_the_factor_by_which_a_result_is_scaled_down():
     result = nmfref.validate("solver", scaled(short, 0.8, 1))
     assert (result.passed, result.diagnosis) == (False, "wrong-scale")
     assert result.advice.startswith("WH is 0.8 times")
-    assert str(result).splitlines()[1].startswith("It reached the optimum in 0 of 30 cases.")
+    assert str(result).splitlines()[1].startswith("It reached the global minimum in 0 of 30 cases")
 
 
 @pytest.mark.slow
@@ -96,7 +96,7 @@ def iterated(beta, **options):
         ),
     ],
 )
-def test_a_solver_is_held_to_the_optima_of_its_loss(loss, solver, diagnosis):
+def test_a_solver_must_reach_the_optima_of_its_own_loss(loss, solver, diagnosis):
     result = nmfref.validate("solver", solver, loss=loss)
     assert (result.passed, result.diagnosis) == (diagnosis is None, diagnosis), result
     assert pickle.loads(pickle.dumps(result)) == result

@@ -11,12 +11,11 @@ from sympy import Matrix, Rational
 
 import nmfsym
 from nmfref.engines.enclosure import enclose_along
-from nmfref.tools.validate.answers.comparison import Expected, ball
-from nmfref.tools.validate.answers.expected import expect
+from nmfref.tools.validate.answers.expected import ExpectedResult, expected_result, to_ball
 from nmfref.tools.validate.answers.losses import LOSSES
 from nmfref.tools.validate.cases.recipes import FLAGS, RECIPES, cases_for
+from nmfref.tools.validate.diagnosis.diagnose import catalogue_for
 from nmfref.tools.validate.diagnosis.mistakes.solver import SOLVER
-from nmfref.tools.validate.diagnosis.naming import catalogue_for
 from nmfref.tools.validate.kinds import (
     FLOAT64,
     WITH_LOSS,
@@ -39,7 +38,7 @@ def rational(x):
 
 
 def assert_agrees(case, exact):
-    for value, truth in zip(expect(case, FIFTY).values, exact, strict=True):
+    for value, truth in zip(expected_result(case, FIFTY).values, exact, strict=True):
         truth = Fraction(int(truth.p), int(truth.q))
         assert abs(value - truth) <= abs(truth) / 10**60 + Fraction(1, 10**90), case.name
 
@@ -67,7 +66,7 @@ def test_one_sweep_of_hals_by_hand():
     # w₁ = (2 − 1, max(0, 0 − 1)), and w₂ = ((2 + 3) − 1, 0 + 4)/2. So WᵀW = [1 2; 2 8] and
     # WᵀV = [2 3; 4 14], which give h₁ = (max(0, 2 − 2), 3 − 2), and h₂ = (4 − 0, 14 − 2)/8.
     arguments = np.array([[2.0, 3], [0, 4]]), np.ones((2, 2)), np.array([[1.0, 0], [1, 1]])
-    values = expect(ValidationCase("hals", "", "", arguments), FLOAT64).values
+    values = expected_result(ValidationCase("hals", "", "", arguments), FLOAT64).values
     assert list(values) == [1, 2, 0, 2, 0, 1, 1 / 2, 3 / 2]
 
 
@@ -82,29 +81,29 @@ def test_a_run_agrees_with_its_enclosure():
         [found] = enclose_along(*problem, [steps], 70, algorithm_1=True)
         with ctx.workprec(400):
             for value, truth in zip(
-                expect(case, FIFTY).values, flatten((found.W, found.H)), strict=True
+                expected_result(case, FIFTY).values, flatten((found.W, found.H)), strict=True
             ):
-                assert abs(ball(value) - truth) <= abs(truth) * 1e-60, case.name
+                assert abs(to_ball(value) - truth) <= abs(truth) * 1e-60, case.name
 
 
 def test_one_lee_seung_update_by_hand():
     # W = (1·5/2, 1·7/2), and then H = (5/2·1 + 7/2·3, 5/2·4 + 7/2·4) / (74/4).
     arguments = np.array([[1.0, 4], [3, 4]]), np.ones((2, 1)), np.ones((1, 2))
-    values = expect(ValidationCase("lee-seung", "", "", arguments), FLOAT64).values
+    values = expected_result(ValidationCase("lee-seung", "", "", arguments), FLOAT64).values
     assert list(map(float, values)) == [5 / 2, 7 / 2, 26 / 37, 48 / 37]
 
 
 @pytest.mark.parametrize("kind", ["step", "run"])
 def test_every_tolerance_is_below_one_part_in_a_billion_and_a_zero_has_none(kind):
     for case in cases_for(kind, 0):
-        expected = expect(case, FLOAT64)
+        expected = expected_result(case, FLOAT64)
         assert (expected.tolerances <= expected.values / (5 * 10**9)).all(), case.name
 
 
-def test_the_comparison_is_closed_and_rejects_what_is_not_finite():
-    expected = Expected(np.array([Fraction(1)] * 5), np.array([Fraction(1, 4)] * 5))
+def test_an_error_equal_to_the_tolerance_passes_and_NaN_or_infinity_fails():
+    expected = ExpectedResult(np.array([Fraction(1)] * 5), np.array([Fraction(1, 4)] * 5))
     actual = np.array([Fraction(5, 4), Fraction(2, 3), math.nan, Fraction(3), Fraction(3, 4)])
-    assert expected.departures(actual) == [2, 3, 1]
+    assert expected.wrong_entries(actual) == [2, 3, 1]
 
 
 @pytest.mark.parametrize("kind", ["step", "run"])

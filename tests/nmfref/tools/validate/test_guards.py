@@ -95,7 +95,7 @@ def test_a_guard_is_recognised(kind, loss, function, words):
         (update(beta=2, top=floor(1e-12), bottom=plus(1e-9)), "not recognised"),
     ],
 )
-def test_a_guard_matters_where_it_is_said_to(function, start):
+def test_a_guard_changes_the_result_at_the_reported_scale(function, start):
     words = nmfref.validate("lee-seung", function).conventions["guard"]
     assert words.startswith(start)
     size = float(re.search(r"near (\S+)$", words)[1])
@@ -141,6 +141,6 @@ def test_under_itakura_saito_an_error_as_small_as_a_guard_is_undecided():
     assert "is 1e-09 of the largest entry" in result.conventions["guard"]
 
 
-def test_a_pair_in_the_wrong_order_is_told_by_its_shapes_too():
+def test_swapped_outputs_are_also_recognised_by_their_shapes():
     result = nmfref.validate("solver", lambda V, W, H: (H, W))
     assert "the pair has the shapes of (H, W)" in result.failures[0].message

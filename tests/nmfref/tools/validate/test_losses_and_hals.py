@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import nmfref
-from nmfref.tools.validate.answers.expected import expect
+from nmfref.tools.validate.answers.expected import expected_result
 from nmfref.tools.validate.cases.recipes import cases_for
 from nmfref.tools.validate.kinds import FLOAT64
 from support import blind_losses as blind
@@ -144,7 +144,7 @@ def test_the_verdicts_do_not_depend_on_the_seed_or_the_precision(seed):
         ("hessian", KL, ours.hessian, F),
     ],
 )
-def test_another_loss_is_told_its_option(kind, declared, function, meant):
+def test_the_advice_for_another_loss_names_its_option(kind, declared, function, meant):
     assert f"give --loss {meant}." in nmfref.validate(kind, function, loss=declared).advice
 
 
@@ -160,8 +160,8 @@ def test_the_order_of_hals_is_reported(options, order):
     assert (result.passed, result.conventions["order"]) == (True, order)
 
 
-def test_the_cases_of_hals_clip_and_are_sharp():
-    expected = [expect(case, FLOAT64) for case in cases_for("hals", 0)]
+def test_the_cases_of_hals_have_clipped_entries_and_tight_tolerances():
+    expected = [expected_result(case, FLOAT64) for case in cases_for("hals", 0)]
     assert sum((x.values == 0).any() for x in expected) > len(expected) / 3
     assert all(x.tolerances.max() < x.values.max() / 10**10 for x in expected)
 

@@ -71,13 +71,13 @@ def test_a_python_function_that_misbehaves(function, problem, words, capfd):
     assert capfd.readouterr() == ("", "")
 
 
-def test_bad_manners_leave_the_values_to_be_judged():
+def test_values_are_still_checked_when_a_target_prints_or_changes_its_arguments():
     assert [x.name for x in nmfref.validate("gradient", in_place).failures] == [
         "keeps-its-arguments"
     ]
 
 
-def test_standard_error_is_free():
+def test_writing_to_standard_error_is_allowed():
     assert nmfref.validate("gradient", lambda *a: os.write(2, b"." * 10**5) and gradient(*a)).passed
 
 
@@ -174,7 +174,7 @@ def test_a_program_that_never_answers(command, words):
     assert words in failure.message
 
 
-def test_noise_before_a_reply_is_reported_and_the_reply_is_still_read():
+def test_stray_output_before_a_reply_is_reported_and_the_reply_is_still_read():
     result = nmfref.validate("gradient", command=answering('hello\nworking {"error": "no"}'))
     assert result.failures[0].problem == "raises"
     assert "printed “hello working”" in result.failures[-1].message
@@ -197,3 +197,16 @@ def test_the_target_does_not_outlive_us(ending, tmp_path):
         ours.send_signal(ending)
         assert "Traceback" not in ours.stderr.read()
     assert wait_until(lambda: not is_running(note.read_text().strip()))
+
+
+def test_a_reply_that_is_not_json_is_not_called_a_hang():
+    source = "input(); print('{ W: [1] }', flush=True); input()"
+    result = nmfref.validate("step", command=[sys.executable, "-c", source], timeout=2)
+    assert result.diagnosis == "bad-reply"
+
+
+def test_a_program_that_never_starts_passes_nothing_and_its_error_is_quoted():
+    source = "import sys; sys.exit('Error: no such module' + 40 * '\\n  at a frame')"
+    result = nmfref.validate("step", command=[sys.executable, "-c", source])
+    assert "passed" not in {check.status for check in result.checks}
+    assert "it reported “Error: no such module”" in result.failures[0].message

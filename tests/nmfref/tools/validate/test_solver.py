@@ -8,9 +8,10 @@ import numpy as np
 import pytest
 
 import nmfref
-from nmfref.tools.validate.cases.solver_problems import INSTANCES, KKT_VALUES, PLANTED
-from nmfref.tools.validate.judges.solver_properties import judged
-from nmfref.tools.validate.result import Run
+from nmfref.tools.validate.answers.losses import FROBENIUS
+from nmfref.tools.validate.cases.solver_problems import INSTANCES, KKT_VALUES, PLANTED, problems_for
+from nmfref.tools.validate.judges.solver_properties import stationarity_of
+from nmfref.tools.validate.result import SolverRun
 from support.validate import EXAMPLES, hals, scaled
 
 quick = partial(hals, sweeps=12)
@@ -50,17 +51,39 @@ def test_the_table_holds_every_KKT_value(V, rank):
         (lambda V, W, H: quick(V, W, H) if V.dtype == float else 1 / 0, "raises"),
     ],
 )
-def test_a_fault_fails(solver, diagnosis):
+def test_an_infeasible_or_worse_result_fails(solver, diagnosis):
     result = nmfref.validate("solver", solver)
     assert (result.exit_status, result.diagnosis) == (1, diagnosis)
 
 
+def test_an_exception_is_reported_before_a_missed_optimum_that_it_may_explain():
+    def solver(V, W, H):
+        return hals(V, W, H, sweeps=1) if V.dtype == float else 1 / 0
+
+    result = nmfref.validate("solver", solver)
+    assert "misses-optimum" in {x.problem for x in result.failures}
+    assert (result.diagnosis, result.counterexample.case) == ("raises", "float32")
+    assert "np.float32" in result.counterexample.reproduce
+
+
+def test_a_missed_optimum_is_shown_at_the_precision_of_the_run():
+    result = nmfref.validate("solver", partial(hals, sweeps=1), float32=True)
+    assert (result.diagnosis, result.precision) == ("stops-early", "float32")
+    assert "np.float32" in result.counterexample.reproduce
+
+
 def test_stopping_early_fails_only_if_stationarity_is_required():
-    assert nmfref.validate("solver", quick, require="scale-free").passed
+    told = []
+    passing = nmfref.validate(
+        "solver", quick, require="scale-free", progress=lambda *now: told.append(now[0])
+    )
+    assert (passing.passed, passing.diagnosis, passing.counterexample) == (True, None, None)
+    assert [*dict.fromkeys(told)] == ["validating solver", "certifying the results"]
     result = nmfref.validate("solver", quick, require=["scale-free,stationary"])
     assert [x.name for x in result.failures] == ["stationary"]
     assert result.diagnosis == "not-stationary"
-    assert result.counterexample.case in result.properties[0].fails
+    sizes = {x.case.name: x.case.size for x in problems_for(FROBENIUS, 0)}
+    assert result.counterexample.case == min(result.properties[0].fails, key=sizes.get)
 
 
 def test_a_constant_in_a_solver_shows_as_a_dependence_on_scale():
@@ -93,7 +116,7 @@ def test_coordinate_descent_is_stationary_and_stays_at_saddles(scikit_learn):
     assert "a higher KKT value" in str(result)
 
 
-def test_multiplicative_updates_have_no_fault_and_lock_zeros(scikit_learn):
+def test_multiplicative_updates_pass_and_cannot_leave_a_zero(scikit_learn):
     result = nmfref.validate("solver", scikit_learn["mu"], tol=1e-3)
     assert result.passed
     assert "zero-row-in-start" in result.properties[0].fails
@@ -118,6 +141,8 @@ def test_one_update_of_scikit_learn_is_lee_seung(scikit_learn):
         ("second-order", None, None, None),
     ],
 )
-def test_a_verdict_is_held_against_the_KKT_values(verdict, kkt_value, stationary, second_order):
-    holds = judged(Run("", verdict, kkt_value or 2.0, 1.0, kkt_value))
+def test_a_verdict_is_compared_with_the_exact_KKT_values(
+    verdict, kkt_value, stationary, second_order
+):
+    holds = stationarity_of(SolverRun("", verdict, kkt_value or 2.0, 1.0, kkt_value))
     assert holds == {"stationary": stationary, "second-order": second_order}

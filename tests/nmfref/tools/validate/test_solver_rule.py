@@ -6,12 +6,12 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from nmfref.tools.validate.cases.solver_problems import Problem
-from nmfref.tools.validate.diagnosis.mistakes.solver import Solution
+from nmfref.tools.validate.cases.solver_problems import SolverProblem
+from nmfref.tools.validate.diagnosis.mistakes.solver import SolverOutput
 from nmfref.tools.validate.judges import solver
 from nmfref.tools.validate.kinds import ValidationCase
 from nmfref.tools.validate.processes.target import Answer, Fault
-from nmfref.tools.validate.result import Score, ValidationCheck
+from nmfref.tools.validate.result import SolverScore, ValidationCheck
 
 
 def case_of(loss="frobenius"):
@@ -27,8 +27,8 @@ def fault(w, h, loss="frobenius"):
 
 
 def solution(product, is_easy=True, loss="frobenius", optimum=0.0):
-    problem = Problem(case_of(loss), is_easy, {loss: optimum}, margin=2.0**-12)
-    return Solution(problem, np.array([[product]]), np.ones((1, 1)), None)
+    problem = SolverProblem(case_of(loss), is_easy, {loss: optimum}, margin=2.0**-12)
+    return SolverOutput(problem, np.array([[product]]), np.ones((1, 1)), None)
 
 
 @pytest.mark.parametrize(
@@ -64,29 +64,35 @@ def test_an_answer_with_no_values_keeps_its_fault():
 
 
 def test_only_an_easy_optimum_must_be_reached():
-    assert solver._miss(solution(4 + 1 / 16)) is solver._miss(solution(1, is_easy=False)) is None
-    told = "{} on an easy case, where the optimum is {} and {} more is allowed".format
-    assert solver._miss(solution(1, optimum=0.5)) == Fault(
+    assert (
+        solver._missed_optimum(solution(4 + 1 / 16))
+        is solver._missed_optimum(solution(1, is_easy=False))
+        is None
+    )
+    told = "{} on an easy case, where the minimum is {} and the tolerance {}".format
+    assert solver._missed_optimum(solution(1, optimum=0.5)) == Fault(
         "misses-optimum", told("F is 9", 0.5, 0.0039)
     )
-    assert solver._miss(solution(2, loss="kl")).message == told("the loss is 0.772589", 0, 0.00049)
+    assert solver._missed_optimum(solution(2, loss="kl")).message == told(
+        "the loss is 0.772589", 0, 0.00049
+    )
 
 
 def test_one_result_must_be_better_than_its_start():
     still, better = solution(2 + 4 * 0.99e-5), solution(2 + 4 * 1.01e-5)
-    assert solver._progress([still, better]) == ValidationCheck("makes-progress", "passed")
-    assert solver._progress([still]) == ValidationCheck(
+    assert solver._check_progress([still, better]) == ValidationCheck("makes-progress", "passed")
+    assert solver._check_progress([still]) == ValidationCheck(
         "makes-progress", "failed", "no-progress", "no result is better than its start"
     )
-    assert solver._progress([]) == ValidationCheck(
-        "makes-progress", "skipped", None, "there was no result to judge"
+    assert solver._check_progress([]) == ValidationCheck(
+        "makes-progress", "skipped", None, "the solver returned no usable result"
     )
 
 
 def test_the_score_counts_a_problem_with_no_result_as_missed():
     found = [solution(4), solution(4, False), solution(4, False), solution(1)]
     problems = [x.problem for x in (*found, solution(4))]
-    assert solver._score(problems, found) == Score(3, 5, 1, 3)
+    assert solver._score(problems, found) == SolverScore(3, 5, 1, 3)
 
 
 def test_restarts_begin_at_the_result_and_share_the_time_of_one_call(monkeypatch):
@@ -97,11 +103,11 @@ def test_restarts_begin_at_the_result_and_share_the_time_of_one_call(monkeypatch
         return Answer(np.array([case.arguments[1].item() + 1, 1.0]).astype(int) * Fraction(1))
 
     monkeypatch.setattr(solver, "time", SimpleNamespace(monotonic=lambda: next(clock)))
-    target = SimpleNamespace(is_gone=False, timeout=2, call=call)
-    resume, start = solver._resuming(target, "sent"), solution(2)
-    third = resume(start).resume(solution(3))
+    target = SimpleNamespace(has_stopped=False, timeout=2, call=call)
+    restart, start = solver._restarter(target, "sent"), solution(2)
+    third = restart(start).restart(solution(3))
     assert (third.product, third.problem.case.name) == (4, "case")
-    assert resume(third) is None  # it got worse
-    assert resume(start) is None and asked == [(4, w, 1, "sent") for w in (2, 3, 4)]
-    target.is_gone = True
-    assert solver._resuming(target, "sent")(start) is None and len(asked) == 3
+    assert restart(third) is None  # it got worse
+    assert restart(start) is None and asked == [(4, w, 1, "sent") for w in (2, 3, 4)]
+    target.has_stopped = True
+    assert solver._restarter(target, "sent")(start) is None and len(asked) == 3

@@ -47,7 +47,7 @@ def test_a_float32_trace_says_so_and_may_underflow(recorded):
     assert nmfref.validate("step", trace=recorded(steps)).first_departure == 1
 
 
-def test_the_first_step_that_departs_is_named(recorded):
+def test_the_first_wrong_step_is_named(recorded):
     steps = [ours.step] * 16 + [ours.scaled(ours.step, 1 + 1e-9)] + [ours.step] * 5
     result = nmfref.validate("step", trace=recorded(steps))
     assert (result.first_departure, result.diagnosis) == (17, "unrecognised")
@@ -55,7 +55,7 @@ def test_the_first_step_that_departs_is_named(recorded):
         ("steps-1-to-16", "passed"),
         ("step-17", "failed"),
     ]
-    assert "The first step that departs (step-17)" in str(result)
+    assert "The first step that is wrong (step-17)" in str(result)
 
 
 @pytest.mark.parametrize(
@@ -78,7 +78,7 @@ def test_one_step_cannot_tell_a_missing_Z_from_a_stale_one(recorded):
     assert "cannot tell stale-Z from missing-Z" in result.advice
 
 
-def test_a_wrong_rescaling_is_read_off_the_trace_of_a_run(recorded):
+def test_a_wrong_rescaling_is_recognised_in_the_trace_of_a_run(recorded):
     halved = nmfref.validate("run", trace=recorded([ours.step] * 5, matrix=4 * U))
     assert (halved.diagnosis, halved.advice[-24:]) == ("wrong-C", "Its C is 0.5 times that.")
     raw = nmfref.validate("run", trace=recorded([ours.step] * 5, 0.5, matrix=V))
@@ -92,7 +92,7 @@ def test_a_step_may_have_its_own_epsilon(recorded):
     assert nmfref.validate("step", trace=path).passed
 
 
-def test_what_cannot_be_judged_is_undecided(recorded):
+def test_too_large_a_step_or_too_little_movement_is_undecided(recorded):
     for epsilon, problem in [(1e-13, "too-little-movement"), (150.0, "epsilon-too-large")]:
         result = nmfref.validate("step", trace=recorded([ours.step] * 3, epsilon))
         assert (result.passed, result.exit_status, result.checks[-1].problem) == (False, 3, problem)
@@ -139,3 +139,16 @@ def test_a_bad_trace_is_refused(tmp_path, text, words):
     (path := tmp_path / "t").write_text(text)
     with pytest.raises(nmfref.InputError, match=words):
         nmfref.validate("step", trace=path)
+
+
+def test_a_trace_says_how_far_it_agrees_and_what_else_to_check(tmp_path):
+    trace = tmp_path / "trace.jsonl"
+    trace.write_text(
+        '{"format": 1, "U": [[0.0625]], "epsilon": 0.5}\n{"W": [[0.75]], "H": [[0.25]]}\n'
+        '{"W": [["93/122"]], "H": [["29/122"]]}\n{"W": [[0.8]], "H": [[0.2]]}'
+    )
+    result = nmfref.validate("step", trace=trace)
+    assert "Step 1 agrees." in str(result)
+    assert "leaves out no iterate" in result.advice
+    with pytest.raises(nmfref.InputError, match='"U" goes with `validate step`'):
+        nmfref.validate("run", trace=trace)

@@ -69,7 +69,7 @@ def test_float32_holds_every_input_exactly(folder):
 
 
 @pytest.mark.parametrize("name", ["alternating", "no Z", "printed Z", "Hedge", "ascent", "floor"])
-def test_a_test_catches_what_it_says_that_it_does(folder, name):
+def test_a_vector_fails_each_mistake_that_it_lists(folder, name):
     _, function, mistake = ours.WRONG[f"step, {name}"]
     document = read(folder, "step")
     flagged = [x for x in document["tests"] if mistake in (x["flag"], *x["catches"])]

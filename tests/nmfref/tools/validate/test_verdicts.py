@@ -149,14 +149,14 @@ def test_a_function_that_keeps_its_input_type_can_be_judged_in_float32():
         ("step, W off by 1e-9", "typically 1e-09"),
     ],
 )
-def test_the_advice_gives_what_was_read_off_the_output(name, detail):
+def test_the_advice_gives_the_fitted_constant(name, detail):
     assert detail in nmfref.validate(*ours.WRONG[name][:2]).advice
 
 
-def test_a_wrong_Z_of_no_known_kind_gets_a_clue_and_no_name():
+def test_a_wrong_Z_of_no_known_kind_gets_a_hint_and_no_diagnosis():
     result = nmfref.validate("step", ours.scaled(ours.step, 1.25))
     assert result.diagnosis == "unrecognised"
-    assert "look at Z" in result.advice
+    assert "check the normalising constant Z" in result.advice
 
 
 def test_the_failing_input_is_shrunk_until_the_bug_would_vanish():

@@ -1,5 +1,4 @@
-"""What is right: `expected` gives a case's answer, within `bounds` on rounding.
+"""The expected results: `expected` gives a case's, with tolerances from the rounding `bounds`.
 
-The answer comes from `formulas` or `updates`, for one of the `losses`. `comparison` holds what a
-target returned against it.
+They come from `formulas` or `updates`, for one of the `losses`.
 """

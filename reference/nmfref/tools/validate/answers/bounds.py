@@ -2,7 +2,7 @@
 
 In whatever order a sum of products is computed, each term comes out multiplied by some 1 + θ with
 |θ| ≤ Ku, where K counts the roundings that it went through (Higham's γ_K, to first order). So the
-error is at most Ku times the same sum with every term made positive. The counts below are for the
+error is at most Ku times the sum of the terms' absolute values. The counts below are for the
 worst order, a fully expanded sum in one accumulator, and include the rounding of the inputs. Every
 bound is doubled, which covers the terms in u².
 
@@ -15,7 +15,7 @@ import numpy as np
 
 from nmfref.tools.validate.answers import formulas, updates
 from nmfref.tools.validate.answers.losses import FROBENIUS, Loss
-from nmfref.tools.validate.answers.updates import Convention, Guard, Turn
+from nmfref.tools.validate.answers.updates import ColumnUpdate, Convention, Guard
 from nmfref.tools.validate.kinds import Array, flatten, unflatten
 
 _KINK = 1e-3  # of an entry's terms: above its error in float32
@@ -41,9 +41,7 @@ def hessian_bound(
 ) -> Array:
     terms = SimpleNamespace(slope=lambda V, P: loss.slope(-V, P), curvature=loss.curvature_terms)
     positive = formulas.hessian(V, W, H, abs(dW), abs(dH), terms)
-    return (
-        2 * 3 * _gradient_roundings(W, H, loss) * flatten(positive)
-    )  # thrice the gradient's terms
+    return 2 * 3 * _gradient_roundings(W, H, loss) * flatten(positive)  # thrice as many terms
 
 
 def step_bound(U: Array, W: Array, H: Array, epsilon: float) -> Array:
@@ -84,9 +82,8 @@ def run_bound(V: Array, W: Array, H: Array, epsilon: float, steps: int) -> Array
     stable, so the absolute value is taken of their product.
     """
     C = formulas.scaling_constant(V, len(H))
-    U, iterates = V / C**2, [(W, H)]
-    for _ in range(steps):
-        iterates.append(formulas.step(U, *iterates[-1], epsilon))
+    U = V / C**2
+    iterates = formulas.iterates(U, W, H, epsilon, steps)
     last = flatten(iterates.pop())
     error, carried = 2 * step_roundings(W, H) * last, np.eye(len(last))
     for pair in reversed(iterates):
@@ -108,7 +105,7 @@ def lee_seung_bound(
 
 
 def hals_bound(V: Array, W: Array, H: Array, convention: Convention) -> Array:
-    """Each entry's own error, carried through the turns after it by a complex step.
+    """Each entry's own error, carried through the later columns by a complex step.
 
     An entry's terms are taken at the larger of the old and the new factors, which covers a
     residual that is kept up to date, at 2r more roundings. An entry that is clipped has no error,
@@ -120,12 +117,12 @@ def hals_bound(V: Array, W: Array, H: Array, convention: Convention) -> Array:
     dW, dH = unflatten(np.eye((n + m) * r), (n, m, r))
     sources = {"W": (largest, dW), "H": (largest.T, dH.mT)}
 
-    def disturbed(turn: Turn, guard: Guard) -> Array:
+    def disturbed(turn: ColumnUpdate, guard: Guard) -> Array:
         data, units = sources[turn.name]
-        terms = data @ turn.partner.real / turn.norm.real
-        x = turn.numerator / turn.norm + 1j * h * terms * units[..., [turn.k]]
+        terms = data @ turn.other_column.real / turn.squared_norm.real
+        x = turn.numerator / turn.squared_norm + 1j * h * terms * units[..., [turn.k]]
         return np.maximum(x.real, 0) + 1j * x.imag * (x.real > -_KINK * terms)
 
-    errors = updates.sweep(disturbed, convention, V, W, H, updates.BARE)
+    errors = updates.sweep(disturbed, convention, V, W, H, updates.NO_GUARD)
     total = flatten((abs(errors[0].imag).sum(axis=0), abs(errors[1].imag).sum(axis=0))) / h
     return 2 * (_gradient_roundings(W, H) + 2 * r) * total

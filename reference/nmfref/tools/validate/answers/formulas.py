@@ -1,11 +1,14 @@
 """The derivatives, the MWU step and Algorithm 1. The arrays hold floats or Arb balls."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from nmfref.tools.validate.answers.losses import FROBENIUS
 from nmfref.tools.validate.kinds import Array, Pair
+
+Step = Callable[[Array, Array, Array, Any], Pair]
 
 
 def gradient(V: Array, W: Array, H: Array, loss: Any = FROBENIUS) -> Pair:
@@ -32,9 +35,17 @@ def scaling_constant(V: Array, r: int) -> Any:
     return 4 * r * np.sqrt(np.sqrt(V.size * (V * V).sum()))
 
 
+def iterates(
+    U: Array, W: Array, H: Array, epsilon: Any, steps: int, step: Step = step
+) -> list[Pair]:
+    """The start, and the pair after each step."""
+    pairs = [(W, H)]
+    for _ in range(steps):
+        pairs.append(step(U, *pairs[-1], epsilon))
+    return pairs
+
+
 def run(V: Array, W: Array, H: Array, epsilon: Any, steps: int) -> Pair:
     C = scaling_constant(V, len(H))
-    U = V / (C * C)
-    for _ in range(steps):
-        W, H = step(U, W, H, epsilon)
+    W, H = iterates(V / (C * C), W, H, epsilon, steps)[-1]
     return C * W, C * H

@@ -11,7 +11,7 @@ import numpy as np
 
 from nmfref.core.errors import InputError
 
-Guard = Callable[[str, Any], Any]
+GuardFunction = Callable[[str, Any], Any]
 """Given the name of a quantity and its value, the value that an update uses."""
 
 
@@ -42,7 +42,7 @@ class Loss(ABC):
         """Their sum made positive, in the form of the slope that has the most."""
 
     @abstractmethod
-    def ratio(self, V: Any, W: Any, H: Any, guard: Guard) -> tuple[Any, Any]:
+    def ratio(self, V: Any, W: Any, H: Any, guard: GuardFunction) -> tuple[Any, Any]:
         """The numerator and the denominator of Lee and Seung's multiplier for W."""
 
     def roundings(self, r: int) -> int:
@@ -81,7 +81,7 @@ class Frobenius(Loss):
 
     curvature_terms = curvature
 
-    def ratio(self, V: Any, W: Any, H: Any, guard: Guard) -> tuple[Any, Any]:
+    def ratio(self, V: Any, W: Any, H: Any, guard: GuardFunction) -> tuple[Any, Any]:
         return V @ H.mT, W @ (H @ H.mT)
 
     def roundings(self, r: int) -> int:
@@ -107,7 +107,7 @@ class KullbackLeibler(Loss):
     def curvature_terms(self, V: Any, P: Any) -> Any:
         return (2 + V / P) / P  # from (P − V)/P
 
-    def ratio(self, V: Any, W: Any, H: Any, guard: Guard) -> tuple[Any, Any]:
+    def ratio(self, V: Any, W: Any, H: Any, guard: GuardFunction) -> tuple[Any, Any]:
         return guard("V", V) / guard("WH", W @ H) @ H.mT, H.sum(axis=-1)[..., None, :]
 
 
@@ -129,7 +129,7 @@ class ItakuraSaito(Loss):
     def curvature_terms(self, V: Any, P: Any) -> Any:
         return (3 + 2 * V / P) / (P * P)  # from (P − V)/P²
 
-    def ratio(self, V: Any, W: Any, H: Any, guard: Guard) -> tuple[Any, Any]:
+    def ratio(self, V: Any, W: Any, H: Any, guard: GuardFunction) -> tuple[Any, Any]:
         P = guard("WH", W @ H)
         return guard("V", V) / guard("square", P * P) @ H.mT, 1 / guard("inverse", P) @ H.mT
 

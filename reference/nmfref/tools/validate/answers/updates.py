@@ -13,12 +13,12 @@ import numpy as np
 from flint import arb
 
 from nmfref.tools.validate.answers.losses import FROBENIUS, Loss
-from nmfref.tools.validate.kinds import Array, Pair, at_least
+from nmfref.tools.validate.kinds import Array, Pair, at_least, zero_below
 
 _OPERATIONS: dict[str, Callable[[Array, Any], Array]] = {
     "add": lambda x, constant: x + constant,
     "max": at_least,
-    "cut": lambda x, constant: np.where(x < constant, 0 * x, x),
+    "cut": zero_below,
 }
 
 
@@ -26,34 +26,23 @@ _OPERATIONS: dict[str, Callable[[Array, Any], Array]] = {
 class Guard:
     """How an update keeps clear of zero: an operation and a constant for each place of it."""
 
-    acts: Mapping[str, tuple[str, Any]]
+    operations: Mapping[str, tuple[str, Any]]
 
     def __call__(self, place: str, x: Array) -> Array:
-        if place not in self.acts:
+        if place not in self.operations:
             return x
-        operation, constant = self.acts[place]
+        operation, constant = self.operations[place]
         return _OPERATIONS[operation](x, constant)
 
 
-BARE = Guard({})
+NO_GUARD = Guard({})
 LARGEST_GUARD = 1e-5  # past this, a constant in a denominator is a penalty
 
 
 def any_guard() -> Guard:
     """On balls, this encloses every guard that is allowed."""
-    places = (
-        "V",
-        "WH",
-        "square",
-        "old",
-        "numerator",
-        "product",
-        "clipped",
-        "denominator",
-        "W",
-        "H",
-    )
-    return Guard(dict.fromkeys(places, ("add", arb(0, LARGEST_GUARD))))
+    places = "V WH square old numerator product clipped denominator W H"
+    return Guard(dict.fromkeys(places.split(), ("add", arb(0, LARGEST_GUARD))))
 
 
 @dataclass(frozen=True)
@@ -71,7 +60,7 @@ class Convention:
             + ", last component first" * self.backwards
         )
 
-    def turns(self, r: int) -> list[tuple[str, int]]:
+    def column_order(self, r: int) -> list[tuple[str, int]]:
         factors, components = (
             "WH" if self.first == "W" else "HW",
             range(r)[:: -1 if self.backwards else 1],
@@ -95,44 +84,56 @@ def conventions_of(kind: str, loss: Loss) -> list[Convention]:
 
 
 def update(
-    kind: str, loss: Loss, convention: Convention, V: Array, W: Array, H: Array, guard: Guard = BARE
+    kind: str,
+    loss: Loss,
+    convention: Convention,
+    V: Array,
+    W: Array,
+    H: Array,
+    guard: Guard = NO_GUARD,
 ) -> Pair:
     if kind == "hals":
         return sweep(best_column, convention, V, W, H, guard)
-    half = partial(next_W, loss=loss, exponent=convention.exponent)
-    return alternate(half, convention.first, V, W, H, guard)
+    update_W = partial(next_W, loss=loss, exponent=convention.exponent)
+    return alternate(update_W, convention.first, V, W, H, guard)
 
 
-def multiplied(x: Array, top: Array, bottom: Array, guard: Guard, exponent: float = 1) -> Array:
-    x, top, bottom = guard("old", x), guard("numerator", top), guard("denominator", bottom)
-    return guard("product", x * top) / bottom if exponent == 1 else x * np.sqrt(top / bottom)
+def multiplicative_step(
+    x: Array, numerator: Array, denominator: Array, guard: Guard, exponent: float = 1
+) -> Array:
+    x, numerator = guard("old", x), guard("numerator", numerator)
+    if exponent == 1:
+        return guard("product", x * numerator) / guard("denominator", denominator)
+    return x * np.sqrt(numerator / guard("denominator", denominator))
 
 
 def next_W(
     V: Array, W: Array, H: Array, guard: Guard, loss: Loss = FROBENIUS, exponent: float = 1
 ) -> Array:
-    return multiplied(W, *loss.ratio(V, W, H, guard), guard, exponent)
+    return multiplicative_step(W, *loss.ratio(V, W, H, guard), guard, exponent)
 
 
-Half = Callable[[Array, Array, Array, Guard], Array]
+FactorUpdate = Callable[[Array, Array, Array, Guard], Array]
 """The update of W. On the transposed problem it is that of H."""
 
 
-def next_H(half: Half, V: Array, W: Array, H: Array, guard: Guard) -> Array:
-    return half(V.mT, H.mT, W.mT, guard).mT
+def next_H(update_W: FactorUpdate, V: Array, W: Array, H: Array, guard: Guard) -> Array:
+    return update_W(V.mT, H.mT, W.mT, guard).mT
 
 
-def alternate(half: Half, first: str, V: Array, W: Array, H: Array, guard: Guard) -> Pair:
+def alternate(
+    update_W: FactorUpdate, first: str, V: Array, W: Array, H: Array, guard: Guard
+) -> Pair:
     for name in "WH" if first == "W" else "HW":
         if name == "W":
-            W = guard("W", half(V, W, H, guard))
+            W = guard("W", update_W(V, W, H, guard))
         else:
-            H = guard("H", next_H(half, V, W, H, guard))
+            H = guard("H", next_H(update_W, V, W, H, guard))
     return guard("result", W), guard("result", H)
 
 
 @dataclass(frozen=True)
-class Turn:
+class ColumnUpdate:
     """HALS at column k of `own`, where V ≈ own·otherᵀ. For H, the problem is transposed."""
 
     name: str
@@ -147,43 +148,45 @@ class Turn:
         return self.own[..., [self.k]]
 
     @property
-    def partner(self) -> Array:
+    def other_column(self) -> Array:
         return self.other[..., [self.k]]
 
     @property
-    def norm(self) -> Array:
-        """The partner's, squared."""
-        return self.partner.mT @ self.partner
+    def squared_norm(self) -> Array:
+        return self.other_column.mT @ self.other_column
 
     @property
-    def rest(self) -> Array:
-        """What the other components fit already, along the partner."""
+    def fit_by_others(self) -> Array:
+        """What the other components fit already, along `other_column`."""
         others = (np.arange(self.own.shape[-1]) != self.k).astype(int)[:, None]
-        return self.own @ (self.other.mT @ self.partner * others)
+        return self.own @ (self.other.mT @ self.other_column * others)
 
     @property
     def numerator(self) -> Array:
-        return self.V @ self.partner - self.rest
+        return self.V @ self.other_column - self.fit_by_others
 
 
-def best_column(turn: Turn, guard: Guard) -> Array:
-    top, bottom = turn.numerator, turn.norm
-    if "step" in guard.acts:  # as old + (top − old·norm)/norm, with that divisor guarded
-        top, bottom = top + turn.old * (guard("step", bottom) - bottom), guard("step", bottom)
-    top = guard("clipped", at_least(guard("numerator", top), 0))
-    return top / guard("denominator", bottom)
+def best_column(column: ColumnUpdate, guard: Guard) -> Array:
+    numerator, denominator = column.numerator, column.squared_norm
+    if "step" in guard.operations:  # written as old + (numerator − old·d)/guard(d)
+        numerator = numerator + column.old * (guard("step", denominator) - denominator)
+        denominator = guard("step", denominator)
+    numerator = guard("clipped", at_least(guard("numerator", numerator), 0))
+    return numerator / guard("denominator", denominator)
 
 
-Rule = Callable[[Turn, Guard], Array]
+ColumnRule = Callable[[ColumnUpdate, Guard], Array]
 
 
-def sweep(rule: Rule, convention: Convention, V: Array, W: Array, H: Array, guard: Guard) -> Pair:
+def sweep(
+    rule: ColumnRule, convention: Convention, V: Array, W: Array, H: Array, guard: Guard
+) -> Pair:
     start, r = {"W": W, "H": H.mT}, W.shape[-1]
     now = dict(start)
-    for name, k in convention.turns(r):
+    for name, k in convention.column_order(r):
         other, data = ("H", V) if name == "W" else ("W", V.mT)
-        column = rule(
-            Turn(name, k, data, now[name], now[other], (start[name], start[other])), guard
+        new = rule(
+            ColumnUpdate(name, k, data, now[name], now[other], (start[name], start[other])), guard
         )
-        now[name] = np.where(np.arange(r) == k, guard(name, column), now[name])
+        now[name] = np.where(np.arange(r) == k, guard(name, new), now[name])
     return guard("result", now["W"]), guard("result", now["H"].mT)

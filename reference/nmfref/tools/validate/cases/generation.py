@@ -9,7 +9,6 @@ import numpy as np
 from nmfref.tools.validate.answers import bounds, formulas
 from nmfref.tools.validate.answers.losses import LOSSES, Loss
 from nmfref.tools.validate.answers.updates import Convention, conventions_of, update
-from nmfref.tools.validate.cases.dyadic import entries, rounded
 from nmfref.tools.validate.kinds import (
     ALTERNATING,
     ON_SIMPLEX,
@@ -20,7 +19,7 @@ from nmfref.tools.validate.kinds import (
     unflatten,
 )
 
-_LOOSEST_RUN = 2**20  # roundoffs: 1e-10 in float64
+_MAX_RUN_TOLERANCE = 2**20  # roundoffs: 1e-10 in float64
 
 
 @dataclass(frozen=True)
@@ -31,13 +30,25 @@ class Recipe:
     bits: int = 24  # in each entry
     pattern: str = "positive"  # or tiny, fitted, or one that _apply_pattern knows
     scale: int = 0  # V is multiplied by 4^scale, and factors off the simplex by 2^scale
-    strength: float = 0.75  # of a step: the largest fraction of itself that an entry loses
+    relative_step: float = 0.75  # of a step: the largest fraction of itself that an entry loses
     epsilon: float | None = None  # instead of a strength
     steps: int = 2
-    mass: float = 1  # of W and H together, on the simplex. The slack has the rest
+    total: float = 1  # of W and H together, on the simplex. The slack has the rest
 
 
-def draw(kind: str, recipe: Recipe, seed: int, loss: Loss, method: str) -> ValidationCase:
+def truncate_to_bits(x: float, bits: int) -> float:
+    """x with that many significant bits, rounded towards zero."""
+    mantissa, exponent = math.frexp(x)
+    return math.ldexp(math.trunc(math.ldexp(mantissa, bits)), exponent - bits)
+
+
+def random_dyadic(shape: tuple[int, ...], bits: int, source: random.Random) -> Array:
+    """Multiples of 2^−bits between ⅛ and 1."""
+    uniform = np.array([1 + 7 * source.random() for _ in range(math.prod(shape))]) / 8
+    return np.ldexp(np.ceil(np.ldexp(uniform, bits)), -bits).reshape(shape)
+
+
+def generate_case(kind: str, recipe: Recipe, seed: int, loss: Loss, method: str) -> ValidationCase:
     """The case that a recipe and a seed stand for, on every machine and version."""
     # Python promises this stream for ever, which NumPy does not.
     source = random.Random(f"{kind} {recipe.name} {seed}")
@@ -47,13 +58,13 @@ def draw(kind: str, recipe: Recipe, seed: int, loss: Loss, method: str) -> Valid
         case = ValidationCase(
             kind, recipe.name, recipe.flag, arguments, fits_float32, False, loss.name, method
         )
-        if sound := calmed(case):
-            return sound
+        if usable := with_safe_step_size(case):
+            return usable
 
 
 def _arguments(kind: str, recipe: Recipe, source: random.Random, loss: Loss) -> tuple:
     n, m, r = recipe.shape
-    V, W, H = (entries(shape, recipe.bits, source) for shape in ((n, m), (n, r), (r, m)))
+    V, W, H = (random_dyadic(shape, recipe.bits, source) for shape in ((n, m), (n, r), (r, m)))
     _apply_pattern(recipe.pattern, V if loss.allows_zeros else V.copy(), W, H, source)
     if kind in ON_SIMPLEX:
         W, H = _on_simplex(W, H, recipe)
@@ -70,7 +81,7 @@ def _arguments(kind: str, recipe: Recipe, source: random.Random, loss: Loss) -> 
         return (V, W, H, epsilon) if kind == "step" else (V, W, H, epsilon, recipe.steps)
     factors = [W, H]
     if kind == "hessian":
-        factors += [2 * entries(A.shape, recipe.bits, source) - 1.25 for A in (W, H)]
+        factors += [2 * random_dyadic(A.shape, recipe.bits, source) - 1.25 for A in (W, H)]
     return V, *(np.ldexp(A, recipe.scale) for A in factors)
 
 
@@ -79,9 +90,9 @@ def _apply_pattern(pattern: str, V: Array, W: Array, H: Array, source: random.Ra
         for A in (V, W, H):
             for _ in range(1 + A.size // 5):
                 A.flat[int(source.random() * A.size)] = 0
-    elif pattern in ("zeros-held", "zeros-pulled"):  # ∂F/∂x at the zeros is above 0, or below
+    elif pattern in ("zeros-with-positive-gradient", "zeros-with-negative-gradient"):
         W[0, 0], H[-1, -1] = 0, 0
-        V *= 2.0**-9 if pattern == "zeros-held" else 8
+        V *= 2.0**-9 if pattern == "zeros-with-positive-gradient" else 8
     elif pattern == "zero-lines":
         V[0], V[:, -1], W[-1] = 0, 0, 0
     elif pattern == "zero-lines-in-V":
@@ -90,7 +101,7 @@ def _apply_pattern(pattern: str, V: Array, W: Array, H: Array, source: random.Ra
         W[:, 0] = 0
     elif pattern == "vertex":
         W.flat[1:], H[:] = 0, 0
-    elif pattern == "lopsided":
+    elif pattern == "small-H":
         H /= 64
 
 
@@ -101,21 +112,21 @@ def _on_simplex(W: Array, H: Array, recipe: Recipe) -> Pair:
     if recipe.pattern == "tiny":  # these four add up to one unit, and each has 24 bits
         x[[0, -1, 3, -3]] = 2.0**-24 - 2.0**-48, 2.0**-48 - 2.0**-72, 2.0**-72 - 2.0**-96, 2.0**-96
     x[x.argmax()] += 1 - math.fsum(x)
-    return unflatten(recipe.mass * x, recipe.shape)
+    return unflatten(recipe.total * x, recipe.shape)
 
 
 def _step_size(U: Array, W: Array, H: Array, recipe: Recipe) -> float:
     """Large enough for every mistake to show, and for an entry to grow several times over."""
     g = flatten(formulas.gradient(U, W, H))
-    pull = max(g.max(), -g.min() / 4)
-    size = recipe.strength / pull if pull else 0.5
-    return float(f"{size:.1e}") if recipe.bits > 24 else rounded(size, min(recipe.bits, 6))
+    largest_slope = max(g.max(), -g.min() / 4)
+    size = recipe.relative_step / largest_slope if largest_slope else 0.5
+    return float(f"{size:.1e}") if recipe.bits > 24 else truncate_to_bits(size, min(recipe.bits, 6))
 
 
-def calmed(case: ValidationCase) -> ValidationCase | None:
-    """The case with its ε halved until it is sound, or None if that does not make it so."""
+def with_safe_step_size(case: ValidationCase) -> ValidationCase | None:
+    """The case with ε halved until it has one right answer, or None if that does not help."""
     for _ in range(10):
-        if _is_sound(case):
+        if _has_unique_answer(case):
             return case
         if case.kind not in ON_SIMPLEX:
             break
@@ -124,7 +135,7 @@ def calmed(case: ValidationCase) -> ValidationCase | None:
     return None
 
 
-def _is_sound(case: ValidationCase) -> bool:
+def _has_unique_answer(case: ValidationCase) -> bool:
     """Whether the case has one right answer, which every right implementation can reach."""
     V, W, H = case.arguments[:3]
     loss = LOSSES[case.loss]
@@ -136,12 +147,12 @@ def _is_sound(case: ValidationCase) -> bool:
         if case.kind not in ON_SIMPLEX:
             return True
         slack = -math.fsum([*flatten((W, H)), -1])
-        if slack < 0 or (slack > 0 and case.method != "slack") or not _stays_inside(case):
+        if slack < 0 or (slack > 0 and case.method != "slack") or not _stays_positive(case):
             return False
         if case.kind == "step":
             return True
         result = flatten(formulas.run(*case.arguments))
-        return bool((bounds.run_bound(*case.arguments) <= _LOOSEST_RUN * result).all())
+        return bool((bounds.run_bound(*case.arguments) <= _MAX_RUN_TOLERANCE * result).all())
 
 
 def _divides_safely(case: ValidationCase, convention: Convention) -> bool:
@@ -154,14 +165,13 @@ def _divides_safely(case: ValidationCase, convention: Convention) -> bool:
     return case.kind != "hals" or bool((sizes[1] > sizes[0] / 8).all())
 
 
-def _stays_inside(case: ValidationCase) -> bool:
+def _stays_positive(case: ValidationCase) -> bool:
     """Every multiplier is safely positive, and no entry comes near float32's underflow."""
     U, W, H, epsilon = case.arguments[:4]
     if case.kind == "run":
         U = U / formulas.scaling_constant(U, len(H)) ** 2
-    for _ in range(max(case.steps, 1)):
-        if not (epsilon * flatten(formulas.gradient(U, W, H)) < 0.98).all():
-            return False
-        W, H = formulas.step(U, W, H, epsilon)
-    x = flatten((W, H))
+    *earlier, last = formulas.iterates(U, W, H, epsilon, max(case.steps, 1))
+    if not all((epsilon * flatten(formulas.gradient(U, *x)) < 0.98).all() for x in earlier):
+        return False
+    x = flatten(last)
     return bool((x[x != 0] > 2.0**-110).all())

@@ -6,7 +6,7 @@ from itertools import cycle
 
 from nmfref.core.errors import InputError
 from nmfref.tools.validate.answers.losses import FROBENIUS, Loss, loss_named
-from nmfref.tools.validate.cases.generation import Recipe, draw
+from nmfref.tools.validate.cases.generation import Recipe, generate_case
 from nmfref.tools.validate.kinds import WITH_LOSS, ValidationCase
 
 FLAGS = {
@@ -27,7 +27,16 @@ FLAGS = {
 }
 
 _SMALL = [(1, 1, 1), (2, 1, 1), (1, 2, 1), (1, 1, 2), (2, 2, 1)]
-_OBLONG = [(3, 2, 2), (2, 3, 2), (5, 4, 2), (3, 6, 1), (2, 3, 5), (5, 2, 3), (2, 5, 3), (4, 4, 2)]
+_NON_SQUARE = [
+    (3, 2, 2),
+    (2, 3, 2),
+    (5, 4, 2),
+    (3, 6, 1),
+    (2, 3, 5),
+    (5, 2, 3),
+    (2, 5, 3),
+    (4, 4, 2),
+]
 
 
 def _label(shape: tuple[int, int, int]) -> str:
@@ -39,7 +48,7 @@ _COMMON = [
     Recipe("2x2-rank-2", "swapped-formulas", (2, 2, 2), bits=6, steps=1),
     Recipe("3x3-rank-3", "swapped-formulas", (3, 3, 3)),
     Recipe("4x4-rank-4", "swapped-formulas", (4, 4, 4)),
-    *(Recipe(_label(shape), "mixed-up-dimensions", shape) for shape in _OBLONG),
+    *(Recipe(_label(shape), "mixed-up-dimensions", shape) for shape in _NON_SQUARE),
     Recipe("17x9-rank-3", "dropped-remainder", (17, 9, 3), steps=1),
     Recipe("3x19-rank-2", "dropped-remainder", (3, 19, 2), steps=1),
     Recipe("3x2-rank-9", "dropped-remainder", (3, 2, 9), steps=1),
@@ -50,9 +59,10 @@ _COMMON = [
     Recipe("tiny-3x4", "entries-zeroed", (3, 4, 3), pattern="tiny"),
     Recipe("all-53-bits", "narrow-type", (4, 3, 2), bits=53),
 ]
+_POSITIVE_SLOPE, _NEGATIVE_SLOPE = "zeros-with-positive-gradient", "zeros-with-negative-gradient"
 _DEGENERATE = [
-    Recipe("zeros-held-down", "floor-on-entries", (3, 2, 2), pattern="zeros-held", steps=1),
-    Recipe("zeros-pulled-up", "floor-on-entries", (2, 3, 2), pattern="zeros-pulled", steps=1),
+    Recipe("zeros-held-down", "floor-on-entries", (3, 2, 2), pattern=_POSITIVE_SLOPE, steps=1),
+    Recipe("zeros-pulled-up", "floor-on-entries", (2, 3, 2), pattern=_NEGATIVE_SLOPE, steps=1),
     Recipe("zero-row-and-column", "floor-on-entries", (4, 3, 2), pattern="zero-lines"),
     Recipe("dead-component", "floor-on-entries", (3, 4, 2), pattern="dead"),
     Recipe("vertex", "floor-on-entries", (2, 3, 2), pattern="vertex"),
@@ -63,20 +73,20 @@ _SCALES = [
     for scale in (-100, -20, -7, 7, 20, 100)
 ]
 _STEPS = [
-    Recipe("lopsided", "normalised-apart", (3, 4, 2), pattern="lopsided"),
+    Recipe("lopsided", "normalised-apart", (3, 4, 2), pattern="small-H"),
     Recipe("epsilon-one-half", "step-size-ignored", (3, 2, 2), epsilon=0.5),
     Recipe("epsilon-one", "step-size-ignored", (3, 4, 2), epsilon=1.0),
-    Recipe("short-step", "step-size-ignored", (2, 3, 2), strength=2**-5),
-    Recipe("very-short-step", "step-size-ignored", (4, 2, 2), strength=2**-16),
-    Recipe("longest-step", "clipped-multiplier", (4, 3, 2), strength=0.97, scale=-2, steps=1),
+    Recipe("short-step", "step-size-ignored", (2, 3, 2), relative_step=2**-5),
+    Recipe("very-short-step", "step-size-ignored", (4, 2, 2), relative_step=2**-16),
+    Recipe("longest-step", "clipped-multiplier", (4, 3, 2), relative_step=0.97, scale=-2, steps=1),
 ]
 _RUNS = [
     Recipe(f"{steps}-steps", "step-count", shape, steps=steps)
     for steps, shape in [(0, (2, 3, 2)), (3, (3, 2, 2)), (5, (2, 4, 3)), (12, (4, 3, 2))]
 ] + [
-    Recipe("40-steps", "step-count", (3, 2, 2), steps=40, strength=0.2),
-    Recipe("creeping", "step-count", (2, 3, 2), steps=4, strength=2**-24),
-    Recipe("150-steps", "step-count", (2, 2, 1), steps=150, strength=0.05),
+    Recipe("40-steps", "step-count", (3, 2, 2), steps=40, relative_step=0.2),
+    Recipe("creeping", "step-count", (2, 3, 2), steps=4, relative_step=2**-24),
+    Recipe("150-steps", "step-count", (2, 2, 1), steps=150, relative_step=0.05),
 ]
 # A guard against zero may move a result of ordinary size by 1e-5, and would hide a small error.
 # Beside large numbers it vanishes, so the cases are repeated there.
@@ -94,7 +104,7 @@ _CLIPPED = [
     )
 ]
 _EMPTY_LINES = Recipe("zero-lines-in-V", "floor-on-entries", (4, 3, 2), pattern="zero-lines-in-V")
-_ZERO_IN_WH = ("zeros-held", "zeros-pulled", "zero-lines", "vertex")
+_ZERO_IN_WH = (_POSITIVE_SLOPE, _NEGATIVE_SLOPE, "zero-lines", "vertex")
 
 RECIPES = {
     "gradient": [*_COMMON, *_DEGENERATE, _FITTED, *_SCALES],
@@ -108,8 +118,8 @@ RECIPES = {
 
 def recipes_for(kind: str, loss: Loss = FROBENIUS, method: str = "mwu") -> list[Recipe]:
     if method == "slack":  # one case in five has none left
-        masses = cycle([1 / 2, 1 / 4, 1 / 2, 1 / 16, 1])
-        return [replace(x, mass=mass) for x, mass in zip(RECIPES[kind], masses, strict=False)]
+        totals = cycle([1 / 2, 1 / 4, 1 / 2, 1 / 16, 1])
+        return [replace(x, total=total) for x, total in zip(RECIPES[kind], totals, strict=False)]
     if loss is FROBENIUS:
         return RECIPES[kind]
     recipes = [x for x in RECIPES[kind] if x.pattern not in _ZERO_IN_WH]
@@ -122,10 +132,14 @@ def recipes_for(kind: str, loss: Loss = FROBENIUS, method: str = "mwu") -> list[
 def cases_for(
     kind: str, seed: int, loss: Loss = FROBENIUS, method: str = "mwu"
 ) -> tuple[ValidationCase, ...]:
-    return tuple(draw(kind, x, seed, loss, method) for x in recipes_for(kind, loss, method))
+    return tuple(
+        generate_case(kind, x, seed, loss, method) for x in recipes_for(kind, loss, method)
+    )
 
 
-def check_variant(kind: str, loss: str, method: str = "mwu", is_trace: bool = False) -> Loss:
+def check_loss_and_method(
+    kind: str, loss: str, method: str = "mwu", is_trace: bool = False
+) -> Loss:
     """The loss of that name, if this kind has cases for it and for the method."""
     chosen = loss_named(loss)
     if chosen is not FROBENIUS and kind not in WITH_LOSS:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from nmfref.tools.validate.answers.losses import FROBENIUS, LOSSES, Loss
-from nmfref.tools.validate.cases.dyadic import entries, rounded
+from nmfref.tools.validate.cases.generation import random_dyadic, truncate_to_bits
 from nmfref.tools.validate.kinds import Array, ValidationCase
 
 Rows = tuple[tuple[int, ...], ...]
@@ -50,7 +50,7 @@ RANK_ONE_OPTIMA: dict[Rows, dict[str, float]] = {
 
 
 @dataclass(frozen=True)
-class Instance:
+class SmallInstance:
     name: str
     V: Rows = _FULL
     rank: int = 2
@@ -62,7 +62,7 @@ class Instance:
 
 
 @dataclass(frozen=True)
-class Planted:
+class PlantedInstance:
     """An easy problem whose V is a product of this shape, plus noise that no product can fit."""
 
     name: str
@@ -72,7 +72,7 @@ class Planted:
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class SolverProblem:
     case: ValidationCase
     is_easy: bool
     optima: dict[str, float]  # under each loss for which it is known
@@ -89,55 +89,55 @@ class Problem:
         return self.excess(product, loss) <= self.margin
 
 
-BASE = Instance("positive")
-SCALED = [Instance(f"V-times-{scale:g}", scale=scale) for scale in (1e-4, 10, 1000)]
+BASE = SmallInstance("positive")
+SCALED = [SmallInstance(f"V-times-{scale:g}", scale=scale) for scale in (1e-4, 10, 1000)]
 INSTANCES = [
     BASE,
-    Instance("rank-1", rank=1, is_easy=True),
-    Instance("optimum-with-zeros", _CYCLIC),
-    Instance("zero-row-in-V", _ZERO_ROW, 1),
-    Instance("zero-column-in-V", _ZERO_COLUMN),
-    Instance("exactly-rank-1", _RANK_ONE, 1, is_easy=True),
-    Instance("exactly-rank-2", _RANK_TWO),
-    Instance("rank-to-spare", _RANK_ONE),
-    Instance("rank-equals-rows", _WIDE),
+    SmallInstance("rank-1", rank=1, is_easy=True),
+    SmallInstance("optimum-with-zeros", _CYCLIC),
+    SmallInstance("zero-row-in-V", _ZERO_ROW, 1),
+    SmallInstance("zero-column-in-V", _ZERO_COLUMN),
+    SmallInstance("exactly-rank-1", _RANK_ONE, 1, is_easy=True),
+    SmallInstance("exactly-rank-2", _RANK_TWO),
+    SmallInstance("rank-to-spare", _RANK_ONE),
+    SmallInstance("rank-equals-rows", _WIDE),
     *SCALED,
-    Instance("zero-row-in-start", start="zero-row"),
-    Instance("zero-column-in-start", start="zero-column"),
-    Instance("dead-component", start="dead"),
-    Instance("duplicated-components", start="duplicated"),
-    Instance("start-beside-a-saddle", _BLOCKS, start="one-block"),
-    Instance("start-too-large", start_scales=(1000, 1000)),
-    Instance("start-too-small", start_scales=(1e-3, 1e-3)),
-    Instance("start-unbalanced", start_scales=(1000, 1e-3)),
-    Instance("float32", is_float32=True),
-    Instance("constraints-bind", _BANDED, is_easy=True),
-    Instance("5x4-rank-1", _UNEVEN, 1, is_easy=True),
-    Instance("4x5-rank-1-sparse", _SPARSE, 1, is_easy=True),
+    SmallInstance("zero-row-in-start", start="zero-row"),
+    SmallInstance("zero-column-in-start", start="zero-column"),
+    SmallInstance("dead-component", start="dead"),
+    SmallInstance("duplicated-components", start="duplicated"),
+    SmallInstance("start-beside-a-saddle", _BLOCKS, start="one-block"),
+    SmallInstance("start-too-large", start_scales=(1000, 1000)),
+    SmallInstance("start-too-small", start_scales=(1e-3, 1e-3)),
+    SmallInstance("start-unbalanced", start_scales=(1000, 1e-3)),
+    SmallInstance("float32", is_float32=True),
+    SmallInstance("constraints-bind", _BANDED, is_easy=True),
+    SmallInstance("5x4-rank-1", _UNEVEN, 1, is_easy=True),
+    SmallInstance("4x5-rank-1-sparse", _SPARSE, 1, is_easy=True),
 ]
 PLANTED = [
-    Planted("6x5-rank-2", (6, 5, 2)),
-    Planted("8x8-rank-3", (8, 8, 3), noise=0.4),
-    Planted("7x10-rank-3-counts", (7, 10, 3), scale=256),
-    Planted("70x6-rank-2", (70, 6, 2), noise=0.4),
-    Planted("6x70-rank-2-below-1", (6, 70, 2), noise=0.4, scale=0.25),
-    Planted("18x14-rank-5", (18, 14, 5), noise=0.4),
+    PlantedInstance("6x5-rank-2", (6, 5, 2)),
+    PlantedInstance("8x8-rank-3", (8, 8, 3), noise=0.4),
+    PlantedInstance("7x10-rank-3-counts", (7, 10, 3), scale=256),
+    PlantedInstance("70x6-rank-2", (70, 6, 2), noise=0.4),
+    PlantedInstance("6x70-rank-2-below-1", (6, 70, 2), noise=0.4, scale=0.25),
+    PlantedInstance("18x14-rank-5", (18, 14, 5), noise=0.4),
 ]
 
 
-def problems_for(loss: Loss, seed: int) -> list[Problem]:
+def problems_for(loss: Loss, seed: int) -> list[SolverProblem]:
     """Those on which the loss is finite at the start."""
-    problems = [_listed(x, loss, seed) for x in INSTANCES] + [
-        _planted(x, loss, seed) for x in PLANTED
+    problems = [_small_problem(x, loss, seed) for x in INSTANCES] + [
+        _planted_problem(x, loss, seed) for x in PLANTED
     ]
 
-    def is_posed(V: Array, W: Array, H: Array) -> bool:
+    def has_finite_loss(V: Array, W: Array, H: Array) -> bool:
         return loss.is_defined(V, W @ H)
 
-    return [x for x in problems if x and is_posed(*x.case.arguments)]
+    return [x for x in problems if x and has_finite_loss(*x.case.arguments)]
 
 
-def _listed(instance: Instance, loss: Loss, seed: int) -> Problem | None:
+def _small_problem(instance: SmallInstance, loss: Loss, seed: int) -> SolverProblem | None:
     """Instances with the same V and rank share their start, so that their results compare."""
     if loss is not FROBENIUS and instance.V == _FULL and instance.rank == 2:
         instance = replace(instance, V=_RANK_TWO)
@@ -148,7 +148,7 @@ def _listed(instance: Instance, loss: Loss, seed: int) -> Problem | None:
         return None
     V, r = np.array(instance.V, dtype=float), instance.rank
     source = random.Random(f"solver {seed}")
-    W, H = entries((len(V), r), 8, source), entries((r, V.shape[1]), 8, source)
+    W, H = random_dyadic((len(V), r), 8, source), random_dyadic((r, V.shape[1]), 8, source)
     if instance.start in ("zero-row", "one-block"):
         W[-1] = 0
     if instance.start in ("zero-column", "one-block"):
@@ -157,7 +157,7 @@ def _listed(instance: Instance, loss: Loss, seed: int) -> Problem | None:
         W[:, -1], H[-1] = 0, 0
     if instance.start == "duplicated":
         W[:, 1], H[1] = W[:, 0], H[0]
-    size = _size(V, W @ H) * np.sqrt(instance.scale)
+    size = _start_scale(V, W @ H) * np.sqrt(instance.scale)
     arguments = (
         instance.scale * V,
         size * instance.start_scales[0] * W,
@@ -166,7 +166,7 @@ def _listed(instance: Instance, loss: Loss, seed: int) -> Problem | None:
     case = ValidationCase(
         "solver", instance.name, "", arguments, True, instance.is_float32, loss.name
     )
-    return Problem(
+    return SolverProblem(
         case, instance.is_easy, optima, values if loss is FROBENIUS else (), instance.scale
     )
 
@@ -176,9 +176,9 @@ def _optima(F: float) -> dict[str, float]:
     return {FROBENIUS.name: F} if F else dict.fromkeys(LOSSES, 0.0)
 
 
-def _size(V: Array, product: Array) -> float:
+def _start_scale(V: Array, product: Array) -> float:
     """Near its best multiple, the start beats W = 0. So a solver that returns 0 is at fault."""
-    return rounded(np.sqrt(0.8 * np.vdot(V, product) / np.vdot(product, product)), 8)
+    return truncate_to_bits(np.sqrt(0.8 * np.vdot(V, product) / np.vdot(product, product)), 8)
 
 
 def _blocks(rows: int, r: int) -> Array:
@@ -186,24 +186,24 @@ def _blocks(rows: int, r: int) -> Array:
     return np.eye(r)[np.arange(rows) % r]
 
 
-def _planted(planted: Planted, loss: Loss, seed: int) -> Problem:
+def _planted_problem(planted: PlantedInstance, loss: Loss, seed: int) -> SolverProblem:
     """V = WH + E, where WᵀE = 0 and EHᵀ = 0, and E is smaller than WH in every direction.
 
     So WH is V's truncated SVD, and by Eckart and Young's theorem the optimum is ‖E‖². Under another
     loss E is 0. The components are well apart and no entry is near 0, which makes it easy.
     """
     (n, m, r), source = planted.shape, random.Random(f"solver {planted.name} {seed}")
-    W, Ht, W0, H0t = (entries((rows, r), 8, source) for rows in (n, m, n, m))
+    W, Ht, W0, H0t = (random_dyadic((rows, r), 8, source) for rows in (n, m, n, m))
     W, Ht = (_blocks(*A.shape) * (1 + A) / 2 + (1 + A) * 0.08 for A in (W, Ht))
-    P, E = planted.scale * W @ Ht.T, entries((n, m), 8, source) - 9 / 16
+    P, E = planted.scale * W @ Ht.T, random_dyadic((n, m), 8, source) - 9 / 16
     E = E - W @ np.linalg.pinv(W) @ E
     E = E - E @ Ht @ np.linalg.pinv(Ht)
     least = np.linalg.svd(P, compute_uv=False)[r - 1]
     noise = planted.noise * least / np.linalg.norm(E, 2) if loss is FROBENIUS else 0
     E *= min(noise, 0.9 / (-E / P).max())  # V stays positive
     W0, H0t = W0 + W, H0t + Ht  # off the plateau at rank 1, where a stopping rule can fire
-    size = _size(P + E, W0 @ H0t.T)
+    size = _start_scale(P + E, W0 @ H0t.T)
     arguments = P + E, size * W0, size * H0t.T
     case = ValidationCase("solver", planted.name, "", arguments, loss=loss.name)
     # From a start of its own, a multiplicative update at a usual tolerance can end 4e-4 too high.
-    return Problem(case, True, _optima(float(np.vdot(E, E))), margin=1e-3)
+    return SolverProblem(case, True, _optima(float(np.vdot(E, E))), margin=1e-3)

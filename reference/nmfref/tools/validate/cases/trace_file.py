@@ -9,7 +9,7 @@ from typing import IO, Any
 from nmfref.core.errors import InputError
 from nmfref.core.precision import flint_precision
 from nmfref.tools.validate.answers import formulas
-from nmfref.tools.validate.answers.comparison import ball, midpoint
+from nmfref.tools.validate.answers.expected import midpoint, to_ball
 from nmfref.tools.validate.kinds import (
     FLOAT32,
     FLOAT64,
@@ -31,37 +31,39 @@ _MATRIX = {"step": "U", "run": "V"}
 
 
 @contextmanager
-def read_trace(kind: str, path: Any, asked: Precision | None) -> Iterator["Trace"]:
+def read_trace(kind: str, path: Any, requested: Precision | None) -> Iterator["TraceReader"]:
     if kind not in _MATRIX:
         raise InputError(f"a trace is of kind step or run, not {kind}")
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"the trace must be the path of a file, not a {type(path).__name__}")
     try:
         with open(path, "rb") as file:
-            yield Trace(kind, os.fspath(path), file, asked)
+            yield TraceReader(kind, os.fspath(path), file, requested)
     except OSError as error:
         raise InputError(f"cannot read {os.fspath(path)}: {error.strerror}") from None
 
 
-class Trace:
+class TraceReader:
     """The header and the first iterate are read at once, and the rest as they are needed."""
 
-    def __init__(self, kind: str, name: str, file: IO[bytes], asked: Precision | None) -> None:
+    def __init__(self, kind: str, name: str, file: IO[bytes], requested: Precision | None) -> None:
         self._name, self._file, self._line, self._bytes = name, file, 0, 0
-        with self._located():
+        with self._errors_with_line_number():
             header = self._next("the header")
             _check_header(header, kind)
-            self.precision = asked or _precision(header)
-            self._matrix = _nonnegative(header, _MATRIX[kind])
+            self.precision = requested or _precision(header)
+            self._matrix = _nonnegative_matrix(header, _MATRIX[kind])
             self._epsilon = header.get("epsilon")
             first = self._next("the first iterate")
-            self.start = W, H = _nonnegative(first, "W"), _nonnegative(first, "H")
+            self.start = W, H = _nonnegative_matrix(first, "W"), _nonnegative_matrix(first, "H")
             (n, m), r = self._matrix.shape, W.shape[1]
             self._shapes = {"W": (n, r), "H": (r, m)}
             self._pair(first)
             if n * m * r > MAX_WORK:
                 raise InputError(f"n·m·r is {n * m * r:,}, past a trace's limit of {MAX_WORK:,}")
-            self.C = _constant(self._matrix, len(H), self.precision) if kind == "run" else None
+            self.C = (
+                _scaling_constant(self._matrix, len(H), self.precision) if kind == "run" else None
+            )
             self._matrix = self._matrix / (self.C or 1) ** 2
 
     def position(self) -> tuple[int, int]:
@@ -71,7 +73,7 @@ class Trace:
         """Each step as a case, with the iterate that it led to. A wild iterate is the last."""
         pair, step = self.start, 0
         while all(isinstance(x, Fraction) and abs(x) <= _LARGEST for x in flatten(pair)):
-            with self._located():
+            with self._errors_with_line_number():
                 if (record := self._read()) is None:
                     return
                 arguments = (self._matrix, *pair, self._step_size(record))
@@ -79,7 +81,7 @@ class Trace:
             yield ValidationCase("step", f"step-{step}", "", arguments), flatten(pair)
 
     @contextmanager
-    def _located(self) -> Iterator[None]:
+    def _errors_with_line_number(self) -> Iterator[None]:
         try:
             yield
         except InputError as error:
@@ -124,7 +126,7 @@ def _field(record: dict[str, Any], name: str) -> Any:
     return record[name]
 
 
-def _count(record: dict[str, Any], name: str) -> int:
+def _integer_field(record: dict[str, Any], name: str) -> int:
     text = _field(record, name)
     if not (isinstance(text, str) and text.isascii() and text.isdigit() and len(text) < 10):
         raise InputError(f'"{name}" must be a whole number')
@@ -134,7 +136,7 @@ def _count(record: dict[str, Any], name: str) -> int:
 def _check_header(header: dict[str, Any], kind: str) -> None:
     if "format" not in header:
         raise InputError(f'a trace begins with a header that holds "format": {FORMAT}')
-    if (version := _count(header, "format")) != FORMAT:
+    if (version := _integer_field(header, "format")) != FORMAT:
         raise InputError(f"the trace has format {version}, and this nmfref reads format {FORMAT}")
     if header.get("kind", kind) != kind:
         raise InputError(f"the trace is of kind {protocol.quoted(str(header['kind']))}, not {kind}")
@@ -142,14 +144,14 @@ def _check_header(header: dict[str, Any], kind: str) -> None:
 
 def _precision(header: dict[str, Any]) -> Precision:
     if "digits" in header:
-        return decimal_precision(_count(header, "digits"))
+        return decimal_precision(_integer_field(header, "digits"))
     for precision in (FLOAT64, FLOAT32):
         if header.get("precision", FLOAT64.name) == precision.name:
             return precision
     raise InputError('"precision" must be "float64" or "float32"')
 
 
-def _nonnegative(record: dict[str, Any], name: str) -> Array:
+def _nonnegative_matrix(record: dict[str, Any], name: str) -> Array:
     shape = protocol.shape_of(_field(record, name))
     if shape is None or len(shape) != 2 or 0 in shape:
         raise InputError(f"{name} must be a list of rows of equal length")
@@ -159,8 +161,8 @@ def _nonnegative(record: dict[str, Any], name: str) -> Array:
     return A
 
 
-def _constant(V: Array, r: int, precision: Precision) -> Fraction:
+def _scaling_constant(V: Array, r: int, precision: Precision) -> Fraction:
     if not V.any():
         raise InputError("V is 0, so Algorithm 1's C is 0")
-    with flint_precision(precision.bits):
-        return midpoint(formulas.scaling_constant(entrywise(ball, V), r))
+    with flint_precision(precision.reference_bits):
+        return midpoint(formulas.scaling_constant(entrywise(to_ball, V), r))

@@ -1,4 +1,4 @@
-"""Saying why: `naming` finds the one of the known `mistakes` that accounts for the `evidence`.
+"""Saying why: `diagnose` finds the one of the known `mistakes` that accounts for the `evidence`.
 
 `guards` finds how an update keeps clear of zero, among the `guard_forms`.
 """

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from flint import arb
 
-from nmfref.tools.validate.answers.comparison import Expected, ball, ball_arguments
+from nmfref.tools.validate.answers.expected import ExpectedResult, ball_arguments, to_ball
 from nmfref.tools.validate.kinds import (
     FLOAT32,
     Array,
@@ -25,7 +25,7 @@ from nmfref.tools.validate.kinds import (
     unflatten,
 )
 
-_WITNESSES = 3  # failing cases that a mistake must predict sharply, where there are that many
+_CONFIRMATIONS = 3  # failing cases that a mistake must predict sharply, where there are that many
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,81 +34,82 @@ class Observation:
 
     case: ValidationCase
     precision: Precision
-    expected: Expected
+    expected: ExpectedResult
     actual: Array
     previous: ValidationCase | None = None  # the call before it
 
     @cached_property
-    def departures(self) -> list[int]:
-        return self.expected.departures(self.actual)
+    def wrong_entries(self) -> list[int]:
+        return self.expected.wrong_entries(self.actual)
 
     @cached_property
-    def blur(self) -> arb:
-        return arb(1, ball(2 * self.expected.roundings * self.precision.roundoff))
+    def rounding_factor(self) -> arb:
+        return arb(1, to_ball(2 * self.expected.roundings * self.precision.roundoff))
 
     @cached_property
     def arguments(self) -> tuple[Any, ...]:
-        return ball_arguments(self.case, self.blur)
+        return ball_arguments(self.case, self.rounding_factor)
 
     @cached_property
-    def balls(self) -> Array:
-        return entrywise(ball, self.actual)
+    def actual_balls(self) -> Array:
+        return entrywise(to_ball, self.actual)
 
 
 Model = Callable[[Observation], Pair]
 
 
-def fits(model: Model, observations: Sequence[Observation]) -> bool:
-    witnesses = 0
+def explains(model: Model, observations: Sequence[Observation]) -> bool:
+    confirmations = 0
     for seen in observations:
         try:
             pair = model(seen)
-        except (
-            ValueError
-        ):  # the formula does not apply to this input, so it cannot explain a wrong value
+        except ValueError:  # it does not apply to this input, so it cannot explain a wrong value
             pair = None
         if pair is None or [A.shape for A in pair] != [A.shape for A in seen.arguments[1:3]]:
-            if seen.departures:
+            if seen.wrong_entries:
                 return False
             continue
-        predicted = flatten(pair) * seen.blur
-        if not _allows(predicted, seen):
+        predicted = flatten(pair) * seen.rounding_factor
+        if not _encloses(predicted, seen):
             return False
-        witnesses += _is_sharp(predicted, seen)
-    return witnesses >= min(_WITNESSES, sum(bool(seen.departures) for seen in observations))
+        confirmations += _confirms(predicted, seen)
+    return confirmations >= min(
+        _CONFIRMATIONS, sum(bool(seen.wrong_entries) for seen in observations)
+    )
 
 
-def _allows(predicted: Array, seen: Observation) -> bool:
+def _encloses(predicted: Array, seen: Observation) -> bool:
     # A formula that blows up, or sinks to nothing, may leave the range of the target's floats.
-    reach = 1e18 if seen.precision == FLOAT32 else 1e150
-    if not all(x.is_zero() or 1 / reach**2 < x.abs_upper() < reach for x in predicted):
+    largest = 1e18 if seen.precision == FLOAT32 else 1e150
+    if not all(x.is_zero() or 1 / largest**2 < x.abs_upper() < largest for x in predicted):
         return True
-    return all(p.contains(x) for p, x in zip(predicted, seen.balls, strict=True))
+    return all(p.contains(x) for p, x in zip(predicted, seen.actual_balls, strict=True))
 
 
-def _is_sharp(predicted: Array, seen: Observation) -> bool:
+def _confirms(predicted: Array, seen: Observation) -> bool:
     """Whether the prediction holds, and pins down the departure from the right answer to 2%."""
-    if not seen.departures or not all(map(arb.contains, predicted, seen.balls)):
+    if not seen.wrong_entries or not all(map(arb.contains, predicted, seen.actual_balls)):
         return False
-    worst = seen.departures[0]
-    departure = abs(seen.balls[worst] - ball(seen.expected.values[worst]))
-    size = max(x.abs_upper() for x in seen.balls)
-    return predicted[worst].rad() < departure / 50 and all(x.rad() < size / 50 for x in predicted)
+    worst = seen.wrong_entries[0]
+    error = abs(seen.actual_balls[worst] - to_ball(seen.expected.values[worst]))
+    size = max(x.abs_upper() for x in seen.actual_balls)
+    return predicted[worst].rad() < error / 50 and all(x.rad() < size / 50 for x in predicted)
 
 
 def stacked(observations: Sequence[Observation]) -> tuple[list[Array], Pair]:
     """The arguments and the results of calls of one shape, as stacks of floats."""
     arguments = [
-        np.stack(x) for x in zip(*(seen.case.floats() for seen in observations), strict=True)
+        np.stack(x)
+        for x in zip(*(seen.case.float_arguments() for seen in observations), strict=True)
     ]
-    results = np.array([[float(x) for x in seen.balls] for seen in observations])
+    results = np.array([[float(x) for x in seen.actual_balls] for seen in observations])
     return arguments, unflatten(results, observations[0].case.shape)
 
 
 def fitted_constant(model: Callable[..., Pair], arguments: list[Array], actual: Pair) -> float:
     """The δ at which model(δ, *arguments) is nearest to the results, in their logarithms.
 
-    It is only a candidate, which `fits` must confirm. Of equally good ones it is the largest,
+    It is only a candidate, which `explains` must confirm. Of equally good ones it is the largest,
     because a constant that is too small to show leaves the results alone.
     """
     centre, step = -330.0, 28.0

@@ -23,7 +23,7 @@ _PLACES = {
 
 
 @dataclass(frozen=True)
-class OnEntries:
+class EntryGuard:
     """What is done to the updated entries, with a constant of its own."""
 
     places: tuple[str, ...] = ()
@@ -41,18 +41,20 @@ class OnEntries:
 
 
 @dataclass(frozen=True)
-class Form:
+class GuardForm:
     """`inside` gives the operation at each place of the formula. They share one constant, δ."""
 
     inside: dict[str, str]
-    entries: OnEntries
+    entries: EntryGuard
 
-    def guard(self, delta: Any, slack: Any = 1) -> Guard:
-        acts = {place: (operation, delta * slack) for place, operation in self.inside.items()}
-        on_entries = self.entries.operation, self.entries.size * slack
-        return Guard(acts | dict.fromkeys(self.entries.places, on_entries))
+    def guard(self, delta: Any, uncertainty: Any = 1) -> Guard:
+        operations = {
+            place: (operation, delta * uncertainty) for place, operation in self.inside.items()
+        }
+        on_entries = self.entries.operation, self.entries.size * uncertainty
+        return Guard(operations | dict.fromkeys(self.entries.places, on_entries))
 
-    def words(self, delta: float) -> str:
+    def describe(self, delta: float) -> str:
         parts = []
         for operation, text in (
             ("max", "raises {} to at least {:.3g}"),
@@ -64,32 +66,38 @@ class Form:
         return ", and ".join([*parts, str(self.entries)] if self.entries.places else parts)
 
 
-def forms(like: ValidationCase, results: Pair) -> list[Form]:
+def forms(template: ValidationCase, results: Pair) -> list[GuardForm]:
     """The simplest first. `results` are those of the probes, as stacks."""
-    if like.kind == "hals":
-        parts = [_either(["denominator"], ["step"]), _either(["numerator"], ["clipped"])]
+    if template.kind == "hals":
+        parts = [
+            _add_or_max_choices(["denominator"], ["step"]),
+            _add_or_max_choices(["numerator"], ["clipped"]),
+        ]
     else:
-        parts = [_either(["denominator"]), _either(["numerator"], ["product"])]
-    if (loss := LOSSES[like.loss]) is not FROBENIUS:
+        parts = [
+            _add_or_max_choices(["denominator"]),
+            _add_or_max_choices(["numerator"], ["product"]),
+        ]
+    if (loss := LOSSES[template.loss]) is not FROBENIUS:
         apart = [["square", "inverse"]] * (loss is ITAKURA_SAITO)
-        parts.append(_either(["WH"], ["V", "WH"], *apart))
+        parts.append(_add_or_max_choices(["WH"], ["V", "WH"], *apart))
     insides = [{k: v for part in choice for k, v in part.items()} for choice in product(*parts)]
-    found = [Form(*choice) for choice in product(insides, _on_entries(results))]
+    found = [GuardForm(*choice) for choice in product(insides, _entry_guards(results))]
     return sorted(found, key=lambda x: len(x.inside) + bool(x.entries.places))
 
 
-def _either(*groups: list[str]) -> list[dict[str, str]]:
+def _add_or_max_choices(*groups: list[str]) -> list[dict[str, str]]:
     return [{}, *(dict.fromkeys(x, operation) for x in groups for operation in ("add", "max"))]
 
 
-def _on_entries(results: Pair) -> Iterator[OnEntries]:
+def _entry_guards(results: Pair) -> Iterator[EntryGuard]:
     """A floor is read from the entry that should be 0, and a cut from the least that is kept."""
-    yield OnEntries()
+    yield EntryGuard()
     if (lifted := float(results[0][0, -1, -1])) > 0:
         for operation, places in product(("max", "add"), (("W", "H"), ("result",))):
-            yield OnEntries(places, operation, lifted)
+            yield EntryGuard(places, operation, lifted)
     factors = {"W": results[0][1:], "H": results[1][1:]}
     for places in (("W",), ("H",), ("W", "H")):
         least = min(float(factors[x][factors[x] > 0].min(initial=1)) for x in places)
         if least < LARGEST_GUARD and all((factors[x] == 0).any() for x in places):
-            yield OnEntries(places, "cut", 0.99 * least)
+            yield EntryGuard(places, "cut", 0.99 * least)

@@ -8,57 +8,63 @@ from functools import partial
 from itertools import pairwise
 
 from nmfref.core.report import Progress
-from nmfref.tools.validate.answers.comparison import Expected
-from nmfref.tools.validate.answers.expected import expect
+from nmfref.tools.validate.answers.expected import ExpectedResult, expected_result
 from nmfref.tools.validate.answers.losses import LOSSES, Loss
 from nmfref.tools.validate.answers.updates import LARGEST_GUARD, Convention, conventions_of
 from nmfref.tools.validate.cases.recipes import recipes_for
 from nmfref.tools.validate.cases.shrinking import shrink
+from nmfref.tools.validate.diagnosis.diagnose import UNRECOGNISED, diagnose
 from nmfref.tools.validate.diagnosis.evidence import Observation
-from nmfref.tools.validate.diagnosis.guards import LARGE_GUARD, Finding, find_guard
-from nmfref.tools.validate.diagnosis.naming import UNRECOGNISED, diagnose
+from nmfref.tools.validate.diagnosis.guards import LARGE_GUARD, DetectedGuard, find_guard
 from nmfref.tools.validate.judges.failure import counterexample, value_fault
 from nmfref.tools.validate.kinds import ALTERNATING, Array, Precision, ValidationCase
 from nmfref.tools.validate.processes.target import Answer, Fault, Target
-from nmfref.tools.validate.processes.transcript import Transcript, put_cases
+from nmfref.tools.validate.processes.transcript import Transcript, run_cases
 from nmfref.tools.validate.result import Counterexample, Validation, ValidationCheck
 
 _SHRINKING_CALLS = 100
-_SAMPLE = 24  # cases that settle the convention
+_CASES_FOR_CONVENTION = 24  # cases that settle the convention
 _GUARD = "guard"
 _NOT_LOOKED_FOR = ValidationCheck(
     _GUARD, "skipped", None, "a guard is reported once the cases pass"
 )
 _UNKNOWN_GUARD = (
-    "the results are a little off the bare formula at every scale, and no known guard accounts for "
-    "that, so a guard cannot be told from a small error (validate it with the guard set to 0)"
+    "the results differ slightly from the exact formula at every scale, and no known guard against "
+    "division by zero explains that, so it may be a guard or an error (set the guard to 0 to tell)"
 )
 
-Oracle = Callable[[ValidationCase], Expected]
+Oracle = Callable[[ValidationCase], ExpectedResult]
 
 
 def check_names(kind: str, loss: Loss, method: str) -> list[str]:
     return [x.name for x in recipes_for(kind, loss, method)] + [_GUARD] * (kind in ALTERNATING)
 
 
-def validate_formula(
-    cases: Sequence[ValidationCase], target: Target, sent: Precision, progress: Progress | None
+def validate_function(
+    cases: Sequence[ValidationCase],
+    target: Target,
+    sent_precision: Precision,
+    progress: Progress | None,
 ) -> Validation:
     kind, loss = cases[0].kind, LOSSES[cases[0].loss]
-    transcript = put_cases(target, cases, sent, progress)
+    transcript = run_cases(target, cases, sent_precision, progress)
     precision = transcript.precision
-    convention = _convention(transcript, conventions_of(kind, loss))
+    convention = _detect_convention(transcript, conventions_of(kind, loss))
     oracle = partial(_expected, precision, convention)
     faults = {case: _fault(case, answer, oracle) for case, answer in transcript.answers.items()}
-    checks = [transcript.check(case, faults.get(case)) for case in cases] + transcript.manners()
+    checks = [
+        transcript.check(case, faults.get(case)) for case in cases
+    ] + transcript.side_effect_checks()
     result = Validation(kind, target.name, precision.name, tuple(checks), loss=loss.name)
     observations = _observations(transcript, oracle)
     failing = {case: fault for case, fault in faults.items() if fault}
     if failing and target.has_loaded:
-        case = _smallest(failing)
-        example = _shrunk(case, failing[case], target, sent, transcript, oracle)
+        case = _smallest_failure(failing)
+        example = _shrunk_counterexample(
+            case, failing[case], target, sent_precision, transcript, oracle
+        )
         result = replace(result, counterexample=example)
-    if any(seen.departures for seen in observations):
+    if any(seen.wrong_entries for seen in observations):
         name, advice = diagnose(observations)
         result = replace(result, diagnosis=name, advice=advice)
     elif result.failures:
@@ -68,24 +74,29 @@ def validate_formula(
     if failing and result.diagnosis != UNRECOGNISED:
         return _with_check(result, _NOT_LOOKED_FOR)
 
-    def ask(case: ValidationCase) -> Array | None:
-        return None if target.is_gone else target.call(case, sent).values
+    def call(case: ValidationCase) -> Array | None:
+        return None if target.has_stopped else target.call(case, sent_precision).values
 
-    return _with_guard(result, loss, convention, find_guard(ask, convention, observations))
-
-
-def _expected(precision: Precision, convention: Convention, case: ValidationCase) -> Expected:
-    return expect(case, precision, convention, case.kind in ALTERNATING)
+    return _with_guard(result, loss, convention, find_guard(call, convention, observations))
 
 
-def _convention(transcript: Transcript, choices: list[Convention]) -> Convention:
+def _expected(precision: Precision, convention: Convention, case: ValidationCase) -> ExpectedResult:
+    return expected_result(case, precision, convention, case.kind in ALTERNATING)
+
+
+def _detect_convention(transcript: Transcript, choices: list[Convention]) -> Convention:
     """The one that most of the small cases agree with, and of those the most usual."""
     answered = [(case, x.values) for case, x in transcript.answers.items() if x.values is not None]
-    sample = sorted(answered, key=lambda pair: pair[0].size)[:_SAMPLE] if choices[1:] else []
+    sample = (
+        sorted(answered, key=lambda pair: pair[0].size)[:_CASES_FOR_CONVENTION]
+        if choices[1:]
+        else []
+    )
     misses = {}
     for choice in choices:
         misses[choice] = sum(
-            bool(_expected(transcript.precision, choice, case).departures(x)) for case, x in sample
+            bool(_expected(transcript.precision, choice, case).wrong_entries(x))
+            for case, x in sample
         )
         if not misses[choice]:
             break
@@ -96,7 +107,7 @@ def _fault(case: ValidationCase, answer: Answer, oracle: Oracle) -> Fault | None
     return answer.fault if answer.values is None else value_fault(case, oracle(case), answer.values)
 
 
-def _smallest(failing: dict[ValidationCase, Fault]) -> ValidationCase:
+def _smallest_failure(failing: dict[ValidationCase, Fault]) -> ValidationCase:
     """A wrong number says more than an exception does, so one is shown where there is any."""
     return min(failing, key=lambda case: (failing[case].problem != "wrong-value", case.size))
 
@@ -110,11 +121,11 @@ def _observations(transcript: Transcript, oracle: Oracle) -> list[Observation]:
     ]
 
 
-def _shrunk(
+def _shrunk_counterexample(
     case: ValidationCase,
     fault: Fault,
     target: Target,
-    sent: Precision,
+    sent_precision: Precision,
     transcript: Transcript,
     oracle: Oracle,
 ) -> Counterexample:
@@ -122,9 +133,9 @@ def _shrunk(
     deadline = time.monotonic() + target.timeout
 
     def still_fails(candidate: ValidationCase) -> bool | None:
-        if target.is_gone or len(answers) > _SHRINKING_CALLS or time.monotonic() > deadline:
+        if target.has_stopped or len(answers) > _SHRINKING_CALLS or time.monotonic() > deadline:
             return None
-        answers[candidate] = answer = target.call(candidate, sent)
+        answers[candidate] = answer = target.call(candidate, sent_precision)
         found = _fault(candidate, answer, oracle)
         return found is not None and found.problem == fault.problem
 
@@ -132,7 +143,7 @@ def _shrunk(
     values, expected = answers[smallest].values, oracle(smallest)
     if smallest is not case:
         smallest = replace(smallest, name=f"shrunk from {case.name}")
-    return counterexample(smallest, transcript.precision, expected, values, target, sent)
+    return counterexample(smallest, transcript.precision, expected, values, target, sent_precision)
 
 
 def _with_check(result: Validation, check: ValidationCheck) -> Validation:
@@ -140,11 +151,13 @@ def _with_check(result: Validation, check: ValidationCheck) -> Validation:
 
 
 def _with_guard(
-    result: Validation, loss: Loss, convention: Convention, guard: Finding
+    result: Validation, loss: Loss, convention: Convention, guard: DetectedGuard
 ) -> Validation:
     """The choices on which right implementations differ, and the check that the guard is small."""
     if guard.size > 1.002 * LARGEST_GUARD:  # the size is measured to a thousandth
-        result = replace(result, diagnosis="large-guard", advice=f"{LARGE_GUARD} It {guard.words}.")
+        result = replace(
+            result, diagnosis="large-guard", advice=f"{LARGE_GUARD} It {guard.description}."
+        )
         return _with_check(
             result,
             ValidationCheck(_GUARD, "failed", "large-guard", f"its constant is {guard.size:.3g}"),
@@ -157,4 +170,6 @@ def _with_guard(
     conventions = {"order": convention.order}
     if len(loss.exponents) > 1:
         conventions["exponent"] = str(Fraction(convention.exponent))
-    return replace(_with_check(result, check), conventions=conventions | {"guard": guard.words})
+    return replace(
+        _with_check(result, check), conventions=conventions | {"guard": guard.description}
+    )

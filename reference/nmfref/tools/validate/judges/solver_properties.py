@@ -8,8 +8,8 @@ import numpy as np
 
 from nmfref.core.errors import InputError
 from nmfref.tools.validate.cases.solver_problems import BASE, SCALED
-from nmfref.tools.validate.diagnosis.mistakes.solver import Solution
-from nmfref.tools.validate.result import Property, Run, ValidationCheck
+from nmfref.tools.validate.diagnosis.mistakes.solver import SolverOutput
+from nmfref.tools.validate.result import SolverProperty, SolverRun, ValidationCheck
 
 PROPERTIES = {
     "stationary": "is not stationary",
@@ -31,16 +31,16 @@ def check_required(kind: str, require: str | Iterable[str]) -> tuple[str, ...]:
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class Assessment:
     """`holds` is None for a property that could not be decided."""
 
-    solution: Solution
-    run: Run
+    solution: SolverOutput
+    run: SolverRun
     tolerance: float
     holds: dict[str, bool | None]
 
 
-def certified(solution: Solution, is_single: bool, tol: float | None) -> Outcome:
+def assess(solution: SolverOutput, is_single: bool, tol: float | None) -> Assessment:
     from nmfref.tools.certify import certify  # it loads SciPy, which no other kind needs
 
     problem, loss = solution.problem, solution.loss
@@ -50,7 +50,7 @@ def certified(solution: Solution, is_single: bool, tol: float | None) -> Outcome
     value = loss.total(V, solution.product)
     nearest = min(problem.kkt_values or [optimum], key=lambda known: abs(known - value))
     agrees = abs(nearest - value) <= 10 * certificate.tolerance * loss.scale(V)
-    run = Run(
+    run = SolverRun(
         problem.case.name,
         certificate.verdict,
         value,
@@ -59,10 +59,12 @@ def certified(solution: Solution, is_single: bool, tol: float | None) -> Outcome
         problem.is_easy,
         solution.is_optimal,
     )
-    return Outcome(solution, run, certificate.tolerance, judged(run, bool(problem.kkt_values)))
+    return Assessment(
+        solution, run, certificate.tolerance, stationarity_of(run, bool(problem.kkt_values))
+    )
 
 
-def judged(run: Run, is_listed: bool = True) -> dict[str, bool | None]:
+def stationarity_of(run: SolverRun, is_listed: bool = True) -> dict[str, bool | None]:
     """Certify's verdict, held against the exact KKT values. Where they clash, neither wins.
 
     `is_listed` says that every KKT value is known, and not only the optimum.
@@ -77,48 +79,48 @@ def judged(run: Run, is_listed: bool = True) -> dict[str, bool | None]:
     return {"stationary": True, "second-order": second_order}
 
 
-def measured(
-    names: list[str], outcomes: dict[str, Outcome], required: tuple[str, ...]
-) -> list[Property]:
+def summarise_properties(
+    names: list[str], assessments: dict[str, Assessment], required: tuple[str, ...]
+) -> list[SolverProperty]:
     """Over the cases of these names. One that gave no usable result is undecided."""
-    _compare_scales(outcomes)
+    _compare_scales(assessments)
     properties = []
     for name in PROPERTIES:
         cases = [x.name for x in SCALED] if name == "scale-free" else names
-        verdicts = {x: outcomes[x].holds.get(name) if x in outcomes else None for x in cases}
+        verdicts = {x: assessments[x].holds.get(name) if x in assessments else None for x in cases}
         holds, fails, undecided = (
             tuple(case for case, verdict in verdicts.items() if verdict is wanted)
             for wanted in (True, False, None)
         )
-        properties.append(Property(name, name in required, holds, fails, undecided))
+        properties.append(SolverProperty(name, name in required, holds, fails, undecided))
     return properties
 
 
-def _compare_scales(outcomes: dict[str, Outcome]) -> None:
+def _compare_scales(assessments: dict[str, Assessment]) -> None:
     """The products are compared, because the factors are free to be rescaled or permuted.
 
     Scaling V also rounds it, which can send a line search another way. So a product that differs,
     and is no better or worse, is no evidence that the scale mattered.
     """
-    if not (base := outcomes.get(BASE.name)):
+    if not (base := assessments.get(BASE.name)):
         return
     V, loss, first = (
         base.solution.problem.case.arguments[0],
         base.solution.loss,
         base.solution.product,
     )
-    for outcome in filter(None, (outcomes.get(x.name) for x in SCALED)):
+    for assessment in filter(None, (assessments.get(x.name) for x in SCALED)):
         product, allowed = (
-            outcome.solution.product / outcome.solution.problem.scale,
-            100 * outcome.tolerance,
+            assessment.solution.product / assessment.solution.problem.scale,
+            100 * assessment.tolerance,
         )
         if np.linalg.norm(product - first) <= allowed * np.linalg.norm(V):
-            outcome.holds["scale-free"] = True
+            assessment.holds["scale-free"] = True
         elif abs(loss.relative_error(V, product) - loss.relative_error(V, first)) > allowed:
-            outcome.holds["scale-free"] = False
+            assessment.holds["scale-free"] = False
 
 
-def demanded(x: Property) -> ValidationCheck:
+def check_property(x: SolverProperty) -> ValidationCheck:
     if x.fails:
         message = f"the result {PROPERTIES[x.name]} on {', '.join(x.fails)}"
         return ValidationCheck(x.name, "failed", f"not-{x.name}", message)

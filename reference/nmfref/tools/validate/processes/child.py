@@ -14,7 +14,7 @@ _KEPT = 2000  # bytes of what the child prints
 
 
 @dataclass(frozen=True)
-class Ends:
+class ChildPipes:
     """The child's ends of its four pipes."""
 
     requests: int
@@ -24,7 +24,7 @@ class Ends:
     ours: tuple[int, ...]  # which a forked child must close
 
 
-class GoneError(Exception):
+class NoReplyError(Exception):
     """No further line will come. `problem` is hangs, exits or prints."""
 
     def __init__(self, problem: str, message: str) -> None:
@@ -35,7 +35,7 @@ class GoneError(Exception):
 class Process:
     """`start` creates the child as the leader of a new process group, and returns its pid."""
 
-    def __init__(self, start: Callable[[Ends], int]) -> None:
+    def __init__(self, start: Callable[[ChildPipes], int]) -> None:
         (requests, self._requests), *outputs = (os.pipe() for _ in range(4))
         self._replies, self._stdout, self._stderr = readers = [read for read, _ in outputs]
         replies, stdout, stderr = (write for _, write in outputs)
@@ -43,14 +43,16 @@ class Process:
         self._unsent = b""
         self._status: int | None = None
         try:
-            self.pid = start(Ends(requests, replies, stdout, stderr, (self._requests, *readers)))
+            self.pid = start(
+                ChildPipes(requests, replies, stdout, stderr, (self._requests, *readers))
+            )
         except BaseException:
             _close(self._requests, *readers)
             raise
         finally:
             _close(requests, replies, stdout, stderr)
         # If we are killed outright, this pipe closes, and the shell ends the child's group.
-        self._undertaker = subprocess.Popen(
+        self._watchdog = subprocess.Popen(
             ["/bin/sh", "-c", f"read line; kill -s KILL -- -{self.pid}"],
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
@@ -74,11 +76,11 @@ class Process:
                 del buffer[: end + 1]
                 return line
             if len(buffer) > _LONGEST_LINE:
-                raise GoneError("prints", f"printed a line of more than {_LONGEST_LINE:,} bytes")
+                raise NoReplyError("prints", f"printed a line of more than {_LONGEST_LINE:,} bytes")
             ended = self._has_ended()  # asked first, so that its last words are still read
             if not self._pump(0 if ended else 0.02) and ended:
-                raise GoneError("exits", self._ending())
-        raise GoneError("hangs", "gave no answer in time")
+                raise NoReplyError("exits", self._ending())
+        raise NoReplyError("hangs", "gave no answer in time")
 
     def printed(self) -> str:
         """The start of what has gone to standard output since this was last asked."""
@@ -133,8 +135,8 @@ class Process:
                 os.killpg(self.pid, signal.SIGKILL)
             if self._status is None:
                 os.waitpid(self.pid, 0)
-            self._undertaker.kill()
-            self._undertaker.communicate()
+            self._watchdog.kill()
+            self._watchdog.communicate()
             self._selector.close()
             _close(*self._buffers)
 

@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 
 from nmfref.core.errors import InputError
 from nmfref.tools.validate.processes import worker
-from nmfref.tools.validate.processes.child import Ends
+from nmfref.tools.validate.processes.child import ChildPipes
 
 
 def command_words(command: str | Sequence[str]) -> list[str]:
@@ -46,17 +46,17 @@ def _spawn(words: list[str], descriptors: list[int]) -> int:
         raise InputError(f"cannot run {words[0]}: {getattr(error, 'strerror', error)}") from None
 
 
-def start_command(words: list[str], ends: Ends) -> int:
+def start_command(words: list[str], ends: ChildPipes) -> int:
     return _spawn(words, [ends.requests, ends.replies, ends.stderr])
 
 
-def start_interpreter(target: str, ends: Ends) -> int:
+def start_interpreter(target: str, ends: ChildPipes) -> int:
     code = f"from {worker.__name__} import main; main()"
     words = [sys.executable, "-P", "-c", code, target, *sys.path]
     return _spawn(words, [ends.requests, ends.stdout, ends.stderr, ends.replies])
 
 
-def start_fork(function: Callable[..., Any], ends: Ends) -> int:
+def start_fork(function: Callable[..., Any], ends: ChildPipes) -> int:
     """A fork carries a lambda or a notebook's function, and all that it refers to, unpickled."""
     worker.flush_everything()
     with warnings.catch_warnings():
@@ -65,7 +65,7 @@ def start_fork(function: Callable[..., Any], ends: Ends) -> int:
     return pid or _serve_forked(function, ends)
 
 
-def _serve_forked(function: Callable[..., Any], ends: Ends) -> NoReturn:
+def _serve_forked(function: Callable[..., Any], ends: ChildPipes) -> NoReturn:
     status = 1
     try:
         os.setsid()

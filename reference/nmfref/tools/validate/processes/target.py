@@ -13,7 +13,7 @@ from typing import Any, Self
 from nmfref.core.errors import InputError
 from nmfref.tools.validate.kinds import FLOAT32, FLOAT64, Array, Precision, ValidationCase, flatten
 from nmfref.tools.validate.processes import launch, protocol
-from nmfref.tools.validate.processes.child import GoneError, Process
+from nmfref.tools.validate.processes.child import NoReplyError, Process
 from nmfref.tools.validate.processes.protocol import quoted
 
 
@@ -29,12 +29,12 @@ class Answer:
 
     values: Array | None = None
     fault: Fault | None = None  # why there are no values
-    manners: tuple[Fault, ...] = ()  # prints and changed arguments, which leave values to judge
+    side_effects: tuple[Fault, ...] = ()  # printing, or changing an argument
     is_float32: bool = False
 
 
 class Target:
-    """A context manager. Once `is_gone`, after a hang or an exit, it takes no more calls."""
+    """A context manager. Once `has_stopped`, after a hang or an exit, it takes no more calls."""
 
     def __init__(self, function: Any, command: str | Sequence[str] | None, timeout: float) -> None:
         self.function, self.timeout = function, timeout
@@ -53,7 +53,7 @@ class Target:
             raise InputError(
                 f"the target must be module:function or path/to/file.py:function, not {function!r}"
             )
-        self.is_gone = self.has_loaded = False
+        self.has_stopped = self.has_loaded = False
         self._process: Process | None = None
         self._has_answered = False
 
@@ -72,28 +72,30 @@ class Target:
         answer = self._ask(case, precision)
         # A fork has none of its parent's threads, so a sound function can hang or crash in it.
         is_suspect = (
-            self.is_gone and not self._has_answered and self._start.func is launch.start_fork
+            self.has_stopped and not self._has_answered and self._start.func is launch.start_fork
         )
         if is_suspect and (name := launch.importable_name(self.function)):
-            self._start, self.is_gone = partial(launch.start_interpreter, name), False
+            self._start, self.has_stopped = partial(launch.start_interpreter, name), False
             with suppress(InputError):
                 again = self._ask(case, precision)
                 if self._has_answered:
                     self.name = f"{name} (imported afresh)"
                     return again
-            self.is_gone = True
+            self.has_stopped = True
         return answer
 
     def _ask(self, case: ValidationCase, precision: Precision) -> Answer:
         noise: list[str] = []
         try:
             reply = self._exchange(protocol.request(case, precision), noise)
-        except GoneError as gone:
+        except NoReplyError as error:
             # A program that answered in something other than JSON is only waiting for us.
-            is_garbled = gone.problem == "hangs" and any("{" in line for line in noise)
-            fault = Fault("bad-reply" if is_garbled else gone.problem, self._explained(gone, noise))
+            is_garbled = error.problem == "hangs" and any("{" in line for line in noise)
+            fault = Fault(
+                "bad-reply" if is_garbled else error.problem, self._explained(error, noise)
+            )
             self._stop()
-            self.is_gone = True
+            self.has_stopped = True
             return Answer(fault=fault)
         self._has_answered = True
         return self._answer(case, reply, "\n".join(noise))
@@ -119,17 +121,17 @@ class Target:
             if greeting and "missing" in greeting:
                 raise InputError(greeting["missing"])
             if greeting:
-                raise GoneError(
+                raise NoReplyError(
                     "raises", f"could not be imported: {quoted(greeting['error'], 400)}"
                 )
             process.printed()  # a module may print as it is imported
         self.has_loaded = True
         return process
 
-    def _explained(self, gone: GoneError, noise: list[str]) -> str:
+    def _explained(self, error: NoReplyError, noise: list[str]) -> str:
         assert self._process is not None
-        message = str(gone)
-        if gone.problem == "hangs":
+        message = str(error)
+        if error.problem == "hangs":
             message = f"gave no answer within {self.timeout:g} s, the --timeout"
             if self.words and not self._has_answered:
                 message += " (each reply must be one line of JSON, and be flushed)"
@@ -147,19 +149,21 @@ class Target:
         return message
 
     def _answer(self, case: ValidationCase, reply: dict[str, Any], noise: str) -> Answer:
-        manners = []
+        side_effects = []
         if noise.strip():
-            advice = "standard error is free for logs"
-            manners.append(
+            advice = "write logs to standard error"
+            side_effects.append(
                 Fault("prints", f"printed “{quoted(noise)}” on standard output ({advice})")
             )
         if not self.words and reply.get("changed"):
             names = " and ".join(reply["changed"])
-            manners.append(Fault("changes-arguments", f"changed {names} in place (copy first)"))
+            side_effects.append(
+                Fault("changes-arguments", f"changed {names} in place (copy first)")
+            )
         result = self._values(case, reply)
         if isinstance(result, Fault):
-            return Answer(None, result, tuple(manners))
-        return Answer(result, None, tuple(manners), reply.get("precision") == FLOAT32.name)
+            return Answer(None, result, tuple(side_effects))
+        return Answer(result, None, tuple(side_effects), reply.get("precision") == FLOAT32.name)
 
     def _values(self, case: ValidationCase, reply: dict[str, Any]) -> Array | Fault:
         if reply.get("error") is not None:

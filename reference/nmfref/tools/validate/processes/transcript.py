@@ -1,4 +1,4 @@
-"""Putting a list of cases to a target, and the checks on its manners, which every kind shares."""
+"""Running a list of cases on a target, and the checks for side effects, which every kind shares."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ from nmfref.tools.validate.kinds import FLOAT32, FLOAT64, Precision, ValidationC
 from nmfref.tools.validate.processes.target import Answer, Fault, Target
 from nmfref.tools.validate.result import ValidationCheck
 
-MANNERS = {"prints": "prints-nothing", "changes-arguments": "keeps-its-arguments"}
+SIDE_EFFECTS = {"prints": "prints-nothing", "changes-arguments": "keeps-its-arguments"}
 OUT_OF_RANGE = "it is beyond float32's range"
 
 
@@ -27,9 +27,9 @@ class Transcript:
             return ValidationCheck(case.name, "failed", fault.problem, fault.message)
         return ValidationCheck(case.name, "passed")
 
-    def manners(self) -> list[ValidationCheck]:
+    def side_effect_checks(self) -> list[ValidationCheck]:
         """One check for each way to misbehave while still returning a result."""
-        found = {f.problem: f for a in reversed(self.answers.values()) for f in a.manners}
+        found = {f.problem: f for a in reversed(self.answers.values()) for f in a.side_effects}
         has_result = any(answer.values is not None for answer in self.answers.values())
         return [
             ValidationCheck(name, "failed", problem, found[problem].message)
@@ -37,11 +37,11 @@ class Transcript:
             else ValidationCheck(name, "passed")
             if has_result
             else ValidationCheck(name, "skipped", None, "the target returned no result")
-            for problem, name in MANNERS.items()
+            for problem, name in SIDE_EFFECTS.items()
         ]
 
 
-def put_cases(
+def run_cases(
     target: Target, cases: Sequence[ValidationCase], sent: Precision, progress: Progress | None
 ) -> Transcript:
     """Numbers are sent at `sent`. The first result settles whether the target works in float32."""
@@ -51,7 +51,7 @@ def put_cases(
     for done, case in enumerate(cases):
         if progress:
             progress(f"validating {case.kind}", done, len(cases))
-        if target.is_gone:
+        if target.has_stopped:
             skipped[case] = "the target had stopped answering"
         elif precision == FLOAT32 and not case.fits_float32:
             skipped[case] = OUT_OF_RANGE

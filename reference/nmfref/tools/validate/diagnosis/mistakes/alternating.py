@@ -1,6 +1,6 @@
 """The known mistakes that a Lee–Seung update and a sweep of HALS share.
 
-Here and in their own files, a way takes the guards that are allowed as a fourth argument.
+Here and in their own files, a variant takes the guards that are allowed as a fourth argument.
 """
 
 from collections.abc import Callable, Sequence
@@ -28,10 +28,12 @@ NORMS: list[Callable[[Array], Array]] = [  # of each column
 ]
 
 
-def _normalised(right: Formula, name: str, norm: Formula, is_made_up: bool, *given: Array) -> Pair:
+def _normalised(
+    right: Formula, name: str, norm: Formula, keeps_product: bool, *given: Array
+) -> Pair:
     W, H = right(*given)
     scale = norm(W if name == "W" else H.T)
-    back = scale if is_made_up else 0 * scale + 1
+    back = scale if keeps_product else 0 * scale + 1
     return (W / scale, H * back[:, None]) if name == "W" else (W * back, H / scale[:, None])
 
 
@@ -47,12 +49,12 @@ def one_factor_only(right: Sequence[Formula]) -> Mistake:
     )
 
 
-def of_the_result(right: Sequence[Formula], normalising: Sequence[Formula]) -> Catalogue:
+def mistakes_in_the_result(right: Sequence[Formula], normalising: Sequence[Formula]) -> Catalogue:
     """`right` is the update under each convention. `normalising` does so in the midst of it."""
 
-    def normalised(is_made_up: bool) -> list[Formula]:
+    def normalised(keeps_product: bool) -> list[Formula]:
         return [
-            partial(_normalised, f, name, norm, is_made_up)
+            partial(_normalised, f, name, norm, keeps_product)
             for f in right
             for name in "WH"
             for norm in NORMS

@@ -11,25 +11,31 @@ from flint import arb
 from nmfref.tools.validate.answers import formulas
 from nmfref.tools.validate.answers.losses import FROBENIUS, ITAKURA_SAITO, KL, LOSSES, Loss
 from nmfref.tools.validate.diagnosis.evidence import Model, Observation, fitted_constant, stacked
-from nmfref.tools.validate.diagnosis.mistakes import Catalogue, Formula, Mistake, swapped_outputs
+from nmfref.tools.validate.diagnosis.mistakes import (
+    SWAPPED_FORMULAS,
+    Catalogue,
+    Formula,
+    Mistake,
+    swapped_outputs,
+)
 from nmfref.tools.validate.kinds import Array, Pair, at_least
 
 
 @dataclass(frozen=True)
-class Misread:
+class WrongLoss:
     """A loss whose slope or curvature in P is not what it should be."""
 
     slope: Callable[[Array, Array], Any]
     curvature: Callable[[Array, Array], Any]
 
 
-def _multiples(right: Formula, loss: Loss, *reversals: Formula) -> Catalogue:
+def _scaling_mistakes(right: Formula, loss: Loss, *reversals: Formula) -> Catalogue:
     def times(a: float, b: float) -> Formula:
-        def way(*arguments: Any) -> Pair:
+        def variant(*arguments: Any) -> Pair:
             first, second = right(*arguments)
             return a * first, b * second
 
-        return way
+        return variant
 
     found = {
         "lost-factor-2": Mistake(
@@ -59,7 +65,7 @@ def _multiples(right: Formula, loss: Loss, *reversals: Formula) -> Catalogue:
     }
 
 
-def _of_the_loss(formula: Formula, loss: Loss) -> Catalogue:
+def _wrong_loss_mistakes(formula: Formula, loss: Loss) -> Catalogue:
     """Right derivatives of something else."""
     found = {
         x.mistake: Mistake(
@@ -78,23 +84,23 @@ def _of_the_loss(formula: Formula, loss: Loss) -> Catalogue:
         found["guard-on-WH"] = Mistake(
             "A constant keeps WH away from 0, which changes the derivatives where WH is small. "
             "Guard only an entry that is exactly 0.",
-            fitted=partial(_guards, formula, loss),
+            fitted=partial(_guard_models, formula, loss),
         )
     if loss is KL:
         found["not-generalised"] = Mistake(
             f"The loss lacks the terms −V + WH. {loss.derivatives}",
-            [partial(formula, loss=Misread(lambda V, P: -V / P, KL.curvature))],
+            [partial(formula, loss=WrongLoss(lambda V, P: -V / P, KL.curvature))],
         )
     return found
 
 
 _REVERSED = {
-    KL: Misread(lambda V, P: np.log(P / V), lambda V, P: 1 / P),
-    ITAKURA_SAITO: Misread(lambda V, P: 1 / V - 1 / P, lambda V, P: 1 / (P * P)),
+    KL: WrongLoss(lambda V, P: np.log(P / V), lambda V, P: 1 / P),
+    ITAKURA_SAITO: WrongLoss(lambda V, P: 1 / V - 1 / P, lambda V, P: 1 / (P * P)),
 }
 
 
-def _guards(
+def _guard_models(
     formula: Formula, loss: Loss, failing: list[Observation]
 ) -> Iterator[tuple[Model, str]]:
     if not (scaled := [seen for seen in failing if seen.case.flag == "absolute-threshold"]):
@@ -105,7 +111,7 @@ def _guards(
         def lifted(derivative: Formula) -> Formula:
             return lambda V, P: derivative(V, lift(P, delta))
 
-        return formula(*given, loss=Misread(lifted(loss.slope), lifted(loss.curvature)))
+        return formula(*given, loss=WrongLoss(lifted(loss.slope), lifted(loss.curvature)))
 
     def model(lift: Formula, origin: Pair) -> Model:
         def shifted(delta: Array, *given: Array) -> Pair:
@@ -113,7 +119,9 @@ def _guards(
             return first - origin[0], second - origin[1]
 
         results = actual[0] - origin[0], actual[1] - origin[1]
-        delta = fitted_constant(shifted, arguments, results) * arb(1, 1e-5) * scaled[0].blur
+        delta = (
+            fitted_constant(shifted, arguments, results) * arb(1, 1e-5) * scaled[0].rounding_factor
+        )
         return lambda seen: guarded(lift, delta, *seen.arguments)
 
     # A slight guard is measured best by the error, and an overwhelming one by the derivative.
@@ -129,10 +137,9 @@ def gradient_mistakes(loss: Loss) -> Catalogue:
         return np.where(W > 0, dW, -at_least(-dW, 0)), np.where(H > 0, dH, -at_least(-dH, 0))
 
     found = {
-        **_multiples(right, loss),
+        **_scaling_mistakes(right, loss),
         "swapped-formulas": Mistake(
-            "W's formula is applied to H and H's to W, as Example 1 prints them. W goes with "
-            "VHᵀ and WHHᵀ, and H with WᵀV and WᵀWH.",
+            SWAPPED_FORMULAS,
             [lambda V, W, H: right(V, W, H)[::-1]],
         ),
         "zeros-as-missing": Mistake(
@@ -142,7 +149,7 @@ def gradient_mistakes(loss: Loss) -> Catalogue:
         "projected-gradient": Mistake(
             "The gradient is clipped where an entry is 0. Return ∂F/∂x itself.", [projected]
         ),
-        **_of_the_loss(formulas.gradient, loss),
+        **_wrong_loss_mistakes(formulas.gradient, loss),
     }
     if loss is not FROBENIUS:
         del found["swapped-formulas"]  # its advice is about F
@@ -155,47 +162,49 @@ def gradient_mistakes(loss: Loss) -> Catalogue:
 def hessian_mistakes(loss: Loss) -> Catalogue:
     right = partial(formulas.hessian, loss=loss)
 
-    def having(slope: Any = loss.slope, curvature: Any = loss.curvature) -> Formula:
-        return partial(formulas.hessian, loss=Misread(slope, curvature))
+    def with_derivatives(slope: Any = loss.slope, curvature: Any = loss.curvature) -> Formula:
+        return partial(formulas.hessian, loss=WrongLoss(slope, curvature))
 
-    def blocks(V: Array, W: Array, H: Array, dW: Array, dH: Array) -> Pair:
+    def diagonal_blocks(V: Array, W: Array, H: Array, dW: Array, dH: Array) -> Pair:
         return right(V, W, H, dW, 0 * dH)[0], right(V, W, H, 0 * dW, dH)[1]
 
     def half_product(of_W: int, V: Array, W: Array, H: Array, dW: Array, dH: Array) -> Pair:
-        bend = having(lambda V, P: 0 * P)(V, W, H, of_W * dW, (1 - of_W) * dH)
-        rest = having(curvature=lambda V, P: 0)(V, W, H, dW, dH)
-        return bend[0] + rest[0], bend[1] + rest[1]
+        curvature_terms = with_derivatives(lambda V, P: 0 * P)(V, W, H, of_W * dW, (1 - of_W) * dH)
+        rest = with_derivatives(curvature=lambda V, P: 0)(V, W, H, dW, dH)
+        return curvature_terms[0] + rest[0], curvature_terms[1] + rest[1]
 
     found = {
-        **_multiples(right, loss, having(lambda V, P: -loss.slope(V, P))),
+        **_scaling_mistakes(right, loss, with_derivatives(lambda V, P: -loss.slope(V, P))),
         "gauss-newton": Mistake(
             "The terms in the residual are missing: 2(WH − V)dHᵀ and 2dWᵀ(WH − V)."
             if loss is FROBENIUS
-            else "The terms in the slope G = ∂d/∂p are missing: G dHᵀ and dWᵀG.",
-            [having(lambda V, P: 0 * P), lambda V, W, H, *d: right(W @ H, W, H, *d)],
+            else "The terms in the derivative G = ∂d/∂p are missing: G dHᵀ and dWᵀG.",
+            [with_derivatives(lambda V, P: 0 * P), lambda V, W, H, *d: right(W @ H, W, H, *d)],
         ),
-        "missing-cross-terms": Mistake("The blocks that couple W with H are missing.", [blocks]),
+        "missing-cross-terms": Mistake(
+            "The blocks that couple W with H are missing.", [diagonal_blocks]
+        ),
         "half-product-rule": Mistake(
             "The change in WH lacks a term. It is dW H + W dH.",
             [partial(half_product, 0), partial(half_product, 1)],
         ),
         "swapped-outputs": swapped_outputs([right]),
-        **_of_the_loss(formulas.hessian, loss),
+        **_wrong_loss_mistakes(formulas.hessian, loss),
     }
     if loss is not FROBENIUS:
         found["wrong-curvature"] = Mistake(
-            f"The terms in the slope are right, and ∂²d/∂p² is not. {loss.derivatives}",
-            [having(curvature=x) for x in _curvatures(loss)],
+            f"The terms in ∂d/∂p are right, and those in ∂²d/∂p² are not. {loss.derivatives}",
+            [with_derivatives(curvature=x) for x in _wrong_curvatures(loss)],
         )
     if loss is KL:
         found["zeros-as-missing"] = Mistake(
-            "The slope is dropped where V is 0. It is 1 there.",
-            [having(lambda V, P: np.where(V > 0, loss.slope(V, P), 0 * P))],
+            "∂d/∂p is dropped where V is 0. It is 1 there.",
+            [with_derivatives(lambda V, P: np.where(V > 0, loss.slope(V, P), 0 * P))],
         )
     return found
 
 
-def _curvatures(loss: Loss) -> list[Callable[[Array, Array], Any]]:
+def _wrong_curvatures(loss: Loss) -> list[Callable[[Array, Array], Any]]:
     """Scaled, of the wrong power, taken at an exact fit, another loss's, or short of a term."""
     right = loss.curvature
     return [

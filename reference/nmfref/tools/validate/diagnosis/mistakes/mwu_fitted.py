@@ -4,27 +4,26 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
-import numpy as np
 from flint import arb
 
 from nmfref.tools.validate.answers import formulas
-from nmfref.tools.validate.answers.comparison import ball, ball_arguments
+from nmfref.tools.validate.answers.expected import ball_arguments, to_ball
+from nmfref.tools.validate.answers.formulas import Step
 from nmfref.tools.validate.diagnosis.evidence import Model, Observation
 from nmfref.tools.validate.diagnosis.mistakes.mwu_parts import (
-    Algorithm,
-    Step,
-    Update,
+    RunVariant,
+    StepVariant,
     Z_at,
-    by_formula,
-    by_sum,
+    divide_by_sum,
+    divide_by_Z,
     divided,
     normalised,
     repeated,
 )
-from nmfref.tools.validate.kinds import Array, Pair, at_least, flatten
+from nmfref.tools.validate.kinds import Array, Pair, at_least, flatten, zero_below
 
 
-def last_call_Z(failing: list[Observation]) -> Iterator[tuple[Model, str]]:
+def stale_Z_models(failing: list[Observation]) -> Iterator[tuple[Model, str]]:
     if failing[0].case.kind == "step":
         yield _with_last_call_Z, ""
 
@@ -32,21 +31,21 @@ def last_call_Z(failing: list[Observation]) -> Iterator[tuple[Model, str]]:
 def _with_last_call_Z(seen: Observation) -> Pair:
     Z = 1
     if seen.previous:
-        U, W, H, epsilon = ball_arguments(seen.previous, seen.blur)
+        U, W, H, epsilon = ball_arguments(seen.previous, seen.rounding_factor)
         Z = Z_at(U, (W, H), epsilon)
-    return divided(Update().move(*seen.arguments).y, Z)
+    return divided(StepVariant().numerators(*seen.arguments).y, Z)
 
 
 def _total(seen: Observation) -> arb:
-    return seen.balls.sum() * seen.blur
+    return seen.actual_balls.sum() * seen.rounding_factor
 
 
 def _with_own_C(seen: Observation) -> Pair:
     """The result of a run adds up to the C that it used."""
-    return Algorithm(constant=lambda V, r: _total(seen))(*seen.arguments)
+    return RunVariant(constant=lambda V, r: _total(seen))(*seen.arguments)
 
 
-def own_constant(failing: list[Observation]) -> Iterator[tuple[Model, str]]:
+def wrong_C_models(failing: list[Observation]) -> Iterator[tuple[Model, str]]:
     ratios = [
         _total(x) / formulas.scaling_constant(x.arguments[0], x.case.shape[2]) for x in failing
     ]
@@ -55,67 +54,67 @@ def own_constant(failing: list[Observation]) -> Iterator[tuple[Model, str]]:
     yield _with_own_C, f"Its C is {span} times that."
 
 
-def _stepping(step: Step, seen: Observation) -> Pair:
-    return (step if seen.case.kind == "step" else Algorithm(repeated(step)))(*seen.arguments)
+def _apply_step(step: Step, seen: Observation) -> Pair:
+    return (step if seen.case.kind == "step" else RunVariant(repeated(step)))(*seen.arguments)
 
 
-def floors(failing: list[Observation]) -> Iterator[tuple[Model, str]]:
+def floor_models(failing: list[Observation]) -> Iterator[tuple[Model, str]]:
     lifted = [
         (seen, i)
         for seen in failing
-        for i in seen.departures
+        for i in seen.wrong_entries
         if seen.case.steps == 1 and seen.actual[i] > 1000 * seen.expected.values[i] >= 0
     ]
     if not lifted:
         return
     seen, i = min(lifted, key=lambda place: place[0].expected.values[place[1]])
-    for way in range(len(_floored(0))):
-        floor = seen.balls[i] / seen.balls.sum()
+    for variant in range(len(_steps_with_floor(0))):
+        floor = seen.actual_balls[i] / seen.actual_balls.sum()
         for _ in range(12):  # the entry is nearly proportional to the floor
-            predicted = flatten(_stepping(_floored(floor)[way], seen))[i]
-            floor = (floor * seen.balls[i] / predicted.mid()).mid()
+            predicted = flatten(_apply_step(_steps_with_floor(floor)[variant], seen))[i]
+            floor = (floor * seen.actual_balls[i] / predicted.mid()).mid()
         if floor > 0:
-            step = _floored(floor * seen.blur**4 * arb(1, 1e-9))[way]
-            yield partial(_stepping, step), f"The floor is {float(floor):.3g}."
+            step = _steps_with_floor(floor * seen.rounding_factor**4 * arb(1, 1e-9))[variant]
+            yield partial(_apply_step, step), f"The floor is {float(floor):.3g}."
 
 
-def thresholds(failing: list[Observation]) -> Iterator[tuple[Model, str]]:
+def threshold_models(failing: list[Observation]) -> Iterator[tuple[Model, str]]:
     lost = [
         seen.expected.values[i] / sum(seen.expected.values)
         for seen in failing
-        for i in seen.departures
+        for i in seen.wrong_entries
         if seen.actual[i] == 0
     ]
     if lost and 0 < max(lost) < 1e-3:
-        for step in _zeroed(4 * ball(max(lost))):
+        for step in _steps_with_threshold(4 * to_ball(max(lost))):
             detail = f"An entry of {float(max(lost)):.2g} was lost."
-            yield partial(_stepping, step), detail
+            yield partial(_apply_step, step), detail
 
 
-def _floored(floor: Any) -> list[Step]:
+def _steps_with_floor(floor: Any) -> list[Step]:
     """Keeping entries above a floor: before, inside or after the step, by max or by sum."""
 
-    def ways(lift: Callable[[Array], Array]) -> list[Step]:
+    def variants(lift: Callable[[Array], Array]) -> list[Step]:
         def both(pair: Pair) -> Pair:
             return lift(pair[0]), lift(pair[1])
 
         return [
-            Update(finish=lambda s: both(by_sum(s))),
-            Update(finish=lambda s: both(by_formula(s))),
-            Update(finish=lambda s: normalised(both(by_sum(s)))),
-            Update(finish=lambda s: normalised(both(s.y))),
-            Update(weigh=lambda x, g, epsilon: lift(x * (1 - epsilon * g)), finish=by_formula),
-            lambda U, W, H, epsilon: Update()(U, lift(W), lift(H), epsilon),
+            StepVariant(normalise=lambda s: both(divide_by_sum(s))),
+            StepVariant(normalise=lambda s: both(divide_by_Z(s))),
+            StepVariant(normalise=lambda s: normalised(both(divide_by_sum(s)))),
+            StepVariant(normalise=lambda s: normalised(both(s.y))),
+            StepVariant(
+                multiply=lambda x, g, epsilon: lift(x * (1 - epsilon * g)), normalise=divide_by_Z
+            ),
+            lambda U, W, H, epsilon: StepVariant()(U, lift(W), lift(H), epsilon),
         ]
 
-    return ways(lambda x: at_least(x, floor)) + ways(lambda x: x + floor)
+    return variants(lambda x: at_least(x, floor)) + variants(lambda x: x + floor)
 
 
-def _zeroed(threshold: Any) -> list[Step]:
-    def cut(x: Array) -> Array:
-        return np.where(x < threshold, 0 * x, x)
-
+def _steps_with_threshold(threshold: Any) -> list[Step]:
+    cut = partial(zero_below, threshold=threshold)
     return [
-        Update(finish=lambda s: (cut(by_sum(s)[0]), cut(by_sum(s)[1]))),
-        Update(weigh=lambda x, g, epsilon: cut(x * (1 - epsilon * g))),
+        StepVariant(normalise=lambda s: (cut(divide_by_sum(s)[0]), cut(divide_by_sum(s)[1]))),
+        StepVariant(multiply=lambda x, g, epsilon: cut(x * (1 - epsilon * g))),
     ]

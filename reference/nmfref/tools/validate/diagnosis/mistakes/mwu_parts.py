@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from nmfref.tools.validate.answers import formulas
+from nmfref.tools.validate.answers.formulas import Step
 from nmfref.tools.validate.kinds import Array, Pair
 
 
 @dataclass(frozen=True)
-class Move:
+class UnnormalisedStep:
     """One step before its division: the point x, the gradient g and the numerators y."""
 
     U: Array
@@ -40,97 +41,86 @@ def normalised(pair: Pair) -> Pair:
     return divided(pair, total(pair))
 
 
-def own_Z(move: Move) -> Any:
+def Z_of(step: UnnormalisedStep) -> Any:
     """Algorithm 1's Z, from the gradient that the numerators used."""
-    return 1 - move.epsilon * inner(move.x, move.g)
+    return 1 - step.epsilon * inner(step.x, step.g)
 
 
-def by_sum(move: Move) -> Pair:
-    return normalised(move.y)
+def divide_by_sum(step: UnnormalisedStep) -> Pair:
+    return normalised(step.y)
 
 
-def by_formula(move: Move) -> Pair:
-    return divided(move.y, own_Z(move))
+def divide_by_Z(step: UnnormalisedStep) -> Pair:
+    return divided(step.y, Z_of(step))
 
 
-def by_true_Z(move: Move) -> Pair:
+def divide_by_true_Z(step: UnnormalisedStep) -> Pair:
     """Z from the true gradient at x, whatever the numerators used."""
-    return divided(move.y, Z_at(move.U, move.x, move.epsilon))
+    return divided(step.y, Z_at(step.U, step.x, step.epsilon))
 
 
 @dataclass(frozen=True)
-class Update:
+class StepVariant:
     """One step. The defaults make it right."""
 
     gradient: Callable[[Array, Array, Array], Pair] = formulas.gradient
-    weigh: Callable[[Array, Array, Any], Array] = lambda x, g, epsilon: x * (1 - epsilon * g)
-    finish: Callable[[Move], Pair] = by_sum
+    multiply: Callable[[Array, Array, Any], Array] = lambda x, g, epsilon: x * (1 - epsilon * g)
+    normalise: Callable[[UnnormalisedStep], Pair] = divide_by_sum
 
-    def move(self, U: Array, W: Array, H: Array, epsilon: Any) -> Move:
+    def numerators(self, U: Array, W: Array, H: Array, epsilon: Any) -> UnnormalisedStep:
         g = self.gradient(U, W, H)
-        y = self.weigh(W, g[0], epsilon), self.weigh(H, g[1], epsilon)
-        return Move(U, epsilon, (W, H), g, y)
+        y = self.multiply(W, g[0], epsilon), self.multiply(H, g[1], epsilon)
+        return UnnormalisedStep(U, epsilon, (W, H), g, y)
 
     def __call__(self, U: Array, W: Array, H: Array, epsilon: Any) -> Pair:
-        return self.finish(self.move(U, W, H, epsilon))
+        return self.normalise(self.numerators(U, W, H, epsilon))
 
 
-Step = Callable[[Array, Array, Array, Any], Pair]
 Loop = Callable[[Array, Array, Array, Any, int], Pair]
 
 
-def alternating(early: Callable[[Move], Any], finish: Callable[[Move, Move, Any], Pair]) -> Step:
-    """W first, divided by Z = early(its move); then H from there, and finish(both moves, Z)."""
+def alternating(
+    first_Z: Callable[[UnnormalisedStep], Any],
+    normalise: Callable[[UnnormalisedStep, UnnormalisedStep, Any], Pair],
+) -> Step:
+    """W is updated and divided by its `first_Z`, and then H. `normalise` gets both, and that Z."""
 
     def step(U: Array, W: Array, H: Array, epsilon: Any) -> Pair:
-        first = Update().move(U, W, H, epsilon)
-        Z = early(first)
-        return finish(first, Update().move(U, first.y[0] / Z, H, epsilon), Z)
+        first = StepVariant().numerators(U, W, H, epsilon)
+        Z = first_Z(first)
+        return normalise(first, StepVariant().numerators(U, first.y[0] / Z, H, epsilon), Z)
 
     return step
 
 
 def half_steps(U: Array, W: Array, H: Array, epsilon: Any) -> Pair:
     """Update W, return to the simplex, and do the same for H."""
-    W, H = normalised((Update().move(U, W, H, epsilon).y[0], H))
-    return normalised((W, Update().move(U, W, H, epsilon).y[1]))
-
-
-def mirrored(step: Step) -> Step:
-    """The same step with the roles of W and H exchanged."""
-
-    def transposed(U: Array, W: Array, H: Array, epsilon: Any) -> Pair:
-        H_T, W_T = step(U.T, H.T, W.T, epsilon)
-        return W_T.T, H_T.T
-
-    return transposed
+    W, H = normalised((StepVariant().numerators(U, W, H, epsilon).y[0], H))
+    return normalised((W, StepVariant().numerators(U, W, H, epsilon).y[1]))
 
 
 def repeated(step: Step) -> Loop:
-    def loop(U: Array, W: Array, H: Array, epsilon: Any, steps: int) -> Pair:
-        for _ in range(steps):
-            W, H = step(U, W, H, epsilon)
-        return W, H
-
-    return loop
+    return lambda U, W, H, epsilon, steps: formulas.iterates(U, W, H, epsilon, steps, step)[-1]
 
 
-def lagging(next_Z: Callable[[Move, Pair, Any], Any], starts_at_one: bool) -> Loop:
-    """Divide by the Z that the step before left behind: next_Z(its move, its result, its Z)."""
+def loop_with_stale_Z(
+    next_Z: Callable[[UnnormalisedStep, Pair, Any], Any], starts_at_one: bool
+) -> Loop:
+    """Divide by the Z that the step before left behind: next_Z(that step, its result, its Z)."""
 
     def loop(U: Array, W: Array, H: Array, epsilon: Any, steps: int) -> Pair:
         Z = 1 if starts_at_one else Z_at(U, (W, H), epsilon)
         for _ in range(steps):
-            move = Update().move(U, W, H, epsilon)
-            W, H = divided(move.y, Z)
-            Z = next_Z(move, (W, H), Z)
+            step = StepVariant().numerators(U, W, H, epsilon)
+            W, H = divided(step.y, Z)
+            Z = next_Z(step, (W, H), Z)
         return W, H
 
     return loop
 
 
 @dataclass(frozen=True)
-class Algorithm:
+class RunVariant:
     """All of Algorithm 1. The defaults make it right."""
 
     loop: Loop = repeated(formulas.step)  # noqa: RUF009 (a function is immutable)

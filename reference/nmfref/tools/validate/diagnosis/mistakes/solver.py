@@ -11,20 +11,20 @@ import numpy as np
 
 from nmfref.core.report import counted
 from nmfref.tools.validate.answers.losses import LOSSES, Loss
-from nmfref.tools.validate.cases.solver_problems import Problem
+from nmfref.tools.validate.cases.solver_problems import SolverProblem
 from nmfref.tools.validate.kinds import Array
 
 _RESTARTS = 50
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
-    """A result without a fault. `resume` starts the solver again from it, if that can be done."""
+class SolverOutput:
+    """A result without a fault. `restart` starts the solver again from it, if that can be done."""
 
-    problem: Problem
+    problem: SolverProblem
     W: Array
     H: Array
-    resume: Callable[["Solution"], "Solution | None"]
+    restart: Callable[["SolverOutput"], "SolverOutput | None"]
 
     @property
     def loss(self) -> Loss:
@@ -39,11 +39,11 @@ class Solution:
         return self.problem.is_solved_by(self.product, self.loss)
 
 
-Cause = Callable[[list[Solution], list[Solution]], str | None]
+Cause = Callable[[list[SolverOutput], list[SolverOutput]], str | None]
 """Takes the solutions of the easy problems that miss the optimum, and then all of them."""
 
 
-def _other_loss(loss: Loss, missed: list[Solution], easy: list[Solution]) -> str | None:
+def _other_loss(loss: Loss, missed: list[SolverOutput], easy: list[SolverOutput]) -> str | None:
     known = [x for x in easy if loss.name in x.problem.optima]
     if set(known).isdisjoint(missed):
         return None
@@ -55,18 +55,18 @@ def _other_loss(loss: Loss, missed: list[Solution], easy: list[Solution]) -> str
     )
 
 
-def _is_kept(new: Array, old: Array) -> bool:
+def _is_unchanged(new: Array, old: Array) -> bool:
     return np.allclose(new, old, rtol=1e-6, atol=0)
 
 
-def _one_factor_only(missed: list[Solution], easy: list[Solution]) -> str | None:
+def _one_factor_only(missed: list[SolverOutput], easy: list[SolverOutput]) -> str | None:
     for place, name in enumerate("WH", 1):
-        if all(_is_kept(getattr(x, name), x.problem.case.arguments[place]) for x in easy):
-            return f"{name} is returned as it came."
+        if all(_is_unchanged(getattr(x, name), x.problem.case.arguments[place]) for x in easy):
+            return f"{name} is returned unchanged."
     return None
 
 
-def _wrong_scale(missed: list[Solution], easy: list[Solution]) -> str | None:
+def _wrong_scale(missed: list[SolverOutput], easy: list[SolverOutput]) -> str | None:
     multiples = []
     for x in missed:
         V, P = x.problem.case.arguments[0], x.product
@@ -81,42 +81,42 @@ def _wrong_scale(missed: list[Solution], easy: list[Solution]) -> str | None:
     )
 
 
-def _unused_component(missed: list[Solution], easy: list[Solution]) -> str | None:
-    def has_one(x: Solution) -> bool:
+def _unused_component(missed: list[SolverOutput], easy: list[SolverOutput]) -> str | None:
+    def has_one(x: SolverOutput) -> bool:
         parts = zip(
             x.W.T, x.H, x.problem.case.arguments[1].T, x.problem.case.arguments[2], strict=True
         )
         return any(
-            not (w.any() and h.any()) or _is_kept(w, w0) or _is_kept(h, h0)
+            not (w.any() and h.any()) or _is_unchanged(w, w0) or _is_unchanged(h, h0)
             for w, h, w0, h0 in parts
         )
 
     if not all(map(has_one, missed)):
         return None
-    return "In each result that misses, a column of W or a row of H is 0, or is as it came."
+    return "In each suboptimal result, a column of W or a row of H is 0, or is unchanged."
 
 
-def _skipped_line(missed: list[Solution], easy: list[Solution]) -> str | None:
-    def has_one(x: Solution) -> bool:
+def _skipped_line(missed: list[SolverOutput], easy: list[SolverOutput]) -> str | None:
+    def has_one(x: SolverOutput) -> bool:
         _, W0, H0 = x.problem.case.arguments
-        return any(map(_is_kept, [*x.W, *x.H.T], [*W0, *H0.T]))
+        return any(map(_is_unchanged, [*x.W, *x.H.T], [*W0, *H0.T]))
 
     if not all(map(has_one, missed)):
         return None
-    return "In each result that misses, a row of W or a column of H is as it came."
+    return "In each suboptimal result, a row of W or a column of H is unchanged."
 
 
-def _stops_early(missed: list[Solution], easy: list[Solution]) -> str | None:
+def _stops_early(missed: list[SolverOutput], easy: list[SolverOutput]) -> str | None:
     most = 0
     for solution in missed:
         x, restarts = solution, 0
         while not x.is_optimal:
-            if restarts == _RESTARTS or not (resumed := x.resume(x)):
+            if restarts == _RESTARTS or not (restarted := x.restart(x)):
                 return None
-            x, restarts = resumed, restarts + 1
+            x, restarts = restarted, restarts + 1
         most = max(most, restarts)
     return (
-        f"Started again from its own result, up to {counted(most, 'time')}, it reaches the optimum "
+        f"Restarted from its own result, up to {counted(most, 'time')}, it reaches the optimum "
         "in each case that it missed. It may need more iterations, or a tighter stopping rule."
     )
 
@@ -131,7 +131,7 @@ SOLVER: dict[str, Cause] = {
 }
 
 
-def cause_among(causes: dict[str, Cause], easy: list[Solution]) -> tuple[str, str] | None:
+def first_cause_among(causes: dict[str, Cause], easy: list[SolverOutput]) -> tuple[str, str] | None:
     """The first that fits, with its advice."""
     missed = [x for x in easy if not x.is_optimal]
     with np.errstate(all="ignore"):
