@@ -13,14 +13,15 @@ from mpmath import MPContext
 from sklearn.datasets import load_iris
 from sklearn.decomposition import non_negative_factorization
 
+from nmfref.algorithm1 import random_start
 from nmfref.core.matrix import Floats, Fractions
-from nmfref.core.problem import as_problem, random_start
-from nmfref.engines.arb_step import ArbEngine
+from nmfref.core.problem import as_problem
+from nmfref.engines.arb_engine import ArbEngine
 from nmfref.engines.batch import run_batch
 from nmfref.engines.driver import Run, drive
 from nmfref.engines.engine import Engine, on_simplex
 from nmfref.engines.mwu import SAFE, constant_steps, searched_steps
-from nmfref.engines.numpy_step import FloatEngine
+from nmfref.engines.numpy_engine import FloatEngine
 
 Row = tuple[str, str]
 

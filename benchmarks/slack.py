@@ -25,7 +25,7 @@ from nmfref.core.matrix import Floats
 from nmfref.core.problem import as_problem
 from nmfref.engines.driver import drive
 from nmfref.engines.mwu import damped_steps
-from nmfref.engines.numpy_step import FloatEngine
+from nmfref.engines.numpy_engine import FloatEngine
 from nmfref.engines.slack import balanced_start, with_slack
 
 Pair = tuple[Floats, Floats]

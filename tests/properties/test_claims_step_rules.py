@@ -11,7 +11,7 @@ from nmfref import factor
 from nmfref.core.numbers import to_fraction
 from nmfref.core.problem import as_problem
 from nmfref.engines.engine import on_simplex
-from nmfref.engines.mpmath_step import MpmathEngine
+from nmfref.engines.mpmath_engine import MpmathEngine
 from nmfref.engines.mwu import damped_steps, searched_steps
 from nmfref.engines.slack import balanced_start, with_slack
 from support.claims import reached

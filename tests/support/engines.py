@@ -5,9 +5,9 @@ from fractions import Fraction
 import numpy as np
 
 from nmfref.core.numbers import to_fraction
-from nmfref.engines.arb_step import ArbEngine
-from nmfref.engines.mpmath_step import MpmathEngine
-from nmfref.engines.numpy_step import FloatEngine
+from nmfref.engines.arb_engine import ArbEngine
+from nmfref.engines.mpmath_engine import MpmathEngine
+from nmfref.engines.numpy_engine import FloatEngine
 
 ENGINES = {
     "float64": lambda U: FloatEngine(np.array(U, dtype=float)),

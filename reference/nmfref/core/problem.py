@@ -79,16 +79,6 @@ def as_problem(V: Any, rank: Any) -> Problem:
     return problem
 
 
-def random_start(shape: tuple[int, int, int], seed: Any) -> tuple[Floats, Floats]:
-    """A pair that is uniform on the simplex once it is divided by its sum.
-
-    The division is left to each engine, so that all start from the same exact point.
-    """
-    n, m, r = shape
-    generator = np.random.default_rng(seed)
-    return generator.standard_exponential((n, r)), generator.standard_exponential((r, m))
-
-
 def as_start(problem: Problem, start: Any) -> tuple[InputMatrix, InputMatrix]:
     """Check the user's start."""
     if not isinstance(start, list | tuple) or len(start) != 2:

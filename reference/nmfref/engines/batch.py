@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from nmfref.engines.engine import Array, State
-from nmfref.engines.step_rules import REACH
+from nmfref.engines.mwu import FRACTION_TO_BOUNDARY
 
 CHUNK = 40_000  # entries of WH that are worked on together, so that they stay in the cache
 
@@ -23,25 +23,25 @@ class Batch(NamedTuple):
 
 
 def run_batch(
-    U: Array, W: Array, H: Array, epsilon: Any, steps: int, *, cautious: bool = False
+    U: Array, W: Array, H: Array, epsilon: Any, steps: int, *, cap_step: bool = False
 ) -> Batch:
     """Take MWU steps from each (W[b], H[b]), first divided by its sum.
 
-    `epsilon` is one number, or one for each start. If `cautious`, a start's ε is lowered wherever
-    1 − ε ∂F/∂x would fall below ½, so that a large ε is usable from far away.
+    `epsilon` is one number, or one for each start. If `cap_step`, a start's ε is lowered
+    wherever 1 − ε ∂F/∂x would fall below ½, so that a large ε is usable from far away.
     """
     sizes = np.broadcast_to(np.asarray(epsilon, dtype=float), len(W))
     width = max(1, CHUNK // U.size)
     chunks = (slice(b, b + width) for b in range(0, len(W), width))
-    parts = [_run(U, W[b], H[b], sizes[b], steps, cautious) for b in chunks]
+    parts = [_run_chunk(U, W[b], H[b], sizes[b], steps, cap_step) for b in chunks]
     W, H, dW, dH, F, stopped, rose = (
         np.moveaxis(np.concatenate(arrays, axis=-1), -1, 0) for arrays in zip(*parts, strict=True)
     )
     return Batch(State(W, H, dW, dH, F), stopped, rose)
 
 
-def _run(
-    U: Array, W: Array, H: Array, epsilon: Array, steps: int, cautious: bool
+def _run_chunk(
+    U: Array, W: Array, H: Array, epsilon: Array, steps: int, cap_step: bool
 ) -> tuple[Array, ...]:
     (starts, n, r), m = W.shape, H.shape[2]
     # One start a column: NumPy's inner loops then run over starts, and not over three entries.
@@ -52,8 +52,8 @@ def _run(
     g, F = _evaluate(U, x)
     for _ in range(steps):
         size = epsilon
-        if cautious:
-            size = epsilon / np.maximum(1, epsilon * (g * (x > 0)).max(0) / REACH)
+        if cap_step:
+            size = epsilon / np.maximum(1, epsilon * (g * (x > 0)).max(0) / FRACTION_TO_BOUNDARY)
         x, leaves = _step(x, g, size)
         stopped |= leaves
         before, (g, F) = F, _evaluate(U, x)

@@ -1,4 +1,8 @@
-"""The one loop: it follows a method's states, watches F, keeps a thin trace, and stops."""
+"""Running any method on any engine.
+
+A `Stepper` takes steps and counts the rises of F. `until_stopped` adds the tests for stopping, and
+`drive` adds the trace.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -15,7 +19,7 @@ CHECK_EVERY = 16  # steps between tests for a fixed point, and at most between t
 STUCK = 1e-4  # a point is stuck when all that can still move is this small beside what cannot
 
 
-class Sample(NamedTuple):
+class TracePoint(NamedTuple):
     step: int
     objective: Real
     kkt_residual: Real
@@ -27,14 +31,63 @@ class Run:
 
     state: State
     status: Status
-    trace: tuple[Sample, ...]
+    trace: tuple[TracePoint, ...]
     rises: int
     first_rise: int | None
     new_zeros: int
 
     @property
-    def last(self) -> Sample:
+    def last(self) -> TracePoint:
         return self.trace[-1]
+
+
+class Stepper:
+    """A method's current state and step number, and the steps that raised F beyond rounding."""
+
+    def __init__(self, engine: Engine, states: Iterator[State], step: int = 0) -> None:
+        self.engine, self.state, self.step = engine, next(states), step
+        self.rises = 0
+        self.first_rise: int | None = None
+        self._states, self._norm_squared = states, engine.real(engine.norm) ** 2
+        (n, r), m = self.state.W.shape, self.state.H.shape[1]
+        self._F_error = 16 * (n + m + r) * r * engine.roundoff  # a bound, relative to ‖U‖² + F
+        self._residual: Real | None = None
+
+    def advance(self, steps: int = 1) -> State:
+        for _ in range(steps):
+            self.step, before, self._residual = self.step + 1, self.state.F, None
+            try:
+                self.state = next(self._states)
+            except StepError as error:
+                raise StepError(f"at step {self.step}, {error}") from None
+            after = self.state.F
+            if after > before and after - before > self._F_error * (self._norm_squared + before):
+                self.rises, self.first_rise = self.rises + 1, self.first_rise or self.step
+        return self.state
+
+    def kkt_residual(self) -> Real:
+        if self._residual is None:
+            self._residual = residual_of(self.engine, self.state)
+        return self._residual
+
+
+def until_stopped(
+    stepper: Stepper, steps: int, tol: Real, on_simplex: bool, progress: Progress | None
+) -> Iterator[State]:
+    """Each state from which a step is then taken. The stepper is left at the last.
+
+    That is at most `steps` steps, and exactly that many if `tol` is 0.
+    """
+    for t in range(steps):
+        if tol and t % min(_trace_stride(t), CHECK_EVERY) == 0:
+            if stepper.kkt_residual() <= tol:
+                return
+            if t % CHECK_EVERY == 0 and _is_stuck(stepper, tol, on_simplex):
+                return
+        if progress and t % CHECK_EVERY == 0:
+            progress("steps", t, steps)
+        yield stepper.state
+        stepper.advance()
 
 
 def drive(
@@ -46,67 +99,44 @@ def drive(
     on_simplex: bool = True,
     progress: Progress | None = None,
 ) -> Run:
-    """Take at most `steps` steps, and exactly that many if `tol` is 0."""
-    start = state = next(states)
-    noise = rounding_of_F(engine, state)
-    norm_squared = engine.real(engine.norm) ** 2
-    trace: list[Sample] = []
-    stride, rises, first_rise = 1, 0, None
-    for t in range(steps):
-        if t % (min(stride, CHECK_EVERY) if tol else stride) == 0:
-            residual = residual_of(engine, state)
-            if tol and (
-                residual <= tol
-                or (t % CHECK_EVERY == 0 and _is_stuck(engine, state, residual, tol, on_simplex))
-            ):
-                break
-        if t % stride == 0:
-            trace.append(Sample(t, engine.objective_for_trace(state), residual))
+    """Run a method `until_stopped`."""
+    stepper = Stepper(engine, states)
+    zeros_at_start = _count_zeros(stepper.state)
+    trace: list[TracePoint] = []
+    for t, state in enumerate(until_stopped(stepper, steps, tol, on_simplex, progress)):
+        if t % _trace_stride(t) == 0:
+            trace.append(TracePoint(t, engine.objective_for_trace(state), stepper.kkt_residual()))
             if len(trace) > TRACE_LENGTH:
-                trace, stride = trace[::2], 2 * stride
-        if progress and t % CHECK_EVERY == 0:
-            progress("steps", t, steps)
-        before, state = state.F, advance(states, t)
-        if state.F - before > noise * (norm_squared + before):
-            rises, first_rise = rises + 1, first_rise or t + 1
-    else:
-        t = steps
-    last = Sample(t, engine.objective(state), residual_of(engine, state))
-    status = _status(engine, state, last.kkt_residual, tol, on_simplex)
-    new_zeros = _zeros(state) - _zeros(start)
-    return Run(state, status, (*trace, last), rises, first_rise, new_zeros)
+                trace = trace[::2]
+    state = stepper.state
+    trace.append(TracePoint(stepper.step, engine.objective(state), stepper.kkt_residual()))
+    status, new_zeros = _status(stepper, tol, on_simplex), _count_zeros(state) - zeros_at_start
+    return Run(state, status, tuple(trace), stepper.rises, stepper.first_rise, new_zeros)
 
 
-def rounding_of_F(engine: Engine, state: State) -> Real:
-    """A bound on the error of a state's F, relative to ‖U‖² + F."""
-    (n, r), m = state.W.shape, state.H.shape[1]
-    return 16 * (n + m + r) * r * engine.roundoff
-
-
-def advance(states: Iterator[State], t: int) -> State:
-    """The state after step t + 1."""
-    try:
-        return next(states)
-    except StepError as error:
-        raise StepError(f"at step {t + 1}, {error}") from None
+def _trace_stride(t: int) -> int:
+    """The steps between points of the trace at step t. It doubles whenever the trace is full."""
+    return 1 << (max(t - 1, 0) // TRACE_LENGTH).bit_length()
 
 
 def residual_of(engine: Engine, state: State) -> Real:
-    with engine.working():
+    with engine.working_precision():
         return engine.real(kkt_residual(state, engine.norm))
 
 
-def _is_stuck(engine: Engine, state: State, residual: Real, tol: Real, on_simplex: bool) -> bool:
-    with engine.working():
-        movable = engine.real(fixed_point_residual(state, engine.norm, on_simplex))
-    return movable <= min(tol, STUCK * residual)
+def _is_stuck(stepper: Stepper, tol: Real, on_simplex: bool) -> bool:
+    """Is the run at a fixed point that is no KKT point?"""
+    engine = stepper.engine
+    with engine.working_precision():
+        movable = engine.real(fixed_point_residual(stepper.state, engine.norm, on_simplex))
+    return movable <= min(tol, STUCK * stepper.kkt_residual())
 
 
-def _status(engine: Engine, state: State, residual: Real, tol: Real, on_simplex: bool) -> Status:
-    if residual <= tol:
+def _status(stepper: Stepper, tol: Real, on_simplex: bool) -> Status:
+    if stepper.kkt_residual() <= tol:
         return "converged"
-    return "fixed-point" if _is_stuck(engine, state, residual, tol, on_simplex) else "out-of-steps"
+    return "fixed-point" if _is_stuck(stepper, tol, on_simplex) else "out-of-steps"
 
 
-def _zeros(state: State) -> int:
+def _count_zeros(state: State) -> int:
     return int((state.W == 0).sum() + (state.H == 0).sum())

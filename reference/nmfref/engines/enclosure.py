@@ -8,10 +8,10 @@ from typing import Any
 
 from flint import arb, arb_mat
 
+from nmfref.core.balls import as_arb_mat, as_array, ball, balls
 from nmfref.core.precision import flint_precision
 from nmfref.core.report import Progress
-from nmfref.engines.arb_step import as_arb_mat, as_array, balls
-from nmfref.engines.engine import Array, State, StepError, leaves_simplex
+from nmfref.engines.engine import Array, State, StepError, simplex_error
 
 MAX_BITS = 100_000
 
@@ -49,14 +49,14 @@ def enclose_along(
             matrix = balls(U)
             C = _constant(matrix, len(H)) if algorithm_1 else arb(1)
             start = _normalised(balls(W), balls(H))
-            size = balls([[epsilon]])[0, 0]
+            size = ball(epsilon)
             done = 0
             for done, pair in enumerate(_iterates(matrix / (C * C), *start, size, wanted)):
                 if progress and done % 64 == 0:
                     progress(f"enclosing at {bits} bits", done, steps)
                 if done == checkpoints[len(found)]:
                     scaled = pair[0] * C, pair[1] * C
-                    if _accuracy(*scaled) < wanted:
+                    if _accurate_bits(*scaled) < wanted:
                         break
                     found.append(Enclosure(*scaled, digits, bits))
                     if done == steps:
@@ -83,7 +83,7 @@ def _gradient(U: arb_mat, W: Array, H: Array) -> tuple[Array, Array]:
     return as_array(R * (B.transpose() * 2)), as_array((A.transpose() * 2) * R)
 
 
-def _accuracy(W: Array, H: Array) -> int:
+def _accurate_bits(W: Array, H: Array) -> int:
     return min(x.rel_accuracy_bits() for x in (*W.flat, *H.flat))
 
 
@@ -93,7 +93,7 @@ def _iterates(
     """Enclosures from the start on, for as long as they hold the bits that are wanted."""
     matrix, one, t = as_arb_mat(U), arb(1), 0
     # A ball that is this narrow has a certain sign, so no step off the simplex is missed.
-    while _accuracy(W, H) >= wanted:
+    while _accurate_bits(W, H) >= wanted:
         yield W, H
         t += 1
         dW, dH = _gradient(matrix, W, H)
@@ -101,5 +101,5 @@ def _iterates(
         Z = one - epsilon * ((W * dW).sum() + (H * dH).sum())
         next_W, next_H = W * (one - dW * epsilon) / Z, H * (one - dH * epsilon) / Z
         if Z.is_zero() or (next_W < 0).any() or (next_H < 0).any():
-            raise StepError(f"at step {t}, {leaves_simplex(State(W, H, dW, dH, 0), epsilon)}")
+            raise StepError(f"at step {t}, {simplex_error(State(W, H, dW, dH, 0), epsilon)}")
         W, H = next_W, next_H

@@ -1,6 +1,7 @@
 """What the driver and the methods ask of an arithmetic."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, nullcontext
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -23,7 +24,7 @@ class State(NamedTuple):
     """A point with its gradient, and the ε of the step that led to it.
 
     F is good to the rounding of ‖U‖² + F; `Engine.objective` is better near an exact fit. `UHt`
-    is the product UHᵀ, kept only where it is dear. `slack` is the simplex's extra coordinate in
+    is the product UHᵀ, kept only where it is costly. `slack` is the simplex's extra coordinate in
     the slack method. Its gradient is 0, and Algorithm 1 is the case in which it is 0.
     """
 
@@ -35,6 +36,10 @@ class State(NamedTuple):
     epsilon: Any = None
     UHt: Array | None = None
     slack: Any = 0
+
+
+StepSize = Callable[[State], tuple[Any, Array | None]]
+"""Gives ε at a state, and UHᵀ after that step if it has come by that cheaply."""
 
 
 class StepError(InputError):
@@ -67,26 +72,36 @@ class Engine(ABC):
     def real(self, number: Any) -> Real:
         """One of the engine's numbers, as one that is safe to keep and to compare."""
 
-    def after_step(self, state: State, epsilon: Any, UHt: Array | None = None) -> State:
-        W, H, slack = self.step(state, epsilon)
-        return self.evaluate(W, H, UHt)._replace(epsilon=epsilon, slack=slack)
+    def mwu_states(self, state: State, step_size: StepSize) -> Iterator[State]:
+        """The MWU's loop: this state, and then each step."""
+        while True:
+            yield state
+            epsilon, UHt = step_size(state)
+            W, H, slack = self.step(state, epsilon)
+            state = self.evaluate(W, H, UHt)._replace(epsilon=epsilon, slack=slack)
+
+    def normalise(self, W: Array, H: Array) -> tuple[Array, Array]:
+        """The pair over the sum of its entries."""
+        largest = max(W.max(), H.max())  # first, so that the sum cannot overflow
+        W, H = W / largest, H / largest
+        total = W.sum() + H.sum()
+        return W / total, H / total
 
     def number(self, value: float | Fraction) -> Any:
         return self.array([[value]])[0, 0]
 
-    def times(self, H: Array) -> Array:
-        """UHᵀ."""
+    def U_times_transpose(self, H: Array) -> Array:
         return self.U @ H.T
 
     def inner(self, a: Array, b: Array) -> Any:
         return (a * b).sum()
 
-    def for_products(self, x: Array) -> Array:
-        """A factor, as it is best put into a matrix product."""
+    def without_tiny_entries(self, x: Array) -> Array:
+        """A factor for use in matrix products, less any entries that would slow them down."""
         return x
 
-    def settled(self, x: Array) -> Array:
-        """A freshly computed factor, as the engine carries it to the next step."""
+    def as_stored(self, x: Array) -> Array:
+        """A new factor as the engine stores it: with no subnormal entry, and with no radius."""
         return x
 
     def objective(self, state: State) -> Real:
@@ -95,22 +110,18 @@ class Engine(ABC):
     def objective_for_trace(self, state: State) -> Real:
         return self.objective(state)
 
-    def working(self) -> AbstractContextManager[Any]:
+    def working_precision(self) -> AbstractContextManager[Any]:
         """The context in which to do arithmetic on the engine's numbers."""
         return nullcontext()
 
 
 def on_simplex(engine: Engine, W: Any, H: Any) -> State:
     """The state at (W, H) divided by the sum of its entries."""
-    with engine.working():
-        W, H = engine.array(W), engine.array(H)
-        largest = max(W.max(), H.max())  # first, so that the sum cannot overflow
-        W, H = W / largest, H / largest
-        total = W.sum() + H.sum()
-        return engine.evaluate(W / total, H / total)
+    with engine.working_precision():
+        return engine.evaluate(*engine.normalise(engine.array(W), engine.array(H)))
 
 
-def leaves_simplex(state: State, epsilon: Any) -> StepError:
+def simplex_error(state: State, epsilon: Any) -> StepError:
     """The error for a step that an engine found it could not take, with its cause."""
     slopes = [
         (np.where(x > 0, g, 0).astype(float), name)

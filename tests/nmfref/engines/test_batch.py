@@ -43,8 +43,8 @@ def test_a_rise_is_marked():
     assert result.rose.tolist() == [True, False]
 
 
-def test_a_cautious_step_at_most_halves_a_numerator():
+def test_a_capped_step_at_most_halves_a_numerator():
     # The slopes are 1/16 and 3/16, so ε becomes 8/3.
-    result = run_batch(U_1, stack(3, 3), stack(1, 1), [8, 0.5], 1, cautious=True)
+    result = run_batch(U_1, stack(3, 3), stack(1, 1), [8, 0.5], 1, cap_step=True)
     np.testing.assert_allclose(result.state.W.ravel(), [5 / 6, 93 / 122], rtol=2.0**-50)
     assert not result.stopped.any()

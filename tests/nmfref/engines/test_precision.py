@@ -7,9 +7,9 @@ import pytest
 import scipy.sparse
 
 from nmfref.core.numbers import to_fraction
-from nmfref.engines import numpy_step
+from nmfref.engines import numpy_engine
 from nmfref.engines.engine import StepError, on_simplex
-from nmfref.engines.numpy_step import FloatEngine
+from nmfref.engines.numpy_engine import FloatEngine
 from support.engines import ENGINES, dyadic_point, exact_gradient, exact_objective, fractions
 
 dense_and_sparse = pytest.mark.parametrize("wrap", [np.asarray, scipy.sparse.csr_array])
@@ -45,7 +45,7 @@ def test_float32_stays_float32_and_underflows_at_its_own_limit(wrap):
         assert state.dW.dtype == state.dH.dtype == np.float32
         state = state._replace(dW=engine.array([[0], [0.5]]), dH=engine.array([[0]]))
         assert engine.step(state, 1.0)[0].tolist() == [[0.5], [kept]]
-    assert engine.settled(engine.array([[least, least / 2]])).tolist() == [[least, 0]]
+    assert engine.as_stored(engine.array([[least, least / 2]])).tolist() == [[least, 0]]
 
 
 def test_a_step_that_overflows_is_an_error():
@@ -56,14 +56,14 @@ def test_a_step_that_overflows_is_an_error():
 
 @pytest.mark.parametrize(("large", "drops"), [(2, True), (3, False)])
 def test_only_a_large_matrix_has_entries_left_out_of_its_products(large, drops, monkeypatch):
-    monkeypatch.setattr(numpy_step, "LARGE", large)
+    monkeypatch.setattr(numpy_engine, "LARGE", large)
     engine = FloatEngine(np.zeros((2, 1)))
     for entry, is_tiny in ((2.0**-511, True), (2.0**-510, False)):  # √(least normal) is 2⁻⁵¹¹
         state = engine.evaluate(np.array([[1], [entry]]), np.array([[1.0]]))
         assert state.W[1, 0] == entry
         assert state.dW[1, 0] == (0 if drops and is_tiny else 2 * entry)
         assert (state.UHt is not None) == drops
-        assert engine.for_products(state.W)[1, 0] == state.dW[1, 0] / 2
+        assert engine.without_tiny_entries(state.W)[1, 0] == state.dW[1, 0] / 2
 
 
 @dense_and_sparse
@@ -83,7 +83,7 @@ def test_the_gram_form_of_f_is_trusted_only_above_a_hundredth_of_the_norm(wrap, 
     ("large", "misfit", "rough"), [(6, 1e-2, True), (6, 1e-4, False), (7, 1e-2, False)]
 )
 def test_only_a_large_matrix_has_a_rough_f_in_its_trace(large, misfit, rough, monkeypatch):
-    monkeypatch.setattr(numpy_step, "LARGE", large)
+    monkeypatch.setattr(numpy_engine, "LARGE", large)
     _, W, H = (x.astype(float) for x in dyadic_point(3, 2, 1))
     engine = FloatEngine(W @ H * (1 + misfit))
     state, truth = engine.evaluate(W, H), ((misfit * W @ H) ** 2).sum()

@@ -32,5 +32,5 @@ def test_a_stack_has_the_residuals_of_its_points(residual):
 def test_the_residual_in_arb_is_a_number_at_an_exact_fit():
     engine = ENGINES["arb"]([[Fraction(1, 21)]])
     state = engine.evaluate(engine.array([[Fraction(1, 3)]]), engine.array([[Fraction(1, 7)]]))
-    with engine.working():
+    with engine.working_precision():
         assert 0 <= engine.real(kkt_residual(state, engine.norm)) <= 16 * engine.roundoff

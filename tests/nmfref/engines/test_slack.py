@@ -8,9 +8,9 @@ import scipy.sparse
 from nmfref.core.numbers import to_fraction
 from nmfref.core.problem import as_problem
 from nmfref.engines.engine import StepError
-from nmfref.engines.line import line_at
+from nmfref.engines.line_search import line_at
 from nmfref.engines.mwu import SAFE, constant_steps, damped_steps
-from nmfref.engines.slack import balanced_start, with_room, with_slack
+from nmfref.engines.slack import balanced_start, shrunk_and_balanced, with_slack
 from nmfref.tools.crosscheck.algebra import step_bound
 from support.engines import ENGINES, dyadic_point, exact_gradient, exact_step, fractions
 
@@ -82,7 +82,7 @@ def test_making_room_keeps_the_product_if_it_can(name):
     engine = ENGINES[name]([[1, 1]])
     W, H = engine.array([[100, 7]]), engine.array([[Fraction(1, 100), Fraction(3, 100)], [0, 0]])
     for unit, mass, rel in ((10, 1 / 5, 1e-14), (1, 1 / 4, 1 / 15)):
-        pair = with_room(engine, W, H, engine.number(unit), 0)
+        pair = shrunk_and_balanced(engine, W, H, engine.number(unit), 0)
         A, B = (fractions(x, engine).astype(float) for x in pair)
         assert (A @ B)[0] == pytest.approx([mass**2 / 4, mass**2 * 0.75], rel=rel)
         assert 1e-6 < abs(A[0, 0] / B[0].sum() - 1) < 1 / 15 and A[0, 1] == B[1].sum() == 0

@@ -3,8 +3,8 @@
 import numpy as np
 
 from nmfref.engines.engine import on_simplex
-from nmfref.engines.line import Line, Quartic, _least, line_at
-from nmfref.engines.step_rules import Damped, first_stop
+from nmfref.engines.line_search import Line, Quartic, _least_on_support, line_at
+from nmfref.engines.mwu import Damped, first_critical_point
 from support.engines import ENGINES
 
 SMALL = 204 / 256  # 0.8, rounded down to eight bits
@@ -15,13 +15,13 @@ def parabola(lowest, variance=0.0):
 
 
 def test_a_critical_point_just_inside_the_limit_comes_first():
-    assert first_stop(parabola(2).quartic, 2.01) == 2
+    assert first_critical_point(parabola(2).quartic, 2.01) == 2
 
 
 def test_a_fall_of_exactly_delta_buys_a_rise_and_a_repeated_step_does_not_spend_it():
     rule = Damped(2.0**32)  # δ is 1
     assert rule(parabola(1)) == SMALL
-    rule.fallen = 1.0
+    rule.decrease = 1.0
     assert (rule(parabola(1)), rule(parabola(2))) == (SMALL, 2 * SMALL)
 
 
@@ -32,4 +32,4 @@ def test_a_fixed_point_has_no_variance_and_no_slope():
 
 
 def test_the_slack_limits_a_step_even_where_the_steepest_entry_is_zero():
-    assert _least(np.array([-5.0, 3]), np.array([0.0, 1]), 1) == 1
+    assert _least_on_support(np.array([-5.0, 3]), np.array([0.0, 1]), 1) == 1

@@ -5,14 +5,20 @@ import numpy as np
 import pytest
 
 from nmfref.engines.engine import on_simplex
-from nmfref.engines.line import BITS, Line, Quartic, line_at
-from nmfref.engines.mwu import damped_steps, searched_steps
-from nmfref.engines.step_rules import Damped, first_stop, minimise_quartic, search
+from nmfref.engines.line_search import BITS, Line, Quartic, line_at
+from nmfref.engines.mwu import (
+    Damped,
+    damped_steps,
+    first_critical_point,
+    minimise_quartic,
+    search,
+    searched_steps,
+)
 from support.engines import ENGINES, dyadic_point, exact_gradient, exact_objective
 
 
 def searched(engine, state):
-    with engine.working():
+    with engine.working_precision():
         return search(line_at(engine, state))
 
 
@@ -128,7 +134,7 @@ def test_a_step_is_never_longer_than_1e30():
     ],
 )
 def test_the_first_stop(higher, limit, stop):
-    assert first_stop(Quartic(*higher), limit) == pytest.approx(stop, rel=1e-12)
+    assert first_critical_point(Quartic(*higher), limit) == pytest.approx(stop, rel=1e-12)
 
 
 def parabola(lowest, variance=1.0, steepest=0.0):

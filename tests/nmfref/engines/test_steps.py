@@ -9,10 +9,10 @@ import pytest
 import scipy.sparse
 
 from nmfref.core.numbers import to_fraction
-from nmfref.engines import lee_seung, numpy_step
+from nmfref.engines import lee_seung, numpy_engine
 from nmfref.engines.engine import StepError, on_simplex
 from nmfref.engines.mwu import constant_steps, searched_steps
-from nmfref.engines.numpy_step import FloatEngine
+from nmfref.engines.numpy_engine import FloatEngine
 from nmfref.tools.crosscheck.algebra import step_bound
 from support.engines import (
     ENGINES,
@@ -141,7 +141,7 @@ def test_subnormal_entries_underflow_to_zero():
 
 @pytest.mark.parametrize("wrap", [np.asarray, scipy.sparse.csr_array])
 def test_objective_near_an_exact_fit_has_no_cancellation(wrap, monkeypatch):
-    monkeypatch.setattr(numpy_step, "BLOCK", 6)
+    monkeypatch.setattr(numpy_engine, "BLOCK", 6)
     _, W, H = dyadic_point(5, 3, 2)
     U = (W @ H).astype(float)
     U[4, 1] += 2.0**-45
@@ -163,7 +163,7 @@ def test_the_path_for_large_matrices_takes_the_same_steps(wrap, monkeypatch):
     U, W, H = dyadic_point(6, 5, 2)
     reference = ENGINES["mpmath"](U)
     expected = after(searched_steps(reference, on_simplex(reference, W, H)), 20)
-    monkeypatch.setattr(numpy_step, "LARGE", 1)
+    monkeypatch.setattr(numpy_engine, "LARGE", 1)
     engine = FloatEngine(wrap(U.astype(float)))
     state = after(searched_steps(engine, on_simplex(engine, W, H)), 20)
     # Half the digits: the steps are long, so the bound for ε = ½ does not apply.
@@ -172,7 +172,7 @@ def test_the_path_for_large_matrices_takes_the_same_steps(wrap, monkeypatch):
 
 
 def test_a_large_matrix_is_met_twice_a_step_but_for_a_refresh(monkeypatch):
-    monkeypatch.setattr(numpy_step, "LARGE", 1)
+    monkeypatch.setattr(numpy_engine, "LARGE", 1)
     U, W, H = dyadic_point(6, 5, 2)
     engine = FloatEngine(U.astype(float))
     start = on_simplex(engine, W, H)

@@ -6,10 +6,9 @@ import numpy as np
 import pytest
 from sklearn.datasets import load_iris
 
-from nmfref import InputError, crosscheck, kkt
-from nmfref.engines import step_rules
-from nmfref.engines.mpmath_step import MpmathEngine
-from nmfref.engines.numpy_step import FloatEngine
+from nmfref import InputError, algorithm1, crosscheck, kkt, numpy_step
+from nmfref.engines import mwu
+from nmfref.engines.numpy_engine import FloatEngine
 from nmfref.landscape.optimality.bound import lower_bound
 from nmfref.tools.crosscheck import limits
 from nmfref.tools.crosscheck.result import skipped
@@ -46,16 +45,16 @@ def test_the_default_passes_every_part(cli):
 
 
 @pytest.mark.parametrize(
-    ("engine", "name", "error"), [(FloatEngine, "numpy", 1e-11), (MpmathEngine, "mpmath", 1e-60)]
+    ("module", "name", "error"), [(numpy_step, "numpy", 1e-11), (algorithm1, "mpmath", 1e-60)]
 )
-def test_a_slightly_broken_gradient_fails(monkeypatch, engine, name, error):
-    right = engine.evaluate
+def test_a_slightly_broken_gradient_fails(monkeypatch, module, name, error):
+    right = module.gradient
 
-    def evaluate(self, *point):
-        state = right(self, *point)
-        return state._replace(dH=state.dH + error * state.dH)
+    def gradient(*point):
+        dW, dH, *rest = right(*point)
+        return dW, dH + error * dH, *rest
 
-    monkeypatch.setattr(engine, "evaluate", evaluate)
+    monkeypatch.setattr(module, "gradient", gradient)
     result = crosscheck(SMALL, 1)
     assert ids(result, "failed") == {f"gradient-{name}", f"steps-{name}"}
     assert (result.passed, result.exit_status) == (False, 1)
@@ -201,10 +200,12 @@ def test_an_engine_that_leaves_the_slack_as_it_was_fails(monkeypatch):
     assert "steps-numpy" in ids(crosscheck(method="slack"), "failed")
 
 
-@pytest.mark.parametrize(("method", "rule"), [("mwu", "minimise_quartic"), ("slack", "first_stop")])
+@pytest.mark.parametrize(
+    ("method", "rule"), [("mwu", "minimise_quartic"), ("slack", "first_critical_point")]
+)
 def test_a_step_that_raises_f_fails(monkeypatch, method, rule):
-    right = getattr(step_rules, rule)
-    monkeypatch.setattr(step_rules, rule, lambda c, most: min(most, 3 * right(c, most)))
+    right = getattr(mwu, rule)
+    monkeypatch.setattr(mwu, rule, lambda c, most: min(most, 3 * right(c, most)))
     last = crosscheck(method=method).checks[-1]
     assert (last.status, last.detail[:6]) == ("failed", "F rose")
 

@@ -5,8 +5,9 @@ import math
 import numpy as np
 import pytest
 
-from nmfref.core.problem import random_start
-from nmfref.engines.mpmath_step import MpmathEngine
+from nmfref.algorithm1 import random_start
+from nmfref.engines.engine import Engine
+from nmfref.engines.mpmath_engine import MpmathEngine
 from nmfref.tools.crosscheck import algebra
 from nmfref.tools.crosscheck.result import Check
 from nmfsym import closed_forms
@@ -54,6 +55,8 @@ def test_each_formula_is_reported_by_name(monkeypatch):
 
 class Spoilt(MpmathEngine):
     """Far more precise than it claims, but for one error of a known size."""
+
+    mwu_states = Engine.mwu_states  # the loop that goes through `evaluate`
 
     def __init__(self, gradient=(0, 0), last_step=0):
         super().__init__(U, 30)

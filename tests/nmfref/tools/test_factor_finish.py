@@ -86,7 +86,7 @@ def test_an_exact_fit_on_the_edge_of_its_family_is_refined():
 
 
 def test_a_refinement_that_stalls_says_so(monkeypatch):
-    monkeypatch.setattr(tool, "corrected", lambda frame, point, pair, gradient: pair)
+    monkeypatch.setattr(tool, "refinement_step", lambda frame, point, pair, gradient: pair)
     result = factor(V_3, 2, digits=40, steps=5, finish=True)
     assert "Refinement stalled" in str(result) and to_fraction(result.kkt_residual) > 1e-40
 

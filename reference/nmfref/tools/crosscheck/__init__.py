@@ -12,8 +12,8 @@ from nmfref.core.limits import MAX_DIGITS, whole_number
 from nmfref.core.problem import Problem, as_problem
 from nmfref.core.report import Progress
 from nmfref.engines.engine import StepError
-from nmfref.engines.mpmath_step import MpmathEngine
-from nmfref.engines.numpy_step import FloatEngine
+from nmfref.engines.mpmath_engine import MpmathEngine
+from nmfref.engines.numpy_engine import FloatEngine
 from nmfref.tools.crosscheck.algebra import engine_checks, formula_checks
 from nmfref.tools.crosscheck.kernel_step import kernel_check
 from nmfref.tools.crosscheck.limits import LimitChecks

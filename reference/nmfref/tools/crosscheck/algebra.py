@@ -14,9 +14,9 @@ import numpy as np
 import sympy
 
 import nmfsym
+from nmfref.algorithm1 import random_start
 from nmfref.core.matrix import Floats
 from nmfref.core.numbers import to_fraction
-from nmfref.core.problem import random_start
 from nmfref.engines.engine import Array, Engine
 from nmfref.engines.mwu import SAFE, constant_steps
 from nmfref.engines.slack import with_slack

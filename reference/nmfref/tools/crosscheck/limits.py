@@ -8,8 +8,9 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
+from nmfref.algorithm1 import random_start
 from nmfref.core.numbers import to_fraction
-from nmfref.core.problem import Problem, random_start
+from nmfref.core.problem import Problem
 from nmfref.core.report import Progress
 from nmfref.engines.driver import Run, drive
 from nmfref.engines.engine import Engine, State, StepError, on_simplex

@@ -3,12 +3,12 @@
 import numpy as np
 
 from nmfref.core.problem import Problem
-from nmfref.engines.driver import Run, residual_of
+from nmfref.engines.driver import Run, TracePoint, residual_of
 from nmfref.landscape.descent.finishing import Descent
 from nmfref.tools.certify import certify
 from nmfref.tools.factor.arithmetic import Arithmetic
 from nmfref.tools.factor.finish import Finished
-from nmfref.tools.factor.result import Factorization, TracePoint
+from nmfref.tools.factor.result import Factorization
 from nmfref.tools.factor.rules import Rule
 
 
@@ -23,7 +23,7 @@ def describe_run(
     engine, state, (_, F, residual) = arithmetic.engine, run.state, run.last
     if end:
         state, F, residual = end.state, engine.objective(end.state), residual_of(engine, end.state)
-    W, H = arithmetic.factor(state.W), arithmetic.factor(state.H)
+    W, H = arithmetic.factors(state)
     verdict = certify(problem.V, W.astype(float), H.astype(float), prove=False).verdict
     trace = [TracePoint(t, arithmetic.objective(value), rest) for t, value, rest in run.trace]
     return Factorization(

@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from nmfref import algorithm1
 from nmfref.core.errors import InputError
-from nmfref.core.numbers import to_decimal
+from nmfref.core.numbers import to_decimal, to_fraction
 from nmfref.core.problem import Problem
-from nmfref.engines.engine import GUARD_DIGITS, Array, Engine, Real
-from nmfref.engines.numpy_step import FloatEngine
+from nmfref.engines.engine import GUARD_DIGITS, Array, Engine, Real, State
+from nmfref.engines.numpy_engine import FloatEngine
 
 
 @dataclass(frozen=True)
@@ -21,9 +22,10 @@ class Arithmetic:
     digits: int | None
     C: Fraction
 
-    def factor(self, x: Array) -> Array:
-        """C·x, as floats or as mpmath numbers."""
-        return self.reals(x) * (float(self.C) if self.digits is None else self.real(self.C))
+    def factors(self, state: State) -> tuple[Array, Array]:
+        """W and H in V's units, as floats or as mpmath numbers."""
+        C = float(self.C) if self.digits is None else self.real(self.C)
+        return algorithm1.scale_back(C, self.reals(state.W), self.reals(state.H))
 
     def reals(self, x: Array) -> Array:
         """One of the engine's arrays, as floats or as mpmath numbers."""
@@ -52,12 +54,24 @@ def choose_arithmetic(problem: Problem, digits: int | None, name: str | None) ->
         raise InputError("digits go with the engines mpmath and arb, and not with numpy")
     if digits is None:
         return Arithmetic(name, FloatEngine(problem.U()), None, Fraction(problem.C))
-    # These two are imported late because a float run needs neither library.
-    precise: Any
-    if name == "mpmath":
-        from nmfref.engines.mpmath_step import MpmathEngine as precise
-    else:
-        from nmfref.engines.arb_step import ArbEngine as precise
+    return (_mpmath_arithmetic if name == "mpmath" else _arb_arithmetic)(problem, digits)
+
+
+# The imports are late because a float run needs neither mpmath nor FLINT.
+def _mpmath_arithmetic(problem: Problem, digits: int) -> Arithmetic:
+    from nmfref.core.precision import mpmath_context
+    from nmfref.engines.mpmath_engine import MpmathEngine, mpmath_array
+
+    mp = mpmath_context(digits + GUARD_DIGITS)
+    V = mpmath_array(mp, problem.V.fractions)
+    C = algorithm1.constant(mp, V, problem.rank)
+    U = algorithm1.rescale(V, C) if C else V
+    return Arithmetic("mpmath", MpmathEngine(U, digits), digits, to_fraction(C))
+
+
+def _arb_arithmetic(problem: Problem, digits: int) -> Arithmetic:
+    from nmfref.engines.arb_engine import ArbEngine
+
     working = digits + GUARD_DIGITS + 2
-    engine = precise(problem.precise_U(working), digits)
-    return Arithmetic(name, engine, digits, problem.precise_C(working))
+    engine = ArbEngine(problem.precise_U(working), digits)
+    return Arithmetic("arb", engine, digits, problem.precise_C(working))

@@ -3,11 +3,11 @@
 import os
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import Any
 
 from nmfref.core.errors import InputError
 from nmfref.core.report import Drawable, counted, json_fields, table
-from nmfref.engines.driver import Status
+from nmfref.engines.driver import Status, TracePoint
 from nmfref.engines.engine import Array, Real
 from nmfref.files.writing import matrix_csv, write_files
 from nmfref.landscape.descent.finishing import Descent
@@ -17,12 +17,6 @@ from nmfref.tools.factor.plot import draw_run
 FILES = ("W.csv", "H.csv")
 SHOWN = 12  # the most rows or columns of a factor that are printed
 SPARE_DIGITS = 2  # written beyond those asked for, so that rounding stays below 10^−digits
-
-
-class TracePoint(NamedTuple):
-    step: int
-    objective: Real
-    kkt_residual: Real
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
+from nmfref.algorithm1 import paper_step_size
 from nmfref.core.errors import InputError
 from nmfref.core.numbers import to_fraction
 from nmfref.engines import lee_seung
@@ -68,7 +69,7 @@ def _constant(step: Any, C: Fraction) -> tuple[str, Fraction]:
     if step == "safe":
         return step, SAFE
     if step == "paper":
-        return step, 1 / C**2 if C else SAFE  # with V = 0 there is no step to take
+        return step, paper_step_size(C) if C else SAFE  # with V = 0 there is no step to take
     epsilon = exact_option(step, "the step, if not damped, search, safe or paper,")
     if epsilon == 0:
         raise InputError("the step must be above 0")

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from nmfref.algorithm1 import random_start
 from nmfref.core.matrix import InputMatrix
-from nmfref.core.problem import Problem, random_start
+from nmfref.core.problem import Problem
 from nmfref.engines import slack
 from nmfref.engines.engine import State, on_simplex
 from nmfref.tools.factor.arithmetic import Arithmetic
@@ -34,10 +35,10 @@ def first_state(
     W, H = (x.dense() if arithmetic.digits is None else x.fractions for x in given)
     if method == "mwu":
         return on_simplex(engine, W, H), []
-    with engine.working():
+    with engine.working_precision():
         W, H, C = engine.array(W), engine.array(H), engine.number(arithmetic.C)
         if method != "slack":
             return engine.evaluate(W / C, H / C), []
         if W.sum() + H.sum() <= FULLEST * C:
             return slack.with_slack(engine, W / C, H / C), []
-    return slack.with_slack(engine, *slack.with_room(engine, W, H, C, seed)), [_MADE_ROOM]
+    return slack.with_slack(engine, *slack.shrunk_and_balanced(engine, W, H, C, seed)), [_MADE_ROOM]

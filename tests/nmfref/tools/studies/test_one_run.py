@@ -11,10 +11,11 @@ from flint import arb, ctx
 from sympy import Matrix, Rational
 
 import nmfref
+from nmfref.algorithm1 import random_start
 from nmfref.core.numbers import to_fraction
-from nmfref.core.problem import as_problem, random_start
+from nmfref.core.problem import as_problem
 from nmfref.engines.engine import on_simplex
-from nmfref.engines.mpmath_step import MpmathEngine
+from nmfref.engines.mpmath_engine import MpmathEngine
 from nmfref.engines.mwu import constant_steps
 from nmfref.landscape.simplex import spectrum
 from nmfref.tools.studies.catalogue import precision

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import nmfref
-from nmfref.engines.numpy_step import FloatEngine
+from nmfref.engines.numpy_engine import FloatEngine
 from nmfref.testing import validation_cases
 from support import validate as ours
 

@@ -12,11 +12,11 @@ from nmfref.core.report import table
 from nmfref.drawing import BLUE, GREEN, GREY, ORANGE, PREDICTED, RED
 from nmfref.engines.batch import run_batch
 from nmfref.engines.driver import drive
+from nmfref.engines.largest_step import large_monotone_step, warm_up_by_search
 from nmfref.engines.mwu import damped_steps
-from nmfref.engines.numpy_step import FloatEngine
+from nmfref.engines.numpy_engine import FloatEngine
 from nmfref.engines.residual import kkt_residual
 from nmfref.engines.slack import balanced_start, with_slack
-from nmfref.engines.step_trials import large_step, warmed_up
 from nmfref.tools.studies.framework.definition import EXAMPLE, Study
 from nmfref.tools.studies.framework.result import Findings, StudyResult, Table
 from nmfref.tools.studies.framework.runs import Runs, UnfitSettingsError
@@ -43,8 +43,8 @@ ROWS_SHOWN = 15
 
 def first_step(settings: Settings) -> float:
     U = settings.problem.dense_U()
-    W, H = warmed_up(U, *first_start(settings))[:2]
-    return large_step(U, W, H, min(settings.steps, 2_000))
+    W, H = warm_up_by_search(U, *first_start(settings))[:2]
+    return large_monotone_step(U, W, H, min(settings.steps, 2_000))
 
 
 def descend(settings: Settings, epsilon: float, indices: range) -> list[dict[str, Any]]:
@@ -63,7 +63,7 @@ def descend(settings: Settings, epsilon: float, indices: range) -> list[dict[str
         if not (live := np.flatnonzero((residual > settings.tol) & ~left)).size:
             break
         count = min(ROUND, settings.steps - t)
-        batch = run_batch(U, W[live], H[live], sizes[live], count, cautious=adapt)
+        batch = run_batch(U, W[live], H[live], sizes[live], count, cap_step=adapt)
         keep = ~(batch.rose & adapt)
         sizes[live[~keep]] *= BACK_OFF
         kept, state = live[keep], batch.state

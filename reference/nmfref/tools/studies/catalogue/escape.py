@@ -11,8 +11,8 @@ from nmfref import drawing
 from nmfref.core.numbers import ratio_string
 from nmfref.core.report import table
 from nmfref.drawing import PREDICTED
+from nmfref.engines.driver import Stepper
 from nmfref.engines.mwu import constant_steps
-from nmfref.engines.watch import Watch
 from nmfref.landscape.simplex import spectrum
 from nmfref.landscape.simplex.saddles import find_saddle
 from nmfref.landscape.simplex.surface import Landscape, Vector
@@ -66,23 +66,23 @@ def leave(
     engine = high_precision.engine_for(settings.problem, mp.dps)
     start = centre + _direction(landscape, centre, settings.seed) * mp.mpf(10) ** -depth
     origin = high_precision.state_at(engine, landscape, centre)
-    watch = Watch(
+    stepper = Stepper(
         engine, constant_steps(engine, high_precision.state_at(engine, landscape, start), epsilon)
     )
     trace, stride, squared = [[0, float(-depth)]], 1, mp.mpf(10) ** (-2 * depth)
     crossing = None
-    while crossing is None and watch.step < settings.steps:
-        state = watch.advance()
-        with engine.working():
+    while crossing is None and stepper.step < settings.steps:
+        state = stepper.advance()
+        with engine.working_precision():
             dW, dH = state.W - origin.W, state.H - origin.H
             before, squared = squared, engine.real((dW * dW).sum() + (dH * dH).sum())
         if squared >= radius**2:  # between two steps, the distance is taken to grow geometrically
-            crossing = watch.step - float(mp.log(squared / radius**2) / mp.log(squared / before))
-        if crossing is not None or watch.step % stride == 0:
-            trace.append([watch.step, float(mp.log10(squared)) / 2])
+            crossing = stepper.step - float(mp.log(squared / radius**2) / mp.log(squared / before))
+        if crossing is not None or stepper.step % stride == 0:
+            trace.append([stepper.step, float(mp.log10(squared)) / 2])
         if len(trace) > 64 and crossing is None:
             trace, stride = trace[::2], 2 * stride
-    return {"crossing": crossing, "rises": watch.rises, "trace": trace}
+    return {"crossing": crossing, "rises": stepper.rises, "trace": trace}
 
 
 def _step_and_growth(settings: Settings, landscape: Landscape, x: Vector) -> tuple[Fraction, Any]:

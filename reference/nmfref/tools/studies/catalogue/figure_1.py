@@ -16,14 +16,15 @@ from typing import Any
 import numpy as np
 
 from nmfref import drawing
-from nmfref.core.problem import Problem, as_problem, random_start
+from nmfref.algorithm1 import random_start
+from nmfref.core.problem import Problem, as_problem
 from nmfref.core.report import table
 from nmfref.drawing import GREY, PREDICTED
+from nmfref.engines.driver import Stepper
 from nmfref.engines.engine import State, on_simplex
+from nmfref.engines.largest_step import large_monotone_step
 from nmfref.engines.mwu import constant_steps
-from nmfref.engines.numpy_step import FloatEngine
-from nmfref.engines.step_trials import large_step
-from nmfref.engines.watch import Watch
+from nmfref.engines.numpy_engine import FloatEngine
 from nmfref.tools.studies.framework.definition import Study
 from nmfref.tools.studies.framework.result import Findings, StudyResult, Table
 from nmfref.tools.studies.framework.runs import Runs, UnfitSettingsError
@@ -48,18 +49,18 @@ def measure(
     """The first steps that meet each criterion, in a run that ends at the relative error `goal`."""
 
     def error() -> float:
-        return math.sqrt(max(watch.state.F, 0)) / float(engine.norm)
+        return math.sqrt(max(stepper.state.F, 0)) / float(engine.norm)
 
-    watch = Watch(engine, states)
-    initial = watch.state.F
+    stepper = Stepper(engine, states)
+    initial = stepper.state.F
     found: dict[str, Any] = dict.fromkeys(("steps_to_paper", "error_at_paper", "steps_to_fit"))
-    while watch.step < steps and (found["steps_to_paper"] is None or error() > goal):
-        watch.advance()
-        if found["steps_to_paper"] is None and ONE_PERCENT * initial > watch.state.F:
-            found["steps_to_paper"], found["error_at_paper"] = watch.step, error()
+    while stepper.step < steps and (found["steps_to_paper"] is None or error() > goal):
+        stepper.advance()
+        if found["steps_to_paper"] is None and ONE_PERCENT * initial > stepper.state.F:
+            found["steps_to_paper"], found["error_at_paper"] = stepper.step, error()
         if found["steps_to_fit"] is None and error() < ONE_PERCENT:
-            found["steps_to_fit"] = watch.step
-    return found | {"final_error": error(), "rises": watch.rises}
+            found["steps_to_fit"] = stepper.step
+    return found | {"final_error": error(), "rises": stepper.rises}
 
 
 def experiment(settings: Settings, n: int, r: int, repeat: int) -> Table:
@@ -67,7 +68,7 @@ def experiment(settings: Settings, n: int, r: int, repeat: int) -> Table:
     problem = instance(settings.seed, n, r, repeat)
     engine = FloatEngine(problem.U())
     start = on_simplex(engine, *random_start(problem.shape, [settings.seed, n, r, repeat, 1]))
-    large = large_step(engine.U, start.W, start.H, min(settings.steps, 500))
+    large = large_monotone_step(engine.U, start.W, start.H, min(settings.steps, 500))
     # For small ε, the steps times ε are the flow's time, which tells what the slow rules need.
     fine = constant_steps(engine, start, large / FINE)
     time = measure(engine, fine, 1_000 * FINE, math.inf)["steps_to_paper"]

@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 
 from nmfref import drawing
-from nmfref.core.problem import random_start
+from nmfref.algorithm1 import random_start
 from nmfref.core.report import table
 from nmfref.drawing import BLUE, GREEN, GREY, RED
 from nmfref.engines import lee_seung
 from nmfref.engines.engine import on_simplex
 from nmfref.engines.mwu import searched_steps
-from nmfref.engines.numpy_step import FloatEngine
+from nmfref.engines.numpy_engine import FloatEngine
 from nmfref.tools.certify import certify
 from nmfref.tools.studies.framework.definition import Study
 from nmfref.tools.studies.framework.result import Findings, StudyResult

@@ -13,11 +13,11 @@ import numpy as np
 from nmfref import drawing
 from nmfref.core.report import Progress, table
 from nmfref.drawing import BLUE, GREY, PREDICTED, RED
+from nmfref.engines.driver import Stepper
 from nmfref.engines.engine import on_simplex
 from nmfref.engines.mwu import constant_steps
-from nmfref.engines.numpy_step import FloatEngine
+from nmfref.engines.numpy_engine import FloatEngine
 from nmfref.engines.residual import kkt_residual
-from nmfref.engines.watch import Watch
 from nmfref.landscape.simplex.surface import Landscape, Vector, flatten
 from nmfref.tools.studies.catalogue.enclosure import bounds
 from nmfref.tools.studies.framework.definition import ONE_RUN, Study
@@ -38,16 +38,16 @@ def true_run(settings: Settings, start: Launch, progress: Progress | None) -> di
     """High-precision iterates at checkpoints that are 3% apart."""
     engine = high_precision.engine_for(settings.problem, settings.digits + GUARD_DIGITS)
     states = constant_steps(engine, on_simplex(engine, start.W, start.H), start.epsilon)
-    watch, points = Watch(engine, states), []
-    while watch.step < settings.steps:
-        state = watch.advance(min(watch.step // 32 + 1, settings.steps - watch.step))
-        points.append([watch.step, high_precision.pack(high_precision.point_of(engine, state))])
+    stepper, points = Stepper(engine, states), []
+    while stepper.step < settings.steps:
+        state = stepper.advance(min(stepper.step // 32 + 1, settings.steps - stepper.step))
+        points.append([stepper.step, high_precision.pack(high_precision.point_of(engine, state))])
         if progress:
-            progress("the true trajectory", watch.step, settings.steps)
-        with engine.working():
+            progress("the true trajectory", stepper.step, settings.steps)
+        with engine.working_precision():
             if engine.real(kkt_residual(state, engine.norm)) < DEEP_ENOUGH:
                 break
-    return {"points": points, "rises": watch.rises}
+    return {"points": points, "rises": stepper.rises}
 
 
 def float_run(settings: Settings, start: Launch, name: str, steps: list[int]) -> list[list[float]]:
@@ -55,8 +55,8 @@ def float_run(settings: Settings, start: Launch, name: str, steps: list[int]) ->
     engine = FloatEngine(settings.problem.dense_U(), getattr(np, name))
     total = sum(map(sum, start.W)) + sum(map(sum, start.H))
     W, H = (engine.array([[x / total for x in row] for row in f]) for f in (start.W, start.H))
-    watch = Watch(engine, constant_steps(engine, engine.evaluate(W, H), start.epsilon))
-    return [flatten(*watch.advance(step - watch.step)[:2]).tolist() for step in steps]
+    stepper = Stepper(engine, constant_steps(engine, engine.evaluate(W, H), start.epsilon))
+    return [flatten(*stepper.advance(step - stepper.step)[:2]).tolist() for step in steps]
 
 
 def _affordable(settings: Settings, start: Launch, steps: int) -> bool:
@@ -92,7 +92,7 @@ def run(settings: Settings, runs: Runs) -> Findings:
     def residual(x: Vector) -> float:
         """Taken at high precision, since a float's own rounding can hide it."""
         state = high_precision.state_at(engine, landscape, x)
-        with engine.working():
+        with engine.working_precision():
             return float(engine.real(kkt_residual(state, engine.norm)))
 
     rows = []

@@ -12,8 +12,8 @@ from nmfref.drawing import BLUE, ORANGE, PREDICTED, RED
 from nmfref.engines.batch import run_batch
 from nmfref.engines.driver import Run, drive
 from nmfref.engines.engine import StepError, on_simplex
-from nmfref.engines.numpy_step import FloatEngine
-from nmfref.engines.step_trials import ladder, leading_passes, monotone, nudged
+from nmfref.engines.largest_step import count_leading_true, descends, perturbed, step_size_grid
+from nmfref.engines.numpy_engine import FloatEngine
 from nmfref.landscape.simplex import spectrum
 from nmfref.landscape.simplex.surface import flatten
 from nmfref.tools.studies.framework.definition import EXAMPLE, Study
@@ -39,9 +39,9 @@ OUTCOMES = ("monotone", "rose", "left_simplex")
 
 
 def sweep(settings: Settings, indices: range) -> list[list[int]]:
-    """For each of these starts and each ε of the ladder, an index into OUTCOMES."""
+    """For each of these starts and each ε of the grid, an index into OUTCOMES."""
     U = settings.problem.dense_U()
-    epsilons = ladder(U)
+    epsilons = step_size_grid(U)
     W, H = (np.repeat(x, len(epsilons), axis=0) for x in random_starts(settings, indices))
     sizes, outcomes = np.tile(epsilons, len(indices)), np.zeros(len(W), int)
     for steps in (10, SWEEP_STEPS):  # most that fail do so at once, and need not be carried along
@@ -76,9 +76,9 @@ def edge_at_limit(settings: Settings) -> dict[str, float | None]:
     U, (W, H) = settings.problem.dense_U(), run.state[:2]
     landscape = settings.landscape(20)
     predicted = spectrum.stability_edge(landscape, landscape.vector(flatten(W, H)))
-    epsilons, pair = ladder(U), nudged(W, H)
+    epsilons, pair = step_size_grid(U), perturbed(W, H)
     for _ in range(3):
-        passed = leading_passes(monotone(U, *pair, epsilons, SWEEP_STEPS))
+        passed = count_leading_true(descends(U, *pair, epsilons, SWEEP_STEPS))
         if passed in (0, len(epsilons)):
             return {"observed": None, "predicted": None}
         epsilons = np.linspace(epsilons[passed - 1], epsilons[passed], 12)
@@ -86,14 +86,14 @@ def edge_at_limit(settings: Settings) -> dict[str, float | None]:
 
 
 def run(settings: Settings, runs: Runs) -> Findings:
-    epsilons = ladder(settings.problem.dense_U())
+    epsilons = step_size_grid(settings.problem.dense_U())
     jobs: dict[str, Job] = {
         f"sweep-{group[0]}": partial(sweep, settings, group)
         for group in groups_of_starts(settings, STARTS_A_JOB)
     }
     outcomes = np.concatenate(list(runs.many("step sizes", jobs).values()))
-    # Each start's largest monotone ε. The ladder begins at the safe one, which never fails.
-    edges = [float(epsilons[max(0, leading_passes(row == 0) - 1)]) for row in outcomes]
+    # Each start's largest monotone ε. The grid begins at the safe one, which never fails.
+    edges = [float(epsilons[max(0, count_leading_true(row == 0) - 1)]) for row in outcomes]
     rules = rule_sizes(settings.problem, edges[0])
     jobs = {f"rule-{rule}": partial(follow_rule, settings, rules[rule]) for rule in RULES}
     results = runs.many("step rules", jobs | {"edge": partial(edge_at_limit, settings)})

@@ -7,7 +7,7 @@ import numpy as np
 from flint import arb
 
 from nmfref.core.problem import Problem
-from nmfref.engines.arb_step import ArbEngine
+from nmfref.engines.arb_engine import ArbEngine
 from nmfref.engines.engine import State
 from nmfref.landscape.simplex.surface import Landscape, Vector, flatten
 
@@ -39,7 +39,7 @@ def point_of(engine: ArbEngine, state: State) -> Vector:
 
 
 def state_at(engine: ArbEngine, landscape: Landscape, x: Vector) -> State:
-    with engine.working():
+    with engine.working_precision():
         entries = np.array([arb((int(entry.man), int(entry.exp))).mid() for entry in x], object)
     return engine.evaluate(*landscape.factors(entries))
 

@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 
 from nmfref.core.problem import Problem
+from nmfref.engines.driver import Stepper
 from nmfref.engines.engine import on_simplex
 from nmfref.engines.mwu import constant_steps
-from nmfref.engines.watch import Watch
 from nmfref.landscape.simplex import spectrum
 from nmfref.landscape.simplex.surface import Landscape, Vector
 from nmfref.tools.studies.framework.runs import Runs
@@ -49,9 +49,9 @@ def leg(
     engine = high_precision.engine_for(problem, digits)
     landscape = Landscape(problem.V.fractions, problem.rank, digits)
     start = high_precision.state_at(engine, landscape, high_precision.unpack(landscape, point))
-    watch = Watch(engine, constant_steps(engine, start, epsilon), first)
-    end, rises = watch.advance(steps), watch.rises
-    states = (end, watch.advance(), watch.advance())
+    stepper = Stepper(engine, constant_steps(engine, start, epsilon), first)
+    end, rises = stepper.advance(steps), stepper.rises
+    states = (end, stepper.advance(), stepper.advance())
     return {
         "rises": rises,
         "points": [high_precision.pack(high_precision.point_of(engine, s)) for s in states],

@@ -7,13 +7,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from nmfref.algorithm1 import random_start
 from nmfref.core.matrix import Fractions
 from nmfref.core.numbers import ratio_string, to_fraction
-from nmfref.core.problem import Problem, random_start
+from nmfref.core.problem import Problem
 from nmfref.drawing import BLUE, GREEN, ORANGE, PINK
 from nmfref.engines.engine import Array, Engine, State
+from nmfref.engines.largest_step import large_monotone_step, warm_up_by_search
 from nmfref.engines.mwu import SAFE, constant_steps, searched_steps
-from nmfref.engines.step_trials import large_step, warmed_up
 from nmfref.tools.studies.framework.runs import Runs
 from nmfref.tools.studies.framework.settings import Settings
 
@@ -78,8 +79,13 @@ def launch(settings: Settings, runs: Runs) -> Launch:
 
 def _warm_launch(settings: Settings, W: Any, H: Any) -> list[Any]:
     U = settings.problem.dense_U()
-    W, H, steps = warmed_up(U, W, H)
-    return [W.tolist(), H.tolist(), steps, large_step(U, W, H, min(settings.steps, LONGEST_TRIAL))]
+    W, H, steps = warm_up_by_search(U, W, H)
+    return [
+        W.tolist(),
+        H.tolist(),
+        steps,
+        large_monotone_step(U, W, H, min(settings.steps, LONGEST_TRIAL)),
+    ]
 
 
 def descent_note(rises: int) -> str:

@@ -9,7 +9,7 @@ from nmfref import drawing
 from nmfref.drawing import BLUE, GREEN, GREY, ORANGE
 from nmfref.engines.engine import on_simplex
 from nmfref.engines.mwu import SAFE, constant_steps
-from nmfref.engines.numpy_step import FloatEngine
+from nmfref.engines.numpy_engine import FloatEngine
 from nmfref.tools.kkt import kkt
 from nmfref.tools.studies.framework.result import StudyResult, Table
 from nmfref.tools.studies.parts.tables import column, distinct, where

@@ -12,7 +12,7 @@ import numpy as np
 
 from nmfref.engines.engine import Array, Engine, Real, State
 
-LONGEST = 1e30  # keeps η⁴ a float. The proofs need some bound on η too
+LARGEST_ETA = 1e30  # keeps η⁴ a float. The proofs need some bound on η too
 SMALLEST_Z = 2.0**-10  # a step loses as many digits as Z has leading zeros
 
 # An exact line search is chaotic: it can turn a rounding error of 1e-16 into 1e-5 in 800 steps.
@@ -46,30 +46,36 @@ class Line(NamedTuple):
     steepest: float  # the largest g − ḡ of a positive entry, or −ḡ if that is larger
     UDt: Array  # U times the transposed H-part of D, by which UHᵀ moves
 
-    def limit(self, reach: float) -> float:
-        """The η that goes this share of the way to the simplex's boundary.
+    def max_step(self, fraction: float) -> float:
+        """The η that goes this fraction of the way to the simplex's boundary.
 
         With −ḡ among the slopes, a slack stays positive, and Z = 1/(1 + ηḡ) finite.
         """
-        return 1 / max(self.steepest / reach, float(self.mean) * SMALLEST_Z, 1 / LONGEST)
+        return 1 / max(self.steepest / fraction, float(self.mean) * SMALLEST_Z, 1 / LARGEST_ETA)
 
 
 def line_at(engine: Engine, state: State) -> Line:
-    W, H, inner = engine.for_products(state.W), engine.for_products(state.H), engine.inner
+    W, H, inner = (
+        engine.without_tiny_entries(state.W),
+        engine.without_tiny_entries(state.H),
+        engine.inner,
+    )
     mean = inner(W, state.dW) + inner(H, state.dH)
-    fall_W, fall_H = mean - state.dW, mean - state.dH
-    DW, DH = W * fall_W, H * fall_H
-    variance = engine.real(inner(DW, fall_W) + inner(DH, fall_H) + state.slack * mean * mean)
-    UDt = engine.times(DH)
+    descent_W, descent_H = mean - state.dW, mean - state.dH
+    DW, DH = W * descent_W, H * descent_H
+    variance = engine.real(inner(DW, descent_W) + inner(DH, descent_H) + state.slack * mean * mean)
+    UDt = engine.U_times_transpose(DH)
     if not variance > 0:
         return Line(mean, variance, None, 0.0, UDt)
-    terms = _terms(W, H, DW, DH, inner(DW, UDt))
+    terms = _coefficients(W, H, DW, DH, inner(DW, UDt))
     quartic = Quartic(*(float(engine.real(term) / variance) for term in terms))
-    steepest = -min(_least(fall_W, state.W, mean), _least(fall_H, state.H, mean))
+    steepest = -min(
+        _least_on_support(descent_W, state.W, mean), _least_on_support(descent_H, state.H, mean)
+    )
     return Line(mean, variance, quartic, float(steepest), UDt)
 
 
-def _terms(W: Array, H: Array, DW: Array, DH: Array, overlap: Any) -> list[Any]:
+def _coefficients(W: Array, H: Array, DW: Array, DH: Array, overlap: Any) -> list[Any]:
     """The coefficients of η², η³ and η⁴, by ⟨AB, A′B′⟩ = ⟨AᵀA′, BB′ᵀ⟩.
 
     `overlap` is ⟨U, DW DH⟩.
@@ -83,14 +89,14 @@ def _terms(W: Array, H: Array, DW: Array, DH: Array, overlap: Any) -> list[Any]:
     ]
 
 
-def _least(values: Array, x: Array, initial: Any) -> Any:
+def _least_on_support(values: Array, x: Array, initial: Any) -> Any:
     """The least of `initial` and the values where x is positive. The first guess is cheap."""
     if x.flat[place := values.argmin()] > 0:
         return min(values.flat[place], initial)
     return values[x > 0].min(initial=initial)
 
 
-def to_bits(eta: float, rounding: Callable[[float], int]) -> float:
+def round_step(eta: float, rounding: Callable[[float], int]) -> float:
     """η to BITS significant bits, by `round` or `math.floor`."""
     mantissa, exponent = math.frexp(eta)
     return math.ldexp(rounding(mantissa * 2**BITS), exponent - BITS)

@@ -1,10 +1,11 @@
-"""The MWU step in floats, in Gram form: U is met twice a step, and only in products."""
+"""The float engine: `nmfref.numpy_step`, with F, and with care for subnormal numbers."""
 
 from typing import Any
 
 import numpy as np
 
-from nmfref.engines.engine import Array, Engine, State, leaves_simplex
+from nmfref import numpy_step
+from nmfref.engines.engine import Array, Engine, State, simplex_error
 
 LARGE = 100_000  # stored entries of U from which a product with it outweighs the rest of a step
 BLOCK = 1_000_000  # entries of WH that are formed at a time
@@ -28,25 +29,20 @@ class FloatEngine(Engine):
         return float(number)
 
     def evaluate(self, W: Array, H: Array, UHt: Array | None = None) -> State:
-        A, B = (self.for_products(W), self.for_products(H)) if self._large else (W, H)
+        A, B = (
+            (self.without_tiny_entries(W), self.without_tiny_entries(H)) if self._large else (W, H)
+        )
         if UHt is None:
-            UHt = self.times(B)
-        WtW = A.T @ A
-        WHHt = A @ (B @ B.T)
-        dW, dH = WHHt - UHt, WtW @ B
-        dH -= A.T @ self.U
-        dW *= 2
-        dH *= 2
-        if self._large:  # the same, with no temporary array
-            F = self._norm_squared + np.vdot(A, dW) - np.vdot(A, WHHt)
-        else:
-            F = self._norm_squared + np.vdot(A, WHHt - 2 * UHt)
+            UHt = self.U_times_transpose(B)
+        dW, dH = numpy_step.gradient(self.U, A, B, UHt)
+        # ⟨W, ∂F/∂W⟩ = 2‖WH‖² − 2⟨U, WH⟩
+        F = self._norm_squared - np.vdot(A, UHt) + np.vdot(A, dW) / 2
         return State(W, H, dW, dH, float(F), UHt=UHt if self._large else None)
 
     def inner(self, a: Array, b: Array) -> Any:
         return np.vdot(a, b) if self._large else (a * b).sum()
 
-    def for_products(self, x: Array) -> Array:
+    def without_tiny_entries(self, x: Array) -> Array:
         """Without the entries whose products would be subnormal, which BLAS is slow at.
 
         They are far below the rounding of 1 − ε ∂F/∂x, and they stay in the iterate.
@@ -55,25 +51,20 @@ class FloatEngine(Engine):
         return x * (x > least) if self._large and x.min() <= least else x
 
     def step(self, state: State, epsilon: Any) -> tuple[Array, Array, Any]:
-        W, H = -epsilon * state.dW, -epsilon * state.dH
-        for new, x in ((W, state.W), (H, state.H)):  # x (1 − ε ∂F/∂x), in place
-            new += 1
-            new *= x
-        # This is 1 − ε⟨x, ∂F/∂x⟩, and with it rounding cannot drift off the simplex.
-        Z = W.sum() + H.sum() + state.slack
-        if not 0 < abs(Z) < np.inf:
-            raise leaves_simplex(state, epsilon)
-        W /= Z
-        H /= Z
-        slack = state.slack / Z
+        try:
+            W, H, slack = numpy_step.step(
+                state.W, state.H, state.dW, state.dH, epsilon, state.slack
+            )
+        except FloatingPointError:
+            raise simplex_error(state, epsilon) from None
         least = min(W.min(), H.min())
         if least < 0 or slack < 0:
-            raise leaves_simplex(state, epsilon)
+            raise simplex_error(state, epsilon)
         if least < self._smallest:
-            W, H = self.settled(W), self.settled(H)
+            W, H = self.as_stored(W), self.as_stored(H)
         return W, H, slack
 
-    def settled(self, x: Array) -> Array:
+    def as_stored(self, x: Array) -> Array:
         """A subnormal entry would stick, and slow every later step. The driver reports these."""
         return np.where(x < self._smallest, 0, x)
 
@@ -86,7 +77,7 @@ class FloatEngine(Engine):
         if self._norm_squared / 100 < state.F:
             return state.F
         # Near a fit the Gram form is a difference of large terms: square the residual itself.
-        W, H = self.for_products(state.W), self.for_products(state.H)
+        W, H = self.without_tiny_entries(state.W), self.without_tiny_entries(state.H)
         n, m = self.U.shape
         rows, F = max(1, BLOCK // m), 0.0
         for i in range(0, n, rows):
