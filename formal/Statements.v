@@ -91,6 +91,15 @@ Theorem theorem_2_weak : forall s V C, threshold s V < C -> forall c x,
   s_weakly_second_order (nmf s V) C c x -> weakly_second_order (nmf s V) x.
 Proof. exact SecondOrder.weakly_second_order_carries. Qed.
 
+(** ** Measure zero
+
+    The simplex itself is not null. Without this, "the bad starts are null" might
+    say nothing. It is checked with each claim that speaks of a null set. *)
+
+Theorem simplex_not_null : forall I (E : list I),
+  NoDup E -> E <> [] -> ~ null_set_of_starts E (fun _ => True).
+Proof. exact (@OpenSets.whole_simplex_not_null). Qed.
+
 (** ** Theorem 1, with Q = -f. It has three separate faults. *)
 
 (** With the printed denominator, no ε > 0 makes Q rise. *)

@@ -130,7 +130,7 @@ Definition charge s (S : point -> Prop) :=
 Lemma charge_everything : charge scalar (fun _ => True) = 1.
 Proof.
   unfold charge. destruct decide as [null|]; [exfalso | easy].
-  revert null. now apply (OpenSets.simplex_not_null _ (NoDup_entries scalar)).
+  revert null. now apply (OpenSets.whole_simplex_not_null _ (NoDup_entries scalar)).
 Qed.
 
 Lemma charge_null s S : null_set_of_starts (entries s) S -> charge s S = 0.

@@ -24,6 +24,9 @@ Example lemma_3_met x : \sum_(e in E) flip 0 x e * d2F scalar one x e (W 0 0)
   = - flip 0 (dF scalar one x) (W 0 0).
 Proof. auto using lemma_3. Qed.
 
+Example simplex_not_null_met : ~ null_set_of_starts E (fun _ => True).
+Proof. apply simplex_not_null; [apply NoDup_entries | discriminate]. Qed.
+
 Example lemma_4_met : column_sum scalar (at_point 2 2) 0 = row_sum scalar (at_point 2 2) 0.
 Proof. apply (lemma_4 _ _ _ _ _ _ middle_first_order); [lra | auto]. Qed.
 

@@ -217,7 +217,7 @@ Section Boxes.
   Qed.
 End Boxes.
 
-Corollary simplex_not_null {I} (E : list I) :
+Corollary whole_simplex_not_null {I} (E : list I) :
   NoDup E -> E <> [] -> ~ null_set_of_starts E (fun _ => True).
 Proof.
   intros distinct inhabited. apply (open_set_not_null E _ distinct).

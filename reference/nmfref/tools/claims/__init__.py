@@ -59,7 +59,8 @@ def verify(
     intervals prove, and a pass is `sampled`. Each list, and then the tests, may take `timeout`
     seconds.
 
-    With `kernel`, Coq compiles the formal proofs too, which takes minutes.
+    The statements of the formal proofs are always compared with those that are pinned. With
+    `kernel`, Coq compiles the proofs too, which takes minutes.
 
     >>> claim = verify("lemma-1")["lemma-1"]
     >>> claim.as_printed, claim.repair.verdict

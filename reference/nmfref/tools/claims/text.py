@@ -19,14 +19,17 @@ _SAMPLED = (
     "Rigor: interval. A failure is proved, and `sampled` says only that none of these points fails."
 )
 _VACUOUS = "vacuous: no point meets the hypothesis, so that conclusion is true but was not tested."
-_CHECKED = (
-    " checked: Coq accepted the theorems shown. Where the proof is still written, they leave a "
-    "part."
+_FORMAL = {
+    "checked": "checked by Coq",
+    "failed": "FAILED",
+    "not-run": "exists, not run this time",
+    "none": "none",
+}
+_WRITTEN = (
+    "The checks ran now. Where they cover only the steps of a proof, a written proof joins them. "
 )
-_LEGEND = (
-    "machine: the checks settle it. written: the checks cover its identities and inequalities, "
-    "and in this run a written proof carries the rest. `nmfref verify CLAIM` says which part."
-)
+_NOT_RUN = "The formal proofs are in Coq, and `--kernel` runs them, in a few minutes. "
+_DETAIL = "`nmfref verify CLAIM` shows a claim's statement, its repair, and how sure each check is."
 
 
 def as_text(
@@ -38,8 +41,7 @@ def as_text(
         parts = list(map(_detail, claims))
     else:
         not_run = any(c.kernel.status == "not-run" and not c.kernel.detail for c in claims)
-        legend = _LEGEND + " `--kernel` has Coq check the formal proofs." * not_run
-        legend += _CHECKED * any(claim.kernel.status == "checked" for claim in claims)
+        legend = (_WRITTEN + _NOT_RUN) * not_run + _DETAIL
         stated = [
             "\n".join([claim.id, *_theorems(claim)]) for claim in claims if claim.kernel.statements
         ]
@@ -59,8 +61,7 @@ def _closing(claims: tuple[ClaimResult, ...], instance: InstanceSummary | None) 
         for claim in claims
         if claim.outcome == "failed" and claim.as_printed != claim.expected
     ]
-    troubles = {claim.kernel.detail: claim.kernel for claim in claims if claim.kernel.detail}
-    faults += [wrapped(f"Coq: {k.status}: {detail}", later="  ") for detail, k in troubles.items()]
+    faults += _kernel_faults(claims)
     if instance is not None:
         vacuous = any(found.vacuous for claim in claims for found in claim.on_instance)
         return "\n".join(
@@ -74,6 +75,17 @@ def _closing(claims: tuple[ClaimResult, ...], instance: InstanceSummary | None) 
     return "\n".join(faults) or tally * (len(claims) > 1) + ending
 
 
+def _kernel_faults(claims: tuple[ClaimResult, ...]) -> list[str]:
+    """Each trouble once. After its first line come those of a difference, which are not wrapped."""
+    lines = []
+    for kernel in {c.kernel.detail: c.kernel for c in claims if c.kernel.detail}.values():
+        ids = ", ".join(c.id for c in claims if c.kernel.detail == kernel.detail)
+        first, *rest = str(kernel.detail).splitlines()
+        lines.append(wrapped(f"Formal proof of {ids}: {kernel.status}: {first}", later="  "))
+        lines += [f"    {line}" for line in rest]
+    return lines
+
+
 def _as_printed(claim: ClaimResult) -> str:
     """A verdict that was not reached must not look like a question that is open."""
     if claim.as_printed == claim.expected:
@@ -82,26 +94,26 @@ def _as_printed(claim: ClaimResult) -> str:
 
 
 def _overview(claims: tuple[ClaimResult, ...]) -> str:
-    def repaired(claim: ClaimResult) -> str:
-        if (repair := claim.repair) is None:
-            return ""
-        return f"holds ({repair.scope}, {repair.proof})" if repair.verdict == "holds" else "open"
-
     rows = [
         (
             c.id,
             _as_printed(c) + " (ours)" * c.ours + " *" * bool(c.proviso),
-            c.rigor,
-            c.scope,
-            c.proof,
-            c.kernel.status,
-            repaired(c),
+            c.repair.verdict if c.repair else "",
+            _FORMAL[c.kernel.status] + " †" * _leaves_a_part(c),
         )
         for c in claims
     ]
-    header = "claim", "as printed", "rigor", "scope", "proof", "Coq", "once repaired"
-    provisos = [f"* {c.id} is {c.expected} {c.proviso}." for c in claims if c.proviso]
-    return "\n".join([table(rows, header), *provisos])
+    notes = [f"* {c.id} is {c.expected} {c.proviso}." for c in claims if c.proviso]
+    if any(map(_leaves_a_part, claims)):
+        notes.append("† Coq's theorems leave a part to the written proof. The detail names it.")
+    return "\n".join(
+        [table(rows, ("claim", "as printed", "once repaired", "formal proof")), *notes]
+    )
+
+
+def _leaves_a_part(claim: ClaimResult) -> bool:
+    written = claim.written_only or (claim.repair and claim.repair.written_only)
+    return claim.kernel.status == "checked" and bool(written)
 
 
 def _theorems(claim: ClaimResult) -> list[str]:
@@ -121,7 +133,8 @@ def _kernel_line(claim: ClaimResult) -> str:
         return "no theorem states this"
     if kernel.detail:
         return f"{kernel.status} (see below)"
-    return f"not run. `--kernel` has it check {', '.join(kernel.theorems)}"
+    names = ", ".join(kernel.theorems)
+    return f"a formal proof exists, and was not run this time. `--kernel` checks {names}"
 
 
 def _detail(claim: ClaimResult) -> str:

@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from dataclasses import replace
 
 import pytest
 
@@ -9,7 +10,7 @@ import nmfref
 from nmfref.tools.claims.claim import Argument, Claim
 from nmfref.tools.claims.ledger import LEDGER
 from nmfref.tools.claims.verdicts import judge
-from nmfref.tools.kernel import axioms, statements
+from nmfref.tools.kernel import axioms, pins, statements
 from nmfref.tools.kernel.result import Kernel
 from nmfref.workers import coq
 
@@ -19,14 +20,17 @@ OTHER = "Theorem lemma_3 : True. Proof. exact I. Qed."
 
 @pytest.fixture
 def sources(tmp_path, monkeypatch):
-    def write(*lines, definitions=""):
+    def write(*lines, definitions="", pin=True):
         (tmp_path / "Definitions.v").write_text(definitions)
         (tmp_path / "Statements.v").write_text(
             "\n".join(["From NMF Require Import Definitions.", *lines, ""])
         )
         monkeypatch.setattr(coq, "SOURCES", tmp_path)
-        monkeypatch.setattr(statements, "STATEMENTS", ("Statements",))
-        monkeypatch.setattr(statements, "TERMS", ("Definitions",))
+        monkeypatch.setattr(pins, "STATEMENTS", ("Statements",))
+        monkeypatch.setattr(pins, "TERMS", ("Definitions",))
+        monkeypatch.setattr(pins, "PINNED", tmp_path / "pinned.txt")
+        if pin:
+            pins.pin()
 
     return write
 
@@ -37,6 +41,11 @@ def test_without_a_run_of_coq_nothing_is_checked(sources):
     assert [claim.kernel.status for claim in result.claims] == ["not-run", "none"]
     assert (result["lemma-4"].kernel.theorems, result["lemma-4"].proof) == (("lemma_4",), "written")
     assert result.passed
+    assert "a formal proof exists, and was not run this time" in str(result)
+    table = str(replace(result, detailed=False)).splitlines()
+    assert re.split(r"  +", table[0]) == ["claim", "as printed", "once repaired", "formal proof"]
+    assert re.split(r"  +", table[2]) == ["lemma-4", "holds", "exists, not run this time"]
+    assert re.split(r"  +", table[3]) == ["lemma-3", "holds", "none"]
 
 
 def test_a_missing_coq_is_one_message(cli, monkeypatch):
@@ -57,9 +66,10 @@ def test_a_coq_that_dies_leaves_the_claim_undecided(sources, tmp_path, monkeypat
 
 def test_every_theorem_belongs_to_a_claim_and_every_argument_has_its_theorems():
     found = statements.theorems_by_claim(claim.id for claim in LEDGER)
-    assert sorted(name for names in found.values() for name in names) == sorted(
-        statements.theorem_names()
-    )
+    assert {name for names in found.values() for name in names} == set(pins.theorems(pins.pinned()))
+    assert [id for id, names in found.items() if "simplex_not_null" in names] == [
+        *("theorem-1", "main-theorem", "corollary-1", "slack")
+    ]
     for claim in LEDGER:
         arguments = claim.proof, claim.counterexample, claim.repair and claim.repair.proof
         named = {name for argument in arguments if argument for name in argument.theorems}
@@ -132,3 +142,20 @@ def test_a_false_theorem_fails_however_it_is_closed(sources, definitions, proof,
     assert (result.exit_status, result["lemma-4"].proof) == (1, "written")
     assert named in result["lemma-4"].kernel.detail
     assert "came out as the ledger" not in str(result)
+
+
+@pytest.mark.coq
+@pytest.mark.parametrize(
+    "disguise",
+    [
+        "Definition hard := True.",
+        "Notation hard := True.",
+        "Goal True. Let hard := True. easy. Qed.",
+    ],
+)
+def test_the_pinned_text_with_another_meaning_fails(sources, disguise):
+    theorem, terms = "Theorem lemma_4 : hard. Proof. exact I. Qed.", "Definition hard := 1 = 2."
+    sources(disguise, theorem, definitions=terms)
+    result = nmfref.verify("lemma-4", kernel=True)
+    assert (result["lemma-4"].kernel.status, result.exit_status) == ("failed", 1)
+    assert 'expected to have type "Pinned.lemma_4"' in result["lemma-4"].kernel.detail
