@@ -2,6 +2,7 @@
 # The list of files is made afresh on each run, so a new file needs no entry.
 
 SOURCES := $(sort $(patsubst ./%,%,$(shell find . -name "*.v")))
+GENERATE := $(if $(shell command -v coq_makefile),coq_makefile,rocq makefile)
 
 all clean: CoqMakefile
 	@$(MAKE) --no-print-directory -f CoqMakefile $@
@@ -10,6 +11,6 @@ all clean: CoqMakefile
 	@$(MAKE) --no-print-directory -f CoqMakefile $@
 
 CoqMakefile:
-	@coq_makefile -f _CoqProject $(SOURCES) -o $@
+	@$(GENERATE) -f _CoqProject $(SOURCES) -o $@
 
 .PHONY: all clean CoqMakefile

@@ -46,7 +46,7 @@ def first_failure(folder: Path) -> str | None:
 
 def main(word: str = "") -> int:
     chosen = [(error, planted(error)) for error in ERRORS if word in error["name"]]
-    if not chosen or not shutil.which("coqc"):
+    if not chosen or not (shutil.which("coqc") or shutil.which("rocq")):
         raise SystemExit("Coq is not installed" if chosen else f"no error's name has {word!r}")
     survivors = 0
     with tempfile.TemporaryDirectory() as scratch:

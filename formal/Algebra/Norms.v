@@ -63,7 +63,7 @@ Section Norms.
   Proof.
     replace (total A) with (inner s (fun _ _ => 1) A) by (unfold total, inner; sums).
     replace (sqrt _) with (norm s (fun _ _ => 1)); [apply inner_le_norms|].
-    unfold norm. rewrite !sum_const, !seq_length. f_equal. ring.
+    unfold norm. rewrite !sum_const, !length_seq. f_equal. ring.
   Qed.
 
   (** ** Components *)

@@ -45,7 +45,7 @@ Section Algorithm.
     eapply Covers.null_subset.
     - apply (MeasureZero.polynomial_measure_zero
                (slack_safe s V C sizes nonneg above eps small)).
-      pose proof (MainTheorem.two_entries s sizes). simpl. rewrite map_length. lia.
+      pose proof (MainTheorem.two_entries s sizes). simpl. rewrite length_map. lia.
     - intros x _ (p & ? & saddle). exists p.
       eauto using (slack_weakly_second_order above).
   Qed.

@@ -4,8 +4,9 @@
 
 From NMF Require Export Dynamics.Algorithm.
 
-Notation "x .1" := (x (W 0 0)) (at level 2, left associativity, format "x .1").
-Notation "x .2" := (x (H 0 0)) (at level 2, left associativity, format "x .2").
+(** Rocq 9 reserves these two at level 1. *)
+Notation "x .1" := (x (W 0 0)) (at level 1, left associativity, format "x .1").
+Notation "x .2" := (x (H 0 0)) (at level 1, left associativity, format "x .2").
 
 Definition scalar_nmf v := nmf scalar (fun _ _ => v).
 

@@ -3,8 +3,19 @@
     The algebra and the order of [sum], and the tactic [sums], which proves an
     equation between sums by gathering each side into one and going under it. *)
 
-From Coq Require Export Lra Lia Psatz FunctionalExtensionality.
+(* From Rocq 9 the reals no longer bring all of [Arith] and [ZArith] with them. *)
+From Coq Require Export Arith ZArith Lra Lia Psatz FunctionalExtensionality.
 From NMF Require Export Definitions.
+
+(** Coq 8.20 gave these three their present names, and deprecated those of 8.16. *)
+Lemma length_seq n start : length (seq start n) = n.
+Proof. revert start. induction n; simpl; auto. Qed.
+
+Lemma length_map {I J} (h : I -> J) E : length (map h E) = length E.
+Proof. induction E; simpl; auto. Qed.
+
+Lemma length_app {I} (E E' : list I) : length (E ++ E') = (length E + length E')%nat.
+Proof. induction E; simpl; auto. Qed.
 
 Section Sums.
   Context {I : Type}.

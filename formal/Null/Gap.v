@@ -37,7 +37,7 @@ Section Gap.
     { transitivity (\sum_(a < K) w a * dot (u a) (u a)).
       - rewrite <- sum_mult_l, Rmult_1_l. unfold P, Norms.dot.
         rewrite sum_swap. sums.
-      - rewrite (sum_ext _ _ (fun _ => 1)), sum_const, seq_length; [ring|].
+      - rewrite (sum_ext _ _ (fun _ => 1)), sum_const, length_seq; [ring|].
         intros a range%in_range%nonzero. apply Rinv_l. lra. }
     assert (squares : \sum_(i in E) \sum_(j in E) P i j ^ 2 =
       \sum_(a < K) \sum_(b < K)
@@ -73,7 +73,7 @@ Section Gap.
     eapply Rle_trans; [apply (frame_bound K u nonzero)|].
     apply Rmult_le_compat_l; [apply pos_INR|].
     replace (INR K * 2) with (\sum_(a < K) 2)
-      by now rewrite sum_const, seq_length.
+      by now rewrite sum_const, length_seq.
     apply sum_le. intros a range%in_range.
     apply Rle_trans with (\sum_(b < K) (delta a b * 1 + / INR K)).
     - apply sum_le. intros b range'%in_range.
@@ -82,7 +82,7 @@ Section Gap.
       apply Rmult_le_reg_r with (dot (u a) (u a) * dot (u b) (u b)); [nra|].
       unfold Rdiv. rewrite Rmult_assoc, Rinv_l by nra.
       destruct (delta_cases a b) as [[<- ->]|[other%apart ->]]; nra.
-    - rewrite <- sum_plus, sum_delta, sum_const, seq_length, Rinv_r by
+    - rewrite <- sum_plus, sum_delta, sum_const, length_seq, Rinv_r by
         (easy || lra). lra.
   Qed.
 

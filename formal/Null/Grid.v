@@ -135,7 +135,7 @@ Section Grid.
   Proof.
     intros (front & back & parts)%in_split.
     assert (count : length E = (1 + length (front ++ back))%nat).
-    { rewrite parts, !app_length. simpl. lia. }
+    { rewrite parts, !length_app. simpl. lia. }
     destruct (front ++ back) as [|b l] eqn:rest; [simpl in count; lia|].
     exists b, l. repeat split.
     - destruct E; simpl in *; lia.

@@ -4,7 +4,7 @@
     bounds, so the general theory applies. Its stationary points are NMF's: the
     slack has derivative 0, so c ≤ 0, and c < 0 is impossible above the threshold. *)
 
-From Coq Require FinFun.
+From Coq Require Import FinFun.
 From NMF Require Export Ours.Line Dynamics.Imbalance.
 
 Section Generic.
@@ -35,7 +35,7 @@ Section Generic.
   Proof.
     intros (distinct & poly & first & second). repeat apply conj.
     - constructor; [now intros (? & ? & _)%in_map_iff|].
-      apply FinFun.Injective_map_NoDup; [now intros ? ? [=] | easy].
+      apply Injective_map_NoDup; [now intros ? ? [=] | easy].
     - cbn [with_slack value]. clear - poly.
       induction poly; unfold without_slack in *; poly.
       now apply in_slack.

@@ -123,7 +123,7 @@ Section Lift.
   Proof.
     intros nonneg bounded. destruct (above_threshold s V C above) as [? large].
     destruct (nonempty_sizes s sizes). apply (Rmult_le_reg_l (INR r)); [lra|].
-    rewrite <- (seq_length r 0) at 3. rewrite <- sum_const, !sum_mult_l.
+    rewrite <- (length_seq r 0) at 3. rewrite <- sum_const, !sum_mult_l.
     apply sum_le. intros k bound%in_range. apply le_of_squares; [lra|].
     pose proof (total_le_norm s (component x k)) as spread.
     rewrite total_component, <- root_squared in spread by easy.

@@ -44,7 +44,7 @@ Section SecondOrder.
     { intros empty. rewrite empty in mass. simpl in mass. lra. }
     exists k. split; [easy|]. intros balanced.
     pose proof (total_le_norm s (component x k)) as spread.
-    rewrite total_component in spread. rewrite mass, seq_length in heavy.
+    rewrite total_component in spread. rewrite mass, length_seq in heavy.
     rewrite balanced in *. set (h := row_sum s x k) in *.
     pose proof (sqrt_pos (INR (rows s) * INR (cols s))). set (root := sqrt _) in *.
     assert (C ^ 2 <= (2 * INR r) ^ 2 * (h * h)) by nra.

@@ -21,6 +21,8 @@ SOURCES = next(
     _HERE.parents[3] / "formal",
 )
 HOW_TO_INSTALL = "on Debian or Ubuntu, run  apt-get install coq libcoq-bignums"
+TESTED = "8.16"
+"""The one version on which the proofs have been run."""
 
 
 class RejectedError(Exception):
@@ -28,12 +30,16 @@ class RejectedError(Exception):
 
 
 class UnfinishedError(Exception):
-    """Coq ended with no judgement, as when it is killed."""
+    """Coq gave no judgement: it was killed, or is a version that a script may not fit."""
 
 
-def require_coq() -> None:
-    if not (shutil.which("coqc") and shutil.which("coqdep")):
-        raise InputError(f"the kernel is Coq, and coqc is not on the PATH: {HOW_TO_INSTALL}")
+def require_coq() -> tuple[list[str], list[str]]:
+    """The commands that compile a file, and that list its imports."""
+    if shutil.which("coqc") and shutil.which("coqdep"):
+        return ["coqc"], ["coqdep"]
+    if shutil.which("rocq"):  # Coq's name from version 9, which need not come with the old ones
+        return ["rocq", "compile"], ["rocq", "dep"]
+    raise InputError(f"the kernel is Coq, and no coqc or rocq is on the PATH: {HOW_TO_INSTALL}")
 
 
 def modules() -> list[str]:
@@ -47,6 +53,17 @@ class Coq:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
+        self._compiler, self._lister = require_coq()
+        said = _run([self._compiler[0], "--version"], folder).stdout
+        found = re.search(r"version (\d\S*)", said)
+        self.version = found[1] if found else "of unknown version"
+
+    @property
+    def untested(self) -> str | None:
+        """For another version, why its refusal says nothing against a theorem."""
+        if self.version.split(".")[:2] == TESTED.split("."):
+            return None
+        return f"this is Coq {self.version}, and the proofs have been run only with {TESTED}"
 
     def build(self, wanted: Iterable[str], progress: Progress | None = None) -> None:
         """Compile these modules and what they import, each as soon as its imports are ready."""
@@ -80,7 +97,7 @@ class Coq:
         return dict(zip(questions, answers, strict=True))
 
     def _imports(self, wanted: Iterable[str]) -> dict[str, list[str]]:
-        rules = self._run(["coqdep", "-Q", ".", "NMF", *(f"{name}.v" for name in modules())])
+        rules = self._run([*self._lister, "-Q", ".", "NMF", *(f"{name}.v" for name in modules())])
         every = {
             target: re.findall(r"(?:\./)?(\S+)\.vo\b", needs)
             for target, needs in re.findall(r"^(?:\./)?(\S+)\.vo .*?: (.*)$", rules, re.MULTILINE)
@@ -93,17 +110,12 @@ class Coq:
         return imports
 
     def _compile(self, name: str, folder: Path | None = None) -> str:
-        return self._run(["coqc", "-q", "-Q", str(self.folder), "NMF", f"{name}.v"], folder)
+        return self._run(
+            [*self._compiler, "-q", "-Q", str(self.folder), "NMF", f"{name}.v"], folder
+        )
 
     def _run(self, command: list[str], folder: Path | None = None) -> str:
-        ended = subprocess.run(
-            command,
-            cwd=folder or self.folder,
-            stdin=subprocess.DEVNULL,
-            capture_output=True,
-            encoding="utf-8",
-            errors="replace",
-        )
+        ended = _run(command, folder or self.folder)
         if ended.returncode == 0:
             return ended.stdout
         said = " ".join(ended.stderr[max(0, ended.stderr.rfind('File "')) :].split())[:400]
@@ -111,7 +123,20 @@ class Coq:
             raise InputError(f"the kernel needs Coq's library Bignums: {HOW_TO_INSTALL}")
         if "Error:" not in ended.stderr or re.search("Out of memory|Stack overflow", ended.stderr):
             raise UnfinishedError(f"{command[0]} ended with status {ended.returncode}. {said}")
+        if self.untested:
+            raise UnfinishedError(f"{self.untested}. A script did not compile: {said}")
         raise RejectedError(said)
+
+
+def _run(command: list[str], folder: Path) -> subprocess.CompletedProcess[str]:
+    return subprocess.run(
+        command,
+        cwd=folder,
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        encoding="utf-8",
+        errors="replace",
+    )
 
 
 @contextmanager

@@ -66,7 +66,9 @@ def check(theorems: Theorems, progress: Progress | None) -> dict[str, Kernel]:
     except (coq.RejectedError, coq.UnfinishedError) as error:
         return results | {id: stopped_by(error, names) for id, names in stated.items()}
     return results | {
-        id: audited(names, [assumptions[id]], (printed[n].strip() for n in names))
+        id: audited(
+            names, [assumptions[id]], (printed[n].strip() for n in names), untested=kernel.untested
+        )
         for id, names in stated.items()
     }
 

@@ -47,7 +47,9 @@ def steps(
             said = kernel.ask("\n".join(preamble), questions)
     except (coq.RejectedError, coq.UnfinishedError) as error:
         return stopped_by(error, (THEOREM,)), []
-    found = audited((THEOREM,), [said.pop("assumes")], also=MACHINE_INTEGERS)
+    found = audited(
+        (THEOREM,), [said.pop("assumes")], also=MACHINE_INTEGERS, untested=kernel.untested
+    )
     return found, [_fractions(text) for text in said.values() if found.status == "checked"]
 
 

@@ -49,4 +49,4 @@ def check(
             said = kernel.ask(proof, {"assumes": f"Print Assumptions Case.{THEOREM}."})
     except (coq.RejectedError, coq.UnfinishedError) as error:
         return stopped_by(error, (THEOREM,))
-    return audited((THEOREM,), said.values(), also=MACHINE_INTEGERS)
+    return audited((THEOREM,), said.values(), also=MACHINE_INTEGERS, untested=kernel.untested)

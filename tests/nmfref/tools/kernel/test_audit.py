@@ -37,10 +37,24 @@ def test_a_failure_names_the_foreign_axioms_only():
 
 
 def test_machine_integers_are_allowed_on_request_and_nothing_else_with_them():
-    integers = printed("PrimInt63.add", "Uint63.add_spec")
+    integers = printed("PrimInt63.add", "Uint63.add_spec", "Uint63Axioms.mul_spec")
     assert audited((), [integers]).status == "failed"
     assert audited((), [integers], also=MACHINE_INTEGERS).status == "checked"
     assert audited((), [printed("Uint63x.add")], also=MACHINE_INTEGERS).status == "failed"
+
+
+@pytest.mark.parametrize(
+    ("axiom", "status"),
+    [
+        ("Classical_Prop.classic", "checked"),
+        ("Moved.classic", "not-run"),
+        ("Statements.lemma_4", "failed"),
+        ("Null.Norms.gap", "failed"),
+    ],
+)
+def test_on_another_version_only_an_axiom_of_ours_fails(axiom, status):
+    found = audited(("a",), [printed(axiom)], untested="this is Coq 9.0.0")
+    assert (found.status, "9.0.0" in str(found.detail)) == (status, status == "not-run")
 
 
 @pytest.mark.parametrize("text", ["", "Axioms:\n", "  : False\n"])
