@@ -10,7 +10,7 @@ import nmfref
 import nmfsym
 from nmfref.core.problem import as_problem
 from nmfref.engines.enclosure import enclose_along
-from nmfref.landscape.simplex.surface import Landscape
+from nmfref.landscape.simplex.objective import SimplexObjective
 from nmfref.tools.validate.answers.formulas import scaling_constant
 
 # nm = 6 and ‖V‖² = 216, so (nm)^¼ √‖V‖ = 1296^¼ = 6, and at rank 2 C is 48.
@@ -27,7 +27,7 @@ WAYS = {
     "floats": lambda: as_problem(V, RANK).C,
     "fractions": lambda: as_problem(V, RANK).precise_C(20),
     "enclosure": enclosed,
-    "studies": lambda: Landscape([list(map(Fraction, row)) for row in V], RANK, 20).C,
+    "studies": lambda: SimplexObjective([list(map(Fraction, row)) for row in V], RANK, 20).C,
     "validate": lambda: scaling_constant(np.array(V, float), RANK),
     "nmfsym": lambda: 2 * nmfsym.threshold(sympy.Matrix(V), RANK),
     "kkt": lambda: RANK * nmfref.kkt(V, 1, simplex="auto").C,

@@ -60,7 +60,7 @@ def run_jobs(
     waiting = iter(jobs.items())
     running: dict[Future[Result], Key] = {}
     end = math.inf if deadline is None else deadline
-    if isinstance(executor, Cluster) and jobs and not executor.attend(end):
+    if isinstance(executor, Cluster) and jobs and not executor.wait_for_workers(end):
         return
     try:
         while True:
@@ -73,7 +73,7 @@ def run_jobs(
                 if future.cancelled():
                     raise ClusterFault("the workers dropped a job, as when a cluster shuts down")
                 if future.exception() and isinstance(executor, Cluster):
-                    executor.attend(time.time())  # a new worker may be the cause
+                    executor.wait_for_workers(time.time())  # a new worker may be the cause
                 yield running.pop(future), future.result()
     except BrokenExecutor:
         raise InputError("a worker process was killed, perhaps for lack of memory") from None
@@ -92,7 +92,7 @@ def _next_finished(
         if finished or not running or time.time() >= deadline:
             return finished
         if isinstance(executor, Cluster):
-            executor.attend(deadline)
+            executor.wait_for_workers(deadline)
 
 
 def _has_failed(future: Future[Any]) -> bool:

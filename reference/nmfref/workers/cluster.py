@@ -31,7 +31,7 @@ class ClusterFault(InputError):
 
 
 class Cluster(Executor):
-    """Whoever waits for its jobs calls `attend` now and then."""
+    """Whoever waits for its jobs calls `wait_for_workers` now and then."""
 
     def __init__(self, client: Any, address: str) -> None:
         self._client, self._executor = client, client.get_executor(pure=False)
@@ -42,20 +42,22 @@ class Cluster(Executor):
     def submit(self, job: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
         return self._executor.submit(_run_in_release, VERSION, partial(job, *args, **kwargs))
 
-    def attend(self, deadline: float = math.inf) -> bool:
+    def wait_for_workers(self, deadline: float = math.inf) -> bool:
         """Wait for a worker, and check those that are new. False if the deadline comes first."""
         began, warned = time.time(), False
-        while (lack := self._lack(deadline)) and time.time() < deadline:
+        while (obstacle := self._obstacle(deadline)) and time.time() < deadline:
             lost_all = len(self._checked) > 1  # a worker was seen, besides the scheduler
             if (self.mismatch and lost_all) or time.time() > began + WORKER_SECONDS:
-                raise ClusterFault(f"{self.scheduler} {lack}")
+                raise ClusterFault(f"{self.scheduler} {obstacle}")
             if not warned:
-                _log.warning(f"nmfref: {self.scheduler} {lack}; waiting up to {WORKER_SECONDS} s")
+                _log.warning(
+                    f"nmfref: {self.scheduler} {obstacle}; waiting up to {WORKER_SECONDS} s"
+                )
                 warned = True
             time.sleep(max(0, min(POLL_SECONDS / 4, deadline - time.time())))
-        return not lack
+        return not obstacle
 
-    def _lack(self, deadline: float) -> str | None:
+    def _obstacle(self, deadline: float) -> str | None:
         """What keeps the cluster from working, if anything."""
 
         def ask(method: Callable[..., Any], *args: Any, **kwargs: Any) -> Any:
@@ -121,7 +123,7 @@ def open_cluster(address: str) -> Iterator[Cluster]:
         except Exception as error:
             is_fault = isinstance(error, ClusterFault) or not isinstance(error, InputError)
             if cluster.mismatch and is_fault:
-                raise _failed_beside(cluster.mismatch, error) from error
+                raise _error_naming_mismatch(cluster.mismatch, error) from error
             if isinstance(error, KilledWorker):
                 raise InputError(
                     "one job killed several workers, perhaps for lack of memory"
@@ -145,7 +147,7 @@ def _connect(address: str) -> Any:
     except (OSError, ValueError, TypeError, RuntimeError) as error:
         theirs = None if isinstance(error, OSError) else _dask_version_at(address)
         if mismatch := _mismatch(f"the Dask scheduler at {address}", theirs):
-            raise _failed_beside(mismatch, error) from None
+            raise _error_naming_mismatch(mismatch, error) from None
         raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
 
 
@@ -172,7 +174,7 @@ def _mismatch(member: str, theirs: object) -> str:
     return f"{member} has Dask {theirs}, but this process has {ours}"
 
 
-def _failed_beside(mismatch: str, error: Exception) -> InputError:
+def _error_naming_mismatch(mismatch: str, error: Exception) -> InputError:
     return InputError(
         f"{mismatch}, and the work failed ({str(error) or type(error).__name__:.200}). "
         "Install one version of Dask on all of them"

@@ -32,7 +32,10 @@ def open_pool() -> Iterator[Executor]:
             return future
 
     pool = Pool(
-        loky.cpu_count(), initializer=_end_with, initargs=(os.getpid(),), env=_ONE_BLAS_THREAD
+        loky.cpu_count(),
+        initializer=_exit_with_parent,
+        initargs=(os.getpid(),),
+        env=_ONE_BLAS_THREAD,
     )
     try:
         with _interrupts_held():
@@ -58,7 +61,7 @@ def _interrupts_held() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _end_with(parent: int) -> None:
+def _exit_with_parent(parent: int) -> None:
     """Make this worker leave Ctrl-C to its parent, and die when its parent does."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if sys.platform == "linux":  # the kernel does it, even while FLINT holds the interpreter

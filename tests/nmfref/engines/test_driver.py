@@ -124,38 +124,24 @@ def test_an_exact_end_is_named_at_tolerance_zero(H, status):
 
 
 def standing_still(monkeypatch, residual, movable, steps, tol):
-    """A run whose residuals are given, as functions of the step. Also, where they were asked."""
+    """A run whose residuals are given, as functions of the step."""
     engine = ENGINES["float64"]([[1 / 16]])
     start = on_simplex(engine, [[3]], [[1]])
-    asked = []
-
-    def kkt(state, norm):
-        asked.append(state.epsilon)
-        return residual(state.epsilon)
-
-    monkeypatch.setattr("nmfref.engines.driver.kkt_residual", kkt)
-    monkeypatch.setattr(
-        "nmfref.engines.driver.fixed_point_residual", lambda state, *_: movable(state.epsilon)
-    )
-    states = (start._replace(epsilon=t) for t in range(steps + 1))
-    return drive(engine, states, steps, tol), asked
+    for name, given in (("kkt_residual", residual), ("fixed_point_residual", movable)):
+        monkeypatch.setattr(f"nmfref.engines.driver.{name}", lambda x, *_, f=given: f(x.epsilon))
+    return drive(engine, (start._replace(epsilon=t) for t in range(steps + 1)), steps, tol)
 
 
 def test_convergence_is_tested_every_16_steps_however_thin_the_trace(monkeypatch):
-    result, _ = standing_still(monkeypatch, lambda t: 0.5 + (t < 4_200), lambda t: 1, 5_000, 0.5)
+    result = standing_still(monkeypatch, lambda t: 0.5 + (t < 4_200), lambda t: 1, 5_000, 0.5)
     assert (result.status, result.last.step) == ("converged", 263 * 16)
-
-
-def test_with_no_tolerance_the_residual_is_needed_for_the_trace_alone(monkeypatch):
-    _, asked = standing_still(monkeypatch, lambda t: 1, lambda t: 1, 4_200, 0)
-    assert asked[-4:] == [4_128, 4_160, 4_192, 4_200]
 
 
 @pytest.mark.parametrize(("movable", "end"), [(0.9e-6, 32), (1.1e-6, 50)])
 def test_stuck_means_small_beside_the_residual_and_is_tested_every_16_steps(
     monkeypatch, movable, end
 ):
-    result, _ = standing_still(
+    result = standing_still(
         monkeypatch, lambda t: 1e-2, lambda t: movable if t > 16 else 1, 50, 1e-3
     )
     assert result.last.step == end

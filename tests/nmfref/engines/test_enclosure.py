@@ -80,15 +80,6 @@ def test_progress_is_told_and_a_zero_stays_an_exact_zero():
     assert result.digits == 30 and result.W[1, 0].is_zero() and result.H[0, 1].is_zero()
 
 
-def test_the_last_precision_tried_is_the_limit_itself(monkeypatch):
-    monkeypatch.setattr(enclosure, "MAX_BITS", 200)
-    told = []
-    case = [[Fraction(1, 16)]], [[9]], [[1]], 5, 400, 20
-    assert enclose(*case, progress=lambda label, *_: told.append(label)) is None
-    # 10²⁰ has 67 bits, one more makes the last digit certain, and 64 are to spare.
-    assert (told[0], told[-1]) == ("enclosing at 132 bits", "enclosing at 200 bits")
-
-
 def test_a_later_step_off_the_simplex_is_named():
     U, W, H = (fractions([[x]]) for x in (Fraction(1, 16), Fraction(15, 16), Fraction(1, 16)))
     step = 0

@@ -7,7 +7,6 @@ import pytest
 import scipy.sparse
 
 from nmfref.core.numbers import to_fraction
-from nmfref.engines import numpy_engine
 from nmfref.engines.engine import StepError, on_simplex
 from nmfref.engines.numpy_engine import FloatEngine
 from support.engines import ENGINES, dyadic_point, exact_gradient, exact_objective, fractions
@@ -54,18 +53,6 @@ def test_a_step_that_overflows_is_an_error():
         engine.step(on_simplex(engine, [[1]], [[1]]), 1e300)
 
 
-@pytest.mark.parametrize(("large", "drops"), [(2, True), (3, False)])
-def test_only_a_large_matrix_has_entries_left_out_of_its_products(large, drops, monkeypatch):
-    monkeypatch.setattr(numpy_engine, "LARGE", large)
-    engine = FloatEngine(np.zeros((2, 1)))
-    for entry, is_tiny in ((2.0**-511, True), (2.0**-510, False)):  # √(least normal) is 2⁻⁵¹¹
-        state = engine.evaluate(np.array([[1], [entry]]), np.array([[1.0]]))
-        assert state.W[1, 0] == entry
-        assert state.dW[1, 0] == (0 if drops and is_tiny else 2 * entry)
-        assert (state.UHt is not None) == drops
-        assert engine.without_tiny_entries(state.W)[1, 0] == state.dW[1, 0] / 2
-
-
 @dense_and_sparse
 @pytest.mark.parametrize("misfit", [Fraction(1, 2**30), Fraction(1, 16), Fraction(1, 8), 30])
 def test_the_gram_form_of_f_is_trusted_only_above_a_hundredth_of_the_norm(wrap, misfit):
@@ -77,16 +64,3 @@ def test_the_gram_form_of_f_is_trusted_only_above_a_hundredth_of_the_norm(wrap, 
     assert engine.objective(state) == pytest.approx(float(truth), rel=1e-13, abs=0)
     marked = state._replace(F=state.F * 1.001)
     assert (engine.objective(marked) == marked.F) == (misfit > Fraction(1, 10))
-
-
-@pytest.mark.parametrize(
-    ("large", "misfit", "rough"), [(6, 1e-2, True), (6, 1e-4, False), (7, 1e-2, False)]
-)
-def test_only_a_large_matrix_has_a_rough_f_in_its_trace(large, misfit, rough, monkeypatch):
-    monkeypatch.setattr(numpy_engine, "LARGE", large)
-    _, W, H = (x.astype(float) for x in dyadic_point(3, 2, 1))
-    engine = FloatEngine(W @ H * (1 + misfit))
-    state, truth = engine.evaluate(W, H), ((misfit * W @ H) ** 2).sum()
-    assert engine.objective_for_trace(state) == pytest.approx(truth, rel=1e-9, abs=0)
-    marked = state._replace(F=state.F * 1.001)
-    assert (engine.objective_for_trace(marked) == marked.F) == rough

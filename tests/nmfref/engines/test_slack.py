@@ -78,7 +78,7 @@ def test_the_starts_fill_an_open_set():
 
 
 @pytest.mark.parametrize("name", ["float64", "mpmath", "arb"])
-def test_making_room_keeps_the_product_if_it_can(name):
+def test_shrinking_and_balancing_a_start_keeps_its_product_if_it_can(name):
     engine = ENGINES[name]([[1, 1]])
     W, H = engine.array([[100, 7]]), engine.array([[Fraction(1, 100), Fraction(3, 100)], [0, 0]])
     for unit, mass, rel in ((10, 1 / 5, 1e-14), (1, 1 / 4, 1 / 15)):

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from nmfref.engines.engine import on_simplex
-from nmfref.engines.line_search import BITS, Line, Quartic, line_at
+from nmfref.engines.line_search import BITS, Line, Quartic, _least_on_support, line_at
 from nmfref.engines.mwu import (
     Damped,
     damped_steps,
@@ -133,7 +133,7 @@ def test_a_step_is_never_longer_than_1e30():
         ([9 / 16, -5 / 24, 1 / 64], 100, 8),  # the slope is (η − 8)(η² − 2η + 2)/16
     ],
 )
-def test_the_first_stop(higher, limit, stop):
+def test_the_first_critical_point_of_known_quartics(higher, limit, stop):
     assert first_critical_point(Quartic(*higher), limit) == pytest.approx(stop, rel=1e-12)
 
 
@@ -155,3 +155,31 @@ def test_eta_rises_only_after_f_has_fallen_by_delta():
     assert rule(parabola(8, variance=0.04)) == 8 * small  # and the count begins again
     assert rule(parabola(16)) == 8 * small
     assert rule(parabola(16)) == 16 * small
+
+
+SMALL = 204 / 256  # 0.8, rounded down to eight bits
+
+
+def parabola(lowest, variance=0.0):
+    return Line(0.0, variance, Quartic(1 / (2 * lowest), 0, 0), 0.0, None)
+
+
+def test_a_critical_point_just_inside_the_limit_comes_first():
+    assert first_critical_point(parabola(2).quartic, 2.01) == 2
+
+
+def test_eta_may_rise_after_a_decrease_of_exactly_delta():
+    rule = Damped(2.0**32)  # δ is 1
+    assert rule(parabola(1)) == SMALL
+    rule.decrease = 1.0
+    assert (rule(parabola(1)), rule(parabola(2))) == (SMALL, 2 * SMALL)
+
+
+def test_a_fixed_point_has_no_variance_and_no_slope():
+    engine = ENGINES["float64"]([[1 / 16]])  # both slopes are 3/16
+    line = line_at(engine, on_simplex(engine, [[1]], [[1]]))
+    assert (*line[:4], line.UDt.tolist()) == (3 / 16, 0, None, 0, [[0]])
+
+
+def test_the_slack_limits_a_step_even_where_the_steepest_entry_is_zero():
+    assert _least_on_support(np.array([-5.0, 3]), np.array([0.0, 1]), 1) == 1

@@ -171,7 +171,7 @@ def test_the_path_for_large_matrices_takes_the_same_steps(wrap, monkeypatch):
     np.testing.assert_allclose(state.H, expected.H.astype(float), rtol=2.0**-26)
 
 
-def test_a_large_matrix_is_met_twice_a_step_but_for_a_refresh(monkeypatch):
+def test_a_step_takes_two_products_with_a_large_matrix(monkeypatch):
     monkeypatch.setattr(numpy_engine, "LARGE", 1)
     U, W, H = dyadic_point(6, 5, 2)
     engine = FloatEngine(U.astype(float))

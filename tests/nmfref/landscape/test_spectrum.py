@@ -9,7 +9,7 @@ from sympy import Matrix, Rational
 import nmfsym
 from nmfref.core.numbers import to_fraction
 from nmfref.landscape.simplex import spectrum
-from nmfref.landscape.simplex.surface import Landscape, flatten
+from nmfref.landscape.simplex.objective import SimplexObjective, flatten
 
 
 def rational(array):
@@ -17,21 +17,21 @@ def rational(array):
 
 
 def refined(V, W, H, digits=60):
-    landscape = Landscape(V, len(H), digits)
-    return landscape, spectrum.refine(landscape, landscape.vector(flatten(W, H).tolist()))
+    objective = SimplexObjective(V, len(H), digits)
+    return objective, spectrum.refine(objective, objective.vector(flatten(W, H).tolist()))
 
 
 def test_the_derivatives_are_those_of_the_derivation():
-    landscape = Landscape([[1, 2, 0], [3, 4, 5]], 2, 40)
-    x = landscape.vector(Fraction(k * k % 7 + 1, 32) for k in range(10))
-    point = [rational(M) for M in (landscape.U, *landscape.factors(x))]
+    objective = SimplexObjective([[1, 2, 0], [3, 4, 5]], 2, 40)
+    x = objective.vector(Fraction(k * k % 7 + 1, 32) for k in range(10))
+    point = [rational(M) for M in (objective.U, *objective.factors(x))]
     gradient, hessian = flatten(*nmfsym.gradient(*point)), np.array(nmfsym.hessian(*point))
     direction = np.arange(-4, 6)
-    assert abs(landscape.objective(x) - nmfsym.objective(*point)) < 1e-38
-    assert abs(landscape.gradient(x) - gradient).max() < 1e-38
-    assert abs(landscape.curvature(x, direction) - direction @ hessian @ direction) < 1e-36
-    assert abs(landscape.hessian(x) - hessian.astype(float)).max() < 1e-15
-    assert [landscape.name(k) for k in (1, 3, 4, 8)] == ["W[1,2]", "W[2,2]", "H[1,1]", "H[2,2]"]
+    assert abs(objective.value(x) - nmfsym.objective(*point)) < 1e-38
+    assert abs(objective.gradient(x) - gradient).max() < 1e-38
+    assert abs(objective.second_derivative(x, direction) - direction @ hessian @ direction) < 1e-36
+    assert abs(objective.hessian(x) - hessian.astype(float)).max() < 1e-15
+    assert [objective.name(k) for k in (1, 3, 4, 8)] == ["W[1,2]", "W[2,2]", "H[1,1]", "H[2,2]"]
 
 
 @pytest.mark.parametrize(
@@ -49,34 +49,34 @@ def test_the_derivatives_are_those_of_the_derivation():
     ids=["with a multiplier", "with a zero", "with neutral directions"],
 )
 def test_the_spectrum_is_that_of_the_exact_steps_jacobian(V, W, H, kinds):
-    landscape, x = refined(V, W, H)
-    epsilon, h, U = 3, Fraction(1, 10**20), rational(landscape.U)
+    objective, x = refined(V, W, H)
+    epsilon, h, U = 3, Fraction(1, 10**20), rational(objective.U)
 
     def step(point):
-        pair = nmfsym.step(U, *map(rational, landscape.factors(point)), Rational(epsilon))
-        return landscape.vector(map(to_fraction, flatten(*pair)))
+        pair = nmfsym.step(U, *map(rational, objective.factors(point)), Rational(epsilon))
+        return objective.vector(map(to_fraction, flatten(*pair)))
 
     assert abs(step(x) - x).max() < 1e-48
     tangents = np.eye(len(x), dtype=int) - x
     jacobian = np.array([(step(x + v * h) - x) / h for v in tangents], float).T
-    modes = spectrum.modes(landscape, x)
-    predicted = [float(spectrum.eigenvalue(landscape, x, mode, epsilon)) for mode in modes]
+    modes = spectrum.modes(objective, x)
+    predicted = [float(spectrum.eigenvalue(objective, x, mode, epsilon)) for mode in modes]
     assert sorted(mode.kind for mode in modes) == kinds
-    assert spectrum.jacobian(landscape, x, epsilon) == pytest.approx(jacobian, abs=1e-14)
+    assert spectrum.jacobian(objective, x, epsilon) == pytest.approx(jacobian, abs=1e-14)
     # The direction off the simplex, which the tangents leave out, adds the eigenvalue 0.
     observed = sorted(np.linalg.eigvals(jacobian).real)
     assert sorted([0, *predicted]) == pytest.approx(observed, abs=1e-12)
 
 
 def test_refining_goes_past_the_range_of_floats():
-    landscape, x = refined([[1]], [[0.9]], [[0.1]], digits=400)
-    assert abs(4 * x[0] - 2 - landscape.mp.sqrt(3)) < landscape.mp.mpf("1e-385")
+    objective, x = refined([[1]], [[0.9]], [[0.1]], digits=400)
+    assert abs(4 * x[0] - 2 - objective.mp.sqrt(3)) < objective.mp.mpf("1e-385")
 
 
 def test_refining_gives_up_where_an_entry_has_to_vanish():
     assert refined([[1, 0], [0, 0]], [[0.9], [0.001]], [[0.02, 0.06]])[1] is None
 
 
-def test_the_stability_edge_of_the_xy_example():
-    # At xy = 1/16 on x + y = 1 the stiffness is xy · 2(x − y)² = 3/32.
-    assert spectrum.stability_edge(*refined([[1]], [[0.9]], [[0.1]])) == pytest.approx(64 / 3)
+def test_the_largest_stable_step_of_the_xy_example():
+    # At xy = 1/16 on x + y = 1 the curvature is xy · 2(x − y)² = 3/32.
+    assert spectrum.largest_stable_step(*refined([[1]], [[0.9]], [[0.1]])) == pytest.approx(64 / 3)

@@ -114,7 +114,7 @@ def test_the_zero_matrix(options, step):
 @pytest.mark.parametrize(
     ("matrix", "rank"), [([[1, 2], [0, 0]], 1), ([[1, 0], [2, 0]], 1), ([[1, 2]], 3), ([[3]], 2)]
 )
-def test_zero_lines_and_spare_components(matrix, rank):
+def test_zero_rows_zero_columns_and_spare_components(matrix, rank):
     result = factor(matrix, rank, tol=1e-3)
     assert result.status == "converged"
     assert np.linalg.norm(matrix - result.W @ result.H) < 1e-2

@@ -50,7 +50,7 @@ def test_a_slow_run_is_pointed_to_the_faster_method():
 
 
 @pytest.mark.parametrize("name", TRAPS)
-def test_it_leaves_a_trap(name):
+def test_the_finish_leaves_a_saddle(name):
     V, W, H, value = TRAPS[name]
     result = factor(V, len(H), method="lee-seung", start=(W, H), steps=0, finish=True)
     assert result.verdict == "second-order"
@@ -58,7 +58,7 @@ def test_it_leaves_a_trap(name):
     assert value is None or result.objective == pytest.approx(value, abs=1e-20, rel=1e-12)
 
 
-def test_it_frees_a_run_that_is_closing_in_on_the_trap():
+def test_the_finish_frees_a_run_that_converges_to_a_saddle():
     V, W, H, _ = TRAPS["the trapping region"]
     value, start = np.sum((V - W @ H) ** 2), (3 * W + 1e-9, H / 3 + 1e-9)
     start[1].flat[SADDLE.u - W.size] = 0.01
@@ -128,13 +128,13 @@ def test_iris_ends_at_the_bound_of_the_svd():
 
 
 @pytest.mark.slow
-def test_a_valley_in_which_sweeps_crawl():
+def test_the_finish_converges_where_coordinate_descent_is_slow():
     result = factor(datasets.load_breast_cancer().data, 4, method="slack", finish=True)
     assert (result.verdict, result.kkt_residual < 1e-11) == ("second-order", True)
 
 
 @pytest.mark.parametrize("seeds", [(1, 2), pytest.param(range(200), marks=pytest.mark.slow)])
-def test_it_ends_in_a_second_order_family(seeds):
+def test_the_finish_ends_in_a_second_order_family(seeds):
     for seed in seeds:
         generator = np.random.default_rng(seed)
         n, m, r = [(3, 3, 2), (2, 3, 2), (4, 4, 1), (3, 4, 2), (2, 2, 3)][seed % 5]

@@ -74,7 +74,7 @@ def test_a_scheduler_needs_this_nmfref(cli, change, words):
 
 
 @pytest.mark.parametrize("change", [OTHER_NMFREF, pytest.param(WITHOUT_NMFREF, marks=slow)])
-def test_so_does_a_worker(change):
+def test_a_worker_needs_this_nmfref(change):
     with local_cluster(0) as local, member(change, local.scheduler_address) as (worker, _):
         with pytest.raises(InputError, match=f"worker at {worker} .* needs nmfref"):
             run(local.scheduler_address)

@@ -7,22 +7,22 @@ import numpy as np
 
 from nmfref.core.matrix import Fractions
 from nmfref.landscape.simplex import spectrum
-from nmfref.landscape.simplex.surface import Landscape, Vector, flatten
+from nmfref.landscape.simplex.objective import SimplexObjective, Vector, flatten
 
 Pair = tuple[Fractions, Fractions]
 
 ROUNDED_ZERO = 1e-9  # a guess's entry is taken for 0 below this share of its factor's largest
 
 
-def _guesses(landscape: Landscape, near: Pair | None) -> Iterator[Vector]:
+def _guesses(objective: SimplexObjective, near: Pair | None) -> Iterator[Vector]:
     """Points of the simplex that lie on saddles, to the precision of floats, or near them."""
-    n, m, r = landscape.n, landscape.m, landscape.rank
+    n, m, r = objective.n, objective.m, objective.rank
     if near is not None:
-        W, H = (np.array(factor, float) / float(landscape.C) for factor in near)
+        W, H = (np.array(factor, float) / float(objective.C) for factor in near)
         yield _onto_simplex(W, H)
         return
     if r > 1:  # the best rank-one fit, shared equally among the components
-        u, s, vt = np.linalg.svd(landscape.U.astype(float), full_matrices=False)
+        u, s, vt = np.linalg.svd(objective.U.astype(float), full_matrices=False)
         share = np.full(r, math.sqrt(s[0] / r))
         yield _onto_simplex(np.outer(abs(u[:, 0]), share), np.outer(share, abs(vt[0])))
     # The ridge between the solutions with a large W and those with a large H.
@@ -43,12 +43,12 @@ def _onto_simplex(W: Vector, H: Vector) -> Vector:
     return flatten(W * t, H / t)
 
 
-def find_saddle(landscape: Landscape, near: Pair | None) -> Vector | None:
+def find_saddle(objective: SimplexObjective, near: Pair | None) -> Vector | None:
     """A fixed point with an eigenvalue above 1: beside `near`, or else wherever one is known."""
-    for guess in _guesses(landscape, near):
-        x = spectrum.refine(landscape, landscape.vector(guess))
+    for guess in _guesses(objective, near):
+        x = spectrum.refine(objective, objective.vector(guess))
         if x is None or (near and abs(x - guess).max() > 1e-2 * guess.max()):
             continue
-        if spectrum.modes(landscape, x)[0].stiffness < 0:
+        if spectrum.modes(objective, x)[0].curvature < 0:
             return x
     return None

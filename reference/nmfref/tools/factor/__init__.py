@@ -17,9 +17,8 @@ from nmfref.engines.driver import drive
 from nmfref.tools.factor.account import describe_run
 from nmfref.tools.factor.arithmetic import choose_arithmetic
 from nmfref.tools.factor.finish import finished
+from nmfref.tools.factor.methods import choose_method, exact_option, first_state
 from nmfref.tools.factor.result import Factorization
-from nmfref.tools.factor.rules import choose_rule, exact_option
-from nmfref.tools.factor.start import first_state
 
 DEFAULT_STEPS = 200_000
 FLOAT_TOL = Fraction(1, 10**8)
@@ -62,10 +61,10 @@ def factor(
     steps, tolerance = _stopping(steps, tol, digits, finish)
     given = None if start is None else as_start(problem, start)
     arithmetic = choose_arithmetic(problem, digits, engine)
-    rule = choose_rule(method, step, arithmetic.C)
+    rule = choose_method(method, step, arithmetic.C)
     # An overflow ends in a StepError or in the check below, either of which says more.
     with np.errstate(over="ignore", invalid="ignore", under="ignore"):
-        first, notes = first_state(problem, arithmetic, rule.method, given, seed)
+        first, notes = first_state(problem, arithmetic, rule.name, given, seed)
         run = drive(
             arithmetic.engine,
             rule.states(arithmetic.engine, first),

@@ -8,14 +8,14 @@ from nmfref.landscape.descent.finishing import Descent
 from nmfref.tools.certify import certify
 from nmfref.tools.factor.arithmetic import Arithmetic
 from nmfref.tools.factor.finish import Finished
+from nmfref.tools.factor.methods import Method
 from nmfref.tools.factor.result import Factorization
-from nmfref.tools.factor.rules import Rule
 
 
 def describe_run(
     problem: Problem,
     arithmetic: Arithmetic,
-    rule: Rule,
+    method: Method,
     run: Run,
     end: Finished | None,
     notes: list[str],
@@ -35,13 +35,13 @@ def describe_run(
         steps=run.last.step,
         status=run.status,
         verdict=verdict,
-        guarantee=rule.guarantee,
+        guarantee=method.guarantee,
         rises=run.rises,
-        warnings=(*notes, *_rises(run), *(end.warnings if end else _obstacles(run, rule))),
+        warnings=(*notes, *_rises(run), *(end.warnings if end else _obstacles(run, method))),
         trace=tuple(trace),
-        method=rule.method,
-        step=rule.step,
-        epsilon=None if rule.epsilon is None else float(rule.epsilon),
+        method=method.name,
+        step=method.step,
+        epsilon=None if method.epsilon is None else float(method.epsilon),
         engine=arithmetic.name,
         digits=arithmetic.digits,
         C=arithmetic.real(arithmetic.C),
@@ -57,7 +57,7 @@ def _rises(run: Run) -> list[str]:
     return [f"F rose on {run.rises:,} of the steps, first on step {run.first_rise:,}."]
 
 
-def _obstacles(run: Run, rule: Rule) -> list[str]:
+def _obstacles(run: Run, method: Method) -> list[str]:
     """What holds a multiplicative update back, and does not hold the finish."""
     W, H, dW, dH = run.state[:4]
     locked = int(np.sum((W == 0) & (dW < 0)) + np.sum((H == 0) & (dH < 0)))
@@ -67,6 +67,6 @@ def _obstacles(run: Run, rule: Rule) -> list[str]:
     if locked and run.status != "converged":
         warnings.append(f"Entries locked at 0 against their gradient: {locked:,}.")
     if run.status == "fixed-point":
-        cause = "" if locked or not rule.on_simplex else ": it is stationary on the simplex only"
+        cause = "" if locked or not method.on_simplex else ": it is stationary on the simplex only"
         warnings.append(f"The run is at a fixed point that is no KKT point{cause}.")
     return warnings

@@ -63,7 +63,7 @@ def study(
             found = definition.run(settings, runs)
     except (UnfitSettingsError, StepError):
         if folder:
-            folder.give_back()
+            folder.remove_if_new()
         raise
     result = StudyResult(
         name,

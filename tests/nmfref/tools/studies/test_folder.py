@@ -51,7 +51,7 @@ def test_a_folder_outlives_an_upgrade_and_records_it(tmp_path, monkeypatch):
     assert (reopened.reused, reopened.to_json()) == (JOBS, resumed.to_json())
 
 
-def test_one_long_run_resumes_from_its_last_leg(tmp_path):
+def test_one_long_run_resumes_from_its_last_segment(tmp_path):
     options = {"name": "rate", "V": [[1]], "rank": 1, "step": 2, "digits": 20}
     with pytest.raises(KeyboardInterrupt):
         study(**options, out=tmp_path, executor=InProcess(fail_after=20))
@@ -162,6 +162,6 @@ def test_a_step_that_is_too_large_does_not_use_up_the_folder(tmp_path, name):
     assert list(tmp_path.iterdir()) == []
 
 
-def test_a_truth_value_is_no_step():
+def test_a_boolean_step_is_refused():
     with pytest.raises(nmfref.InputError, match="not True"):
         study("rate", step=True)

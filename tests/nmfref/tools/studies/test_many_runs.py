@@ -60,7 +60,7 @@ def test_basins_keeps_the_unconverged_apart():
     assert f"{family['count']} to a family of global minima, 0 to another" in result.finding
 
 
-def test_a_users_step_is_not_softened():
+def test_a_users_step_is_not_reduced():
     # With V = [1] a step leaves the simplex when just one of its two factors is negative.
     settings = as_settings("basins", {"V": [[1]], "rank": 1})
     W, H = (x.ravel() for x in random_starts(settings, range(50)))
@@ -207,5 +207,5 @@ def test_figure_2_says_when_nothing_oscillates():
         ([t % 2 + 1 / t for t in range(1, 41)], ("oscillates", [1 + 1 / 39, 1 / 40])),
     ],
 )
-def test_behaviours_are_told_apart(values, expected):
+def test_cycles_convergence_and_oscillation_are_told_apart(values, expected):
     assert figure_2.behaviour(values, 1.0) == expected

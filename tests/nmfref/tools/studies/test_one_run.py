@@ -176,7 +176,7 @@ def test_only_enclosed_checkpoints_are_called_interval(formats, monkeypatch):
 
 
 def test_escape_from_the_xy_saddle_is_known():
-    # At x = y = 1/2, c = 3/16 and the stiffness is −3/16, so λ = 1/(1 − 3ε/16).
+    # At x = y = 1/2, c = 3/16 and the curvature is −3/16, so λ = 1/(1 − 3ε/16).
     result = study("escape", [[1]], 1, step=4)
     assert float(result.summary["unstable_eigenvalue"]) == 4
     assert (result.summary["objective"], result.summary["stationary_off_simplex"]) == (9, False)
@@ -233,7 +233,7 @@ def test_escape_refuses_what_it_cannot_study(options, message):
         study("escape", [[1]], 1, digits=20, **options)
 
 
-def test_numbers_in_findings():
+def test_powers_of_ten_and_digits_of_agreement():
     assert [power_of_ten(x) for x in (-120.5, -3.0001, None)] == ["3.2e-121", "1.0e-3", "0"]
     assert [digits_of_agreement(x, 2) for x in (2.001, 2.003, 3, 2)] == [3, 2, 0, 16]
 

@@ -9,7 +9,7 @@ from importlib.resources import files
 from typing import Any
 
 from nmfref.core.errors import InputError
-from nmfref.tools.studies.framework.definition import Study
+from nmfref.tools.studies.framework import Study
 from nmfref.tools.studies.framework.settings import Settings, checked_settings
 
 NAMES = ("rate", "precision", "enclosure", "escape", "basins", "step-size", "figure-1", "figure-2")

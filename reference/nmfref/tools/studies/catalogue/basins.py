@@ -17,8 +17,8 @@ from nmfref.engines.mwu import damped_steps
 from nmfref.engines.numpy_engine import FloatEngine
 from nmfref.engines.residual import kkt_residual
 from nmfref.engines.slack import balanced_start, with_slack
-from nmfref.tools.studies.framework.definition import EXAMPLE, Study
-from nmfref.tools.studies.framework.result import Findings, StudyResult, Table
+from nmfref.tools.studies.framework import EXAMPLE, Study
+from nmfref.tools.studies.framework.result import Findings, StudyResult, Table, column
 from nmfref.tools.studies.framework.runs import Runs, UnfitSettingsError
 from nmfref.tools.studies.framework.settings import Settings
 from nmfref.tools.studies.parts import xy_portrait
@@ -30,7 +30,6 @@ from nmfref.tools.studies.parts.counting_limits import (
     tally,
 )
 from nmfref.tools.studies.parts.starts import first_start, groups_of_starts, random_starts
-from nmfref.tools.studies.parts.tables import column
 from nmfsym.kkt import within_reach
 
 STARTS_A_JOB = 500
@@ -181,7 +180,7 @@ def _finding(settings: Settings, basins: Table, summary: dict[str, Any]) -> str:
     return text
 
 
-def _worth_showing(basins: Table) -> Table:
+def _rows_to_show(basins: Table) -> Table:
     """The commonest limits in their order, and then the runs that have none."""
     common = sorted(_reached(basins), key=lambda row: -row["count"])[:ROWS_SHOWN]
     return [row for row in basins if row in common or row["outcome"] in UNSETTLED]
@@ -198,7 +197,7 @@ def _overview(basins: Table) -> str:
             row["count"],
             f"{row['share_low']:.1%} to {row['share_high']:.1%}",
         )
-        for row in _worth_showing(basins)
+        for row in _rows_to_show(basins)
     ]
     return table(
         rows, ("outcome", "F", "zeros", "second-order", "starts", f"{CONFIDENCE:.0%} interval")
@@ -208,7 +207,7 @@ def _overview(basins: Table) -> str:
 @drawing.drawn
 def plot(result: StudyResult) -> Any:
     figure, (left, right) = drawing.panels(2)
-    rows, starts = _worth_showing(result.tables["basins"]), result.tables["starts"]
+    rows, starts = _rows_to_show(result.tables["basins"]), result.tables["starts"]
     kinds = {row["outcome"]: _kind(row) for row in result.tables["basins"]}
     for name, colour in dict.fromkeys(map(_kind, rows)):
         places = [place for place, row in enumerate(rows) if _kind(row)[0] == name]

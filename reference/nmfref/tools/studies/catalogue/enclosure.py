@@ -10,18 +10,18 @@ from nmfref import drawing
 from nmfref.core.numbers import decimal_context
 from nmfref.core.report import Progress, table
 from nmfref.engines.enclosure import MAX_BITS, enclose_along
-from nmfref.landscape.simplex.surface import flatten
-from nmfref.tools.studies.framework.definition import ONE_RUN, Study
+from nmfref.landscape.simplex.objective import flatten
+from nmfref.tools.studies.framework import ONE_RUN, Study
 from nmfref.tools.studies.framework.result import Findings, StudyResult
 from nmfref.tools.studies.framework.runs import Runs
 from nmfref.tools.studies.framework.settings import Settings
-from nmfref.tools.studies.parts.starts import Launch, launch
+from nmfref.tools.studies.parts.starts import StartAndStep, choose_start_and_step
 
 ROWS_SHOWN = 12
 
 
 def bounds(
-    settings: Settings, start: Launch, steps: list[int], progress: Progress | None
+    settings: Settings, start: StartAndStep, steps: list[int], progress: Progress | None
 ) -> list[dict[str, Any]]:
     """Decimal bounds on each entry in V's units, after as many of `steps` as can be enclosed."""
     V, digits = settings.problem.V.fractions, settings.digits + 1
@@ -46,7 +46,7 @@ def decimal_bounds(ball: Any, digits: int) -> tuple[str, str]:
 
 
 def run(settings: Settings, runs: Runs) -> Findings:
-    start = launch(settings, runs)
+    start = choose_start_and_step(settings, runs)
     job = partial(bounds, settings, start, [settings.steps], runs.inner_progress)
     found = next(iter(runs.one("enclosure", job)), None)
     summary = start.summary() | {"steps": settings.steps}
@@ -56,7 +56,7 @@ def run(settings: Settings, runs: Runs) -> Findings:
             "The bits that are lost grow with the steps times ε: take less of either."
         )
         return Findings(finding, summary, {}, decided=False, rigor="interval")
-    names = settings.landscape(15).name
+    names = settings.objective(15).name
     rows = [
         {"entry": names(index), "lower": lower, "upper": upper}
         for index, (lower, upper) in enumerate(found["bounds"])

@@ -14,23 +14,29 @@ from nmfref.drawing import PREDICTED
 from nmfref.engines.driver import Stepper
 from nmfref.engines.mwu import constant_steps
 from nmfref.landscape.simplex import spectrum
+from nmfref.landscape.simplex.objective import SimplexObjective, Vector
 from nmfref.landscape.simplex.saddles import find_saddle
-from nmfref.landscape.simplex.surface import Landscape, Vector
-from nmfref.tools.studies.framework.definition import EXAMPLE, Study
-from nmfref.tools.studies.framework.result import Findings, StudyResult, Table
+from nmfref.tools.studies.framework import EXAMPLE, Study
+from nmfref.tools.studies.framework.result import (
+    Findings,
+    StudyResult,
+    Table,
+    column,
+    distinct,
+    where,
+)
 from nmfref.tools.studies.framework.runs import Runs, UnfitSettingsError
 from nmfref.tools.studies.framework.settings import Settings
 from nmfref.tools.studies.parts import high_precision
 from nmfref.tools.studies.parts.starts import descent_note, step_label
-from nmfref.tools.studies.parts.tables import column, distinct, where
 
 FARTHEST = 10  # the starts are 10^−FARTHEST to 10^−digits from the saddle
 DISTANCES = 20
 
 
 def saddle_to_leave(settings: Settings) -> high_precision.Packed:
-    landscape = settings.landscape(high_precision.digits_to_see(settings.digits))
-    if (saddle := find_saddle(landscape, settings.saddle)) is not None:
+    objective = settings.objective(high_precision.working_digits(settings.digits))
+    if (saddle := find_saddle(objective, settings.saddle)) is not None:
         return high_precision.pack(saddle)
     raise UnfitSettingsError(
         "the saddle must lie close to a fixed point of the MWU that has an eigenvalue above 1, "
@@ -40,14 +46,14 @@ def saddle_to_leave(settings: Settings) -> high_precision.Packed:
     )
 
 
-def _direction(landscape: Landscape, saddle: Vector, seed: int) -> Vector:
+def _direction(objective: SimplexObjective, saddle: Vector, seed: int) -> Vector:
     """A random unit vector that keeps the sum, and enters the simplex where the saddle is on it."""
     direction = np.random.default_rng(seed).standard_normal(len(saddle))
-    direction = landscape.vector(
+    direction = objective.vector(
         np.where(saddle < 10.0 ** (1 - FARTHEST), abs(direction), direction)
     )
     direction = direction - saddle * direction.sum()
-    return direction / landscape.norm(direction)
+    return direction / objective.norm(direction)
 
 
 def unstable_share(jacobian: Vector, growth: float, direction: Vector) -> float:
@@ -61,13 +67,13 @@ def leave(
     settings: Settings, saddle: high_precision.Packed, epsilon: Fraction, depth: int, radius: float
 ) -> dict[str, Any]:
     """The run from 10^−depth away, until it is `radius` away. Its trace is thinned as it grows."""
-    landscape = settings.landscape(high_precision.digits_to_see(depth))
-    mp, centre = landscape.mp, high_precision.unpack(landscape, saddle)
+    objective = settings.objective(high_precision.working_digits(depth))
+    mp, centre = objective.mp, high_precision.unpack(objective, saddle)
     engine = high_precision.engine_for(settings.problem, mp.dps)
-    start = centre + _direction(landscape, centre, settings.seed) * mp.mpf(10) ** -depth
-    origin = high_precision.state_at(engine, landscape, centre)
+    start = centre + _direction(objective, centre, settings.seed) * mp.mpf(10) ** -depth
+    origin = high_precision.state_at(engine, objective, centre)
     stepper = Stepper(
-        engine, constant_steps(engine, high_precision.state_at(engine, landscape, start), epsilon)
+        engine, constant_steps(engine, high_precision.state_at(engine, objective, start), epsilon)
     )
     trace, stride, squared = [[0, float(-depth)]], 1, mp.mpf(10) ** (-2 * depth)
     crossing = None
@@ -85,26 +91,28 @@ def leave(
     return {"crossing": crossing, "rises": stepper.rises, "trace": trace}
 
 
-def _step_and_growth(settings: Settings, landscape: Landscape, x: Vector) -> tuple[Fraction, Any]:
+def _step_and_growth(
+    settings: Settings, objective: SimplexObjective, x: Vector
+) -> tuple[Fraction, Any]:
     """ε, by default the largest power of two that keeps every eigenvalue positive, and λ."""
-    modes = spectrum.modes(landscape, x)
-    steepest = max(abs(mode.stiffness) for mode in modes) + abs(float(x @ landscape.gradient(x)))
+    modes = spectrum.modes(objective, x)
+    steepest = max(abs(mode.curvature) for mode in modes) + abs(float(x @ objective.gradient(x)))
     epsilon = settings.step or Fraction(2) ** math.floor(math.log2(0.99 / steepest))
-    if epsilon >= (edge := spectrum.stability_edge(landscape, x)):
+    if epsilon >= (edge := spectrum.largest_stable_step(objective, x)):
         raise UnfitSettingsError(
             f"at this saddle the step must be below {edge:.6g}, or the run leaves by overshooting"
         )
-    return epsilon, spectrum.eigenvalue(landscape, x, modes[0], landscape.number(epsilon))
+    return epsilon, spectrum.eigenvalue(objective, x, modes[0], objective.number(epsilon))
 
 
 def run(settings: Settings, runs: Runs) -> Findings:
-    landscape = settings.landscape(high_precision.digits_to_see(settings.digits))
+    objective = settings.objective(high_precision.working_digits(settings.digits))
     packed = runs.one("saddle", partial(saddle_to_leave, settings))
-    saddle = high_precision.unpack(landscape, packed)
-    epsilon, growth = _step_and_growth(settings, landscape, saddle)
-    per_decade = float(1 / landscape.mp.log10(growth))
+    saddle = high_precision.unpack(objective, packed)
+    epsilon, growth = _step_and_growth(settings, objective, saddle)
+    per_decade = float(1 / objective.mp.log10(growth))
     # Far enough to have left, and near enough for the linearised map to hold.
-    smaller = min(landscape.norm(factor) for factor in landscape.factors(saddle))
+    smaller = min(objective.norm(factor) for factor in objective.factors(saddle))
     radius = max(1e-6, 10.0 ** math.floor(math.log10(smaller / 100 or 1e-4)))
     if (least := per_decade * (FARTHEST + math.log10(radius))) > settings.steps:
         raise UnfitSettingsError(
@@ -112,9 +120,9 @@ def run(settings: Settings, runs: Runs) -> Findings:
             f"leave, and the limit is {settings.steps:,}: take more steps, or a larger step"
         )
     share = unstable_share(
-        spectrum.jacobian(landscape, saddle, landscape.number(epsilon)),
+        spectrum.jacobian(objective, saddle, objective.number(epsilon)),
         float(growth),
-        _direction(landscape, saddle, settings.seed).astype(float),
+        _direction(objective, saddle, settings.seed).astype(float),
     )
     depths = sorted({round(d) for d in np.linspace(FARTHEST, settings.digits, DISTANCES)})
     jobs = {f"from-1e-{d}": partial(leave, settings, packed, epsilon, d, radius) for d in depths}
@@ -129,9 +137,9 @@ def run(settings: Settings, runs: Runs) -> Findings:
     ]
     summary = {
         "step": ratio_string(epsilon),
-        "objective": float(landscape.objective(saddle) * landscape.C**4),
-        "stationary_off_simplex": bool(abs(saddle @ landscape.gradient(saddle)) < 1e-30),
-        "unstable_eigenvalue": landscape.mp.nstr(growth, 20),
+        "objective": float(objective.value(saddle) * objective.C**4),
+        "stationary_off_simplex": bool(abs(saddle @ objective.gradient(saddle)) < 1e-30),
+        "unstable_eigenvalue": objective.mp.nstr(growth, 20),
         "radius": radius,
         "rises": sum(result["rises"] for result in results.values()),
         "predicted_steps_per_decade": per_decade,
@@ -143,7 +151,7 @@ def run(settings: Settings, runs: Runs) -> Findings:
             for depth, result in results.items()
             for step, distance in result["trace"]
         ],
-        "saddle": landscape.entries(saddle, settings.digits),
+        "saddle": objective.entries(saddle, settings.digits),
     }
     finding, figures = _compare(escapes, summary, settings.steps)
     decided = all(row["steps"] is not None for row in escapes)

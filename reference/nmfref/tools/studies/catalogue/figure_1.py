@@ -25,12 +25,18 @@ from nmfref.engines.engine import State, on_simplex
 from nmfref.engines.largest_step import large_monotone_step
 from nmfref.engines.mwu import constant_steps
 from nmfref.engines.numpy_engine import FloatEngine
-from nmfref.tools.studies.framework.definition import Study
-from nmfref.tools.studies.framework.result import Findings, StudyResult, Table
+from nmfref.tools.studies.framework import Study
+from nmfref.tools.studies.framework.result import (
+    Findings,
+    StudyResult,
+    Table,
+    column,
+    distinct,
+    where,
+)
 from nmfref.tools.studies.framework.runs import Runs, UnfitSettingsError
 from nmfref.tools.studies.framework.settings import Settings
 from nmfref.tools.studies.parts.starts import RULE_COLOURS, RULES, rule_sizes, steps_with
-from nmfref.tools.studies.parts.tables import column, distinct, where
 
 _MARKERS = "os^Dv<>p"
 ONE_PERCENT = 0.01

@@ -20,11 +20,10 @@ from nmfref.engines.engine import on_simplex
 from nmfref.engines.mwu import searched_steps
 from nmfref.engines.numpy_engine import FloatEngine
 from nmfref.tools.certify import certify
-from nmfref.tools.studies.framework.definition import Study
-from nmfref.tools.studies.framework.result import Findings, StudyResult
+from nmfref.tools.studies.framework import Study
+from nmfref.tools.studies.framework.result import Findings, StudyResult, column, where
 from nmfref.tools.studies.framework.runs import Runs, UnfitSettingsError
 from nmfref.tools.studies.framework.settings import Settings
-from nmfref.tools.studies.parts.tables import column, where
 
 IDENTITY = [[1, 0], [0, 1]]
 MAX_STEPS = 100_000  # every step is kept, or an oscillation would not show

@@ -18,23 +18,27 @@ from nmfref.engines.engine import on_simplex
 from nmfref.engines.mwu import constant_steps
 from nmfref.engines.numpy_engine import FloatEngine
 from nmfref.engines.residual import kkt_residual
-from nmfref.landscape.simplex.surface import Landscape, Vector, flatten
+from nmfref.landscape.simplex.objective import SimplexObjective, Vector, flatten
 from nmfref.tools.studies.catalogue.enclosure import bounds
-from nmfref.tools.studies.framework.definition import ONE_RUN, Study
-from nmfref.tools.studies.framework.result import Findings, StudyResult, Table
+from nmfref.tools.studies.framework import ONE_RUN, Study
+from nmfref.tools.studies.framework.result import Findings, StudyResult, Table, column, where
 from nmfref.tools.studies.framework.runs import Runs
 from nmfref.tools.studies.framework.settings import Settings
 from nmfref.tools.studies.parts import high_precision
-from nmfref.tools.studies.parts.starts import Launch, descent_note, launch, step_label
-from nmfref.tools.studies.parts.tables import column, where
+from nmfref.tools.studies.parts.starts import (
+    StartAndStep,
+    choose_start_and_step,
+    descent_note,
+    step_label,
+)
 
 FORMATS = ("float32", "float64")
 DEEP_ENOUGH = 1e-22  # a true residual at which both formats are long left behind
 GUARD_DIGITS = 30
-ENCLOSURE_BUDGET = 2e7  # in the units of `_affordable`: about ten seconds
+ENCLOSURE_BUDGET = 2e7  # in the units of `_enclosure_is_affordable`: about ten seconds
 
 
-def true_run(settings: Settings, start: Launch, progress: Progress | None) -> dict[str, Any]:
+def true_run(settings: Settings, start: StartAndStep, progress: Progress | None) -> dict[str, Any]:
     """High-precision iterates at checkpoints that are 3% apart."""
     engine = high_precision.engine_for(settings.problem, settings.digits + GUARD_DIGITS)
     states = constant_steps(engine, on_simplex(engine, start.W, start.H), start.epsilon)
@@ -50,7 +54,9 @@ def true_run(settings: Settings, start: Launch, progress: Progress | None) -> di
     return {"points": points, "rises": stepper.rises}
 
 
-def float_run(settings: Settings, start: Launch, name: str, steps: list[int]) -> list[list[float]]:
+def float_run(
+    settings: Settings, start: StartAndStep, name: str, steps: list[int]
+) -> list[list[float]]:
     """The same run in one float format, from the true start rounded to it."""
     engine = FloatEngine(settings.problem.dense_U(), getattr(np, name))
     total = sum(map(sum, start.W)) + sum(map(sum, start.H))
@@ -59,7 +65,7 @@ def float_run(settings: Settings, start: Launch, name: str, steps: list[int]) ->
     return [flatten(*stepper.advance(step - stepper.step)[:2]).tolist() for step in steps]
 
 
-def _affordable(settings: Settings, start: Launch, steps: int) -> bool:
+def _enclosure_is_affordable(settings: Settings, start: StartAndStep, steps: int) -> bool:
     """Balls lose about ε‖U‖ bits a step, and a product costs the 1.6th power of its bits."""
     n, m, r = settings.problem.shape
     bits = 4 * settings.digits + steps * float(start.epsilon) / (16 * r * r * (n * m) ** 0.5)
@@ -67,44 +73,48 @@ def _affordable(settings: Settings, start: Launch, steps: int) -> bool:
 
 
 def _certified(
-    settings: Settings, runs: Runs, start: Launch, landscape: Landscape, steps: list[int]
+    settings: Settings,
+    runs: Runs,
+    start: StartAndStep,
+    objective: SimplexObjective,
+    steps: list[int],
 ) -> dict[int, Vector]:
     """The true iterates that enclosures can be afforded for, as lower bounds on the simplex."""
-    near = [step for step in steps if _affordable(settings, start, step)]
+    near = [step for step in steps if _enclosure_is_affordable(settings, start, step)]
     job = partial(bounds, settings, start, near, runs.inner_progress)
     return {
-        step: landscape.vector(lower for lower, _ in found["bounds"]) / landscape.C
+        step: objective.vector(lower for lower, _ in found["bounds"]) / objective.C
         for step, found in zip(near, runs.one("enclosures", job) if near else [], strict=False)
     }
 
 
 def run(settings: Settings, runs: Runs) -> Findings:
-    start, digits = launch(settings, runs), settings.digits + GUARD_DIGITS
-    landscape = settings.landscape(digits)
+    start, digits = choose_start_and_step(settings, runs), settings.digits + GUARD_DIGITS
+    objective = settings.objective(digits)
     truth = runs.one("true", partial(true_run, settings, start, runs.inner_progress))
     steps = [step for step, _ in truth["points"]]
     floats = {
         name: runs.one(name, partial(float_run, settings, start, name, steps)) for name in FORMATS
     }
-    certified = _certified(settings, runs, start, landscape, steps)
+    certified = _certified(settings, runs, start, objective, steps)
     engine = high_precision.engine_for(settings.problem, digits)
 
     def residual(x: Vector) -> float:
         """Taken at high precision, since a float's own rounding can hide it."""
-        state = high_precision.state_at(engine, landscape, x)
+        state = high_precision.state_at(engine, objective, x)
         with engine.working_precision():
             return float(engine.real(kkt_residual(state, engine.norm)))
 
     rows = []
     for index, (step, packed) in enumerate(truth["points"]):
-        x = certified[step] if step in certified else high_precision.unpack(landscape, packed)
+        x = certified[step] if step in certified else high_precision.unpack(objective, packed)
         rigor = "interval" if step in certified else "numerical"
         rows.append(row := {"step": step, "rigor": rigor, "true_residual": residual(x)})
         for name in FORMATS:
-            rounded = landscape.vector(floats[name][index])
-            row[f"{name}_error"] = float(landscape.norm(rounded - x) / landscape.norm(x))
+            rounded = objective.vector(floats[name][index])
+            row[f"{name}_error"] = float(objective.norm(rounded - x) / objective.norm(x))
             row[f"{name}_residual"] = residual(rounded)
-    formats = {name: fate(rows, name) for name in FORMATS}
+    formats = {name: parting_and_stall(rows, name) for name in FORMATS}
     summary = start.summary() | {
         "steps": steps[-1],
         "rises": truth["rises"],
@@ -112,7 +122,9 @@ def run(settings: Settings, runs: Runs) -> Findings:
         **formats,
     }
     sentences = [_sentence(name, formats[name], steps[-1]) for name in FORMATS]
-    finding = f"With {start}, {'; '.join(sentences)}. {_standing(summary, rows, settings.digits)}"
+    finding = (
+        f"With {start}, {'; '.join(sentences)}. {_rigor_sentence(summary, rows, settings.digits)}"
+    )
     finding += descent_note(truth["rises"])
     decided = all(found["stalls_at_step"] is not None for found in formats.values())
     if not decided and steps[-1] == settings.steps:
@@ -120,7 +132,7 @@ def run(settings: Settings, runs: Runs) -> Findings:
     return Findings(finding, summary, {"trajectory": rows}, _overview(formats), decided)
 
 
-def fate(rows: Table, name: str) -> dict[str, Any]:
+def parting_and_stall(rows: Table, name: str) -> dict[str, Any]:
     """The first checkpoints at which a format has parted and has stalled, if it does."""
     series = [(row["step"], row[f"{name}_residual"], row["true_residual"]) for row in rows]
     floor = min(own for _, own, _ in series)
@@ -143,7 +155,7 @@ def _sentence(name: str, found: dict[str, Any], steps: int) -> str:
     return f"{parts} and stalls at a KKT residual of {found['least_residual']:.1e}"
 
 
-def _standing(summary: dict[str, Any], rows: Table, digits: int) -> str:
+def _rigor_sentence(summary: dict[str, Any], rows: Table, digits: int) -> str:
     reach = f"The true run reaches {rows[-1]['true_residual']:.1e}"
     if all(row["rigor"] == "interval" for row in rows):
         return f"{reach}, and is enclosed to {digits} digits at every checkpoint."

@@ -7,72 +7,76 @@ from nmfref import drawing
 from nmfref.core.report import table
 from nmfref.drawing import PREDICTED
 from nmfref.landscape.simplex import spectrum
-from nmfref.landscape.simplex.surface import Landscape, Vector
-from nmfref.tools.studies.framework.definition import ONE_RUN, Study
-from nmfref.tools.studies.framework.result import Findings, StudyResult, Table
+from nmfref.landscape.simplex.objective import SimplexObjective, Vector
+from nmfref.tools.studies.framework import ONE_RUN, Study
+from nmfref.tools.studies.framework.result import Findings, StudyResult, Table, column
 from nmfref.tools.studies.framework.runs import Runs
 from nmfref.tools.studies.framework.settings import Settings
 from nmfref.tools.studies.parts import high_precision
 from nmfref.tools.studies.parts.high_precision import digits_of_agreement, log10, power_of_ten
-from nmfref.tools.studies.parts.long_run import Sample, follow, limit_of, observed_exponent
-from nmfref.tools.studies.parts.starts import Launch, descent_note, launch, step_label
-from nmfref.tools.studies.parts.tables import column
+from nmfref.tools.studies.parts.long_run import Checkpoint, follow, limit_of, observed_exponent
+from nmfref.tools.studies.parts.starts import (
+    StartAndStep,
+    choose_start_and_step,
+    descent_note,
+    step_label,
+)
 
 LEAST_DIGITS = 3  # of agreement on 1 − λ, to call a run linear
 MOST_DIGITS = 20  # that a float eigenvector is good for
-FADED = 1e-8  # the factor that a mode has lost on the slowest, once it no longer counts
-ARRIVED = 1e-18
-EXPONENT_SLACK = 0.05  # on p, to call a run 1/t
+NEGLIGIBLE_MODE = 1e-8  # the factor that a mode has lost on the slowest, once it no longer counts
+CONVERGED_DISTANCE = 1e-18
+EXPONENT_TOLERANCE = 0.05  # on p, to call a run 1/t
 
 
 def run(settings: Settings, runs: Runs) -> Findings:
-    digits = high_precision.digits_to_see(settings.digits)
-    landscape = settings.landscape(digits)
-    start = launch(settings, runs)
-    samples, rises = follow(settings, runs, landscape, start)
-    limit = limit_of(landscape, samples[-1])
-    trace = _trace(landscape, samples, limit)
+    digits = high_precision.working_digits(settings.digits)
+    objective = settings.objective(digits)
+    start = choose_start_and_step(settings, runs)
+    checkpoints, rises = follow(settings, runs, objective, start)
+    limit = limit_of(objective, checkpoints[-1])
+    trace = _trace(objective, checkpoints, limit)
     summary: dict[str, Any] = start.summary() | {
-        "steps": samples[-1].step,
+        "steps": checkpoints[-1].step,
         "rises": rises,
         "log10_distance": trace[-1]["log10_distance"],
         "convergence": "undecided",
     }
     tables = {"trace": trace}
     if limit is None:
-        finding = f"After {samples[-1].step:,} steps the run's limit could not be identified."
+        finding = f"After {checkpoints[-1].step:,} steps the run's limit could not be identified."
     else:
         # An entry that starts at 0 stays there, so its mode is never stirred.
-        every = spectrum.modes(landscape, limit)
-        modes = [mode for mode in every if mode.entry is None or samples[0].x[mode.entry] > 0]
-        epsilon = landscape.number(start.epsilon)
-        tables |= _limit_tables(landscape, limit, modes, epsilon, settings.digits)
-        summary["objective"] = float(landscape.objective(limit) * landscape.C**4)
+        every = spectrum.modes(objective, limit)
+        modes = [mode for mode in every if mode.entry is None or checkpoints[0].x[mode.entry] > 0]
+        epsilon = objective.number(start.epsilon)
+        tables |= _limit_tables(objective, limit, modes, epsilon, settings.digits)
+        summary["objective"] = float(objective.value(limit) * objective.C**4)
         summary["neutral_directions"] = sum(mode.kind == "neutral" for mode in modes)
         degenerate = any(mode.kind == "degenerate" for mode in modes)
         compare = _inverse_time if degenerate else _linear
-        finding, figures = compare(landscape, limit, modes, epsilon, samples)
+        finding, figures = compare(objective, limit, modes, epsilon, checkpoints)
         summary |= figures
-        _add_prediction(landscape, trace, samples, summary)
-        if any(mode.stiffness < 0 for mode in modes):
+        _add_prediction(objective, trace, checkpoints, summary)
+        if any(mode.curvature < 0 for mode in modes):
             summary["convergence"] = "undecided"
             finding = "The run is near an unstable fixed point, and may yet leave it."
         elif summary["convergence"] == "undecided":
             finding += " That limit is therefore only a candidate."
-        elif every[0].stiffness < 0:
+        elif every[0].curvature < 0:
             finding += (
                 " The limit is no KKT point: a zero of the start is locked against its gradient."
             )
-    if summary["convergence"] == "undecided" and samples[-1].step == settings.steps:
+    if summary["convergence"] == "undecided" and checkpoints[-1].step == settings.steps:
         finding += " More steps may settle it."
-    elif summary["convergence"] == "linear" and samples[-1].step == settings.steps:
-        finding += _shortfall(samples[-1], summary["log10_distance"], settings.digits)
+    elif summary["convergence"] == "linear" and checkpoints[-1].step == settings.steps:
+        finding += _shortfall(checkpoints[-1], summary["log10_distance"], settings.digits)
     decided = summary["convergence"] != "undecided"
     finding += descent_note(rises)
     return Findings(finding, summary, tables, _overview(start, summary), decided)
 
 
-def _shortfall(last: Sample, log10_distance: float, digits: int) -> str:
+def _shortfall(last: Checkpoint, log10_distance: float, digits: int) -> str:
     """The steps that the digits asked for would take, if the limit on steps came first."""
     more = (log10_distance + digits) * math.log(10) / -math.log1p(-float(last.decay))
     if more < 1:
@@ -84,22 +88,30 @@ def _shortfall(last: Sample, log10_distance: float, digits: int) -> str:
 
 
 def _linear(
-    landscape: Landscape, limit: Vector, modes: list[spectrum.Mode], epsilon: Any, run: list[Sample]
+    objective: SimplexObjective,
+    limit: Vector,
+    modes: list[spectrum.Mode],
+    epsilon: Any,
+    run: list[Checkpoint],
 ) -> tuple[str, dict[str, Any]]:
-    mp, last = landscape.mp, run[-1]
-    eta = float(spectrum.effective_step(landscape, limit, epsilon))
-    stable = [mode for mode in modes if 0 < eta * mode.stiffness < 2]
+    mp, last = objective.mp, run[-1]
+    eta = float(spectrum.effective_step(objective, limit, epsilon))
+    stable = [mode for mode in modes if 0 < eta * mode.curvature < 2]
     if last.decay is None or not stable:
         return f"The run stands still from step {last.step:,}, so it shows no rate.", {}
-    slowest = min(stable, key=lambda mode: min(eta * mode.stiffness, 2 - eta * mode.stiffness))
-    rate = abs(spectrum.eigenvalue(landscape, limit, slowest, epsilon))
+    slowest = min(stable, key=lambda mode: min(eta * mode.curvature, 2 - eta * mode.curvature))
+    rate = abs(spectrum.eigenvalue(objective, limit, slowest, epsilon))
     # Any two rates near 1 share their leading nines, so the digits are counted on 1 − λ.
     agreement = digits_of_agreement(last.decay, 1 - rate, MOST_DIGITS)
-    distance = landscape.norm(last.x - limit)
+    distance = objective.norm(last.x - limit)
     # Modes that are nearly as slow have not faded yet, and the observed rate is a blend of theirs.
-    rivals = [abs(1 - eta * mode.stiffness) for mode in stable if mode is not slowest]
-    rivals = [rival for rival in rivals if rival > rate * FADED ** (1 / max(last.step, 1))]
-    blended = distance < ARRIVED and min(rivals, default=rate) < 1 - last.decay < rate
+    close_rates = [abs(1 - eta * mode.curvature) for mode in stable if mode is not slowest]
+    close_rates = [
+        other for other in close_rates if other > rate * NEGLIGIBLE_MODE ** (1 / max(last.step, 1))
+    ]
+    blended = (
+        distance < CONVERGED_DISTANCE and min(close_rates, default=rate) < 1 - last.decay < rate
+    )
     linear = agreement >= LEAST_DIGITS or blended
     figures = {
         "convergence": "linear" if linear else "undecided",
@@ -112,7 +124,11 @@ def _linear(
             f"After {last.step:,} steps the observed rate, {float(1 - last.decay):.8g}, is not the "
             f"{float(rate):.8g} that the Jacobian predicts."
         ), figures
-    note = f" Other modes ({len(rivals)}) are nearly as slow: go to more digits." if blended else ""
+    note = (
+        f" Other modes ({len(close_rates)}) are nearly as slow: go to more digits."
+        if blended
+        else ""
+    )
     return (
         f"Convergence is linear: {last.step:,} steps came within {power_of_ten(log10(distance))} "
         f"of the limit, at the rate λ = {float(1 - last.decay):.12g}. The Jacobian's slowest mode "
@@ -121,31 +137,35 @@ def _linear(
 
 
 def _inverse_time(
-    landscape: Landscape, limit: Vector, modes: list[spectrum.Mode], epsilon: Any, run: list[Sample]
+    objective: SimplexObjective,
+    limit: Vector,
+    modes: list[spectrum.Mode],
+    epsilon: Any,
+    run: list[Checkpoint],
 ) -> tuple[str, dict[str, Any]]:
     last, exponent = run[-1], observed_exponent(run)
     zeros = [mode.entry for mode in modes if mode.entry is not None and mode.kind == "degenerate"]
-    names = [landscape.name(entry) for entry in zeros]
+    names = [objective.name(entry) for entry in zeros]
     figures: dict[str, Any] = {"degenerate_zeros": names, "observed_exponent": exponent}
     cause = f"the limit has degenerate zeros, where the eigenvalue is 1 ({_some(names)})"
     # An entry that falls like 1/t loses δ/2 of itself a step. The others fall faster.
     leading = [a for a in zeros if exponent and 0 < -last.move[a] < 0.55 * last.decay * last.x[a]]
-    if exponent is None or abs(exponent - 1) > EXPONENT_SLACK or not leading:
+    if exponent is None or abs(exponent - 1) > EXPONENT_TOLERANCE or not leading:
         return f"The run has not settled to 1/t in {last.step:,} steps, though {cause}.", figures
-    constants = spectrum.inverse_time_constants(landscape, limit, leading)
+    constants = spectrum.inverse_time_constants(objective, limit, leading)
     entry, constant = max(zip(leading, constants, strict=True), key=lambda pair: last.x[pair[0]])
-    predicted = float(landscape.C * constant / spectrum.effective_step(landscape, limit, epsilon))
-    observed = float(landscape.C / (1 / (last.x + last.move)[entry] - 1 / last.x[entry]))
+    predicted = float(objective.C * constant / spectrum.effective_step(objective, limit, epsilon))
+    observed = float(objective.C / (1 / (last.x + last.move)[entry] - 1 / last.x[entry]))
     figures |= {
         "convergence": "1/t",
-        "slowest_entry": landscape.name(entry),
+        "slowest_entry": objective.name(entry),
         "observed_constant": observed,
         "predicted_constant": predicted,
         "digits_of_agreement": digits_of_agreement(observed, predicted),
     }
     return (
         f"Convergence is like 1/t, and not linear: {cause}. The observed exponent is "
-        f"{exponent:.4f}, and {landscape.name(entry)} falls like {observed:.6g}/t against a "
+        f"{exponent:.4f}, and {objective.name(entry)} falls like {observed:.6g}/t against a "
         f"predicted {predicted:.6g}/t."
     ), figures
 
@@ -154,55 +174,68 @@ def _some(names: list[str]) -> str:
     return ", ".join(names[:4]) + (f" and {len(names) - 4} more" if len(names) > 4 else "")
 
 
-def _trace(landscape: Landscape, samples: list[Sample], limit: Vector | None) -> Table:
+def _trace(
+    objective: SimplexObjective, checkpoints: list[Checkpoint], limit: Vector | None
+) -> Table:
     return [
         {
-            "step": sample.step,
-            "log10_distance": None if limit is None else log10(landscape.norm(sample.x - limit)),
-            "log10_step_length": log10(sample.length),
-            "rate": None if sample.decay is None else landscape.mp.nstr(1 - sample.decay, 24),
-            "exponent": observed_exponent(samples[max(0, index - 1) : index + 1]),
+            "step": checkpoint.step,
+            "log10_distance": None
+            if limit is None
+            else log10(objective.norm(checkpoint.x - limit)),
+            "log10_step_length": log10(checkpoint.length),
+            "rate": None
+            if checkpoint.decay is None
+            else objective.mp.nstr(1 - checkpoint.decay, 24),
+            "exponent": observed_exponent(checkpoints[max(0, index - 1) : index + 1]),
             "log10_predicted_distance": None,
             "digits_of_agreement": None,
         }
-        for index, sample in enumerate(samples)
+        for index, checkpoint in enumerate(checkpoints)
     ]
 
 
 def _add_prediction(
-    landscape: Landscape, trace: Table, samples: list[Sample], summary: dict[str, Any]
+    objective: SimplexObjective,
+    trace: Table,
+    checkpoints: list[Checkpoint],
+    summary: dict[str, Any],
 ) -> None:
-    """Fill in the predicted slope, as a line through the last sample."""
-    end, last = trace[-1]["log10_distance"], samples[-1].step
-    for row, sample in zip(trace, samples, strict=True):
-        if "predicted_rate" in summary and (rate := landscape.mp.mpf(summary["predicted_rate"])):
-            slope = float(landscape.mp.log10(rate))
-            row["log10_predicted_distance"] = end + (sample.step - last) * slope
+    """Fill in the predicted slope, as a line through the last checkpoint."""
+    end, last = trace[-1]["log10_distance"], checkpoints[-1].step
+    for row, checkpoint in zip(trace, checkpoints, strict=True):
+        if "predicted_rate" in summary and (rate := objective.mp.mpf(summary["predicted_rate"])):
+            slope = float(objective.mp.log10(rate))
+            row["log10_predicted_distance"] = end + (checkpoint.step - last) * slope
             row["digits_of_agreement"] = digits_of_agreement(
-                sample.decay or 0, 1 - rate, MOST_DIGITS
+                checkpoint.decay or 0, 1 - rate, MOST_DIGITS
             )
-        elif summary["convergence"] == "1/t" and sample.step:
-            row["log10_predicted_distance"] = end - math.log10(sample.step / last)
+        elif summary["convergence"] == "1/t" and checkpoint.step:
+            row["log10_predicted_distance"] = end - math.log10(checkpoint.step / last)
 
 
 def _limit_tables(
-    landscape: Landscape, limit: Vector, modes: list[spectrum.Mode], epsilon: Any, digits: int
+    objective: SimplexObjective,
+    limit: Vector,
+    modes: list[spectrum.Mode],
+    epsilon: Any,
+    digits: int,
 ) -> dict[str, Table]:
-    eta = float(spectrum.effective_step(landscape, limit, epsilon))
+    eta = float(spectrum.effective_step(objective, limit, epsilon))
     return {
-        "limit": landscape.entries(limit, digits),
+        "limit": objective.entries(limit, digits),
         "spectrum": [
             {
-                "eigenvalue": 1 - eta * mode.stiffness,
+                "eigenvalue": 1 - eta * mode.curvature,
                 "kind": mode.kind,
-                "entry": None if mode.entry is None else landscape.name(mode.entry),
+                "entry": None if mode.entry is None else objective.name(mode.entry),
             }
             for mode in modes
         ],
     }
 
 
-def _overview(start: Launch, summary: dict[str, Any]) -> str:
+def _overview(start: StartAndStep, summary: dict[str, Any]) -> str:
     labels = {
         "objective": "F at the limit",
         "neutral_directions": "neutral directions",

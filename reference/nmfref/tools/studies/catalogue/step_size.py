@@ -15,9 +15,9 @@ from nmfref.engines.engine import StepError, on_simplex
 from nmfref.engines.largest_step import count_leading_true, descends, perturbed, step_size_grid
 from nmfref.engines.numpy_engine import FloatEngine
 from nmfref.landscape.simplex import spectrum
-from nmfref.landscape.simplex.surface import flatten
-from nmfref.tools.studies.framework.definition import EXAMPLE, Study
-from nmfref.tools.studies.framework.result import Findings, StudyResult, Table
+from nmfref.landscape.simplex.objective import flatten
+from nmfref.tools.studies.framework import EXAMPLE, Study
+from nmfref.tools.studies.framework.result import Findings, StudyResult, Table, column, where
 from nmfref.tools.studies.framework.runs import Job, Runs
 from nmfref.tools.studies.framework.settings import Settings
 from nmfref.tools.studies.parts.starts import (
@@ -29,7 +29,6 @@ from nmfref.tools.studies.parts.starts import (
     rule_sizes,
     steps_with,
 )
-from nmfref.tools.studies.parts.tables import column, where
 
 TOL = 1e-10  # the KKT residual at which a rule has converged
 NEAR = 1e-4  # the residual below which the search's last point stands for its limit
@@ -68,14 +67,14 @@ def follow_rule(settings: Settings, epsilon: float | None) -> dict[str, Any]:
     return {"status": run.status, "rises": run.rises, "trace": trace}
 
 
-def edge_at_limit(settings: Settings) -> dict[str, float | None]:
+def largest_step_at_limit(settings: Settings) -> dict[str, float | None]:
     """The largest monotone ε beside the search's limit: found by trial, and predicted."""
     run = _drive(settings, None)
     if run.last.kkt_residual > NEAR:
         return {"observed": None, "predicted": None}
     U, (W, H) = settings.problem.dense_U(), run.state[:2]
-    landscape = settings.landscape(20)
-    predicted = spectrum.stability_edge(landscape, landscape.vector(flatten(W, H)))
+    objective = settings.objective(20)
+    predicted = spectrum.largest_stable_step(objective, objective.vector(flatten(W, H)))
     epsilons, pair = step_size_grid(U), perturbed(W, H)
     for _ in range(3):
         passed = count_leading_true(descends(U, *pair, epsilons, SWEEP_STEPS))
@@ -96,7 +95,7 @@ def run(settings: Settings, runs: Runs) -> Findings:
     edges = [float(epsilons[max(0, count_leading_true(row == 0) - 1)]) for row in outcomes]
     rules = rule_sizes(settings.problem, edges[0])
     jobs = {f"rule-{rule}": partial(follow_rule, settings, rules[rule]) for rule in RULES}
-    results = runs.many("step rules", jobs | {"edge": partial(edge_at_limit, settings)})
+    results = runs.many("step rules", jobs | {"edge": partial(largest_step_at_limit, settings)})
     limit = results.pop("edge")
     traces = dict(zip(RULES, results.values(), strict=True))
     tables = {

@@ -73,7 +73,7 @@ class Folder:
         self._claim()
         write_files(self.path, files)
 
-    def give_back(self) -> None:
+    def remove_if_new(self) -> None:
         """Undo this call's claim on an empty folder, so that other settings can use it."""
         if self._was_empty and self._stored_manifest():
             shutil.rmtree(self.path / "runs", ignore_errors=True)

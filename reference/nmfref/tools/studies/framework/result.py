@@ -3,14 +3,30 @@
 import csv
 import io
 import json
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from nmfref.core.report import HOLDS, UNDECIDED, Drawable, Rigor, json_fields, wrapped
 
 Table = list[dict[str, Any]]
 """Rows with the same keys. A cell is a number, text, a Boolean, or None for "no value"."""
+
+
+def column(rows: Table, key: str) -> Any:
+    """Floats, with NaN for a missing value: Matplotlib leaves a gap there."""
+    return np.array([math.nan if row[key] is None else float(row[key]) for row in rows])
+
+
+def where(rows: Table, **values: Any) -> Table:
+    return [row for row in rows if all(row[key] == value for key, value in values.items())]
+
+
+def distinct(rows: Table, key: str) -> list[Any]:
+    return list(dict.fromkeys(row[key] for row in rows))
 
 
 class Findings(NamedTuple):

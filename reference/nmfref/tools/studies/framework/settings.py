@@ -11,7 +11,7 @@ from nmfref.core.matrix import Fractions, InputMatrix
 from nmfref.core.numbers import ratio_string, to_fraction
 from nmfref.core.problem import Problem, as_problem, as_start
 from nmfref.engines.mwu import SAFE
-from nmfref.landscape.simplex.surface import Landscape
+from nmfref.landscape.simplex.objective import SimplexObjective
 
 MAX_ENTRIES = 10_000
 MAX_UNKNOWNS = 1_000  # a prediction takes the whole spectrum of the Hessian
@@ -45,8 +45,8 @@ class Settings:
         assert self.V is not None
         return Problem(self.V, self.rank)
 
-    def landscape(self, digits: int) -> Landscape:
-        return Landscape(self.problem.V.fractions, self.rank, digits)
+    def objective(self, digits: int) -> SimplexObjective:
+        return SimplexObjective(self.problem.V.fractions, self.rank, digits)
 
     def record(self, defaults: Mapping[str, Any]) -> dict[str, Any]:
         """The study's options in JSON types, exactly, as `study` would take them again.

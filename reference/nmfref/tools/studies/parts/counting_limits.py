@@ -37,7 +37,7 @@ def by_family(settings: Settings, runs: Runs, ends: Table) -> dict[str, Any]:
 
     def outcome(end: dict[str, Any]) -> str:
         pair = np.array(end["W"]), np.array(end["H"])
-        family = listed.match(*_lifted(settings, *pair), tol=10 * settings.tol)
+        family = listed.match(*_with_tiny_entries_raised(settings, *pair), tol=10 * settings.tol)
         return "unmatched" if family is None else names[family]
 
     return {
@@ -47,7 +47,7 @@ def by_family(settings: Settings, runs: Runs, ends: Table) -> dict[str, Any]:
     }
 
 
-def _lifted(settings: Settings, W: Array, H: Array) -> tuple[Array, Array]:
+def _with_tiny_entries_raised(settings: Settings, W: Array, H: Array) -> tuple[Array, Array]:
     """The pair, with every tiny entry that no gradient holds down raised clear of the tolerance.
 
     A multiplicative update can shrink an entry to 1e-20 on the way, and leave it there when its

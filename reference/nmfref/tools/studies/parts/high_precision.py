@@ -9,14 +9,14 @@ from flint import arb
 from nmfref.core.problem import Problem
 from nmfref.engines.arb_engine import ArbEngine
 from nmfref.engines.engine import State
-from nmfref.landscape.simplex.surface import Landscape, Vector, flatten
+from nmfref.landscape.simplex.objective import SimplexObjective, Vector, flatten
 
 Packed = list[list[Any]]
 """A pair [mantissa in hexadecimal, binary exponent] for each entry. Decimals would round, and
 would be slow to read at the 1e-100000 that a vanishing entry reaches."""
 
 
-def digits_to_see(depth: int) -> int:
+def working_digits(depth: int) -> int:
     """The precision at which F can be seen to fall 10^−depth from a limit, where it is flat."""
     return 2 * depth + 40
 
@@ -30,18 +30,18 @@ def pack(x: Vector) -> Packed:
     return [[hex(entry.man), int(entry.exp)] for entry in x]
 
 
-def unpack(landscape: Landscape, packed: Packed) -> Vector:
-    return landscape.vector((int(mantissa, 16), exponent) for mantissa, exponent in packed)
+def unpack(objective: SimplexObjective, packed: Packed) -> Vector:
+    return objective.vector((int(mantissa, 16), exponent) for mantissa, exponent in packed)
 
 
 def point_of(engine: ArbEngine, state: State) -> Vector:
     return np.array([engine.real(entry) for entry in flatten(state.W, state.H)])
 
 
-def state_at(engine: ArbEngine, landscape: Landscape, x: Vector) -> State:
+def state_at(engine: ArbEngine, objective: SimplexObjective, x: Vector) -> State:
     with engine.working_precision():
         entries = np.array([arb((int(entry.man), int(entry.exp))).mid() for entry in x], object)
-    return engine.evaluate(*landscape.factors(entries))
+    return engine.evaluate(*objective.factors(entries))
 
 
 def log10(number: Any) -> float | None:

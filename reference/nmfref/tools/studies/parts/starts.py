@@ -50,7 +50,7 @@ def random_starts(settings: Settings, indices: range) -> tuple[Array, Array]:
     return np.array([W for W, _ in pairs]), np.array([H for _, H in pairs])
 
 
-class Launch(NamedTuple):
+class StartAndStep(NamedTuple):
     """The exact start (before it is divided by its sum) and step of one constant-step run."""
 
     W: Fractions
@@ -67,17 +67,17 @@ class Launch(NamedTuple):
         return f"ε = {float(self.epsilon):g}{after}"
 
 
-def launch(settings: Settings, runs: Runs) -> Launch:
+def choose_start_and_step(settings: Settings, runs: Runs) -> StartAndStep:
     """The user's step from the start itself, or else a warm-up and then a large step."""
     W, H = settings.start or random_start(settings.problem.shape, settings.seed)
     epsilon, warm_up = settings.step, 0
     if epsilon is None:
-        W, H, warm_up, epsilon = runs.one("launch", partial(_warm_launch, settings, W, H))
+        W, H, warm_up, epsilon = runs.one("launch", partial(_warm_start_and_step, settings, W, H))
     W, H = ([[to_fraction(x) for x in row] for row in factor] for factor in (W, H))
-    return Launch(W, H, Fraction(epsilon), warm_up)
+    return StartAndStep(W, H, Fraction(epsilon), warm_up)
 
 
-def _warm_launch(settings: Settings, W: Any, H: Any) -> list[Any]:
+def _warm_start_and_step(settings: Settings, W: Any, H: Any) -> list[Any]:
     U = settings.problem.dense_U()
     W, H, steps = warm_up_by_search(U, W, H)
     return [

@@ -11,8 +11,7 @@ from nmfref.engines.engine import on_simplex
 from nmfref.engines.mwu import SAFE, constant_steps
 from nmfref.engines.numpy_engine import FloatEngine
 from nmfref.tools.kkt import kkt
-from nmfref.tools.studies.framework.result import StudyResult, Table
-from nmfref.tools.studies.parts.tables import column, distinct, where
+from nmfref.tools.studies.framework.result import StudyResult, Table, column, distinct, where
 
 SUMS = (1, 4)
 SHARES = (0.005, 0.02, 0.15, 0.25, 0.35, 0.45, 0.495)  # of x in a start, and then of y

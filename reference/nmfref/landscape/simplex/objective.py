@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 Vector = NDArray[Any]
 
 
-class Landscape:
+class SimplexObjective:
     """F = ‖U − WH‖² with U = V/C², to a number of digits. C is that of Algorithm 1."""
 
     def __init__(self, V: list[list[Fraction]], rank: int, digits: int) -> None:
@@ -56,7 +56,7 @@ class Landscape:
             for index, value in enumerate(x * self.C)
         ]
 
-    def objective(self, x: Vector) -> Any:
+    def value(self, x: Vector) -> Any:
         W, H = self.factors(x)
         return self.mp.fsum((W @ H - self.U).flat, squared=True)
 
@@ -65,12 +65,12 @@ class Landscape:
         residual = W @ H - self.U
         return 2 * flatten(residual @ H.T, W.T @ residual)
 
-    def excess(self, x: Vector) -> Vector:
+    def reduced_gradient(self, x: Vector) -> Vector:
         """g − ⟨x, g⟩. At a KKT point of the simplex it is 0 on the support, and ≥ 0 elsewhere."""
         gradient = self.gradient(x)
         return gradient - x @ gradient
 
-    def curvature(self, x: Vector, direction: Vector) -> Any:
+    def second_derivative(self, x: Vector, direction: Vector) -> Any:
         """The second derivative of F along a direction."""
         (W, H), (dW, dH) = self.factors(x), self.factors(direction)
         change = dW @ H + W @ dH
