@@ -1,5 +1,7 @@
 """The referee for non-negative matrix factorization.
 
+Start at `algorithm1.py`, which is the paper's method on one page, and `numpy_step.py`.
+
 Floors, from the top: `cli` prints; `tools` give verdicts; `engines` iterate, and `landscape` says
 what is true at a point; `files`, `workers` and `drawing` serve them; `core` holds the problem.
 Only the names below and `nmfref.testing` are public. Each is imported on first use, so that the
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
     from nmfref.tools.claims import verify
     from nmfref.tools.crosscheck import crosscheck
     from nmfref.tools.factor import factor
+    from nmfref.tools.factor.stepwise import gradient, iterates, step
     from nmfref.tools.kkt import kkt
     from nmfref.tools.studies import study
     from nmfref.tools.validate import validate, vectors
@@ -29,6 +32,9 @@ _HOMES = {
     "read_matrix": "files.reading",
     "crosscheck": "tools.crosscheck",
     "factor": "tools.factor",
+    "gradient": "tools.factor.stepwise",
+    "step": "tools.factor.stepwise",
+    "iterates": "tools.factor.stepwise",
     "kkt": "tools.kkt",
     "verify": "tools.claims",
     "certify": "tools.certify",
@@ -41,8 +47,11 @@ __all__ = [
     "certify",
     "crosscheck",
     "factor",
+    "gradient",
+    "iterates",
     "kkt",
     "read_matrix",
+    "step",
     "study",
     "validate",
     "vectors",

@@ -118,7 +118,7 @@ def step(
         raise LeavesSimplexError(epsilon)
     next_W = [[W[i, k] * (1 - epsilon * dW[i, k]) / Z for k in range(r)] for i in range(n)]
     next_H = [[H[k, j] * (1 - epsilon * dH[k, j]) / Z for j in range(m)] for k in range(r)]
-    if slack / Z < 0 or any(x < 0 for row in (*next_W, *next_H) for x in row):
+    if slack > 0 > Z or any(x < 0 for row in (*next_W, *next_H) for x in row):
         raise LeavesSimplexError(epsilon)
     return np.array(next_W, dtype=object), np.array(next_H, dtype=object), slack / Z
 

@@ -58,7 +58,7 @@ class FloatEngine(Engine):
         except FloatingPointError:
             raise simplex_error(state, epsilon) from None
         least = min(W.min(), H.min())
-        if least < 0 or slack < 0:
+        if least < 0 or state.slack > 0 > slack:
             raise simplex_error(state, epsilon)
         if least < self._smallest:
             W, H = self.as_stored(W), self.as_stored(H)

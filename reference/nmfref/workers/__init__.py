@@ -1,4 +1,7 @@
-"""Where independent jobs run: the caller's executor, a Dask `cluster`, or a local `pool`."""
+"""Where independent jobs run: the caller's executor, a Dask `cluster`, or a local `pool`.
+
+A cluster's members must have our `fingerprint`.
+"""
 
 import itertools
 import math

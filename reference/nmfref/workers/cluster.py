@@ -15,13 +15,14 @@ from pkgutil import resolve_name
 from typing import Any
 
 from nmfref.core.errors import InputError, missing_extra
-from nmfref.core.version import VERSION
 
 ANSWER_SECONDS = 10  # for a connection, or a trivial question
 WORKER_SECONDS = 60  # for a cluster with no worker to get one
 POLL_SECONDS = 1.0
 # `resolve_name` is in the standard library, so a process that lacks nmfref can still be asked.
-_NMFREF, _DASK = "nmfref:__version__", "distributed:__version__"
+_VERSION, _DASK = "nmfref:__version__", "distributed:__version__"
+_CODE = "nmfref.workers.fingerprint:FINGERPRINT"
+_QUESTIONS = (_VERSION, _CODE, _DASK)
 
 _log = logging.getLogger("nmfref")
 
@@ -40,7 +41,8 @@ class Cluster(Executor):
         self._checked: set[str] = set()
 
     def submit(self, job: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
-        return self._executor.submit(_run_in_release, VERSION, partial(job, *args, **kwargs))
+        work = partial(job, *args, **kwargs)
+        return self._executor.submit(_run_if_same_code, resolve_name(_CODE), work)
 
     def wait_for_workers(self, deadline: float = math.inf) -> bool:
         """Wait for a worker, and check those that are new. False if the deadline comes first."""
@@ -70,7 +72,7 @@ class Cluster(Executor):
         client = self._client
         try:
             if self.scheduler not in self._checked:
-                answers = (ask(client.run_on_scheduler, resolve_name, x) for x in (_NMFREF, _DASK))
+                answers = (ask(client.run_on_scheduler, resolve_name, x) for x in _QUESTIONS)
                 self._check(self.scheduler, *answers)
             workers = ask(client.nthreads) if client.status == "running" else None
         except OSError:  # as a TimeoutError is
@@ -80,32 +82,31 @@ class Cluster(Executor):
         names = {worker: f"the Dask worker at {worker}" for worker in workers}
         if new := [worker for worker in workers if names[worker] not in self._checked]:
             with suppress(OSError):  # a worker that is busy or out of reach is asked again later
-                nmfref, dask = (
+                version, code, dask = (
                     ask(client.run, resolve_name, name, workers=new, on_error="return")
-                    for name in (_NMFREF, _DASK)
+                    for name in _QUESTIONS
                 )
-                for worker in nmfref.keys() & dask.keys():
-                    self._check(names[worker], nmfref[worker], dask[worker])
+                for worker in version.keys() & code.keys() & dask.keys():
+                    self._check(names[worker], version[worker], code[worker], dask[worker])
         return None if workers else "has no workers"
 
-    def _check(self, member: str, nmfref: object, dask: object) -> None:
-        if isinstance(nmfref, OSError):
+    def _check(self, member: str, version: object, code: object, dask: object) -> None:
+        if isinstance(version, OSError) or isinstance(code, OSError):
             return
-        if nmfref != VERSION:
-            has = f"has nmfref {nmfref}" if isinstance(nmfref, str) else "cannot import nmfref"
-            raise InputError(f"{member} {has}, and needs nmfref {VERSION} installed")
+        if code != (ours := resolve_name(_CODE)):
+            theirs = code if isinstance(code, str) else version  # 0.1.0 has no fingerprint
+            has = f"has nmfref {theirs}" if isinstance(theirs, str) else "cannot import nmfref"
+            raise InputError(f"{member} {has}, and needs nmfref {ours} installed")
         if not self.mismatch and (mismatch := _mismatch(member, dask)):
             self.mismatch = mismatch
             _log.warning(f"nmfref: {mismatch}")
         self._checked.add(member)
 
 
-def _run_in_release(release: str, job: Callable[[], Any]) -> Any:
+def _run_if_same_code(wanted: str, job: Callable[[], Any]) -> Any:
     """A worker that joins late may take a job before it has been checked."""
-    if release != VERSION:
-        raise InputError(
-            f"a Dask worker has nmfref {VERSION}, and needs nmfref {release} installed"
-        )
+    if (here := resolve_name(_CODE)) != wanted:
+        raise InputError(f"a Dask worker has nmfref {here}, and needs nmfref {wanted} installed")
     return job()
 
 

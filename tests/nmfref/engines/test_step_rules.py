@@ -160,19 +160,19 @@ def test_eta_rises_only_after_f_has_fallen_by_delta():
 SMALL = 204 / 256  # 0.8, rounded down to eight bits
 
 
-def parabola(lowest, variance=0.0):
+def line_with_minimum_at(lowest, variance=0.0):
     return Line(0.0, variance, Quartic(1 / (2 * lowest), 0, 0), 0.0, None)
 
 
 def test_a_critical_point_just_inside_the_limit_comes_first():
-    assert first_critical_point(parabola(2).quartic, 2.01) == 2
+    assert first_critical_point(line_with_minimum_at(2).quartic, 2.01) == 2
 
 
 def test_eta_may_rise_after_a_decrease_of_exactly_delta():
     rule = Damped(2.0**32)  # δ is 1
-    assert rule(parabola(1)) == SMALL
+    assert rule(line_with_minimum_at(1)) == SMALL
     rule.decrease = 1.0
-    assert (rule(parabola(1)), rule(parabola(2))) == (SMALL, 2 * SMALL)
+    assert (rule(line_with_minimum_at(1)), rule(line_with_minimum_at(2))) == (SMALL, 2 * SMALL)
 
 
 def test_a_fixed_point_has_no_variance_and_no_slope():

@@ -12,6 +12,7 @@ import pytest
 import nmfref
 from nmfref import InputError
 from nmfref.workers import cluster, open_executor, run_jobs
+from nmfref.workers.fingerprint import digest_of
 from support.processes import python_process
 
 distributed = pytest.importorskip("distributed")
@@ -31,7 +32,15 @@ async def main():
 asyncio.run(main())
 """
 WITHOUT_NMFREF = "sys.modules['nmfref'] = None"
-OTHER_NMFREF = "import nmfref, nmfref.core.version as v; nmfref.__version__ = v.VERSION = '0.0.1'"
+OTHER_NMFREF = "import nmfref; nmfref.__version__ = '0.1.0'; sys.modules['nmfref.workers'] = None"
+EDITED_NMFREF = """
+import shutil, importlib.util
+copy = {!r}
+shutil.copytree(importlib.util.find_spec("nmfref").submodule_search_locations[0], copy + "/nmfref")
+with open(copy + "/nmfref/numpy_step.py", "a") as file:
+    file.write("step = None")
+sys.path.insert(0, copy)
+"""
 OTHER_DASK = "distributed.__version__ = '2001.1.0'\n"
 slow = pytest.mark.slow
 
@@ -63,7 +72,7 @@ def run(address, job=int, **options):
     ("change", "words"),
     [
         (WITHOUT_NMFREF, "cannot import nmfref"),
-        pytest.param(OTHER_NMFREF, "has nmfref 0.0.1, and needs", marks=slow),
+        pytest.param(OTHER_NMFREF, "has nmfref 0.1.0, and needs", marks=slow),
     ],
 )
 def test_a_scheduler_needs_this_nmfref(cli, change, words):
@@ -73,14 +82,35 @@ def test_a_scheduler_needs_this_nmfref(cli, change, words):
     assert f"the Dask scheduler at {address} {words}" in outcome.err
 
 
-@pytest.mark.parametrize("change", [OTHER_NMFREF, pytest.param(WITHOUT_NMFREF, marks=slow)])
+@slow
+@pytest.mark.parametrize("change", [OTHER_NMFREF, WITHOUT_NMFREF])
 def test_a_worker_needs_this_nmfref(change):
+    with (
+        local_cluster(0) as local,
+        member(change, local.scheduler_address) as (worker, _),
+        pytest.raises(InputError, match=f"worker at {worker} .* needs nmfref"),
+    ):
+        run(local.scheduler_address)
+
+
+def test_a_worker_with_the_same_version_and_other_code_is_refused(tmp_path):
+    change, words = (
+        EDITED_NMFREF.format(str(tmp_path)),
+        f"has nmfref {nmfref.__version__} with code",
+    )
     with local_cluster(0) as local, member(change, local.scheduler_address) as (worker, _):
-        with pytest.raises(InputError, match=f"worker at {worker} .* needs nmfref"):
+        with pytest.raises(InputError, match=f"worker at {worker} {words} .* needs nmfref"):
             run(local.scheduler_address)
-        if change == OTHER_NMFREF:  # as if it had joined after the check
-            with open_executor(cluster=local.scheduler_address) as executor:
-                assert "has nmfref 0.0.1" in str(executor.submit(int).exception(60))
+        with open_executor(cluster=local.scheduler_address) as executor:  # as if it joined late
+            assert words in str(executor.submit(int).exception(60))
+
+
+def test_the_digest_of_the_code_ignores_its_place_and_its_line_endings(tmp_path):
+    for name, text in (("a", b"x = 1\n"), ("b", b"x = 1\r\n"), ("c", b"x = 2\n")):
+        (tmp_path / name).mkdir()
+        (tmp_path / name / "module.py").write_bytes(text)
+    a, b, c = (digest_of([tmp_path / name]) for name in "abc")
+    assert a == b != c
 
 
 def test_another_dask_is_named_and_is_an_error_only_once_the_work_fails(caplog):

@@ -1,7 +1,8 @@
 """Algorithm 1 in full: rescale, start, iterate, scale back, and judge the result.
 
-`arithmetic` chooses the engine, `rules` the method and its step, and `start` the first state.
+`options` sets up a run, with the engine from `arithmetic` and the method and start from `methods`.
 `finish` goes on from the run's end. `account` puts it all in a `result`, and `plot` draws that.
+`stepwise` gives the same run one point at a time.
 """
 
 from fractions import Fraction
@@ -10,19 +11,12 @@ from typing import Any
 import numpy as np
 
 from nmfref.core.errors import InputError
-from nmfref.core.limits import MAX_DIGITS, MAX_STEPS, whole_number
-from nmfref.core.problem import as_problem, as_start
 from nmfref.core.report import Progress
 from nmfref.engines.driver import drive
 from nmfref.tools.factor.account import describe_run
-from nmfref.tools.factor.arithmetic import choose_arithmetic
 from nmfref.tools.factor.finish import finished
-from nmfref.tools.factor.methods import choose_method, exact_option, first_state
+from nmfref.tools.factor.options import OVERFLOWED, no_float_warnings, prepare_run
 from nmfref.tools.factor.result import Factorization
-
-DEFAULT_STEPS = 200_000
-FLOAT_TOL = Fraction(1, 10**8)
-STEPS_BEFORE_FINISH, TOL_BEFORE_FINISH = 1000, Fraction(1, 10**4)
 
 
 def factor(
@@ -55,37 +49,21 @@ def factor(
     >>> result.status, round(result.objective, 10)
     ('converged', 0.1339312527)
     """
-    problem = as_problem(V, rank)
-    digits = None if digits is None else whole_number(digits, "digits", 1, MAX_DIGITS)
-    seed = whole_number(seed, "the seed", 0)
-    steps, tolerance = _stopping(steps, tol, digits, finish)
-    given = None if start is None else as_start(problem, start)
-    arithmetic = choose_arithmetic(problem, digits, engine)
-    rule = choose_method(method, step, arithmetic.C)
-    # An overflow ends in a StepError or in the check below, either of which says more.
-    with np.errstate(over="ignore", invalid="ignore", under="ignore"):
-        first, notes = first_state(problem, arithmetic, rule.name, given, seed)
+    options = {"step": step, "digits": digits, "steps": steps, "tol": tol, "seed": seed}
+    setup = prepare_run(
+        V, rank, start=start, method=method, engine=engine, finish=finish, **options
+    )
+    problem, arithmetic = setup.problem, setup.arithmetic
+    with no_float_warnings():
         run = drive(
             arithmetic.engine,
-            rule.states(arithmetic.engine, first),
-            steps if problem.largest else 0,
-            arithmetic.real(tolerance),
-            on_simplex=rule.on_simplex,
+            setup.states,
+            setup.steps,
+            setup.tol,
+            on_simplex=setup.method.on_simplex,
             progress=progress,
         )
-    if not all(sample.objective < np.inf for sample in run.trace):
-        raise InputError("the run overflowed: the start is too far from the scale of √‖V‖")
+    if not all(point.objective < np.inf for point in run.trace):
+        raise InputError(OVERFLOWED)
     end = finished(problem, arithmetic, run.state, progress) if finish else None
-    return describe_run(problem, arithmetic, rule, run, end, notes)
-
-
-def _stopping(steps: Any, tol: Any, digits: int | None, finish: Any) -> tuple[int, Fraction]:
-    if finish not in (True, False):
-        raise InputError(f"finish must be True or False, not {finish!r}")
-    most, least = DEFAULT_STEPS, FLOAT_TOL if digits is None else Fraction(1, 10**digits)
-    if finish:
-        most, least = STEPS_BEFORE_FINISH, TOL_BEFORE_FINISH
-    return (
-        most if steps is None else whole_number(steps, "steps", 0, MAX_STEPS),
-        least if tol is None else exact_option(tol, "tol"),
-    )
+    return describe_run(problem, arithmetic, setup.method, run, end, setup.warnings)
