@@ -430,35 +430,33 @@ def test_the_derivative_of_the_step_agrees_with_a_complex_step(scale):
 
 
 @pytest.mark.parametrize(
-    ("values", "doubt", "allow_one", "repels"),
+    ("values", "doubt", "flat", "repels"),
     [
-        ((-1, -2), 0, False, False),
-        ((-1, 1e-20), 0, False, True),
-        ((-1, 1e-20), 0, True, True),
-        ((-1, 0), 0, False, None),
-        ((-1, 0), 1e-30, False, None),
-        ((-1, 0), 1e-30, True, False),
-        ((-4, 0), 3.9e-9, True, False),
-        ((-4, 0), 4.1e-9, True, None),
-        ((-1, -0.11), 0.1, False, False),
-        ((-1, -0.09), 0.1, False, None),
-        ((-1, 0.39), 0.1, False, None),
-        ((-1, 0.41), 0.1, False, True),
+        ((-1, -2), 0, 0, False),
+        ((-1, 1e-20), 0, 0, True),
+        ((-1, 0), 0, 0, None),
+        ((-1, 0), 1e-30, 0, None),
+        ((-1, 1e-40), 1e-30, 1, None),  # with c = 0, one null direction leaves the simplex
+        ((-1, 0), 1e-30, 2, False),
+        ((0, 1e-40), 1e-30, 2, None),
+        ((0, 0), 1e-30, 3, False),
+        ((-0.15, 0), 0.1, 2, None),  # the discs overlap, so they cannot be counted
+        ((-1, -0.11), 0.1, 0, False),
+        ((-1, -0.09), 0.1, 0, None),
+        ((-1, 0.39), 0.1, 0, None),
+        ((-1, 0.41), 0.1, 0, True),
     ],
 )
 @pytest.mark.parametrize("place", [(0, 0), (0, 1)])
-def test_discs_decide_only_where_they_clear_one(
-    values, doubt, allow_one, repels, place, monkeypatch
-):
+def test_discs_decide_only_where_they_clear_one(values, doubt, flat, repels, place, monkeypatch):
     """Along the simplex, J − I is diagonal but for one entry in doubt, and the basis is I."""
     M = balls(np.diag([0.0, *values]))
     M[1:, 1:][place] += arb(0, doubt)
     monkeypatch.setattr(repulsion, "drift", lambda *_: (M, None))
     monkeypatch.setattr(np.linalg, "svd", lambda _: (None, None, np.eye(3)))
     monkeypatch.setattr(np.linalg, "eigh", lambda _: (None, np.eye(2)))
-    point = at([[1, 1]], [[1]], [[1, 1]])
-    options = {"allow_one": True} if allow_one else {}
-    assert repulsion.repels(point, None, **options) is repels
+    point = replace(at([[1, 1]], [[1]], [[1, 1]]), flat=flat)
+    assert repulsion.repels(point, None) is repels
 
 
 @pytest.mark.parametrize(("top", "C"), [(10, 1), (10, 6), (10, 12), (0.1, 2)])

@@ -6,6 +6,8 @@ from flint import arb
 from nmfref.landscape.stationary.calculus import Array, array, balls, directions, matrix, may_vanish
 from nmfref.landscape.stationary.enclosure import Enclosure
 
+_TOLERANCE = 1e-9
+
 
 def drift(point: Enclosure, C: arb) -> tuple[Array, arb]:
     """∂T/∂x − I on the support by the quotient rule, at ε = ½ or less; and Z.
@@ -33,14 +35,36 @@ def stretches(point: Enclosure, C: arb, direction: Array) -> bool:
     return bool((direction[on] / point.x[on]) @ (drift(point, C)[0] @ direction[on]) > 0)
 
 
-def repels(point: Enclosure, C: arb, *, allow_one: bool = False) -> bool | None:
+def repels(point: Enclosure, C: arb) -> bool | None:
     """Whether an eigenvalue along the simplex has a real part above 1, by Gershgorin's discs.
 
-    With `allow_one`, a narrow disc at 1 counts as an eigenvalue of exactly 1.
+    No disc can show that an eigenvalue is exactly 1. But each null direction of the Hessian with
+    the sum 0 has that eigenvalue, so it is enough that all the others are below 1.
     """
+    if (discs := _discs(point, C)) is None:
+        return None
+    centres, radius = discs
+    # Discs that touch one another hold an eigenvalue between them.
+    if any(centre > 2 * len(centres) * radius for centre in centres):
+        return True
+    others = max(0, len(centres) - max(0, point.flat - point.c.is_zero()))
+    below, rest = centres[:others], centres[others:]
+    apart = all(low + 2 * radius < high for low in below for high in rest)
+    return False if apart and all(centre < -radius for centre in below) else None
+
+
+def seems_stable(point: Enclosure, C: arb) -> bool:
+    """Whether no eigenvalue is above 1 by more than a relative tolerance. This proves nothing."""
+    centres, radius = _discs(point, C) or ([], arb(0))
+    size = max((abs(centre.mid()) for centre in centres), default=0)
+    return bool(centres) and all(centre + radius < _TOLERANCE * size for centre in centres)
+
+
+def _discs(point: Enclosure, C: arb) -> tuple[list[arb], arb] | None:
+    """Gershgorin's discs for ∂T/∂x − I along the simplex: rising centres, and one radius."""
     M, root = drift(point, C)[0], np.sqrt(directions(point.x[point.support]))
     if len(M) == 1:
-        return False
+        return [], arb(0)
     if not root.min() > 1e-100:
         return None
     # Floats give a basis, from the metric in which M is symmetric. Any basis would be sound.
@@ -49,10 +73,7 @@ def repels(point: Enclosure, C: arb, *, allow_one: bool = False) -> bool | None:
     T = matrix(balls((root[:, None] * across @ np.linalg.eigh(similar)[1])[1:]))
     along = matrix(M[1:, 1:] - M[1:, :1])  # the first entry is minus the sum of the others
     B = array(T.solve(along * T, nonstop=True))
-    centres = np.diag(B)
+    if not all(entry.is_finite() for entry in B.flat):
+        return None
     radius = max((abs(np.delete(row, k)).sum() + row[k].rad()).upper() for k, row in enumerate(B))
-    # Discs that touch one another hold an eigenvalue between them.
-    if any(centre > 2 * len(B) * radius for centre in centres):
-        return True
-    narrow = allow_one and radius < 1e-9 * max(abs(centre.mid()) for centre in centres)
-    return False if narrow or all(centre < -radius for centre in centres) else None
+    return sorted(np.diag(B), key=arb.mid), radius

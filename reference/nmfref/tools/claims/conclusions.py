@@ -12,6 +12,7 @@ from functools import cmp_to_key
 from nmfref.core.report import counted
 from nmfref.tools.algebraic_json import as_decimal
 from nmfref.tools.claims.enumeration import Enumeration, Tested
+from nmfref.tools.claims.in_balls import NUMERICAL_PASS
 from nmfref.tools.claims.verdicts import InstanceResult, outcome_of
 from nmfsym.algebraic import Enclosed, Number, compare
 from nmfsym.deadline import UnsettledError, check_time, until
@@ -38,10 +39,12 @@ def for_each(
     where: Callable[[Tested], object] = lambda _: True,
     required: bool = True,
     why_none: str = "",
+    equality: bool = False,
 ) -> InstanceResult:
     """One failure refutes it. To pass, the list must be finished and every test settled.
 
     A search that tests nothing shows nothing, unless it is known `why_none` meets the hypothesis.
+    Balls cannot prove an `equality`, so its pass at an enclosed point is numerical.
     """
     with until(math.inf):  # only the tests themselves are dear
         samples = [sample for sample in listed.samples if where(sample)]
@@ -64,7 +67,10 @@ def for_each(
         detail = "no family meets the hypothesis" + f": {why_none}" * bool(why_none)
         return InstanceResult(statement, "passed", required, detail, vacuous=True)
     result = _result(statement, holds, required, detail, listed)
-    return result if all(s.rigor == "exact" for s in samples) else replace(result, rigor="interval")
+    if all(sample.rigor == "exact" for sample in samples):
+        return result
+    is_numerical = holds and (equality or NUMERICAL_PASS in answers)
+    return replace(result, rigor="numerical" if is_numerical else "interval")
 
 
 def _result(
@@ -84,7 +90,7 @@ def _attempt(test: Callable[[Tested], bool | None], sample: Tested) -> bool | No
         return False
     except UnsettledError:
         return None
-    return None if answer is None else bool(answer)
+    return answer if answer is None or answer is NUMERICAL_PASS else bool(answer)
 
 
 def _is_live(sample: Tested) -> bool:
@@ -129,11 +135,15 @@ def lemma_1(instance: Instance) -> Iterator[InstanceResult]:
         else "so is each with"
     )
     text = f"repaired: {text} WH ≠ 0"
-    yield _by_values(for_each(text, orthant, is_matched, where=_is_live, why_none=why), simplex)
+    matched = for_each(
+        text, orthant, is_matched, where=_is_live, why_none=why, equality=simplex.enclosed
+    )
+    yield _by_values(matched, simplex)
     yield for_each(
         "balancing and stretching reach such a point",
         orthant,
         lambda sample: sample.lifts(),
+        equality=True,
         where=_is_live,
         required=instance.above_threshold,
         why_none=why,
@@ -151,6 +161,7 @@ def lemma_2(instance: Instance) -> Iterator[InstanceResult]:
         "its escape direction has negative curvature",
         instance.simplex,
         lambda sample: sample.escapes(),
+        equality=True,
         where=_has_multiplier,
         required=instance.above_threshold,
     )
@@ -161,6 +172,7 @@ def lemma_4(instance: Instance) -> Iterator[InstanceResult]:
         "with c ≠ 0, every component is balanced",
         instance.simplex,
         lambda sample: sample.is_balanced(),
+        equality=True,
         where=_has_multiplier,
     )
     # `kkt` uses this lemma as an equation, so its list could not show an unbalanced point.
@@ -204,7 +216,8 @@ def _same_optimum(instance: Instance) -> InstanceResult:
     if simplex.enclosed and orthant.samples:
         reached, how = _reaches(free := _least(orthant), instance)
         detail = f"the least value that was found, F ≈ {as_decimal(free.value)}, {how}"
-        return _result(statement, reached, True, detail, simplex)
+        result = _result(statement, reached, True, detail, simplex)
+        return replace(result, rigor="numerical") if reached else result
     if not all(listed.finished and listed.samples for listed in (orthant, simplex)):
         return _result(statement, None, True, "a list is incomplete", simplex)
     free, held = _least(orthant), _least(simplex)
@@ -228,6 +241,7 @@ def theorem_2(instance: Instance) -> Iterator[InstanceResult]:
         "at a saddle with c = 0, a way down carries onto the simplex",
         instance.simplex,
         lambda sample: sample.carries(),
+        equality=True,
         where=lambda sample: sample.second_order is False and not sample.has_multiplier(),
         required=instance.above_threshold,
         why_none=instance.simplex.known.why_no_saddle,
@@ -248,6 +262,7 @@ def instability(simplex: Enumeration, above_threshold: bool) -> Iterator[Instanc
         "with c ≠ 0, one is 1/Z > 1",
         simplex,
         lambda sample: sample.has_inverse_Z(),
+        equality=True,
         where=_has_multiplier,
         required=above_threshold,
     )

@@ -1,12 +1,12 @@
 """The lemmas' tests at a point that is known by its enclosure.
 
-An inequality passes when the balls prove it, and an equality when they allow it. Nothing fails
-unless the balls prove that it does.
+An inequality passes when the balls prove it. An equality passes when they allow it, which is no
+proof, so such a pass is numerical. Nothing fails unless the balls prove that it does.
 """
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from flint import arb
@@ -21,6 +21,8 @@ from nmfref.tools.kkt import Family
 from nmfsym.algebraic import ZERO, Enclosed, Number
 from nmfsym.algebraic.field import tight_ball
 from nmfsym.kkt.model import Pattern, signs
+
+NUMERICAL_PASS: Any = "passes within a tolerance"
 
 
 def _is_negative(x: arb) -> bool | None:
@@ -158,9 +160,9 @@ class BallSample:
     def repels_as_it_should(self) -> bool | None:
         if (weakly := self.verdict.weakly_second_order) is None:
             return None
-        # With c = 0 the scalings have eigenvalues of exactly 1, which a ball can only allow.
-        allow_one = weakly and not self.has_multiplier()
-        repels = repulsion.repels(self.point, self.C, allow_one=allow_one)
+        repels = repulsion.repels(self.point, self.C)
+        if repels is None and weakly and repulsion.seems_stable(self.point, self.C):
+            return NUMERICAL_PASS
         # A large C spreads the eigenvalues too far for Gershgorin's discs to show a small one.
         if repels is None and (down := self.verdict.direction) is not None:
             repels = repulsion.stretches(self.point, self.C, down) or None

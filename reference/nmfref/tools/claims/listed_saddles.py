@@ -19,7 +19,8 @@ def instability() -> Finding:
         V = Matrix([list(map(int, row.split())) for row in text[1:-1].split(";")])
         listed = kkt(V, rank, simplex="auto", timeout=30)
         simplex = enumeration(V, listed, listed.C)
-        outcome = worst(result.outcome for result in conclusions.instability(simplex, True))
+        results = conclusions.instability(simplex, True)
+        outcome = worst(r.outcome if r.rigor == "exact" else "undecided" for r in results)
         saddles = sum(not family.weakly_second_order for family in listed.families)
         name = f"{text} at rank {rank}: {saddles} of {len(simplex.samples)} families repel"
         facts[name] = _AS_ANSWER[outcome] and saddles > 0

@@ -16,7 +16,7 @@ _ON_INSTANCE = {"passed": "holds", "failed": "fails", "undecided": "undecided"}
 _LISTED = "Scope: this instance; each family's value, and one point of it."
 _SAMPLED = (
     "The list is INCOMPLETE: S-NMF has no exact list at this size.\n"
-    "Rigor: interval. A failure is proved, and `sampled` says only that none of these points fails."
+    "A failure is proved, and `sampled` says only that none of these points fails."
 )
 _VACUOUS = "vacuous: no point meets the hypothesis, so that conclusion is true but was not tested."
 _FORMAL = {
@@ -165,7 +165,9 @@ def _detail(claim: ClaimResult) -> str:
 def _conclusion(found: InstanceResult) -> str:
     sampled = found.outcome == "passed" and found.scope == "sampled"
     label = "vacuous" if found.vacuous else "sampled" if sampled else _ON_INSTANCE[found.outcome]
-    return wrapped(f"{found.statement} [{found.detail}]", f"  {label:<11}", " " * 13)
+    return wrapped(
+        f"{found.statement} [{found.detail}] ({found.rigor})", f"  {label:<11}", " " * 13
+    )
 
 
 def _instance_text(instance: InstanceSummary, claims: tuple[ClaimResult, ...]) -> str:
@@ -179,10 +181,8 @@ def _instance_text(instance: InstanceSummary, claims: tuple[ClaimResult, ...]) -
         left_out = f"Left out for S-NMF, with no second-order verdict: {instance.left_out}."
         lines += [left_out] * bool(instance.left_out) + [_SAMPLED]
     else:
-        exact = all(found.rigor == "exact" for claim in claims for found in claim.on_instance)
-        rigor = "exact" if exact else "exact, and interval at points of high degree"
         state = "Both lists are complete." if instance.complete else "A list is INCOMPLETE."
-        lines += [f"Families of first-order points: {counts} {state}", f"Rigor: {rigor}.", _LISTED]
+        lines += [f"Families of first-order points: {counts} {state}", _LISTED]
     for claim in claims:
         lines += ["", f"{claim.id} (in general, as printed: {_as_printed(claim)})"]
         if claim.kernel.statements:

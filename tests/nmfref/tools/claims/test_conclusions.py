@@ -55,6 +55,7 @@ def lifts(points, **options):
 GOOD, OPEN, BAD = point(), point(lifts=None), point(2, lifts=False)
 EXACT, SAMPLED = ("exact", "this instance", True, False), ("interval", "sampled", True, False)
 PROVED = ("interval", "this instance", True, False)
+NUMERICAL = ("numerical", "sampled", True, False)
 NONE = "no family meets the hypothesis"
 
 
@@ -192,9 +193,9 @@ TWO = replace(GOOD, value=Enclosed(arb(2, 1e-99)))
         (listed(GOOD), listed(ABOUT_ONE), "undecided", EXACT, "F = 1 against 1 on the simplex"),
         (listed(GOOD), listed(GOOD, finished=False), "undecided", EXACT, "a list is incomplete"),
         (searched(), searched(GOOD), "undecided", SAMPLED, "a list is incomplete"),
-        (searched(BAD, GOOD), searched(), "passed", SAMPLED, "1, is reached on the simplex"),
+        (searched(BAD, GOOD), searched(), "passed", NUMERICAL, "1, is reached on the simplex"),
         (searched(BAD), searched(), "undecided", SAMPLED, "2, was not reached on the simplex"),
-        (searched(BAD, known=NO_PRODUCT), searched(), "passed", SAMPLED, "2, is reached"),
+        (searched(BAD, known=NO_PRODUCT), searched(), "passed", NUMERICAL, "2, is reached"),
         (searched(point(is_live=False)), searched(), "undecided", SAMPLED, "1, was not reached"),
         (searched(SADDLE), searched(), "undecided", SAMPLED, "2, is a saddle's"),
         (searched(GOOD), searched(finished=False), "undecided", SAMPLED, "1, is from a search"),

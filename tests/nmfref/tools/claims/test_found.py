@@ -36,7 +36,9 @@ def test_a_pass_is_labelled_sampled():
     assert f"{instance.orthant_families} for NMF, and {instance.simplex_families} for" in text
     assert "INCOMPLETE" in text and text.count("  holds  ") == 1  # Lemma 4's identity
     labels = [(found.outcome, found.rigor, found.scope) for found in conclusions_of(result)]
-    assert labels.count(("passed", "interval", "sampled")) == len(labels) - 1 == 11
+    # Seven of the conclusions hold an equation, which no ball can prove.
+    assert labels.count(("passed", "numerical", "sampled")) == 7
+    assert labels.count(("passed", "interval", "sampled")) == len(labels) - 8 == 4
     assert result.to_json()["claims"][0]["on_instance"][0]["scope"] == "sampled"
 
 

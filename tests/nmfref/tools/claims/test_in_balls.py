@@ -191,24 +191,6 @@ def test_the_heaviest_component_is_the_one_that_is_scaled():
     assert scalar(2, 3).escapes() is False
 
 
-@pytest.mark.parametrize("weakly", [True, False, None])
-@pytest.mark.parametrize("repels", [True, False, None])
-@pytest.mark.parametrize("c", [0, 1])
-def test_a_point_repels_just_when_it_is_not_weakly_second_order(weakly, repels, c, monkeypatch):
-    found = scalar(1, 1, c=c, verdict=Curvature(None, weakly))
-    answers = {(found.point, 5.0, weakly and not c): repels}
-    monkeypatch.setattr(
-        repulsion, "repels", lambda point, C, allow_one: answers[point, float(C), allow_one]
-    )
-    expected = {
-        (True, False): True,
-        (False, True): True,
-        (True, True): False,
-        (False, False): False,
-    }
-    assert found.repels_as_it_should() is expected.get((weakly, repels))
-
-
 def test_the_scaling_has_the_eigenvalue_one_over_z(monkeypatch):
     assert scalar(2, 2, C=4, c=12).has_inverse_Z() is True
     assert scalar(0.5, 0.5, C=1, c=-0.75).has_inverse_Z() is False
@@ -226,3 +208,13 @@ def test_the_way_down_is_tried_where_the_discs_cannot_tell(discs, stretched, exp
     monkeypatch.setattr(repulsion, "repels", lambda *_, **__: discs)
     monkeypatch.setattr(repulsion, "stretches", lambda point, C, d: answers[point, float(C), d])
     assert found.repels_as_it_should() is expected
+
+
+def test_an_eigenvalue_of_one_is_counted_or_else_the_pass_is_numerical():
+    """At an exact fit of V = [1], the scaling is the one null direction, and leaves the simplex.
+    With two components there are three null directions, of which two have the sum 0.
+    """
+    assert scalar(2, 0.5, C=2.5, flat=1).repels_as_it_should() is True
+    counted, uncounted = (sample([[2]], [2, 4], [0.5, 0.25], C=6.75, flat=k) for k in (3, 2))
+    assert counted.repels_as_it_should() is True
+    assert uncounted.repels_as_it_should() is in_balls.NUMERICAL_PASS

@@ -117,11 +117,12 @@ def test_the_spectrum_of_a_long_point_is_tried_in_balls_first(monkeypatch):
 
     long = [[1, 2], [3, 4 + Rational(1, 10**300)]]
     with ctx.workprec(BITS):
-        assert (results(V), results(long)) == ({("passed", "exact")}, {("passed", "interval")})
+        assert results(V) == {("passed", "exact")}
+        assert results(long) == {("passed", "interval"), ("passed", "numerical")}
         for answer, outcome in (None, "passed"), (False, "failed"):
             for test in "repels_as_it_should", "has_inverse_Z":
                 monkeypatch.setattr(BallSample, test, lambda _, answer=answer: answer)
-            assert results(long) == {(outcome, "interval")}
+            assert {found for found, _ in results(long)} == {outcome}
 
 
 def test_running_out_of_time_exits_3(cli):
