@@ -4,7 +4,7 @@
 every `objective`. `curvature` tests the critical cone, and `descent` finds stationary and lower
 points. `exact` proves verdicts in rationals, and `proofs` in balls. `components` finds wasted ones,
 and `pairs` are handed back. `simplex` predicts what the MWU does near a point, for the studies.
-`margin` is what a tolerance explains, `recognition` guesses an undeclared objective, and `origin`
-judges W = H = 0 under a penalty.
+`margin` is what a tolerance explains, and `origin` judges W = H = 0 under a penalty.
+`recognition` finds an undeclared objective, a `rescaling`, or rounded `integer_factors`.
 `optimality` bounds F from below, and `mixing` finds other factors with the same product.
 """

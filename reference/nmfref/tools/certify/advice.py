@@ -1,7 +1,5 @@
 """Why a point may not be stationary. A cause is stated only if it was tested."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from nmfref.landscape.components import dead_components
@@ -12,32 +10,37 @@ from nmfref.tools.certify.certificate import Certificate, noting
 from nmfref.tools.certify.diagnosis import listed
 
 FEWEST_DIGITS = 3  # almost any pair of shorter decimals is the rounding of some stationary point
-ON_LOCKED = (
-    " A multiplicative update cannot leave zero: if the run used one, start from positive factors."
-)
-ON_FREE = (
-    " The run may have stopped early: if so, go on from the witness, with a tighter stopping rule."
+LOCKED = "A multiplicative update cannot leave zero: {}, start from positive factors."
+STOPPED_EARLY = (
+    "The run may have stopped early: if so, go on from the witness, with a tighter stopping rule."
 )
 
 
 def with_causes(case: Case, found: Certificate) -> Certificate:
     if found.verdict != "not-stationary" or found._explained or found.stationary_for:
         return found
+    return noting(found, cause) if (cause := _cause(case)) else found
+
+
+def _cause(case: Case) -> str | None:
+    """One cause: those that can be tested come first."""
     if halves := _left_halves(case):
-        reason = (
+        return (
             f"The residual is all in the dead component{'s' * (len(halves) > 1)} {listed(halves)}, "
             "where a half that is not zero only adds to the penalty. Set it to zero."
         )
-        return noting(found, reason)
     if _is_rounding(case):
-        reason = (
+        return (
             f"The factors have only {case.inputs.factor_digits} digits, and a stationary point "
             "lies within their rounding. If they were rounded, save every digit, or raise the "
             "tolerance."
         )
-        return noting(found, reason)
-    guesses = {case.diagnosis.on_locked: ON_LOCKED, case.diagnosis.on_free: ON_FREE}
-    return replace(found, reasons=tuple(text + guesses.get(text, "") for text in found.reasons))
+    solver = case.inputs.solver
+    if case.diagnosis.mostly_locked and solver != "cd":  # coordinate descent does leave a zero
+        return LOCKED.format("as the model uses one" if solver == "mu" else "if the run used one")
+    if case.point.residual > max(case.tol, RESIDUAL_NOISE) or case.loose_line is not None:
+        return STOPPED_EARLY
+    return None
 
 
 def _left_halves(case: Case) -> list[int]:

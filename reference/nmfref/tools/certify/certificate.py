@@ -159,9 +159,8 @@ def noting(found: Certificate, reason: str) -> Certificate:
 
 def leading(found: Certificate, *reasons: str) -> Certificate:
     """These are printed under the verdict. In `reasons`, they follow the verdict's own."""
-    before, top = found.reasons, (*found._leading, *reasons)
-    rest = (reason for reason in before[1:] if reason not in top)
-    return replace(found, reasons=(*before[:1], *top, *rest), _leading=top)
+    ordered = (*found.reasons[:1], *reasons, *found.reasons[1:])
+    return replace(found, reasons=ordered, _leading=(*found._leading, *reasons))
 
 
 def remarking(found: Certificate, reason: str) -> Certificate:

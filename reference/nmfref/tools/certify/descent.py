@@ -13,6 +13,7 @@ from nmfref.tools.certify import edges, numerical
 from nmfref.tools.certify.case import Case
 from nmfref.tools.certify.certificate import Certificate, noting
 from nmfref.tools.certify.inputs import FLOAT64_TOLERANCE
+from nmfref.tools.certify.summary import percent, with_summary
 
 SWEEPS = 30  # each is as dear as two or three iterations of scikit-learn, so this is about a fit
 LEAST_WORK = WORK_PER_SECOND / 2
@@ -39,8 +40,9 @@ def with_descent(case: Case, found: Certificate) -> Certificate:
     keep = found.witness is not None and found.witness.rigor == "exact" and not case.finish
     witness = None if keep else case.challenger.witness_from(end)
     reason = f"Descent from here {in_words(descent, case.name)} {_ending(descent, case.finish)}"
-    reason += " The witness is taken from its end." * bool(witness)
-    return noting(replace(found, descent=descent, witness=witness or found.witness), reason)
+    reason += " The witness is the pair that it reached." * bool(witness)
+    found = replace(found, descent=descent, witness=witness or found.witness)
+    return with_summary(noting(found, reason), case.name)
 
 
 def _verdict_at(case: Case, end: Point) -> str:
@@ -67,16 +69,10 @@ def in_words(descent: Descent, name: str) -> str:
     moves, most = descent.moves, max(descent.moves)
     traps = counted(descent.escapes, "saddle or plateau", "saddles or plateaus")
     left = f", and escaped from {traps}"
-    moved = f"The component moved by {_percent(most)} of its size."
+    moved = f"The component moved by {percent(most)} of its size."
     if len(moves) > 1:
         moved = (
-            f"Component {moves.index(most) + 1} moved most, by {_percent(most)} of its size; the "
-            f"median is {_percent(median(moves))}."
+            f"Component {moves.index(most) + 1} moved most, by {percent(most)} of its size; the "
+            f"median is {percent(median(moves))}."
         )
-    return f"lowered {name} by {_percent(descent.fall)}{left * bool(descent.escapes)}. {moved}"
-
-
-def _percent(share: float) -> str:
-    if share < 1e-6:
-        return "less than 0.0001%"
-    return f"{100 * share:.2g}%" if share < 0.1 else f"{share:.1%}"
+    return f"lowered {name} by {percent(descent.fall)}{left * bool(descent.escapes)}. {moved}"

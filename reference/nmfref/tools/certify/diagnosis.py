@@ -25,21 +25,20 @@ class Diagnosis:
     svd_bound: float | None
     svd_gap: float | None
     reasons: tuple[str, ...]
-    on_locked: str | None = None  # the reason that says which zeros are locked
-    on_free: str | None = None  # and the one on the rest of the residual
+    mostly_locked: bool = False  # the locked zeros hold more of the residual than the rest
 
 
 def diagnose(
     frame: Frame, point: Point, inputs: Inputs, tol: float, loose_line: int | None
 ) -> Diagnosis:
-    locked, on_locked, on_free, on_line = 0, None, None, None
+    locked, mostly_locked = 0, False
+    reasons: list[str] = []
     if point.residual > (most := max(tol, RESIDUAL_NOISE)):
-        locked, on_locked, on_free = _first_order(frame, point, point.violation, most)
+        locked, mostly_locked, reasons = _first_order(frame, point, point.violation, most)
     elif loose_line is not None:
         scaled = point.violation / point.line_scales[:, None]
-        locked, on_locked, on_free = _first_order(frame, point, scaled, LINE_SLACK * most)
-        on_line = _loose(frame, point, inputs, loose_line)
-    reasons = list(filter(None, (on_line, on_locked, on_free)))
+        locked, mostly_locked, reasons = _first_order(frame, point, scaled, LINE_SLACK * most)
+        reasons.insert(0, _loose(frame, point, inputs, loose_line))
     objective, dead = inputs.objective, tuple(k + 1 for k in dead_components(point))
     if dead:
         reasons.append(
@@ -61,7 +60,7 @@ def diagnose(
         for group in groups
     ]
     bound, gap = svd_bound(point) if objective.is_plain else (None, None)
-    return Diagnosis(locked, dead, groups, bound, gap, tuple(reasons), on_locked, on_free)
+    return Diagnosis(locked, dead, groups, bound, gap, tuple(reasons), mostly_locked)
 
 
 def _loose(frame: Frame, point: Point, inputs: Inputs, line: int) -> str:
@@ -82,24 +81,24 @@ def listed(items: Sequence[object]) -> str:
 
 def _first_order(
     frame: Frame, point: Point, violation: Array, tol: float
-) -> tuple[int, str | None, str | None]:
-    """Split the residual between the zeros that should rise, and everything else."""
+) -> tuple[int, bool, list[str]]:
+    """The count of zeros that should rise, whether they hold most of the residual, and where."""
     threshold = tol / np.sqrt(violation.size)
     locked = (violation < -threshold) & point.locked
-    on_locked = on_free = None
+    reasons = []
     if count := int(locked.sum()):
         in_W, in_H = (int(part.sum()) for part in frame.split(locked))
-        on_locked = (
+        reasons.append(
             f"{count:,} {'entry is' if count == 1 else 'entries are'} locked at zero against the "
             f"gradient ({in_W:,} in W, {in_H:,} in H), worst first: "
             f"{_worst(frame, -violation * locked, min(count, MOST_NAMED))}."
         )
     if norm(violation[~locked]) > tol:
-        on_free = (
+        reasons.append(
             f"Entries that are free to move have a residual of {norm(point.violation[~locked]):.2g}"
             f", most of all {_worst(frame, abs(violation) * ~locked, 1)}."
         )
-    return count, on_locked, on_free
+    return count, norm(violation[locked]) > norm(violation[~locked]), reasons
 
 
 def _worst(frame: Frame, scores: Array, count: int) -> str:

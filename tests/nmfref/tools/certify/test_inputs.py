@@ -110,7 +110,7 @@ def test_locked_zeros_are_counted_and_placed():
         assert words in found.reasons[1] and "free to move" not in str(found)
     early = certify(V, [[1], [2]], [[3, 4, 4]])
     assert early.locked_zeros == 0
-    assert "stopped early" in early.reasons[1] and "H[1,3]" in early.reasons[1]
+    assert "stopped early" in early.reasons[2] and "H[1,3]" in early.reasons[1]
 
 
 def test_dead_and_duplicated_components_are_named():
