@@ -17,8 +17,7 @@ above are public. The rest of the package, which imports nothing of `nmfref`, is
   behind the verdicts on the paper's claims. `closed_forms` copies the paper's formulas, to be
   tested against the derivation, and `losses` differentiates the other objectives.
 - Algebra that knows nothing of NMF. `cells` finds the positive solutions of a polynomial system,
-  and `copositivity` decides whether a quadratic form is non-negative on a cone, with `inertia`
-  for the cases that enclosures settle.
+  and `copositivity` decides whether a quadratic form is non-negative on a cone.
 - Numbers. `algebraic` is exact arithmetic on real algebraic numbers, and `linear` is linear algebra
   on lists of them. `arguments` checks what callers pass, and `deadline` lets long work give up.
 """

@@ -36,7 +36,7 @@ class Classification:
 
 
 @dataclass(frozen=True)
-class Verdict:
+class KKTVerdict:
     """The tests at a stationary point, in Numbers. `c` is 0 on the orthant."""
 
     value: Number
@@ -104,7 +104,7 @@ def examine(
     x: Vector,
     C: Number | None,
     unscaled: Vector | None = None,
-) -> Verdict | None:
+) -> KKTVerdict | None:
     """`classify` on flat lists of Numbers, for shape (n, m, r). None means not a KKT point.
 
     An enclosed x may come with an exact point of the orthant that it is a scaling of.
@@ -134,7 +134,7 @@ def examine(
         positive = _without_scalings(shape, positive)
     weak = test(hessian, positive, [])
     full = test(hessian, positive, degenerate) if weak.holds and degenerate else weak
-    return Verdict(value_of(derivation.F), c, full.holds, bool(weak.holds), full.witness)
+    return KKTVerdict(value_of(derivation.F), c, full.holds, bool(weak.holds), full.witness)
 
 
 def _without_scalings(shape: tuple[int, int, int], positive: list[int]) -> list[int]:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from flint import fmpq
 
-from nmfsym.inertia import by_enclosures
+from nmfsym.copositivity import by_enclosures
 
 # Unimodular, so BᵀDB has the inertia of a diagonal D, and the columns of B⁻¹ are its axes.
 B = np.array([[1, 2, -1, 3], [0, 1, 4, -2], [0, 0, 1, 5], [0, 0, 0, 1]])
@@ -38,7 +38,7 @@ def test_the_whole_kernel_must_be_known(zeros):
 
 @pytest.mark.parametrize("negative", EVERY)
 @pytest.mark.parametrize("rest", [0, 3])
-def test_a_way_down_is_given_on_the_free_coordinates_only(negative, rest):
+def test_a_descent_direction_is_given_on_the_free_coordinates_only(negative, rest):
     A = form(*(-1 if k == negative else rest for k in EVERY))
     null = rationals(AXES)
     proved, x = by_enclosures(A, EVERY[: negative + 1], EVERY[negative + 1 :], null)
@@ -56,7 +56,7 @@ def test_coordinates_that_are_not_named_stay_at_zero():
 
 @pytest.mark.parametrize("beside", [fmpq(1), fmpq(-1), fmpq(1, 8), fmpq(-8)])
 @pytest.mark.parametrize("corner", [0, 1, 100])
-def test_a_pivot_of_zero_is_a_way_down_if_its_row_is_not_zero(beside, corner):
+def test_a_pivot_of_zero_is_a_descent_direction_if_its_row_is_not_zero(beside, corner):
     A = [[fmpq(0), beside], [beside, fmpq(corner)]]
     proved, (x, y) = by_enclosures(A, [0, 1], [], [])
     assert not proved and 2 * beside * x * y + corner * y * y < 0

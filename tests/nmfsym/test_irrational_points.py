@@ -33,7 +33,7 @@ def test_on_the_simplex_a_scaling_is_not_left_out():
     assert stationarity.examine((1, 1, 1), [ONE / 16], [half, half], ONE).second_order is False
 
 
-def test_a_scaling_takes_a_pass_from_its_exact_point_and_finds_its_own_way_down():
+def test_a_scaling_takes_a_pass_from_its_exact_point_and_finds_its_own_descent_direction():
     V, t, C = [2 * ONE, ZERO, ZERO, ONE], Enclosed(arb(2, 1e-30)), 5 * ONE / 2
 
     def examine(x, unscaled, C):

@@ -23,9 +23,8 @@ from nmfsym.cells.bernstein import bounds
 from nmfsym.cells.charts import Chart
 from nmfsym.cells.isolation import Root, isolate
 from nmfsym.cells.subdivision import roots
-from nmfsym.copositivity import decide
+from nmfsym.copositivity import by_enclosures, decide
 from nmfsym.deadline import UnsettledError
-from nmfsym.inertia import by_enclosures
 
 _, (x, y) = unknowns(2)
 _, (a, b, c) = unknowns(3)

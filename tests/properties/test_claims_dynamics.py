@@ -123,12 +123,14 @@ def beside_the_trap(random, tau):
     """A point of the cone, on its own simplex. Half of them all but touch the wall."""
     u = Rational(1, 10**60)
     ray = u * Matrix([0, 0, 0, 0, -65, 16, 0, -59, 236, -104, 184, 48]) / 48
-    rivals = u**2 * Matrix([random.randint(1, 9) * int(i in SADDLE.rivals) for i in range(12)])
+    other_zeros = u**2 * Matrix(
+        [random.randint(1, 9) * int(i in SADDLE.other_zeros) for i in range(12)]
+    )
     across = Matrix([random.randint(1, 9) * int(i in (4, 5, 7, 8, 9, 10)) for i in range(12)])
     room = 2 * (WALL - Rational(55, 48)) / (across.T * SADDLE.hessian * across)[0]
     touches = random.random() < 0.5
     size = Rational(int(sympy.sqrt(room) * 10**30) - 1, 10**30) * u * int(touches)
-    W, H = unflatten(Matrix(SADDLE.x) + ray + rivals + size * across, 3, 3, 2)
+    W, H = unflatten(Matrix(SADDLE.x) + ray + other_zeros + size * across, 3, 3, 2)
     return Case(SADDLE.V, W * diag(*tau), diag(*tau).inv() * H), touches
 
 
@@ -144,13 +146,13 @@ def test_the_cone_is_invariant():
         for case in (start, after):
             assert 0 < case.F() - 57 < WALL * (case.W[1, 1] * case.H[1, 2]) ** 2
         factors = [new / old for new, old in zip(after.x, start.x, strict=True)]
-        assert all(0 < factors[i] < factors[SADDLE.u] < 1 for i in SADDLE.rivals)
+        assert all(0 < factors[i] < factors[SADDLE.u] < 1 for i in SADDLE.other_zeros)
         yield touches
 
     assert reached(run) == {True, False}
 
 
-def test_at_another_scaling_a_rival_gains_on_the_slow_entry():
+def test_at_another_scaling_another_zero_decays_more_slowly():
     start, _ = beside_the_trap(Random(0), (Rational(1, 3), 1))
     before = on_unit_simplex(start)
     after = stepped(before, Rational(1, 2))

@@ -66,7 +66,7 @@ def test_the_list_commutes_with_transposing_permuting_and_scaling(V, random):
     def summary(matrix, scale, flip):
         return sorted(
             (
-                round(float(f._finding.verdict.value) / scale**2, 8),
+                round(float(f._part.verdict.value) / scale**2, 8),
                 f.dimension,
                 sorted((w.count("+"), h.count("+"))[::flip] for w, h in f.pattern.components),
             )

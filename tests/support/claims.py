@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from sympy import Matrix, Rational, eye, ones, zeros
 from sympy.polys.matrices import DomainMatrix
 
-from nmfsym.proofs.point import Point
+from nmfsym.proofs.point import ExactPoint
 
 FIXED_SEEDS = (*range(12), 17)
 
@@ -51,7 +51,7 @@ class Case:
         return [*(2 * R * self.H.T), *(2 * self.W.T * R)]
 
     def point(self, C=None):
-        return Point.of(self.V, self.W, self.H, C)
+        return ExactPoint.of(self.V, self.W, self.H, C)
 
     def F(self, t=0, direction=None):
         W, H = self.W, self.H

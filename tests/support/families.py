@@ -5,7 +5,7 @@ import math
 from flint import fmpq
 
 from nmfsym.algebraic import identify
-from nmfsym.kkt import merge, settle
+from nmfsym.kkt import merge, solve_subproblem
 
 
 def rows(text):
@@ -13,6 +13,6 @@ def rows(text):
 
 
 def families(problem, cases):
-    findings = [f for case in cases for f in settle(problem, case, math.inf)]
+    findings = [f for case in cases for f in solve_subproblem(problem, case, math.inf)]
     merged = [f for groups in merge(findings) for group in groups for f in group]
     return {(f.sample.pattern, identify(f.verdict.value)): f.dimension for f in merged}

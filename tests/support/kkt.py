@@ -72,7 +72,7 @@ def family_of(result, V, W, H):
     value = np.sum((np.asarray(V, dtype=float) - W @ H) ** 2)
     for family in result.families:
         if sorted(family.pattern.components) == pattern:
-            listed = float(family._finding.verdict.value)
+            listed = float(family._part.verdict.value)
             if abs(listed - value) <= 1e-8 * (1 + value):
                 return family
     return None

@@ -4,23 +4,23 @@
 points with one zero pattern, on which F is therefore constant. `low_rank` gives the cells whose
 live components are parallel, and `two_rows` and `rank_two` the others. For the latter, `reduced`
 and `crosswise` solve a pattern, in the unknowns of `directions`. `simplex` carries them onto a
-simplex, where `level` and `uneven` add those with c ≠ 0 and two live components. `direct` solves
-the KKT equations of one pattern as they stand. `settle` runs a case and has `nmfsym.stationarity`
-check its samples, and `merge` gathers the findings into families.
+simplex, where `equal_supports` and `different_supports` add those with c ≠ 0 and two live
+components. `direct` solves the KKT equations of one pattern as they stand. `solve_subproblem` runs
+a case and has `nmfsym.stationarity` check its samples, and `merge` gathers its parts into families.
 """
 
-from nmfsym.kkt.findings import Finding, merge, settle
-from nmfsym.kkt.model import Case, Pattern, Problem
+from nmfsym.kkt.families import FamilyPart, merge, solve_subproblem
+from nmfsym.kkt.model import Pattern, RationalProblem, Subproblem
 from nmfsym.kkt.plan import plan, reach, within_reach
 
 __all__ = [
-    "Case",
-    "Finding",
+    "FamilyPart",
     "Pattern",
-    "Problem",
+    "RationalProblem",
+    "Subproblem",
     "merge",
     "plan",
     "reach",
-    "settle",
+    "solve_subproblem",
     "within_reach",
 ]

@@ -43,7 +43,7 @@ class _Unknowns:
                 ([value_at(f, point) for f in w], [value_at(f, point) for f in h])
                 for w, h in self.components
             ]
-            yield Cell(components, dimension, alike=dimension == 0)
+            yield Cell(components, dimension, uniform_verdict=dimension == 0)
 
 
 def room(masses: list[Number], C: Number) -> tuple[Number, Number]:

@@ -13,29 +13,31 @@ from itertools import combinations, combinations_with_replacement
 from nmfsym.algebraic import ZERO, Number, compare
 from nmfsym.kkt.blocks import Block, blocks
 from nmfsym.kkt.cones import faces
-from nmfsym.kkt.model import Case, Cell, Component, Pattern, Problem, marks
+from nmfsym.kkt.model import Cell, Component, Pattern, RationalProblem, Subproblem, marks
 from nmfsym.linear import Rows, Vector, dot, kernel, support, transpose
 
 _Parts = tuple[list[Component], int]
 """Some of a point's components, and the dimension that they add."""
 
 
-def cases(problem: Problem) -> Iterator[Case]:
+def cases(problem: RationalProblem) -> Iterator[Subproblem]:
     """One for the product 0, and one for each set of blocks that may share a Perron value."""
     V, (n, m, r) = problem.V, problem.shape
     zero_rows = "".join("0" if any(row) else "?" for row in V)
     zero_columns = "".join("0" if any(column) else "?" for column in transpose(V))
-    yield Case((Pattern.of([(zero_rows, zero_columns)] * r),), partial(_without_product, V, r))
+    yield Subproblem(
+        (Pattern.of([(zero_rows, zero_columns)] * r),), partial(_without_product, V, r)
+    )
     every = list(blocks(V))
     for chosen in (c for size in range(len(every)) for c in combinations(every, size + 1)):
-        # Finding Perron values can take long, so here we only compare their rational bounds.
+        # FamilyPart Perron values can take long, so here we only compare their rational bounds.
         if max(b.row_sums[0] for b in chosen) <= min(b.row_sums[-1] for b in chosen):
             w = marks([i for block in chosen for i in block.rows], n)
             h = marks([j for block in chosen for j in block.columns], m)
             firsts = [(w, h)] if r == 1 else [(w, "?" * m), ("?" * n, h)]
             rest = [("?" * n, "?" * m)] * (r - 1)
             patterns = tuple(Pattern.of([first, *rest]) for first in firsts)
-            yield Case(patterns, partial(_with_product, V, r, chosen))
+            yield Subproblem(patterns, partial(_with_product, V, r, chosen))
 
 
 def _without_product(V: Rows, r: int) -> Iterator[Cell]:
@@ -61,7 +63,7 @@ def _with_product(V: Rows, r: int, chosen: tuple[Block, ...]) -> Iterator[Cell]:
 
 def _cell(components: list[Component], dimension: int, saddles: bool) -> Cell:
     one_orbit = dimension == Cell(components, dimension).scalings
-    return Cell(components, dimension, alike=one_orbit, saddles=saddles)
+    return Cell(components, dimension, uniform_verdict=one_orbit, saddles=saddles)
 
 
 def _perron_pair(V: Rows, value: Number, chosen: tuple[Block, ...]) -> Component:

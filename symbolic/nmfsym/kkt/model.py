@@ -21,7 +21,7 @@ cell's dimension without scalings."""
 
 
 @dataclass(frozen=True)
-class Problem:
+class RationalProblem:
     """A rational V ≥ 0 and a rank; with C, on the simplex ΣW + ΣH = C."""
 
     V: Rows
@@ -105,14 +105,14 @@ class Pattern:
 class Cell:
     """A connected manifold of KKT points that share a pattern, given by one of them.
 
-    `alike` says that the second-order tests are proved to give the same answers at all its points,
-    and `saddles` that none of its points is second-order. An enclosed point may be a scaling of an
-    exact KKT point of the orthant, which is then `unscaled`.
+    `uniform_verdict` says that the second-order tests are proved to give the same answers at all
+    its points, and `saddles` that none of its points is second-order. An enclosed point may be a
+    scaling of an exact KKT point of the orthant, which is then `unscaled`.
     """
 
     components: list[Component]
     dimension: int
-    alike: bool = False
+    uniform_verdict: bool = False
     saddles: bool = False
     unscaled: "Cell | None" = None
 
@@ -155,7 +155,7 @@ class Cell:
 
 
 @dataclass(frozen=True)
-class Case:
+class Subproblem:
     """A share of the KKT points, each of which fits one of `patterns`. It can be pickled."""
 
     patterns: tuple[Pattern, ...]

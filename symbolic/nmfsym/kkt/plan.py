@@ -7,7 +7,7 @@ from flint import fmpq_mat
 
 from nmfsym.kkt import low_rank, rank_two, simplex, two_rows
 from nmfsym.kkt.directions import leading
-from nmfsym.kkt.model import Case, Cell, Problem
+from nmfsym.kkt.model import Cell, RationalProblem, Subproblem
 from nmfsym.kkt.symmetry import by_orbits
 from nmfsym.linear import Rows, transpose
 
@@ -29,7 +29,7 @@ def within_reach(n: int, m: int, rank: int, *, on_simplex: bool) -> bool:
     return any(min(n, m) <= short and max(n, m) <= long for short, long in shapes)
 
 
-def plan(problem: Problem) -> list[Case]:
+def plan(problem: RationalProblem) -> list[Subproblem]:
     """Cases that between them hold every KKT point."""
     n, m, r = problem.shape
     if r > 2 and (min(n, m) > 2 or problem.C is not None):
@@ -40,7 +40,7 @@ def plan(problem: Problem) -> list[Case]:
     return list(cases if problem.C is None else simplex.cases(problem, cases))
 
 
-def _of_orthant(problem: Problem) -> Iterator[Case]:
+def _of_orthant(problem: RationalProblem) -> Iterator[Subproblem]:
     n, m, r = problem.shape
     yield from low_rank.cases(problem)
     # Each row of WH is the nearest point of a cone to a row of V, so parallel rows stay parallel.
@@ -52,10 +52,10 @@ def _of_orthant(problem: Problem) -> Iterator[Case]:
     else:
         for case in _of_higher_rank(transpose(problem.V), r):
             patterns = tuple(pattern.transposed() for pattern in case.patterns)
-            yield Case(patterns, partial(_transposed, case.cells))
+            yield Subproblem(patterns, partial(_transposed, case.cells))
 
 
-def _of_higher_rank(V: Rows, r: int) -> Iterator[Case]:
+def _of_higher_rank(V: Rows, r: int) -> Iterator[Subproblem]:
     return two_rows.cases(V, r) if len(V) == 2 else by_orbits(V, rank_two.cases(V))
 
 

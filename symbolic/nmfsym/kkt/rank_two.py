@@ -13,11 +13,11 @@ from nmfsym.kkt.blocks import blocks
 from nmfsym.kkt.crosswise import crosswise_points
 from nmfsym.kkt.directions import leaders, leading
 from nmfsym.kkt.model import (
-    Case,
     Cell,
     Component,
     Pattern,
     Reduced,
+    Subproblem,
     Support,
     Supports,
     fills,
@@ -29,27 +29,27 @@ from nmfsym.kkt.reduced import reduced_points
 from nmfsym.linear import Rows, Vector, support, transpose
 
 
-def cases(V: Rows) -> Iterator[Case]:
+def cases(V: Rows) -> Iterator[Subproblem]:
     """One for each pair of supports of W's columns, and each support of each column of H."""
     rows = [i for i, row in enumerate(V) if any(row)]  # a live component is 0 on the other rows
     same_row, same_column = ([first for first, _ in leaders(A)] for A in (V, transpose(V)))
     for first, second in combinations(subsets(rows), 2):
-        if not set(first) <= set(second) and _alike((first, second), same_row):
+        if not set(first) <= set(second) and _respects_parallel_lines((first, second), same_row):
             options = [_line_supports(v, (first, second)) for v in transpose(V)]
             for columns in product(*options):
-                W, H = (first, second), _flipped(columns, 2)
-                lines = zip(V, _flipped(W, len(V)), strict=True)
+                W, H = (first, second), _transposed_supports(columns, 2)
+                lines = zip(V, _transposed_supports(W, len(V)), strict=True)
                 fits = all(row in _line_supports(v, H) for v, row in lines)
-                if all(H) and _alike(H, same_column) and fits:
-                    yield Case((_pattern(V, W, H),), partial(_cells, V, W, H))
+                if all(H) and _respects_parallel_lines(H, same_column) and fits:
+                    yield Subproblem((_pattern(V, W, H),), partial(_cells, V, W, H))
 
 
-def _alike(supports: Supports, firsts: list[int]) -> bool:
+def _respects_parallel_lines(supports: Supports, firsts: list[int]) -> bool:
     """Each line of a factor is the one best fit to its line of V, so parallel lines stay so."""
     return all((i in own) == (first in own) for own in supports for i, first in enumerate(firsts))
 
 
-def _flipped(supports: Supports, size: int) -> Supports:
+def _transposed_supports(supports: Supports, size: int) -> Supports:
     """The supports of a matrix's rows from those of its columns, or the other way round."""
     return tuple(tuple(k for k, own in enumerate(supports) if i in own) for i in range(size))
 
@@ -87,8 +87,8 @@ def _unknowns(V: Rows, W: Supports) -> int:
 
 def _points(V: Rows, W: Supports, H: Supports) -> Iterator[Reduced]:
     """Either choice of unknowns finds the same points. This takes the one that is quicker."""
-    if (is_level := _is_level(V, W, H)) or _unknowns(V, W) <= 2:
-        return reduced_points(V, W, H, is_level=is_level)
+    if (gradient_vanishes := _gradient_vanishes(V, W, H)) or _unknowns(V, W) <= 2:
+        return reduced_points(V, W, H, gradient_vanishes=gradient_vanishes)
 
     def size(order: tuple[Supports, Supports]) -> int:
         return _unknowns(V, order[0][:1]) + _unknowns(transpose(V), order[1][1:])
@@ -116,7 +116,7 @@ def _blocks_allow(V: Rows, W: Supports, H: Supports) -> bool:
     return True
 
 
-def _is_level(V: Rows, W: Supports, H: Supports) -> bool:
+def _gradient_vanishes(V: Rows, W: Supports, H: Supports) -> bool:
     """Whether the gradient must be 0 at the zeros too. It is on each block with the Perron value of
     WH, and everywhere if the rows of H have one support.
     """
@@ -134,17 +134,19 @@ def _mixings(first: Component, second: Component, dimension: int) -> Iterator[Ce
     no_zero_line = all(
         any(pair) for x, y in ((w1, w2), (h1, h2)) for pair in zip(x, y, strict=True)
     )
-    for (s, s_moves), (t, t_moves) in product(_shares(h1, h2), _shares(h2, h1)):
+    for (s, s_moves), (t, t_moves) in product(
+        _mixing_coefficients(h1, h2), _mixing_coefficients(h2, h1)
+    ):
         det, moves = 1 - s * t, s_moves + t_moves
         components = [
             (_plus(w1, t, w2), [entry / det for entry in _plus(h1, -s, h2)]),
             (_plus(w2, s, w1), [entry / det for entry in _plus(h2, -t, h1)]),
         ]
-        alike = dimension == 0 and (moves == 0 or no_zero_line)
-        yield Cell(components, dimension + moves + 2, alike)
+        uniform_verdict = dimension == 0 and (moves == 0 or no_zero_line)
+        yield Cell(components, dimension + moves + 2, uniform_verdict)
 
 
-def _shares(h: Vector, g: Vector) -> list[tuple[Number, int]]:
+def _mixing_coefficients(h: Vector, g: Vector) -> list[tuple[Number, int]]:
     """The s ≥ 0 with h − sg ≥ 0: each end, and a point between, with their dimensions."""
     if not support(g) <= support(h):
         return [(ZERO, 0)]

@@ -19,12 +19,12 @@ _BOTH = (0, 1)
 
 
 def reduced_points(
-    V: Rows, W: Supports, H: Supports, *, is_level: bool = False
+    V: Rows, W: Supports, H: Supports, *, gradient_vanishes: bool = False
 ) -> Iterator[Reduced]:
-    """Those at which H has rank 2. With `is_level`, the whole gradient is known to be 0."""
+    """Those at which H has rank 2. With `gradient_vanishes`, it is known to be 0 everywhere."""
     x = _Unknowns(V, W, H)
     atlas = charts(tuple(len(leading(V, rows)) - 1 for rows in W))
-    system, redundant = x.system(is_level)
+    system, redundant = x.system(gradient_vanishes)
     for point, dimension in solve_by_boxes(system, atlas, redundant, list(x.coverage())):
         first, second = x.components(point)
         columns = transpose([first[1], second[1]])
@@ -66,7 +66,7 @@ class _Unknowns:
             for k in _BOTH
         ]
 
-    def system(self, is_level: bool) -> tuple[System, list[Polynomial]]:
+    def system(self, gradient_vanishes: bool) -> tuple[System, list[Polynomial]]:
         """The conditions, and the equations that follow from them by the scaling invariance."""
         redundant: list[Polynomial] = []
         zero, nonnegative, positive = [], [], []
@@ -74,7 +74,7 @@ class _Unknowns:
             # On an edge, the gradient of the other entry has the opposite sign to its free value.
             positive += free if kind == _BOTH else []
             nonnegative += [-free[1 - kind[0]]] if len(kind) == 1 else []
-        if is_level:
+        if gradient_vanishes:
             zero, nonnegative = [*self._invariance(), *nonnegative], []
         else:
             for k, rows in enumerate(self.rows):

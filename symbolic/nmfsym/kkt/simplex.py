@@ -13,28 +13,28 @@ from nmfsym.algebraic import ONE, Enclosed, Number, approximate, identify, real_
 from nmfsym.algebraic.enclosed import BITS
 from nmfsym.algebraic.field import field_of, tight_ball
 from nmfsym.deadline import check_time
-from nmfsym.kkt import direct, level, uneven
-from nmfsym.kkt.model import Case, Cell, Component, Pattern, Problem, marks, subsets
+from nmfsym.kkt import different_supports, direct, equal_supports
+from nmfsym.kkt.model import Cell, Component, Pattern, RationalProblem, Subproblem, marks, subsets
 from nmfsym.kkt.symmetry import by_orbits
 from nmfsym.linear import dot
 
 _MOST_EXACT = 8  # above this degree, a further square root takes minutes to adjoin
 
 
-def cases(problem: Problem, of_orthant: Iterable[Case]) -> Iterator[Case]:
+def cases(problem: RationalProblem, of_orthant: Iterable[Subproblem]) -> Iterator[Subproblem]:
     for case in of_orthant:
-        yield Case(case.patterns, partial(_with_sum, problem, case.cells))
+        yield Subproblem(case.patterns, partial(_with_sum, problem, case.cells))
     n, m, r = problem.shape
     zero = [("0" * n, "0" * m)] * (r - 1)
     for rows, columns in product(subsets(range(n)), subsets(range(m))):
         pattern = Pattern.of([(marks(rows, n), marks(columns, m)), *zero])
-        yield Case((pattern,), partial(direct.with_multiplier, problem.V, pattern, problem.C))
+        yield Subproblem((pattern,), partial(direct.with_multiplier, problem.V, pattern, problem.C))
     if r == 2:
-        yield from level.cases(problem.V, problem.C)
-        yield from by_orbits(problem.V, uneven.cases(problem.V, problem.C))
+        yield from equal_supports.cases(problem.V, problem.C)
+        yield from by_orbits(problem.V, different_supports.cases(problem.V, problem.C))
 
 
-def _with_sum(problem: Problem, cells: Callable[[], Iterable[Cell]]) -> Iterator[Cell]:
+def _with_sum(problem: RationalProblem, cells: Callable[[], Iterable[Cell]]) -> Iterator[Cell]:
     unclear: dict[Pattern, set[tuple[object, int]]] = {}
     for cell in cells():
         if cell.dimension == cell.scalings or _has_room(cell, problem.C):
@@ -55,7 +55,9 @@ def _may_fit(cell: Cell, C: Number) -> bool:
     return 16 * sum(dot(row, row) for row in cell.product) < C**4
 
 
-def _search(problem: Problem, pattern: Pattern, wanted: set[tuple[object, int]]) -> Iterator[Cell]:
+def _search(
+    problem: RationalProblem, pattern: Pattern, wanted: set[tuple[object, int]]
+) -> Iterator[Cell]:
     """Go through the cells that fit, until none could add to a wanted value or its dimension."""
     for cell in direct.on_orthant(problem.V, pattern, problem.C):
         yield from _scaled(cell, problem.C)
@@ -85,7 +87,7 @@ def _scaled(cell: Cell, C: Number) -> Iterator[Cell]:
     # The least sum is reached only by balancing, which a component with one zero half cannot do.
     if slack >= 0 and gap == 0 and all(any(w) == any(h) for w, h in cell.components):
         dimension = cell.dimension - cell.scalings
-        yield Cell(_balanced(cell.components), dimension, alike=dimension == 0)
+        yield Cell(_balanced(cell.components), dimension, uniform_verdict=dimension == 0)
 
 
 def _times(component: Component, t: Number) -> Component:

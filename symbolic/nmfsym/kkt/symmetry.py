@@ -9,7 +9,7 @@ from functools import partial
 from itertools import permutations
 from typing import TypeVar
 
-from nmfsym.kkt.model import Case, Cell, Pattern
+from nmfsym.kkt.model import Cell, Pattern, Subproblem
 from nmfsym.linear import Rows, transpose
 
 _Entry = TypeVar("_Entry")
@@ -17,7 +17,7 @@ _Symmetry = tuple[Sequence[int], Sequence[int]]
 """An order of the rows and one of the columns, which together leave V as it is."""
 
 
-def by_orbits(V: Rows, cases: Iterable[Case]) -> Iterator[Case]:
+def by_orbits(V: Rows, cases: Iterable[Subproblem]) -> Iterator[Subproblem]:
     """Each case must have one pattern, which alone says what the case holds."""
     symmetries, seen = list(_symmetries(V)), set[Pattern]()
     for case in cases:
@@ -25,7 +25,7 @@ def by_orbits(V: Rows, cases: Iterable[Case]) -> Iterator[Case]:
         if pattern not in seen:
             orbit = {_image(pattern, symmetry): symmetry for symmetry in symmetries}
             seen.update(orbit)
-            yield Case(tuple(orbit), partial(_images, case.cells, list(orbit.values())))
+            yield Subproblem(tuple(orbit), partial(_images, case.cells, list(orbit.values())))
 
 
 def _symmetries(V: Rows) -> Iterator[_Symmetry]:

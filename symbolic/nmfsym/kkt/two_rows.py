@@ -11,20 +11,20 @@ from itertools import combinations_with_replacement, pairwise, product
 
 from nmfsym.algebraic import ONE, ZERO, between
 from nmfsym.kkt.cones import faces
-from nmfsym.kkt.model import Case, Cell, Pattern, signs
+from nmfsym.kkt.model import Cell, Pattern, Subproblem, signs
 from nmfsym.linear import Rows, Vector, transpose
 
 _Position = tuple[Vector, int]
 """A column of W, and the dimension of the set of columns that stand where it does."""
 
 
-def cases(V: Rows, r: int) -> Iterator[Case]:
+def cases(V: Rows, r: int) -> Iterator[Subproblem]:
     cuts = sorted({ZERO, ONE, *(b / (a + b) for a, b in transpose(V) if a + b)})
     places = [(x, 1) for x in cuts] + [(between(*gap), 2) for gap in pairwise(cuts)]
     positions = [([(1 - x) * x.q, x * x.q], dimension) for x, dimension in places]
     for chosen in combinations_with_replacement([*positions, ([ZERO, ZERO], 0)], r):
         pattern = Pattern.of((signs(w), "?" * len(V[0])) for w, _ in chosen)
-        yield Case((pattern,), partial(_cells, V, chosen))
+        yield Subproblem((pattern,), partial(_cells, V, chosen))
 
 
 def _cells(V: Rows, chosen: tuple[_Position, ...]) -> Iterator[Cell]:

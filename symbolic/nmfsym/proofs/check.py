@@ -8,7 +8,7 @@ Scope = Literal["all shapes", "these shapes", "this instance", "sampled"]
 
 
 @dataclass(frozen=True)
-class Finding:
+class CheckAnswer:
     """`holds` is None when the question was not settled."""
 
     holds: bool | None
@@ -16,23 +16,23 @@ class Finding:
 
 
 @dataclass(frozen=True, eq=False)
-class Check:
+class ProofCheck:
     """Exact, unless its scope is "sampled"."""
 
     name: str
     scope: Scope
-    run: Callable[[], Finding]
+    run: Callable[[], CheckAnswer]
 
 
-def check(name: str, scope: Scope) -> Callable[[Callable[[], Finding]], Check]:
-    """Turn a function into a Check."""
-    return lambda run: Check(name, scope, run)
+def check(name: str, scope: Scope) -> Callable[[Callable[[], CheckAnswer]], ProofCheck]:
+    """Turn a function into a ProofCheck."""
+    return lambda run: ProofCheck(name, scope, run)
 
 
-def all_of(facts: dict[str, bool | None]) -> Finding:
+def all_of(facts: dict[str, bool | None]) -> CheckAnswer:
     """Every fact must hold. The detail names those that do not, or else all of them."""
     if wrong := [text for text, holds in facts.items() if holds is not None and not holds]:
-        return Finding(False, "not so: " + "; ".join(wrong))
+        return CheckAnswer(False, "not so: " + "; ".join(wrong))
     if unsettled := [text for text, holds in facts.items() if holds is None]:
-        return Finding(None, "not settled: " + "; ".join(unsettled))
-    return Finding(True, "; ".join(facts))
+        return CheckAnswer(None, "not settled: " + "; ".join(unsettled))
+    return CheckAnswer(True, "; ".join(facts))

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 from nmfsym.algebraic import ZERO, Number, square_root
 from nmfsym.linear import Vector
-from nmfsym.proofs.point import Point
+from nmfsym.proofs.point import ExactPoint
 
 
 class HypothesisError(ValueError):
     """The point does not meet the hypothesis that a construction needs."""
 
 
-def _rescaled(point: Point, k: int, left: Number, right: Number) -> Point:
+def _rescaled(point: ExactPoint, k: int, left: Number, right: Number) -> ExactPoint:
     x = list(point.x)
     for places, factor in zip(point.places(k), (left, right), strict=True):
         for i in places:
@@ -19,7 +19,7 @@ def _rescaled(point: Point, k: int, left: Number, right: Number) -> Point:
     return replace(point, x=x)
 
 
-def balance(point: Point) -> Point:
+def balance(point: ExactPoint) -> ExactPoint:
     """The same product, with Σ Wᵏ = Σ H_k for each k. A component with no product becomes 0."""
     for k, (w, h) in enumerate(point.sums):
         if w and h:
@@ -30,11 +30,11 @@ def balance(point: Point) -> Point:
     return point
 
 
-def lift(point: Point) -> Point:
+def lift(point: ExactPoint) -> ExactPoint:
     """Lemma 1: the same product, with the sum C. A first-order point stays first-order.
 
     >>> from sympy import Matrix
-    >>> lift(Point.of(Matrix([1]), Matrix([5]), Matrix([1]) / 5, C=4)).matrices()
+    >>> lift(ExactPoint.of(Matrix([1]), Matrix([5]), Matrix([1]) / 5, C=4)).matrices()
     (Matrix([[sqrt(3) + 2]]), Matrix([[2 - sqrt(3)]]))
     """
     point = balance(point)
@@ -49,17 +49,17 @@ def lift(point: Point) -> Point:
     return point
 
 
-def scaling_direction(point: Point, k: int) -> Vector:
+def scaling_direction(point: ExactPoint, k: int) -> Vector:
     """Lemma 3's s̃_k: Wᵏ, then −H_k, and 0 elsewhere."""
     column, row = point.places(k)
     return [x if i in column else -x if i in row else ZERO for i, x in enumerate(point.x)]
 
 
-def _heaviest(point: Point) -> int:
+def _heaviest(point: ExactPoint) -> int:
     return max(range(point.shape[2]), key=lambda k: sum(point.sums[k]))
 
 
-def escape_direction(point: Point) -> Vector:
+def escape_direction(point: ExactPoint) -> Vector:
     """Lemma 2: with c ≠ 0 and C above the threshold, a direction of negative curvature.
 
     It has the sum 0, and moves only positive entries.
@@ -70,7 +70,7 @@ def escape_direction(point: Point) -> Vector:
     return s
 
 
-def carry_to_simplex(point: Point, direction: Vector) -> Vector:
+def carry_to_simplex(point: ExactPoint, direction: Vector) -> Vector:
     """Theorem 2: with c = 0, a direction of the critical cone, given the sum 0.
 
     Its curvature is unchanged, and so are its values at the zero entries of the point.

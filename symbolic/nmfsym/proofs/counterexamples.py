@@ -6,9 +6,9 @@ from z3 import Abs, And, Implies, Q, Reals, RealVal
 
 from nmfsym.derivatives import derive, evaluate, gradient, objective, unflatten
 from nmfsym.exact_step import step, threshold
-from nmfsym.proofs.check import Finding, all_of, check
+from nmfsym.proofs.check import CheckAnswer, all_of, check
 from nmfsym.proofs.constructions import carry_to_simplex, scaling_direction
-from nmfsym.proofs.point import Point
+from nmfsym.proofs.point import ExactPoint
 from nmfsym.proofs.scalar import Formula, implication, satisfiable
 from nmfsym.proofs.trap import SADDLE
 from nmfsym.stationarity import classify
@@ -30,7 +30,7 @@ def scalar_first_order(C: int | None) -> Formula:
 
 
 @check("V = [1] has a first-order value that the simplex lacks", "this instance")
-def origin_does_not_lift() -> Finding:
+def origin_does_not_lift() -> CheckAnswer:
     V, origin = Matrix([1]), Matrix([0])
     C, value = int(2 * threshold(V, 1)), int(objective(V, origin, origin))
     F = evaluate(derive(1, 1, 1).F, [x, y, RealVal(1)])
@@ -45,9 +45,9 @@ def origin_does_not_lift() -> Finding:
 
 
 @check("the printed direction s̃ + tŝ can leave the cone, and ŝ + τs̃ does not", "this instance")
-def printed_direction_leaves_the_cone() -> Finding:
-    point = Point.of(SADDLE.V, 20 * SADDLE.W, SADDLE.H / 20)
-    hat = Point.of(SADDLE.V, 20 * SADDLE.dW, SADDLE.dH / 20).x
+def printed_direction_leaves_the_cone() -> CheckAnswer:
+    point = ExactPoint.of(SADDLE.V, 20 * SADDLE.W, SADDLE.H / 20)
+    hat = ExactPoint.of(SADDLE.V, 20 * SADDLE.dW, SADDLE.dH / 20).x
     printed = [
         [a - sum(s) / sum(hat) * b for a, b in zip(s, hat, strict=True)]
         for s in (scaling_direction(point, k) for k in range(2))
@@ -64,7 +64,7 @@ def printed_direction_leaves_the_cone() -> Finding:
 
 
 @check("the converse fails: a vertex is fixed, and is not first-order", "this instance")
-def vertices_are_fixed() -> Finding:
+def vertices_are_fixed() -> CheckAnswer:
     V, C = Matrix([[1, 2], [3, 4]]), 28
     vertices = [unflatten(list(eye(8)[i, :]), 2, 2, 2) for i in range(8)]
     return all_of(
@@ -85,7 +85,7 @@ slopes = sympy.lambdify(_VARIABLES, [POLYNOMIAL.diff(a) for a in _VARIABLES], "m
 
 
 @check("the printed update leaves the simplex", "this instance")
-def printed_update_leaves_the_simplex() -> Finding:
+def printed_update_leaves_the_simplex() -> CheckAnswer:
     point, size = [Rational(1, 2), Rational(1, 4), Rational(1, 4)], Rational(1, 4)
     g = slopes(*point)
     total = sum(a * (1 + size * b) for a, b in zip(point, g, strict=True)) / (1 + size * sum(g))
@@ -104,7 +104,7 @@ def chebyshev_change(degree: int, size: Rational) -> Rational:
 
 
 @check("with the weights restored, a bound L on the gradient does not make Q rise", "this instance")
-def gradient_bound_is_not_enough() -> Finding:
+def gradient_bound_is_not_enough() -> CheckAnswer:
     return all_of(
         {
             f"with q′ = ±T_{degree} and ε = {size}, Q falls": chebyshev_change(degree, size) < 0
@@ -130,7 +130,7 @@ WEDGE = implication(
 
 
 @check("its limit (0, 0, 1) is not second-order", "this instance")
-def corner_is_a_saddle() -> Finding:
+def corner_is_a_saddle() -> CheckAnswer:
     s = Matrix([0, 1, -1])
     curvature = s.dot(sympy.hessian(POLYNOMIAL, _VARIABLES) * s)
     return all_of(
@@ -142,7 +142,7 @@ def corner_is_a_saddle() -> Finding:
 
 
 @check("ε = κ/C² has a 2-cycle, for every κ > 0", "this instance")
-def two_cycle() -> Finding:
+def two_cycle() -> CheckAnswer:
     kappa = sympy.Symbol("kappa", positive=True)
     V = Matrix([3 * kappa / 1024])
     C = 2 * threshold(V, 1)
@@ -187,7 +187,7 @@ INTERVAL = implication(
 
 
 @check("that limit is not first-order for NMF", "this instance")
-def midpoint_is_not_stationary() -> Finding:
+def midpoint_is_not_stationary() -> CheckAnswer:
     V = Matrix([sympy.Symbol("V", positive=True)])
     half = Matrix([threshold(V, 1)])
     slope = gradient(V, half, half)[0]

@@ -11,14 +11,14 @@ from sympy.polys.rings import PolyElement
 
 from nmfsym import closed_forms as paper
 from nmfsym.derivatives import Derivation, derive
-from nmfsym.proofs.check import Check, Finding, all_of, check
+from nmfsym.proofs.check import CheckAnswer, ProofCheck, all_of, check
 
 SHAPES = ((1, 1, 1), (2, 3, 1), (2, 2, 2), (3, 2, 2), (2, 2, 3), (3, 3, 2))
 Test = Callable[[Derivation], bool]
 
 
-def on_small_shapes(name: str, right: Test, wrong: Test) -> Check:
-    def run() -> Finding:
+def on_small_shapes(name: str, right: Test, wrong: Test) -> ProofCheck:
+    def run() -> CheckAnswer:
         derivations = [derive(*shape) for shape in SHAPES]
         listed = " ".join(f"{n}×{m}r{r}" for n, m, r in SHAPES)
         return all_of(
@@ -28,7 +28,7 @@ def on_small_shapes(name: str, right: Test, wrong: Test) -> Check:
             }
         )
 
-    return Check(f"{name}, entry by entry", "these shapes", run)
+    return ProofCheck(f"{name}, entry by entry", "these shapes", run)
 
 
 def _components(d: Derivation) -> range:
@@ -41,7 +41,7 @@ def _part(d: Derivation, factor: str, k: int) -> list[int]:
     return [p for p, (name, a, b) in places if name == factor and (b if name == "W" else a) == k]
 
 
-def _pull(d: Derivation, factor: str, k: int) -> PolyElement:
+def _weighted_gradient_sum(d: Derivation, factor: str, k: int) -> PolyElement:
     return sum(d.x[p] * d.gradient[p] for p in _part(d, factor, k))
 
 
@@ -54,14 +54,20 @@ def _overshoot(d: Derivation, k: int) -> PolyElement:
     )
 
 
-def _pulls_agree(d: Derivation, times: int) -> bool:
+def _weighted_sums_agree(d: Derivation, times: int) -> bool:
     return all(
-        _pull(d, "W", k) == _pull(d, "H", k) == times * _overshoot(d, k) for k in _components(d)
+        _weighted_gradient_sum(d, "W", k)
+        == _weighted_gradient_sum(d, "H", k)
+        == times * _overshoot(d, k)
+        for k in _components(d)
     )
 
 
 def _product_identity(d: Derivation, times: int) -> bool:
-    return sum(_pull(d, "W", k) - times * _overshoot(d, k) for k in _components(d)) == 0
+    return (
+        sum(_weighted_gradient_sum(d, "W", k) - times * _overshoot(d, k) for k in _components(d))
+        == 0
+    )
 
 
 def _curvature(d: Derivation, times: int) -> bool:
@@ -74,7 +80,10 @@ def _curvature(d: Derivation, times: int) -> bool:
 
 def _is_divided_by_Z(d: Derivation, sign: int) -> bool:
     """Z times the new Σ W_ik + sign Σ H_kj is the old one, less ε times this."""
-    return all(_pull(d, "W", k) + sign * _pull(d, "H", k) == 0 for k in _components(d))
+    return all(
+        _weighted_gradient_sum(d, "W", k) + sign * _weighted_gradient_sum(d, "H", k) == 0
+        for k in _components(d)
+    )
 
 
 def lemma_4_holds(n: int, m: int, r: int) -> bool:
@@ -104,8 +113,10 @@ LEMMA_3 = on_small_shapes(
     paper.lemma_3_holds,
     lambda d: paper.lemma_3_holds(d, lambda *at: -paper.paper_lemma_3(*at)),
 )
-PULLS = on_small_shapes(
-    "the two sums agree", partial(_pulls_agree, times=2), partial(_pulls_agree, times=1)
+WEIGHTED_SUMS = on_small_shapes(
+    "the two sums agree",
+    partial(_weighted_sums_agree, times=2),
+    partial(_weighted_sums_agree, times=1),
 )
 PRODUCT = on_small_shapes(
     "⟨W, ∂F/∂W⟩", partial(_product_identity, times=2), partial(_product_identity, times=1)
@@ -149,12 +160,12 @@ def step_identities(size: int) -> tuple[bool, bool, bool]:
     others = [sympy.prod(p[:a] + p[a + 1 :]) for a in range(size)]  # Πp / p_a
     weighted = [a * b for a, b in zip(u, others, strict=True)]
     change = dot(weighted, moved) - Z0**2 * dot(weighted, v)
-    bend = epsilon * Z0 * p[0] * others[0] * dot(u, hv)
-    return step, change == -bend, change == bend
+    second_order_term = epsilon * Z0 * p[0] * others[0] * dot(u, hv)
+    return step, change == -second_order_term, change == second_order_term
 
 
 @check("a step, and its derivative at a fixed point, for any polynomial", "these shapes")
-def linearisation() -> Finding:
+def linearisation() -> CheckAnswer:
     step, right, wrong = zip(*map(step_identities, (2, 3, 4)), strict=True)
     return all_of(
         {

@@ -8,7 +8,7 @@ from sympy import Matrix, eye, ones
 from z3 import And, Implies, Not, Or, Reals, RealVal
 
 from nmfsym.derivatives import derive, evaluate, objective
-from nmfsym.proofs.check import Check, Finding, all_of, check
+from nmfsym.proofs.check import CheckAnswer, ProofCheck, all_of, check
 from nmfsym.proofs.counterexamples import scalar_first_order, scalar_gradient, x, y
 from nmfsym.proofs.scalar import Formula, implication, satisfiable
 from nmfsym.stationarity import classify
@@ -16,13 +16,13 @@ from nmfsym.stationarity import classify
 
 @dataclass(frozen=True)
 class Lists:
-    """The stationary points of (1 − xy)² for one C, and a way down from each saddle."""
+    """The stationary points of (1 − xy)² for one C, and a descent direction from each saddle."""
 
     C: int | None
     printed: Formula
     repaired: Formula
     second_order: Formula
-    way_down: tuple[int, int]
+    descent_direction: tuple[int, int]
 
     @property
     def where(self) -> str:
@@ -54,7 +54,7 @@ def _descends(C: int | None, dx: Formula, dy: Formula) -> Formula:
     )
 
 
-def first_order_list(lists: Lists) -> Check:
+def first_order_list(lists: Lists) -> ProofCheck:
     first_order = scalar_first_order(lists.C)
     return implication(
         f"the repaired first-order list is exact {lists.where}",
@@ -64,7 +64,7 @@ def first_order_list(lists: Lists) -> Check:
     )
 
 
-def second_order_list(lists: Lists) -> Check:
+def second_order_list(lists: Lists) -> ProofCheck:
     first_order, listed = scalar_first_order(lists.C), lists.second_order
     return implication(
         f"the printed second-order list is exact {lists.where}",
@@ -72,14 +72,14 @@ def second_order_list(lists: Lists) -> Check:
         then=[
             first_order,
             Implies(listed, Not(_descends(lists.C, *Reals("dx dy")))),
-            Implies(Not(listed), _descends(lists.C, *map(RealVal, lists.way_down))),
+            Implies(Not(listed), _descends(lists.C, *map(RealVal, lists.descent_direction))),
         ],
         scope="this instance",
     )
 
 
 @check("each printed first-order list holds a point that is not first-order", "this instance")
-def printed_lists_are_wrong() -> Finding:
+def printed_lists_are_wrong() -> CheckAnswer:
     return all_of(
         {
             f"(1, 0) {lists.where}": satisfiable(
@@ -119,7 +119,7 @@ def _two_steps(update: Callable[[Matrix, Matrix, Matrix], Pair]) -> tuple[Pair, 
 
 
 @check("concurrent Lee–Seung has period 2", "this instance")
-def oscillation() -> Finding:
+def oscillation() -> CheckAnswer:
     start, once, twice = orbit = _two_steps(concurrent)
     values = " and ".join(str(objective(eye(2), *point)) for point in (start, once))
     return all_of(
@@ -131,7 +131,7 @@ def oscillation() -> Finding:
 
 
 @check("alternating Lee–Seung converges, to a saddle", "this instance")
-def alternating_stops() -> Finding:
+def alternating_stops() -> CheckAnswer:
     _, once, twice = _two_steps(alternating)
     verdict = classify(eye(2), *once)
     return all_of(
@@ -151,7 +151,7 @@ def needs_a_component_each(V: Matrix, cells: list[tuple[int, int]]) -> bool:
 
 
 @check("rank r does not make the optimum 0", "this instance")
-def rank_is_not_enough() -> Finding:
+def rank_is_not_enough() -> CheckAnswer:
     V = Matrix([[1, 1, 0, 0], [1, 0, 1, 0], [0, 1, 0, 1], [0, 0, 1, 1]])
     cells = [(0, 0), (1, 2), (2, 1), (3, 3)]
     return all_of(

@@ -9,7 +9,7 @@ from collections.abc import Callable
 import sympy
 from sympy import Expr, MatrixExpr, MatrixSymbol, ZeroMatrix
 
-from nmfsym.proofs.check import Check, Finding, all_of
+from nmfsym.proofs.check import CheckAnswer, ProofCheck, all_of
 from nmfsym.proofs.trace_form import inner, normal_form
 
 n, m, r = sympy.symbols("n m r", integer=True, positive=True)
@@ -49,10 +49,10 @@ def equal(left: Expr, right: Expr) -> bool:
     return normal_form(left - right).subs(normal_form(inner(k, k)), 1) == 0
 
 
-def identity(name: str, left: Callable[[], Expr], right: Expr, wrong: Expr) -> Check:
+def identity(name: str, left: Callable[[], Expr], right: Expr, wrong: Expr) -> ProofCheck:
     """left = right. A normal form that also accepted `wrong` would prove nothing."""
 
-    def run() -> Finding:
+    def run() -> CheckAnswer:
         derived = left()
         return all_of(
             {
@@ -61,7 +61,7 @@ def identity(name: str, left: Callable[[], Expr], right: Expr, wrong: Expr) -> C
             }
         )
 
-    return Check(name, "all shapes", run)
+    return ProofCheck(name, "all shapes", run)
 
 
 GRADIENT_W = identity(
@@ -101,13 +101,13 @@ LEMMA_3 = identity(
     _LEMMA_3,
     wrong=-_LEMMA_3,
 )
-COLUMN_PULL = identity(
+COLUMN_WEIGHTED_SUM = identity(
     "Σ_i W_ik ∂F/∂W_ik = 2⟨WH − V, WᵏH_k⟩",
     lambda: derivative((Wk, NO_H)),
     2 * inner(R, Wk * H),
     wrong=2 * inner(R, W * H),
 )
-ROW_PULL = identity(
+ROW_WEIGHTED_SUM = identity(
     "Σ_j H_kj ∂F/∂H_kj = 2⟨WH − V, WᵏH_k⟩",
     lambda: derivative((NO_W, Hk)),
     2 * inner(R, Wk * H),
@@ -151,5 +151,5 @@ INVARIANT = identity(
         - (_ROW_SUM - epsilon * derivative((NO_W, Hk)))
     ),
     _COLUMN_SUM - _ROW_SUM,
-    wrong=_COLUMN_SUM - _ROW_SUM - 4 * epsilon * inner(R, Wk * H),  # the two pulls added up
+    wrong=_COLUMN_SUM - _ROW_SUM - 4 * epsilon * inner(R, Wk * H),  # the two weighted sums added up
 )

@@ -6,7 +6,7 @@ from itertools import combinations, pairwise
 from nmfsym.algebraic import ONE, ZERO, Number, sign
 from nmfsym.exact_step import normalizer, step_derivative
 from nmfsym.linear import Rows, Vector, dot, product, support, transpose
-from nmfsym.proofs.point import Point
+from nmfsym.proofs.point import ExactPoint
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class Spectrum:
     has_inverse_Z: bool
 
 
-def jacobian(point: Point, epsilon: Number) -> tuple[Rows, Number]:
+def jacobian(point: ExactPoint, epsilon: Number) -> tuple[Rows, Number]:
     """The derivative of a step at x/C, and Z."""
     C = point.C
     x, g = [entry / C for entry in point.x], [entry / C**3 for entry in point.gradient]
@@ -54,7 +54,7 @@ def _is_self_adjoint(J: Rows, x: Vector) -> bool:
     return all(form(i, j) == form(j, i) for i, j in combinations(others, 2))
 
 
-def spectrum(point: Point) -> Spectrum:
+def spectrum(point: ExactPoint) -> Spectrum:
     """At ε = ½. If C is so small that a factor 1 − εg could vanish, ε is halved until none can."""
     epsilon = ONE / 2
     while any(epsilon * abs(g) >= point.C**3 for g in point.gradient):

@@ -9,11 +9,11 @@ from sympy import Matrix
 from nmfsym.algebraic import Number, from_sympy, to_sympy
 from nmfsym.derivatives import derive, evaluate, unflatten
 from nmfsym.linear import Rows, Vector, dot
-from nmfsym.stationarity import Verdict, examine
+from nmfsym.stationarity import KKTVerdict, examine
 
 
 @dataclass(frozen=True, eq=False)
-class Point:
+class ExactPoint:
     """x = (W row by row, then H row by row). C is the simplex that it lies on, or is to reach."""
 
     shape: tuple[int, int, int]
@@ -22,7 +22,7 @@ class Point:
     C: Number
 
     @classmethod
-    def of(cls, V: Matrix, W: Matrix, H: Matrix, C: Any = None) -> "Point":
+    def of(cls, V: Matrix, W: Matrix, H: Matrix, C: Any = None) -> "ExactPoint":
         """From SymPy matrices of real algebraic numbers. By default C is the sum of W and H."""
         *entries, total = from_sympy([*W, *H, *V, 0 if C is None else C])
         x = entries[: len(W) + len(H)]
@@ -32,11 +32,11 @@ class Point:
         """(W, H) in SymPy, or a direction laid out in the same way."""
         return unflatten(list(map(to_sympy, self.x if vector is None else vector)), *self.shape)
 
-    def on_orthant(self) -> Verdict | None:
+    def on_orthant(self) -> KKTVerdict | None:
         """Its verdict for NMF, or None if it is not first-order."""
         return examine(self.shape, self.V, self.x, None)
 
-    def on_simplex(self) -> Verdict | None:
+    def on_simplex(self) -> KKTVerdict | None:
         """Its verdict for S-NMF, or None if it is not first-order."""
         return examine(self.shape, self.V, self.x, self.C)
 

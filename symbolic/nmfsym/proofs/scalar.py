@@ -6,7 +6,7 @@ from typing import Any
 
 import z3
 
-from nmfsym.proofs.check import Check, Finding, Scope
+from nmfsym.proofs.check import CheckAnswer, ProofCheck, Scope
 
 Formula = Any
 TIMEOUT_SECONDS = 20
@@ -30,23 +30,23 @@ class Implication:
     hypotheses: tuple[Formula, ...]
     conclusion: Formula
 
-    def __call__(self) -> Finding:
+    def __call__(self) -> CheckAnswer:
         broken = satisfiable(*self.hypotheses, z3.Not(self.conclusion))
         if broken:
-            return Finding(
+            return CheckAnswer(
                 False, "z3 found numbers that meet the hypotheses and not the conclusion"
             )
         met = satisfiable(*self.hypotheses)
         if met is False:
-            return Finding(False, "the hypotheses contradict each other, so nothing is proved")
+            return CheckAnswer(False, "the hypotheses contradict each other, so nothing is proved")
         if broken is None or met is None:
-            return Finding(None, "z3 answered unknown")
-        return Finding(True, "closed by z3; the hypotheses can be met")
+            return CheckAnswer(None, "z3 answered unknown")
+        return CheckAnswer(True, "closed by z3; the hypotheses can be met")
 
 
 def implication(
     name: str, *hypotheses: Formula, then: Formula, scope: Scope = "all shapes"
-) -> Check:
+) -> ProofCheck:
     """A scalar step of a proof. `then` is its conclusion, or a list of them."""
     conclusion = z3.And(then) if isinstance(then, list) else then
-    return Check(name, scope, Implication(hypotheses, conclusion))
+    return ProofCheck(name, scope, Implication(hypotheses, conclusion))

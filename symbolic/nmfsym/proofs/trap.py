@@ -13,8 +13,8 @@ from z3 import And, Or, Reals
 from nmfsym.copositivity import nonnegative_on_cone
 from nmfsym.derivatives import gradient, hessian, objective
 from nmfsym.exact_step import threshold
-from nmfsym.proofs.check import Check, Finding, all_of
-from nmfsym.proofs.point import Point
+from nmfsym.proofs.check import CheckAnswer, ProofCheck, all_of
+from nmfsym.proofs.point import ExactPoint
 from nmfsym.proofs.scalar import implication
 
 
@@ -43,7 +43,7 @@ class Saddle:
         return [i for i, entry in enumerate(self.x) if entry]
 
     @property
-    def rivals(self) -> list[int]:
+    def other_zeros(self) -> list[int]:
         return [i for i, entry in enumerate(self.x) if not entry and i != self.u]
 
     @property
@@ -82,25 +82,29 @@ def _is_flat(s: Saddle) -> dict[str, bool | None]:
 def _attracts(s: Saddle) -> dict[str, bool | None]:
     S, Q = s.support, s.hessian
     rank = Q[S, S].rank()
-    pull = Q * s.response()
+    gradient_change = Q * s.response()
     # A scaling divides each derivative by what it multiplies the entry by.
     weight = [*s.tau * s.W.rows, *(sympy.S.One / t for t in s.tau for _ in range(s.H.cols))]
-    a, b = pull[s.u] / weight[s.u], [pull[i] / weight[i] for i in s.rivals]
+    a, b = (
+        gradient_change[s.u] / weight[s.u],
+        [gradient_change[i] / weight[i] for i in s.other_zeros],
+    )
     return {
         "(F2) semidefinite on the support": nonnegative_on_cone(Q, S, []).holds,
         f"of rank {rank}, so flat only along the scalings": rank == len(S) - s.W.cols,
-        f"(F3) at τ = {s.tau}, the rivals' rates {b} exceed {a} > 0": min(b) > a > 0,
+        f"(F3) at τ = {s.tau}, the other zeros decay at {b}, faster than {a} > 0": min(b) > a > 0,
     }
 
 
 def _is_no_minimum(s: Saddle) -> dict[str, bool | None]:
     t = sympy.Symbol("t")
     along = objective(s.V, s.W + t * s.dW, s.H + t * s.dH)
-    slope, bend = along.coeff(t, 1), along.coeff(t, 2)
-    point = Point.of(s.V, s.W, s.H)
-    allowed = point.allows(Point.of(s.V, s.dW, s.dH).x)
+    slope, second_order_term = along.coeff(t, 1), along.coeff(t, 2)
+    point = ExactPoint.of(s.V, s.W, s.H)
+    allowed = point.allows(ExactPoint.of(s.V, s.dW, s.dH).x)
     return {
-        f"(F4) F changes by {bend}t² + O(t³) in the critical cone": allowed and slope == 0 > bend
+        f"(F4) F changes by {second_order_term}t² + O(t³) in the critical cone": allowed
+        and slope == 0 > second_order_term
     }
 
 
@@ -118,7 +122,7 @@ def _reaches_every_simplex(s: Saddle) -> dict[str, bool | None]:
     }
 
 
-def hypotheses(saddle: Saddle) -> Finding:
+def hypotheses(saddle: Saddle) -> CheckAnswer:
     """(F1) to (F5). The later facts mean nothing without the first."""
     facts = _is_flat(saddle)
     if all(facts.values()):
@@ -126,7 +130,7 @@ def hypotheses(saddle: Saddle) -> Finding:
     return all_of(facts)
 
 
-HYPOTHESES = Check(
+HYPOTHESES = ProofCheck(
     "a 3×3 saddle at rank 2 meets the hypotheses of the trapping region, for every ε ≤ ½",
     "this instance",
     lambda: hypotheses(SADDLE),
@@ -137,26 +141,26 @@ u, v, delta, factor_u, factor_v = Reals("u v delta factor_u factor_v")
 E, new_E, fall, gain, wall, growth = Reals("E new_E fall gain wall growth")
 root, new_root, speed, rate, B = Reals("root new_root speed rate B")
 
-RIVALS_STAY_LOW = implication(
-    "in the cone, a rival with the smaller factor stays below δ times the slow entry",
+OTHER_ZEROS_STAY_SMALL = implication(
+    "an entry with a smaller update factor stays below δ times the slowest-decaying one",
     v > 0,
     v < delta * u,
     And(factor_v > 0, factor_v <= factor_u),
     then=v * factor_v < delta * u * factor_u,
 )
-ENERGY_STAYS_LOW = implication(
-    "in the cone, F falls by a share of u² or is well inside the wall, and so stays inside",
+OBJECTIVE_STAYS_LOW = implication(
+    "the bound F − 57 < a u², where u is the slowest-decaying entry, survives a step",
     And(u > 0, wall * u * u > E),
     And(fall >= 0, new_E <= E - fall),
     Or(fall >= gain * u * u, (wall - gain) * u * u >= E),
     wall - gain < wall * growth * growth,
     then=new_E < wall * (u * growth) ** 2,
 )
-STEPS_ARE_PAID = implication(
-    "in the cone, the fall in the fourth root of F − 57 bounds the length of a step",
+STEP_LENGTH_BOUND = implication(
+    "in the trapping region, the fall in the fourth root of F − 57 bounds the length of a step",
     And(root >= new_root, new_root >= 0, speed > 0),
     rate * speed * speed <= root**4 - new_root**4,
     root**3 <= B * speed,
     then=rate * speed <= 4 * B * (root - new_root),
 )
-CHECKS = (HYPOTHESES, RIVALS_STAY_LOW, ENERGY_STAYS_LOW, STEPS_ARE_PAID)
+CHECKS = (HYPOTHESES, OTHER_ZEROS_STAY_SMALL, OBJECTIVE_STAYS_LOW, STEP_LENGTH_BOUND)

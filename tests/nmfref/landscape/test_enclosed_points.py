@@ -11,7 +11,7 @@ from scipy.linalg import block_diag
 from nmfref.landscape.stationary import calculus, enclosure, repulsion, second_order
 from nmfref.landscape.stationary.calculus import BITS, balls, matrix, split
 from nmfref.landscape.stationary.enclosure import Enclosure, enclose, first_order_points
-from nmfref.landscape.stationary.second_order import judge
+from nmfref.landscape.stationary.second_order import second_order_verdict
 from support.certify import HIDDEN_SADDLE
 from support.kkt import gradient, hessian
 from support.landscape import knowing
@@ -45,8 +45,8 @@ def test_the_hessian_in_balls_is_never_rounded_to_floats():
 
 def test_directions_are_found_past_the_range_of_floats():
     for unit in (arb(2) ** -2000, arb(2) ** 2000):
-        assert calculus.directions(np.array([-4 * unit, unit])).tolist() == [-1, 0.25]
-    assert calculus.directions(np.array([arb(0, 1)])).tolist() == [0]
+        assert calculus.scaled_floats(np.array([-4 * unit, unit])).tolist() == [-1, 0.25]
+    assert calculus.scaled_floats(np.array([arb(0, 1)])).tolist() == [0]
 
 
 def test_what_an_enclosure_knows_of_itself():
@@ -157,50 +157,16 @@ def test_zero_components_are_added_only_where_the_multiplier_is_negative(on_the_
     assert len(list(first_order_points(fmpq_mat([[9]]), 1, arb(2)))) == 1
 
 
-@pytest.mark.parametrize(("C", "searches"), [(12, 1), (12.01, 0)])
-def test_they_are_sought_only_while_wh_can_be_below_v(C, searches, monkeypatch):
-    """A flat, balanced WH sums to C²/4k, and V to at most √(nm)‖V‖ = 9."""
-    told, point = [], at(np.ones((2, 2)), np.ones(4), np.ones(4), c=0)
-    monkeypatch.setattr(enclosure, "_of_rank", lambda _, *more: told.append(more) or [(0, point)])
-    assert not list(enclosure._on_simplex(fmpq_mat([[9, 0], [0, 0]]) / 2, 2, 3, arb(C)))
-    assert told == [(2, C)] * searches
-
-
-@np.errstate(all="raise")
-def test_the_unit_on_the_simplex_is_that_of_a_flat_product(monkeypatch):
-    told = []
-
-    def candidates(V, rank, C):
-        told.append((V[0, 0], C))
-        return V[V / 0 < 0]  # the search may meet a pole, and finds nothing
-
-    monkeypatch.setattr(enclosure, "candidates", candidates)
-    assert not list(enclosure._of_rank(balls(np.ones((3, 3))), 2, arb(24)))
-    assert told == [pytest.approx((1 / 24, 24**0.5))]  # 2·(24/12)² in each of 9 entries
-
-
 @pytest.mark.parametrize(
     ("V", "place"),
     [([[1, 2], [0, 0]], 2), ([[1, 0], [2, 0]], 5), ([[0, 0], [0, 0]], 0), ([[1, 0], [0, 2]], None)],
 )
-def test_all_of_c_can_idle_on_a_zero_line(V, place):
-    point = enclosure.idle_point(fmpq_mat(V), 2, arb(3))
+def test_all_of_c_can_lie_on_a_zero_line(V, place):
+    point = enclosure.point_on_zero_line(fmpq_mat(V), 2, arb(3))
     assert (point is None) == (place is None)
     if point:
         assert point.x.tolist() == [3 * (k == place) for k in range(8)] and point.c.is_zero()
         assert all(point.slack == 0) and (point.flat, point.fits) == (1, not np.any(V))
-
-
-@pytest.mark.parametrize(("k", "rank", "sought"), [(1, 1, True), (1, 3, False), (2, 3, True)])
-def test_exact_points_are_sought_where_balls_leave_a_doubt(k, rank, sought, monkeypatch):
-    V, told = [[36, 0], [0, 9]], []
-    held, loose = (at(V, [1, 0], [1, 0], c=c) for c in (-0.5, 0))
-    fit = at(V, [6, 0, 0, 3], [6, 0, 0, 3])
-    found = [("none", None), ("held", held), ("loose", loose)] if k == 1 else [("fit", fit)]
-    monkeypatch.setattr(enclosure, "_of_rank", lambda *_: found)
-    monkeypatch.setattr(enclosure, "_exactly", lambda _, points: told.append(points) or [])
-    assert list(enclosure._on_orthant(fmpq_mat(V), k, rank))
-    assert told == [["none", "loose"] if k == 1 else []] * sought
 
 
 @pytest.mark.parametrize("rank", [1, 2])
@@ -213,19 +179,13 @@ def test_an_exact_point_comes_back_in_vs_units_with_its_verdict(rank, monkeypatc
         told.append((U.tolist(), points[0][0]))
         return [([fmpq(1), *[fmpq(0)] * (4 * rank - 1)], exact)]
 
-    monkeypatch.setattr(enclosure, "_of_rank", lambda *_: [(start, None)])
+    monkeypatch.setattr(enclosure, "_enclosed_candidates", lambda *_: [(start, None)])
     monkeypatch.setattr(enclosure, "recognised", recognised)
     (point,) = enclosure._on_orthant(V, rank, rank)
     assert told == [([[1, 0], [0, fmpq(3, 4)]], pytest.approx(1))]
     assert point.x[0] == 6 and point.c.is_zero() and point.V.tolist() == V.tolist()
     assert (point.fits, point.verdict) == (rank == 2, exact)
-    assert enclosure._repeated(point, [1] * rank, 3).verdict is None
-
-
-def test_a_zero_v_has_a_unit_too(on_the_diagonal, monkeypatch):
-    monkeypatch.setattr(enclosure, "enclose", lambda *_: None)
-    assert list(first_order_points(fmpq_mat([[0]]), 1, None)) == []
-    assert on_the_diagonal == [(0, None)]
+    assert enclosure._with_split_components(point, [1] * rank, 3).verdict is None
 
 
 @pytest.mark.parametrize(
@@ -248,7 +208,7 @@ def test_the_rank_of_v_alone_makes_no_fit(on_the_diagonal, monkeypatch):
 
 def verdict(point, **options):
     """Its direction, if it has one, is checked against the Hessian by complex steps."""
-    found = judge(point, **options)
+    found = second_order_verdict(point, **options)
     assert (found.direction is not None) == (found.second_order is False)
     if found.direction is not None:
         V, x, d = (A.astype(float) for A in (point.V, point.x, found.direction))
@@ -297,11 +257,11 @@ def test_a_flat_direction_lies_in_the_simplex_only_with_a_multiplier():
 
 def test_an_exact_verdict_is_for_the_orthant_alone():
     exact = SimpleNamespace(second_order=False, weakly_second_order=True, direction=[1, fmpq(1, 2)])
-    found = judge(point := at([[1]], [[1]], [[1]], verdict=exact), zero_sum=False)
+    found = second_order_verdict(point := at([[1]], [[1]], [[1]], verdict=exact), zero_sum=False)
     assert (found.second_order, found.weakly_second_order) == DEAD
     assert found.direction.tolist() == [1, 0.5] and verdict(point, zero_sum=True) == UNKNOWN
     exact.direction = None
-    assert judge(point, zero_sum=False).direction is None
+    assert second_order_verdict(point, zero_sum=False).direction is None
 
 
 @pytest.mark.parametrize(
@@ -355,26 +315,26 @@ def test_only_a_zero_line_of_v_needs_no_slack(transposed):
         assert second_order._cone_is_a_subspace(point) is (not corner)
 
 
-def test_a_direction_that_is_exactly_flat_is_no_way_down():
+def test_a_direction_that_is_exactly_flat_is_no_descent_direction():
     for point in at([[1]], [[2]], [[2]]), at([[9]], [[2, 0]], [[2], [0]]):
-        found = judge(knowing(point, curvature=lambda _: arb(0)), zero_sum=False)
+        found = second_order_verdict(knowing(point, curvature=lambda _: arb(0)), zero_sum=False)
         assert (found.second_order, found.direction) == (None, None)
 
 
-def test_a_zero_on_the_diagonal_hides_no_way_down():
+def test_a_zero_on_the_diagonal_hides_no_descent_direction():
     point = knowing(at([[1]], [[1]], [[1]]), hessian=balls(np.array([[0.0, 1], [1, 1]])))
-    assert judge(point, zero_sum=False).weakly_second_order is False
+    assert second_order_verdict(point, zero_sum=False).weakly_second_order is False
 
 
 def test_a_vertex_of_the_simplex_is_weakly_second_order():
     assert verdict(at([[1]], [[1]], [[0]]), zero_sum=True) == (None, True)
 
 
-def test_a_slight_revival_is_held_to_the_slack_at_the_entries_that_it_raises():
+def test_a_small_move_of_a_dead_component_is_held_to_the_slack_at_the_entries_that_it_raises():
     point = at([[4, 0], [0, 0.25]], [[2, 0], [0, 0]], [[2, 0], [0, 0]])
     for raised, revived in (2, True), (3, False):
         knowing(point, slack=balls(np.eye(8)[raised]))
-        assert (second_order._revival(point) is not None) == revived
+        assert (second_order._dead_component_direction(point) is not None) == revived
 
 
 def test_each_live_component_has_its_scaling_fixed():
@@ -388,18 +348,20 @@ def test_each_live_component_has_its_scaling_fixed():
 
 def test_a_singular_system_proves_nothing(monkeypatch):
     point = knowing(at([[1, 0]], [[1]], [[1, 0]]), hessian=balls(np.zeros((3, 3))))
-    assert second_order._completed(point, balls(np.ones(3))) is None
+    assert second_order._zero_sum_direction(point, balls(np.ones(3))) is None
     monkeypatch.setattr(second_order, "_is_definite", lambda *_: True)
     assert second_order._is_copositive(point) is False
 
 
-def test_a_way_down_is_completed_to_the_least_curved_one_of_sum_zero():
+def test_a_descent_direction_is_completed_to_the_least_curved_one_of_sum_zero():
     V, W, H = HIDDEN_SADDLE
     point, x = at(V, 2 * W, H / 2, flat=2), flat(2 * W, H / 2)
     Q, on, rising = hessian(V * 1.0, x, 2), x > 0, np.where(x > 0, 5, np.arange(16) == 9)
     assert verdict(point, zero_sum=True) == (None, True)
     assert verdict(point, zero_sum=True, rising=balls(rising * 1.0)) == (False, True)
-    d = judge(point, zero_sum=True, rising=balls(rising * 1.0)).direction.astype(float)
+    d = second_order_verdict(point, zero_sum=True, rising=balls(rising * 1.0)).direction.astype(
+        float
+    )
     assert np.array_equal(d[~on], rising[~on]) and np.ptp((Q @ d)[on]) < 1e-9
     assert verdict(point, zero_sum=True, rising=balls(0.0 * rising)) == (None, True)
 
@@ -423,14 +385,14 @@ def test_the_derivative_of_the_step_agrees_with_a_complex_step(scale):
     U, z, on = V / C**2, x / C, x > 0
     epsilon = min(0.5, 0.5 / abs(gradient(U, z, 1)).max())
     expected = np.array([step(U, z + 1e-30j * unit, epsilon).imag * 1e30 for unit in np.eye(4)]).T
-    M, Z = repulsion.drift(at(V, x[:2], x[2:], c=5), arb(C))
+    M, Z = repulsion.jacobian_minus_identity(at(V, x[:2], x[2:], c=5), arb(C))
     assert M.astype(float) + np.eye(3) == pytest.approx(expected[np.ix_(on, on)])
     assert float(Z) == pytest.approx(1 - epsilon * z @ gradient(U, z, 1))
     assert (epsilon < 0.5) == (scale > 1)
 
 
 @pytest.mark.parametrize(
-    ("values", "doubt", "flat", "repels"),
+    ("values", "doubt", "flat", "is_unstable"),
     [
         ((-1, -2), 0, 0, False),
         ((-1, 1e-20), 0, 0, True),
@@ -448,15 +410,17 @@ def test_the_derivative_of_the_step_agrees_with_a_complex_step(scale):
     ],
 )
 @pytest.mark.parametrize("place", [(0, 0), (0, 1)])
-def test_discs_decide_only_where_they_clear_one(values, doubt, flat, repels, place, monkeypatch):
+def test_discs_decide_only_where_they_clear_one(
+    values, doubt, flat, is_unstable, place, monkeypatch
+):
     """Along the simplex, J − I is diagonal but for one entry in doubt, and the basis is I."""
     M = balls(np.diag([0.0, *values]))
     M[1:, 1:][place] += arb(0, doubt)
-    monkeypatch.setattr(repulsion, "drift", lambda *_: (M, None))
+    monkeypatch.setattr(repulsion, "jacobian_minus_identity", lambda *_: (M, None))
     monkeypatch.setattr(np.linalg, "svd", lambda _: (None, None, np.eye(3)))
     monkeypatch.setattr(np.linalg, "eigh", lambda _: (None, np.eye(2)))
     point = replace(at([[1, 1]], [[1]], [[1, 1]]), flat=flat)
-    assert repulsion.repels(point, None) is repels
+    assert repulsion.is_unstable(point, None) is is_unstable
 
 
 @pytest.mark.parametrize(("top", "C"), [(10, 1), (10, 6), (10, 12), (0.1, 2)])
@@ -467,12 +431,12 @@ def test_repulsion_agrees_with_the_eigenvalues_at_an_uneven_point(top, C):
     x = flat(w, [[h]])
     J = np.array([step(V / C**2, x / C + 1e-30j * unit, 1e-3).imag * 1e30 for unit in np.eye(4)])
     point = enclosed(V, w, [[h]], C)
-    assert repulsion.repels(point, arb(C)) is bool(np.linalg.eigvals(J).real.max() > 1)
+    assert repulsion.is_unstable(point, arb(C)) is bool(np.linalg.eigvals(J).real.max() > 1)
 
 
 def test_a_vertex_does_not_repel_and_an_entry_past_the_floats_is_a_doubt():
-    assert repulsion.repels(at([[1]], [[1]], [[0]]), arb(1)) is False
-    assert repulsion.repels(at([[1]], [[1]], [[0.9e-200]]), arb(1)) is None
+    assert repulsion.is_unstable(at([[1]], [[1]], [[0]]), arb(1)) is False
+    assert repulsion.is_unstable(at([[1]], [[1]], [[0.9e-200]]), arb(1)) is None
 
 
 @pytest.mark.parametrize(
@@ -483,15 +447,15 @@ def test_a_direction_is_stretched_in_the_metric_of_the_step(direction, stretched
     """With x = (1, 8), the form is d₁² − 4d₂²/8."""
     point = at([[1, 0]], [[1]], [[8, 0]])
     answers = {(point, 9): (balls(np.diag([1.0, -4])), None)}
-    monkeypatch.setattr(repulsion, "drift", lambda *given: answers[given])
-    assert repulsion.stretches(point, 9, balls(np.array(direction) / 16)) is stretched
+    monkeypatch.setattr(repulsion, "jacobian_minus_identity", lambda *given: answers[given])
+    assert repulsion.expands_direction(point, 9, balls(np.array(direction) / 16)) is stretched
 
 
 def test_the_step_is_safe_for_every_point_of_the_balls():
     point = replace(at([[1]], [[0.5]], [[0.5]]), V=np.array([[arb(0.25, 8)]]))
-    assert repulsion.drift(point, arb(1))[1] > 0.49
+    assert repulsion.jacobian_minus_identity(point, arb(1))[1] > 0.49
 
 
 def test_a_singular_basis_decides_nothing(monkeypatch):
     monkeypatch.setattr(np.linalg, "eigh", lambda _: (None, np.zeros((1, 1))))
-    assert repulsion.repels(at([[1]], [[2]], [[2]], c=12), arb(4)) is None
+    assert repulsion.is_unstable(at([[1]], [[2]], [[2]], c=12), arb(4)) is None

@@ -9,7 +9,7 @@ from nmfref.landscape.stationary import calculus, repulsion
 from nmfref.landscape.stationary.calculus import BITS, balls, split
 from nmfref.landscape.stationary.enclosure import Enclosure, enclose, first_order_points
 from nmfref.landscape.stationary.exact_points import recognise
-from nmfref.landscape.stationary.second_order import _is_copositive, judge
+from nmfref.landscape.stationary.second_order import _is_copositive, second_order_verdict
 from support.kkt import Inline, family_of, gradient, hessian
 
 
@@ -40,7 +40,7 @@ def test_each_proved_point_is_on_the_exact_list_with_its_verdict(V, r, C):
     listed, settled = nmfref.kkt(V, r, simplex=C, executor=Inline()), 0
     for point in first_order_points(fmpq_mat(V), r, C and arb(C)):
         family = family_of(listed, V, *split(point.V, point.x.astype(float)))
-        verdict = judge(point, zero_sum=C is not None)
+        verdict = second_order_verdict(point, zero_sum=C is not None)
         assert verdict.second_order in (None, family.second_order)
         assert verdict.weakly_second_order in (None, family.weakly_second_order)
         assert float(point.c) == pytest.approx(float(family.c or 0))
@@ -77,12 +77,12 @@ def test_a_point_with_c_zero_is_not_passed_off_as_one_with_a_multiplier():
     assert enclose(balls(np.array([[1.0]])), np.array([2.0, 0.5]), arb(2.5)) is None
 
 
-@pytest.mark.parametrize(("C", "repels"), [(4, True), (1, False)])
-def test_the_middle_of_the_scalar_simplex_repels_only_if_it_overshoots(C, repels):
+@pytest.mark.parametrize(("C", "is_unstable"), [(4, True), (1, False)])
+def test_the_middle_of_the_scalar_simplex_repels_only_if_it_overshoots(C, is_unstable):
     half = C / 2
     point = Enclosure(balls(np.ones((1, 1))), balls(np.full(2, half)), arb(C * (half**2 - 1)))
-    assert repulsion.repels(point, arb(C)) is repels
-    assert judge(point, zero_sum=True).weakly_second_order is not repels
+    assert repulsion.is_unstable(point, arb(C)) is is_unstable
+    assert second_order_verdict(point, zero_sum=True).weakly_second_order is not is_unstable
 
 
 def test_a_point_on_a_curve_is_recognised_exactly():
@@ -121,16 +121,19 @@ def test_zeros_with_no_slack_are_judged_by_copositivity(V, W, H, proved):
     assert _is_copositive(Enclosure(V, x, arb(0), flat=2)) is proved
 
 
-@pytest.mark.parametrize(("C", "stretches"), [(2.0**200, True), (1, False)])
-def test_a_step_stretches_the_way_down_however_large_the_simplex(C, stretches):
+@pytest.mark.parametrize(("C", "expands_direction"), [(2.0**200, True), (1, False)])
+def test_a_step_stretches_the_descent_direction_however_large_the_simplex(C, expands_direction):
     half = arb(C / 2)
     point = Enclosure(balls(np.ones((1, 1))), np.full(2, half), C * (half**2 - 1))
-    assert repulsion.stretches(point, arb(C), balls(np.array([1.0, -1.0]))) is stretches
-    assert not repulsion.stretches(point, arb(C), balls(np.array([1.0, 0.0])))
+    assert (
+        repulsion.expands_direction(point, arb(C), balls(np.array([1.0, -1.0])))
+        is expands_direction
+    )
+    assert not repulsion.expands_direction(point, arb(C), balls(np.array([1.0, 0.0])))
 
 
 def test_a_point_whose_hessian_is_zero_on_its_support_is_judged():
     """With W = 0 and H on V's zero column, F is flat until W grows."""
     point = Enclosure(balls(np.array([[2.0, 0, 0]])), balls(np.array([0.0, 0, 1, 1])), arb(0))
-    assert judge(point, zero_sum=False).second_order is False
-    assert not calculus.directions(np.zeros(3)).any()
+    assert second_order_verdict(point, zero_sum=False).second_order is False
+    assert not calculus.scaled_floats(np.zeros(3)).any()

@@ -16,7 +16,7 @@ from sympy import Matrix, Rational, sqrt
 import nmfref
 from nmfref.tools.kkt import enumeration
 from nmfref.tools.kkt.result import assemble
-from nmfsym.kkt import Pattern, Problem, plan, settle
+from nmfsym.kkt import Pattern, RationalProblem, plan, solve_subproblem
 from nmfsym.stationarity import classify
 from support.kkt import Inline, equations, fits, hessian
 
@@ -293,10 +293,10 @@ HARD = [[1, 2, 3, 2], [8, 0, 0, 1], [1, 0, 4, 6], [0, 3, 2, 0]]
 @cache
 def enclosed_twice():
     """A list of two copies of a point of a 4×4, whose degree is too high for an exact form."""
-    problem = Problem([list(map(fmpq, row)) for row in HARD], 2)
+    problem = RationalProblem([list(map(fmpq, row)) for row in HARD], 2)
     pattern = Pattern.of([("+++0", "+0++"), ("++0+", "+++0")])
     [case] = [case for case in plan(problem) if case.patterns == (pattern,)]
-    [finding] = settle(problem, case, math.inf)
+    [finding] = solve_subproblem(problem, case, math.inf)
     return assemble(problem, [finding, pickle.loads(pickle.dumps(finding))], [])
 
 

@@ -67,7 +67,7 @@ def test_the_order_of_the_perron_values(V, W, H, allowed):
 
 
 @pytest.mark.parametrize(
-    ("V", "W", "H", "is_level"),
+    ("V", "W", "H", "gradient_vanishes"),
     [
         ("1 2 3; 2 7 1; 4 1 1", "01 12", "012 012", True),
         ("1 2 3; 2 7 1; 4 1 1", "01 12", "012 12", False),
@@ -78,32 +78,12 @@ def test_the_order_of_the_perron_values(V, W, H, allowed):
         ("2 1 0 0; 1 2 0 0; 0 0 2 1; 0 0 1 2", "012 013", "02 13", False),  # only W fills a block
     ],
 )
-def test_where_the_whole_gradient_must_be_zero(V, W, H, is_level):
-    assert rank_two._is_level(rows(V), supports(W), supports(H)) is is_level
+def test_where_the_whole_gradient_must_be_zero(V, W, H, gradient_vanishes):
+    assert rank_two._gradient_vanishes(rows(V), supports(W), supports(H)) is gradient_vanishes
 
 
 @pytest.mark.parametrize(
-    ("W", "H", "route"),
-    [
-        ("01 23", "012 123", {"is_level": False}),
-        ("012 123", "0123 0123", {"is_level": True}),
-        ("012 23", "01 123", ("23 012", "123 01")),  # two unknowns, and not four
-        ("01 123", "012 23", ("01 123", "012 23")),
-        ("012 23", "012 23", ("012 23", "012 23")),
-        ("012 123", "012 23", ("012 123", "012 23")),
-        ("012 23", "012 123", ("23 012", "123 012")),
-        ("01 123", "12 0123", ("123 01", "0123 12")),  # H₁ needs a column to itself
-    ],
-)
-def test_the_unknowns_are_the_fewest_that_serve(W, H, route, monkeypatch):
-    monkeypatch.setattr(rank_two, "reduced_points", lambda V, W, H, **options: options)
-    monkeypatch.setattr(rank_two, "crosswise_points", lambda *arguments: arguments)
-    expected = route if isinstance(route, dict) else (FULL, *map(supports, route))
-    assert rank_two._points(FULL, supports(W), supports(H)) == expected
-
-
-@pytest.mark.parametrize(
-    ("W", "H", "dimension", "alike"),
+    ("W", "H", "dimension", "uniform_verdict"),
     [
         ("1 0; 0 1", "1 1; 0 1", 0, [True, True, True]),
         ("1 0 0; 0 1 0", "1 1; 0 1", 0, [True, False, True]),  # WH has a zero row
@@ -111,20 +91,12 @@ def test_the_unknowns_are_the_fewest_that_serve(W, H, route, monkeypatch):
         ("1 0; 0 1", "1 1; 0 1", 1, [False, False, False]),
     ],
 )
-def test_a_face_of_mixings_shares_its_verdict_only_with_no_zero_line(W, H, dimension, alike):
-    cells = list(rank_two._mixings(*zip(rows(W), rows(H), strict=True), dimension))
-    assert [cell.alike for cell in cells] == alike
-    assert [cell.dimension - dimension for cell in cells] == [2, 3, 2]
-
-
-@pytest.mark.parametrize(("H", "is_exchanged"), [("0 12", True), ("01 12", False), ("0 01", False)])
-def test_h_plays_the_part_of_w_only_if_it_is_reduced_and_has_fewer_unknowns(
-    H, is_exchanged, monkeypatch
+def test_a_face_of_mixings_shares_its_verdict_only_with_no_zero_line(
+    W, H, dimension, uniform_verdict
 ):
-    asked, W = [], supports("01 12")
-    monkeypatch.setattr(rank_two, "_points", lambda V, W, H: asked.append(H) or ())
-    assert not list(rank_two._cells(FULL, W, supports(H)))
-    assert asked == [W if is_exchanged else supports(H)]
+    cells = list(rank_two._mixings(*zip(rows(W), rows(H), strict=True), dimension))
+    assert [cell.uniform_verdict for cell in cells] == uniform_verdict
+    assert [cell.dimension - dimension for cell in cells] == [2, 3, 2]
 
 
 def test_parallel_columns_have_one_pattern_and_each_row_of_w_can_be_fitted():

@@ -9,14 +9,14 @@ from flint import fmpq
 from nmfsym.algebraic import compare, identify
 from nmfsym.kkt import (
     Pattern,
-    Problem,
+    RationalProblem,
     crosswise,
+    different_supports,
     directions,
     plan,
     rank_two,
-    settle,
     simplex,
-    uneven,
+    solve_subproblem,
 )
 from nmfsym.kkt.crosswise import crosswise_points
 from nmfsym.kkt.reduced import reduced_points
@@ -35,7 +35,7 @@ PARALLEL = ["1 2 0; 2 4 0; 0 1 3", "1 2 1; 3 6 0; 0 0 2", "1 2 0; 2 4 0; 0 0 5"]
 
 
 def of_rank_two(V):
-    problem = Problem(rows(V), 2)
+    problem = RationalProblem(rows(V), 2)
     return families(problem, rank_two.cases(problem.V))
 
 
@@ -78,8 +78,8 @@ def test_the_rules_for_blocks_and_parallel_lines_lose_nothing(V, monkeypatch):
     ],
 )
 def test_one_pattern_of_each_orbit_gives_the_points_of_all(V, C, order):
-    problem = Problem(rows(V), 2, C and fmpq(C))
-    cases = list(uneven.cases(problem.V, problem.C) if C else rank_two.cases(problem.V))
+    problem = RationalProblem(rows(V), 2, C and fmpq(C))
+    cases = list(different_supports.cases(problem.V, problem.C) if C else rank_two.cases(problem.V))
     orbits = list(by_orbits(problem.V, cases))
     assert families(problem, orbits) == families(problem, cases) != {}
     assert max(len(orbit.patterns) for orbit in orbits) == order
@@ -96,10 +96,10 @@ def test_one_pattern_of_each_orbit_gives_the_points_of_all(V, C, order):
 
 def on_simplex(V, pattern, C):
     """The cells with c = 0 that have this pattern."""
-    problem = Problem(rows(V), len(pattern), fmpq(C))
-    free = plan(Problem(problem.V, len(pattern)))
+    problem = RationalProblem(rows(V), len(pattern), fmpq(C))
+    free = plan(RationalProblem(problem.V, len(pattern)))
     [case] = [case for case in free if Pattern.of(pattern) in case.patterns]
-    found = settle(problem, next(simplex.cases(problem, [case])), math.inf)
+    found = solve_subproblem(problem, next(simplex.cases(problem, [case])), math.inf)
     return [f for f in found if f.sample.pattern == Pattern.of(pattern)]
 
 

@@ -18,16 +18,16 @@ from nmfsym.proofs.constructions import (
     lift,
 )
 from nmfsym.proofs.instability import characteristic_polynomial, jacobian, spectrum
-from nmfsym.proofs.point import Point
+from nmfsym.proofs.point import ExactPoint
 from nmfsym.proofs.trap import SADDLE
 
 
 def scalar(x, y, C=None):
-    return Point.of(Matrix([1]), Matrix([x]), Matrix([y]), C)
+    return ExactPoint.of(Matrix([1]), Matrix([x]), Matrix([y]), C)
 
 
 def test_balancing_clears_a_dead_component():
-    point = Point.of(eye(2), Matrix([[1, 5], [0, 0]]), Matrix([[2, 0], [0, 0]]))
+    point = ExactPoint.of(eye(2), Matrix([[1, 5], [0, 0]]), Matrix([[2, 0], [0, 0]]))
     half = Matrix([[sqrt(2), 0], [0, 0]])
     assert balance(point).matrices() == (half, half)
 
@@ -55,14 +55,14 @@ def test_a_construction_refuses_a_point_outside_its_hypothesis(construction, mes
 
 
 def test_the_escape_direction_takes_the_heaviest_component():
-    point = Point.of(Matrix([1]), Matrix([[1, 3]]), Matrix([1, 3]))
+    point = ExactPoint.of(Matrix([1]), Matrix([[1, 3]]), Matrix([1, 3]))
     assert escape_direction(point) == [0, 3, 0, -3]
 
 
 def test_the_cone_holds_steep_entries_and_lets_flat_ones_rise():
     # WH − V is [1 −1 0; −1 1 0], so the derivative is 2 at H₂₁ and 0 at H₂₃. Both entries are 0.
     V, W, H = [[1, 3, 0], [3, 1, 0]], [[1, 1], [1, 0]], [[2, 2, 0], [0, 0, 0]]
-    point, places = Point.of(*map(Matrix, (V, W, H))), (0, 7, 9)
+    point, places = ExactPoint.of(*map(Matrix, (V, W, H))), (0, 7, 9)
 
     def allows(place, sign):
         return point.allows([sign * int(i == place) for i in range(10)])
@@ -73,7 +73,7 @@ def test_the_cone_holds_steep_entries_and_lets_flat_ones_rise():
 
 def test_the_jacobian_matches_a_difference_of_exact_steps():
     V, x, C, h = Matrix([[1, 2]]), Matrix([3, 1, 2]), 6, Rational(1, 10**30)
-    J, _ = jacobian(Point.of(V, x[:1, :], x[1:, :].T), ONE * 3)
+    J, _ = jacobian(ExactPoint.of(V, x[:1, :], x[1:, :].T), ONE * 3)
 
     def T(y):
         W, H = nmfsym.step(V / C**2, y[:1, :], y[1:, :].T, Rational(3))
@@ -99,12 +99,14 @@ def test_the_spectrum_of_the_papers_example():
 
 
 def test_the_count_is_withheld_away_from_a_fixed_point():
-    assert spectrum(Point.of(Matrix([[1, 2]]), Matrix([3]), Matrix([[1, 5]]))).above_one is None
+    assert (
+        spectrum(ExactPoint.of(Matrix([[1, 2]]), Matrix([3]), Matrix([[1, 5]]))).above_one is None
+    )
 
 
 def test_the_trap_has_the_numbers_on_its_page():
     detail = trap.hypotheses(SADDLE).detail
-    rates = "[23/2, 275/72, 23/8] exceed 55/24"
+    rates = "[23/2, 275/72, 23/8], faster than 55/24"
     assert all(text in detail for text in ("F = 57", "rank 6", rates, "-2t²", "82/3"))
     q = Matrix([0, 0, 0, 0, -65, 16, 0, -59, 236, -104, 184, 48]) / 48
     assert list(24 * SADDLE.hessian * q) == [0, 276, 275, 0, 0, 0, 23, 0, 0, 0, 0, 55]

@@ -1,10 +1,12 @@
 import pytest
 
 from nmfsym.proofs import rule_steps
-from nmfsym.proofs.check import Check
+from nmfsym.proofs.check import ProofCheck
 from nmfsym.proofs.scalar import Implication
 
-STEPS = {name: value.run for name, value in vars(rule_steps).items() if isinstance(value, Check)}
+STEPS = {
+    name: value.run for name, value in vars(rule_steps).items() if isinstance(value, ProofCheck)
+}
 
 
 @pytest.mark.parametrize("name", STEPS)

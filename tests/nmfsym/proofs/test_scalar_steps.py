@@ -2,7 +2,7 @@ import pytest
 import z3
 
 from nmfsym.proofs import counterexamples, dynamics_steps, reduction_steps, scalar, trap
-from nmfsym.proofs.check import Check
+from nmfsym.proofs.check import ProofCheck
 from nmfsym.proofs.scalar import Implication, implication
 
 x, y = z3.Reals("x y")
@@ -10,7 +10,7 @@ STEPS = {
     name: value.run
     for module in (reduction_steps, dynamics_steps, counterexamples, trap)
     for name, value in vars(module).items()
-    if isinstance(value, Check) and isinstance(value.run, Implication)
+    if isinstance(value, ProofCheck) and isinstance(value.run, Implication)
 }
 
 

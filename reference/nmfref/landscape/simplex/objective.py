@@ -11,6 +11,8 @@ import numpy as np
 from mpmath import MPContext
 from numpy.typing import NDArray
 
+from nmfref.landscape.stationary import calculus
+
 Vector = NDArray[Any]
 
 
@@ -78,13 +80,7 @@ class SimplexObjective:
 
     def hessian(self, x: Vector) -> Vector:
         """The Hessian, in floats."""
-        W, H = self.factors(x.astype(float))
-        residual = W @ H - self.U.astype(float)
-        mixed = np.einsum("il,kj->iklj", W, H)
-        mixed += np.einsum("ij,kl->iklj", residual, np.eye(self.rank))
-        mixed = mixed.reshape(W.size, H.size)
-        rows, columns = np.kron(np.eye(self.n), H @ H.T), np.kron(W.T @ W, np.eye(self.m))
-        return 2 * np.block([[rows, mixed], [mixed.T, columns]])
+        return calculus.hessian(self.U.astype(float), x.astype(float))
 
 
 def flatten(W: Any, H: Any) -> Vector:

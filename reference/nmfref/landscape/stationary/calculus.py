@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 from flint import arb, arb_mat
 
+from nmfref.core.balls import as_array, midpoints
+
 Array = Any
 """Of floats, or of Arb's balls."""
 
@@ -55,17 +57,18 @@ def balls(A: Array) -> Array:
 
 
 def matrix(A: Array) -> arb_mat:
+    """Unlike a list of rows, this keeps the width of an array that has no row."""
     return arb_mat(*A.shape, A.ravel().tolist())
 
 
-def array(A: arb_mat) -> Array:
-    return np.array(A.entries(), dtype=object).reshape(A.nrows(), A.ncols())
+def chord_step(z: Array, inverse: arb_mat, residual: Array) -> Array:
+    """Newton's step with a fixed approximate inverse of the Jacobian. It proves nothing."""
+    return midpoints(z - as_array(inverse * matrix(residual[:, None]))[:, 0])
 
 
-def directions(A: Array) -> Array:
+def scaled_floats(A: Array) -> Array:
     """Floats proportional to the midpoints, whatever their range."""
-    A = balls(A)
-    A = np.vectorize(arb.mid, otypes=[object])(A)
+    A = midpoints(balls(A))
     largest = abs(A).max()
     return (A if largest == 0 else A / largest).astype(float)
 

@@ -16,13 +16,14 @@ from itertools import chain, product
 import numpy as np
 from flint import arb, arb_mat, fmpq_mat, fmpz_mat
 
+from nmfref.core.balls import as_array
 from nmfref.landscape.stationary import calculus
-from nmfref.landscape.stationary.calculus import Array, array, balls, matrix, split
+from nmfref.landscape.stationary.calculus import Array, balls, matrix, split
 from nmfref.landscape.stationary.exact_points import recognised
 from nmfref.landscape.stationary.search import candidates
 from nmfsym.algebraic.field import tight_ball
 from nmfsym.deadline import check_time
-from nmfsym.stationarity import Verdict
+from nmfsym.stationarity import KKTVerdict
 
 _RADIUS = 2.0**-100
 
@@ -40,7 +41,9 @@ class Enclosure:
     c: arb
     flat: int = 0
     fits: bool = False  # WH is proved to equal V
-    verdict: Verdict | None = None  # for NMF, at a positive multiple of V, if it is known exactly
+    verdict: KKTVerdict | None = (
+        None  # for NMF, at a positive multiple of V, if it is known exactly
+    )
 
     @cached_property
     def support(self) -> Array:
@@ -71,25 +74,25 @@ def first_order_points(exact: fmpq_mat, rank: int, C: arb | None) -> Iterator[En
 def _on_orthant(exact: fmpq_mat, k: int, rank: int) -> Iterator[Enclosure]:
     """Points of rank k, filled up with zero components or with one split in equal parts."""
     proved, doubtful = [], []
-    for x, found in _of_rank(array(arb_mat(exact)), k, None):
+    for x, found in _enclosed_candidates(as_array(arb_mat(exact)), k, None):
         if found:
             found = replace(found, fits=k == exact.rank() and _is_unconstrained(found))
             proved.append(found)
         if not (found and (found.fits or np.all(found.slack[~found.support] > 0))):
             doubtful.append(x)
     # Exact points are dear, so they are sought only at the ranks that can hold a minimum.
-    known = _exactly(exact, doubtful) if 0 < min(rank, exact.rank()) <= k else ()
+    known = _recognised_exactly(exact, doubtful) if 0 < min(rank, exact.rank()) <= k else ()
     for point in chain(proved, known):
         if k == rank:
             yield point
         else:
-            yield _repeated(point, [1] * k, rank)
-            yield _repeated(point, [rank - k + 1] + [1] * (k - 1), rank)
+            yield _with_split_components(point, [1] * k, rank)
+            yield _with_split_components(point, [rank - k + 1] + [1] * (k - 1), rank)
 
 
-def _exactly(exact: fmpq_mat, points: list[Array]) -> Iterator[Enclosure]:
+def _recognised_exactly(exact: fmpq_mat, points: list[Array]) -> Iterator[Enclosure]:
     """The search's points are for V/‖V‖, and the exact ones for V over its largest entry."""
-    V, largest = array(arb_mat(exact)), max(exact.entries())
+    V, largest = as_array(arb_mat(exact)), max(exact.entries())
     unit = float(arb(sum((entry / largest) ** 2 for entry in exact.entries())).root(4))
     for x, verdict in recognised(exact / largest, [x * unit for x in points]):
         point = np.array([tight_ball(entry, calculus.BITS) for entry in x]) * arb(largest).sqrt()
@@ -98,22 +101,24 @@ def _exactly(exact: fmpq_mat, points: list[Array]) -> Iterator[Enclosure]:
 
 def _on_simplex(exact: fmpq_mat, k: int, rank: int, C: arb) -> Iterator[Enclosure]:
     """Points of rank k, with every component split in equal parts or with zero components."""
-    V = array(arb_mat(exact))
+    V = as_array(arb_mat(exact))
     if rank % k == 0:  # the split keeps the gradient level
         root = arb(rank // k).sqrt()
-        for _, point in _of_rank(V, k, C / root):
+        for _, point in _enclosed_candidates(V, k, C / root):
             if point:
-                yield replace(_repeated(point, [rank // k] * k, rank), c=point.c / root)
+                yield replace(
+                    _with_split_components(point, [rank // k] * k, rank), c=point.c / root
+                )
     # A zero component has the gradient 0, so it needs c < 0. We look for that where C is small.
     if k < rank and not 4 * k * k * (V.size * np.sum(V * V)).sqrt() < C * C:
-        for _, point in _of_rank(V, k, C):
+        for _, point in _enclosed_candidates(V, k, C):
             if point and point.c < 0:
-                yield _repeated(point, [1] * k, rank)
+                yield _with_split_components(point, [1] * k, rank)
 
 
-def idle_point(exact: fmpq_mat, rank: int, C: arb) -> Enclosure | None:
+def point_on_zero_line(exact: fmpq_mat, rank: int, C: arb) -> Enclosure | None:
     """All of C in one entry, on a zero row or column of V. The whole gradient is then 0."""
-    V = array(arb_mat(exact))
+    V = as_array(arb_mat(exact))
     W, H = split(V, np.zeros(rank * sum(V.shape), bool))
     W[:, 0], H[0] = np.all(V == 0, axis=1), np.all(V == 0, axis=0)
     if not (places := calculus.join(W, H)).any():
@@ -131,14 +136,16 @@ def _is_unconstrained(point: Enclosure) -> bool:
     return level and bool(abs(matrix(W.T @ W).det() * matrix(H @ H.T).det()) > 0)
 
 
-def _repeated(point: Enclosure, copies: list[int], rank: int) -> Enclosure:
+def _with_split_components(point: Enclosure, copies: list[int], rank: int) -> Enclosure:
     W, H = split(point.V, point.x)
     shares = np.repeat(np.diag([1 / arb(count).sqrt() for count in copies]), copies, axis=1)
     shares = np.pad(shares, [(0, 0), (0, rank - sum(copies))])
     return replace(point, x=calculus.join(W @ shares, shares.T @ H), verdict=None)
 
 
-def _of_rank(V: Array, rank: int, C: arb | None) -> Iterator[tuple[Array, Enclosure | None]]:
+def _enclosed_candidates(
+    V: Array, rank: int, C: arb | None
+) -> Iterator[tuple[Array, Enclosure | None]]:
     """Each float point, in units in which V and WH are about 1 at most; and its proof, in V's."""
     size = np.sum(V * V).sqrt().mid()
     if C is not None:
@@ -202,7 +209,7 @@ def enclose(V: Array, start: Array, C: arb | None) -> Enclosure | None:
     z = balls(np.concatenate([start[on], np.zeros(len(border))]))
     Y = matrix(np.linalg.pinv(jacobian(z).astype(float)))
     for _ in range(8):
-        z = np.array([entry.mid() for entry in z - array(Y * matrix(equations(z)[:, None]))[:, 0]])
+        z = calculus.chord_step(z, Y, equations(z))
     spread = np.full((len(z), 1), arb(0, _RADIUS))
     box = z + spread[:, 0]
     contraction = matrix(np.eye(len(z))) - Y * matrix(jacobian(box))

@@ -14,8 +14,8 @@ from flint import arb, fmpq_mat
 
 from nmfref.landscape.stationary.calculus import (
     Array,
-    array,
     balls,
+    chord_step,
     gradient,
     hessian,
     join,
@@ -26,13 +26,13 @@ from nmfsym.algebraic import ZERO, Number
 from nmfsym.algebraic.precision import precision
 from nmfsym.algebraic.recognition import guess
 from nmfsym.deadline import check_time
-from nmfsym.stationarity import Verdict, examine
+from nmfsym.stationarity import KKTVerdict, examine
 
 _VALUES, _TRIES = 3, 6  # exact tests are dear: the least values of F, and the tries at each
 _BITS, _DEGREES = 1536, (2, 8)  # the lower the degree, the longer the numbers that can be guessed
 _SMALL = 1e-5  # Newton's method finds a zero with no slack to only half the digits
 
-Exact = tuple[list[Number], Verdict]
+Exact = tuple[list[Number], KKTVerdict]
 
 
 def recognised(U: fmpq_mat, points: Iterable[Array]) -> Iterator[Exact]:
@@ -71,7 +71,7 @@ def _polished(U: Array, start: Array) -> Array:
     W, H = split(near, start)
     x = join(W * H.max(axis=1), H / H.max(axis=1)[:, None])
     on, level = x > _SMALL, abs(gradient(near, x)) < _SMALL
-    x, pinned = x * on, _pinned(near, x * on, level)
+    x, pinned = x * on, _free_parameters(near, x * on, level)
     mantissas, exponents = np.frexp(x[pinned])
     x[pinned], on[pinned] = np.ldexp(np.round(mantissas * 32) / 32, exponents), False
     for _ in range(8):
@@ -87,11 +87,11 @@ def _polished(U: Array, start: Array) -> Array:
             return z
         if not size < arb(2) ** -bits:
             break
-        z[on] = [entry.mid() for entry in z[on] - array(Y * matrix(error[:, None]))[:, 0]]
+        z[on] = chord_step(z[on], Y, error)
     return None
 
 
-def _pinned(U: Array, x: Array, level: Array) -> list[int]:
+def _free_parameters(U: Array, x: Array, level: Array) -> list[int]:
     """Entries that are coordinates for the family. H's come first, since W is rational in H."""
     on = np.flatnonzero(x)
     _, values, vectors = np.linalg.svd(hessian(U, x)[np.ix_(level, on)])

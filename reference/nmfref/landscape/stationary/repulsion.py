@@ -3,13 +3,20 @@
 import numpy as np
 from flint import arb
 
-from nmfref.landscape.stationary.calculus import Array, array, balls, directions, matrix, may_vanish
+from nmfref.core.balls import as_array
+from nmfref.landscape.stationary.calculus import (
+    Array,
+    balls,
+    matrix,
+    may_vanish,
+    scaled_floats,
+)
 from nmfref.landscape.stationary.enclosure import Enclosure
 
 _TOLERANCE = 1e-9
 
 
-def drift(point: Enclosure, C: arb) -> tuple[Array, arb]:
+def jacobian_minus_identity(point: Enclosure, C: arb) -> tuple[Array, arb]:
     """∂T/∂x − I on the support by the quotient rule, at ε = ½ or less; and Z.
 
     With a large C, ∂T/∂x itself would round to I. The row of a zero entry is diagonal, with a
@@ -24,7 +31,7 @@ def drift(point: Enclosure, C: arb) -> tuple[Array, arb]:
     return (np.diag(gains) - x[:, None] * (Q * epsilon + np.outer(factors, dZ))) / Z, Z
 
 
-def stretches(point: Enclosure, C: arb, direction: Array) -> bool:
+def expands_direction(point: Enclosure, C: arb, direction: Array) -> bool:
     """Whether a step is proved to lengthen this direction of sum 0, in the metric Σ u v / x.
 
     At a fixed point its derivative is self-adjoint in that metric, so an eigenvalue is above 1.
@@ -32,10 +39,12 @@ def stretches(point: Enclosure, C: arb, direction: Array) -> bool:
     on = point.support
     if not (np.all(direction[~on] == 0) and may_vanish(direction.sum())):
         return False
-    return bool((direction[on] / point.x[on]) @ (drift(point, C)[0] @ direction[on]) > 0)
+    return bool(
+        (direction[on] / point.x[on]) @ (jacobian_minus_identity(point, C)[0] @ direction[on]) > 0
+    )
 
 
-def repels(point: Enclosure, C: arb) -> bool | None:
+def is_unstable(point: Enclosure, C: arb) -> bool | None:
     """Whether an eigenvalue along the simplex has a real part above 1, by Gershgorin's discs.
 
     No disc can show that an eigenvalue is exactly 1. But each null direction of the Hessian with
@@ -62,17 +71,17 @@ def seems_stable(point: Enclosure, C: arb) -> bool:
 
 def _discs(point: Enclosure, C: arb) -> tuple[list[arb], arb] | None:
     """Gershgorin's discs for ∂T/∂x − I along the simplex: rising centres, and one radius."""
-    M, root = drift(point, C)[0], np.sqrt(directions(point.x[point.support]))
+    M, root = jacobian_minus_identity(point, C)[0], np.sqrt(scaled_floats(point.x[point.support]))
     if len(M) == 1:
         return [], arb(0)
     if not root.min() > 1e-100:
         return None
     # Floats give a basis, from the metric in which M is symmetric. Any basis would be sound.
     across = np.linalg.svd(root[None])[2][1:].T
-    similar = across.T @ (directions(M) * root / root[:, None]) @ across
+    similar = across.T @ (scaled_floats(M) * root / root[:, None]) @ across
     T = matrix(balls((root[:, None] * across @ np.linalg.eigh(similar)[1])[1:]))
     along = matrix(M[1:, 1:] - M[1:, :1])  # the first entry is minus the sum of the others
-    B = array(T.solve(along * T, nonstop=True))
+    B = as_array(T.solve(along * T, nonstop=True))
     if not all(entry.is_finite() for entry in B.flat):
         return None
     radius = max((abs(np.delete(row, k)).sum() + row[k].rad()).upper() for k, row in enumerate(B))

@@ -19,7 +19,7 @@ def candidates(V: Array, rank: int, C: float | None) -> Iterator[Array]:
     x = _on_orthant(V, rank, rng) if C is None else _on_simplex(V, rank, C, rng)
     seen = set()
     solved = list(_solved(V, x, C))
-    inner = [_inward(V, point) for point in solved if C is None]
+    inner = [_mixed_to_interior(V, point) for point in solved if C is None]
     for point in (*(own for own in inner if own is not None), *solved):
         W, H = split(V, point)
         if W.any(axis=0).all() and H.any(axis=1).all():
@@ -29,7 +29,7 @@ def candidates(V: Array, rank: int, C: float | None) -> Iterator[Array]:
                 yield point
 
 
-def _inward(V: Array, x: Array) -> Array:
+def _mixed_to_interior(V: Array, x: Array) -> Array:
     """A positive point with the same product, if the whole gradient is 0 and a mixing gives one.
 
     Newton's method stops at the edge of such a family, where balls cannot prove the slack to be 0.

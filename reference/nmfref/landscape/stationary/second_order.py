@@ -5,21 +5,21 @@ from dataclasses import dataclass
 import numpy as np
 from flint import arb
 
+from nmfref.core.balls import as_array
 from nmfref.landscape.stationary.calculus import (
     Array,
-    array,
     balls,
-    directions,
     join,
     matrix,
+    scaled_floats,
     split,
 )
 from nmfref.landscape.stationary.enclosure import Enclosure
-from nmfsym.stationarity import Verdict
+from nmfsym.stationarity import KKTVerdict
 
 
 @dataclass(frozen=True, eq=False)
-class Curvature:
+class CurvatureVerdict:
     """None is "not proved either way". `direction` is in the critical cone, and curves down."""
 
     second_order: bool | None
@@ -27,49 +27,53 @@ class Curvature:
     direction: Array = None
 
     @classmethod
-    def of(cls, exact: Verdict) -> "Curvature":
+    def of(cls, exact: KKTVerdict) -> "CurvatureVerdict":
         direction = exact.direction and balls(np.array(exact.direction, dtype=object))
         return cls(exact.second_order, exact.weakly_second_order, direction)
 
 
-def judge(point: Enclosure, *, zero_sum: bool, rising: Array = None) -> Curvature:
+def second_order_verdict(
+    point: Enclosure, *, zero_sum: bool, rising: Array = None
+) -> CurvatureVerdict:
     """On the orthant, or with `zero_sum` on the simplex.
 
     `rising` is a direction of the orthant's critical cone. On the simplex, its values at the zeros
-    are tried for a way down.
+    are tried for a descent direction.
     """
     if point.fits:  # no point is lower
-        return Curvature(True, True)
+        return CurvatureVerdict(True, True)
     if point.verdict and not zero_sum:
-        return Curvature.of(point.verdict)
+        return CurvatureVerdict.of(point.verdict)
     on = point.support
     Q, basis = point.hessian[np.ix_(on, on)], np.eye(on.sum())
     # In these units the diagonal is 1, however the components are scaled.
     units = np.array([1 / q.sqrt().mid() if q > 0 else arb(1) for q in balls(np.diag(Q))])
     if zero_sum:
-        basis = np.linalg.svd(directions(units)[None])[2][1:].T
-    values, vectors = np.linalg.eigh(basis.T @ directions(Q * np.outer(units, units)) @ basis)
+        basis = np.linalg.svd(scaled_floats(units)[None])[2][1:].T
+    values, vectors = np.linalg.eigh(basis.T @ scaled_floats(Q * np.outer(units, units)) @ basis)
     T = units[:, None] * balls(basis @ vectors)
     if zero_sum:
-        largest = directions(units).argmax()
+        largest = scaled_floats(units).argmax()
         T[largest] = -np.delete(T, largest, axis=0).sum(axis=0)
     if len(values) and values[0] < 0:
         down = balls(np.zeros(len(on)))
         down[on] = T[:, 0]
         if point.curvature(down) < 0:
-            return Curvature(False, False, down)
+            return CurvatureVerdict(False, False, down)
     # If Q is definite on as many directions as are not known to be flat, it is semidefinite.
     flat = max(0, point.flat - (zero_sum and point.c.is_zero()))
     weakly = _is_definite(matrix(Q), matrix(T[:, flat:])) or None
-    if (down := _completed(point, rising) if zero_sum else _revival(point)) is not None:
-        return Curvature(False, weakly, down)
+    if (
+        down := _zero_sum_direction(point, rising) if zero_sum else _dead_component_direction(point)
+    ) is not None:
+        return CurvatureVerdict(False, weakly, down)
     full = weakly and (_cone_is_a_subspace(point) or (not zero_sum and _is_copositive(point)))
-    return Curvature(full or None, weakly)
+    return CurvatureVerdict(full or None, weakly)
 
 
 def _is_definite(Q: Array, T: Array) -> bool:
     """TᵀQT is nearly diagonal, so Gershgorin's discs are small."""
-    A = array(T.transpose() * Q * T)
+    A = as_array(T.transpose() * Q * T)
     return all(2 * row[k] > abs(row).sum() for k, row in enumerate(A))
 
 
@@ -92,25 +96,25 @@ def _is_copositive(point: Enclosure) -> bool:
     W, _ = split(point.V, free)
     if not W.any(axis=0).all():
         return False
-    W[directions(split(point.V, point.x)[0]).argmax(axis=0), range(W.shape[1])] = False
+    W[scaled_floats(split(point.V, point.x)[0]).argmax(axis=0), range(W.shape[1])] = False
     A, B, D = (
         point.hessian[np.ix_(*sides)] for sides in ((free, free), (free, doubtful), (doubtful,) * 2)
     )
-    if not _is_definite(matrix(A), _axes(A)):
+    if not _is_definite(matrix(A), _eigenvectors(A)):
         return False
-    S = D - array(matrix(B.T) * matrix(A).solve(matrix(B), nonstop=True))
+    S = D - as_array(matrix(B.T) * matrix(A).solve(matrix(B), nonstop=True))
     if not all(entry.is_finite() for entry in S.flat):
         return False
     lower = np.vectorize(arb.lower, otypes=[object])(S)
     lower = np.where(np.eye(len(S), dtype=bool), lower, np.minimum(lower, lower.T).clip(max=arb(0)))
-    return _is_definite(matrix(lower), _axes(lower))
+    return _is_definite(matrix(lower), _eigenvectors(lower))
 
 
-def _axes(Q: Array) -> Array:
-    return matrix(np.linalg.eigh(directions(Q))[1])
+def _eigenvectors(Q: Array) -> Array:
+    return matrix(np.linalg.eigh(scaled_floats(Q))[1])
 
 
-def _completed(point: Enclosure, rising: Array) -> Array:
+def _zero_sum_direction(point: Enclosure, rising: Array) -> Array:
     """The least curved direction of sum 0 with these values at the zeros, if it curves down."""
     if rising is None:
         return None
@@ -127,13 +131,13 @@ def _completed(point: Enclosure, rising: Array) -> Array:
     return down if point.curvature(down) < 0 else None
 
 
-def _revival(point: Enclosure) -> Array:
+def _dead_component_direction(point: Enclosure) -> Array:
     """Raise one entry of each half of a component with no product, where WH falls most short of V.
 
     A half that is not zero charges for a move of the other half, so that move is made small.
     """
     (W, H), R = split(point.V, point.x), point.V - point.product
-    i, j = np.unravel_index(directions(R).argmax(), R.shape)
+    i, j = np.unravel_index(scaled_floats(R).argmax(), R.shape)
     for k, (w, h) in enumerate(zip(np.sum(W * W, axis=0), np.sum(H * H, axis=1), strict=True)):
         if (w * h).is_zero():
             dW, dH = split(point.V, balls(np.zeros(len(point.x))))

@@ -2,8 +2,8 @@
 
 `ledger` lists the claims, and `verdicts` reads each verdict from its checks. On the user's matrix,
 `enumeration` takes the two lists from `kkt`, and `conclusions` tests the lemmas on them. Past the
-reach of those lists, `found` gathers points by a search, and `in_balls` tests them. Most
-checks are in `nmfsym`; `listed_saddles` and `sampled` are here because they need other tools.
+reach of those lists, `point_search` gathers points by a search, and `in_balls` tests them. Most
+checks are in `nmfsym`; those of `ledger.runs` need other tools.
 """
 
 import difflib
@@ -21,9 +21,9 @@ from nmfref.core.limits import real_number
 from nmfref.core.matrix import as_nonnegative
 from nmfref.core.report import Progress
 from nmfref.landscape.stationary.calculus import BITS
-from nmfref.tools.claims import found
+from nmfref.tools.claims import point_search
 from nmfref.tools.claims.claim import Claim
-from nmfref.tools.claims.conclusions import CONCLUSIONS, Instance
+from nmfref.tools.claims.conclusions import CONCLUSIONS, InstancePoints
 from nmfref.tools.claims.enumeration import enumeration
 from nmfref.tools.claims.ledger import LEDGER
 from nmfref.tools.claims.result import Verification
@@ -96,8 +96,8 @@ def verify(
             lists = enumeration(V, free, C), enumeration(V, held, C)
         else:
             with until(time.time() + seconds):
-                lists = found.found(problem, free, progress)
-        instance = Instance(problem.shape, *lists, bool(problem.above_threshold))
+                lists = point_search.proved_points(problem, free, progress)
+        instance = InstancePoints(problem.shape, *lists, bool(problem.above_threshold))
         with until(time.time() + seconds):
             tests = [tuple(CONCLUSIONS[result.id](instance)) for result in results]
     summary = InstanceSummary(
@@ -116,10 +116,10 @@ def verify(
 
 
 def _check_size(n: int, m: int, r: int, on_simplex: bool) -> None:
-    if r > found.MAX_RANK or r * (n + m) > found.MAX_ENTRIES:
+    if r > point_search.MAX_RANK or r * (n + m) > point_search.MAX_ENTRIES:
         raise InputError(
             f"a {n}×{m} matrix at rank {r} is too large: the lemmas are tested up to rank "
-            f"{found.MAX_RANK}, and {found.MAX_ENTRIES} entries in W and H"
+            f"{point_search.MAX_RANK}, and {point_search.MAX_ENTRIES} entries in W and H"
         )
 
 

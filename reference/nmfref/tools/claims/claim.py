@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from nmfsym.proofs.check import Check
+from nmfsym.proofs.check import ProofCheck
 
 Verdict = Literal["holds", "false", "open"]
 
@@ -16,7 +16,7 @@ class Argument:
     `beyond_kernel` is left to the written proof.
     """
 
-    checks: tuple[Check, ...]
+    checks: tuple[ProofCheck, ...]
     written: str | None = None
     theorems: tuple[str, ...] = ()
     beyond_kernel: str | None = None
@@ -42,7 +42,7 @@ class Claim:
     proof: Argument | None = None
     counterexample: Argument | None = None
     repair: Repair | None = None
-    remarks: tuple[Check, ...] = ()
+    remarks: tuple[ProofCheck, ...] = ()
     note: str | None = None
     trusted: tuple[str, ...] = ()
     ours: bool = False

@@ -11,7 +11,7 @@ from functools import cmp_to_key
 
 from nmfref.core.report import counted
 from nmfref.tools.algebraic_json import as_decimal
-from nmfref.tools.claims.enumeration import Enumeration, Tested
+from nmfref.tools.claims.enumeration import FirstOrderPoint, PointList
 from nmfref.tools.claims.in_balls import NUMERICAL_PASS
 from nmfref.tools.claims.verdicts import InstanceResult, outcome_of
 from nmfsym.algebraic import Enclosed, Number, compare
@@ -24,19 +24,19 @@ SHOWN = 3  # failures that are named
 
 
 @dataclass(frozen=True)
-class Instance:
+class InstancePoints:
     shape: tuple[int, int, int]
-    orthant: Enumeration
-    simplex: Enumeration
+    orthant: PointList
+    simplex: PointList
     above_threshold: bool
 
 
 def for_each(
     statement: str,
-    listed: Enumeration,
-    test: Callable[[Tested], bool | None],
+    listed: PointList,
+    test: Callable[[FirstOrderPoint], bool | None],
     *,
-    where: Callable[[Tested], object] = lambda _: True,
+    where: Callable[[FirstOrderPoint], object] = lambda _: True,
     required: bool = True,
     why_none: str = "",
     equality: bool = False,
@@ -74,7 +74,7 @@ def for_each(
 
 
 def _result(
-    statement: str, holds: bool | None, required: bool, detail: str, listed: Enumeration
+    statement: str, holds: bool | None, required: bool, detail: str, listed: PointList
 ) -> InstanceResult:
     if not listed.enclosed:
         return InstanceResult(statement, outcome_of(holds), required, detail)
@@ -82,7 +82,9 @@ def _result(
     return InstanceResult(statement, outcome_of(holds), required, detail, "interval", scope)
 
 
-def _attempt(test: Callable[[Tested], bool | None], sample: Tested) -> bool | None:
+def _attempt(
+    test: Callable[[FirstOrderPoint], bool | None], sample: FirstOrderPoint
+) -> bool | None:
     try:
         check_time()
         answer = test(sample)
@@ -93,15 +95,15 @@ def _attempt(test: Callable[[Tested], bool | None], sample: Tested) -> bool | No
     return answer if answer is None or answer is NUMERICAL_PASS else bool(answer)
 
 
-def _is_live(sample: Tested) -> bool:
-    return sample.is_live()
+def _has_nonzero_product(sample: FirstOrderPoint) -> bool:
+    return sample.has_nonzero_product()
 
 
-def _has_multiplier(sample: Tested) -> bool:
+def _has_multiplier(sample: FirstOrderPoint) -> bool:
     return sample.has_multiplier()
 
 
-def _is_out_of_reach(sample: Tested, simplex: Enumeration) -> bool:
+def _is_out_of_reach(sample: FirstOrderPoint, simplex: PointList) -> bool:
     return compare(sample.value, simplex.known.floor) < 0
 
 
@@ -110,17 +112,17 @@ def _are_equal(a: Number, b: Number) -> bool | None:
     return False if compare(a, b) else None if Enclosed in (type(a), type(b)) else True
 
 
-def _by_values(result: InstanceResult, simplex: Enumeration) -> InstanceResult:
+def _by_values(result: InstanceResult, simplex: PointList) -> InstanceResult:
     """A failure that rests on every value of the list is as rigorous as the least of them."""
     enclosed = any(isinstance(sample.value, Enclosed) for sample in simplex.samples)
     return replace(result, rigor="interval") if enclosed and result.outcome == "failed" else result
 
 
-def lemma_1(instance: Instance) -> Iterator[InstanceResult]:
+def lemma_1(instance: InstancePoints) -> Iterator[InstanceResult]:
     orthant, simplex = instance.orthant, instance.simplex
     why = orthant.known.why_no_product
 
-    def is_matched(sample: Tested) -> bool | None:
+    def is_matched(sample: FirstOrderPoint) -> bool | None:
         if simplex.enclosed:  # enclosures show that two values are equal only through the lift
             return False if _is_out_of_reach(sample, simplex) else sample.lifts() or None
         answers = {_are_equal(sample.value, other.value) for other in simplex.samples}
@@ -136,7 +138,12 @@ def lemma_1(instance: Instance) -> Iterator[InstanceResult]:
     )
     text = f"repaired: {text} WH ≠ 0"
     matched = for_each(
-        text, orthant, is_matched, where=_is_live, why_none=why, equality=simplex.enclosed
+        text,
+        orthant,
+        is_matched,
+        where=_has_nonzero_product,
+        why_none=why,
+        equality=simplex.enclosed,
     )
     yield _by_values(matched, simplex)
     yield for_each(
@@ -144,13 +151,13 @@ def lemma_1(instance: Instance) -> Iterator[InstanceResult]:
         orthant,
         lambda sample: sample.lifts(),
         equality=True,
-        where=_is_live,
+        where=_has_nonzero_product,
         required=instance.above_threshold,
         why_none=why,
     )
 
 
-def lemma_2(instance: Instance) -> Iterator[InstanceResult]:
+def lemma_2(instance: InstancePoints) -> Iterator[InstanceResult]:
     yield for_each(
         "no point of S-NMF with c ≠ 0 is second-order",
         instance.simplex,
@@ -167,7 +174,7 @@ def lemma_2(instance: Instance) -> Iterator[InstanceResult]:
     )
 
 
-def lemma_4(instance: Instance) -> Iterator[InstanceResult]:
+def lemma_4(instance: InstancePoints) -> Iterator[InstanceResult]:
     yield for_each(
         "with c ≠ 0, every component is balanced",
         instance.simplex,
@@ -184,17 +191,17 @@ def lemma_4(instance: Instance) -> Iterator[InstanceResult]:
     )
 
 
-def product_bound(instance: Instance) -> Iterator[InstanceResult]:
+def product_bound(instance: InstancePoints) -> Iterator[InstanceResult]:
     statement = "‖WH‖ ≤ ‖V‖ at each first-order point of NMF"
     yield for_each(statement, instance.orthant, lambda sample: sample.is_bounded())
 
 
-def _least(listed: Enumeration) -> Tested:
+def _least(listed: PointList) -> FirstOrderPoint:
     order = cmp_to_key(compare)
     return min(listed.samples, key=lambda sample: order(sample.value))
 
 
-def _reaches(free: Tested, instance: Instance) -> tuple[bool | None, str]:
+def _reaches(free: FirstOrderPoint, instance: InstancePoints) -> tuple[bool | None, str]:
     """Whether the simplex has a point with the value of this one of the orthant, and in words."""
     if _is_out_of_reach(free, instance.simplex):
         return False, f"is below the simplex's bound of {as_decimal(instance.simplex.known.floor)}"
@@ -204,13 +211,13 @@ def _reaches(free: Tested, instance: Instance) -> tuple[bool | None, str]:
         return None, "is from a search that ran out of time"
     # With V = 0, a point that has all of C in W is on the simplex, and needs no lift.
     if instance.orthant.known.why_no_product or (
-        free.is_live() and _attempt(lambda s: s.lifts(), free)
+        free.has_nonzero_product() and _attempt(lambda s: s.lifts(), free)
     ):
         return True, "is reached on the simplex"
     return None, "was not reached on the simplex"
 
 
-def _same_optimum(instance: Instance) -> InstanceResult:
+def _same_optimum(instance: InstancePoints) -> InstanceResult:
     statement = "NMF and S-NMF have the same optimal value"
     orthant, simplex = instance.orthant, instance.simplex
     if simplex.enclosed and orthant.samples:
@@ -227,7 +234,7 @@ def _same_optimum(instance: Instance) -> InstanceResult:
     return _by_values(InstanceResult(statement, outcome_of(same), True, detail), simplex)
 
 
-def theorem_2(instance: Instance) -> Iterator[InstanceResult]:
+def theorem_2(instance: InstancePoints) -> Iterator[InstanceResult]:
     with until(math.inf):
         optimum = _same_optimum(instance)
     yield optimum
@@ -238,7 +245,7 @@ def theorem_2(instance: Instance) -> Iterator[InstanceResult]:
         where=lambda sample: sample.second_order is not False,
     )
     carried = for_each(
-        "at a saddle with c = 0, a way down carries onto the simplex",
+        "at a saddle with c = 0, a descent direction transfers to the simplex",
         instance.simplex,
         lambda sample: sample.carries(),
         equality=True,
@@ -252,11 +259,11 @@ def theorem_2(instance: Instance) -> Iterator[InstanceResult]:
     yield carried
 
 
-def instability(simplex: Enumeration, above_threshold: bool) -> Iterator[InstanceResult]:
+def instability(simplex: PointList, above_threshold: bool) -> Iterator[InstanceResult]:
     yield for_each(
         "a step has an eigenvalue above 1 just where the weak test fails",
         simplex,
-        lambda sample: sample.repels_as_it_should(),
+        lambda sample: sample.is_unstable_iff_strict_saddle(),
     )
     yield for_each(
         "with c ≠ 0, one is 1/Z > 1",
@@ -268,7 +275,7 @@ def instability(simplex: Enumeration, above_threshold: bool) -> Iterator[Instanc
     )
 
 
-CONCLUSIONS: dict[str, Callable[[Instance], Iterable[InstanceResult]]] = {
+CONCLUSIONS: dict[str, Callable[[InstancePoints], Iterable[InstanceResult]]] = {
     "lemma-4": lemma_4,
     "product-bound": product_bound,
     "lemma-1": lemma_1,

@@ -11,21 +11,21 @@ from flint import arb
 from nmfref.core.report import Rigor
 from nmfref.landscape.stationary.calculus import balls
 from nmfref.tools.algebraic_json import as_decimal
-from nmfref.tools.claims.in_balls import BallSample
+from nmfref.tools.claims.in_balls import EnclosedSample
 from nmfref.tools.kkt import Family, KKTResult
 from nmfsym.algebraic import ZERO, Number, from_sympy
 from nmfsym.algebraic.field import field_of, length
 from nmfsym.linear import dot, support
 from nmfsym.proofs import constructions
 from nmfsym.proofs.instability import Spectrum, spectrum
-from nmfsym.proofs.point import Point
-from nmfsym.stationarity import Verdict
+from nmfsym.proofs.point import ExactPoint
+from nmfsym.stationarity import KKTVerdict
 
 _MOST_LIFTED = 2  # a lift's three square roots multiply this degree by 8, so balls take the rest
 _MOST_BITS = 8000  # of an entry; past that, the exact spectrum takes from seconds to minutes
 
 
-class Tested(Protocol):
+class FirstOrderPoint(Protocol):
     """A first-order point, and what the lemmas ask of it. None is "not settled"."""
 
     @property
@@ -34,7 +34,7 @@ class Tested(Protocol):
     def value(self) -> Number: ...
     @property
     def second_order(self) -> bool | None: ...
-    def is_live(self) -> bool: ...
+    def has_nonzero_product(self) -> bool: ...
     def has_multiplier(self) -> bool: ...
     def is_bounded(self) -> bool | None: ...
     def is_balanced(self) -> bool | None: ...
@@ -42,21 +42,21 @@ class Tested(Protocol):
     def escapes(self) -> bool | None: ...
     def stays_second_order(self) -> bool | None: ...
     def carries(self) -> bool | None: ...
-    def repels_as_it_should(self) -> bool | None: ...
+    def is_unstable_iff_strict_saddle(self) -> bool | None: ...
     def has_inverse_Z(self) -> bool | None: ...
 
 
 @dataclass(frozen=True)
-class Sample:
+class ExactSample:
     """One point of a family. `verdict` is for the problem that the family was listed for.
 
     If the point is also given `in_balls`, its spectrum is tried there first.
     """
 
     family: Family
-    point: Point
-    verdict: Verdict
-    in_balls: BallSample | None = None
+    point: ExactPoint
+    verdict: KKTVerdict
+    in_balls: EnclosedSample | None = None
 
     def __str__(self) -> str:
         c = f", c = {as_decimal(self.verdict.c)}" if self.verdict.c else ""
@@ -75,7 +75,7 @@ class Sample:
     def second_order(self) -> bool | None:
         return self.verdict.second_order
 
-    def is_live(self) -> bool:
+    def has_nonzero_product(self) -> bool:
         return any(self.point.product)
 
     def has_multiplier(self) -> bool:
@@ -97,7 +97,7 @@ class Sample:
         return not sum(s) and support(s) <= support(point.x) and point.curvature(s) < 0
 
     @cached_property
-    def _on_orthant(self) -> Verdict | None:
+    def _on_orthant(self) -> KKTVerdict | None:
         return self.point.on_orthant()
 
     def stays_second_order(self) -> bool | None:
@@ -118,8 +118,8 @@ class Sample:
     def _spectrum(self) -> Spectrum:
         return spectrum(self.point)
 
-    def repels_as_it_should(self) -> bool | None:
-        if self.in_balls and (answer := self.in_balls.repels_as_it_should()) is not None:
+    def is_unstable_iff_strict_saddle(self) -> bool | None:
+        if self.in_balls and (answer := self.in_balls.is_unstable_iff_strict_saddle()) is not None:
             return answer
         if (count := self._spectrum.above_one) is None:
             return None
@@ -132,7 +132,7 @@ class Sample:
 
 
 @dataclass(frozen=True)
-class Known:
+class ProvedFacts:
     """Why no point has WH ≠ 0, or is a saddle with c = 0, if that is so. No F is below `floor`."""
 
     why_no_product: str = ""
@@ -141,35 +141,35 @@ class Known:
 
 
 @dataclass(frozen=True)
-class Enumeration:
+class PointList:
     """Exact samples, or `enclosed` points that a search found. The time did not run out on one
     that is `finished`. What is `known` holds for every first-order point, found or not.
     """
 
-    samples: tuple[Tested, ...]
+    samples: tuple[FirstOrderPoint, ...]
     finished: bool
     enclosed: bool = False
-    known: Known = Known()
+    known: ProvedFacts = ProvedFacts()
     left_out: int = 0  # points that were proved first-order, but got no second-order verdict
     may_hide_saddles: bool = False  # in a family whose sample is second-order
 
 
-def enumeration(V: sympy.Matrix, listed: KKTResult, C: sympy.Expr) -> Enumeration:
+def enumeration(V: sympy.Matrix, listed: KKTResult, C: sympy.Expr) -> PointList:
     """Each family's sample, which `kkt` has checked. C is where the orthant's are to be lifted."""
     *entries, total = from_sympy([*V, C])
     enclose = partial(
-        BallSample.of, balls(np.array(entries, dtype=object).reshape(V.shape)), arb(total)
+        EnclosedSample.of, balls(np.array(entries, dtype=object).reshape(V.shape)), arb(total)
     )
-    samples: list[Tested] = []
+    samples: list[FirstOrderPoint] = []
     for family in listed.families:
-        cell = family._finding.sample
+        cell = family._part.sample
         field = field_of(cell.x) if listed.C is None and len(cell.H) > 1 else None
         if family.rigor != "exact" or (field and field.modulus.degree() > _MOST_LIFTED):
             samples.append(enclose(family))
         else:
-            point = Point((V.rows, V.cols, len(cell.H)), entries, cell.x, total)
+            point = ExactPoint((V.rows, V.cols, len(cell.H)), entries, cell.x, total)
             is_long = listed.C is not None and max(map(length, cell.x)) > _MOST_BITS
             in_balls = enclose(family) if is_long else None
-            samples.append(Sample(family, point, family._finding.verdict, in_balls))
+            samples.append(ExactSample(family, point, family._part.verdict, in_balls))
     unsure = any(f.second_order and f.verdict_for == "sample" for f in listed.families)
-    return Enumeration(tuple(samples), listed.complete, may_hide_saddles=unsure)
+    return PointList(tuple(samples), listed.complete, may_hide_saddles=unsure)

@@ -15,7 +15,7 @@ from nmfref.core.report import Rigor
 from nmfref.landscape.stationary import calculus, repulsion
 from nmfref.landscape.stationary.calculus import Array, join, may_vanish, split
 from nmfref.landscape.stationary.enclosure import Enclosure
-from nmfref.landscape.stationary.second_order import Curvature, judge
+from nmfref.landscape.stationary.second_order import CurvatureVerdict, second_order_verdict
 from nmfref.tools.algebraic_json import as_decimal
 from nmfref.tools.kkt import Family
 from nmfsym.algebraic import ZERO, Enclosed, Number
@@ -30,24 +30,30 @@ def _is_negative(x: arb) -> bool | None:
 
 
 @dataclass(frozen=True, eq=False)
-class BallSample:
+class EnclosedSample:
     """`verdict` is for the point's own problem. With c = 0, `free` is its verdict for NMF."""
 
     point: Enclosure
     C: arb
-    verdict: Curvature
-    free: Curvature | None
+    verdict: CurvatureVerdict
+    free: CurvatureVerdict | None
     listed_value: Number = None
     rigor: ClassVar[Rigor] = "interval"
 
     @classmethod
-    def of(cls, V: Array, C: arb, family: Family) -> "BallSample":
-        sample, found = family._finding.sample, family._finding.verdict
+    def of(cls, V: Array, C: arb, family: Family) -> "EnclosedSample":
+        sample, found = family._part.sample, family._part.verdict
         x = [tight_ball(entry, calculus.BITS) for entry in sample.x]
         scalings = 0 if found.c else sample.scalings
         point = Enclosure(V, np.array(x), tight_ball(found.c, calculus.BITS), scalings)
-        verdict = replace(Curvature.of(found), second_order=family.second_order)
-        free = judge(point, zero_sum=False) if sample.unscaled else None if found.c else verdict
+        verdict = replace(CurvatureVerdict.of(found), second_order=family.second_order)
+        free = (
+            second_order_verdict(point, zero_sum=False)
+            if sample.unscaled
+            else None
+            if found.c
+            else verdict
+        )
         return cls(point, C, verdict, free, found.value)
 
     def __str__(self) -> str:
@@ -70,7 +76,7 @@ class BallSample:
     def second_order(self) -> bool | None:
         return self.verdict.second_order
 
-    def is_live(self) -> bool:
+    def has_nonzero_product(self) -> bool:
         return not may_vanish(self.point.product)
 
     def has_multiplier(self) -> bool:
@@ -95,9 +101,9 @@ class BallSample:
         return 2 * sum((w * h).sqrt() for w, h in zip(*self.sums, strict=True))
 
     @cached_property
-    def lifted(self) -> "BallSample | None":
+    def lifted(self) -> "EnclosedSample | None":
         """Lemma 1's point of the simplex, judged afresh there."""
-        if not self.is_live() or not self._least_sum < self.C:
+        if not self.has_nonzero_product() or not self._least_sum < self.C:
             return None
         total = self._least_sum
         t = (self.C + (self.C * self.C - total * total).sqrt()) / total
@@ -110,10 +116,10 @@ class BallSample:
         kept = join(W * live, H * live[:, None])
         point, free = replace(self.point, x=self.point.x * scale * kept), self.verdict
         if np.any(point.support != self.point.support):  # half a component was dropped
-            return BallSample(point, self.C, Curvature(None, None), None)
+            return EnclosedSample(point, self.C, CurvatureVerdict(None, None), None)
         if free.direction is not None:
             free = replace(free, direction=free.direction * scale)
-        own = judge(point, zero_sum=True, rising=free.direction)
+        own = second_order_verdict(point, zero_sum=True, rising=free.direction)
         # Where that proves nothing, what holds on the orthant's cone holds on the simplex's in it.
         full, weak = (
             (inherited or None) if proved is None else proved
@@ -122,7 +128,7 @@ class BallSample:
                 (own.weakly_second_order, free.weakly_second_order),
             )
         )
-        return BallSample(point, self.C, Curvature(full, weak, own.direction), free)
+        return EnclosedSample(point, self.C, CurvatureVerdict(full, weak, own.direction), free)
 
     def lifts(self) -> bool | None:
         if (lifted := self.lifted) is None:
@@ -135,7 +141,7 @@ class BallSample:
     @cached_property
     def _scaling(self) -> Array:
         """Lemma 3's direction, for the heaviest component."""
-        masses = calculus.directions(np.add(*self.sums))
+        masses = calculus.scaled_floats(np.add(*self.sums))
         heaviest = np.diag(np.arange(len(masses)) == masses.argmax()).astype(int)
         return calculus.mixing(self.point.V, self.point.x, heaviest)
 
@@ -157,18 +163,18 @@ class BallSample:
         curvature = self.point.curvature(s)
         return may_vanish(curvature - self.point.curvature(hat)) and _is_negative(curvature)
 
-    def repels_as_it_should(self) -> bool | None:
+    def is_unstable_iff_strict_saddle(self) -> bool | None:
         if (weakly := self.verdict.weakly_second_order) is None:
             return None
-        repels = repulsion.repels(self.point, self.C)
-        if repels is None and weakly and repulsion.seems_stable(self.point, self.C):
+        is_unstable = repulsion.is_unstable(self.point, self.C)
+        if is_unstable is None and weakly and repulsion.seems_stable(self.point, self.C):
             return NUMERICAL_PASS
         # A large C spreads the eigenvalues too far for Gershgorin's discs to show a small one.
-        if repels is None and (down := self.verdict.direction) is not None:
-            repels = repulsion.stretches(self.point, self.C, down) or None
-        return None if repels is None else repels != weakly
+        if is_unstable is None and (down := self.verdict.direction) is not None:
+            is_unstable = repulsion.expands_direction(self.point, self.C, down) or None
+        return None if is_unstable is None else is_unstable != weakly
 
     def has_inverse_Z(self) -> bool | None:
-        M, Z = repulsion.drift(self.point, self.C)
+        M, Z = repulsion.jacobian_minus_identity(self.point, self.C)
         s = self._scaling[self.point.support]
         return _is_negative(Z - 1) and (may_vanish(M @ s + s - s / Z) or None)

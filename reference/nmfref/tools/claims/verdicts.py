@@ -7,12 +7,12 @@ from typing import Any, Literal, get_args
 from nmfref.core.report import Rigor
 from nmfref.tools.claims.claim import Argument, Claim, Verdict
 from nmfref.tools.kernel.result import Kernel
-from nmfsym.proofs.check import Check, Finding, Scope
+from nmfsym.proofs.check import CheckAnswer, ProofCheck, Scope
 
 Outcome = Literal["passed", "failed", "undecided"]
 Role = Literal["proof", "counterexample", "repair", "remark"]
 Proof = Literal["machine", "written", "none"]
-Run = Callable[[Check], Finding]
+Run = Callable[[ProofCheck], CheckAnswer]
 NO_THEOREM = Kernel("none")
 
 
@@ -107,11 +107,11 @@ def _rigor(scope: Scope) -> Rigor:
     return "numerical" if scope == "sampled" else "exact"
 
 
-def _results(checks: Iterable[Check], role: Role, run: Run) -> list[CheckResult]:
-    findings = {check: run(check) for check in checks}
+def _results(checks: Iterable[ProofCheck], role: Role, run: Run) -> list[CheckResult]:
+    answers = {check: run(check) for check in checks}
     return [
         CheckResult(c.name, role, outcome_of(found.holds), _rigor(c.scope), c.scope, found.detail)
-        for c, found in findings.items()
+        for c, found in answers.items()
     ]
 
 

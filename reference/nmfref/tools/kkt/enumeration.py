@@ -18,7 +18,15 @@ from nmfref.core.numbers import to_fraction
 from nmfref.core.report import Progress
 from nmfref.tools.kkt.result import KKTResult, assemble
 from nmfref.workers import check_workers, open_executor, run_jobs
-from nmfsym.kkt import Case, Finding, Problem, plan, reach, settle, within_reach
+from nmfsym.kkt import (
+    FamilyPart,
+    RationalProblem,
+    Subproblem,
+    plan,
+    reach,
+    solve_subproblem,
+    within_reach,
+)
 
 MAX_DIGITS = 400  # of a numerator or a denominator: enough for every float
 _SECONDS_ALONE = 1.0  # about what it costs to start workers
@@ -49,43 +57,48 @@ def kkt(
     check_workers(executor, cluster)
     deadline = time.time() + seconds
     cases = plan(problem)
-    settled: dict[int, list[Finding]] = {}
+    settled: dict[int, list[FamilyPart]] = {}
     with closing(_outcomes(problem, cases, deadline, executor, cluster)) as outcomes:
-        for index, findings in outcomes:
-            if findings is not None:
-                settled[index] = findings
+        for index, parts in outcomes:
+            if parts is not None:
+                settled[index] = parts
             if progress:
                 progress("settling zero patterns", len(settled), len(cases))
-    # Findings go in the order of the plan, so that the result does not depend on the workers.
+    # Parts go in the order of the plan, so that the result does not depend on the workers.
     return assemble(
         problem,
-        [finding for index in sorted(settled) for finding in settled[index]],
+        [part for index in sorted(settled) for part in settled[index]],
         {p for index, case in enumerate(cases) if index not in settled for p in case.patterns},
     )
 
 
 def _outcomes(
-    problem: Problem,
-    cases: list[Case],
+    problem: RationalProblem,
+    cases: list[Subproblem],
     deadline: float,
     executor: Executor | None,
     cluster: str | None,
-) -> Generator[tuple[int, list[Finding] | None], None, None]:
+) -> Generator[tuple[int, list[FamilyPart] | None], None, None]:
     done = 0
     # Only a worker can be stopped inside a call to FLINT, and long entries make those calls long.
     if executor is None and cluster is None and _has_short_entries(problem):
         alone = min(deadline, time.time() + _SECONDS_ALONE)
-        while done < len(cases) and (findings := settle(problem, cases[done], alone)) is not None:
-            yield done, findings
+        while (
+            done < len(cases)
+            and (parts := solve_subproblem(problem, cases[done], alone)) is not None
+        ):
+            yield done, parts
             done += 1
         if done == len(cases) or time.time() > deadline:
             return
-    jobs = {k: partial(settle, problem, cases[k], deadline) for k in range(done, len(cases))}
+    jobs = {
+        k: partial(solve_subproblem, problem, cases[k], deadline) for k in range(done, len(cases))
+    }
     with open_executor(executor, cluster) as pool:
         yield from run_jobs(pool, jobs, deadline=deadline)
 
 
-def _has_short_entries(problem: Problem) -> bool:
+def _has_short_entries(problem: RationalProblem) -> bool:
     numbers = [*(entry for row in problem.V for entry in row), problem.C or fmpq(0)]
     denominator = math.lcm(*(int(number.q) for number in numbers))
     return max(denominator, max(numbers) * denominator) < 2**_SHORT_BITS
@@ -101,7 +114,7 @@ def _check_reach(n: int, m: int, r: int, on_simplex: bool) -> None:
 
 def exact_problem(
     V: Any, rank: Any, simplex: Any, check_size: Callable[[int, int, int, bool], None]
-) -> Problem:
+) -> RationalProblem:
     """The user's problem in rationals. Its size is checked before any entry is converted."""
     matrix = as_nonnegative(V, "V")
     r = whole_number(rank, "the rank", 1, MAX_RANK)
@@ -111,10 +124,10 @@ def exact_problem(
         for i, row in enumerate(matrix.fractions, 1)
     ]
     if simplex is None:
-        return Problem(rows, r)
+        return RationalProblem(rows, r)
     if isinstance(simplex, str) and simplex == "auto":
-        return Problem(rows, r, _algorithm_constant(Problem(rows, r)))
-    return Problem(rows, r, _exact(_constant(simplex), "C"))
+        return RationalProblem(rows, r, _algorithm_constant(RationalProblem(rows, r)))
+    return RationalProblem(rows, r, _exact(_constant(simplex), "C"))
 
 
 def _exact(number: Fraction, name: str) -> fmpq:
@@ -134,7 +147,7 @@ def _constant(simplex: Any) -> Fraction:
     return C
 
 
-def _algorithm_constant(problem: Problem) -> fmpq:
+def _algorithm_constant(problem: RationalProblem) -> fmpq:
     """Twice the threshold, rounded up to two digits; and 1 for V = 0, where every C is above it."""
     fourth_power, unit = 16 * problem.threshold_to_the_fourth, fmpq(1)
     if not fourth_power:

@@ -11,7 +11,7 @@ from nmfref.tools.algebraic_json import algebraic_json, as_decimal
 from nmfsym.algebraic import Enclosed
 from nmfsym.algebraic.convert import to_sympy
 from nmfsym.derivatives import unflatten
-from nmfsym.kkt import Finding, Pattern, Problem
+from nmfsym.kkt import FamilyPart, Pattern, RationalProblem
 from nmfsym.linear import Rows
 
 Scope = Literal["family", "sample"]
@@ -34,39 +34,39 @@ class Family:
     weak_verdict_for: Scope
     global_minimum: bool
     product_group: int
-    _finding: Finding = field(kw_only=True)
-    _problem: Problem = field(kw_only=True)
+    _part: FamilyPart = field(kw_only=True)
+    _problem: RationalProblem = field(kw_only=True)
 
     @cached_property
     def value(self) -> sympy.Expr:
-        return to_sympy(self._finding.verdict.value)
+        return to_sympy(self._part.verdict.value)
 
     @cached_property
     def W(self) -> sympy.ImmutableMatrix:
-        return _matrix(self._finding.sample.W)
+        return _matrix(self._part.sample.W)
 
     @cached_property
     def H(self) -> sympy.ImmutableMatrix:
-        return _matrix(self._finding.sample.H)
+        return _matrix(self._part.sample.H)
 
     @cached_property
     def c(self) -> sympy.Expr | None:
         """The multiplier of the sum, or None on the orthant."""
-        return None if self._problem.C is None else to_sympy(self._finding.verdict.c)
+        return None if self._problem.C is None else to_sympy(self._part.verdict.c)
 
     @property
     def rigor(self) -> Rigor:
         """With "interval", the sample is proved to exist, and its entries are Floats."""
-        return "interval" if Enclosed in map(type, self._finding.sample.x) else "exact"
+        return "interval" if Enclosed in map(type, self._part.sample.x) else "exact"
 
     @property
     def direction(self) -> tuple[sympy.Matrix, sympy.Matrix] | None:
         """Integer (dW, dH) in the critical cone, of negative curvature, if there are such."""
-        direction = self._finding.verdict.direction
+        direction = self._part.verdict.direction
         return unflatten(direction, *self._problem.shape) if direction else None
 
     def to_json(self) -> dict[str, Any]:
-        sample, verdict = self._finding.sample, self._finding.verdict
+        sample, verdict = self._part.sample, self._part.verdict
         direction = self.direction and {
             name: [list(map(int, row)) for row in part.tolist()]
             for name, part in zip(("dW", "dH"), self.direction, strict=True)
@@ -87,7 +87,7 @@ class Family:
 
     def __repr__(self) -> str:
         return (
-            f"<Family F = {as_decimal(self._finding.verdict.value)}, {self.pattern}, dimension "
+            f"<Family F = {as_decimal(self._part.verdict.value)}, {self.pattern}, dimension "
             f"{self.dimension}, second-order: {in_words(self.second_order, self.verdict_for)}>"
         )
 

@@ -9,7 +9,7 @@ from flint import fmpq
 from nmfref.core.errors import InputError
 from nmfref.core.limits import real_number
 from nmfref.core.matrix import Floats, as_matrix
-from nmfsym.kkt import Finding, Pattern, Problem
+from nmfsym.kkt import FamilyPart, Pattern, RationalProblem
 from nmfsym.kkt.model import signs
 
 _PAST_FLOATS = fmpq(10) ** 308
@@ -18,7 +18,7 @@ _PAST_FLOATS = fmpq(10) ** 308
 class Matcher:
     """Works in units in which V's largest entry is near 1, so that no square overflows."""
 
-    def __init__(self, problem: Problem, findings: Sequence[Finding]) -> None:
+    def __init__(self, problem: RationalProblem, parts: Sequence[FamilyPart]) -> None:
         size = max(map(max, problem.V)) or (problem.C or fmpq(1)) ** 2
         self._half_exponent = (size.p.bit_length() - size.q.bit_length()) // 2
         unit = fmpq(4) ** self._half_exponent
@@ -26,9 +26,9 @@ class Matcher:
         self._V = np.array([[float(entry / unit) for entry in row] for row in problem.V])
         self._norm_squared = float(np.sum(self._V**2)) or 1.0
         self._values: dict[Pattern, list[tuple[float, int]]] = {}
-        for index, finding in enumerate(findings):
-            value = float(min(finding.verdict.value / unit**2, _PAST_FLOATS))
-            self._values.setdefault(finding.sample.pattern, []).append((value, index))
+        for index, part in enumerate(parts):
+            value = float(min(part.verdict.value / unit**2, _PAST_FLOATS))
+            self._values.setdefault(part.sample.pattern, []).append((value, index))
 
     def find(self, W: Any, H: Any, tol: float) -> int | None:
         n, m, r = self._shape

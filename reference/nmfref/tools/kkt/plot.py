@@ -10,7 +10,7 @@ from nmfref.drawing import BLUE, GREEN, GREY, ORANGE, RED, drawn, in_whole_numbe
 from nmfref.tools.algebraic_json import as_decimal
 from nmfref.tools.kkt.family import Family
 from nmfsym.algebraic import identify
-from nmfsym.kkt import Problem
+from nmfsym.kkt import RationalProblem
 
 _MOST_LABELS = 30
 _KINDS = {
@@ -34,8 +34,8 @@ def _kind(family: Family) -> tuple[str, bool]:
 
 
 @drawn
-def of_list(problem: Problem, families: Sequence[Family], complete: bool) -> Any:
-    levels = [list(f) for _, f in groupby(families, lambda f: identify(f._finding.verdict.value))]
+def of_list(problem: RationalProblem, families: Sequence[Family], complete: bool) -> Any:
+    levels = [list(f) for _, f in groupby(families, lambda f: identify(f._part.verdict.value))]
     figure, axes = panels(1, height=2.6 + 0.3 * min(len(levels), _MOST_LABELS))
     figure.set_figwidth(7.5)
     counts = [Counter(map(_kind, level)) for level in levels]
@@ -48,7 +48,7 @@ def of_list(problem: Problem, families: Sequence[Family], complete: bool) -> Any
             axes.barh(range(len(levels)), widths, 0.7, left, label=label, **look)
             left = [a + b for a, b in zip(left, widths, strict=True)]
     shown = range(0, len(levels), 1 + len(levels) // _MOST_LABELS)
-    axes.set_yticks(shown, [as_decimal(levels[k][0]._finding.verdict.value) for k in shown])
+    axes.set_yticks(shown, [as_decimal(levels[k][0]._part.verdict.value) for k in shown])
     axes.set(xlabel="families", ylabel="F, in order (not to scale)")
     axes.set_xlim(0, 1.03 * max(left, default=1))
     axes.grid(False, axis="y")

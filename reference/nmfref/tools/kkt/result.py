@@ -14,7 +14,7 @@ from nmfref.tools.kkt.family import Family, pattern_json
 from nmfref.tools.kkt.matching import Matcher
 from nmfsym.algebraic import compare
 from nmfsym.algebraic.convert import to_sympy
-from nmfsym.kkt import Finding, Pattern, Problem, merge
+from nmfsym.kkt import FamilyPart, Pattern, RationalProblem, merge
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -23,7 +23,7 @@ class KKTResult(Drawable):
 
     families: tuple[Family, ...]
     undecided: tuple[Pattern, ...]
-    _problem: Problem = field(kw_only=True)
+    _problem: RationalProblem = field(kw_only=True)
 
     @property
     def complete(self) -> bool:
@@ -60,7 +60,7 @@ class KKTResult(Drawable):
 
     @cached_property
     def _matcher(self) -> Matcher:
-        return Matcher(self._problem, [family._finding for family in self.families])
+        return Matcher(self._problem, [family._part for family in self.families])
 
     def __str__(self) -> str:
         return text.of_list(self._problem, self.families, self.undecided)
@@ -82,33 +82,35 @@ class KKTResult(Drawable):
         }
 
 
-def assemble(problem: Problem, findings: list[Finding], open_: Collection[Pattern]) -> KKTResult:
-    """Gather the findings into families, claiming nothing that an open pattern could overturn."""
+def assemble(
+    problem: RationalProblem, parts: list[FamilyPart], open_: Collection[Pattern]
+) -> KKTResult:
+    """Gather the parts into families, claiming nothing that an open pattern could overturn."""
     families: list[Family] = []
-    levels = merge(findings)
+    levels = merge(parts)
     # Two enclosures may overlap, and then neither value is proved to be the least.
     apart = len(levels) < 2 or compare(*(level[0][0].verdict.value for level in levels[:2])) < 0
     groups = [(k == 0 and apart, group) for k, level in enumerate(levels) for group in level]
     for number, (lowest, group) in enumerate(groups, 1):
-        for finding in group:
-            pattern, verdict = finding.sample.pattern, finding.verdict
+        for part in group:
+            pattern, verdict = part.sample.pattern, part.verdict
             # Every global minimiser is second-order, and no value is below 0.
             best = lowest and (not open_ or verdict.value == 0)
             if best and verdict.second_order is False:
                 raise AssertionError("the lowest value is a saddle's, so a family was missed")
             # An open pattern may hide more points of this family.
-            strong = best or (not open_ and finding.all_second_order is not None)
-            weak = best or (not open_ and finding.all_weakly is not None)
+            strong = best or (not open_ and part.all_second_order is not None)
+            weak = best or (not open_ and part.all_weakly is not None)
             family = Family(
                 pattern,
-                finding.dimension,
+                part.dimension,
                 best or verdict.second_order,
                 verdict.weakly_second_order,
                 "family" if strong else "sample",
                 "family" if weak else "sample",
                 best,
                 number,
-                _finding=finding,
+                _part=part,
                 _problem=problem,
             )
             families.append(family)

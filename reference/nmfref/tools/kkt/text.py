@@ -9,7 +9,7 @@ from nmfref.tools.algebraic_json import as_decimal, as_fraction
 from nmfref.tools.kkt.family import Family, in_words
 from nmfsym.algebraic import Algebraic, Enclosed, Number, identify
 from nmfsym.algebraic.convert import to_text
-from nmfsym.kkt import Pattern, Problem
+from nmfsym.kkt import Pattern, RationalProblem
 
 _LONGEST_INLINE = 60
 _MOST_UNDECIDED = 20
@@ -22,7 +22,9 @@ _MULTIPLIER = "c is the multiplier of the sum, at the sample."
 _SAMPLE_ONLY = "(sample) marks a verdict that is proved for the sample only, not the whole family."
 
 
-def of_list(problem: Problem, families: Sequence[Family], undecided: Sequence[Pattern]) -> str:
+def of_list(
+    problem: RationalProblem, families: Sequence[Family], undecided: Sequence[Pattern]
+) -> str:
     paragraphs = [_title(problem, families, not undecided)]
     if families:
         scopes = {s for family in families for s in (family.verdict_for, family.weak_verdict_for)}
@@ -42,7 +44,7 @@ def of_list(problem: Problem, families: Sequence[Family], undecided: Sequence[Pa
     return "\n\n".join(filter(None, paragraphs))
 
 
-def _title(problem: Problem, listed: Sequence[Family], complete: bool) -> str:
+def _title(problem: RationalProblem, listed: Sequence[Family], complete: bool) -> str:
     n, m, r = problem.shape
     where = "on the orthant"
     if problem.C is not None:
@@ -61,16 +63,16 @@ def _title(problem: Problem, listed: Sequence[Family], complete: bool) -> str:
     return f"KKT points of a {n}×{m} matrix at rank {r}, {where}: {families}.\n{state}"
 
 
-def _body(problem: Problem, listed: Sequence[Family]) -> Iterator[str]:
+def _body(problem: RationalProblem, listed: Sequence[Family]) -> Iterator[str]:
     """One aligned table, broken by a heading for each value and each product."""
     extra = [] if problem.C is None else ["c"]
     header = ["family", "W", "H", "dimension", *extra, "second-order", "weakly"]
     rows = [_row(number, family) for number, family in enumerate(listed, 1)]
     lines = (f"    {line}" for line in table(rows, header).splitlines())
     yield from (next(lines), next(lines))
-    for _, level in groupby(listed, lambda f: identify(f._finding.verdict.value)):
+    for _, level in groupby(listed, lambda f: identify(f._part.verdict.value)):
         first, *_ = families = list(level)
-        yield _value(first._finding.verdict.value) + ", the global minimum" * first.global_minimum
+        yield _value(first._part.verdict.value) + ", the global minimum" * first.global_minimum
         for _, group in groupby(families, lambda family: family.product_group):
             for place, family in enumerate(group):
                 if place == 0:
@@ -84,7 +86,7 @@ def _row(number: int, family: Family) -> list[object]:
         " ".join(family.pattern.W),
         " ".join(family.pattern.H),
         family.dimension,
-        *([] if family._problem.C is None else [as_decimal(family._finding.verdict.c, 6)]),
+        *([] if family._problem.C is None else [as_decimal(family._part.verdict.c, 6)]),
         in_words(family.second_order, family.verdict_for),
         in_words(family.weakly_second_order, family.weak_verdict_for),
     ]
@@ -108,7 +110,7 @@ def _value(x: Number) -> str:
 
 
 def _product(family: Family) -> str:
-    rows = [[(x, as_decimal(x, 4)) for x in row] for row in family._finding.sample.product]
+    rows = [[(x, as_decimal(x, 4)) for x in row] for row in family._part.sample.product]
     exact = all(_is_exactly(x, text) for row in rows for x, text in row)
     entries = "; ".join(" ".join(text for _, text in row) for row in rows)
     return f"WH {'=' if exact else '≈'} [{entries}]"

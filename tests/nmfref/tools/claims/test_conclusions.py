@@ -6,8 +6,8 @@ import pytest
 from flint import arb, fmpq
 
 from nmfref.tools.claims import conclusions
-from nmfref.tools.claims.conclusions import CONCLUSIONS, Instance, for_each
-from nmfref.tools.claims.enumeration import Enumeration, Known
+from nmfref.tools.claims.conclusions import CONCLUSIONS, InstancePoints, for_each
+from nmfref.tools.claims.enumeration import PointList, ProvedFacts
 from nmfsym.algebraic import Enclosed
 from nmfsym.deadline import OutOfTimeError, UnsettledError, check_time, until
 from nmfsym.proofs.constructions import HypothesisError
@@ -35,7 +35,7 @@ def point(value=1, second_order=True, **answers):
 
 
 def listed(*samples, finished=True, **more):
-    return Enumeration(samples, finished, **more)
+    return PointList(samples, finished, **more)
 
 
 def searched(*samples, **more):
@@ -111,7 +111,7 @@ def test_the_deadline_cuts_the_tests_short_and_nothing_else():
 
 
 def on(name, orthant, simplex, above=True):
-    return list(CONCLUSIONS[name](Instance((1, 1, 1), orthant, simplex, above)))
+    return list(CONCLUSIONS[name](InstancePoints((1, 1, 1), orthant, simplex, above)))
 
 
 def letters(*arguments):
@@ -120,9 +120,12 @@ def letters(*arguments):
     return "".join({True: str.upper, False: str}[f.required](f.outcome[0]) for f in found)
 
 
-ORIGIN, MOVED = point(9, False, is_live=False, lifts=False), point(4, False, has_multiplier=True)
+ORIGIN, MOVED = (
+    point(9, False, has_nonzero_product=False, lifts=False),
+    point(4, False, has_multiplier=True),
+)
 SADDLE, ABOUT_ONE = point(2, False), replace(GOOD, value=Enclosed(arb(1, 1e-99)))
-FLOOR, NO_PRODUCT = Known(floor=fmpq(2)), Known(why_no_product="V is 0")
+FLOOR, NO_PRODUCT = ProvedFacts(floor=fmpq(2)), ProvedFacts(why_no_product="V is 0")
 
 
 @pytest.mark.parametrize(
@@ -157,7 +160,7 @@ def test_lemma_1(orthant, simplex, expected):
         ("lemma-4", MOVED, "PP", "PP"),
         ("lemma-4", point(has_multiplier=True, is_balanced=False), "FP", "FP"),
         ("main-theorem", MOVED, "PP", "Pp"),
-        ("main-theorem", point(repels_as_it_should=False), "FP", "Fp"),
+        ("main-theorem", point(is_unstable_iff_strict_saddle=False), "FP", "Fp"),
         ("main-theorem", point(has_multiplier=True, has_inverse_Z=False), "PF", "Pf"),
         ("theorem-2", SADDLE, "PPP", "PPp"),
         ("theorem-2", point(2, None, stays_second_order=False, carries=False), "PFP", "PFp"),
@@ -176,7 +179,7 @@ def test_the_bound_is_asked_on_the_orthant_and_the_identity_of_the_shape(monkeyp
     assert letters("product-bound", unbounded, listed(GOOD)) == "F"
     assert letters("product-bound", listed(GOOD), unbounded) == "P"
     monkeypatch.setattr(conclusions, "lemma_4_holds", lambda *shape: shape != (1, 1, 1))
-    _, identity = conclusions.lemma_4(Instance((1, 1, 1), listed(), listed(), True))
+    _, identity = conclusions.lemma_4(InstancePoints((1, 1, 1), listed(), listed(), True))
     assert identity.outcome == "failed"
 
 
@@ -196,7 +199,13 @@ TWO = replace(GOOD, value=Enclosed(arb(2, 1e-99)))
         (searched(BAD, GOOD), searched(), "passed", NUMERICAL, "1, is reached on the simplex"),
         (searched(BAD), searched(), "undecided", SAMPLED, "2, was not reached on the simplex"),
         (searched(BAD, known=NO_PRODUCT), searched(), "passed", NUMERICAL, "2, is reached"),
-        (searched(point(is_live=False)), searched(), "undecided", SAMPLED, "1, was not reached"),
+        (
+            searched(point(has_nonzero_product=False)),
+            searched(),
+            "undecided",
+            SAMPLED,
+            "1, was not reached",
+        ),
         (searched(SADDLE), searched(), "undecided", SAMPLED, "2, is a saddle's"),
         (searched(GOOD), searched(finished=False), "undecided", SAMPLED, "1, is from a search"),
         (searched(GOOD, finished=False), searched(), "undecided", SAMPLED, "1, is from a search"),
@@ -223,7 +232,7 @@ def test_the_optimal_values(orthant, simplex, outcome, labels, detail):
         (listed(GOOD, may_hide_saddles=True), "undecided", False),
         (listed(GOOD, SADDLE, may_hide_saddles=True), "passed", False),
         (searched(GOOD), "undecided", False),
-        (searched(GOOD, known=Known(why_no_saddle="V is 0")), "passed", True),
+        (searched(GOOD, known=ProvedFacts(why_no_saddle="V is 0")), "passed", True),
     ],
 )
 def test_no_saddle_is_ruled_out_without_a_proof(simplex, outcome, vacuous):
@@ -245,7 +254,7 @@ def test_each_result_says_what_was_tested():
         "its escape direction has negative curvature",
         "NMF and S-NMF have the same optimal value",
         "each second-order point of S-NMF is one of NMF",
-        "at a saddle with c = 0, a way down carries onto the simplex",
+        "at a saddle with c = 0, a descent direction transfers to the simplex",
         "a step has an eigenvalue above 1 just where the weak test fails",
         "with c ≠ 0, one is 1/Z > 1",
     ]

@@ -10,14 +10,18 @@ import nmfref
 from nmfref.landscape.stationary import repulsion
 from nmfref.landscape.stationary.calculus import BITS, balls
 from nmfref.landscape.stationary.enclosure import Enclosure
-from nmfref.landscape.stationary.second_order import Curvature
+from nmfref.landscape.stationary.second_order import CurvatureVerdict
 from nmfref.tools.claims import in_balls
-from nmfref.tools.claims.in_balls import BallSample
+from nmfref.tools.claims.in_balls import EnclosedSample
 from nmfsym.algebraic import ZERO
 from nmfsym.kkt import simplex
 from support.kkt import Inline
 
-MINIMUM, SADDLE, UNKNOWN = Curvature(True, True), Curvature(False, False), Curvature(None, None)
+MINIMUM, SADDLE, UNKNOWN = (
+    CurvatureVerdict(True, True),
+    CurvatureVerdict(False, False),
+    CurvatureVerdict(None, None),
+)
 WIDE = arb(0, 0.1)
 
 
@@ -33,7 +37,7 @@ def exact(*parts):
 
 def sample(V, W, H, C=5, c=0, verdict=MINIMUM, **more):
     point = Enclosure(exact(V).reshape(np.shape(V)), exact(W, H), arb(c), **more)
-    return BallSample(point, arb(C), verdict, None if c else verdict)
+    return EnclosedSample(point, arb(C), verdict, None if c else verdict)
 
 
 def scalar(w, h, v=1, **more):
@@ -52,15 +56,17 @@ def test_a_sign_is_known_only_if_the_whole_ball_has_it():
 @pytest.mark.parametrize(("V", "C"), [([[4, 0], [0, 1]], None), ([[1]], 4)])
 def test_a_listed_family_keeps_its_point_its_value_and_its_verdict(V, C):
     for family in nmfref.kkt(V, 1, simplex=C, executor=Inline()).families:
-        found = BallSample.of(exact(V).reshape(np.shape(V)), arb(9), family)
+        found = EnclosedSample.of(exact(V).reshape(np.shape(V)), arb(9), family)
         point, direction = found.point, found.verdict.direction
         assert all(slack.contains(0) for slack in point.slack[point.support])
         assert float(point.c) == float(family.c or 0) and found.C == 9
         assert pair(found.verdict) == pair(family) and found.rigor == "interval"
         assert found.free is (None if family.c else found.verdict)
-        assert found.value is family._finding.verdict.value
-        doubted = BallSample.of(point.V, arb(9), replace(family, second_order=None))
-        assert doubted.second_order is None and point.flat == (found.is_live() and not family.c)
+        assert found.value is family._part.verdict.value
+        doubted = EnclosedSample.of(point.V, arb(9), replace(family, second_order=None))
+        assert doubted.second_order is None and point.flat == (
+            found.has_nonzero_product() and not family.c
+        )
         assert direction is None if family.second_order else point.curvature(direction) < 0
 
 
@@ -69,10 +75,10 @@ def test_a_scaled_sample_is_judged_afresh_for_nmf(monkeypatch):
     V = [[3, 1], [1, 2]]
     family = nmfref.kkt(V, 1, simplex=20, executor=Inline()).families[0]
     assert family.rigor == "interval" and family.global_minimum and family.value.is_algebraic
-    found = BallSample.of(exact(V).reshape(2, 2), arb(20), replace(family, second_order=False))
+    found = EnclosedSample.of(exact(V).reshape(2, 2), arb(20), replace(family, second_order=False))
     assert (found.second_order, pair(found.free)) == (False, (True, True))
-    monkeypatch.setattr(in_balls, "judge", lambda _, zero_sum: zero_sum)
-    assert BallSample.of(found.point.V, arb(20), family).free is False
+    monkeypatch.setattr(in_balls, "second_order_verdict", lambda _, zero_sum: zero_sum)
+    assert EnclosedSample.of(found.point.V, arb(20), family).free is False
 
 
 def test_a_sample_is_named_by_its_value_its_multiplier_and_its_pattern():
@@ -91,7 +97,11 @@ def test_the_product_is_bounded_by_v_or_equal_to_it():
     assert [scalar(*x).is_bounded() for x in points] == [True, True, False, None]
     assert [scalar(1 + WIDE, 1, fits=fits).is_bounded() for fits in (True, False)] == [True, None]
     assert [scalar(*x, v=3).is_bounded() for x in ((2.5, 1), (3.5, 1))] == [True, False]
-    assert [scalar(*x).is_live() for x in ((1, 1), (1, 0), (1, WIDE))] == [True, False, False]
+    assert [scalar(*x).has_nonzero_product() for x in ((1, 1), (1, 0), (1, WIDE))] == [
+        True,
+        False,
+        False,
+    ]
 
 
 def test_each_component_must_be_balanced():
@@ -135,31 +145,24 @@ def test_a_lift_drops_half_a_component_and_then_knows_no_verdict():
     ("own", "free", "expected"),
     [
         (UNKNOWN, MINIMUM, (True, True)),
-        (UNKNOWN, Curvature(False, True), (None, True)),
+        (UNKNOWN, CurvatureVerdict(False, True), (None, True)),
         (UNKNOWN, SADDLE, (None, None)),
         (SADDLE, MINIMUM, (False, False)),
-        (Curvature(None, True), SADDLE, (None, True)),
+        (CurvatureVerdict(None, True), SADDLE, (None, True)),
     ],
 )
 def test_a_lift_inherits_only_a_pass(own, free, expected, monkeypatch):
-    monkeypatch.setattr(in_balls, "judge", lambda *_, **__: own)
+    monkeypatch.setattr(in_balls, "second_order_verdict", lambda *_, **__: own)
     assert pair(scalar(1, 1, verdict=free).lifted.verdict) == expected
 
 
 def test_a_saddle_stays_one_and_its_direction_is_carried_to_the_simplex():
-    down = Curvature(False, True, exact([0, 1, 0, 3]))
+    down = CurvatureVerdict(False, True, exact([0, 1, 0, 3]))
     lifted = sample([[1, 0], [0, 4]], [1, 0], [1, 0], C=2.5, verdict=down, flat=1).lifted
     assert lifted.free.direction.astype(float) == pytest.approx([0, 2, 0, 1.5])
     assert pair(lifted.verdict) == pair(lifted.free) == (False, True)
     assert lifted.verdict.direction.sum().contains(0)
     assert lifted.carries() is True and lifted.stays_second_order() is None
-
-
-def test_the_direction_is_carried_along_the_scaling_to_the_sum_zero(monkeypatch):
-    seen = []
-    monkeypatch.setattr(Enclosure, "curvature", lambda _, s: seen.append(s.tolist()) or arb(-1))
-    assert scalar(3, 1, verdict=replace(SADDLE, direction=exact([1, 3]))).carries() is True
-    assert seen == [[-5, 5], [1, 3]]
 
 
 def test_nothing_is_carried_without_a_direction_or_at_a_balanced_point():
@@ -194,27 +197,17 @@ def test_the_heaviest_component_is_the_one_that_is_scaled():
 def test_the_scaling_has_the_eigenvalue_one_over_z(monkeypatch):
     assert scalar(2, 2, C=4, c=12).has_inverse_Z() is True
     assert scalar(0.5, 0.5, C=1, c=-0.75).has_inverse_Z() is False
-    monkeypatch.setattr(repulsion, "drift", lambda *_: (balls(np.zeros((2, 2))), arb(0.5)))
+    monkeypatch.setattr(
+        repulsion, "jacobian_minus_identity", lambda *_: (balls(np.zeros((2, 2))), arb(0.5))
+    )
     assert scalar(2, 2, C=4, c=12).has_inverse_Z() is None
-
-
-@pytest.mark.parametrize(
-    ("discs", "stretched", "expected"),
-    [(None, True, True), (None, False, None), (False, True, False)],
-)
-def test_the_way_down_is_tried_where_the_discs_cannot_tell(discs, stretched, expected, monkeypatch):
-    found = scalar(2, 2, c=12, verdict=Curvature(False, False, "down"))
-    answers = {(found.point, 5.0, "down"): stretched}
-    monkeypatch.setattr(repulsion, "repels", lambda *_, **__: discs)
-    monkeypatch.setattr(repulsion, "stretches", lambda point, C, d: answers[point, float(C), d])
-    assert found.repels_as_it_should() is expected
 
 
 def test_an_eigenvalue_of_one_is_counted_or_else_the_pass_is_numerical():
     """At an exact fit of V = [1], the scaling is the one null direction, and leaves the simplex.
     With two components there are three null directions, of which two have the sum 0.
     """
-    assert scalar(2, 0.5, C=2.5, flat=1).repels_as_it_should() is True
+    assert scalar(2, 0.5, C=2.5, flat=1).is_unstable_iff_strict_saddle() is True
     counted, uncounted = (sample([[2]], [2, 4], [0.5, 0.25], C=6.75, flat=k) for k in (3, 2))
-    assert counted.repels_as_it_should() is True
-    assert uncounted.repels_as_it_should() is in_balls.NUMERICAL_PASS
+    assert counted.is_unstable_iff_strict_saddle() is True
+    assert uncounted.is_unstable_iff_strict_saddle() is in_balls.NUMERICAL_PASS

@@ -10,14 +10,15 @@ from sympy import Matrix, Rational
 import nmfref
 from nmfref.landscape.stationary.calculus import BITS
 from nmfref.tools import claims
-from nmfref.tools.claims import conclusions, listed_saddles
-from nmfref.tools.claims.conclusions import CONCLUSIONS, Instance
-from nmfref.tools.claims.enumeration import Enumeration, enumeration
-from nmfref.tools.claims.in_balls import BallSample
+from nmfref.tools.claims import conclusions
+from nmfref.tools.claims.conclusions import CONCLUSIONS, InstancePoints
+from nmfref.tools.claims.enumeration import PointList, enumeration
+from nmfref.tools.claims.in_balls import EnclosedSample
+from nmfref.tools.claims.ledger import runs
 from nmfsym.deadline import OutOfTimeError, until
 from nmfsym.proofs import constructions
 from nmfsym.proofs.instability import Spectrum
-from nmfsym.proofs.point import Point
+from nmfsym.proofs.point import ExactPoint
 
 V = [[1, 2], [3, 4]]
 LEMMAS = ["lemma-1", "lemma-2", "lemma-4", "theorem-2"]
@@ -37,7 +38,7 @@ def instance():
     """[2 0; 0 1] at rank 1: a minimum, a saddle with c = 0, the origin, and a point with c > 0."""
     V = Matrix([[2, 0], [0, 1]])
     free, held = nmfref.kkt(V, 1), nmfref.kkt(V, 1, simplex=9)
-    return Instance((2, 2, 1), enumeration(V, free, 9), enumeration(V, held, 9), True)
+    return InstancePoints((2, 2, 1), enumeration(V, free, 9), enumeration(V, held, 9), True)
 
 
 def altered(listed, change):
@@ -95,7 +96,7 @@ def test_with_a_zero_row_lemma_1_holds_as_printed(matrix):
 
 
 def test_an_incomplete_list_is_never_a_pass(instance):
-    no_simplex = replace(instance, simplex=Enumeration((), finished=False))
+    no_simplex = replace(instance, simplex=PointList((), finished=False))
     assert [outcomes_on(no_simplex, name) for name in LEMMAS] == ["uup", "uu", "up", "uuu"]
     no_orthant = replace(instance, orthant=replace(instance.orthant, finished=False))
     assert [outcomes_on(no_orthant, name) for name in LEMMAS] == ["fuu", "pp", "pp", "upp"]
@@ -120,8 +121,8 @@ def test_the_spectrum_of_a_long_point_is_tried_in_balls_first(monkeypatch):
         assert results(V) == {("passed", "exact")}
         assert results(long) == {("passed", "interval"), ("passed", "numerical")}
         for answer, outcome in (None, "passed"), (False, "failed"):
-            for test in "repels_as_it_should", "has_inverse_Z":
-                monkeypatch.setattr(BallSample, test, lambda _, answer=answer: answer)
+            for test in "is_unstable_iff_strict_saddle", "has_inverse_Z":
+                monkeypatch.setattr(EnclosedSample, test, lambda _, answer=answer: answer)
             assert {found for found, _ in results(long)} == {outcome}
 
 
@@ -147,7 +148,7 @@ def test_a_test_that_runs_out_of_time_is_undecided(instance, monkeypatch):
 def test_no_conclusion_lets_the_deadline_escape():
     given = Matrix(V)  # its points are irrational, and their arithmetic looks at the clock
     lists = (enumeration(given, nmfref.kkt(V, 1, simplex=C), 14) for C in (None, 14))
-    late = Instance((2, 2, 1), *lists, True)
+    late = InstancePoints((2, 2, 1), *lists, True)
     with until(0):
         assert [outcomes_on(late, name) for name in LEMMAS] == ["uuu", "uu", "up", "pup"]
 
@@ -165,7 +166,7 @@ def test_each_conclusion_rejects_a_wrong_list(instance):
     without_minimum = replace(instance.simplex, samples=instance.simplex.samples[1:])
     assert outcomes_on(replace(instance, simplex=without_minimum), "lemma-1") == "ffp"
     assert outcomes_on(replace(instance, simplex=without_minimum), "theorem-2") == "fpp"
-    large = Point.of(Matrix([[2, 0], [0, 1]]), Matrix([3, 0]), Matrix([[1, 0]]), 9)
+    large = ExactPoint.of(Matrix([[2, 0], [0, 1]]), Matrix([3, 0]), Matrix([[1, 0]]), 9)
     wrong = replace(instance, orthant=altered(instance.orthant, lambda s: replace(s, point=large)))
     assert outcomes_on(wrong, "product-bound") == "f"
     assert outcomes_on(wrong, "lemma-1") == "fff"
@@ -173,11 +174,11 @@ def test_each_conclusion_rejects_a_wrong_list(instance):
 
 @pytest.mark.parametrize(("count", "holds"), [(0, False), (None, None)])
 def test_the_ledgers_instability_check_can_fail(monkeypatch, count, holds):
-    monkeypatch.setattr(listed_saddles, "INSTANCES", listed_saddles.INSTANCES[:1])
+    monkeypatch.setattr(runs, "INSTANCES", runs.INSTANCES[:1])
     monkeypatch.setattr(
-        sys.modules[Enumeration.__module__], "spectrum", lambda _: Spectrum(count, True)
+        sys.modules[PointList.__module__], "spectrum", lambda _: Spectrum(count, True)
     )
-    assert listed_saddles.instability.run().holds is holds
+    assert runs.instability.run().holds is holds
 
 
 def test_a_failure_above_the_threshold_is_against_the_ledger(monkeypatch):

@@ -13,13 +13,13 @@ from nmfref.tools.claims.verdicts import (
     worst,
 )
 from nmfref.tools.kernel.result import Kernel
-from nmfsym.proofs.check import Check, Finding
+from nmfsym.proofs.check import CheckAnswer, ProofCheck
 
 ALL, SHAPES, ONE, SAMPLED = "all shapes", "these shapes", "this instance", "sampled"
 
 
 def checks(*scopes, holds=True):
-    return tuple(Check(f"on {s}", s, lambda: Finding(holds, "seen")) for s in scopes)
+    return tuple(ProofCheck(f"on {s}", s, lambda: CheckAnswer(holds, "seen")) for s in scopes)
 
 
 def judged(expected, *kernel, **parts):

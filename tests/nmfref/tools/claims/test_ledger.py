@@ -7,11 +7,12 @@ from pathlib import Path
 import pytest
 
 import nmfref
-from nmfref.tools.claims import Verification, sampled
+from nmfref.tools.claims import Verification
 from nmfref.tools.claims.claim import Argument, Claim, Repair
+from nmfref.tools.claims.ledger import runs
 from nmfref.tools.claims.verdicts import judge
 from nmfsym.proofs import scalar
-from nmfsym.proofs.check import Check, Finding
+from nmfsym.proofs.check import CheckAnswer, ProofCheck
 
 ROOT = Path(__file__).parents[4]
 NOTES = ROOT / "proofs_notes"
@@ -96,14 +97,16 @@ def test_z3_giving_up_is_undecided(monkeypatch):
 
 
 def test_the_sampled_checks_can_fail(monkeypatch):
-    monkeypatch.setattr(sampled, "STEPS", 0)
-    assert sampled.planted_runs.run().holds is False
-    monkeypatch.setattr(sampled, "RANK", 1)  # a start then overshoots V only about fourfold
-    assert sampled.weak_criterion.run().holds is False
+    monkeypatch.setattr(runs, "STEPS", 0)
+    assert runs.planted_runs.run().holds is False
+    monkeypatch.setattr(runs, "RANK", 1)  # a start then overshoots V only about fourfold
+    assert runs.weak_criterion.run().holds is False
 
 
 def checks(*answers, scope="all shapes"):
-    return tuple(Check("a check", scope, lambda a=a: Finding(a, "detail")) for a in answers)
+    return tuple(
+        ProofCheck("a check", scope, lambda a=a: CheckAnswer(a, "detail")) for a in answers
+    )
 
 
 def judged(expected, **parts):

@@ -1,7 +1,7 @@
 """The groups of checks, and the words for what they leave, that several claims share."""
 
 from nmfref.tools.claims.claim import Argument
-from nmfref.tools.claims.listed_saddles import instability
+from nmfref.tools.claims.ledger.runs import instability
 from nmfsym.proofs import counterexamples, entrywise, identities
 from nmfsym.proofs import dynamics_steps as dynamics
 from nmfsym.proofs import reduction_steps as reduction
@@ -20,9 +20,13 @@ ANALYSIS = (
     "Lindelöf's lemma",
 )
 
-PULLS = (identities.COLUMN_PULL, identities.ROW_PULL, entrywise.PULLS)
+WEIGHTED_SUMS = (
+    identities.COLUMN_WEIGHTED_SUM,
+    identities.ROW_WEIGHTED_SUM,
+    entrywise.WEIGHTED_SUMS,
+)
 LEMMA_3 = (identities.LEMMA_3, entrywise.LEMMA_3)
-LEMMA_4 = (*PULLS, reduction.COMPLEMENTARITY, reduction.BALANCED)
+LEMMA_4 = (*WEIGHTED_SUMS, reduction.COMPLEMENTARITY, reduction.BALANCED)
 PRODUCT_BOUND = (
     identities.PRODUCT,
     entrywise.PRODUCT,

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from nmfref.tools.claims import sampled
 from nmfref.tools.claims.claim import Argument, Claim, Repair
+from nmfref.tools.claims.ledger import runs
 from nmfref.tools.claims.ledger.arguments import (
     ANALYSIS,
     BOUNDS,
@@ -245,7 +245,7 @@ CLAIMS = (
         "experiments",
         "On random matrices of rank r, MWU always reached a value arbitrarily close to 0.",
         "open",
-        remarks=(examples.rank_is_not_enough, sampled.weak_criterion, sampled.planted_runs),
+        remarks=(examples.rank_is_not_enough, runs.weak_criterion, runs.planted_runs),
         note="The paper gives no step size, generator or seeds, so its runs cannot be repeated.",
     ),
 )

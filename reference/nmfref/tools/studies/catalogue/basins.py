@@ -134,16 +134,14 @@ def run(settings: Settings, runs: Runs) -> Findings:
     tables = {"basins": basins, "starts": starts} | runs.remember("xy", xy_portrait.tables)
     decided = found["enumeration"] != "incomplete" and not summary["unmatched"]
     decided &= any(name not in UNSETTLED for name in found["outcomes"])
-    return Findings(
-        _finding(settings, basins, summary), summary, tables, _overview(basins), decided
-    )
+    return Findings(_part(settings, basins, summary), summary, tables, _overview(basins), decided)
 
 
 def _reached(basins: Table) -> Table:
     return [row for row in basins if row["count"] and row["outcome"] not in UNSETTLED]
 
 
-def _finding(settings: Settings, basins: Table, summary: dict[str, Any]) -> str:
+def _part(settings: Settings, basins: Table, summary: dict[str, Any]) -> str:
     reached = _reached(basins)
 
     def count(key: str, value: bool) -> int:

@@ -116,14 +116,14 @@ def run(settings: Settings, runs: Runs) -> Findings:
         for name, one in methods.items()
     ]
     overview = table(rows, ("method", "F in the end", "at", "last point"))
-    return Findings(_finding(reproduces, methods), summary, {"trace": trace}, overview)
+    return Findings(_part(reproduces, methods), summary, {"trace": trace}, overview)
 
 
 def _values(method: dict[str, Any]) -> str:
     return " and ".join(f"{value:.6g}" for value in method["objective"])
 
 
-def _finding(reproduces: bool, methods: dict[str, Any]) -> str:
+def _part(reproduces: bool, methods: dict[str, Any]) -> str:
     def clause(name: str) -> str:
         one = methods[name]
         verb = {"settles": "settles at", "falls": "is still falling at", "overflows": "overflows"}

@@ -1,13 +1,37 @@
-"""Evidence on the paper's experiments, from seeded float runs. It proves nothing."""
+"""The checks that run other tools: `kkt` for linear instability, and `factor` for the paper's
+experiments. The float runs prove nothing.
+"""
 
 import numpy as np
+from sympy import Matrix
 
 from nmfref.core.matrix import Floats
+from nmfref.tools.claims import conclusions
+from nmfref.tools.claims.enumeration import enumeration
+from nmfref.tools.claims.verdicts import worst
 from nmfref.tools.factor import factor
-from nmfsym.proofs.check import Finding, all_of, check
+from nmfref.tools.kkt import kkt
+from nmfsym.proofs.check import CheckAnswer, all_of, check
 
 SIDE, RANK = 10, 3
 STARTS, RUNS, STEPS = 40, 5, 2_000
+INSTANCES = (("[1]", 1), ("[1 2; 3 4]", 1), ("[2 0; 0 1]", 1), ("[1 2; 3 4]", 2))
+_AS_ANSWER = {"passed": True, "failed": False, "undecided": None}
+
+
+@check("each listed point of S-NMF that is not weakly second-order repels", "this instance")
+def instability() -> CheckAnswer:
+    facts = {}
+    for text, rank in INSTANCES:
+        V = Matrix([list(map(int, row.split())) for row in text[1:-1].split(";")])
+        listed = kkt(V, rank, simplex="auto", timeout=30)
+        simplex = enumeration(V, listed, listed.C)
+        results = conclusions.instability(simplex, True)
+        outcome = worst(r.outcome if r.rigor == "exact" else "undecided" for r in results)
+        saddles = sum(not family.weakly_second_order for family in listed.families)
+        name = f"{text} at rank {rank}: {saddles} of {len(simplex.samples)} families repel"
+        facts[name] = _AS_ANSWER[outcome] and saddles > 0
+    return all_of(facts)
 
 
 def _planted(seed: int) -> Floats:
@@ -17,7 +41,7 @@ def _planted(seed: int) -> Floats:
 
 
 @check("the zero matrix already meets the criterion, 1% of the initial F", "sampled")
-def weak_criterion() -> Finding:
+def weak_criterion() -> CheckAnswer:
     starts = (factor(_planted(seed), RANK, steps=0, seed=seed) for seed in range(STARTS))
     # The zero matrix has F = ‖V‖², which is under 1% of the start's if its error exceeds 10‖V‖.
     count = sum(start.relative_error > 10 for start in starts)
@@ -26,7 +50,7 @@ def weak_criterion() -> Finding:
 
 
 @check("on planted factorizations, MWU with a searched step meets that criterion", "sampled")
-def planted_runs() -> Finding:
+def planted_runs() -> CheckAnswer:
     met, errors = 0, []
     for seed in range(RUNS):
         first, last = (factor(_planted(seed), RANK, steps=t, seed=seed) for t in (0, STEPS))

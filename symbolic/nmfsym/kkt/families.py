@@ -6,13 +6,13 @@ from functools import cmp_to_key
 
 from nmfsym.algebraic import compare, identify
 from nmfsym.deadline import UnsettledError, check_time, until
-from nmfsym.kkt.model import Case, Cell, Problem, signs
+from nmfsym.kkt.model import Cell, RationalProblem, Subproblem, signs
 from nmfsym.linear import Rows, Vector
-from nmfsym.stationarity import Verdict, examine
+from nmfsym.stationarity import KKTVerdict, examine
 
 
 @dataclass(frozen=True)
-class Finding:
+class FamilyPart:
     """KKT points of one pattern and one value: their dimension, and a checked sample.
 
     `all_second_order` and `all_weakly` hold the verdicts that are proved for all of these points,
@@ -20,13 +20,15 @@ class Finding:
     """
 
     sample: Cell
-    verdict: Verdict
+    verdict: KKTVerdict
     dimension: int
     all_second_order: bool | None
     all_weakly: bool | None
 
 
-def settle(problem: Problem, case: Case, deadline: float) -> list[Finding] | None:
+def solve_subproblem(
+    problem: RationalProblem, case: Subproblem, deadline: float
+) -> list[FamilyPart] | None:
     """What a case holds, or None if the deadline passed first or an enclosure was too wide."""
     try:
         with until(deadline):
@@ -35,7 +37,7 @@ def settle(problem: Problem, case: Case, deadline: float) -> list[Finding] | Non
             for cell in case.cells():
                 key = cell.pattern, identify(cell.value(problem.V))
                 groups.setdefault(key, []).append(cell)
-            return [finding for cells in groups.values() for finding in _findings(problem, cells)]
+            return [part for cells in groups.values() for part in _classified(problem, cells)]
     except UnsettledError:
         return None
 
@@ -44,15 +46,17 @@ def _flat(A: Rows) -> Vector:
     return [entry for row in A for entry in row]
 
 
-def _findings(problem: Problem, cells: list[Cell]) -> list[Finding]:
+def _classified(problem: RationalProblem, cells: list[Cell]) -> list[FamilyPart]:
     """Test every cell if that can give a verdict for them all, and otherwise the largest."""
-    if not all(cell.alike for cell in cells):
+    if not all(cell.uniform_verdict for cell in cells):
         largest = max(cells, key=lambda cell: cell.dimension)
-        cells = [replace(largest, alike=False, saddles=all(cell.saddles for cell in cells))]
+        cells = [
+            replace(largest, uniform_verdict=False, saddles=all(cell.saddles for cell in cells))
+        ]
     return [_checked(problem, cell) for cell in cells]
 
 
-def _checked(problem: Problem, cell: Cell) -> Finding:
+def _checked(problem: RationalProblem, cell: Cell) -> FamilyPart:
     unscaled = cell.unscaled.x if cell.unscaled else None
     verdict = examine(problem.shape, _flat(problem.V), cell.x, problem.C, unscaled)
     if verdict is None or compare(verdict.value, cell.value(problem.V)):
@@ -62,28 +66,28 @@ def _checked(problem: Problem, cell: Cell) -> Finding:
     for number in (verdict.value, verdict.c, *cell.x):
         check_time()
         identify(number)  # each keeps its minimal polynomial, so printing costs no more time
-    return Finding(
+    return FamilyPart(
         sample=cell,
         verdict=verdict,
         dimension=cell.dimension,
-        all_second_order=verdict.second_order if cell.alike or cell.saddles else None,
-        all_weakly=verdict.weakly_second_order if cell.alike else None,
+        all_second_order=verdict.second_order if cell.uniform_verdict or cell.saddles else None,
+        all_weakly=verdict.weakly_second_order if cell.uniform_verdict else None,
     )
 
 
-def merge(findings: Iterable[Finding]) -> list[list[list[Finding]]]:
-    """One Finding a family, grouped by rising value and then by the product WH of the sample."""
-    by_value: dict[object, dict[object, list[Finding]]] = {}
-    for finding in findings:
-        families = by_value.setdefault(identify(finding.verdict.value), {})
-        families.setdefault(finding.sample.pattern, []).append(finding)
+def merge(parts: Iterable[FamilyPart]) -> list[list[list[FamilyPart]]]:
+    """One FamilyPart a family, grouped by rising value and then by the product WH of the sample."""
+    by_value: dict[object, dict[object, list[FamilyPart]]] = {}
+    for part in parts:
+        families = by_value.setdefault(identify(part.verdict.value), {})
+        families.setdefault(part.sample.pattern, []).append(part)
     levels = [[_family(parts) for parts in families.values()] for families in by_value.values()]
     value = cmp_to_key(compare)
     levels.sort(key=lambda level: value(level[0].verdict.value))
     return [_by_product(level) for level in levels]
 
 
-def _family(parts: list[Finding]) -> Finding:
+def _family(parts: list[FamilyPart]) -> FamilyPart:
     def agreed(verdicts: set[bool | None]) -> bool | None:
         return verdicts.pop() if len(verdicts) == 1 else None
 
@@ -97,8 +101,8 @@ def _family(parts: list[Finding]) -> Finding:
     )
 
 
-def _by_product(families: list[Finding]) -> list[list[Finding]]:
-    by_zeros: dict[str, list[list[Finding]]] = {}
+def _by_product(families: list[FamilyPart]) -> list[list[FamilyPart]]:
+    by_zeros: dict[str, list[list[FamilyPart]]] = {}
     for family in sorted(families, key=lambda f: (-f.dimension, f.sample.pattern)):
         entries = _flat(family.sample.product)
         groups = by_zeros.setdefault(signs(entries), [])

@@ -6,32 +6,36 @@ from itertools import accumulate, chain
 import numpy as np
 from flint import arb, arb_mat, fmpq, fmpq_mat
 
+from nmfref.core.balls import as_array
 from nmfref.core.report import Progress
-from nmfref.landscape.stationary.calculus import array
-from nmfref.landscape.stationary.enclosure import first_order_points, idle_point
-from nmfref.landscape.stationary.second_order import judge
-from nmfref.tools.claims.enumeration import Enumeration, Known
-from nmfref.tools.claims.in_balls import BallSample
+from nmfref.landscape.stationary.enclosure import first_order_points, point_on_zero_line
+from nmfref.landscape.stationary.second_order import second_order_verdict
+from nmfref.tools.claims.enumeration import PointList, ProvedFacts
+from nmfref.tools.claims.in_balls import EnclosedSample
 from nmfref.tools.kkt import KKTResult
 from nmfsym.deadline import OutOfTimeError, check_time
-from nmfsym.kkt import Problem
+from nmfsym.kkt import RationalProblem
 
 MAX_RANK, MAX_ENTRIES = 8, 100  # of W and H together
 
 
-def found(
-    problem: Problem, listed: KKTResult | None, progress: Progress | None
-) -> tuple[Enumeration, Enumeration]:
+def proved_points(
+    problem: RationalProblem, listed: KKTResult | None, progress: Progress | None
+) -> tuple[PointList, PointList]:
     """Points of the orthant and of the simplex."""
     V, C = fmpq_mat(problem.V), arb(problem.C)
     free, in_time = _gathered(_on_orthant(V, problem.rank, C, listed), "NMF", progress)
     every, finished = _gathered(_on_simplex(V, problem.rank, C, free), "S-NMF", progress)
     held = tuple(filter(_is_judged, every))
-    orthant = Known(why_no_product="" if V.rank() else "V is 0, so WH is 0 at first-order points")
-    simplex = Known(why_no_saddle=_why_no_saddle(V, listed), floor=floor(V, problem.C))
+    orthant = ProvedFacts(
+        why_no_product="" if V.rank() else "V is 0, so WH is 0 at first-order points"
+    )
+    simplex = ProvedFacts(
+        why_no_saddle=_why_no_saddle(V, listed), floor=simplex_lower_bound(V, problem.C)
+    )
     return (
-        Enumeration(free, in_time, True, orthant),
-        Enumeration(held, in_time and finished, True, simplex, len(every) - len(held)),
+        PointList(free, in_time, True, orthant),
+        PointList(held, in_time and finished, True, simplex, len(every) - len(held)),
     )
 
 
@@ -52,7 +56,7 @@ def _why_no_saddle(V: fmpq_mat, listed: KKTResult | None) -> str:
     return "the complete list for NMF has no saddle but the origin" * only_origin
 
 
-def floor(V: fmpq_mat, C: fmpq) -> fmpq:
+def simplex_lower_bound(V: fmpq_mat, C: fmpq) -> fmpq:
     """A lower bound on F on the simplex, where the entries of WH sum to C²/4 at most.
 
     The nearest such matrix to V takes one amount off each entry, as far as the entry goes.
@@ -62,19 +66,19 @@ def floor(V: fmpq_mat, C: fmpq) -> fmpq:
     return sum((min(entry, amount) ** 2 for entry in V.entries()), fmpq(0))
 
 
-def _is_judged(sample: BallSample) -> bool:
+def _is_judged(sample: EnclosedSample) -> bool:
     """The tests on the simplex need both verdicts, and those on the orthant neither.
 
-    A lifted point goes by its verdicts for NMF. So a saddle of NMF that shows no way down on the
-    simplex stays, and leaves Theorem 2 undecided.
+    A lifted point goes by its verdicts for NMF. So a saddle of NMF that shows no descent direction
+    on the simplex stays, and leaves Theorem 2 undecided.
     """
     verdict = sample.free or sample.verdict
     return None not in (verdict.second_order, verdict.weakly_second_order)
 
 
 def _gathered(
-    samples: Iterator[BallSample], name: str, progress: Progress | None
-) -> tuple[tuple[BallSample, ...], bool]:
+    samples: Iterator[EnclosedSample], name: str, progress: Progress | None
+) -> tuple[tuple[EnclosedSample, ...], bool]:
     """All of them, and whether the search ended in time."""
     kept = []
     try:
@@ -87,26 +91,30 @@ def _gathered(
     return tuple(kept), True
 
 
-def _on_orthant(V: fmpq_mat, rank: int, C: arb, listed: KKTResult | None) -> Iterator[BallSample]:
+def _on_orthant(
+    V: fmpq_mat, rank: int, C: arb, listed: KKTResult | None
+) -> Iterator[EnclosedSample]:
     for family in listed.families if listed else ():
         check_time()
-        yield BallSample.of(array(arb_mat(V)), C, family)
+        yield EnclosedSample.of(as_array(arb_mat(V)), C, family)
     if listed is None or not listed.complete:
         for point in filter(
-            None, chain(first_order_points(V, rank, None), [idle_point(V, rank, C)])
+            None, chain(first_order_points(V, rank, None), [point_on_zero_line(V, rank, C)])
         ):
-            verdict = judge(point, zero_sum=False)
-            yield BallSample(point, C, verdict, verdict)
+            verdict = second_order_verdict(point, zero_sum=False)
+            yield EnclosedSample(point, C, verdict, verdict)
 
 
 def _on_simplex(
-    V: fmpq_mat, rank: int, C: arb, free: tuple[BallSample, ...]
-) -> Iterator[BallSample]:
+    V: fmpq_mat, rank: int, C: arb, free: tuple[EnclosedSample, ...]
+) -> Iterator[EnclosedSample]:
     for point in first_order_points(V, rank, C):
-        yield BallSample(point, C, judge(point, zero_sum=True), None)
-    if idle := idle_point(V, rank, C):  # it has no product, so it is the lift of nothing
-        verdict = judge(idle, zero_sum=False)
-        yield BallSample(idle, C, judge(idle, zero_sum=True, rising=verdict.direction), verdict)
+        yield EnclosedSample(point, C, second_order_verdict(point, zero_sum=True), None)
+    if idle := point_on_zero_line(V, rank, C):  # it has no product, so it is the lift of nothing
+        verdict = second_order_verdict(idle, zero_sum=False)
+        yield EnclosedSample(
+            idle, C, second_order_verdict(idle, zero_sum=True, rising=verdict.direction), verdict
+        )
     for sample in free:
         check_time()
         # Where the lift drops half a component, it reaches the lift of another point.

@@ -13,18 +13,18 @@ from nmfsym.cells import Polynomial, System, solve, unknowns, value_at
 from nmfsym.cells.polynomials import inner
 from nmfsym.kkt import direct
 from nmfsym.kkt.cones import faces
-from nmfsym.kkt.model import Case, Cell, Pattern, Support, marks, subsets
+from nmfsym.kkt.model import Cell, Pattern, Subproblem, Support, marks, subsets
 from nmfsym.linear import Rows, Vector, dot, transpose
 
 
-def cases(V: Rows, C: Number) -> Iterator[Case]:
+def cases(V: Rows, C: Number) -> Iterator[Subproblem]:
     n, m = len(V), len(V[0])
     for rows, columns in product(subsets(range(n)), subsets(range(m))):
         patterns = tuple(_patterns(rows, columns, n, m))
-        yield Case(patterns, partial(_of_rank_one, V, C, rows, columns, patterns))
+        yield Subproblem(patterns, partial(_of_rank_one, V, C, rows, columns, patterns))
         for first, second in combinations(subsets(rows), 2):
             if len(columns) > 1 and second != rows and {*first, *second} == set(rows):
-                yield Case(patterns, partial(_of_rank_two, V, C, (first, second), columns))
+                yield Subproblem(patterns, partial(_of_rank_two, V, C, (first, second), columns))
 
 
 def _patterns(rows: Support, columns: Support, n: int, m: int) -> Iterator[Pattern]:
@@ -74,7 +74,7 @@ def _splittings(E: Rows, w: Vector, h: Vector) -> Iterator[Cell]:
     for (*x, tau), dimension in faces(A, width):
         if tau:
             parts = [[entry / tau for entry in x[k * m : (k + 1) * m]] for k in (0, 1)]
-            yield Cell([(w, part) for part in parts], dimension - 1, alike=dimension == 1)
+            yield Cell([(w, part) for part in parts], dimension - 1, uniform_verdict=dimension == 1)
 
 
 def _of_rank_two(
@@ -169,7 +169,7 @@ def _segment(V: Rows, X: Rows, a: Number, level: Number, dimension: int) -> Iter
             )
             for k in (1, -1)
         ]
-        yield Cell(components, dimension + moves, alike=dimension + moves == 0)
+        yield Cell(components, dimension + moves, uniform_verdict=dimension + moves == 0)
 
 
 def _reach(w: Vector, u: Vector, lines: Rows, h: Vector, level: Number) -> Number:

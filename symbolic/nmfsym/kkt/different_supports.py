@@ -14,18 +14,18 @@ from flint import fmpq
 from nmfsym.algebraic import ZERO, Number
 from nmfsym.cells import Polynomial, System, charts, solve_by_boxes, unknowns, value_at
 from nmfsym.cells.polynomials import cancelled, inner
-from nmfsym.kkt.model import Case, Cell, Pattern, Supports, marks, subsets
+from nmfsym.kkt.model import Cell, Pattern, Subproblem, Supports, marks, subsets
 from nmfsym.linear import Rows, dot, transpose
 
 
-def cases(V: Rows, C: Number) -> Iterator[Case]:
+def cases(V: Rows, C: Number) -> Iterator[Subproblem]:
     n, m = len(V), len(V[0])
     for W, H in product(combinations(subsets(range(n)), 2), permutations(subsets(range(m)), 2)):
         pattern = Pattern.of((marks(w, n), marks(h, m)) for w, h in zip(W, H, strict=True))
-        yield Case((pattern,), partial(_cells, V, C, W, H))
+        yield Subproblem((pattern,), partial(_cells, V, C, W, H))
 
 
-def least_level(V: Rows, C: Number) -> Number:
+def least_multiplier(V: Rows, C: Number) -> Number:
     """A lower bound on c/2 at each point with c ≠ 0, or 0 where we know no positive one.
 
     There cC = 4⟨WH − V, WH⟩, and the balance gives ΣWH ≥ C²/8.
@@ -42,7 +42,7 @@ def _cells(V: Rows, C: Number, W: Supports, H: Supports) -> Iterator[Cell]:
     if len(H[0] + H[1]) < len(W[0] + W[1]):  # H has fewer unknowns
         yield from (cell.transposed() for cell in _cells(transpose(V), C, H, W))
         return
-    floor = least_level(V, C)
+    floor = least_multiplier(V, C)
     if floor and (len({*W[0], *W[1]}), len({*H[0], *H[1]})) != (len(V), len(V[0])):
         return  # on a line that is not used, the gradient is at most 0
     groups = (*(len(rows) - 1 for rows in W), 1)
@@ -87,7 +87,7 @@ def _cells(V: Rows, C: Number, W: Supports, H: Supports) -> Iterator[Cell]:
             scale = size * value_at(D, point)
             w = [size * value_at(f, point) for f in p[k]]
             components.append((w, [value_at(f, point) / scale for f in y[k]]))
-        yield Cell(components, dimension, alike=dimension == 0)
+        yield Cell(components, dimension, uniform_verdict=dimension == 0)
 
 
 def _least_squares(

@@ -13,16 +13,16 @@ import nmfref
 from nmfref.core.matrix import as_nonnegative
 from nmfref.landscape.stationary.calculus import BITS, balls
 from nmfref.landscape.stationary.enclosure import Enclosure
-from nmfref.landscape.stationary.second_order import Curvature
+from nmfref.landscape.stationary.second_order import CurvatureVerdict
 from nmfref.tools.claims import conclusions
-from nmfref.tools.claims.enumeration import Enumeration
-from nmfref.tools.claims.found import _why_no_saddle, floor, found
-from nmfref.tools.claims.in_balls import BallSample
+from nmfref.tools.claims.enumeration import PointList
+from nmfref.tools.claims.in_balls import EnclosedSample
+from nmfref.tools.claims.point_search import _why_no_saddle, proved_points, simplex_lower_bound
 from nmfref.tools.kkt.enumeration import exact_problem
 from nmfsym.deadline import OutOfTimeError
 
 V = [[7, 1, 0, 2, 1], [1, 6, 2, 0, 1], [0, 3, 8, 1, 2], [2, 0, 1, 5, 4], [1, 1, 3, 4, 0]]
-SADDLE = Curvature(False, False)
+SADDLE = CurvatureVerdict(False, False)
 
 
 def conclusions_of(result):
@@ -56,21 +56,21 @@ def test_a_search_that_is_cut_short_or_finds_nothing_is_no_pass():
     assert result.exit_status == 3 and {found.outcome for found in conclusions_of(result)} == {
         "undecided"
     }
-    nothing = Enumeration((), finished=True, enclosed=True)
+    nothing = PointList((), finished=True, enclosed=True)
     assert conclusions.for_each("anything", nothing, lambda _: True).outcome == "undecided"
 
 
 def scalar(w, h, c=0, verdict=SADDLE, C=4):
     """A point for V = [1], which need not be what it is said to be."""
     point = Enclosure(balls(np.ones((1, 1))), balls(np.array([w, h], dtype=float)), arb(c))
-    return BallSample(point, arb(C), verdict, None if c else verdict)
+    return EnclosedSample(point, arb(C), verdict, None if c else verdict)
 
 
 def test_each_test_in_balls_rejects_a_wrong_point():
     with ctx.workprec(BITS):
-        saddle, minimum = scalar(2, 2, c=12), scalar(2, 0.5, verdict=Curvature(True, True))
+        saddle, minimum = scalar(2, 2, c=12), scalar(2, 0.5, verdict=CurvatureVerdict(True, True))
         assert saddle.is_balanced() and saddle.escapes() and saddle.has_inverse_Z()
-        assert saddle.repels_as_it_should() and minimum.is_bounded() and minimum.lifts()
+        assert saddle.is_unstable_iff_strict_saddle() and minimum.is_bounded() and minimum.lifts()
         low = scalar(0.5, 0.5, c=-0.75, C=1)
         wrong = [
             saddle.is_bounded(),
@@ -80,10 +80,10 @@ def test_each_test_in_balls_rejects_a_wrong_point():
             replace(minimum, C=arb(1)).lifts(),
             low.escapes(),
             low.has_inverse_Z(),
-            low.repels_as_it_should(),
-            replace(saddle, verdict=Curvature(True, True)).repels_as_it_should(),
-            replace(low, verdict=Curvature(True, True)).stays_second_order(),
-            scalar(2, 0.5, verdict=Curvature(False, False, balls(np.ones(2)))).carries(),
+            low.is_unstable_iff_strict_saddle(),
+            replace(saddle, verdict=CurvatureVerdict(True, True)).is_unstable_iff_strict_saddle(),
+            replace(low, verdict=CurvatureVerdict(True, True)).stays_second_order(),
+            scalar(2, 0.5, verdict=CurvatureVerdict(False, False, balls(np.ones(2)))).carries(),
         ]
     assert wrong == [False] * len(wrong)
 
@@ -135,7 +135,9 @@ def on_instance(matrix, rank, C=100):
     """The conclusions alone, without the general checks that `verify` runs too."""
     problem = exact_problem(as_nonnegative(matrix, "V"), rank, C, lambda *_, **__: None)
     with ctx.workprec(BITS):
-        instance = conclusions.Instance(problem.shape, *found(problem, None, None), True)
+        instance = conclusions.InstancePoints(
+            problem.shape, *proved_points(problem, None, None), True
+        )
         tests = {name: list(test(instance)) for name, test in conclusions.CONCLUSIONS.items()}
     return instance, tests
 
@@ -204,7 +206,7 @@ def test_a_saddle_that_was_not_found_is_not_called_vacuous():
 @pytest.mark.parametrize(("C", "least"), [(2, 10), (4, fmpq(1, 2)), (5, 0)])
 def test_the_floor_of_the_simplex(C, least):
     """With sums of 1, 4 and 25/4 at most, (1, 0), (3½, ½) and V itself are nearest to V."""
-    assert floor(fmpq_mat([[4, 1]]), fmpq(C)) == least
+    assert simplex_lower_bound(fmpq_mat([[4, 1]]), fmpq(C)) == least
 
 
 def test_a_small_simplex_has_its_minimum_where_a_component_is_zero():
@@ -230,14 +232,14 @@ def test_the_floor_refutes_theorem_2_though_no_point_of_the_simplex_is_found():
 def searched(matrix, rank, listed=None, progress=None):
     problem = exact_problem(as_nonnegative(matrix, "V"), rank, 100, lambda *_, **__: None)
     with ctx.workprec(BITS):
-        return found(problem, listed, progress)
+        return proved_points(problem, listed, progress)
 
 
 def test_a_complete_list_takes_the_place_of_the_search_and_an_incomplete_one_joins_it():
     matrix, steps = [[1, 2], [3, 4]], []
     listed = nmfref.kkt(matrix, 1)
     orthant, simplex = searched(matrix, 1, listed, lambda *step: steps.append(step))
-    assert [s.value for s in orthant.samples] == [f._finding.verdict.value for f in listed.families]
+    assert [s.value for s in orthant.samples] == [f._part.verdict.value for f in listed.families]
     names = "NMF", "S-NMF"  # each has the minimum, and the origin or the point with c > 0
     assert steps == [(f"proving points of {name}", k, k + 1) for name in names for k in (1, 2)]
     assert orthant.known.why_no_product == "" and simplex.left_out == 0
@@ -256,11 +258,13 @@ def test_each_reason_for_a_vacuous_conclusion_is_given():
 
 
 def test_a_point_of_the_simplex_with_no_verdict_is_left_out_and_counted(monkeypatch):
-    def judge(point, zero_sum, **_):
-        return Curvature(None, True) if zero_sum and not point.c.is_zero() else SADDLE
+    def second_order_verdict(point, zero_sum, **_):
+        return CurvatureVerdict(None, True) if zero_sum and not point.c.is_zero() else SADDLE
 
     every = searched([[1, 2]], 1)[1].samples
-    monkeypatch.setattr("nmfref.tools.claims.found.judge", judge)
+    monkeypatch.setattr(
+        "nmfref.tools.claims.point_search.second_order_verdict", second_order_verdict
+    )
     simplex = searched([[1, 2]], 1)[1]
     assert simplex.left_out == sum(sample.has_multiplier() for sample in every) > 0
     assert len(simplex.samples) == len(every) - simplex.left_out
@@ -276,8 +280,8 @@ def test_either_search_that_runs_out_of_time_leaves_the_simplex_unfinished(late)
     assert (orthant.finished, simplex.finished) == (late != "NMF", False)
 
 
-def test_the_way_down_from_a_point_with_no_product_keeps_the_sum():
-    [idle] = [s for s in searched([[1, 2], [0, 0]], 1)[1].samples if not s.is_live()]
+def test_the_descent_direction_from_a_point_with_no_product_keeps_the_sum():
+    [idle] = [s for s in searched([[1, 2], [0, 0]], 1)[1].samples if not s.has_nonzero_product()]
     with ctx.workprec(BITS):
         assert idle.verdict.direction.sum().contains(0)
         assert idle.point.curvature(idle.verdict.direction) < 0
