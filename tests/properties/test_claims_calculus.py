@@ -1,10 +1,14 @@
 """The printed derivatives, against exact differences of F."""
 
+import re
+
+import pytest
 from sympy import Matrix, eye
 
 from nmfsym.derivatives import unflatten
 from nmfsym.proofs.constructions import scaling_direction
-from support.claims import any_case, integers, reached
+from support import claims
+from support.claims import integers, reached
 
 SIGNED = (-2, -1, 0, 1, 2, 3)
 
@@ -18,20 +22,30 @@ def bilinear(case, first, second):
     return (case.curvature(plus) - case.curvature(minus)) / 4
 
 
-def test_the_gradient():
-    def run(random):
-        case = any_case(random, SIGNED)
+def gradient_law(gradient):
+    def run(case, random):
         dW, dH = direction(random, case)
         slope = case.slope((dW, dH))
-        assert slope == Matrix(case.gradient).dot([*dW, *dH])
+        assert slope == Matrix(gradient(case)).dot([*dW, *dH]), (case.V, case.W, case.H)
         yield bool(slope)
 
-    assert True in reached(run)
+    return run
+
+
+def test_the_gradient():
+    assert True in reached(gradient_law(lambda case: case.gradient))
+
+
+def test_a_planted_error_shrinks_to_one_entry_each(monkeypatch):
+    """With the factor 2 lost, the failure that is reported is 1×1, with no entry above 1."""
+    monkeypatch.setattr(claims, "FIXED_SEEDS", ())
+    with pytest.raises(AssertionError) as failure:
+        reached(gradient_law(lambda case: [entry / 2 for entry in case.gradient]))
+    assert re.match(r"\((Matrix\(\[\[[01]\]\]\)(, )?){3}\)", str(failure.value))
 
 
 def test_the_hessian():
-    def run(random):
-        case = any_case(random, SIGNED)
+    def run(case, random):
         V, W, H = case.V, case.W, case.H
         (n, m), r = V.shape, W.cols
         i, i2, j, j2, k, l = (random.randrange(size) for size in (n, n, m, m, r, r))
@@ -51,8 +65,7 @@ def test_the_hessian():
 
 
 def test_lemma_3():
-    def run(random):
-        case = any_case(random, SIGNED)
+    def run(case, random):
         point, k = case.point(), random.randrange(case.W.cols)
         dW, dH = direction(random, case)
         gW, gH = unflatten(case.gradient, *point.shape)

@@ -11,8 +11,8 @@ from nmfsym.proofs.instability import spectrum
 from nmfsym.proofs.trap import SADDLE
 from nmfsym.stationarity import classify
 from support.claims import (
-    Case,
-    any_case,
+    SIMPLEX_POINTS,
+    Factorization,
     first_order_case,
     integers,
     multiplier_case,
@@ -21,24 +21,18 @@ from support.claims import (
 )
 
 
-def on_unit_simplex(case, C=None):
+def on_unit_simplex(case):
     total = sum(case.x)
-    return Case(case.V / (C or total) ** 2, case.W / total, case.H / total)
+    return Factorization(case.V / total**2, case.W / total, case.H / total)
 
 
 def stepped(case, epsilon):
-    return Case(case.V, *nmfsym.step(case.V, case.W, case.H, epsilon))
-
-
-def any_start(random):
-    case = any_case(random, (0, 1, 1, 2, 30))
-    case.W[0] += 1
-    return on_unit_simplex(case, case.safe_C(random))
+    return Factorization(case.V, *nmfsym.step(case.V, case.W, case.H, epsilon))
 
 
 def test_a_safe_step_descends():
-    def run(random):
-        case, epsilon = any_start(random), Rational(random.choice([1, 4, 8, 8]), 16)
+    def run(case, random):
+        epsilon = Rational(random.choice([1, 4, 8, 8]), 16)
         after, mean = stepped(case, epsilon), Matrix(case.x).dot(case.gradient)
         variance = Matrix(case.x).dot([(g - mean) ** 2 for g in case.gradient])
         eta = epsilon / (1 - epsilon * mean)
@@ -49,12 +43,12 @@ def test_a_safe_step_descends():
         assert (variance == 0) == (after.x == case.x)
         yield from ("moved",) * bool(variance) + ("on a face",) * (0 in case.x)
 
-    assert reached(run) == {"moved", "on a face"}
+    assert reached(run, SIMPLEX_POINTS) == {"moved", "on a face"}
 
 
 def test_a_step_divides_each_imbalance_by_Z():
-    def run(random):
-        case, epsilon = any_start(random), Rational(random.randint(1, 2000), 7)
+    def run(case, random):
+        epsilon = Rational(random.randint(1, 2000), 7)
         Z = 1 - epsilon * Matrix(case.x).dot(case.gradient)
         if Z:
             after = stepped(case, epsilon)
@@ -63,18 +57,18 @@ def test_a_step_divides_each_imbalance_by_Z():
                 assert new_d == d / Z
                 yield bool(d) and Z != 1
 
-    assert True in reached(run)
+    assert True in reached(run, SIMPLEX_POINTS)
 
 
-def stationary_on_a_simplex(random):
+def stationary_on_a_simplex(drawn, random):
     if random.random() < 0.3:
-        return multiplier_case(random)
-    return stretched(first_order_case(random), random) or multiplier_case(random)
+        return multiplier_case(drawn, random)
+    return stretched(first_order_case(drawn, random), random) or multiplier_case(drawn, random)
 
 
 def test_stationary_points_are_fixed():
-    def run(random):
-        case = on_unit_simplex(stationary_on_a_simplex(random))
+    def run(drawn, random):
+        case = on_unit_simplex(stationary_on_a_simplex(drawn, random))
         assert stepped(case, Rational(1, 2)).x == case.x
         yield from (*case.labels(), bool(Matrix(case.x).dot(case.gradient)))
 
@@ -82,8 +76,8 @@ def test_stationary_points_are_fixed():
 
 
 def test_a_point_repels_exactly_when_it_is_not_weakly_second_order():
-    def run(random):
-        case = stationary_on_a_simplex(random)
+    def run(drawn, random):
+        case = stationary_on_a_simplex(drawn, random)
         verdict, found = classify(case.V, case.W, case.H, sum(case.x)), spectrum(case.point())
         assert (found.above_one == 0) == verdict.weakly_second_order
         if verdict.c:
@@ -97,7 +91,7 @@ def test_a_point_repels_exactly_when_it_is_not_weakly_second_order():
 
 
 def test_theorem_1_descends_on_any_polynomial():
-    def run(random):
+    def run(_, random):
         names = sympy.symbols("x:3")
         terms = {tuple(integers(random, 3, 1, (0, 1, 3))): random.randint(-9, 9) for _ in range(5)}
         f = sympy.Poly(terms, *names)
@@ -131,18 +125,18 @@ def beside_the_trap(random, tau):
     touches = random.random() < 0.5
     size = Rational(int(sympy.sqrt(room) * 10**30) - 1, 10**30) * u * int(touches)
     W, H = unflatten(Matrix(SADDLE.x) + ray + other_zeros + size * across, 3, 3, 2)
-    return Case(SADDLE.V, W * diag(*tau), diag(*tau).inv() * H), touches
+    return Factorization(SADDLE.V, W * diag(*tau), diag(*tau).inv() * H), touches
 
 
 def test_the_cone_is_invariant():
     """Part 4 of the trapping proof, by the exact step, which shares nothing with Coq's."""
 
-    def run(random):
+    def run(_, random):
         start, touches = beside_the_trap(random, (3, Rational(1, random.choice([2, 4, 50]))))
         C, epsilon = sum(start.x), Rational(1, random.choice([2, 2, 1000]))
         assert start.is_above_threshold(C)
         after = stepped(on_unit_simplex(start), epsilon)
-        after = Case(start.V, C * after.W, C * after.H)
+        after = Factorization(start.V, C * after.W, C * after.H)
         for case in (start, after):
             assert 0 < case.F() - 57 < WALL * (case.W[1, 1] * case.H[1, 2]) ** 2
         factors = [new / old for new, old in zip(after.x, start.x, strict=True)]

@@ -8,7 +8,7 @@ from support.claims import reached
 
 
 def test_the_repaired_lists_of_example_xy():
-    def run(random):
+    def run(_, random):
         a, b = (Rational(random.randint(1, 6), 2) for _ in range(2))
         for x, y in ((0, 0), (a, 0), (0, b), (a, 1 / a), (a, a), (a, b)):
             V, W, H = Matrix([1]), Matrix([x]), Matrix([y])
@@ -25,7 +25,7 @@ def test_the_repaired_lists_of_example_xy():
 
 
 def test_concurrent_lee_seung_has_period_two():
-    def run(random):
+    def run(_, random):
         a, b = (Rational(random.randint(1, 4), 4) for _ in range(2))
         V, start = eye(2), (a * ones(2), b * ones(2))
         once = concurrent(V, *start)

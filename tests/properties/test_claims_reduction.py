@@ -13,11 +13,9 @@ from nmfsym.proofs.constructions import (
 )
 from nmfsym.stationarity import classify
 from support.claims import (
-    Case,
-    any_case,
+    Factorization,
     first_order_case,
     gradient_map,
-    integers,
     multiplier_case,
     null_space,
     reached,
@@ -28,8 +26,8 @@ EVERY_KIND = {"degenerate", "strict zero", "dead component", "inexact"}
 
 
 def test_the_product_bound():
-    def run(random):
-        case = first_order_case(random)
+    def run(drawn, random):
+        case = first_order_case(drawn, random)
         assert min(case.V) >= 0
         assert classify(case.V, case.W, case.H).stationary
         product, target = (sum(entry**2 for entry in A) for A in (case.W * case.H, case.V))
@@ -41,8 +39,8 @@ def test_the_product_bound():
 
 
 def test_lemma_1_lifts_a_first_order_point():
-    def run(random):
-        case = first_order_case(random)
+    def run(drawn, random):
+        case = first_order_case(drawn, random)
         point = case.point(C := case.safe_C(random))
         if (case.W * case.H).is_zero_matrix:
             with pytest.raises(HypothesisError, match="WH is 0"):
@@ -61,8 +59,8 @@ def test_lemma_1_lifts_a_first_order_point():
 def test_lemma_4_balances_every_component():
     """Whatever V is, the derivatives on the support can equal a c ≠ 0 only if W and H balance."""
 
-    def run(random):
-        case = multiplier_case(random) if random.random() < 0.5 else any_case(random, (0, 1, 1, 2))
+    def run(drawn, random):
+        case = multiplier_case(drawn, random) if random.random() < 0.5 else drawn
         support = [i for i, entry in enumerate(case.x) if entry]
         equations = gradient_map(case.W, case.H)[support, :].row_join(-ones(len(support), 1))
         allows_c = not support or any(null_space(equations)[:, -1])
@@ -74,8 +72,8 @@ def test_lemma_4_balances_every_component():
 
 
 def test_lemma_2_escapes_when_c_is_not_zero():
-    def run(random):
-        case = multiplier_case(random)
+    def run(drawn, random):
+        case = multiplier_case(drawn, random)
         C, point = sum(case.x), case.point()
         assert case.is_above_threshold(C)
         verdict = classify(case.V, case.W, case.H, C)
@@ -91,8 +89,8 @@ def test_lemma_2_escapes_when_c_is_not_zero():
 
 
 def test_theorem_2_carries_negative_curvature():
-    def run(random):
-        case = stretched(first_order_case(random), random)
+    def run(drawn, random):
+        case = stretched(first_order_case(drawn, random), random)
         if case is None:
             return
         free, held = (classify(case.V, case.W, case.H, C) for C in (None, sum(case.x)))
@@ -101,8 +99,8 @@ def test_theorem_2_carries_negative_curvature():
         assert held.weakly_second_order == free.weakly_second_order
         yield free.weakly_second_order, free.second_order
         if free.direction:
-            point, hat = case.point(), Case(case.V, *free.direction)
-            s = Case(case.V, *point.matrices(carry_to_simplex(point, hat.point().x)))
+            point, hat = case.point(), Factorization(case.V, *free.direction)
+            s = Factorization(case.V, *point.matrices(carry_to_simplex(point, hat.point().x)))
             assert sum(s.x) == 0
             assert case.curvature((s.W, s.H)) == case.curvature(free.direction) < 0
             assert Matrix(s.x).dot(case.gradient) == 0
@@ -113,10 +111,9 @@ def test_theorem_2_carries_negative_curvature():
 
 
 def test_theorem_2_keeps_the_optimal_value():
-    def run(random):
-        n, m = random.randint(1, 2), random.randint(1, 3)
-        V = integers(random, n, m)
-        C = Case(V, zeros(n, 1), zeros(1, m)).safe_C(random)
+    def run(drawn, random):
+        V = drawn.V[:2, :3]
+        C = Factorization(V, zeros(V.rows, 1), zeros(1, V.cols)).safe_C(random)
         free, held = nmfref.kkt(V, 1), nmfref.kkt(V, 1, simplex=C)
         assert free.complete
         assert held.complete

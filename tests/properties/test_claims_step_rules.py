@@ -52,13 +52,12 @@ class Step:
         return quartic.diff().count_roots(0, end)
 
 
-def steps_of(method, random, count):
-    n, m, r = (random.randint(1, 3) for _ in range(3))
-    generator = np.random.default_rng(random.getrandbits(32))
-    V = generator.choice([0, 1, 2, 30], (n, m)) + np.eye(n, m)
+def steps_of(method, drawn, random, count):
+    V, W, H = (np.array(A, dtype=float) for A in (drawn.V, drawn.W, drawn.H))
+    V, r = V + np.eye(*V.shape), len(H)
     # Any U of norm below 1/(4r²√nm) is V/C² for a C above the threshold.
     U = as_problem(V, r).U() * random.choice([1, 3.99])
-    W, H = (generator.random(shape) ** random.choice([1, 8]) for shape in ((n, r), (r, m)))
+    W, H = W + 0.125, H + 0.125
     W[-1, -1] *= random.random() < 0.8
     engine, total = MpmathEngine(U, 10), (W.sum() + H.sum()) * random.choice([1.01, 4, 100])
     if has_slack := random.random() < 0.5:
@@ -72,8 +71,8 @@ def steps_of(method, random, count):
 
 
 def test_a_damped_step_meets_the_hypotheses_and_descends():
-    def run(random):
-        for step, has_slack in steps_of(damped_steps, random, 3):
+    def run(drawn, random):
+        for step, has_slack in steps_of(damped_steps, drawn, random, 3):
             eta, steepest = step.eta, max(*step.slopes, -step.mean)
             assert (math.frexp(eta)[0] * 256).is_integer() and Fraction(3, 8) < eta
             assert eta * steepest <= Fraction(4, 5) + Fraction(1, 10**15)
@@ -95,8 +94,8 @@ def test_the_damped_step_is_constant_in_the_end():
 
 
 def test_a_searched_step_lowers_f_by_a_quarter_of_the_variance():
-    def run(random):
-        for step, has_slack in steps_of(searched_steps, random, 3):
+    def run(drawn, random):
+        for step, has_slack in steps_of(searched_steps, drawn, random, 3):
             assert step.fall >= Fraction(249, 1000) * step.variance
             yield has_slack
 
@@ -106,10 +105,9 @@ def test_a_searched_step_lowers_f_by_a_quarter_of_the_variance():
 def test_slack_ends_at_a_kkt_point_from_a_balanced_start():
     """Algorithm 1 never does from these: with no slack a balanced limit overshoots V."""
 
-    def run(random):
-        generator = np.random.default_rng(random.getrandbits(32))
-        V = generator.integers(1, 9, (random.randint(1, 3), random.randint(1, 3)))
-        W, H = (generator.uniform(1, 2, shape) for shape in ((len(V), 1), (1, V.shape[1])))
+    def run(drawn, random):
+        V, W, H = (np.array(A, dtype=float) for A in (drawn.V, drawn.W[:, 0], drawn.H[0, :]))
+        V, W, H = 1 + V.clip(max=7), 1 + W.clip(max=1), 1 + H.clip(max=1)
         start = W / W.sum(), H / H.sum()
         result = factor(V, 1, method="slack", start=start, steps=2000)
         assert result.W.sum() + result.H.sum() < result.C

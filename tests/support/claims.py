@@ -4,39 +4,52 @@ Given W and H, the first-order conditions are linear in the residual R = WH − 
 factors, solve for R, and take V from it.
 """
 
+import math
 from dataclasses import dataclass
 from random import Random
 
-from hypothesis import example, given
+from hypothesis import Phase, example, given, settings
 from hypothesis import strategies as st
 from sympy import Matrix, Rational, eye, ones, zeros
 from sympy.polys.matrices import DomainMatrix
 
+from nmfref.testing import points, simplex_points
 from nmfsym.proofs.point import ExactPoint
 
-FIXED_SEEDS = (*range(12), 17)
+FIXED_SEEDS = (*range(9), 16, 31, 12)
+POINTS, SIMPLEX_POINTS = points(exact=True), simplex_points(exact=True, max_size=3)
 
 
-def reached(test):
-    """Run test(random) under Hypothesis, and gather the labels of the cases that it yields.
+def reached(test, strategy=POINTS):
+    """Run test(case, random) on drawn points, and gather the labels of the cases that it yields.
 
-    What Hypothesis draws changes with its version, so a few fixed seeds come first. They are enough
-    to reach the rare cases.
+    Hypothesis draws the point and each answer of `random`, so a failure shrinks in both. What it
+    draws changes with its version, so a few fixed points come first, to reach the rare cases.
     """
     seen = set()
 
-    @given(st.integers(0, 2**32))
-    def run(seed):
-        seen.update(test(Random(seed)))
+    @settings(phases=[Phase.explicit, Phase.generate, Phase.shrink])
+    @given(strategy, st.randoms(use_true_random=False))
+    def run(point, random):
+        seen.update(test(Factorization(*map(Matrix, point)), random))
 
-    for seed in FIXED_SEEDS:
-        run = example(seed)(run)
+    for random in map(Random, FIXED_SEEDS):
+        run = example(_fixed_point(random, strategy is SIMPLEX_POINTS), random)(run)
     run()
     return seen
 
 
+def _fixed_point(random, on_simplex):
+    n, m, r = random.randint(2, 3), random.randint(3, 4), random.choice([1, 2, 2, 2, 3])
+    V, W, H = (integers(random, *shape) for shape in ((n, m), (n, r), (r, m)))
+    if not on_simplex:
+        return V, W, H
+    total = sum(W) + sum(H)
+    return V / Factorization(V, W, H).safe_C(random) ** 2, W / total, H / total
+
+
 @dataclass
-class Case:
+class Factorization:
     V: Matrix
     W: Matrix
     H: Matrix
@@ -74,9 +87,8 @@ class Case:
 
     def safe_C(self, random):
         """A whole number just above the threshold, or a little further."""
-        C = 1
-        while not self.is_above_threshold(C):
-            C += 1
+        (n, m), r = self.V.shape, self.W.cols
+        C = math.isqrt(math.isqrt(int(16 * r**4 * n * m * sum(entry**2 for entry in self.V)))) + 1
         return C + random.choice([0, 0, 5])
 
     def labels(self, c=0):
@@ -95,11 +107,6 @@ def integers(random, rows, columns, choices=(0, 0, 1, 2, 3)):
     return Matrix(rows, columns, lambda i, j: random.choice(choices))
 
 
-def any_case(random, choices=(0, 0, 1, 2, 3)):
-    n, m, r = (random.randint(1, 3) for _ in range(3))
-    return Case(*(integers(random, *shape, choices) for shape in ((n, m), (n, r), (r, m))))
-
-
 def gradient_map(W, H):
     """The matrix that takes R, row by row, to half the gradient."""
     n, m = W.rows, H.cols
@@ -111,15 +118,16 @@ def null_space(A):
     return DomainMatrix.from_Matrix(A).to_field().nullspace().to_Matrix()
 
 
-def first_order_case(random):
-    """A first-order point of NMF. Each inequality that a draw breaks is made an equation."""
-    n, m, r = random.randint(2, 4), random.randint(3, 4), random.choice([1, 2, 2, 3])
-    W, H = integers(random, n, r), integers(random, r, m)
-    if (kind := random.random()) < 0.25:
+def first_order_case(drawn, random):
+    """A first-order point of NMF, from the drawn factors. Each inequality that a choice of the
+    residual breaks is made an equation.
+    """
+    (n, m), W, H = drawn.V.shape, drawn.W.copy(), drawn.H.copy()
+    kind = random.choice(["as drawn", "dead component", "crossed zeros", "crossed zeros"])
+    if kind == "dead component":
         W[:, 0] = zeros(n, 1)
-    elif kind < 0.75:  # zeros in both factors under a nearly full product leave room for R
-        n, m = 3, random.randint(3, 4)
-        W, H = integers(random, n, 2, (1, 2, 3)), integers(random, 2, m, (1, 2, 3))
+    elif kind == "crossed zeros" and min(n, m, W.cols) > 1:  # they leave room for a residual
+        W, H = W[:, :2] + ones(n, 2), H[:2, :] + ones(2, m)
         W[0, 1] = W[1, 0] = H[0, 0] = H[1, 1] = 0
     product = list(W * H)
     empty = [-eye(n * m)[i, :] for i, entry in enumerate(product) if entry == 0]
@@ -133,7 +141,7 @@ def first_order_case(random):
             break
         tight.append(random.choice(broken))
     most = min((p / e for p, e in zip(product, R, strict=True) if e > 0), default=1)
-    return Case(W * H - most * R.reshape(n, m), W, H)
+    return Factorization(W * H - most * R.reshape(n, m), W, H)
 
 
 def stretched(case, random):
@@ -146,20 +154,22 @@ def stretched(case, random):
         else Rational(1, 2)
     )
     while not case.is_above_threshold(sum(case.x)):
-        case = Case(case.V, case.W * t, case.H / t)
+        case = Factorization(case.V, case.W * t, case.H / t)
     return case
 
 
-def multiplier_case(random):
+def multiplier_case(drawn, random):
     """A first-order point of S-NMF with c > 0: sums of 1 throughout, and a constant residual.
 
     A nearly constant product makes V small, which puts C = 2r above the threshold.
     """
-    r = random.randint(1, 2)
-    n, m = r * random.randint(1, 2), random.randint(1, 3)
-    W, H = integers(random, n, r, (20, 21, 22)), integers(random, r, m, (20, 21, 22))
+    r = min(drawn.W.cols, drawn.W.rows, 2)
+    n, m = drawn.W.rows // r * r, drawn.H.cols
+    W, H = (A.applyfunc(lambda x: 20 + min(x, 2)) for A in (drawn.W[:n, :r], drawn.H[:r, :]))
     if random.random() < 0.5:
         W = Matrix(n, r, lambda i, k: W[i, k] * int(i % r == k))
     W = Matrix(n, r, lambda i, k: W[i, k] / sum(W[:, k]))
     H = Matrix(r, m, lambda k, j: H[k, j] / sum(H[k, :]))
-    return Case(W * H - min(W * H) * Rational(random.randint(19, 20), 20) * ones(n, m), W, H)
+    return Factorization(
+        W * H - min(W * H) * Rational(random.randint(19, 20), 20) * ones(n, m), W, H
+    )
