@@ -231,6 +231,10 @@ def plot(result: StudyResult) -> Any:
     right.axhline(result.settings["tol"], **PREDICTED)
     right.set(xlabel="F", ylabel="KKT residual", title="Where each run ends (dashed: converged)")
     drawing.log_y(right)
+    # Runs that end at one F differ only by rounding, and ticks that far apart need 14 digits.
+    (low, high), room = right.get_xlim(), 0.02 * column(starts, "objective").max()
+    if high - low < room:
+        right.set_xlim(low - room, high + room)
     right.ticklabel_format(axis="x", useOffset=False)
     right.locator_params(axis="x", nbins=5)
     return figure
