@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from nmfref.cli.help import READING, show_reading_help
 from nmfref.core.errors import InputError
 from nmfref.files.reading.options import Options
 from nmfref.files.reading.request import Request
@@ -22,11 +23,10 @@ Loader = Callable[..., "InputMatrix"]
 A command that has `--missing` passes `missing=` too, even as None, and errors then name the flag.
 """
 
-_PANEL = "Reading files (write V=, W= or H= before a value to set it for one matrix)"
 _OPTIONS = {
     "header": ("yes|no|N", "Whether the first line holds labels, or how many lines do."),
     "row_names": ("yes|no|N", "Whether the first column holds labels, or how many do."),
-    "skip": ("N", "Pass over this many lines at the top."),
+    "skip": ("N", "Skip this many lines at the top."),
     "comments": ("yes|no", "Whether a line that starts with # or % is a comment."),
     "totals": ("keep|drop", "What to do with a row or column named Total."),
     "delimiter": ("SIGN", "comma, semicolon, tab, space, or one character."),
@@ -44,11 +44,13 @@ def reads_matrices(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def wrapper(**options: Any) -> None:
+        del options["help_reading"]
         given = {key: _by_matrix(key, options.pop(f"read_{key}") or []) for key in _OPTIONS}
         command(_loader(given), **options)
 
     parameters = list(inspect.signature(command).parameters.values())[1:]
     parameters += [_parameter(key, *texts) for key, texts in _OPTIONS.items()]
+    parameters.append(_help_parameter())
     wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     wrapper.__annotations__ = {p.name: p.annotation for p in parameters}
     return wrapper
@@ -59,13 +61,19 @@ def _flag(key: str) -> str:
 
 
 def _parameter(key: str, metavar: str, text: str) -> inspect.Parameter:
-    option = typer.Option(_flag(key), metavar=metavar, help=text, rich_help_panel=_PANEL)
+    option = typer.Option(_flag(key), metavar=metavar, help=text, rich_help_panel=READING)
     return inspect.Parameter(
         f"read_{key}",
         inspect.Parameter.KEYWORD_ONLY,
         default=None,
         annotation=Annotated[list[str] | None, option],
     )
+
+
+def _help_parameter() -> inspect.Parameter:
+    option = typer.Option("--help-reading", callback=show_reading_help, is_eager=True, hidden=True)
+    kind, annotation = inspect.Parameter.KEYWORD_ONLY, Annotated[bool, option]
+    return inspect.Parameter("help_reading", kind, default=False, annotation=annotation)
 
 
 def _letter(name: str) -> str:

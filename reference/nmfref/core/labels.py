@@ -33,6 +33,11 @@ def is_default_index(labels: Sequence[str]) -> bool:
     return prefix in ("", "V", "X") and all(counts)
 
 
+def component_labels(*candidates: tuple[str, ...] | None) -> tuple[str, ...] | None:
+    """Of the labels of W's columns and H's rows, the first that do more than count."""
+    return min(filter(None, candidates), key=is_default_index, default=None)
+
+
 def guard(label: str) -> str:
     """Put an apostrophe before a label that a spreadsheet, or our reader, would not keep."""
     return f"'{label}" if _needs_guard(label) else label

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from nmfref.core.errors import InputError
+from nmfref.core.labels import component_labels
 from nmfref.core.limits import MAX_ENTRIES, MAX_RANK, whole_number
-from nmfref.core.matrix import Floats, Fractions, InputMatrix, as_nonnegative
+from nmfref.core.matrix import Floats, Fractions, InputMatrix, alignment, as_nonnegative
 
 LARGEST_ENTRY = (1e-300, 1e300)  # the range in which floats hold V with all their digits
 
@@ -79,12 +80,28 @@ def as_problem(V: Any, rank: Any) -> Problem:
     return problem
 
 
-def as_start(problem: Problem, start: Any) -> tuple[InputMatrix, InputMatrix]:
-    """Check the user's start."""
+@dataclass(frozen=True)
+class Start:
+    """The user's start, in V's order. `notes` say what its labels changed."""
+
+    W: InputMatrix
+    H: InputMatrix
+    notes: tuple[str, ...]
+
+    @property
+    def component_labels(self) -> tuple[str, ...] | None:
+        return component_labels(self.W.column_labels, self.H.row_labels)
+
+
+def as_start(problem: Problem, start: Any) -> Start:
+    """Check the user's start, and match its rows and columns to V's by their labels."""
     if not isinstance(start, list | tuple) or len(start) != 2:
         raise InputError("the start must be a pair (W0, H0)")
     n, m, r = problem.shape
-    W, H = as_nonnegative(start[0], "W0"), as_nonnegative(start[1], "H0")
+    given = {"W0": as_nonnegative(start[0], "W0"), "H0": as_nonnegative(start[1], "H0")}
+    meetings = alignment.product("V", *given)
+    found, notes = alignment.aligned({"V": problem.V, **given}, meetings, given)
+    W, H = found["W0"], found["H0"]
     for factor, (rows, columns) in ((W, (n, r)), (H, (r, m))):
         if factor.shape != (rows, columns):
             hint = " (its transpose would fit)" if factor.shape == (columns, rows) else ""
@@ -94,4 +111,4 @@ def as_start(problem: Problem, start: Any) -> tuple[InputMatrix, InputMatrix]:
             )
     if W.floats.max() == 0 and H.floats.max() == 0:
         raise InputError("the start is all zeros, and no multiplicative update moves it")
-    return W, H
+    return Start(W, H, tuple(notes))

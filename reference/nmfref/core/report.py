@@ -9,9 +9,11 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import fields, is_dataclass
 from decimal import Decimal
 from fractions import Fraction
+from functools import wraps
 from typing import Any, Literal, get_args
 
 from nmfref.core.numbers import ratio_string
+from nmfref.core.printable import printable
 
 Rigor = Literal["exact", "interval", "numerical"]
 
@@ -26,6 +28,11 @@ HOLDS, FAILS, BAD_INPUT, UNDECIDED = range(4)
 
 class Report(ABC):
     """A tool's result. Subclasses are `@dataclass(frozen=True, repr=False)`."""
+
+    def __init_subclass__(cls) -> None:
+        """`print` gives no way to choose an encoding, so the text must suit standard output's."""
+        if text := vars(cls).get("__str__"):
+            cls.__str__ = wraps(text)(lambda self: printable(text(self)))  # type: ignore[method-assign]
 
     @abstractmethod
     def __str__(self) -> str:

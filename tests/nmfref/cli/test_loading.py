@@ -110,3 +110,12 @@ def test_bad_input_is_one_line_and_status_2(cli, matrix, words):
     outcome = cli("factor", matrix, "--rank", 1)
     assert (outcome.status, outcome.out, outcome.err.count("\n")) == (2, "", 1)
     assert words in outcome.err
+
+
+@pytest.mark.parametrize("command", ["certify", "crosscheck", "factor", "kkt", "study", "verify"])
+def test_help_only_names_the_options_for_reading_and_help_reading_explains_them(cli, command):
+    brief, full = cli(command, "--help"), cli(command, "--help-reading")
+    section = brief.out.partition("Reading files:\n")[2].partition("\n\n")[0]
+    assert "--help-reading" in section and "--sheet" in section and len(section.splitlines()) <= 3
+    assert "workbook" not in brief.out
+    assert full.status == 0 and "The sheet of a workbook." in full.out and "W=no" in full.out

@@ -74,6 +74,16 @@ def test_an_alternating_step_fails(monkeypatch, cli):
     assert (outcome.status, outcome.json["passed"]) == (1, False)
 
 
+@pytest.mark.parametrize(("error", "status"), [(0, "passed"), (Fraction(1, 10**190), "failed")])
+def test_the_limit_is_compared_to_every_digit_that_was_asked_for(monkeypatch, error, status):
+    """No float holds this V, so U must be rounded to the same digits."""
+    V = [["1/3", 2], [3, "0.7"]]
+    right = limits.LimitChecks._relative_value
+    monkeypatch.setattr(limits.LimitChecks, "_relative_value", lambda *given: right(*given) + error)
+    last = crosscheck(V, 1, digits=200).checks[-1]
+    assert (last.id, last.status, last.required_digits) == ("limit-1-mpmath", status, 200)
+
+
 def test_a_wrong_formula_fails(monkeypatch):
     monkeypatch.setattr(closed_forms, "_residual", lambda d, i, j: d.V[i][j])
     assert ids(crosscheck([[2]], 1), "failed") == {"gradient", "hessian", "lemma-3"}
@@ -96,7 +106,7 @@ def test_a_count_that_rests_on_samples_says_so(monkeypatch, scope, marked):
     listed = kkt(SMALL, 1)
     families = (listed.families[0], replace(listed.families[1], verdict_for=scope))
     monkeypatch.setattr(tool, "kkt", lambda *_, **__: replace(listed, families=families))
-    assert ("at their samples" in str(crosscheck())) == marked
+    assert ("at one point only" in str(crosscheck())) == marked
 
 
 def test_a_run_cut_short_is_undecided(monkeypatch):
@@ -112,7 +122,7 @@ def test_a_run_cut_short_is_undecided(monkeypatch):
 def test_a_limit_with_a_degenerate_zero_is_matched_while_still_moving():
     result = crosscheck([[1], [0]], 1)
     assert result.passed
-    assert "a global minimum, still moving" in result.checks[-1].detail
+    assert "a global minimum, not converged" in result.checks[-1].detail
 
 
 def test_mpmath_resumes_a_run_that_it_cannot_afford(monkeypatch):
@@ -130,7 +140,7 @@ def test_parts_out_of_reach_are_skipped_and_the_rest_can_still_fail(monkeypatch)
     assert ids(result, "skipped") == {"gradient", "hessian", "lemma-3", "kkt", "limit-1"}
     assert ids(result, "passed") == {"gradient-numpy", "steps-numpy", "stop-1"}
     assert "63 symbols" in str(result)
-    assert result.checks[-1].detail.startswith("no limit was reached, still moving")
+    assert result.checks[-1].detail.startswith("no limit was reached, not converged")
     monkeypatch.setattr(FloatEngine, "objective", lambda self, state: state.F * (1 + 1e-8))
     assert ids(crosscheck(V, 3), "failed") == {"stop-1"}
 
@@ -143,9 +153,14 @@ def no_list(monkeypatch):
 @pytest.mark.parametrize(
     ("V", "factor", "status", "detail"),
     [
-        (SMALL, 1, "passed", "a global minimum: F is "),
+        (SMALL, 1, "passed", "a global minimum: the relative gap"),
         ([[1, 2], [2, 4]], 1, "passed", "a global minimum: F is below 1e-12"),
-        (SMALL, Fraction(1, 2), "passed", "a KKT point; F is 0.5 of itself above"),
+        (
+            SMALL,
+            Fraction(1, 2),
+            "passed",
+            "a KKT point; the relative gap to the proved lower bound is 0.5",
+        ),
         (SMALL, 1 + Fraction(1, 10**9), "failed", "F is below the proved lower bound"),
     ],
 )
@@ -166,7 +181,11 @@ def test_a_run_that_is_still_moving_passes_only_at_the_bound(no_list, monkeypatc
     monkeypatch.setattr(limits, "OPTIMALITY_GAP", 1e-4)
     monkeypatch.setattr(limits, "MAX_STEPS", 3_000)
     last = crosscheck(V, 1).checks[-1]
-    assert last.status == "passed" and "global minimum" in last.detail and "moving" in last.detail
+    assert (
+        last.status == "passed"
+        and "global minimum" in last.detail
+        and "not converged" in last.detail
+    )
     monkeypatch.setattr(limits, "MAX_STEPS", 3)
     assert crosscheck(V, 1).checks[-1].status == "skipped"
 
@@ -220,7 +239,7 @@ def test_three_by_three_at_rank_two(monkeypatch):
 def test_iris_passes_with_the_enumeration_skipped():
     result = crosscheck(load_iris().data, 2)
     assert result.passed and {"stop-1", "stop-2", "stop-3"} <= ids(result, "passed")
-    # One run comes to a limit. The others are still moving, above the bound.
+    # One run comes to a limit. The others are not converged, above the bound.
     assert ids(result, "skipped") == {"kkt", "limit-1", "limit-3"}
 
 

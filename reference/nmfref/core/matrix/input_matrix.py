@@ -18,6 +18,7 @@ from nmfref.core.limits import (
     MAX_EXPONENT_SUM,
 )
 from nmfref.core.numbers import TINIEST, to_fraction
+from nmfref.core.printable import printable
 
 Floats = NDArray[np.floating[Any]]
 Fractions = list[list[Fraction]]
@@ -133,7 +134,8 @@ class InputMatrix:
     def __repr__(self) -> str:
         n, m = self.shape
         title = f"{self.name}: {n}×{m}{', sparse' if self.is_sparse else ''}"
-        return "\n".join([title, *self.notes, *([] if self.is_sparse else [str(self.floats)])])
+        entries = [] if self.is_sparse else [str(self.floats)]
+        return printable("\n".join([title, *self.notes, *entries]))
 
 
 def exact_entry(value: Any, name: str, i: int, j: int) -> Fraction:

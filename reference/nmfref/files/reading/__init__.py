@@ -39,21 +39,54 @@ def read_matrix(
 ) -> "InputMatrix":
     """Read a file, "-" for standard input, or a literal such as "1 2; 3 4".
 
-    Every tool takes the result, and so does `numpy.asarray`. Its `notes` say what was taken as a
-    header or as labels. An option left at None is worked out from the file, and where the file
-    is ambiguous an InputError names the option to give:
+    The content decides the format: delimited text, .xlsx, .gct, JSON, .npy, .npz, .mat, Matrix
+    Market or a bag of words, compressed or not. An option left at None is worked out from the file.
 
-    header, row_names: whether the first line, or column, holds labels; or how many do.
-    skip: the number of lines to pass over at the top.
-    comments: whether a line that starts with # or % is a comment.
-    totals: "keep" or "drop" the rows and columns with a name such as Total.
-    delimiter: one character, "tab" or "space".
-    decimal: "." or ",".
-    encoding: of a text file, such as "cp1251".
-    sheet: of a workbook, by name or by number from 1.
-    variable: in a .mat, .npz or JSON file that holds several matrices.
-    missing: "ignore" reads a cell that is empty or NA as NaN, and the result's `missing` is then
-        True at every NaN. Only `certify` takes such a matrix.
+    Parameters
+    ----------
+    source : str or path
+        The file, "-", or the matrix itself.
+    name : str
+        What messages call the matrix. Of several sheets or variables, the one so named is read.
+    header, row_names : bool or int
+        Whether the first line, or the first column, holds labels; or how many do.
+    skip : int
+        The number of lines to skip at the top.
+    comments : bool
+        Whether a line that starts with # or % is a comment.
+    totals : str
+        "keep" or "drop" the rows and columns with a name such as Total.
+    delimiter : str
+        One character, "tab" or "space".
+    decimal : str
+        The decimal mark, "." or ",".
+    encoding : str
+        Of a text file, such as "cp1251".
+    sheet : str or int
+        Of a workbook, by name or by number from 1.
+    variable : str
+        In a .mat, .npz or JSON file that holds several matrices.
+    missing : str
+        "ignore" reads a cell that is empty or NA as NaN. Only `certify` takes such a matrix.
+
+    Returns
+    -------
+    InputMatrix
+        Every function of nmfref takes it, and so does `numpy.asarray`. It has the `shape`, the
+        entries as `floats` (an array, or a SciPy CSR array) and as exact `fractions`, `row_labels`
+        and `column_labels`, a mask of the `missing` entries, and `notes` on what was skipped or
+        taken as labels.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or has two readings. It names the place, and the option to give.
+
+    Examples
+    --------
+    >>> V = read_matrix("1 0.1; 1/3 4")
+    >>> V.shape, V.fractions[0]
+    ((2, 2), [Fraction(1, 1), Fraction(1, 10)])
     """
     from nmfref.files.reading.detection import read
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from nmfref.core.errors import InputError
-from nmfref.core.labels import is_default_index
+from nmfref.core.labels import component_labels
 from nmfref.core.limits import MAX_EXACT_ENTRIES, MAX_RANK, check_shape
 from nmfref.core.matrix import InputMatrix, as_matrix, as_observed
 from nmfref.landscape.frame import Triple
@@ -94,9 +94,7 @@ class Inputs(Triple):
 
     @property
     def component_labels(self) -> tuple[str, ...] | None:
-        """Of W's columns and H's rows, the first that do more than count."""
-        given = [labels for labels in (self.W.column_labels, self.H.row_labels) if labels]
-        return min(given, key=is_default_index, default=None)
+        return component_labels(self.W.column_labels, self.H.row_labels)
 
 
 def exact_rows(factor: InputMatrix) -> Any:

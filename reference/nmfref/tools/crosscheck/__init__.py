@@ -18,6 +18,7 @@ from nmfref.tools.crosscheck.algebra import engine_checks, formula_checks
 from nmfref.tools.crosscheck.kernel_step import kernel_check
 from nmfref.tools.crosscheck.limits import LimitChecks
 from nmfref.tools.crosscheck.result import Check, CrossCheck, skipped
+from nmfref.tools.factor.arithmetic import choose_arithmetic
 from nmfref.tools.kkt import KKTResult, kkt
 from nmfref.workers.coq import require_coq
 
@@ -40,12 +41,41 @@ def crosscheck(
 ) -> CrossCheck:
     """Check that the algebra, the high-precision run and the float run agree on one instance.
 
-    Without V it is [1 2; 3 4], at rank 1 unless another is given. A part that the instance is too
-    large for is skipped, with the reason. `method` is "mwu", or "slack" with its damped step.
-    With `kernel`, Coq computes the steps too, by a program that is proved to be their definition.
+    It compares the gradient and Hessian with the paper's formulas, single steps with exact ones,
+    and the limits of runs with the exact KKT points. A part for which the instance is too large is
+    skipped, with the reason.
 
-    >>> crosscheck().passed
-    True
+    Parameters
+    ----------
+    V : matrix
+        Non-negative: an array, a list of rows, a frame, or the result of `read_matrix`. The default
+        is [1 2; 3 4].
+    rank : int
+        The number of components. It is needed with V, and is otherwise 1.
+    digits : int
+        The precision of mpmath, to which its gradient, its steps and its limits are compared.
+    seed : int
+        Chooses the random points.
+    method : str
+        mwu for Algorithm 1, or slack for the slack method with its damped step.
+    kernel : bool
+        Have Coq compute the steps too, by a program that is proved to equal their definition.
+    progress : callable
+        Is told (what is being done, parts finished, parts in all).
+
+    Returns
+    -------
+    CrossCheck
+        `passed` is true if some check passed and every other was skipped. Each of the `checks` has
+        an `id`, a `name`, a `status`, a `rigor` and a `detail`. A numerical one also has the
+        `digits` that agree, and the `required_digits`. `shape`, `rank`, `digits`, `seed` and
+        `method` repeat the settings.
+
+    Examples
+    --------
+    >>> result = crosscheck([[3, 1]], 1, digits=40)
+    >>> result.passed, result.checks[-1].id, result.checks[-1].required_digits
+    (True, 'limit-3-mpmath', 40.0)
     """
     if V is not None and rank is None:
         raise InputError("a matrix needs its rank too (--rank)")
@@ -70,7 +100,7 @@ def _checks(
     yield from formula_checks(shape)
     if n * m * r > MAX_WORK:
         reason = (
-            f"nmr is {n * m * r:,}, and the limit for mpmath is {MAX_WORK:,}: try a corner of V"
+            f"nmr is {n * m * r:,}, and the limit for mpmath is {MAX_WORK:,}: try a submatrix of V"
         )
         yield skipped("engines", "gradients, steps and limits", reason)
         yield _enumerate(problem, progress)[0]
@@ -83,7 +113,9 @@ def _checks(
     if not problem.largest:
         yield skipped("limits", "limits of the runs", "V is 0, so C is 0 and nothing is run")
         return
-    limits = LimitChecks(problem, floats, precise, exact, slack)
+    limits = LimitChecks(
+        problem, floats, choose_arithmetic(problem, digits, "mpmath"), exact, slack
+    )
     for number in range(1, STARTS + 1):
         try:
             yield from limits.checks(number, seed, progress)
@@ -103,6 +135,8 @@ def _enumerate(problem: Problem, progress: Progress | None) -> tuple[Check, KKTR
     minima = sum(family.second_order is True for family in exact.families)
     saddles = sum(family.second_order is False for family in exact.families)
     least = exact.families[0].value.evalf(10)
-    where = " (at their samples)" * any(f.verdict_for == "sample" for f in exact.families)
+    where = " (some tested at one point only)" * any(
+        f.verdict_for == "sample" for f in exact.families
+    )
     detail = f"families: {minima} second-order, {saddles} saddle{where}; least F = {least}"
     return Check(*_KKT, "passed", exact.rigor, detail), exact

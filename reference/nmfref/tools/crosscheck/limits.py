@@ -12,12 +12,15 @@ from nmfref.algorithm1 import random_start
 from nmfref.core.numbers import to_fraction
 from nmfref.core.problem import Problem
 from nmfref.core.report import Progress
-from nmfref.engines.driver import Run, drive
-from nmfref.engines.engine import Engine, State, StepError, on_simplex
+from nmfref.engines.driver import Run, drive, residual_of
+from nmfref.engines.engine import GUARD_DIGITS, Engine, State, StepError, on_simplex
 from nmfref.engines.mwu import damped_steps, searched_steps
 from nmfref.engines.slack import balanced_start, with_slack
+from nmfref.landscape.descent.newton import polish, polish_radius
 from nmfref.landscape.optimality.bound import lower_bound
 from nmfref.tools.crosscheck.result import Check, error_check, skipped
+from nmfref.tools.factor.arithmetic import Arithmetic
+from nmfref.tools.factor.finish import in_floats, refined
 from nmfref.tools.kkt import Family, KKTResult
 
 TOL = 1e-9
@@ -36,9 +39,13 @@ class LimitChecks:
 
     problem: Problem
     floats: Engine
-    precise: Engine
+    arithmetic: Arithmetic  # mpmath's, on the exact V
     exact: KKTResult | None
     slack: bool
+
+    @property
+    def precise(self) -> Engine:
+        return self.arithmetic.engine
 
     def checks(self, number: int, seed: int, progress: Progress | None) -> Iterator[Check]:
         n, m, r = self.problem.shape
@@ -63,11 +70,35 @@ class LimitChecks:
         affordable = MPMATH_BUDGET // (MPMATH_OVERHEAD + n * m * r)
         if fast.status == "converged" and fast.last.step <= affordable:
             first = self._start(self.precise, [seed, number])
-            yield self._match(name, id, _run(self.precise, first, 2 * affordable, progress))
+            run, origin = _run(self.precise, first, 2 * affordable, progress), ""
         else:
             run = _run(self.precise, there, LAST_STEPS, progress, tol=0)
-            check = self._match(name, id, run)
-            yield replace(check, detail=f"{check.detail}, resumed from NumPy's")
+            origin = ", resumed from NumPy's last iterate"
+        check = self._to_every_digit(self._match(name, id, run), run, progress)
+        yield replace(check, detail=check.detail + origin)
+
+    def _to_every_digit(self, check: Check, run: Run, progress: Progress | None) -> Check:
+        """Refine the limit by Newton's method, and compare F to the digits that were asked for.
+
+        The method itself gains digits at a linear rate at best, and like 1/t at a degenerate zero.
+        """
+        if check.status != "passed" or (family := self._family(run)) is None:
+            return check
+        arithmetic, bound = self.arithmetic, Fraction(1, 10 ** (self.arithmetic.digits or 0))
+        frame, point = in_floats(self.problem, arithmetic, run.state)
+        point = polish(point, polish_radius(_tolerance(run)))
+        state = self.precise.evaluate(*map(self.precise.array, frame.leave(point.x)))
+        state = refined(arithmetic, frame, point, state, arithmetic.real(bound), progress)
+        residual = to_fraction(residual_of(self.precise, state))
+        value = to_fraction(self.precise.objective(state) / self.precise.norm**2)
+        error = abs(value - self._relative_value(family))
+        if residual > max(bound, Fraction(TOL)) or error > 2 * _tolerance(run):
+            return replace(check, detail=f"{check.detail}; Newton's method could not refine it")
+        stalled = "; Newton's method stalled there" * (residual > bound)
+        roundoff = to_fraction(self.precise.roundoff)
+        return error_check(
+            check.id, check.name, error, max(bound, residual), roundoff, check.detail + stalled
+        )
 
     def _start(self, engine: Engine, seed: list[int]) -> State:
         if not self.slack:
@@ -111,7 +142,7 @@ class LimitChecks:
         if (value**0.5 + 8 * self.floats.roundoff) ** 2 < self._relative_lower_bound:
             return Check(id, name, "failed", "numerical", "F is below the proved lower bound")
         above = max(0.0, float(value - self._relative_lower_bound))
-        gap = f"F is {above / float(value or 1):.2g} of itself above the proved lower bound"
+        gap = f"the relative gap to the proved lower bound is {above / float(value or 1):.2g}"
         if above <= OPTIMALITY_GAP * value:
             detail = f"a global minimum: {gap}"
         elif value <= OPTIMALITY_GAP**2:
@@ -140,23 +171,29 @@ class LimitChecks:
         if family is not None:
             number = self.exact.families.index(family) + 1
             detail = f"family {number}, {_classification(family)}{_convergence_note(run)}"
-            # U was rounded to floats, so neither engine can do better than their roundoff.
+            # Neither engine's run goes on to more digits than floats have.
             u = to_fraction(self.floats.roundoff)
             return error_check(id, name, self._gap(run, family), Fraction(tol), u, detail)
         if run.status != "converged":
             return Check(
-                id, name, "undecided", "numerical", f"no family yet{_convergence_note(run)}"
+                id,
+                name,
+                "undecided",
+                "numerical",
+                f"no KKT point yet{_convergence_note(run)}",
             )
         if any(self._gap(run, family) <= tol for family in self.exact.families):
-            reason = "F is a listed value, but floats cannot tell which entries are zero"
+            reason = "F is the value of a KKT point, but floats cannot tell which entries are zero"
             return Check(id, name, "undecided", "numerical", reason)
-        return Check(id, name, "failed", "numerical", "F there is no listed value")
+        return Check(id, name, "failed", "numerical", "F there is the value of no KKT point")
 
     def _gap(self, run: Run, family: Family) -> Fraction:
         """|F − the family's value|, relative to ‖V‖²."""
-        return abs(
-            self._relative_objective(run) - to_fraction(family.value.evalf(30)) / self._norm_squared
-        )
+        return abs(self._relative_objective(run) - self._relative_value(family))
+
+    def _relative_value(self, family: Family) -> Fraction:
+        digits = (self.arithmetic.digits or 0) + GUARD_DIGITS
+        return to_fraction(family.value.evalf(digits)) / self._norm_squared
 
 
 def _run(
@@ -178,11 +215,11 @@ def _classification(family: Family) -> str:
     if family.global_minimum:
         return "a global minimum"
     kind = {True: "second-order", False: "a saddle", None: "second order undecided"}
-    return kind[family.second_order] + " at its sample" * (family.verdict_for == "sample")
+    return kind[family.second_order] + " at the one point tested" * (family.verdict_for == "sample")
 
 
 def _convergence_note(run: Run) -> str:
     if run.status == "converged":
         return ""
-    how = "stuck" if run.status == "fixed-point" else "still moving"
+    how = "at a fixed point of the update" if run.status == "fixed-point" else "not converged"
     return f", {how} (KKT residual {float(run.last.kkt_residual):.0e})"

@@ -15,8 +15,11 @@ from nmfref.core.report import (
     json_fields,
     table,
     tally,
+    wrapped,
 )
 from nmfref.engines.engine import GUARD_DIGITS
+
+_ON_FAMILIES = "A family is a set of KKT points with the same zeros and F. `nmfref kkt` lists them."
 
 
 @dataclass(frozen=True)
@@ -81,13 +84,21 @@ class CrossCheck(Report):
 
     def __str__(self) -> str:
         n, m = self.shape
-        title = (
-            f"Minimising F = ‖V − WH‖² for a {n}×{m} matrix V at rank {self.rank}, three ways:\n"
-            f"by exact algebra, in mpmath at {self.digits} digits (and {GUARD_DIGITS} to spare), "
-            "and in NumPy floats."
-        ) + "\nThe steps and the runs are those of the slack method." * (self.method == "slack")
+        answer = {
+            HOLDS: "PASSED: exact algebra, mpmath and NumPy agree",
+            FAILS: "FAILED: exact algebra, mpmath and NumPy DISAGREE",
+            UNDECIDED: "UNDECIDED: nothing disagrees, but not everything could be compared",
+        }[self.exit_status]
+        setting = (
+            f"Checks: {tally(check.status for check in self.checks)}. The problem is to minimise "
+            f"F = ‖V − WH‖² for a {n}×{m} matrix V at rank {self.rank}. mpmath works at "
+            f"{self.digits} digits plus {GUARD_DIGITS} guard digits, and NumPy in float64."
+        ) + " The steps and the runs are those of the slack method." * (self.method == "slack")
         rows = [(c.name, c.status, c.rigor or "", c.finding) for c in self.checks]
-        counts = tally(check.status for check in self.checks)
-        word = {HOLDS: "They agree", FAILS: "They DISAGREE", UNDECIDED: "Undecided"}
-        body = table(rows, ("check", "result", "rigor", "agreement"))
-        return f"{title}\n\n{body}\n\n{word[self.exit_status]}: {counts}."
+        parts = [
+            f"{answer}\n{wrapped(setting)}",
+            table(rows, ("check", "result", "rigor", "agreement")),
+        ]
+        if any(check.id == "kkt" and check.status == "passed" for check in self.checks):
+            parts.append(_ON_FAMILIES)
+        return "\n\n".join(parts)

@@ -5,6 +5,7 @@
 `stepwise` gives the same run one point at a time.
 """
 
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -66,4 +67,5 @@ def factor(
     if not all(point.objective < np.inf for point in run.trace):
         raise InputError(OVERFLOWED)
     end = finished(problem, arithmetic, run.state, progress) if finish else None
-    return describe_run(problem, arithmetic, setup.method, run, end, setup.warnings)
+    result = describe_run(problem, arithmetic, setup.method, run, end, setup.warnings)
+    return replace(result, component_labels=setup.component_labels)

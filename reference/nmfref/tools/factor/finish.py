@@ -32,21 +32,23 @@ def finished(
     problem: Problem, arithmetic: Arithmetic, state: State, progress: Progress | None
 ) -> Finished:
     engine, digits = arithmetic.engine, arithmetic.digits
-    W, H = (arithmetic.reals(x).astype(float) for x in state[:2])
-    frame, start = balance(
-        Triple(as_matrix(problem.U(), "U"), as_matrix(W, "W"), as_matrix(H, "H"))
-    )
+    frame, start = in_floats(problem, arithmetic, state)
     end, escapes = finish(start, progress=progress)
     state, warnings = engine.evaluate(*map(engine.array, frame.leave(end.x))), []
     if digits is not None:
         goal = arithmetic.real(Fraction(1, 10**digits))
-        state = _refined(arithmetic, frame, end, state, goal, progress)
+        state = refined(arithmetic, frame, end, state, goal, progress)
         if residual_of(engine, state) > goal:
             warnings.append(f"Refinement stalled with the KKT residual above 1e-{digits}.")
     return Finished(state, start, end, escapes, tuple(warnings))
 
 
-def _refined(
+def in_floats(problem: Problem, arithmetic: Arithmetic, state: State) -> tuple[Frame, Point]:
+    W, H = (arithmetic.reals(x).astype(float) for x in state[:2])
+    return balance(Triple(as_matrix(problem.U(), "U"), as_matrix(W, "W"), as_matrix(H, "H")))
+
+
+def refined(
     arithmetic: Arithmetic,
     frame: Frame,
     point: Point,

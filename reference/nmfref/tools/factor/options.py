@@ -32,6 +32,7 @@ class PreparedRun:
     steps: int
     tol: Real
     warnings: list[str]
+    component_labels: tuple[str, ...] | None
 
 
 def prepare_run(
@@ -55,11 +56,20 @@ def prepare_run(
     arithmetic = choose_arithmetic(problem, digits, engine)
     chosen = choose_method(method, step, arithmetic.C)
     with no_float_warnings():
-        first, warnings = first_state(problem, arithmetic, chosen.name, given, seed)
+        pair = (given.W, given.H) if given else None
+        first, warnings = first_state(problem, arithmetic, chosen.name, pair, seed)
+    notes, names = (given.notes, given.component_labels) if given else ((), None)
     states = chosen.states(arithmetic.engine, first)
     steps = steps if problem.largest else 0
     return PreparedRun(
-        problem, arithmetic, chosen, states, steps, arithmetic.real(tolerance), warnings
+        problem,
+        arithmetic,
+        chosen,
+        states,
+        steps,
+        arithmetic.real(tolerance),
+        [*notes, *warnings],
+        names,
     )
 
 

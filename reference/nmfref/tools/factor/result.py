@@ -47,12 +47,13 @@ class Factorization(Drawable):
     row_labels: tuple[str, ...] | None
     column_labels: tuple[str, ...] | None
     descent: Descent | None = None
+    component_labels: tuple[str, ...] | None = None  # from a labelled start
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write W.csv and H.csv, with every digit and with V's labels."""
         check_no_certificate(folder)
-        W = matrix_csv(self._rows(self.W), row_labels=self.row_labels)
-        H = matrix_csv(self._rows(self.H), column_labels=self.column_labels)
+        W = matrix_csv(self._rows(self.W), self.row_labels, self.component_labels)
+        H = matrix_csv(self._rows(self.H), self.component_labels, self.column_labels)
         write_files(folder, dict(zip(FILES, (W, H), strict=True)))
 
     def plot(self) -> Any:
@@ -77,6 +78,7 @@ class Factorization(Drawable):
             "H": self._rows(self.H),
             **{name: self._plain(getattr(self, name)) for name in numbers},
             **json_fields(self, *plain, "engine", "digits", "descent", "warnings"),
+            **json_fields(self, "component_labels"),
             "rigor": "numerical",
         }
 

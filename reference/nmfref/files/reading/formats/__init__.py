@@ -11,6 +11,8 @@ FORMATS = (  # the first that recognises a file reads it
     "matlab",
     # Text from here on, and a binary file that comes this far is refused.
     "matrix_market",
+    "bag_of_words",
+    "cluto",
     "gct",
     "typed_out",
     "json_text",

@@ -2,7 +2,7 @@
 
 import re
 from array import array
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
@@ -33,7 +33,7 @@ _Cells = Iterator[tuple[list[int], str]]  # each with its position, if the file 
 
 
 @dataclass(frozen=True)
-class _Header:
+class Header:
     sparse: bool
     pattern: bool  # positions only: each entry is 1
     mirror: int  # the sign of the entry across the diagonal, or 0 if that is listed too
@@ -46,27 +46,40 @@ class _Header:
         return 3 - self.pattern if self.sparse else 1
 
 
+Rows = Iterator[list[str]]
+HeaderReader = Callable[[Lines, Request], tuple[Header, Rows]]
+
+
 def _read(source: Source, request: Request) -> InputMatrix:
     request.heed_only("a Matrix Market file", "encoding")
+    return read_listing(source, request, _read_header)
+
+
+def _read_header(lines: Lines, request: Request) -> tuple[Header, Rows]:
+    banner = next(line for line in lines if line.strip())
+    rows = (line.split() for line in lines if line.strip() and line.lstrip()[0] != "%")
+    return _header(banner, next(rows, []), lines.number, request), rows
+
+
+def read_listing(source: Source, request: Request, read_header: HeaderReader) -> InputMatrix:
+    """A file that lists its entries as Matrix Market does, under any header."""
     count_lines(source, limits.MAX_ENTRIES, request)
-    header, values, i, j = _listing(source, request, {})
+    header, values, i, j = _listing(source, request, read_header, {})
     if repeats := _repeats(i, j, header):
         # Only now is it known which cells to add up exactly: floats would lose what cancels.
         request.note("added up the entries that are listed for the same position")
-        _, sums, i, j = _listing(source, request, repeats)
+        _, sums, i, j = _listing(source, request, read_header, repeats)
         values = replace(sums, digits=values.digits)
     return _assemble(values, i, j, header, request)
 
 
 def _listing(
-    source: Source, request: Request, repeats: dict[int, int]
-) -> tuple[_Header, InputMatrix, Any, Any]:
+    source: Source, request: Request, read_header: HeaderReader, repeats: dict[int, int]
+) -> tuple[Header, InputMatrix, Any, Any]:
     """A column of the values listed, and for a sparse matrix their rows and columns from 0."""
     source.file.seek(0)
     with decoded_lines(source, request) as lines:
-        banner = next(line for line in lines if line.strip())
-        rows = (line.split() for line in lines if line.strip() and line.lstrip()[0] != "%")
-        header = _header(banner, next(rows, []), lines.number, request)
+        header, rows = read_header(lines, request)
         if 2 * header.count > source.size:
             raise request.error(f"it declares {header.count:,} entries, and is too short for them")
         cells = _cells(rows, header, lines, request)
@@ -78,7 +91,7 @@ def _listing(
     return header, entries.matrix(), pairs[:, 0], pairs[:, 1]
 
 
-def _header(banner: str, sizes: list[str], line: int, request: Request) -> _Header:
+def _header(banner: str, sizes: list[str], line: int, request: Request) -> Header:
     match = _BANNER.fullmatch(banner.strip().lower())
     if not match or match.group(1, 2) == ("array", "pattern"):
         raise request.error(f"{shown(banner, 70)} does not announce a real matrix", 1)
@@ -91,10 +104,10 @@ def _header(banner: str, sizes: list[str], line: int, request: Request) -> _Head
     if mirror and n != m:
         raise request.error(f"it is {n}×{m}, and so cannot be {match[3]}", line)
     count = listed[0] if sparse else n * (n + mirror) // 2 if mirror else n * m
-    return _Header(sparse, match[2] == "pattern", mirror, (n, m), count)
+    return Header(sparse, match[2] == "pattern", mirror, (n, m), count)
 
 
-def _cells(rows: Iterator[list[str]], header: _Header, lines: Lines, request: Request) -> _Cells:
+def _cells(rows: Rows, header: Header, lines: Lines, request: Request) -> _Cells:
     width, count = header.width, 0
     for cells in rows:
         if len(cells) != width or "," in cells[-1]:
@@ -122,7 +135,7 @@ def _position(cells: list[str], shape: tuple[int, int], line: int, request: Requ
     return [i - 1, j - 1]
 
 
-def _repeats(i: Any, j: Any, header: _Header) -> dict[int, int]:
+def _repeats(i: Any, j: Any, header: Header) -> dict[int, int]:
     """How many more times each repeated position is listed, by its index row after row."""
     indices = i.astype(np.int64) * header.shape[1] + j
     indices.sort()
@@ -130,7 +143,7 @@ def _repeats(i: Any, j: Any, header: _Header) -> dict[int, int]:
     return dict(zip(repeated.tolist(), counts.tolist(), strict=True))
 
 
-def _added_up(cells: _Cells, repeats: dict[int, int], header: _Header, request: Request) -> _Cells:
+def _added_up(cells: _Cells, repeats: dict[int, int], header: Header, request: Request) -> _Cells:
     """The cells, with the exact sum of a repeated position at its last mention."""
     sums: dict[int, Fraction | float] = {}
     work = 0
@@ -157,9 +170,7 @@ def _sum(total: Fraction | float, text: str) -> Fraction | float:
     return total if isinstance(total, float) else total + parse_number(text)
 
 
-def _assemble(
-    values: InputMatrix, i: Any, j: Any, header: _Header, request: Request
-) -> InputMatrix:
+def _assemble(values: InputMatrix, i: Any, j: Any, header: Header, request: Request) -> InputMatrix:
     from scipy.sparse import coo_array
 
     (n, m), data = header.shape, values.floats[:, 0]
@@ -181,7 +192,7 @@ def _assemble(
     return replace(values, floats=floats if header.sparse else floats.toarray(), cells=cells)
 
 
-def _exact_cells(values: InputMatrix, i: Any, j: Any, header: _Header) -> TextCells | None:
+def _exact_cells(values: InputMatrix, i: Any, j: Any, header: Header) -> TextCells | None:
     if values.cells is None or not len(i):
         return None
     n, m = header.shape

@@ -8,7 +8,10 @@ from nmfref.files.reading.request import Request
 from nmfref.files.reading.source.opening import Source
 
 _UNREAD = {
-    rb"MATLAB 7\.3": "a MATLAB 7.3 file: save it again with save(..., '-v7')",
+    # Some say 7.0 in their text, so the version after it is read too.
+    rb"(?s)MATLAB (?:7\.3|.{117}(?:\x00\x02IM|\x02\x00MI))": (
+        "a MATLAB 7.3 file: save it again with save(..., '-v7')"
+    ),
     rb"\x89HDF": "an HDF5 file: save the matrix as .npy, .mtx or CSV",
     rb"\xd0\xcf\x11\xe0": "an old or password-protected workbook: save it as .xlsx or CSV",
     rb"PAR1\x15|ARROW1": "a Parquet or Arrow file: save the matrix as .npy or CSV",

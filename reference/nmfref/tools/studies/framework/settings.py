@@ -104,7 +104,8 @@ def _option(name: str, value: Any, problem: Any) -> Any:
     if name == "saddle" and isinstance(value, list | tuple):  # `kkt` gives algebraic numbers
         value = [factor.evalf(20) if hasattr(factor, "evalf") else factor for factor in value]
     if name in ("start", "saddle"):
-        return tuple(factor.fractions for factor in as_start(problem, value))
+        start = as_start(problem, value)
+        return start.W.fractions, start.H.fractions
     if name in ("sizes", "ranks"):
         return _whole_numbers(value, name)
     if name == "method":

@@ -32,6 +32,12 @@ _SINGLE_PRECISION = (
     "Every result is a float32 number, and is right to float32's precision. If that is meant, "
     "return float32 arrays or give --float32."
 )
+_OCTAVE_EPS = 2.0**-52
+_WRITTEN_AS_ZERO = (
+    "Every wrong entry is 0, where a positive number below 2.2e-16 was expected. Octave 7's "
+    "jsonencode writes such numbers as 0, so the computation may be right: print them with "
+    "sprintf('%.17g', x). Otherwise, the code itself sets small entries to 0."
+)
 
 
 def catalogue_for(case: ValidationCase, conventions: Sequence[Convention] = ()) -> Catalogue:
@@ -76,6 +82,16 @@ def diagnose(observations: Sequence[Observation]) -> tuple[str, str]:
         if _is_single_precision(ordered):
             return "single-precision", _SINGLE_PRECISION
         return UNRECOGNISED, f"{_NO_FIT} {_hint(ordered)}".strip()
+
+
+def diagnose_text(observations: Sequence[Observation]) -> tuple[str, str]:
+    """`diagnose`, for results that another program wrote as text, which can lose digits."""
+    is_zeroed = all(
+        seen.actual[i] == 0 < seen.expected.values[i] < _OCTAVE_EPS
+        for seen in observations
+        for i in seen.wrong_entries
+    )
+    return ("entries-zeroed", _WRITTEN_AS_ZERO) if is_zeroed else diagnose(observations)
 
 
 def _models(mistake: Mistake, failing: list[Observation]) -> Iterator[tuple[Model, str]]:

@@ -13,7 +13,7 @@ from nmfref.tools.validate.answers.losses import LOSSES, Loss
 from nmfref.tools.validate.answers.updates import LARGEST_GUARD, Convention, conventions_of
 from nmfref.tools.validate.cases.recipes import recipes_for
 from nmfref.tools.validate.cases.shrinking import shrink
-from nmfref.tools.validate.diagnosis.diagnose import UNRECOGNISED, diagnose
+from nmfref.tools.validate.diagnosis.diagnose import UNRECOGNISED, diagnose, diagnose_text
 from nmfref.tools.validate.diagnosis.evidence import Observation
 from nmfref.tools.validate.diagnosis.guards import LARGE_GUARD, DetectedGuard, find_guard
 from nmfref.tools.validate.judges.failure import counterexample, value_fault
@@ -65,7 +65,7 @@ def validate_function(
         )
         result = replace(result, counterexample=example)
     if any(seen.wrong_entries for seen in observations):
-        name, advice = diagnose(observations)
+        name, advice = (diagnose_text if target.words else diagnose)(observations)
         result = replace(result, diagnosis=name, advice=advice)
     elif result.failures:
         result = replace(result, diagnosis=result.failures[0].problem)

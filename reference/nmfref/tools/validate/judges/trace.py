@@ -16,7 +16,7 @@ from nmfref.core.report import Progress
 from nmfref.tools.validate.answers import bounds, formulas
 from nmfref.tools.validate.answers.expected import ExpectedResult, expected_result, to_ball
 from nmfref.tools.validate.cases.trace_file import TraceReader, read_trace
-from nmfref.tools.validate.diagnosis.diagnose import UNRECOGNISED, diagnose
+from nmfref.tools.validate.diagnosis.diagnose import UNRECOGNISED, diagnose_text
 from nmfref.tools.validate.diagnosis.evidence import Observation, explains
 from nmfref.tools.validate.diagnosis.mistakes.mwu import RUN
 from nmfref.tools.validate.diagnosis.mistakes.mwu_parts import StepVariant
@@ -142,7 +142,7 @@ def _failure_report(
     seen, evidence = recent[-1], list(recent)
     with suppress(InputError):  # a run that has gone wrong may well end in a broken line
         evidence.extend(islice(later, _NEIGHBOURING_STEPS))
-    name, advice = diagnose(evidence)
+    name, advice = diagnose_text(evidence)
     if name == UNRECOGNISED and trace.C is not None:
         name, advice = _wrong_rescaling(seen, evidence, trace.C) or (name, advice)
     if name == UNRECOGNISED:

@@ -82,6 +82,11 @@ class Process:
                 raise NoReplyError("exits", self._ending())
         raise NoReplyError("hangs", "gave no answer in time")
 
+    def end_input(self) -> None:
+        requests, self._requests, self._unsent = self._requests, -1, b""
+        if requests >= 0:
+            os.close(requests)
+
     def printed(self) -> str:
         """The start of what has gone to standard output since this was last asked."""
         self._pump(0)
@@ -124,7 +129,7 @@ class Process:
     def close(self, patience: float = 0) -> None:
         """End its input, wait that many seconds for it to leave, and kill all that it started."""
         try:
-            os.close(self._requests)
+            self.end_input()
             deadline = time.monotonic() + patience
             while not self._has_ended() and time.monotonic() < deadline:
                 time.sleep(0.002)

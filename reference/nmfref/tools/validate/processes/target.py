@@ -16,6 +16,17 @@ from nmfref.tools.validate.processes import launch, protocol
 from nmfref.tools.validate.processes.child import NoReplyError, Process
 from nmfref.tools.validate.processes.protocol import quoted
 
+_PROMPT_REPLY = 1.0  # seconds to wait after each prompt, the first of which is none at all
+_IN_A_PIPE = "The command under “To reproduce it” works, because echo ends the input"
+_READS_AHEAD = (
+    ". It answered once the next request was sent, so it may read past the end of the line, as "
+    f"Octave's fgetl(stdin) does: there, use fscanf(stdin, '%s', 1). {_IN_A_PIPE}"
+)
+_WAITS_FOR_THE_END = (
+    ". It answered once its input was closed, so it may not flush its output, or may read all of "
+    f"its input first. Read one line, answer it, and flush. {_IN_A_PIPE}"
+)
+
 
 @dataclass(frozen=True)
 class Fault:
@@ -91,9 +102,10 @@ class Target:
         except NoReplyError as error:
             # A program that answered in something other than JSON is only waiting for us.
             is_garbled = error.problem == "hangs" and any("{" in line for line in noise)
-            fault = Fault(
-                "bad-reply" if is_garbled else error.problem, self._explained(error, noise)
-            )
+            message = self._explained(error, noise)
+            if error.problem == "hangs" and self.words and not (is_garbled or self._has_answered):
+                message += self._what_it_waits_for(protocol.request(case, precision))
+            fault = Fault("bad-reply" if is_garbled else error.problem, message)
             self._stop()
             self.has_stopped = True
             return Answer(fault=fault)
@@ -133,9 +145,7 @@ class Target:
         message = str(error)
         if error.problem == "hangs":
             message = f"gave no answer within {self.timeout:g} s, the --timeout"
-            if self.words and not self._has_answered:
-                message += " (each reply must be one line of JSON, and be flushed)"
-            elif self._start.func is launch.start_fork and not self._has_answered:
+            if self._start.func is launch.start_fork and not self._has_answered:
                 message += (
                     " (if it relies on threads that are running already, give it as FILE:NAME)"
                 )
@@ -147,6 +157,23 @@ class Target:
                 message += f"; it reported “{quoted(cause[0])}”"
             message += f"; its standard error ends “{quoted(errors[-200:])}”"
         return message
+
+    def _what_it_waits_for(self, request: str) -> str:
+        """Test whether a silent program answers after a second request, or after its input ends."""
+        process = self._process
+        assert process is not None
+        if not process.unfinished_line().strip():
+            for prompt, cause in (
+                (lambda: None, ". It answered a little later, so raise the --timeout"),
+                (partial(process.send, request), _READS_AHEAD),
+                (process.end_input, _WAITS_FOR_THE_END),
+            ):
+                prompt()
+                with suppress(NoReplyError):
+                    deadline = time.monotonic() + min(self.timeout, _PROMPT_REPLY)
+                    if protocol.parse_object(process.read_line(deadline)) is not None:
+                        return cause
+        return ". Each reply must be one line of JSON, end in a newline, and be flushed"
 
     def _answer(self, case: ValidationCase, reply: dict[str, Any], noise: str) -> Answer:
         side_effects = []
