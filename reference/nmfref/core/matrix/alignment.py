@@ -3,6 +3,8 @@
 Two axes *meet* if they run over the same things, as V's rows and W's rows do.
 """
 
+import re
+import unicodedata
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from itertools import combinations
@@ -59,6 +61,11 @@ def aligned(
                 f"The {places[1]} were matched by label to the {places[0]}: {moved:,} of "
                 f"{len(order):,} were in another place."
             )
+        elif first == "V" and _are_unrelated(ours, theirs):
+            notes.append(
+                f"The {places[1]} were matched to the {places[0]} by position, since they have no "
+                "label in common."
+            )
     return found, notes
 
 
@@ -99,6 +106,7 @@ def matching_order(ours: Labels, theirs: Labels, first: str, second: str) -> lis
 
     `first` and `second` name the two axes, should the labels be refused.
     """
+    ours, theirs = _spelled_alike(ours, theirs)
     if not ours or not theirs or tuple(ours) == tuple(theirs):
         return None
     common = set(ours) & set(theirs)
@@ -131,6 +139,27 @@ def matching_order(ours: Labels, theirs: Labels, first: str, second: str) -> lis
     )
 
 
+def _spelled_alike(ours: Labels, theirs: Labels) -> tuple[Labels, Labels]:
+    """Without their case, Unicode form and punctuation, if that alone makes them match one to one.
+
+    R's make.names, for one, turns A[C>T]G into A.C.T.G.
+    """
+    if not ours or not theirs or set(ours) == set(theirs):
+        return ours, theirs
+    first, second = (
+        [re.sub(r"[\W_]", ".", unicodedata.normalize("NFKC", label).casefold()) for label in labels]
+        for labels in (ours, theirs)
+    )
+    is_matched = set(first) == set(second) and len(set(first)) == len(first)
+    return (first, second) if is_matched else (ours, theirs)
+
+
+def _are_unrelated(ours: Labels, theirs: Labels) -> bool:
+    if not ours or not theirs or is_default_index(ours) or is_default_index(theirs):
+        return False
+    return not _share_in_common(ours, theirs)
+
+
 def _may_count_only(ours: Labels, theirs: Labels, is_data: bool) -> bool:
     """Is one side a default index, and the other the same numbers in another order?
 
@@ -154,7 +183,8 @@ def _fit(matrices: Matrices, meetings: Sequence[Meeting], turned: Collection[str
 def _share_in_common(ours: Labels, theirs: Labels) -> float:
     if not ours or not theirs or is_default_index(ours) or is_default_index(theirs):
         return 0.0
-    first, second = set(ours), set(theirs)
+    ours, theirs = _spelled_alike(ours, theirs)
+    first, second = set(ours or ()), set(theirs or ())
     return len(first & second) / max(len(first), len(second))
 
 

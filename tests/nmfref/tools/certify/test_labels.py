@@ -55,6 +55,17 @@ def test_other_labels_and_a_default_index_go_by_position(labels):
     assert certify(V, W.set_axis(labels), H).global_minimum
 
 
+def test_labels_with_nothing_in_common_are_said_to_go_by_position():
+    assert "by position" in first_lines(certify(V, W.set_axis(list("klmn")), H))
+
+
+def test_labels_that_differ_only_in_spelling_are_matched():
+    names = {"a": "A[C>T]G", "b": "d\u00e9lta", "c": "gene x", "d": "Beta"}
+    saved = {"a": "A.C.T.G", "b": "de\u0301lta", "c": "gene\u00a0x", "d": "BETA"}
+    left = W.loc[list("dcab")].rename(saved)
+    assert all(certify(V.rename(names), M, H).global_minimum for M in (left, left.T))
+
+
 def test_without_labels_the_option_to_transpose_is_named(cli):
     arguments = "certify", "4 2 6; 1 5 0; 3 6 3; 2 1 3", "2 0; 0 1; 1 1; 1 0", "2 1; 1 5; 3 0"
     assert "--transpose H" in cli(*arguments).err
