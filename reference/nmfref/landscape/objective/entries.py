@@ -24,6 +24,17 @@ class Entries:
     pattern: Any = None
     background: float = 0.0
 
+    def blocks(self) -> list[tuple[slice, "Entries"]]:
+        """The entries in blocks of rows that stay in the cache. A list of entries is one block."""
+        if self.pattern is not None or self.v.size <= CHUNK:
+            return [(slice(None), self)]
+        height, weights = max(1, CHUNK // self.v.shape[1]), np.asarray(self.weights)
+        slices = (slice(start, start + height) for start in range(0, len(self.v), height))
+        return [
+            (rows, Entries(self.v[rows], weights[rows] if weights.ndim else self.weights))
+            for rows in slices
+        ]
+
     @cached_property
     def _rows(self) -> Array:
         return np.repeat(np.arange(self.pattern.shape[0]), np.diff(self.pattern.indptr))

@@ -2,11 +2,15 @@
 
 With y = WH, the gradient of half of it is [R Hᵀ; Rᵀ W], where R = M ∂d/∂y / 2. Its Hessian is the
 form ⟨B, (dW H + W dH)²⟩ + 2⟨R, dW dH⟩, where B = M ∂²d/∂y² / 2.
+
+A search keeps many points alive. So a large dense V is taken in blocks of rows, and a point keeps
+nothing of V's size unless its Hessian is multiplied.
 """
 
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -20,10 +24,20 @@ from nmfref.landscape.point import (
     dense,
     ignore_float_errors,
     line_sums,
+    row_blocks,
     two_sided_product,
 )
 
 OVERHEAD = 500_000  # NumPy's, on the smallest V, in the units of `product_cost`
+
+
+class _Block(NamedTuple):
+    """Some rows of V. `y` is `fit`, which is WH there, made safe to divide by."""
+
+    rows: slice
+    entries: Entries
+    fit: Array
+    y: Array
 
 
 @ignore_float_errors
@@ -50,8 +64,27 @@ class EntrywisePoint(Point):
         return self.entries.product(self.W, self.Ht)
 
     @cached_property
-    def _y(self) -> Array:
-        return self.loss.safe_denominator(self.entries.v, self.fit)
+    def _whole(self) -> _Block:
+        y = self.loss.safe_denominator(self.entries.v, self.fit)
+        return _Block(slice(None), self.entries, self.fit, y)
+
+    def _blocks(self) -> Iterator[_Block]:
+        for rows, entries in self.entries.blocks():
+            if entries is self.entries:
+                yield self._whole
+            else:
+                fit = entries.product(self.W[rows], self.Ht)
+                yield _Block(rows, entries, fit, self.loss.safe_denominator(entries.v, fit))
+
+    @ignore_float_errors
+    def _at_entries(self, formula: Callable[[_Block], Any]) -> Any:
+        """The formula at every entry, or one number if it is the same at all."""
+        values = np.empty(self.entries.v.shape)
+        for block in self._blocks():
+            if np.ndim(found := formula(block)) == 0 or block.entries is self.entries:
+                return found
+            values[block.rows] = found
+        return values
 
     def _line_sums(self, values: Array) -> Array:
         return line_sums(self.entries.matrix(values))
@@ -69,7 +102,9 @@ class EntrywisePoint(Point):
     @ignore_float_errors
     def line_values(self) -> Array:
         entries = self.entries
-        listed = self._line_sums(entries.weights * self.loss.value(entries.v, self.fit))
+        listed = self._line_sums(
+            self._at_entries(lambda b: b.entries.weights * self.loss.value(b.entries.v, b.fit))
+        )
         if not entries.background:
             return listed
         everywhere = np.einsum("ik,ik->i", self.x, self._other_sums(self.x))
@@ -78,6 +113,13 @@ class EntrywisePoint(Point):
     @cached_property
     def line_sizes(self) -> Array:
         return np.sqrt(self._line_sums(self.entries.weights * self.loss.size(self.entries.v)))
+
+    def at(self, x: Array) -> Self:
+        point = replace(self, x=x)
+        for name in ("line_sizes", "line_scales", "norm_of_V"):  # these do not depend on x
+            if name in vars(self):
+                vars(point)[name] = vars(self)[name]
+        return point
 
     @ignore_float_errors
     def losses(self, rows: slice, data: Array, fit: Array) -> Array:
@@ -94,11 +136,12 @@ class EntrywisePoint(Point):
 
     @ignore_float_errors
     def change(self, x: Array) -> float:
-        entries, halves = self.entries, self._halves(x, x - self.x)
-        step = entries.product(*halves)
-        listed = entries.weights * self.loss.change(entries.v, self._y, self.at(x)._y, step)
-        rows = self._line_sums(listed - entries.background * step)[: self.n]
-        return float(rows.sum()) + self._on_background(*halves)
+        (left, right), total = self._halves(x, x - self.x), 0.0
+        for (rows, entries, _, y), new in zip(self._blocks(), self.at(x)._blocks(), strict=True):
+            step = entries.product(left[rows], right)
+            listed = entries.weights * self.loss.change(entries.v, y, new.y, step)
+            total += float(entries.matrix(listed - entries.background * step).sum(axis=1).sum())
+        return total + self._on_background(left, right)
 
     @ignore_float_errors
     def change_error(self, x: Array) -> float:
@@ -108,42 +151,63 @@ class EntrywisePoint(Point):
         a share |step|/y of the terms p and q, since they are monomials. The second error, and
         those of the formula, are a few γ of |step|(p + q).
         """
-        entries, y, share = self.entries, self._y, gamma(self)
-        absolute = self._halves(x, abs(x - self.x))
-        doubt = share * entries.product(*absolute)
-        step = abs(entries.product(*self._halves(x, x - self.x))) + doubt
-        p, q = self.loss.derivative_terms(entries.v, y)
-        steep = 32 * (p + q + sum(self.loss.derivative_terms(entries.v, self.at(x)._y)))
-        bounds = doubt * (abs(p - q) + steep * np.fmin(1, step / y)) + share * step * steep
-        return float(np.sum(entries.weights * bounds)) + 4 * share * self._on_background(*absolute)
+        share, total = gamma(self), 0.0
+        signed, absolute = self._halves(x, x - self.x), self._halves(x, abs(x - self.x))
+        for (rows, entries, _, y), new in zip(self._blocks(), self.at(x)._blocks(), strict=True):
+            doubt = share * entries.product(absolute[0][rows], absolute[1])
+            step = abs(entries.product(signed[0][rows], signed[1])) + doubt
+            p, q = self.loss.derivative_terms(entries.v, y)
+            steep = 32 * (p + q + sum(self.loss.derivative_terms(entries.v, new.y)))
+            bounds = doubt * (abs(p - q) + steep * np.fmin(1, step / y)) + share * step * steep
+            total += float(np.sum(entries.weights * bounds))
+        return total + 4 * share * self._on_background(*absolute)
 
-    @cached_property
-    @ignore_float_errors
-    def _terms(self) -> tuple[Any, Any]:
-        """Non-negative matrices, whose difference is R less half the background."""
-        entries = self.entries
+    def _terms(self, block: _Block) -> tuple[Any, Any]:
+        """Non-negative terms, whose difference is R less half the background."""
+        entries = block.entries
         p, q = (
-            entries.weights / 2 * term for term in self.loss.derivative_terms(entries.v, self._y)
+            entries.weights / 2 * term for term in self.loss.derivative_terms(entries.v, block.y)
         )
         if entries.background:
             p = p - entries.background / 2  # exactly 0, or −background/2 at a missing cell
             p, q = np.maximum(p, 0), q + np.maximum(-p, 0)
-        return entries.matrix(p), entries.matrix(q)
+        return p, q
 
     @cached_property
     @ignore_float_errors
     def gradient_terms(self) -> tuple[Array, Array]:
-        growth, overlap = (two_sided_product(term, self.x) for term in self._terms)
-        return growth + self._other_sums(self.x) / 2, overlap
+        growth, overlap = self._other_sums(self.x) / 2, np.zeros(self.x.shape)
+        for block in self._blocks():
+            for total, term in zip((growth, overlap), self._terms(block), strict=True):
+                matrix = block.entries.matrix(term)
+                total[: self.n][block.rows] += matrix @ self.Ht
+                total[self.n :] += (self.W[block.rows].T @ matrix).T
+        return growth, overlap
+
+    @ignore_float_errors
+    def side_gradient(self, side: int) -> Array:
+        if self.is_sparse or "gradient" in vars(self):
+            return super().side_gradient(side)
+        R = self._slopes()
+        return (self.W.T @ R).T if side else R @ self.Ht
+
+    def _slopes(self) -> Any:
+        return self.entries.matrix(self._at_entries(lambda block: np.subtract(*self._terms(block))))
+
+    def _second_derivatives(self, convex: bool = False) -> Any:
+        def formula(block: _Block) -> Any:
+            B = block.entries.weights / 2 * self.loss.second_derivative(block.entries.v, block.y)
+            return abs(B) if convex and not self.loss.is_convex else B
+
+        return self._at_entries(formula)
 
     @cached_property
     def _R(self) -> Any:
-        return self._terms[0] - self._terms[1]
+        return self._slopes()
 
     @cached_property
-    @ignore_float_errors
     def _B(self) -> Array:
-        return self.entries.weights / 2 * self.loss.second_derivative(self.entries.v, self._y)
+        return self._second_derivatives()
 
     def hessian_times(self, d: Array) -> Array:
         moved = self.entries.matrix(self._B * self.entries.product(*self._halves(self.x, d)))
@@ -155,12 +219,14 @@ class EntrywisePoint(Point):
 
     @ignore_float_errors
     def hessian_blocks(self, side: int, convex: bool = False) -> Array:
-        B = self.entries.matrix(abs(self._B) if convex else self._B)
+        B = self.entries.matrix(self._second_derivatives(convex))
         B, other = (B.T, self.W) if side else (B, self.Ht)
         r = other.shape[1]
         blocks = np.empty((B.shape[0], r, r))
-        for k in range(r):
-            blocks[:, k, k:] = blocks[:, k:, k] = B @ (other[:, k:] * other[:, [k]])
+        pairs = np.triu_indices(r)
+        for part in row_blocks(len(pairs[0]), max(B.shape)):  # few wide products are the fastest
+            k, l = pairs[0][part], pairs[1][part]
+            blocks[:, k, l] = blocks[:, l, k] = B @ (other[:, k] * other[:, l])
         return blocks
 
     def hessian_couplings(self, rows: slice) -> tuple[Array, Array]:
@@ -176,7 +242,7 @@ class EntrywisePoint(Point):
     @cached_property
     @ignore_float_errors
     def sensitivity(self) -> Array:
-        diagonal = two_sided_product(self.entries.matrix(abs(self._B)), self.x**2)
+        diagonal = two_sided_product(self.entries.matrix(self._second_derivatives(True)), self.x**2)
         return np.maximum(np.sqrt(diagonal), sensitivity_floor(self)) * self.movable
 
     @property
@@ -195,7 +261,9 @@ class EntrywisePoint(Point):
     @property
     @ignore_float_errors
     def error_amplification(self) -> float:
-        lowest = np.min(self._y, initial=1.0) if self.loss.has_pole else 1.0
+        lowest = np.float64(1.0)
+        if self.loss.has_pole:
+            lowest = np.min([np.min(block.y, initial=1.0) for block in self._blocks()])
         return float(np.max(self.entries.weights, initial=1.0) / lowest**3)
 
     @property
@@ -215,7 +283,7 @@ class EntrywisePoint(Point):
         if np.isscalar(entries.weights):
             return super().relative_error
         size = float(np.sum(entries.weights * entries.v**2))
-        square = np.sum(entries.weights * (self.fit - entries.v) ** 2)
+        square = np.sum(self._at_entries(lambda b: b.entries.weights * (b.fit - b.entries.v) ** 2))
         if entries.background:
             square += entries.background * max(np.vdot(*self.grams) - np.sum(self.fit**2), 0)
         return float(np.sqrt(square / size)) if size > 1e-300 else None if square else 0.0

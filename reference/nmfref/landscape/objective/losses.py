@@ -95,10 +95,7 @@ class ItakuraSaito(Loss):
 def _log_ratio(old: Array, new: Array, step: Array) -> Array:
     """log(new/old), from the step where that is small."""
     share = step / old
-    far = abs(share) >= 0.5
-    logs = np.log1p(np.where(far, 0, share))
-    logs[far] = np.log(new[far] / old[far])
-    return logs
+    return np.where(abs(share) < 0.5, np.log1p(np.clip(share, -0.5, 0.5)), np.log(new / old))
 
 
 FROBENIUS = Frobenius()
