@@ -163,6 +163,10 @@ class Point(ABC):
     def side_gradient(self, side: int) -> Array:
         return self.gradient[self.sides[side]]
 
+    def change_for_descent(self, x: Array) -> float:
+        """`change`, by a slower formula where rounding could give it the wrong sign."""
+        return self.change(x)
+
     def rebalanced(self) -> Self:
         """The same WH, with each component scaled between W and H as the objective likes best."""
         return self

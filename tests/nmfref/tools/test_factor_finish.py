@@ -5,6 +5,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 import scipy.sparse
+from scipy.optimize import nnls
 from sklearn import datasets
 
 from nmfref import InputError, factor, kkt
@@ -145,3 +146,34 @@ def test_the_finish_ends_in_a_second_order_family(seeds):
         family = kkt(V, r).match(result.W, result.H, tol=1e-10)
         assert result.verdict == "second-order", seed
         assert family is not None and family.second_order, seed
+
+
+def badly_scaled(seed):
+    """Digits, times a power of 1,000 for each row, each column or both, or of 10 for each entry."""
+    rng = np.random.default_rng(seed)
+    n, m = rng.integers(2, 6, 2)
+    rank, V = int(rng.integers(1, min(n, m) + 2)), rng.integers(1, 10, (n, m)).astype(float)
+    if seed % 4 in (0, 2):
+        V *= 10.0 ** (3 * rng.integers(0, 5, (n, 1)))
+    if seed % 4 in (1, 2):
+        V *= 10.0 ** (3 * rng.integers(0, 4, (1, m)))
+    if seed % 4 == 3:
+        V *= 10.0 ** rng.integers(0, 12, (n, m)) * (rng.random((n, m)) > 0.15)
+    return V, rank
+
+
+def test_a_row_that_is_a_billionth_of_the_rest_is_finished_too():
+    V = np.array([[1e3, 9e3, 6e3], [9e12, 8e12, 3e12], [7e12, 9e12, 9e12]])
+    result = factor(V, 3, method="slack", finish=True)
+    assert result.verdict != "not-stationary"
+    best = nnls(result.H.T, V[0])[0]
+    assert result.W[0] @ result.H == pytest.approx(best @ result.H, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    "seeds", [(41, 62, 96, 153, 228), pytest.param(range(240, 480), marks=pytest.mark.slow)]
+)
+def test_the_finish_of_a_badly_scaled_matrix_is_stationary(seeds):
+    for seed in seeds:
+        result = factor(*badly_scaled(seed), method="slack", finish=True, steps=100, seed=seed)
+        assert result.verdict in ("second-order", "undecided"), seed

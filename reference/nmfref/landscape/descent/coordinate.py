@@ -32,7 +32,7 @@ def descend(point: Point, work: float = WORK_PER_SECOND, goal: float = 1e-13) ->
         new = sweep(ahead, solve=solve)
         work -= sweep_cost(point, solve)
         steps += 1
-        if point.change(new.x) < 0:
+        if point.change_for_descent(new.x) < 0:
             point, ahead = new, _beyond(point, new, lead)
             lead, most = min(most, 1.05 * lead), min(1, 1.01 * most)
         elif ahead is point:
@@ -65,11 +65,12 @@ def _nearly_dependent(point: Point) -> bool:
 
 
 @ignore_float_errors
-def sweep(point: Point, passes: int = 1, solve: bool = False) -> Point:
+def sweep(point: Point, passes: int = 1, solve: bool = False, above: float | None = None) -> Point:
     """Lower the quadratic model in W, and then the one in H. For F the models are exact.
 
     Each gets `passes` of coordinate descent. With `solve`, each pass also solves for a row's
-    positive entries together, which does not mind if the components are nearly dependent.
+    positive entries together, which does not mind if the components are nearly dependent. With
+    `above`, only the rows of x whose line has a larger residual are moved.
     """
     for side, rows in enumerate(point.sides):
         if not point.movable[rows].any():
@@ -85,6 +86,8 @@ def sweep(point: Point, passes: int = 1, solve: bool = False) -> Point:
         if not np.isfinite(new).all():
             break  # the step is past the floats' range
         _drop_residue(blocks, old, new)
+        if above is not None:
+            new = np.where(point.line_residuals[rows, None] > above, new, old)
         point = _no_higher(point, rows, new)
     return point.rebalanced()
 

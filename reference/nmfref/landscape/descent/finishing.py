@@ -13,7 +13,7 @@ import numpy as np
 
 from nmfref.core.report import Progress
 from nmfref.landscape.descent import newton, plateau
-from nmfref.landscape.descent.coordinate import descend, sweep_cost
+from nmfref.landscape.descent.coordinate import descend, sweep, sweep_cost
 from nmfref.landscape.descent.escape import escape_saddle
 from nmfref.landscape.descent.newton import levenberg_marquardt, levenberg_marquardt_cost
 from nmfref.landscape.point import RESIDUAL_NOISE, Array, Point
@@ -22,6 +22,7 @@ FIRST_SWEEPS, MOST_SWEEPS = 50, 102_400  # of one round. Each round has twice as
 CRAWLING = 800  # a round this long gives most of its work to Newton steps, if it pays for enough
 FEWEST_LEAPS = 16
 MOST_ESCAPES = 100
+MOST_LINE_SWEEPS, LINE_PATIENCE = 100, 10
 NEAR = 1e-2  # a residual from which to look for negative curvature: descent crawls beside a saddle
 POLISHABLE, STATIONARY = 1e-5, 1e-9
 LOOK = 500  # Hessian products: about what polishing and a test of the cone cost
@@ -64,22 +65,48 @@ def finish(
         allowance, look = min(work, sweeps * sweep_cost(point)), LOOK * point.product_cost
         before, point = point, _lowered(point, allowance)
         work, sweeps = work - allowance, 2 * sweeps
+        if has_stalled := point is before:
+            point = _with_small_lines_solved(point)
         if is_settled(point) or (work >= look and point.residual <= NEAR):
             work, point = work - look, _polished(point)
-            at_rest = is_settled(point) or point is before
+            at_rest = is_settled(point) or has_stalled
             if escapes < MOST_ESCAPES and (lower := _way_on(point, at_rest)):
                 if point.residual <= STATIONARY:  # elsewhere, negative curvature is no saddle
                     escapes, sweeps = escapes + 1, FIRST_SWEEPS
                 point = lower
                 continue
-        if is_settled(point) or point is before:
+        if is_settled(point) or (has_stalled and point is before):
             break
-    return point, escapes
+    return (_with_small_lines_solved(point) if work > 0 else point), escapes
 
 
 def is_settled(point: Point) -> bool:
     """Stationary as far as floats tell, in every line."""
-    return max(point.residual, point.line_residuals.max()) <= RESIDUAL_NOISE
+    return _worst_residual(point) <= RESIDUAL_NOISE
+
+
+def _worst_residual(point: Point) -> float:
+    return max(point.residual, point.line_residuals.max())
+
+
+def _with_small_lines_solved(point: Point) -> Point:
+    """Sweeps that are judged by the residual of the worst line, and not by the value.
+
+    The whole gain in a row of V that is 1e-9 of the rest is lost in the rounding of the value, so
+    descent takes its sweeps back. But a sweep solves each row on that row's own scale. The
+    other lines stay put: where components are nearly dependent, solving them again would amplify
+    their rounding, and undo the small lines.
+    """
+    best = trial = point
+    failures = 0
+    for _ in range(MOST_LINE_SWEEPS):
+        if is_settled(best) or failures == LINE_PATIENCE:
+            break
+        trial, failures = sweep(trial, 3, solve=True, above=RESIDUAL_NOISE / 10), failures + 1
+        is_better = _worst_residual(trial) < _worst_residual(best) / 2
+        if is_better and trial.value <= point.value + _noise(point):
+            best, failures = trial, 0
+    return best
 
 
 def _lowered(point: Point, work: float) -> Point:
@@ -94,7 +121,7 @@ def _polished(point: Point) -> Point:
     if point.residual > POLISHABLE:
         return point
     polished = newton.polish(point, newton.polish_radius(point.residual))
-    return polished if point.change(polished.x) <= _noise(point) else point
+    return polished if point.change_for_descent(polished.x) <= _noise(point) else point
 
 
 def _way_on(point: Point, at_rest: bool) -> Point | None:
@@ -103,7 +130,7 @@ def _way_on(point: Point, at_rest: bool) -> Point | None:
     onward = [descend(curving, FIRST_SWEEPS * sweep_cost(point))] if curving else []
     least = max(LEAST_GAIN * point.value, _noise(point))
     for lower in chain(onward, plateau.trial_descents(point) if at_rest else ()):
-        if point.change(lower.x) < -least and lower.value < point.value - least:
+        if point.change_for_descent(lower.x) < -least and lower.value < point.value - least:
             return lower
     return None
 

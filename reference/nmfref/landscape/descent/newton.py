@@ -88,7 +88,7 @@ def levenberg_marquardt(point: Point, count: int) -> Point:
             break
         if (trial := _newton_step(point, damping)) is not None:
             trial = sweep(sweep(trial, 3, solve=True), 3, solve=True)
-        if trial is not None and point.change(trial.x) < 0:
+        if trial is not None and point.change_for_descent(trial.x) < 0:
             point, damping = trial, max(damping / 4, GOAL)
         else:
             damping *= 4

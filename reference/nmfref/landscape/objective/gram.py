@@ -5,7 +5,9 @@ from functools import cached_property
 import numpy as np
 
 from nmfref.landscape.objective.rounding import gamma
-from nmfref.landscape.point import MAX_SWEPT_ENTRIES, Array, Point, row_blocks
+from nmfref.landscape.point import BLOCK, MAX_SWEPT_ENTRIES, Array, Point, norm, row_blocks
+
+GRAM_NOISE = 1e-14  # of the step, in the frame: some tens of roundoffs
 
 
 class GramPoint(Point):
@@ -41,6 +43,21 @@ class GramPoint(Point):
     def change(self, x: Array) -> float:
         products, overlap = self._change_terms(x, x - self.x)
         return products - overlap
+
+    def change_for_descent(self, x: Array) -> float:
+        """The Gram forms err in proportion to the step, which can be long where WH hardly moves.
+
+        ⟨Δ, Δ + 2(WH − V)⟩ errs in proportion to Δ = W'H' − WH and to the misfit.
+        """
+        (n, m), change, step = self.V.shape, self.change(x), x - self.x
+        is_clear = not abs(change) <= GRAM_NOISE * norm(step) * max(1.0, norm(self.x))
+        if is_clear or (self.is_sparse and n * m > BLOCK):
+            return change
+        left, right, total = np.hstack([step[:n], self.W]), np.hstack([x[n:], step[n:]]), 0.0
+        for rows in row_blocks(n, m):
+            moved, misfit = left[rows] @ right.T, self.W[rows] @ self.Ht.T - self.rows_of_V(rows)
+            total += float(np.vdot(moved, moved + 2 * misfit))
+        return total
 
     def change_error(self, x: Array) -> float:
         return gamma(self) * sum(self._change_terms(x, abs(x - self.x)))

@@ -45,6 +45,9 @@ class PenalisedPoint(Point):
     def change(self, x: Array) -> float:
         return self.misfit.change(x) + self._penalty_change(x, x - self.x)
 
+    def change_for_descent(self, x: Array) -> float:
+        return self.misfit.change_for_descent(x) + self._penalty_change(x, x - self.x)
+
     def change_error(self, x: Array) -> float:
         return self.misfit.change_error(x) + gamma(self) * self._penalty_change(x, abs(x - self.x))
 
