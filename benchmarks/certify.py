@@ -98,10 +98,22 @@ def kl_rows() -> Iterator[tuple[str, ...]]:
             yield case, verdict, f"{seconds:.3g} s", megabytes(work, V), f"{seconds / peer:.2f}×"
 
 
+def dense_kl_rows() -> Iterator[tuple[str, ...]]:
+    """Default fits that are far from converged, so that the whole brief descent is spent."""
+    for n, m, r in (1000, 1000, 20), (20_000, 200, 10):
+        rng = np.random.default_rng(0)
+        V = rng.poisson(100 / r * rng.random((n, r)) ** 2 @ rng.random((r, m)) ** 2).astype(float)
+        model = NMF(r, solver="mu", beta_loss="kullback-leibler", random_state=0)
+        W, peer = timed(partial(model.fit_transform, V), CPU)
+        found, seconds = timed(work := partial(certify, V, W, model), CPU)
+        case, verdict = f"KL, dense {n:,}×{m:,}, rank {r}", f"{found.verdict}, {found.rigor}"
+        yield case, verdict, f"{seconds:.3g} s", megabytes(work, V), f"{seconds / peer:.2f}×"
+
+
 def main() -> None:
     warnings.simplefilter("ignore")
     header = "Case", "Verdict", "certify", "Memory", "Over scikit-learn's fit"
-    print_table(header, chain(rows(), kl_rows()))
+    print_table(header, chain(rows(), kl_rows(), dense_kl_rows()))
     counts = against_kkt(50)
     print(
         f"\nOf {counts.total()} sample points that `kkt` lists for 50 random instances, "

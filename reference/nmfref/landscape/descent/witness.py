@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nmfref.landscape.descent.coordinate import sweep
+from nmfref.landscape.descent.coordinate import WORK_PER_SECOND, sweep, sweep_cost
 from nmfref.landscape.frame import Frame, Triple
 from nmfref.landscape.objective import placing, rounding
 from nmfref.landscape.objective.gram import GramPoint
@@ -12,6 +12,7 @@ from nmfref.landscape.pairs import Witness
 from nmfref.landscape.point import Array, Point
 
 SWEEPS = 20
+QUICK_WORK = WORK_PER_SECOND / 10
 MAX_ENTRYWISE = 1_000_000  # entries of V, for the finer proof
 
 
@@ -25,10 +26,18 @@ class Challenger:
     inputs: Triple | None = None
 
     def witness_from(self, start: Point) -> Witness | None:
-        """The best proved pair that coordinate descent reaches from a start, if any."""
+        """The best proved pair that coordinate descent reaches from a start, if any.
+
+        Where sweeps are dear a few are tried first, since any proved decrease will do.
+        """
+        few = max(2, int(QUICK_WORK // sweep_cost(start)))
+        found = self._witness_within(start, few) if few < SWEEPS else None
+        return found or self._witness_within(start, SWEEPS)
+
+    def _witness_within(self, start: Point, sweeps: int) -> Witness | None:
         first = sweep(start)
         last = first
-        for _ in range(SWEEPS - 1):
+        for _ in range(sweeps - 1):
             last = sweep(last)
         # A long path has a larger rounding bound, so a slight gain may be provable only early.
         gains = {point: self.decrease(point) for point in (start, first, last)}
