@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from nmfref.tools.factor import factor
     from nmfref.tools.factor.stepwise import gradient, iterates, step
     from nmfref.tools.kkt import kkt
+    from nmfref.tools.recheck import recheck
     from nmfref.tools.studies import study
     from nmfref.tools.validate import validate, vectors
 
@@ -38,6 +39,7 @@ _HOMES = {
     "kkt": "tools.kkt",
     "verify": "tools.claims",
     "certify": "tools.certify",
+    "recheck": "tools.recheck",
     "validate": "tools.validate",
     "vectors": "tools.validate",
     "study": "tools.studies",
@@ -51,6 +53,7 @@ __all__ = [
     "iterates",
     "kkt",
     "read_matrix",
+    "recheck",
     "step",
     "study",
     "validate",

@@ -31,7 +31,7 @@ def test_the_inequality_holds_for_any_multipliers(triple, seed):
 @given(triples(st.floats(0, 1e300) | st.sampled_from([0.0, 1.0])))
 def test_the_certificate_keeps_below_the_formula_at_any_scale(triple):
     found, F = certify(*triple), exact_F(*triple)
-    formula = dual_value(triple[0], len(triple[2]), found._multipliers)
+    formula = dual_value(triple[0], len(triple[2]), found._bound.multipliers)
     assert 0 <= found.lower_bound <= max(formula, 0) and 0 <= found.optimality_gap <= 1
     assert found.global_minimum or F - max(formula, 0) <= Fraction(found.optimality_gap) * F
 

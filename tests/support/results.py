@@ -2,6 +2,7 @@
 
 import pickle
 import re
+import tempfile
 from collections.abc import Mapping
 from dataclasses import is_dataclass
 
@@ -22,12 +23,19 @@ def _refusal():
         return error
 
 
+def _rechecked():
+    with tempfile.TemporaryDirectory() as folder:
+        nmfref.certify(*FIT).save(folder)
+        return nmfref.recheck(*FIT, folder)
+
+
 CALLS = interface.CALLS | {
     "factor-digits": lambda: nmfref.factor(V, 1, digits=20),
     "factor-sparse": lambda: nmfref.factor(scipy.sparse.csr_array(V), 1),
     "certify-digits": lambda: nmfref.certify(*FIT, digits=30),
     "certify-not-stationary": lambda: nmfref.certify(V, [[1], [1]], [[1, 1]]),
     "certify-infeasible": lambda: nmfref.certify(V, [[1], [-1]], [[1, 1]]),
+    "recheck": _rechecked,
     "kkt-roots": lambda: nmfref.kkt([[4, 1, 0], [1, 5, 1], [0, 2, 3]], 1),
     "read_matrix-missing": lambda: nmfref.read_matrix("0.1,NA;3,4", missing="ignore"),
     "assert_second_order": lambda: testing.assert_second_order(*FIT),

@@ -11,6 +11,7 @@ from nmfref.cli.commands.certify import certify
 from nmfref.cli.commands.crosscheck import crosscheck
 from nmfref.cli.commands.factor import factor
 from nmfref.cli.commands.kkt import kkt
+from nmfref.cli.commands.recheck import recheck
 from nmfref.cli.commands.study import StudyHelp, study
 from nmfref.cli.commands.validate import validate
 from nmfref.cli.commands.vectors import vectors
@@ -28,7 +29,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"max_content_width": 100},
 )
-for command in (crosscheck, factor, kkt, verify, certify, validate, vectors):
+for command in (crosscheck, factor, kkt, verify, certify, recheck, validate, vectors):
     app.command(cls=Help)(command)
 app.command(cls=StudyHelp)(study)
 

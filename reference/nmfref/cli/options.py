@@ -11,6 +11,16 @@ Matrix = Annotated[
     str,
     typer.Argument(metavar="V", help='The matrix: a file, - for standard input, or "1 2; 3 4".'),
 ]
+Left = Annotated[str, typer.Argument(metavar="W", help="The left factor, n×r.")]
+Right = Annotated[str, typer.Argument(metavar="H", help="The right factor, r×m.")]
+Transpose = Annotated[
+    list[str] | None,
+    typer.Option(metavar="V|W|H", help="This matrix is stored transposed. It may be repeated."),
+]
+Scale = Annotated[
+    str | None,
+    typer.Option(metavar="D", help="A number for each component, for V ≈ W diag(D) H."),
+]
 _RANK = typer.Option("--rank", "-r", help="The number of components, r.")
 Rank = Annotated[int, _RANK]
 OptionalRank = Annotated[int | None, _RANK]

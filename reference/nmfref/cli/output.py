@@ -39,11 +39,18 @@ def check_plot(plot: Path | None) -> Path | None:
         from nmfref.drawing import require_matplotlib
         from nmfref.files.writing import check_folder
 
-        if plot.suffix.lower() not in (".png", ".svg", ".pdf") or plot.is_dir():
+        if plot.suffix.lower() not in (".png", ".svg", ".pdf") or os.path.isdir(plot):
             raise InputError(f"--plot takes the name of a .png, .svg or .pdf file, not {plot}")
         check_folder(plot.parent)
         require_matplotlib()
     return plot
+
+
+def out_folder(text: str) -> Path:
+    """As a Path, an empty name would stand for the current folder."""
+    if not text:
+        raise typer.BadParameter("it must name a folder, but the name is empty")
+    return Path(text)
 
 
 def check_out(out: Path, names: Sequence[str], sources: Sequence[str]) -> None:
@@ -56,7 +63,7 @@ def check_out(out: Path, names: Sequence[str], sources: Sequence[str]) -> None:
     check_folder(out)
     paths = [path for path in map(os.path.expanduser, sources) if os.path.exists(path)]
     for target in (out / name for name in names):
-        if target.exists() and any(map(target.samefile, paths)):
+        if os.path.exists(target) and any(map(target.samefile, paths)):
             raise InputError(f"--out would overwrite the input {target}: choose another folder")
 
 

@@ -2,6 +2,8 @@
 
 import math
 import re
+import struct
+import sys
 from decimal import MAX_EMAX, MIN_EMIN, ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
 from numbers import Rational
@@ -13,7 +15,12 @@ from nmfref.core.limits import MAX_EXPONENT, MAX_NUMBER_LENGTH
 _DECIMAL = re.compile(r"[+-]?([0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][+-]?([0-9]+))?")
 _RATIO = re.compile(r"([+-]?[0-9]++) ?/ ?([0-9]+)")
 _NOT_FINITE = re.compile(r"[+-]?(?:nan|inf|infinity)", re.IGNORECASE | re.ASCII)
-TINIEST = math.ulp(0.0)
+TINIEST: float = struct.unpack("<d", struct.pack("<q", 1))[0]  # arithmetic might flush it to zero
+
+
+def keeps_subnormals() -> bool:
+    """False once some library, such as one built with -ffast-math, has set flush-to-zero."""
+    return sys.float_info.min / 2 * 2 == sys.float_info.min
 
 
 def parse_number(text: str) -> Fraction:
@@ -39,6 +46,11 @@ def parse_float(text: str) -> float:
     return to_float(parse_number(text))
 
 
+def spells_zero(text: str) -> bool:
+    """Whether a number is exactly 0, and not merely too small for a float."""
+    return not re.match(r"[^eE/]*?[1-9]", text)
+
+
 def _match_decimal(text: str) -> re.Match[str] | None:
     if len(text) > MAX_NUMBER_LENGTH:
         raise InputError(
@@ -60,6 +72,9 @@ def to_float(value: Fraction) -> float:
 
 def to_fraction(value: Any) -> Fraction:
     """The rational that a finite number of any common type holds exactly."""
+    if isinstance(value, float) and abs(value) < sys.float_info.min:
+        (bits,) = struct.unpack("<Q", struct.pack("<d", value))  # which no processor flushes
+        return Fraction((-1) ** (bits >> 63) * (bits % 2**52), 2**1074) if bits else Fraction(0)
     if isinstance(value, str | Decimal):
         return parse_number(str(value))
     if isinstance(value, Rational):

@@ -17,6 +17,9 @@ from nmfref.core.printable import printable
 
 Rigor = Literal["exact", "interval", "numerical"]
 
+Proof = Literal["checker", "floats"]
+"""How a claim was proved: by a checker on the exact input, or in floats with rounding bounds."""
+
 Outcome = Literal["passed", "failed", "undecided", "skipped"]
 """Of one check."""
 

@@ -12,6 +12,8 @@ from nmfref.core.labels import guard
 from nmfref.core.numbers import decimal_string, ratio_string, to_fraction
 from nmfref.files.reading.layout.numeric_labels import SAMPLE, integers, suspicion
 
+MAX_NAME = 255  # bytes, on every common file system
+
 
 def write_files(folder: str | os.PathLike[str], files: Mapping[str, str | bytes]) -> None:
     """Write each file beside its place, and only then move them all in."""
@@ -45,6 +47,10 @@ def check_folder(folder: str | os.PathLike[str]) -> None:
     if not isinstance(folder, str | os.PathLike) or not os.fspath(folder):
         raise InputError(f"out must name a folder, not {folder!r}")
     path = Path(folder).absolute()
+    if "\0" in str(path):
+        raise InputError("out must name a folder, but the name holds a null character")
+    if any(len(os.fsencode(part)) > MAX_NAME for part in path.parts):
+        raise InputError(f"cannot write to {os.fspath(folder)[:60]}…: the name is too long")
     nearest = next(place for place in (path, *path.parents) if os.path.lexists(place))
     if not nearest.is_dir():
         raise InputError(f"cannot write to {folder}: {nearest} is not a folder")

@@ -8,19 +8,27 @@ Under a penalty or with a fixed factor, scaling a component is no symmetry. The 
 a change of variables, and the penalties are converted to them.
 """
 
+import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from nmfref.core.errors import InputError
 from nmfref.core.matrix import InputMatrix
+from nmfref.core.matrix.magnitudes import with_full_precision
+from nmfref.core.numbers import to_float, to_fraction
 from nmfref.landscape.objective import placing
 from nmfref.landscape.objective.gram import GramPoint
 from nmfref.landscape.objective.penalised import PenalisedPoint
+from nmfref.landscape.objective.rounding import underflow_in_frame
 from nmfref.landscape.objective.terms import PLAIN, Objective
 from nmfref.landscape.point import Array, Point, norm
+
+if TYPE_CHECKING:
+    from nmfref.checkers.objective import ExactObjective
 
 
 @dataclass(frozen=True)
@@ -36,6 +44,22 @@ class Triple:
     def shape(self) -> tuple[int, int, int]:
         """(n, m, r)."""
         return *self.V.shape, self.W.shape[1]
+
+    @property
+    def has_exact_entries(self) -> bool:
+        """False past the limits on exact work, where floats can still give a verdict."""
+        return all(M.has_fractions for M in (self.V, self.W, self.H, self.objective.weights) if M)
+
+    @cached_property
+    def exact_objective(self) -> "ExactObjective":
+        return self.objective.exact(self.V)
+
+    @cached_property
+    def exact_x(self) -> Array:
+        """[W; Hᵀ], in rationals."""
+        from nmfref.checkers.arrays import stacked
+
+        return stacked(self.W, self.H)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,15 +77,18 @@ class Frame:
     mantissas: Array
     exponents: Array
     degree: int = 2
-    divisor: float = 1.0
+    divisor: Fraction = Fraction(1)
 
-    def enter(self, W: Array, H: Array) -> Array:
-        """The user's factors as x, each entry within three roundings."""
-        W, Ht = self.orient(W, H)
+    def enter(self, W: Array, H: Array, exponents: tuple[Any, Any] = (0, 0)) -> Array:
+        """The user's factors as x, each entry within three roundings.
+
+        Each component of W and of H is first multiplied by 2 to its power in `exponents`.
+        """
+        (W, Ht), (upper, lower) = self.orient(W, H), self.by_side(exponents)
         return np.vstack(
             [
-                np.ldexp(W, -self.exponents) / self.mantissas,
-                np.ldexp(Ht, self.exponents - self.top) / (self.size / self.mantissas),
+                np.ldexp(W, upper - self.exponents) / self.mantissas,
+                np.ldexp(Ht, lower + self.exponents - self.top) / (self.size / self.mantissas),
             ]
         )
 
@@ -87,27 +114,30 @@ class Frame:
         upper = [Fraction(mantissa) * Fraction(2) ** exponent for mantissa, exponent in pairs]
         return whole, upper, [whole / unit for unit in upper]
 
+    def units_of_x(self, shape: tuple[int, int]) -> Array:
+        """In FLINT's rationals, for a V of this shape, whichever way round."""
+        from nmfref.checkers.arrays import rationals
+
+        return np.repeat(rationals(self.exact_units()[1:]), sorted(shape, reverse=True), axis=0)
+
     @property
-    def worth(self) -> Fraction:
+    def objective_scale(self) -> Fraction:
         """The user's objective where the point's value is 1."""
-        return (Fraction(self.size) * Fraction(2) ** self.top) ** self.degree * Fraction(
-            self.divisor
-        )
+        return (Fraction(self.size) * Fraction(2) ** self.top) ** self.degree * self.divisor
 
     def in_user_units(self, value: float) -> float:
         """A point's value as the user's objective, which may be past the floats' range."""
-        mantissa = value * self.size**self.degree * self.divisor
-        with np.errstate(over="ignore"):
-            return float(np.ldexp(mantissa, self.top * self.degree))
+        return to_float(Fraction(value) * self.objective_scale) if math.isfinite(value) else value
 
     def by_side(self, pair: tuple[Any, Any]) -> tuple[Any, Any]:
         """What is given for (W, H), for the upper and the lower part of x; or the other way."""
         return (pair[1], pair[0]) if self.transposed else pair
 
     @property
-    def least_exponent(self) -> int:
-        """Of the units of W and H."""
-        return int(min(self.exponents.min(), (self.top - self.exponents).min()))
+    def underflow(self) -> float:
+        """What an entry can lose to underflow, in the frame or in the user's units."""
+        least = min(self.top, self.exponents.min(), (self.top - self.exponents).min())
+        return underflow_in_frame(int(least))
 
     def with_room(self) -> "Frame":
         """This frame, but with even units for any component that could leave the floats' range."""
@@ -124,7 +154,8 @@ class Frame:
 
 def balance(inputs: Triple) -> tuple[Frame, Point]:
     """The frame of feasible inputs, and their point in it."""
-    V, W, H = inputs.V.floats, inputs.W.dense(), inputs.H.dense()
+    V, of_V = with_full_precision(inputs.V)
+    (W, of_W), (H, of_H) = with_full_precision(inputs.W, 0), with_full_precision(inputs.H, 1)
     transposed = V.shape[0] < V.shape[1]
     objective = inputs.objective
     upper, lower = (H.T, W) if transposed else (W, H.T)
@@ -133,13 +164,15 @@ def balance(inputs: Triple) -> tuple[Frame, Point]:
     elif transposed:
         V = V.T
     (w, w_norm, w_power), (h, h_norm, h_power) = _polar(upper), _polar(lower)
+    w_power = w_power + (of_H if transposed else of_W)
+    h_power = h_power + (of_W if transposed else of_H)
     live = (w_norm > 0) & (h_norm > 0)
     powers = (w_power + h_power)[live].tolist()
     if largest := V.max():
-        powers.append(int(np.frexp(largest)[1]))
+        powers.append(int(np.frexp(largest)[1] + of_V))
     top = max(powers, default=0)
 
-    V, entries = _times_power_of_two(V, -top)
+    V, entries = _times_power_of_two(V, int(of_V) - top)
     weights = np.ldexp(w_norm * h_norm, w_power + h_power - top)
     size = max(norm(entries), np.sqrt(weights @ ((w.T @ w) * (h.T @ h)) @ weights)) or 1.0
     entries /= size
@@ -158,28 +191,27 @@ def balance(inputs: Triple) -> tuple[Frame, Point]:
     mantissas = np.select(cases, [unit[0] for unit in units], np.sqrt(size))
     exponents = np.select(cases, [unit[1] for unit in units], top // 2)
     frame = Frame(transposed, V.shape[0], float(size), top, mantissas, exponents)
-    point: Point = GramPoint(V, frame.enter(W, H))
+    point: Point = GramPoint(V, frame.enter(W, H, (of_W, of_H)))
     if objective.is_entrywise:
         point, divisor = placing.entrywise_point(V, point.x, objective, listed)
         frame = replace(frame, degree=objective.loss.degree, divisor=divisor)
     return frame, point if objective.is_symmetric else _penalised(point, frame, objective)
 
 
-def exact_penalties(frame: Frame, objective: Objective) -> tuple[Array, Array]:
-    """l1 and l2 in the frame, as Fractions, by side and component."""
-    units = np.array(frame.exact_units()[1:])
-    l1, l2 = ([[Fraction(x)] for x in frame.by_side(pair)] for pair in (objective.l1, objective.l2))
-    return units * l1 / frame.worth, units**2 * l2 / frame.worth
-
-
 def _penalised(misfit: Point, frame: Frame, objective: Objective) -> Point:
-    penalties = exact_penalties(frame, objective)
+    units = np.array(frame.exact_units()[1:])
+    penalties = [
+        units**power * [[to_fraction(x)] for x in frame.by_side(pair)] / frame.objective_scale
+        for power, pair in ((1, objective.l1), (2, objective.l2))
+    ]
     largest = max(penalty.max() for penalty in penalties)
     if largest > 1e100 or frame.is_cramped or misfit.x.max() > 1e60:
         raise InputError(
             "the sizes of V, W, H and the penalties are too far apart for floats: rescale them"
         )
-    l1, l2 = (np.repeat(penalty.astype(float), misfit.V.shape, axis=0) for penalty in penalties)
+    # However slight a penalty is, it decides where an entry goes that nothing else depends on.
+    rounded = (np.maximum(p.astype(float), underflow_in_frame() * (p > 0)) for p in penalties)
+    l1, l2 = (np.repeat(penalty, misfit.V.shape, axis=0) for penalty in rounded)
     held = np.repeat(frame.by_side(objective.fixed), misfit.V.shape)[:, None] | np.zeros_like(
         l1, bool
     )

@@ -1,10 +1,13 @@
 """The pairs of factors that are handed back, in the user's units."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
-from nmfref.core.report import Rigor
+from nmfref.core.report import Proof, Rigor
 from nmfref.landscape.point import Array
+
+if TYPE_CHECKING:
+    from nmfref.checkers.minimum import Minimum, MinimumCertificate
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,11 +23,14 @@ class Witness:
     decrease: float
     rigor: Rigor
     objective_value: float | None = None
+    _proof: Proof | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Refinement:
     """The stationary point beside the input, in floats, or in Decimals of `digits` digits.
+
+    Where floats cannot hold an entry, they are Decimals of 17 digits.
 
     If `rigor` is "interval", it is a local minimum, and these bounds are proved. `distance` is
     from the input, over all entries of W and H. `relative_distance` is the largest for one column
@@ -39,15 +45,17 @@ class Refinement:
     distance: float | None = None
     relative_distance: float | None = None
     curvature: float | None = None
-    _x: Array | None = None  # a proved minimum in the frame, unless an entry underflows
-    _isolated: bool = False  # whether it is proved to be the only one nearby, up to scaling
+    _certificate: "MinimumCertificate | None" = None
+    _minimum: "Minimum | None" = None
+    _proof: Proof | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Uniqueness:
     """The evidence for `locally_unique`, which is a statement about the pair that `subject` names.
 
-    If that pair is not unique, W and H are a second one with the same product, up to rounding.
+    If that pair is not unique, W and H are a second one whose product is the same to within 1e-12
+    of each entry, or None if none was found.
     `components` can change, and each by at least its `movement`: ‖w'h' − wh‖/‖wh‖, or None if dead.
     """
 
@@ -57,3 +65,6 @@ class Uniqueness:
     movement: tuple[float | None, ...] = ()
     W: Array | None = None
     H: Array | None = None
+    _mixing: Array | None = None  # the D of `check_not_unique`
+    _stress: Array | None = None  # that of `check_rigid`
+    _proof: Proof | None = None

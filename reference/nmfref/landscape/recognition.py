@@ -212,9 +212,9 @@ def _penalty(objective: Objective, frame: Frame, point: Point) -> Objective | No
         largest, x = max(units), point.x[rows]
         entries = x * np.array([float(unit / largest) for unit in units])
         a, b = _fit(entries[x > 0], -(x * point.gradient[rows])[x > 0])
-        if not 1e-100 < largest < 1e100 or not 1e-100 < frame.worth < 1e100:
+        if not 1e-100 < largest < 1e100 or not 1e-100 < frame.objective_scale < 1e100:
             return None
-        scale = float(frame.worth / largest)
+        scale = float(frame.objective_scale / largest)
         found.append((float(f"{2 * a * scale:.10g}"), float(f"{b * scale / largest:.10g}")))
     (l1_W, l2_W), (l1_H, l2_H) = frame.by_side((found[0], found[1]))
     penalised = replace(objective, l1=(l1_W, l1_H), l2=(l2_W, l2_H))

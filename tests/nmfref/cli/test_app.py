@@ -12,6 +12,7 @@ import nmfref
 from nmfref.cli import app, output
 
 COMMANDS = ["crosscheck", "factor", "kkt", "verify", "certify", "validate", "vectors", "study"]
+COMMANDS += ["recheck"]
 NMFREF = [sys.executable, "-m", "nmfref"]
 
 

@@ -3,19 +3,12 @@
 import math
 from fractions import Fraction
 
-import flint
 import numpy as np
 import pytest
 from scipy.linalg import block_diag
 
-from nmfref.landscape.curvature.schur import Schur
-from nmfref.landscape.descent import newton
-from nmfref.landscape.frame import balance
 from nmfref.landscape.proofs import definite
-from nmfref.landscape.proofs.face import Face
-from nmfref.landscape.proofs.gram_balls import GramBallProblem
-from nmfref.tools.certify.inputs import read_inputs
-from support.certify import as_text, exactly, minimum
+from support.certify import exactly
 
 U = 2.0**-53
 
@@ -106,31 +99,3 @@ def test_the_least_singular_value():
     loose = definite.singular_floor(A, 2**30) ** 2
     assert 12.5 - loose == pytest.approx(2 * 194 * 2.0**-22, rel=1e-5)
     assert definite.singular_floor(np.outer([0.1, 0.2, 0.7], [0.3, 1.1]), 0) == 0
-
-
-@pytest.mark.parametrize("shape", [(12, 8, 3), (5, 9, 2)])
-@pytest.mark.parametrize("text", [False, True])
-def test_blas_and_arb_agree_on_the_hessian(shape, text):
-    V, W, H = minimum(*shape)
-    inputs = read_inputs(as_text(V, 12) if text else V, W, H)
-    frame, point = balance(inputs)
-    face = Face.of(point, newton.support(point))
-    least = Schur.definite(point, face.free).least_eigenvalue()
-    with flint.ctx.workprec(128):
-        problem = GramBallProblem.beside(inputs, frame, point)
-        x = problem.given
-        floor = problem.curvature_floor(x, face.free, 0.98 * least)
-        assert 0.979 * least < floor and problem.curvature_exceeds(x, face.free, floor)
-        assert problem.curvature_floor(x, face.free, 1.02 * least) == -math.inf
-        assert not problem.curvature_exceeds(x, face.free, 1.02 * least)
-        assert problem.curvature_floor(x, face.support, 1e-9) == -math.inf  # the scalings
-
-
-@pytest.mark.parametrize(("entry", "underflow"), [(1.0, 0), ("1e-298", 2.0**-12)])
-def test_the_rounding_of_the_hessian_is_charged(monkeypatch, entry, underflow):
-    inputs = read_inputs([[entry, entry]], [[entry]], [[1, 1]])
-    problem = GramBallProblem.beside(inputs, *balance(inputs))
-    monkeypatch.setattr(definite, "arrow_floor", lambda *_: 0.0)
-    expected = 2 * ((2 + 1 + 1 + 16) * U * (2 * 2 + 1) + 2 * underflow)  # ‖x‖² = 2 and ‖V‖ = 1
-    floor = problem.curvature_floor(problem.given, np.ones((3, 1), bool), 0.1)
-    assert floor == pytest.approx(-expected, rel=1e-9, abs=0)

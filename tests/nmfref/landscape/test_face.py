@@ -16,47 +16,44 @@ def point_of(W, H):
     return GramPoint(np.ones((len(W), len(H[0]))), x)
 
 
-def face_of(W, H, idle=None):
+def face_of(W, H, flat=None):
     point = point_of(W, H)
-    return Face.of(point, point.x > 0, idle)
+    return Face.of(point, point.x > 0, flat)
 
 
-def test_what_a_pattern_reaches_and_which_of_its_zeros_are_idle():
+def test_what_a_pattern_reaches_and_which_of_its_zeros_have_no_gradient():
     rng, count = np.random.default_rng(0), 0
     for _ in range(20):
         support, filled = rng.random((7, 2)) < 0.4, rng.random((4, 3)) < 0.3
         positive = support[:4] @ support[4:].T
         assert np.array_equal(face.reached(support, 4), positive)
-        idle, active = face.idle_zeros(support, filled), filled | positive
+        flat, active = face.structural_zeros(support, filled), filled | positive
         lines = [(filled[i], active[i], support[4:]) for i in range(4)]
         lines += [(filled[:, j], active[:, j], support[:4]) for j in range(3)]
         for (i, (data, terms, other)), k in product(enumerate(lines), range(2)):
-            assert idle[i, k] == (not support[i, k] and any(data) and not any(terms[other[:, k]]))
-        count += idle.sum()
+            assert flat[i, k] == (not support[i, k] and any(data) and not any(terms[other[:, k]]))
+        count += flat.sum()
     assert count > 20
 
 
 def test_with_no_mixing_the_largest_entry_of_each_row_of_h_is_held():
     found = face_of([[1, 0], [0, 1]], [[1, 2, 0], [0, 1, 5]])
     assert np.argwhere(found.support & ~found.free).tolist() == [[3, 0], [4, 1]]
-    assert [(list(rows), list(ks)) for rows, ks in found.minors] == [([3], [0]), ([4], [1])]
-    assert found.only_scales is True and found.is_fit is False and not found.idle.any()
+    assert np.array_equal(found.held, found.support & ~found.free) and found.is_fit is False
 
 
 def test_a_mixing_holds_one_more_entry_on_the_best_minor():
     """w₁ lies within w₂, and h₂ within h₁, so h₁ can take in h₂, but not the other way."""
     found = face_of([[1, 1], [0, 1]], [[1, 9, 1, 0], [1, 1, 8, 0]])
-    assert [(set(rows), list(ks)) for rows, ks in found.minors] == [({3, 4}, [0, 1]), ({4}, [1])]
     assert np.argwhere(found.support & ~found.free).tolist() == [[3, 0], [4, 0], [4, 1]]
-    assert found.only_scales is False
-    assert face_of([[1, 1], [0, 1]], [[1, 9, 0], [1, 1, 8]]).only_scales
+    assert face_of([[1, 1], [0, 1]], [[1, 9, 0], [1, 1, 8]]).held.sum() == 2
 
 
-def test_an_idle_zero_is_free_and_part_of_the_pattern_but_does_not_move():
-    idle = np.arange(10).reshape(5, 2) == 8
-    found = face_of([[1, 1], [0, 1]], [[9, 8, 0], [1, 9, 1]], idle)
-    assert found.free[4, 0] and not found.only_scales and np.array_equal(found.idle, idle)
-    assert np.array_equal(found.moving, found.free & ~idle)
+def test_a_degenerate_zero_is_free_and_part_of_the_pattern_but_does_not_move():
+    flat = np.arange(10).reshape(5, 2) == 8
+    found = face_of([[1, 1], [0, 1]], [[9, 8, 0], [1, 9, 1]], flat)
+    assert found.free[4, 0] and found.held.sum() == 3
+    assert np.array_equal(found.moving, found.free & ~flat)
 
 
 @pytest.mark.parametrize(
@@ -78,7 +75,7 @@ def test_a_penalty_leaves_nothing_to_fix_and_a_held_entry_is_never_free():
     point = PenalisedPoint(plain.V, x, plain, x, x, held)
     found = Face.of(point, x > 0)
     assert np.array_equal(found.support, x > 0) and np.array_equal(found.free, (x > 0) & ~held)
-    assert found.minors == [] and found.only_scales is False and found.idle.sum() == 0
+    assert not found.held.any()
     with pytest.raises(Unproved, match="dead"):
         Face.of(point, x < 0)
 
@@ -102,8 +99,8 @@ def test_an_exact_fit_gets_a_square_invertible_system_if_there_is_one():
             found = Face.of_fit(point, x > 0)
             J = jacobian(point, found.free)[:, cells]
             assert J.shape == (np.linalg.matrix_rank(J),) * 2 and x[found.free].all()
-            assert found.is_fit is True and found.minors == []
-            assert np.array_equal(found.support, x > 0) and np.array_equal(found.idle, x < 0)
+            assert found.is_fit is True and not found.held.any()
+            assert np.array_equal(found.support, x > 0)
             outcomes.append(found.free[4:].any())
     assert outcomes.count(True) > 10 and outcomes.count(False) > 2
 

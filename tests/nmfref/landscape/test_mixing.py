@@ -1,18 +1,20 @@
 """Each step from a zero pattern to "unique", "not unique" or a doubt."""
 
-from dataclasses import astuple
-
 import numpy as np
 import pytest
 from scipy.linalg import block_diag
 
 from nmfref.landscape.mixing import moves, rigidity, uniqueness
-from nmfref.landscape.mixing.uniqueness import Mixing, examine
+from nmfref.landscape.mixing.uniqueness import examine
 
 TRIANGLE = 1 - np.eye(3)
 THREE_WAY = np.vstack([TRIANGLE, [[0, 1, 1], [1, 0, 1], [3, 1, 0]]])  # no two can mix alone
 SEPARABLE = np.vstack([np.eye(2), np.eye(2)])
 ONE_ZERO = np.array([[0.25, 0], [1, 1], [1, 2], [2, 1]])
+
+
+def is_rigid(x, n, work):
+    return rigidity.rigid_stress(x, n, work) is not None
 
 
 def product(x, n):
@@ -28,7 +30,7 @@ def test_the_rates_are_the_derivatives_of_the_zeros_at_norm_one():
     # Under I + D, W[0,2] gains 3 D₀₂ + 4 D₁₂, and H[0,0] loses 5 D₀₁ + 12 D₀₂.
     zeros = np.array([[0, 0, 1], [1, 0, 0], [1, 0, 0]], bool)
     expected = [[0, 3 / 5, 0, 4 / 5, 0, 0], [0] * 6, [-5 / 13, -12 / 13, 0, 0, 0, 0]]
-    assert rigidity.rates(x, 2, zeros, TRIANGLE > 0) == pytest.approx(np.array(expected))
+    assert rigidity.rates(x, 2, zeros, TRIANGLE > 0)[0] == pytest.approx(np.array(expected))
 
 
 def test_the_zeros_are_limited_by_work_and_by_memory():
@@ -37,29 +39,28 @@ def test_the_zeros_are_limited_by_work_and_by_memory():
 
 
 def test_rigidity_needs_more_zeros_than_d_has_entries_and_no_empty_line_counts(monkeypatch):
-    assert rigidity.is_rigid(np.ones((2, 1)), 1, 0) is True
-    monkeypatch.setattr(rigidity, "_allows_only_zero", lambda A: True)
+    assert is_rigid(np.ones((2, 1)), 1, 0) is True
+    monkeypatch.setattr(rigidity, "_allows_only_zero", lambda A, y: True)
     x = np.vstack([np.eye(2), [[1, 1], [0, 0]]])
-    assert rigidity.is_rigid(x, 2, 1e9) is False
+    assert is_rigid(x, 2, 1e9) is False
     x[2, 0] = 0
-    assert rigidity.is_rigid(x, 2, 1e9) is True
+    assert is_rigid(x, 2, 1e9) is True
 
 
 def test_a_sample_of_the_zeros_is_tried_before_all_of_them(monkeypatch):
     sizes = []
-    monkeypatch.setattr(rigidity, "_allows_only_zero", lambda A: sizes.append(A.shape))
-    assert not rigidity.is_rigid(np.tile(np.eye(2), (10, 1)), 10, 1e9)
-    assert not rigidity.is_rigid(np.tile(np.eye(2), (10, 1)), 10, 4 * 5)
+    monkeypatch.setattr(rigidity, "_allows_only_zero", lambda A, y: sizes.append(A.shape))
+    assert not is_rigid(np.tile(np.eye(2), (10, 1)), 10, 1e9)
+    assert not is_rigid(np.tile(np.eye(2), (10, 1)), 10, 4 * 5)
     assert sizes == [(rigidity.FIRST_SAMPLE * 2, 2), (20, 2), (5, 2)]
 
 
-def test_the_stress_is_at_least_one_and_its_imbalance_is_doubled(monkeypatch):
+def test_the_imbalance_of_a_stress_is_doubled(monkeypatch):
     A, told = np.array([[1.0], [-1], [-1]]), []
-    assert rigidity._allows_only_zero(A)  # y = (2, 1, 1)
-    monkeypatch.setattr(rigidity, "_nonnegative_fit", lambda A, b: np.array([0.75, 0, 0]))
+    assert rigidity._allows_only_zero(A, np.array([2, 1, 1]))
     for floor in (0.499, 0.501):
         monkeypatch.setattr(rigidity, "singular_floor", lambda _, k, s=floor: told.append(k) or s)
-        assert rigidity._allows_only_zero(A) is (floor > 2 * 0.25)
+        assert rigidity._allows_only_zero(A, np.array([1.75, 1, 1])) is (floor > 2 * 0.25)
     assert told == [12, 12]
 
 
@@ -138,13 +139,6 @@ def test_a_second_pair_has_the_same_product_and_other_terms(x, n):
     assert found.reach == max(filter(None, found.movement.values())) > 0.05
 
 
-def test_a_slide_or_a_shear_alone_is_enough(monkeypatch):
-    monkeypatch.setattr(uniqueness, "is_rigid", lambda *_: True)
-    assert examine(np.ones((4, 2)) + SEPARABLE, 2, 1e9).unique is False
-    monkeypatch.setattr(moves, "slid", lambda x, n: [2 * x])
-    assert examine(SEPARABLE, 2, 1e9).movement == {0: 3, 1: 3}
-
-
 def test_tiny_entries_do_not_hide_how_far_a_pair_can_move():
     far = examine(THREE_WAY, 3, 1e9).reach
     for scale in (1, 1e-6):
@@ -155,16 +149,13 @@ def test_tiny_entries_do_not_hide_how_far_a_pair_can_move():
     assert uniqueness._away_from_the_edge(THREE_WAY + 1e-3, 3, 1e9) == []
 
 
-def test_the_furthest_pair_is_kept_with_each_components_largest_change():
-    x, live = np.array([[2.0, 2, 2, 2, 0], [1, 1, 1, 1, 0]]), np.arange(5) < 4
-    changes = [0.5, 0, 0, 0, 0], [0.25, 0.5, 1.1e-12, 0.9e-12, 0], [0, 0.1, 0, 0, 0]
+def test_the_furthest_pair_with_the_same_product_is_kept_with_each_components_largest_change():
+    x, live = np.array([[2.0, 2, 2, 0], [1, 1, 1, 0]]), np.arange(4) < 3
+    changes = [0.5, -0.5, 0, 0], [0.25, 0.5, -0.75, 0], [9, 0, 0, 0], [2, -2, 0, 0]
     others = [x + np.outer([2, 0], change) for change in changes]
-    found = uniqueness._furthest(x, 1, others, live)
-    assert found.other is others[1] and found.reach == 0.5
-    assert found.movement == {0: 0.5, 1: 0.5, 2: pytest.approx(1.1e-12, 1e-3, 0), 4: None}
-    slight = x + np.outer([2, 0], [1e-13, 0.6e-13, 0.4e-13, 0, 0])
-    assert list(uniqueness._furthest(x, 1, [slight], live).movement) == [0, 1, 4]
-    assert astuple(Mixing(None)) == (None,) * 4 and Mixing(None).reach == 0
+    found = uniqueness._furthest(x, 1, others, live, 1e9)
+    assert found.other is others[1] and found.movement == {0: 0.5, 1: 0.5, 2: 0.75, 3: None}
+    assert uniqueness._furthest(x, 1, others[2:], live, 1e9).other is None
 
 
 def test_a_zero_that_cannot_rise_at_first_order_does_not_hold_the_others():

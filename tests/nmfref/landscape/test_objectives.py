@@ -1,9 +1,8 @@
-"""The fast forms of every objective, in floats and in balls, against SymPy's derivatives."""
+"""The fast forms of every objective, against SymPy's derivatives."""
 
 from fractions import Fraction
 from functools import cache
 
-import flint
 import numpy as np
 import pytest
 import sympy
@@ -15,7 +14,6 @@ from nmfref.landscape.descent.coordinate import descend
 from nmfref.landscape.frame import balance
 from nmfref.landscape.objective import rounding
 from nmfref.landscape.objective.losses import LOSSES
-from nmfref.landscape.proofs.general_balls import GeneralBallProblem
 from nmfref.tools.certify.inputs import read_inputs
 from nmfsym import losses
 from support.certify import exact_value
@@ -58,7 +56,7 @@ def in_frame(name, storage=np.array):
     _, gradient, hessian = derived(name)
     order = np.r_[4:10, 0:4]
     units = np.vstack([H.T, W]).ravel() / point.x.ravel()
-    half = 2 * float(frame.worth)
+    half = 2 * float(frame.objective_scale)
     gradient = (gradient.ravel()[order] * units / half).reshape(5, 2)
     return (
         inputs,
@@ -117,19 +115,6 @@ def test_the_schur_complement_and_the_iteration_solve_with_that_hessian(name, st
         )
 
 
-@pytest.mark.parametrize("name", OBJECTIVES)
-def test_the_balls_hold_the_gradient_and_the_least_eigenvalue(name):
-    inputs, frame, _, gradient, hessian = in_frame(name)
-    free = np.array([[1, 0], [1, 1], [0, 1], [1, 1], [1, 0]], dtype=bool)
-    least = np.linalg.eigvalsh(hessian[np.ix_(free.ravel(), free.ravel())])[0]
-    with flint.ctx.workprec(128):
-        problem = GeneralBallProblem.of(inputs, frame)
-        balls = problem.gradient(problem.given)
-        assert balls.astype(float) == close(gradient) and all(b.rad() < 1e-30 for b in balls.flat)
-        assert problem.curvature_exceeds(problem.given, free, least - 1e-6)
-        assert not problem.curvature_exceeds(problem.given, free, least + 1e-6)
-
-
 def test_missing_cells_of_a_sparse_V_leave_it_sparse_under_kl():
     gappy = np.where(M == 1, np.nan, V)
     sparse, whole = (
@@ -150,7 +135,7 @@ def test_the_proved_decrease_is_a_lower_bound_and_a_close_one(name, size, storag
     for old in start, descend(start, 1e8):
         new = old.at(old.x * np.exp(size * rng.standard_normal((5, 2))))
         values = [exact_value(V, *frame.leave(p.x), **OBJECTIVES[name]) for p in (old, new)]
-        truth = (values[0] - values[1]) / frame.worth
+        truth = (values[0] - values[1]) / frame.objective_scale
         for a, b, fall in (old, new, truth), (new, old, -truth):
             slack = fall - Fraction(rounding.proved_decrease(a, b, 0))
             assert 0 < slack < 1e-9 * size + 1e-13 * old.residual + 1e-25

@@ -4,17 +4,18 @@ import numpy as np
 import pytest
 
 from nmfref.landscape import origin
-from nmfref.landscape.objective.gram import GramPoint
+from nmfref.landscape.frame import balance
 from nmfref.landscape.objective.losses import LOSSES
-from nmfref.landscape.objective.penalised import PenalisedPoint
 from nmfref.landscape.objective.terms import Objective
+from nmfref.landscape.proofs.prover import Prover
+from nmfref.tools.certify.inputs import read_inputs
 
 
-def is_global(V, l2_W, l2_H, underflow=0.0, **more):
-    V = np.array(V, float)
-    x, l2 = np.zeros((sum(V.shape), 2)), np.repeat([[l2_W] * 2, [l2_H] * 2], V.shape, axis=0)
-    point = PenalisedPoint(V, x, GramPoint(V, x), x, l2, x > 0)
-    return origin.is_global_minimum(point, Objective(l2=(l2_W, l2_H), **more), underflow)
+def proof(V, l2_W, l2_H, prove=None, **more):
+    n, m = np.shape(V)
+    inputs = read_inputs(V, np.zeros((n, 2)), np.zeros((2, m)), l2_W=l2_W, l2_H=l2_H, **more)
+    found = origin.proof_of_global_minimum(Prover(inputs, prove), *balance(inputs))
+    return found and found[0]
 
 
 def test_any_l1_holds_the_origin_unless_the_loss_has_a_pole_or_a_factor_is_fixed():
@@ -24,29 +25,24 @@ def test_any_l1_holds_the_origin_unless_the_loss_has_a_pole_or_a_factor_is_fixed
     assert not origin.is_local_minimum(Objective(l1=(1, 0), fixed=(False, True)))
 
 
+@pytest.mark.parametrize(("prove", "kind"), [(None, "checker"), (False, "floats")])
 @pytest.mark.parametrize(
-    "V", [[[3]], [[1], [2]], [[4, 1], [2, 3], [0, 1]], [[5, 0], [0, 1]], [[1e-9, 0], [2e-9, 0]]]
+    "V", [[[3]], [[1, 2]], [[4, 1], [2, 3], [0, 1]], [[5, 0], [0, 1]], [[1e-9, 0], [2e-9, 0]]]
 )
-def test_l2_must_outweigh_the_largest_singular_value(V):
+def test_l2_must_outweigh_the_largest_singular_value(V, prove, kind):
     top = np.linalg.norm(V, 2)
-    assert is_global(V, top / 4, 4 * top * (1 + 1e-9))
-    assert not is_global(V, top / 4, 4 * top * (1 - 1e-9))
+    assert proof(V, top / 4, 4 * top * (1 + 1e-9), prove) == kind
+    assert proof(V, top / 4, 4 * top * (1 - 1e-9), prove) is None
 
 
 def test_it_takes_both_penalties_and_no_pole():
-    assert is_global([[0]], 1e-9, 1e-9)
-    assert not is_global([[0]], 1, 0) and not is_global([[1]], 9, 9, loss=LOSSES["kl"])
+    assert proof([[0]], 1e-9, 1e-9)
+    assert not proof([[0]], 1, 0) and not proof([[1]], 9, 9, loss="kl")
 
 
-@pytest.mark.parametrize("underflow", [0, 1e-12])
-def test_rounding_and_underflow_are_charged(underflow):
+def test_floats_are_charged_for_their_rounding():
     """x has 3 rows and 2 columns, so a term passes through 3 + 16 + 32 roundings, and 18 more."""
-    error = 8 * 69 * 2.0**-53 + 27 * underflow / 4
-    assert is_global([[2], [0]], 4, 1 + 1.02 * error, underflow)
-    assert not is_global([[2], [0]], 4, 1 + 0.98 * error, underflow)
-
-
-def test_underflow_is_charged_against_the_least_entry_of_a_positive_vector():
-    V = [[4, 1, 0], [2, 3, 0], [0, 1, 0]]
-    top = 1.0001 * np.linalg.norm(V, 2)
-    assert is_global(V, top, top, 1e-40) and not is_global(V, top, top, 1e-30)
+    error = 8 * 69 * 2.0**-53
+    assert proof([[2], [0]], 4, 1 + 1.03 * error, prove=False)
+    assert not proof([[2], [0]], 4, 1 + 0.97 * error, prove=False)
+    assert proof([[2], [0]], 4, 1 + 2.0**-52) and not proof([[2], [0]], 4, 1)

@@ -28,7 +28,7 @@ def test_the_bound_and_the_gap_to_it(storage, r, tail):
 
 def test_the_gap_is_never_negative_and_a_dense_tail_keeps_its_digits():
     point = knowing(at_origin(turned([1, 1e-10, 0]), 1), error=0.99e-10)
-    assert svd.svd_bound(point) == (pytest.approx(1e-10, rel=1e-4, abs=0), 0)
+    assert svd.svd_bound(point) == (pytest.approx(0.99e-10, rel=1e-4, abs=0), 0)
 
 
 def test_a_v_that_is_nothing_beside_wh_has_no_bound():

@@ -9,7 +9,7 @@ from sklearn.datasets import load_iris
 from nmfref import InputError, algorithm1, crosscheck, kkt, numpy_step
 from nmfref.engines import mwu
 from nmfref.engines.numpy_engine import FloatEngine
-from nmfref.landscape.optimality.bound import lower_bound
+from nmfref.landscape.optimality.bound import lower_bound_of
 from nmfref.tools.crosscheck import limits
 from nmfref.tools.crosscheck.result import skipped
 from nmfsym import closed_forms
@@ -168,10 +168,10 @@ def test_with_no_list_a_limit_is_held_against_the_bound(
     no_list, monkeypatch, V, factor, status, detail
 ):
     def scaled(*given):
-        least = lower_bound(*given)
+        least = lower_bound_of(*given)
         return replace(least, value=least.value * factor)
 
-    monkeypatch.setattr(limits, "lower_bound", scaled)
+    monkeypatch.setattr(limits, "lower_bound_of", scaled)
     last = crosscheck(V, 1).checks[-1]
     assert (last.id, last.status) == ("limit-1", status) and last.detail.startswith(detail)
 

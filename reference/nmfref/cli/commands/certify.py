@@ -1,13 +1,16 @@
 """`nmfref certify`."""
 
+from fractions import Fraction
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from nmfref.cli.loading import Loader, reads_matrices
-from nmfref.cli.options import Json, Matrix, Plot
-from nmfref.cli.output import check_out, finish, progress_bar
+from nmfref.cli.options import Json, Left, Matrix, Plot, Right, Scale, Transpose
+from nmfref.cli.output import check_out, finish, out_folder, progress_bar
+from nmfref.core.errors import InputError
+from nmfref.core.numbers import parse_number
 
 _OBJECTIVE = "The objective (by default F = ‖V − WH‖²)"
 
@@ -20,12 +23,20 @@ def _penalty(flag: str, term: str) -> Any:
     return _term(flag, metavar="X", help=f"Add X times {term}.")
 
 
+def _exact(text: str | None, flag: str) -> Fraction | None:
+    """0.1 is 1/10, as it is in a matrix."""
+    try:
+        return None if text is None else parse_number(text)
+    except InputError as error:
+        raise InputError(f"{flag}: {error}") from None
+
+
 @reads_matrices
 def certify(
     load: Loader,
     matrix: Matrix,
-    left: Annotated[str, typer.Argument(metavar="W", help="The left factor, n×r.")],
-    right: Annotated[str, typer.Argument(metavar="H", help="The right factor, r×m.")],
+    left: Left,
+    right: Right,
     loss: Annotated[
         str | None, _term(metavar="NAME", help="frobenius, kl or itakura-saito.")
     ] = None,
@@ -35,21 +46,15 @@ def certify(
     missing: Annotated[
         str | None, _term(metavar="ignore", help="Give V's empty, NA and NaN cells no weight.")
     ] = None,
-    l1_W: Annotated[float | None, _penalty("--l1-W", "the sum of W")] = None,
-    l1_H: Annotated[float | None, _penalty("--l1-H", "the sum of H")] = None,
-    l2_W: Annotated[float | None, _penalty("--l2-W", "‖W‖²")] = None,
-    l2_H: Annotated[float | None, _penalty("--l2-H", "‖H‖²")] = None,
+    l1_W: Annotated[str | None, _penalty("--l1-W", "the sum of W")] = None,
+    l1_H: Annotated[str | None, _penalty("--l1-H", "the sum of H")] = None,
+    l2_W: Annotated[str | None, _penalty("--l2-W", "‖W‖²")] = None,
+    l2_H: Annotated[str | None, _penalty("--l2-H", "‖H‖²")] = None,
     fixed: Annotated[
         str | None, _term(metavar="W|H", help="This factor was given, not fitted.")
     ] = None,
-    transpose: Annotated[
-        list[str] | None,
-        typer.Option(metavar="V|W|H", help="This matrix is stored transposed. It may be repeated."),
-    ] = None,
-    scale: Annotated[
-        str | None,
-        typer.Option(metavar="D", help="A number for each component, for V ≈ W diag(D) H."),
-    ] = None,
+    transpose: Transpose = None,
+    scale: Scale = None,
     tol: Annotated[
         float | None,
         typer.Option(help="The largest relative KKT residual. By default, the input's precision."),
@@ -75,7 +80,8 @@ def certify(
         Path | None,
         typer.Option(
             metavar="DIR",
-            help="Write certificate.json, and the factors and the bound's Λ that go with it.",
+            parser=out_folder,
+            help="Write the certificate, with all that recheck needs.",
         ),
     ] = None,
     kernel: Annotated[
@@ -107,10 +113,10 @@ def certify(
             loss=loss,
             weights=M,
             missing=missing,
-            l1_W=l1_W,
-            l1_H=l1_H,
-            l2_W=l2_W,
-            l2_H=l2_H,
+            l1_W=_exact(l1_W, "--l1-W"),
+            l1_H=_exact(l1_H, "--l1-H"),
+            l2_W=_exact(l2_W, "--l2-W"),
+            l2_H=_exact(l2_H, "--l2-H"),
             fixed=fixed,
             transpose=transpose,
             scale=d,

@@ -7,7 +7,7 @@ import typer
 
 from nmfref.cli.loading import Loader, reads_matrices
 from nmfref.cli.options import Json, Matrix, Plot, Rank, Seed
-from nmfref.cli.output import check_out, finish, progress_bar
+from nmfref.cli.output import check_out, finish, out_folder, progress_bar
 
 
 @reads_matrices
@@ -61,7 +61,8 @@ def factor(
         ),
     ] = False,
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Write W.csv and H.csv here.")
+        Path | None,
+        typer.Option(metavar="DIR", parser=out_folder, help="Write W.csv and H.csv here."),
     ] = None,
     plot: Plot = None,
     as_json: Json = False,

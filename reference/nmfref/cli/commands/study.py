@@ -10,7 +10,7 @@ import typer
 from nmfref.cli.help import Help
 from nmfref.cli.loading import Loader, reads_matrices
 from nmfref.cli.options import Cluster, Json, OptionalRank, Plot, Seed
-from nmfref.cli.output import finish, progress_bar
+from nmfref.cli.output import finish, out_folder, progress_bar
 from nmfref.core.errors import InputError, missing_extra
 
 if TYPE_CHECKING:
@@ -31,7 +31,9 @@ def study(
     name: Annotated[str, typer.Argument(metavar="NAME", help="One of the studies below.")],
     out: Annotated[
         Path,
-        typer.Option(metavar="DIR", help="Write data and plots here. Run again to resume."),
+        typer.Option(
+            metavar="DIR", parser=out_folder, help="Write data and plots here. Run again to resume."
+        ),
     ],
     matrix: Annotated[
         str | None,

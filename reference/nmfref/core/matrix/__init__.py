@@ -2,7 +2,8 @@
 
 `input_matrix` holds it, as floats and as exact fractions. `conversion` makes one from whatever is
 in memory, and `missing` sets apart the cells that have no value. `rearranging` transposes,
-reorders and scales one, and `alignment` matches several by their labels.
+reorders and scales one, and `alignment` matches several by their labels. `magnitudes` gives the
+sizes of its exact entries.
 """
 
 from nmfref.core.matrix.conversion import as_matrix, as_nonnegative

@@ -17,7 +17,7 @@ from nmfref.core.limits import (
     check_shape,
 )
 from nmfref.core.matrix.input_matrix import InputMatrix, exact_entry
-from nmfref.core.numbers import TINIEST, most_digits, parse_float, to_float
+from nmfref.core.numbers import TINIEST, keeps_subnormals, most_digits, parse_float, to_float
 
 
 def as_nonnegative(value: Any, name: str) -> InputMatrix:
@@ -68,14 +68,26 @@ def _from_array(array: Any, name: str, gaps: bool) -> InputMatrix:
         i, j = np.argwhere(mask)[0]
         raise InputError(f"{name} has a masked entry at row {i + 1}, column {j + 1}")
     array = np.asarray(array)
-    with np.errstate(over="ignore", under="ignore", invalid="ignore"):
-        floats = array.astype(np.float64, copy=False).view()
+    floats = _widened(array).view()
     if wide := _may_round(array):
         floats[(floats == 0) & (array < 0)] = -TINIEST
     if mask is not None:
         floats = np.where(mask, math.nan, floats)
     floats.flags.writeable = False
-    return InputMatrix(name, floats, array if wide else None, roundoff)
+    if not wide:
+        return InputMatrix(name, floats, None, roundoff, is_binary=True)
+    underflows = bool(np.any((floats == 0) & (array != 0)))
+    return InputMatrix(name, floats, array, roundoff, underflows=underflows)
+
+
+def _widened(values: Any) -> Any:
+    """As float64."""
+    with np.errstate(over="ignore", under="ignore", invalid="ignore"):
+        floats = values.astype(np.float64, copy=False)
+    if values.dtype.kind != "f" or values.dtype.itemsize != 4 or keeps_subnormals():
+        return floats
+    bits = values.astype("=f4").view(np.uint32) & 0x7FFFFFFF
+    return np.where(bits < 2**23, np.copysign(bits * 2.0**-149, floats), floats)
 
 
 def _from_sparse(matrix: Any, name: str) -> InputMatrix:
@@ -86,10 +98,13 @@ def _from_sparse(matrix: Any, name: str) -> InputMatrix:
     if wide := _may_round(matrix.tocoo().data):  # add up repeats first: rounded, they may cancel
         matrix = csr_array(matrix, copy=True)
         matrix.sum_duplicates()
-    floats = csr_array(matrix.astype(np.float64, copy=True))
+    listed = matrix.tocoo()
+    floats = csr_array((_widened(listed.data), (listed.row, listed.col)), shape=matrix.shape)
     floats.sum_duplicates()
     exact = wide and math.prod(matrix.shape) <= MAX_EXACT_ENTRIES
-    return InputMatrix(name, floats, matrix.toarray() if exact else None, roundoff)
+    underflows = bool(wide and np.count_nonzero(floats.data) < np.count_nonzero(listed.data))
+    cells = matrix.toarray() if exact else None
+    return InputMatrix(name, floats, cells, roundoff, underflows=underflows, is_binary=not wide)
 
 
 def _from_frame(frame: Any, name: str, gaps: bool) -> InputMatrix:
@@ -129,7 +144,8 @@ def _from_rows(rows: Any, name: str, gaps: bool) -> InputMatrix:
     numbers = list(compress(chain.from_iterable(rows), ~np.isnan(floats).ravel()))
     binary = [np.dtype(t) for t in set(map(type, numbers)) if issubclass(t, float | np.floating)]
     roundoff = max((_roundoff(kind, name) for kind in binary if kind.kind == "f"), default=0.0)
-    return InputMatrix(name, floats, cells, roundoff, _digits(numbers))
+    underflows = any(cells[i][j] for i, j in np.argwhere(floats == 0).tolist())
+    return InputMatrix(name, floats, cells, roundoff, _digits(numbers), underflows=underflows)
 
 
 def _check_rectangle(rows: Any, name: str) -> None:

@@ -17,11 +17,13 @@ from nmfref.core.limits import (
     MAX_EXACT_ENTRIES,
     MAX_EXPONENT_SUM,
 )
-from nmfref.core.numbers import TINIEST, to_fraction
+from nmfref.core.numbers import TINIEST, keeps_subnormals, to_fraction
 from nmfref.core.printable import printable
 
 Floats = NDArray[np.floating[Any]]
 Fractions = list[list[Fraction]]
+
+NEGATIVE_ZERO = -(2**63)  # its bits
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,8 @@ class InputMatrix:
     integers, rationals and text. `digits` is the largest number of significant digits in a cell,
     when some cells are decimals. `missing` is True at each cell that the user had us pass over,
     where the floats hold NaN. It is sparse if they are, and None if there is no such cell.
+    `underflows` says that some entry is not zero, though its float is. `is_binary` says that the
+    entries came as machine numbers, each of which its float equals.
     """
 
     name: str
@@ -62,6 +66,8 @@ class InputMatrix:
     column_labels: tuple[str, ...] | None = None
     notes: tuple[str, ...] = ()  # what a reader took as a header or as labels
     missing: Any = None
+    underflows: bool = False
+    is_binary: bool = False
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -85,7 +91,20 @@ class InputMatrix:
         if not self.is_sparse:
             return self.floats
         self._check_size(MAX_ENTRIES, "work on a dense copy")
-        return self.floats.toarray()
+        if keeps_subnormals():
+            return self.floats.toarray()
+        entries, dense = self.floats.tocoo(), np.zeros(self.shape)
+        dense[entries.row, entries.col] = entries.data  # `toarray` adds, and so would flush
+        return dense
+
+    @cached_property
+    def has_fractions(self) -> bool:
+        """Whether the matrix is within the limits on exact work."""
+        try:
+            self._check_size(MAX_EXACT_ENTRIES, "exact work")
+            return self.cells is None or bool(self.fractions)
+        except InputError:
+            return False
 
     @cached_property
     def fractions(self) -> Fractions:
@@ -112,9 +131,13 @@ class InputMatrix:
     def first_fault(self) -> str | None:
         """Where the first negative or non-finite entry is, in words, if there is one."""
         values = self.stored
-        if not values.size or (values.min() >= 0 and values.max() < math.inf):
+        bits = values.view(np.int64)  # a comparison of floats may take a subnormal for zero
+        if not values.size or (bits.min() >= 0 and values.max() < math.inf):
             return None
-        index = int(np.argmax(~np.isfinite(values) | (values < 0)))
+        faults = ~np.isfinite(values) | ((bits < 0) & (bits != NEGATIVE_ZERO))
+        if not faults.any():
+            return None
+        index = int(faults.argmax())
         gap = self.missing is not None and math.isnan(values.flat[index])
         what = "a missing entry" if gap else _describe(float(values.flat[index]))
         return f"{self.name} has {what} at {self.place(index)}"

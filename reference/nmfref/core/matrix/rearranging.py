@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from nmfref.core.matrix.input_matrix import InputMatrix, TextCells, exact_entry
+from nmfref.core.matrix.magnitudes import is_positive
 from nmfref.core.numbers import to_float
 
 
@@ -59,7 +60,9 @@ def scaled(matrix: InputMatrix, axis: int, scale: Sequence[Fraction]) -> InputMa
     else:
         floats = np.array([np.array([to_float(x) for x in row]) for row in cells])
     floats.flags.writeable = False
-    return replace(matrix, floats=floats, cells=cells)
+    positive = is_positive(matrix.dense()) & np.expand_dims([x > 0 for x in scale], 1 - axis)
+    underflows = matrix.underflows or bool(np.any(positive & (floats == 0)))
+    return replace(matrix, floats=floats, cells=cells, underflows=underflows, is_binary=False)
 
 
 @dataclass(frozen=True)

@@ -147,7 +147,7 @@ def refinement_step(frame: Frame, point: Point, pair: Pair, gradient: Pair) -> P
         np.vstack(frame.orient(*each))
         for each in (pair, gradient, frame.leave(np.ones(point.x.shape)))
     )
-    y, pull = x / units, pull * (units / (2 * float(frame.worth)))
+    y, pull = x / units, pull * (units / (2 * float(frame.objective_scale)))
     height, live = y * point.sensitivity**2, point.sensitivity > 0
     free = live & (height > pull)
     size = abs(np.minimum(height, pull) * live).max()

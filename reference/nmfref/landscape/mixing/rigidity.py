@@ -21,10 +21,10 @@ def affordable_zeros(pairs: int, work: float) -> int:
     return int(min(MAX_ENTRIES / pairs, work / pairs**2))
 
 
-def rates(x: Array, n: int, zeros: Mask, pairs: Mask) -> Array:
+def rates(x: Array, n: int, zeros: Mask, pairs: Mask) -> tuple[Array, Array]:
     """A, with a row for each of these zeros and a column for each of these entries of D.
 
-    Only signs matter, so each row that is not zero is scaled to norm 1.
+    Only signs matter, so each row that is not zero is divided by its norm, which is returned too.
     """
     (i, own), (l, k) = np.nonzero(zeros), np.nonzero(pairs)
     upper = i < n
@@ -34,30 +34,36 @@ def rates(x: Array, n: int, zeros: Mask, pairs: Mask) -> Array:
             -x[np.ix_(i[~upper], k)] * (own[~upper, None] == l),
         ]
     )
-    lengths = np.linalg.norm(A, axis=1, keepdims=True)
-    return A / np.where(lengths > 0, lengths, 1)
+    lengths = np.linalg.norm(A, axis=1)
+    lengths[lengths == 0] = 1
+    return A / lengths[:, None], lengths
 
 
-def is_rigid(x: Array, n: int, work: float) -> bool:
-    """Is it proved that only D = 0 lifts or keeps every zero? Some of the zeros may show it."""
-    pairs = ~np.eye(x.shape[1], dtype=bool)
+def rigid_stress(x: Array, n: int, work: float) -> Array | None:
+    """A stress, in x's shape, that shows that only D = 0 lifts or keeps every zero; or None.
+
+    Some of the zeros may show it.
+    """
+    pairs, stress = ~np.eye(x.shape[1], dtype=bool), np.zeros(x.shape)
     if not pairs.any():
-        return True
+        return stress
     places = np.flatnonzero((x == 0) & x.any(axis=1, keepdims=True))
     most = affordable_zeros(int(pairs.sum()), work)
     if (most := min(most, len(places))) <= pairs.sum():
-        return False
+        return None
     places, zeros = np.random.default_rng(0).permutation(places), np.zeros(x.shape, dtype=bool)
     for count in sorted({min(most, FIRST_SAMPLE * int(pairs.sum())), most}):
         zeros.flat[places[:count]] = True
-        if _allows_only_zero(rates(x, n, zeros, pairs)):
-            return True
-    return False
+        A, lengths = rates(x, n, zeros, pairs)
+        y = 1 + _nonnegative_fit(A.T, -A.sum(axis=0))
+        if _allows_only_zero(A, y):
+            stress[zeros] = y / lengths
+            return stress
+    return None
 
 
-def _allows_only_zero(A: Array) -> bool:
+def _allows_only_zero(A: Array, y: Array) -> bool:
     """For y ≥ 1 and AD ≥ 0, ‖AD‖ ≤ yᵀAD ≤ ‖Aᵀy‖ ‖D‖. So ‖Aᵀy‖ must only be below σ_min(A)."""
-    y = 1 + _nonnegative_fit(A.T, -A.sum(axis=0))
     imbalance = size((y @ A)[None]) + gamma(len(A) + ROUNDINGS) * size((y @ abs(A))[None])
     return bool(2 * imbalance < singular_floor(A, ROUNDINGS))
 
@@ -76,7 +82,7 @@ def lifting(x: Array, n: int, held: Mask, work: float) -> tuple[Array, Mask]:
             np.fill_diagonal(pairs, False)
             if not pairs.any() or not 0 < loose.sum() <= affordable_zeros(int(pairs.sum()), work):
                 return np.zeros((r, r)), np.zeros_like(zeros)
-            direction, stuck = _lift_all(rates(x, n, loose, pairs))
+            direction, stuck = _lift_all(rates(x, n, loose, pairs)[0])
             if not stuck.any():
                 break
             held[loose] = stuck

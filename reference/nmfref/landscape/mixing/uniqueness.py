@@ -4,18 +4,19 @@ The answer holds for any exact factors that have x's zeros, and are within 8u of
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
-from itertools import chain
+from dataclasses import dataclass, replace
+from itertools import chain, islice
 from typing import Literal
 
 import numpy as np
 
 from nmfref.landscape.mixing import moves
-from nmfref.landscape.mixing.rigidity import ROUNDINGS, affordable_zeros, is_rigid, lifting
-from nmfref.landscape.point import Array, Mask
+from nmfref.landscape.mixing.rigidity import ROUNDINGS, affordable_zeros, lifting, rigid_stress
+from nmfref.landscape.point import Array, Mask, row_blocks
 from nmfref.landscape.proofs.definite import singular_floor
 
 NEAR_THE_EDGE = 1e-5  # an entry this small, beside its column, leaves shears too little room
+PRODUCT_ERROR = 1e-13  # relatively; with the rounding of the test, it is within the checker's 1e-12
 
 Doubt = Literal["size", "rank", "flex", "zero", "range"]
 
@@ -25,12 +26,15 @@ class Mixing:
     """If it is not unique: the `other` pair, and ‖w'h' − wh‖/‖wh‖ for the components that move.
 
     A dead component has no size, and None for that. If it is not known, `doubt` says why.
+    The checkers' evidence is a `stress` if it is unique, and may be a mixing `D` if it is not.
     """
 
     unique: bool | None
     other: Array | None = None
     movement: dict[int, float | None] | None = None
     doubt: Doubt | None = None
+    stress: Array | None = None
+    D: Array | None = None
 
     @property
     def reach(self) -> float:
@@ -45,19 +49,21 @@ def examine(x: Array, n: int, work: float) -> Mixing:
     if 20 * x.size * r > work:
         return Mixing(None, doubt="size")
     if not live.all():
-        return _furthest(x, n, moves.shared_out(x, n, live), live)
+        return _furthest(x, n, moves.shared_out(x, n, live), live, work)
     slides = list(moves.slid(x, n))
     is_loose = bool(slides) or moves.shears(x, n).any()
-    if not is_loose and is_rigid(x, n, work):
-        return Mixing(True) if _has_full_rank(x, n) else Mixing(None, doubt="rank")
+    if not is_loose and (stress := rigid_stress(x, n, work)) is not None:
+        return Mixing(True, stress=stress) if _has_full_rank(x, n) else Mixing(None, doubt="rank")
     D, lifted = lifting(x, n, np.zeros(x.shape, dtype=bool), work)
     if not is_loose and not lifted.any():
         is_large = np.sum(x[x.any(axis=1)] == 0) > affordable_zeros(r * r - r, work)
         return Mixing(None, doubt="size" if is_large else "flex")
     starts = [x, *([moves.followed(x, n, D, (x > 0) | lifted)] if lifted.any() else [])]
     starts += _away_from_the_edge(x, n, work)
+    starts[1:] = [start for start in starts[1:] if keeps_product(x, start, n)]
     sheared = chain.from_iterable(moves.sheared(x, start, n) for start in starts)
-    return _furthest(x, n, chain(slides, starts, sheared), live)
+    found = _furthest(x, n, chain(slides, starts[1:], sheared), live, work)
+    return replace(found, D=None if is_loose else D)
 
 
 def _has_full_rank(x: Array, n: int) -> bool:
@@ -71,14 +77,28 @@ def _away_from_the_edge(x: Array, n: int, work: float) -> list[Array]:
     return [moves.followed(x, n, D, x > 0)] if lifted.any() else []
 
 
-def _furthest(x: Array, n: int, others: Iterable[Array], live: Mask) -> Mixing:
+def keeps_product(x: Array, other: Array, n: int) -> bool:
+    """Is `other` feasible, with x's product in every entry? Those are sums with no cancellation."""
+    for rows in row_blocks(n, len(x) - n):
+        old, new = (pair[:n][rows] @ pair[n:].T for pair in (x, other))
+        if not np.all(abs(new - old) <= PRODUCT_ERROR * old):
+            return False
+    return bool(other.min() >= 0 and other.max() < np.inf)
+
+
+def _furthest(x: Array, n: int, others: Iterable[Array], live: Mask, work: float) -> Mixing:
     """The pair that differs most, and the most that any of them moves each component."""
-    best, most, changes = x, -1.0, np.zeros(len(live))
-    for other in others:
+    best, most, changes = x, 0.0, np.zeros(len(live))
+    affordable = max(3, int(10 * work / (n * (len(x) - n) * (len(live) + 10))))
+    for other in islice(others, affordable):
         moved = moves.change(x, other, n)
+        if not np.isfinite(moved).all() or not keeps_product(x, other, n):
+            continue
         changes = np.maximum(changes, moved)
         if moved.sum() > most:
             best, most = other, moved.sum()
+    if not most:
+        return Mixing(False)
     shares = changes / np.maximum(moves.sizes(x, n), 1e-300)
     # Solving for T⁻¹H leaves rounding errors in the components that T does not touch.
     moving = ~live | (shares > min(1e-12, shares.max() / 2))

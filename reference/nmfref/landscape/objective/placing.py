@@ -1,6 +1,7 @@
 """From the user's V and weights to the entries that a loss is summed over."""
 
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,10 @@ from nmfref.landscape.objective.entrywise import EntrywisePoint
 from nmfref.landscape.objective.losses import FROBENIUS
 from nmfref.landscape.objective.penalised import PenalisedPoint
 from nmfref.landscape.objective.terms import Objective
-from nmfref.landscape.point import Array, Point, dense
+from nmfref.landscape.point import Array, Mask, Point, dense, line_sums
+
+TAIL = 1e-100  # of the frame: under KL a smaller entry of V adds nothing that floats could see
+LEAST_ENTRY = 1e-45
 
 
 def stays_sparse(V: Any, objective: Objective) -> bool:
@@ -24,7 +28,7 @@ def stays_sparse(V: Any, objective: Objective) -> bool:
 def observed(V: Any, objective: Objective, transposed: bool) -> tuple[Any, Entries]:
     """V with 0 wherever it has no weight, and its entries, both turned as the frame is."""
     sparse = stays_sparse(V, objective)
-    weights = None if objective.weights is None else objective.weights.floats
+    weights = objective.rounded_weights[0]
     V, weights, gaps = (
         M.T if transposed and M is not None else M for M in (V, weights, objective.gaps)
     )
@@ -63,20 +67,36 @@ def misfit_of(point: Point) -> Point:
     return point.misfit if isinstance(point, PenalisedPoint) else point
 
 
-def pole(point: Point) -> tuple[int, int]:
-    """The row and column at which WH is least, where V is positive."""
+def pole(V: Any, objective: Objective, in_W: Mask, in_H: Mask) -> tuple[int, int] | None:
+    """A row and column where V is positive and has a weight, but these supports make WH zero.
+
+    The product counts terms, so it has no rounding.
+    """
+    _, entries = observed(V, objective, transposed=False)
+    poles = (entries.v > 0) & (entries.product(in_W * 1.0, in_H.T * 1.0) == 0)
+    return entries.place(poles) if poles.any() else None
+
+
+def away_from_poles(point: Point, least: float = LEAST_ENTRY) -> Point:
+    """The point, with its tiniest entries raised wherever WH is far below a positive V.
+
+    Floats cannot hold the loss's derivatives there, and the residual hardly depends on how tiny.
+    """
     misfit = misfit_of(point)
     assert isinstance(misfit, EntrywisePoint)
-    fits = np.where(misfit.entries.v > 0, misfit.fit, np.inf)
-    return misfit.entries.place(fits == fits.min())
+    near = (misfit.entries.v > 0) & (misfit.fit < LEAST_ENTRY**2)
+    lines = line_sums(misfit.entries.matrix(near * 1.0)) > 0
+    return point.at(np.maximum(point.x, least * lines[:, None]))
 
 
 def entrywise_point(
     V: Any, x: Array, objective: Objective, entries: Entries
-) -> tuple[EntrywisePoint, float]:
+) -> tuple[EntrywisePoint, Fraction]:
     """The point, and what the weights were divided by so that the larger of V and WH has size 1."""
     loss, given = objective.loss, entries.v
     entries = replace(entries, v=V if entries.pattern is None else V.data)
+    if loss.has_pole and loss.takes_zeros:
+        entries.v[entries.v < TAIL] = 0  # the frame's own copy
     heaviest = float(np.max(entries.weights, initial=entries.background)) or 1.0
     shares = entries.weights / heaviest
     W, Ht = x[: V.shape[0]], x[V.shape[0] :]
@@ -88,8 +108,8 @@ def entrywise_point(
         raise InputError(
             "where there is weight, V and WH are too small for floats beside the rest of WH"
         )
-    divisor = heaviest * (max(sizes) or 1.0)
-    entries = replace(
-        entries, weights=entries.weights / divisor, background=entries.background / divisor
-    )
+    size = max(sizes) or 1.0
+    background = entries.background / heaviest / size
+    entries = replace(entries, weights=shares / size, background=background)
+    divisor = Fraction(heaviest) * Fraction(size) * Fraction(2) ** objective.rounded_weights[1]
     return EntrywisePoint(V, x, loss, entries), divisor

@@ -1,6 +1,5 @@
-"""What is proved about the user's exact input, in balls or in floats with bounded rounding.
+"""Getting a claim proved, by an exact checker or in floats with bounded rounding.
 
-`krawczyk` proves a local minimum on a `face`, from the input in `balls` and the derivatives in
-`gram_balls` or `general_balls`. `definite` bounds eigenvalues by BLAS.
-`svd` is a lower bound on F in floats.
+`prover` chooses between them. `minimum` finds the certificate of a local minimum on a `face`.
+`curvature` and `definite` bound eigenvalues by BLAS. `svd` is a lower bound on F in floats.
 """

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nmfref.landscape.point import Array, Mask, Point
+from nmfref.checkers.objective import by_line
+from nmfref.landscape.point import Mask, Point
 
 MAX_FIT_WORK = 200_000_000  # multiplications to choose the free entries of an exact fit
 
@@ -20,35 +21,28 @@ def contained(inner: Mask, outer: Mask) -> Mask:
 
 @dataclass(frozen=True, eq=False)
 class Face:
-    """A zero pattern, and its gauge: for each component, the rows and columns of a minor of x.
+    """A zero pattern, with the entries that are `held` to stop the components scaling or mixing.
 
-    Component k's own column of the minor is held fixed. A `free` entry outside the support is an
-    idle zero: its gradient is exactly 0, and the test of curvature lets it take either sign.
-    `is_fit` says that the free entries are to solve WH = V.
+    A `free` entry outside the support is a degenerate zero: its gradient is exactly 0, and the test
+    of curvature lets it take either sign. `is_fit` says that the free entries are to solve WH = V.
     """
 
     support: Mask
     free: Mask
-    minors: list[tuple[Array, Array]]
-    idle: Mask
+    held: Mask
     is_fit: bool = False
 
     @property
     def moving(self) -> Mask:
         return self.free & self.support
 
-    @property
-    def only_scales(self) -> bool:
-        """Whether a minimum on this face is isolated, up to the scaling of its components."""
-        return bool(self.minors) and all(len(mixing) == 1 for _, mixing in self.minors)
-
     @classmethod
-    def of(cls, point: Point, support: Mask, idle: Mask | None = None) -> "Face":
+    def of(cls, point: Point, support: Mask, degenerate: Mask | None = None) -> "Face":
         """h_k can take in some h_l, and w_l give up some w_k, if neither leaves the pattern."""
-        idle = np.zeros_like(support) if idle is None else idle
-        free, minors = (support | idle) & point.movable, []
+        free = (support if degenerate is None else support | degenerate) & point.movable
+        held = np.zeros_like(support)
         if point.symmetries == "none" and support.any():
-            return cls(support, free, [], idle)
+            return cls(support, free, held)
         from scipy.linalg import qr
 
         if not all(support[side].any(axis=0).all() for side in point.sides):
@@ -59,10 +53,8 @@ class Face:
             if len(places) < len(mixing):
                 raise Unproved("the components are linearly dependent")
             pivots = qr(point.Ht[np.ix_(places, mixing)].T, mode="r", pivoting=True)[1]
-            rows = point.n + places[pivots[: len(mixing)]]
-            free[rows, k] = False
-            minors.append((rows, mixing))
-        return cls(support, free, minors, idle)
+            held[point.n + places[pivots[: len(mixing)]], k] = True
+        return cls(support, free & ~held, held)
 
     @classmethod
     def of_fit(cls, point: Point, support: Mask) -> "Face | None":
@@ -90,7 +82,7 @@ class Face:
         if left_over:
             pivots = qr(np.vstack(rest), mode="r", pivoting=True)[1][:left_over]
             free[n + j[pivots], l[pivots]] = True
-        return cls(support, free, [], np.zeros_like(support), is_fit=True)
+        return cls(support, free, np.zeros_like(support), is_fit=True)
 
 
 def reached(support: Mask, n: int) -> Mask:
@@ -98,17 +90,12 @@ def reached(support: Mask, n: int) -> Mask:
     return ~contained(support[:n].T, ~support[n:].T)
 
 
-def idle_zeros(support: Mask, filled: Mask) -> Mask:
+def structural_zeros(support: Mask, filled: Mask) -> Mask:
     """The zeros whose gradient under F has no terms, given where V is not zero.
 
     At W[i,k] it sums (WH − V)[i,j] over the support of h_k, and both may be 0 on all of that.
     """
     n = len(filled)
     active = filled | reached(support, n)
-    silent = np.vstack([contained(active.T, ~support[n:]), contained(active, ~support[:n])])
-    return silent & ~support & filled_lines(filled)
-
-
-def filled_lines(filled: Mask) -> Mask:
-    """The rows of x, as a column, that belong to no zero row or column of V."""
-    return np.concatenate([filled.any(axis=1), filled.any(axis=0)])[:, None]
+    no_terms = np.vstack([contained(active.T, ~support[n:]), contained(active, ~support[:n])])
+    return no_terms & ~support & by_line(filled)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from nmfref.landscape.point import Array, Point
+from nmfref.landscape.point import BLOCK, Array, Point, dense
 
 
 def svd_bound(point: Point) -> tuple[float | None, float | None]:
@@ -14,7 +14,8 @@ def svd_bound(point: Point) -> tuple[float | None, float | None]:
     tail = _tail(point)
     if tail is None:
         return None, None
-    square = point.norm_of_V**2
+    # WH has rank r too. A tail from the Gram matrix can be above its error by rounding alone.
+    square, tail = point.norm_of_V**2, min(tail, point.error**2)
     return float(np.sqrt(tail / square)), max(0.0, (point.error**2 - tail) / square)
 
 
@@ -23,8 +24,8 @@ def _tail(point: Point) -> float | None:
     V, (n, m), r = point.V, point.V.shape, point.x.shape[1]
     if r >= m:
         return 0.0
-    if not point.is_sparse and n * m * m <= 200_000_000:
-        return float(np.sum(np.linalg.svd(V, compute_uv=False)[r:] ** 2))
+    if n * m * m <= 200_000_000 and (not point.is_sparse or (m <= 200 and n * m <= BLOCK)):
+        return float(np.sum(np.linalg.svd(dense(V), compute_uv=False)[r:] ** 2))
     if m <= max(200, 2 * r):
         gram = (V.T @ V).toarray() if point.is_sparse else V.T @ V
         return max(0.0, float(np.linalg.eigvalsh(gram)[:-r].sum()))

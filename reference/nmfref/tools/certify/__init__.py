@@ -3,8 +3,8 @@
 `inputs` checks the user's matrices, `objective` its options, and `models` reads scikit-learn's.
 `case` holds one call, and `verdict` puts the stages in order. `edges` settles what the form of the
 objective does. `numerical` words what `landscape` finds in floats, and `proofs` and `interval` what
-it proves. `diagnosis` says where the trouble is, and `summary` whether it matters. Each closing
-stage, in a file of its own, then adds to the `certificate`, which `plot` draws.
+it proves. A failure gets a `diagnosis`, `advice` and a `descent`, whose `summary` says whether it
+matters. `optimality` and `uniqueness` add their proofs to the `certificate`, which `plot` draws.
 """
 
 from nmfref.tools.certify.certificate import Certificate

@@ -5,6 +5,7 @@ import numpy as np
 from nmfref.landscape.components import dead_components
 from nmfref.landscape.descent import newton
 from nmfref.landscape.point import RESIDUAL_NOISE, norm
+from nmfref.tools.certify import edges, other_objectives
 from nmfref.tools.certify.case import Case
 from nmfref.tools.certify.certificate import Certificate, noting
 from nmfref.tools.certify.diagnosis import listed
@@ -14,6 +15,11 @@ LOCKED = "A multiplicative update cannot leave zero: {}, start from positive fac
 STOPPED_EARLY = (
     "The run may have stopped early: if so, go on from the witness, with a tighter stopping rule."
 )
+
+
+def explained(case: Case, found: Certificate) -> Certificate:
+    """With the best tested cause: another objective, this one's form, or the point itself."""
+    return with_causes(case, edges.with_remarks(case, other_objectives.with_matches(case, found)))
 
 
 def with_causes(case: Case, found: Certificate) -> Certificate:

@@ -98,7 +98,7 @@ def _has_exact_entries(M: InputMatrix) -> bool:
 
 def _read_scale(value: Any, W: InputMatrix, H: InputMatrix) -> tuple[InputMatrix, list[str]]:
     """As one row, in the order of W's columns."""
-    d, rank = as_nonnegative(_as_row(value), "scale"), W.shape[1]
+    d, rank = as_nonnegative(as_row(value), "scale"), W.shape[1]
     if d.shape not in ((1, rank), (rank, 1)):
         raise InputError(
             f"scale must be one row or column with a number for each component, so 1×{rank}, but "
@@ -110,7 +110,7 @@ def _read_scale(value: Any, W: InputMatrix, H: InputMatrix) -> tuple[InputMatrix
     return found["scale"], notes
 
 
-def _as_row(value: Any) -> Any:
+def as_row(value: Any) -> Any:
     """A vector of any kind as a matrix. Whatever else is left for `as_matrix` to judge."""
     if isinstance(value, list | tuple):
         return value if any(np.ndim(x) for x in value[:1]) else [value]

@@ -8,11 +8,11 @@ import numpy as np
 
 from nmfref.core.report import Progress, Rigor
 from nmfref.landscape.components import without_negligible
-from nmfref.landscape.descent.witness import Challenger
+from nmfref.landscape.descent.witness import WitnessSearch
 from nmfref.landscape.frame import Frame, balance
 from nmfref.landscape.margin import LINE_SLACK, Margin
-from nmfref.landscape.objective.rounding import underflow_in_frame
 from nmfref.landscape.point import RESIDUAL_NOISE, Point
+from nmfref.landscape.proofs.prover import Prover
 from nmfref.tools.certify.certificate import Certificate, Verdict
 from nmfref.tools.certify.diagnosis import Diagnosis, diagnose
 from nmfref.tools.certify.inputs import FLOAT64_TOLERANCE, LOOSEST_TOLERANCE, Inputs
@@ -34,6 +34,7 @@ class Case:
     frame: Frame
     given: Point
     point: Point
+    prover: Prover
     finish: bool = False
     widened: bool = False  # `tol` is the default, raised for the input's decimal places
 
@@ -47,9 +48,8 @@ class Case:
         progress: Progress | None,
     ) -> "Case":
         frame, given = balance(inputs)
-        return cls(
-            inputs, tol, prove, digits, progress, frame, given, without_negligible(given, tol)
-        )
+        point = without_negligible(given, tol)
+        return cls(inputs, tol, prove, digits, progress, frame, given, point, Prover(inputs, prove))
 
     def allowing_for_places(self) -> "Case":
         """With the default tolerance raised to what rounding to a fixed place can do.
@@ -74,16 +74,17 @@ class Case:
         return f"The gradient does not vanish where it should, so a small step lowers {self.name}."
 
     @property
-    def underflow(self) -> float:
-        """Floats hold a binary input exactly, but text may be too small for them."""
-        least = self.frame.least_exponent
-        units = (self.inputs.V, self.frame.top), (self.inputs.W, least), (self.inputs.H, least)
-        rounded = (unit for M, unit in units if M.cells is not None or not M.roundoff)
-        return underflow_in_frame(min(rounded, default=0))
+    def search(self) -> WitnessSearch:
+        return WitnessSearch(self.prover, self.frame, self.given)
 
-    @property
-    def challenger(self) -> Challenger:
-        return Challenger(self.frame, self.given, self.underflow, self.inputs)
+    @cached_property
+    def objective_value(self) -> float:
+        """At the input. Outside the floats' range, the frame may have lost the terms that count."""
+        if self.prover.floats_are_sound or not self.prover.choose(self.prover.seconds_a_pass):
+            return self.frame.in_user_units(self.given.value)
+        from nmfref.checkers.objective import enclose_value
+
+        return float(enclose_value(self.inputs.exact_objective, self.inputs.exact_x))
 
     @cached_property
     def margin(self) -> Margin:
@@ -107,7 +108,7 @@ class Case:
 
     def explains(self, upper: Point, lower: Point) -> bool:
         """False if the value is proved to fall between them by more than the margin allows."""
-        fall = replace(self.challenger, given=upper).decrease(lower)
+        fall = replace(self.search, given=upper).decrease(lower)
         return fall <= 0 or fall <= self.margin.explained(upper, lower)
 
     @cached_property
@@ -131,7 +132,7 @@ class Case:
             "duplicated_components": found.duplicated_components,
             "_labels": (self.inputs.V.row_labels, self.inputs.V.column_labels),
             "objective": Terms.of(self.inputs.objective),
-            "objective_value": self.frame.in_user_units(self.given.value),
+            "objective_value": self.objective_value,
             "_stationary": self.is_within_tolerance,
             "_scene": Scene(
                 self.frame, self.point, self.point.residual <= max(self.tol, RESIDUAL_NOISE)

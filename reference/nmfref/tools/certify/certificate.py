@@ -2,27 +2,58 @@
 
 import json
 import os
-from dataclasses import dataclass, fields, is_dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from fractions import Fraction
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from nmfref.core.numbers import ratio_string, to_decimal
-from nmfref.core.report import FAILS, HOLDS, UNDECIDED, Drawable, Rigor, table, wrapped
-from nmfref.files.writing import matrix_csv, write_files
+from nmfref.core.numbers import to_decimal
+from nmfref.core.report import (
+    FAILS,
+    HOLDS,
+    UNDECIDED,
+    Drawable,
+    Proof,
+    Rigor,
+    json_value,
+    table,
+    wrapped,
+)
+from nmfref.files.writing import check_folder, matrix_csv, write_files
 from nmfref.landscape.descent.finishing import Descent
 from nmfref.landscape.pairs import Refinement, Uniqueness, Witness
+from nmfref.landscape.point import Array
 from nmfref.landscape.rescaling import Rescaling
 from nmfref.tools.certify.objective import Terms
 from nmfref.tools.certify.plot import Scene, draw
+from nmfref.tools.certify.stored import Proofs
 from nmfref.tools.kernel.result import Kernel
+
+if TYPE_CHECKING:
+    from nmfref.landscape.optimality.bound import LowerBound
 
 Verdict = Literal["infeasible", "not-stationary", "saddle", "second-order", "undecided"]
 
-FILES = ("certificate.json", "W.csv", "H.csv", "W_second.csv", "H_second.csv", "Lambda.mtx")
+FILES = (
+    "certificate.json",
+    "W.csv",
+    "H.csv",
+    "W_second.csv",
+    "H_second.csv",
+    "Lambda.mtx",
+    "proofs.json",
+)
 PLAIN_F = Terms()
+PROOFS = {"checker": "exact checkers", "floats": "floats with rounding bounds"}
+CLAIMS = {
+    "not_stationary": "violation of the KKT conditions",
+    "minimum": "minimum",
+    "witness": "witness",
+    "lower_bound": "lower bound",
+    "uniqueness": "uniqueness",
+}
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -61,11 +92,14 @@ class Certificate(Drawable):
     _scene: Scene | None = None
     lower_bound: float | None = None
     optimality_gap: float | None = None
-    _multipliers: Any = None  # Λ, which only the files hold
+    _bound: "LowerBound | None" = None  # with Λ, which only the files hold
     locally_unique: bool | None = None
     uniqueness: Uniqueness | None = None
     component_labels: tuple[str, ...] | None = None
     rescaling: Rescaling | None = None
+    proved_by: dict[str, Proof] = field(default_factory=dict)
+    _proof: Proof | None = None  # of a verdict whose rigor is interval
+    _proofs: Proofs = field(default_factory=Proofs)
     _leading: tuple[str, ...] = ()  # the reasons that are printed directly under the verdict
 
     @property
@@ -73,31 +107,34 @@ class Certificate(Drawable):
         return {"second-order": HOLDS, "undecided": UNDECIDED}.get(self.verdict, FAILS)
 
     def to_json(self) -> dict[str, Any]:
-        return {"format": 1, **_plain(self)}
+        return {"format": 1, **json_value(self)}
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write certificate.json, and the witness or the refined factors as W.csv and H.csv.
 
         A second factorization goes in W_second.csv and H_second.csv, and Λ in Lambda.mtx.
+        proofs.json has the rest of what `nmfref.recheck` needs.
         """
         pair = self.witness or self.refined
         role = "witness" if self.witness else "refined" if self.refined else None
         data = json.dumps({**self.to_json(), "factors": role}, allow_nan=False) + "\n"
         contents = [data, *self._as_csv(pair), *self._as_csv(self.uniqueness), self._as_market()]
-        named = zip(FILES, contents, strict=True)
+        proofs = "" if self.verdict == "infeasible" else json.dumps(self._proofs.to_json()) + "\n"
+        named = zip(FILES, [*contents, proofs], strict=True)
+        check_folder(folder)
         write_files(folder, {name: content for name, content in named if content})
 
     def _as_csv(self, pair: Witness | Refinement | Uniqueness | None) -> tuple[str, str]:
-        if pair is None or pair.W is None:
+        if pair is None or pair.W is None or pair.H is None:
             return "", ""
-        W = matrix_csv(_plain(pair.W), self._labels[0], self.component_labels)
-        return W, matrix_csv(_plain(pair.H), self.component_labels, self._labels[1])
+        W = matrix_csv(_cells(pair.W), self._labels[0], self.component_labels)
+        return W, matrix_csv(_cells(pair.H), self.component_labels, self._labels[1])
 
     def _as_market(self) -> str:
         """Λ in Matrix Market's form, which lists only the entries that are not zero."""
-        if self._multipliers is None:
+        if self._bound is None:
             return ""
-        (n, m), entries = self._multipliers.shape, self._multipliers.tocoo()
+        (n, m), entries = self._bound.multipliers.shape, self._bound.multipliers.tocoo()
         cells = zip(entries.row.tolist(), entries.col.tolist(), entries.data.tolist(), strict=True)
         header = f"%%MatrixMarket matrix coordinate real general\n{n} {m} {entries.nnz}\n"
         return header + "".join(f"{i + 1} {j + 1} {entry!r}\n" for i, j, entry in cells)
@@ -143,7 +180,14 @@ class Certificate(Drawable):
             at = "" if error is None else f"relative error {error:.6g}, "
             name = "F" if is_plain else f"objective {self.witness.objective_value:.6g},"
             rows.append(("witness", f"{at}{name} proved smaller ({self.witness.rigor})"))
-        return table(rows)
+        return table(rows + self._kinds_of_proof())
+
+    def _kinds_of_proof(self) -> list[tuple[str, str]]:
+        claims = {
+            words: [CLAIMS[name] for name, proof in self.proved_by.items() if proof == kind]
+            for kind, words in PROOFS.items()
+        }
+        return [("proved by", f"{how}: {', '.join(what)}") for how, what in claims.items() if what]
 
     def _above_the_bound(self) -> str:
         """From the printed digits, so that a reader can check it."""
@@ -176,17 +220,13 @@ def share(value: float, rounding: str = ROUND_CEILING) -> str:
     return f"{(100 * digits).normalize():,f}%" if 0.001 <= digits < 1e4 else f"{float(digits):.2g}"
 
 
-def _plain(value: Any) -> Any:
-    """Plain JSON types. A Decimal or a Fraction becomes text, with every digit."""
-    if is_dataclass(value):
-        names = (field.name for field in fields(value) if not field.name.startswith("_"))
-        return {name: _plain(getattr(value, name)) for name in names}
-    if isinstance(value, np.ndarray) and value.dtype != object:
-        return value.tolist()
-    if isinstance(value, tuple | np.ndarray):
-        return [_plain(item) for item in value]
-    if isinstance(value, Fraction):
-        return ratio_string(value)
-    if isinstance(value, Decimal):
-        return str(value).lower()
-    return None if isinstance(value, float) and not np.isfinite(value) else value
+def _cells(factor: Array) -> Any:
+    """For a CSV file. A fraction that is a decimal of at most 30 digits is written as one."""
+
+    def cell(entry: Any) -> Any:
+        if not isinstance(entry, Fraction) or entry.denominator == 1:
+            return json_value(entry)
+        decimal = to_decimal(entry, 30)
+        return json_value(decimal if decimal == entry else entry)
+
+    return factor.tolist() if factor.dtype == float else np.frompyfunc(cell, 1, 1)(factor)

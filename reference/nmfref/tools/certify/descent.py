@@ -38,7 +38,7 @@ def with_descent(case: Case, found: Certificate) -> Certificate:
     descent = Descent.between(case.given, end, left + escapes, _verdict_at(case, end))
     # An exact witness is worth more than a lower one, unless the end itself was asked for.
     keep = found.witness is not None and found.witness.rigor == "exact" and not case.finish
-    witness = None if keep else case.challenger.witness_from(end)
+    witness = None if keep else case.search.witness_from(end)
     reason = f"Descent from here {in_words(descent, case.name)} {_ending(descent, case.finish)}"
     reason += " The witness is the pair that it reached." * bool(witness)
     found = replace(found, descent=descent, witness=witness or found.witness)
@@ -49,7 +49,9 @@ def _verdict_at(case: Case, end: Point) -> str:
     """The end is judged afresh, at the tolerance of floats, whatever the input's was."""
     if not end.residual <= FLOAT64_TOLERANCE:
         return "not-stationary"
-    W, H = case.challenger.leave(end)
+    if (pair := case.search.leave(end)) is None:
+        return "undecided"
+    W, H = pair
     inputs = replace(case.inputs, W=as_matrix(W, "W"), H=as_matrix(H, "H"))
     there = Case.of(inputs, FLOAT64_TOLERANCE, False, None, None)
     return (edges.settled(there) or numerical.judge(there)[0]).verdict

@@ -4,13 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from nmfref.core.matrix.magnitudes import is_positive, smallest, support
 from nmfref.landscape import origin
-from nmfref.landscape.objective.placing import misfit_of, pole
+from nmfref.landscape.objective import placing
+from nmfref.landscape.point import Array
 from nmfref.tools.certify import numerical
 from nmfref.tools.certify.case import Case
 from nmfref.tools.certify.certificate import Certificate, noting, remarking
-from nmfref.tools.certify.inputs import exact_rows
+from nmfref.tools.certify.inputs import Inputs
 from nmfref.tools.certify.objective import Terms
+from nmfref.tools.certify.stored import Proofs
 
 
 def settled(case: Case) -> Certificate | None:
@@ -19,9 +22,9 @@ def settled(case: Case) -> Certificate | None:
         scaling = "Scaling the penalised factor down, and the other up, lowers the objective."
         return replace(numerical.not_stationary(case, scaling), _stationary=False)
     if _is_origin(case) and (reason := _on_origin(case)):
-        if _origin_is_global(case):
-            proved = {"local_minimum": True, "global_minimum": True}
-            return case.certificate("second-order", "interval", reason, **proved)
+        if proof := origin.proof_of_global_minimum(case.prover, case.frame, case.given):
+            found = case.certificate("second-order", "interval", reason, local_minimum=True)
+            return replace(found, global_minimum=True, _proof=proof[0], _proofs=Proofs(z=proof[1]))
         return case.certificate("second-order", "exact", reason, local_minimum=True)
     return None
 
@@ -50,7 +53,9 @@ def with_remarks(case: Case, found: Certificate) -> Certificate:
             "That minimum, which is in `refined`, is also global. This is not proved of the input "
             "itself, whose objective may be higher.",
         )
-    if objective.is_weighted and (count := int(np.sum(~misfit_of(case.given).movable[:, 0]))):
+    if objective.is_weighted and (
+        count := int(np.sum(~placing.misfit_of(case.given).movable[:, 0]))
+    ):
         lines = "1 row or column of V has" if count == 1 else f"{count:,} rows or columns of V have"
         found = noting(found, f"{lines} no weight at all, so the data say nothing of WH there.")
     return found
@@ -61,15 +66,8 @@ def _is_empty(case: Case) -> bool:
 
 
 def _is_origin(case: Case) -> bool:
-    """Exactly, though a float may have underflowed."""
-    factors = case.inputs.W, case.inputs.H
-    if case.inputs.objective.is_symmetric or any(M.dense().any() for M in factors):
-        return False
-    return all(rows is not None and not any(map(any, rows)) for rows in map(exact_rows, factors))
-
-
-def _origin_is_global(case: Case) -> bool:
-    return origin.is_global_minimum(case.given, case.inputs.objective, case.underflow)
+    is_zero = min(smallest(case.inputs.W), smallest(case.inputs.H)) == np.inf
+    return is_zero and not case.inputs.objective.is_symmetric
 
 
 def _lone_penalty(case: Case) -> str | None:
@@ -81,7 +79,7 @@ def _lone_penalty(case: Case) -> str | None:
 
 def _on_origin(case: Case) -> str | None:
     advice = "Only a smaller penalty will give a fit."
-    if _origin_is_global(case):
+    if origin.proof_of_global_minimum(case.prover, case.frame, case.given):
         return f"The penalties outweigh V, so W = H = 0 is the global minimum. {advice}"
     if origin.is_local_minimum(case.inputs.objective):
         return (
@@ -91,28 +89,51 @@ def _on_origin(case: Case) -> str | None:
     return None
 
 
-def at_a_pole(case: Case) -> Certificate | None:
-    if not case.inputs.objective.loss.has_pole or np.isfinite(case.given.residual):
+def at_a_pole(inputs: Inputs, tol: float) -> Certificate | None:
+    """From the exact supports, since a product of floats may underflow."""
+    objective = inputs.objective
+    if not objective.loss.has_pole:
         return None
-    inputs, (i, j) = case.inputs, case.frame.by_side(pole(case.given))
-    W, H = exact_rows(inputs.W), exact_rows(inputs.H)
-    place = f"at row {i + 1}, column {j + 1}"
-    terms = Terms.of(inputs.objective)
-    if W is None or H is None or any(w and row[j] for w, row in zip(W[i], H, strict=True)):
-        reason = f"WH is so small {place} that floats cannot hold the derivatives of the loss."
-        return Certificate(
-            "undecided", "numerical", inputs.shape, case.tol, (reason,), objective=terms
-        )
+    in_W, in_H = support(inputs.W), support(inputs.H)
+    if in_W is None or in_H is None or (in_W.all() and in_H.all()):
+        return None
+    if not (place := placing.pole(_signs_of_V(inputs), objective, in_W, in_H)):
+        return None
     reason = (
-        f"WH is 0 {place}, where V is positive, so {inputs.objective.loss.title} is infinite. Some "
-        "component must be positive in both that row of W and that column of H."
+        f"WH is 0 at row {place[0] + 1}, column {place[1] + 1}, where V is positive, so "
+        f"{objective.loss.title} is infinite. Some component must be positive in both that row of "
+        "W and that column of H."
     )
-    return Certificate(
-        "infeasible",
-        "exact",
-        inputs.shape,
-        case.tol,
-        (reason,),
-        local_minimum=False,
-        objective=terms,
-    )
+    found = Certificate("infeasible", "exact", inputs.shape, tol, (reason,), local_minimum=False)
+    return replace(found, objective=Terms.of(objective))
+
+
+def _signs_of_V(inputs: Inputs) -> Array:
+    V = inputs.V
+    if V.underflows and (exact := support(V)) is not None:
+        return exact * 1.0
+    if not V.is_sparse:
+        return is_positive(V.floats) * 1.0
+    signs = V.floats.copy()
+    signs.data = is_positive(signs.data) * 1.0
+    return signs
+
+
+def past_floats(case: Case) -> Certificate | None:
+    """Where floats cannot hold the derivatives. Beside a pole, they can at a point close by."""
+    if np.isfinite(case.given.residual):
+        return None
+    inputs, has_pole = case.inputs, case.inputs.objective.loss.has_pole
+    if has_pole and np.isfinite((near := placing.away_from_poles(case.given)).residual):
+        # That is not the input, so only the checkers may prove anything from it.
+        prover = replace(case.prover, checkers_only=True)
+        there = replace(case, given=near, point=near, prover=prover)
+        if not there.is_within_tolerance and (found := numerical.not_stationary(there)).witness:
+            # Descent leaves a pole slowly, so a start further off makes a better witness.
+            further = there.search.witness_from(placing.away_from_poles(case.given, 1e-3))
+            best = max(filter(None, (found.witness, further)), key=lambda pair: pair.decrease)
+            return numerical.with_proof_of_descent(there, replace(found, witness=best))
+    cause = "WH is so far below V in some entry" if has_pole else "The entries are so far apart"
+    reason = f"{cause} that floats cannot hold the derivatives of the objective."
+    found = Certificate("undecided", "numerical", inputs.shape, case.tol, (reason,))
+    return replace(found, objective=Terms.of(inputs.objective))

@@ -1,15 +1,13 @@
 """The user's three matrices: whether they fit together, and how precise they are."""
 
-import math
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from nmfref.core.errors import InputError
 from nmfref.core.labels import component_labels
-from nmfref.core.limits import MAX_EXACT_ENTRIES, MAX_RANK, check_shape
+from nmfref.core.limits import MAX_RANK, check_shape
 from nmfref.core.matrix import InputMatrix, as_matrix, as_observed
 from nmfref.landscape.frame import Triple
 from nmfref.landscape.point import Array
@@ -48,16 +46,7 @@ class Inputs(Triple):
     @property
     def fit_rational_arithmetic(self) -> bool:
         n, m, r = self.shape
-        return self.objective.is_plain and n * m * r <= MAX_EXACT_WORK and self.have_fractions
-
-    @cached_property
-    def have_fractions(self) -> bool:
-        """False past the limits on exact entries, where floats can still give a verdict."""
-        try:
-            matrices = self.V, self.W, self.H, self.objective.weights
-            return all(matrix.fractions for matrix in matrices if matrix)
-        except InputError:
-            return False
+        return self.objective.is_plain and n * m * r <= MAX_EXACT_WORK and self.has_exact_entries
 
     @property
     def rounding(self) -> float:
@@ -75,6 +64,15 @@ class Inputs(Triple):
             return 0.0
         decimal = 5 * 10.0 ** -min(digits) if digits else 0.0
         return max(FLOAT64_TOLERANCE, min(100 * binary, LOOSEST_TOLERANCE), 10 * decimal)
+
+    @property
+    def float_types(self) -> dict[str, str]:
+        """Of each matrix that came as an array of floats."""
+        given = dict(zip("VWH", (self.V, *self.unscaled), strict=True))
+        more = {"weights": self.objective.weights, "scale": self.scale and self.scale.d}
+        types = {2.0**-53: "float64", 2.0**-24: "float32", 2.0**-11: "float16"}
+        binary = {name: M for name, M in (given | more).items() if M and M.is_binary}
+        return {name: types[M.roundoff] for name, M in binary.items() if M.roundoff in types}
 
     @property
     def factor_digits(self) -> int | None:
@@ -95,17 +93,6 @@ class Inputs(Triple):
     @property
     def component_labels(self) -> tuple[str, ...] | None:
         return component_labels(self.W.column_labels, self.H.row_labels)
-
-
-def exact_rows(factor: InputMatrix) -> Any:
-    """Its rows, or None if they are past the limits and a 0 in its floats may be an underflow."""
-    is_kept = factor.roundoff or math.prod(factor.shape) <= MAX_EXACT_ENTRIES
-    if factor.cells is None and is_kept:
-        return factor.dense()
-    try:
-        return factor.fractions
-    except InputError:
-        return None
 
 
 def _half_of_last_place(factor: InputMatrix) -> float:
@@ -218,13 +205,11 @@ def _check_shapes(V: tuple[int, ...], W: tuple[int, ...], H: tuple[int, ...]) ->
 
 def _check_overflow(factor: InputMatrix) -> None:
     """An exact entry that is too large for a float is finite, and so not infeasible."""
-    if factor.cells is None or factor.floats.min() < 0 or not (fault := factor.first_fault()):
+    if factor.cells is None or not (fault := factor.first_fault()):
         return
-    try:
-        factor.fractions  # noqa: B018
-    except InputError:
-        return  # it holds a real infinity, or NaN
-    raise InputError(f"{fault}. It is finite, but too large: rescale the component")
+    # It has no fractions if it holds a real infinity, or NaN.
+    if factor.has_fractions and min(map(min, factor.fractions)) >= 0:
+        raise InputError(f"{fault}. It is finite, but too large: rescale the component")
 
 
 def _check_range(V: InputMatrix) -> None:

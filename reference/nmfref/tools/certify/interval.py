@@ -7,24 +7,23 @@ from typing import Any
 
 import numpy as np
 
-from nmfref.core.errors import InputError
+from nmfref.checkers.arrays import tall
+from nmfref.checkers.objective import by_line
 from nmfref.core.limits import MAX_EXACT_ENTRIES
 from nmfref.landscape.curvature import schur
 from nmfref.landscape.descent import newton
 from nmfref.landscape.descent.coordinate import WORK_PER_SECOND
 from nmfref.landscape.descent.finishing import finish
-from nmfref.landscape.exact import ExactPoint, to_fractions
 from nmfref.landscape.mixing.inward import LEAST_RESIDUAL, moved_inward
 from nmfref.landscape.pairs import Refinement
 from nmfref.landscape.point import RESIDUAL_NOISE, Mask, Point, norm
-from nmfref.landscape.proofs import balls
-from nmfref.landscape.proofs.face import Face, Unproved, filled_lines, idle_zeros
-from nmfref.landscape.proofs.gram_balls import QUICK_BALLS, balls_made
-from nmfref.landscape.proofs.krawczyk import prove_minimum
+from nmfref.landscape.proofs.face import Face, Unproved, structural_zeros
+from nmfref.landscape.proofs.minimum import MinimumSearch, seconds_to_check
 from nmfref.tools.certify.case import Case
 from nmfref.tools.certify.certificate import Certificate, noting
 
 QUICK_WORK = 60_000_000_000  # in BLAS's multiplications; about three seconds' worth
+QUICK_SECONDS = 3.0
 CLOSE_FIT = 1e-4
 
 ON_THE_EDGE = (
@@ -53,7 +52,9 @@ def with_proof(case: Case, found: Certificate, point: Point) -> Certificate:
 def prove(case: Case, point: Point, support: Mask, at_input: bool = False) -> Refinement:
     """A minimum with this support. With `at_input`, it is the exactly stationary input."""
     _check_size(case, point, support)
-    return _on_face(case, point, Face.of(point, support, _idle(case, support, at_input)), at_input)
+    return _on_face(
+        case, point, Face.of(point, support, _degenerate(case, support, at_input)), at_input
+    )
 
 
 def _beside(case: Case, point: Point) -> tuple[Refinement, str]:
@@ -87,7 +88,7 @@ def _other_faces(case: Case, point: Point, support: Mask) -> Iterator[tuple[Poin
     for start, inside in moved_inward(point, support):
         if not np.array_equal(inside, support) or not np.allclose(start.x, point.x, 1e-3, 0):
             with suppress(Unproved):
-                face = Face.of(start, inside, _idle(case, inside))
+                face = Face.of(start, inside, _degenerate(case, inside))
                 yield start, face, ON_THE_EDGE * bool(np.any(start.x > 2 * point.x))
 
 
@@ -100,29 +101,21 @@ def _supports_of_fit(point: Point) -> Iterator[Mask]:
         yield firm
 
 
-def _idle(case: Case, support: Mask, at_input: bool = False) -> Mask | None:
+def _degenerate(case: Case, support: Mask, at_input: bool = False) -> Mask | None:
     """The zeros whose gradient is exactly zero, outside V's zero rows and columns."""
     if not case.inputs.objective.is_plain:
         return None
-    filled = balls.filled(case.inputs, case.frame)
+    f, (n, m, _) = case.inputs.exact_objective, case.inputs.shape
+    filled = f.filled.T if n < m else f.filled
     if not at_input:
-        return idle_zeros(support, filled)
-    gradients = map(to_fractions, ExactPoint.of(case.inputs).gradients)
-    return (np.vstack(case.frame.orient(*gradients)) == 0) & ~support & filled_lines(filled)
+        return structural_zeros(support, filled)
+    return (tall(f.gradient(case.inputs.exact_x), n)[0] == 0) & ~support & by_line(filled)
 
 
 def _on_face(case: Case, point: Point, face: Face, at_input: bool = False) -> Refinement:
     _check_size(case, point, face.free)
-    return prove_minimum(
-        case.inputs,
-        case.frame,
-        point,
-        face,
-        digits=case.digits,
-        at_input=at_input,
-        patient=bool(case.prove),
-        progress=case.progress,
-    )
+    search = MinimumSearch(case.prover, case.frame, case.digits, case.progress)
+    return search.prove(point, face, at_input)
 
 
 def _check_size(case: Case, point: Point, free: Mask) -> None:
@@ -131,16 +124,13 @@ def _check_size(case: Case, point: Point, free: Mask) -> None:
         raise Unproved("the problem is too large for ball arithmetic")
     if not case.prove and not _is_quick(case, point, free):
         raise Unproved("at this size it is tried only on request: use --prove, or prove=True")
-    try:
-        for M in filter(None, (inputs.V, inputs.W, inputs.H, inputs.objective.weights)):
-            _ = M.cells is None or M.fractions
-    except InputError:
-        raise Unproved("the entries are past the limits of exact arithmetic") from None
+    if not inputs.has_exact_entries:
+        raise Unproved("the entries are past the limits of exact arithmetic")
 
 
 def _is_quick(case: Case, point: Point, free: Mask) -> bool:
-    if not case.inputs.objective.is_plain:
-        return balls_made(point, free) <= QUICK_BALLS
+    if not case.inputs.objective.is_plain or not case.prover.floats_are_sound:
+        return seconds_to_check(point, free) <= QUICK_SECONDS
     (n, m, r), side = case.inputs.shape, int(free[point.n :].sum())
     in_floats = point.W.size * side * (side + 500) + 10 * side**3
     in_balls = 1_000_000 * point.x.size + (20_000 + 2_000 * r) * n * m

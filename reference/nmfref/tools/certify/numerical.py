@@ -4,12 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from nmfref.checkers import Rejected
 from nmfref.landscape.components import dead_components
 from nmfref.landscape.curvature import cone
 from nmfref.landscape.descent import escape, inert, newton, plateau
 from nmfref.landscape.descent.coordinate import WORK_PER_SECOND, descend, sweep_cost
+from nmfref.landscape.objective import rounding
 from nmfref.landscape.pairs import Refinement
 from nmfref.landscape.point import RESIDUAL_NOISE, Point, norm
+from nmfref.landscape.proofs.prover import OUT_OF_REACH
 from nmfref.tools.certify.case import Case
 from nmfref.tools.certify.certificate import Certificate, noting
 
@@ -41,22 +44,41 @@ def judge(case: Case, within_tolerance: bool = False) -> tuple[Certificate, Poin
     if point.residual > RESIDUAL_NOISE:
         note = f"Newton's method brought the residual no lower than {point.residual:.2g}."
         return noting(found, note), point
-    if found.verdict == "second-order":
-        found = replace(found, refined=Refinement(*case.challenger.leave(point), "numerical"))
+    if found.verdict == "second-order" and (pair := case.search.leave(point)):
+        W, H = (M.astype(float) for M in pair)
+        found = replace(found, refined=Refinement(W, H, "numerical"))
     return found, point
 
 
 def not_stationary(case: Case, reason: str | None = None) -> Certificate:
     case.announce("looking for a witness", 2)
-    if better := case.challenger.witness_from(case.point):
+    if better := case.search.witness_from(case.point):
         reason = reason or case.gradient_reason
         return case.certificate("not-stationary", "numerical", reason, witness=better)
-    return case.certificate(
-        "undecided",
-        "numerical",
-        f"The point is not stationary, but floats could not prove that {case.name} can fall. The "
-        "gain may be too small for them.",
-    )
+    why = "The gain may be too small for floats."
+    if not case.search.proof:
+        why = f"That is because {OUT_OF_REACH}."
+    reason = f"The residual is above the tolerance, but no pair was proved to lower {case.name}."
+    return case.certificate("undecided", "numerical", f"{reason} {why}")
+
+
+def with_proof_of_descent(case: Case, found: Certificate) -> Certificate:
+    """`not-stationary` is `interval` once the gradient certainly violates the KKT conditions."""
+    if case.prove is False or not (proof := case.prover.choose(2 * case.prover.seconds_a_pass)):
+        return found
+    if proof == "floats" and not rounding.proves_descent(case.given, case.frame.underflow):
+        return found
+    if proof == "checker":
+        from nmfref.checkers.first_order import check_not_stationary
+
+        try:
+            check_not_stationary(case.inputs.exact_objective, case.inputs.exact_x)
+        except Rejected as rejection:
+            reason = (
+                f"Floats found the point not stationary, but the exact check did not: {rejection}."
+            )
+            return replace(found, verdict="undecided", reasons=(reason,))
+    return replace(found, rigor="interval", local_minimum=False, _proof=proof)
 
 
 def _on_plateau(case: Case, point: Point) -> Certificate | None:
@@ -69,7 +91,7 @@ def _on_plateau(case: Case, point: Point) -> Certificate | None:
     if lower is None:
         return None
     lower = descend(lower, min(WORK_PER_SECOND, 100 * sweep_cost(lower, solve=True)))
-    better = case.challenger.witness_from(lower)
+    better = case.search.witness_from(lower)
     share = -case.given.change(lower.x) / case.given.value
     reason = (
         f"{WITHIN}, but descent from here lowers {case.name} by {_percent(share)}, which is more "
@@ -122,7 +144,7 @@ def _revive(case: Case, point: Point, critical: cone.Cone, k: int) -> Certificat
     start, there = escape.revive_component(point, critical, k), _where(case, point)
     if start is None and not escape.is_zero_and_unpenalised(point, k):
         return None
-    if start and (better := case.challenger.witness_from(start)):
+    if start and (better := case.search.witness_from(start)):
         reason = f"{there} {case.name} curves down as component {k + 1} comes to life."
         return case.certificate("saddle", "numerical", reason, witness=better)
     reason = f"{there} component {k + 1} is dead. Floats could not prove that using it gains."
@@ -134,7 +156,7 @@ def _from_coupling(
 ) -> Certificate:
     start, there = coupling.escape_step(point), _where(case, point)
     free = f"part of component {coupling.place[1] + 1} can move at no cost"
-    if start and (better := case.challenger.witness_from(start)):
+    if start and (better := case.search.witness_from(start)):
         reason = (
             f"{there} {free}, and {case.name} curves down as a zero in its other half rises with "
             "that move. Restart from the witness."
@@ -158,7 +180,7 @@ def _from_curvature(case: Case, point: Point, found: cone.Curvature, there: str)
             if value < -cone.curvature_tolerance(point)
             else None
         )
-        if start and (better := case.challenger.witness_from(start)):
+        if start and (better := case.search.witness_from(start)):
             reason = (
                 f"{there} a feasible direction has curvature {value:.2g}. Restart from the witness."
             )

@@ -1,26 +1,29 @@
 """The options that say which objective is judged: checked, and put into words."""
 
-import re
+import math
 from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
 from typing import Any
-
-import numpy as np
 
 from nmfref.core.errors import InputError
 from nmfref.core.limits import real_number
-from nmfref.core.matrix import InputMatrix, TextCells, as_nonnegative
+from nmfref.core.matrix import InputMatrix, as_nonnegative
+from nmfref.core.matrix.magnitudes import largest, smallest, with_full_precision
+from nmfref.core.numbers import to_fraction
 from nmfref.landscape.objective import placing
 from nmfref.landscape.objective.losses import LOSSES
 from nmfref.landscape.objective.terms import Objective
-from nmfref.landscape.point import dense
 
 PENALTIES = ("l1_W", "l1_H", "l2_W", "l2_H")
 MAX_DENSE_ENTRIES = 25_000_000  # a sum over every entry holds about a dozen arrays of V's size
 
+Penalty = float | Fraction | Decimal | None
+
 
 @dataclass(frozen=True)
 class Terms:
-    """The objective that was judged, by the names of its options."""
+    """The objective that was judged, by the names of its options. A penalty is rounded here."""
 
     loss: str = "frobenius"
     weighted: bool = False
@@ -33,7 +36,8 @@ class Terms:
     @classmethod
     def of(cls, objective: Objective) -> "Terms":
         fixed = "WH"[objective.fixed[1]] if any(objective.fixed) else None
-        return cls(objective.loss.name, objective.is_weighted, *objective.l1, *objective.l2, fixed)
+        l1_W, l1_H, l2_W, l2_H = map(float, objective.l1 + objective.l2)
+        return cls(objective.loss.name, objective.is_weighted, l1_W, l1_H, l2_W, l2_H, fixed)
 
     def __str__(self) -> str:
         parts = [self.loss] + ["weighted"] * self.weighted
@@ -54,11 +58,9 @@ def read_objective(
         raise InputError(f"loss must be one of {', '.join(LOSSES)}, not {str(loss)[:40]!r}")
     if not (fixed is None or (isinstance(fixed, str) and fixed in ("W", "H"))):
         raise InputError(f"fixed must be W or H, not {str(fixed)[:40]!r}")
-    given = {name: penalties.get(name) for name in PENALTIES}
-    values = [0.0 if x is None else real_number(x, name) for name, x in given.items()]
     # A penalty on a fixed factor is a constant.
     l1_W, l1_H, l2_W, l2_H = (
-        x * (name[-1] != fixed) for name, x in zip(given, values, strict=True)
+        _read_penalty(penalties.get(name), name) * (name[-1] != fixed) for name in PENALTIES
     )
     if weights is not None:
         weights = _read_weights(weights, V)
@@ -67,6 +69,18 @@ def read_objective(
     if objective.is_entrywise:
         _check_entries(V, objective)
     return objective
+
+
+def _read_penalty(value: Any, name: str) -> Fraction:
+    """Exactly as given: the float 0.1 is not 1/10, but Fraction("0.1") and Decimal("0.1") are."""
+    if value is None:
+        return Fraction(0)
+    if isinstance(value, Decimal) and value.is_finite():
+        value = to_fraction(value)
+    rounded, exact = real_number(value, name), to_fraction(value)
+    if exact < 0 or (exact and not rounded):
+        raise InputError(f"{name} must be 0, or positive and no smaller than floats can hold")
+    return exact
 
 
 def _read_weights(value: Any, V: InputMatrix) -> InputMatrix:
@@ -85,7 +99,11 @@ def _check_entries(V: InputMatrix, objective: Objective) -> None:
             f"V is {n:,}×{m:,}, and this objective is summed over at most {MAX_DENSE_ENTRIES:,} "
             "entries. A sparse V under the loss kl, or sparse weights, have no such limit"
         )
-    _, entries = placing.observed(V.floats, objective, transposed=False)
+    # Here the least positive number is nothing like zero, so none may underflow in the frame.
+    for matrix in filter(None, (None if loss.takes_zeros else V, objective.weights)):
+        if matrix.underflows or _span(matrix) < 1e-280:
+            raise InputError(f"the entries of {matrix.name} span more than floats can hold")
+    _, entries = placing.observed(with_full_precision(V)[0], objective, transposed=False)
     if not entries.observed.any():
         raise InputError("no entry of V has a positive weight")
     if not loss.takes_zeros and (zeros := (entries.v == 0) & (entries.weights > 0)).any():
@@ -94,19 +112,9 @@ def _check_entries(V: InputMatrix, objective: Objective) -> None:
             f"V is 0 at row {i + 1}, column {j + 1}, where {loss.title} is infinite whatever WH "
             "is. Give such cells the weight 0, or add a small constant to V"
         )
-    for matrix in filter(None, (V if loss.has_pole else None, objective.weights)):
-        if _loses_an_entry(matrix):
-            raise InputError(f"the entries of {matrix.name} span more than floats can hold")
 
 
-def _loses_an_entry(matrix: InputMatrix) -> bool:
-    """Here the least positive number is nothing like zero, so none may underflow in the frame."""
-    positive = matrix.stored[matrix.stored > 0]
-    if len(positive) and positive.min() < 1e-280 * positive.max():
-        return True
-    cells = matrix.cells
-    if cells is None or (
-        isinstance(cells, TextCells) and not re.search(r"[eE]-0*\d{3}", cells.text)
-    ):
-        return False
-    return np.count_nonzero(np.array(matrix.fractions)) != np.count_nonzero(dense(matrix.floats))
+def _span(matrix: InputMatrix) -> float:
+    """The least positive entry, over the largest."""
+    least = smallest(matrix)
+    return 1.0 if least == math.inf else float(to_fraction(least) / to_fraction(largest(matrix)))

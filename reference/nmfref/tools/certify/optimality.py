@@ -1,8 +1,11 @@
 """The proved lower bound on F: when it is tried, and how it is worded."""
 
+import math
 from dataclasses import replace
+from fractions import Fraction
 
 from nmfref.landscape.optimality import bound
+from nmfref.landscape.proofs.prover import OUT_OF_REACH
 from nmfref.tools.certify.case import Case
 from nmfref.tools.certify.certificate import Certificate, remarking, share
 
@@ -17,12 +20,11 @@ def with_bound(case: Case, found: Certificate) -> Certificate:
         return found
     if not case.prove and not bound.is_quick(V.shape, rank):
         return remarking(found, "At this size a lower bound on F is proved only with --prove.")
-    least = bound.lower_bound(V, rank, bool(case.prove), case.progress)
-    found = replace(found, lower_bound=least.as_float, _multipliers=least.multipliers)
-    if found.global_minimum:
-        return replace(found, optimality_gap=0.0)
-    gap = least.gap(bound.value_ceiling(case.given, case.underflow) * case.frame.worth)
-    return remarking(replace(found, optimality_gap=gap), _sentence(case, found, least, gap))
+    if (least := bound.lower_bound(case.prover, case.progress)) is None:
+        return remarking(found, f"No lower bound on F is proved, because {OUT_OF_REACH}.")
+    gap = 0.0 if found.global_minimum else least.gap(case.prover, case.frame, case.given)
+    found = replace(found, lower_bound=least.as_float, optimality_gap=gap, _bound=least)
+    return found if found.global_minimum else remarking(found, _sentence(case, found, least, gap))
 
 
 def _sentence(case: Case, found: Certificate, least: bound.LowerBound, gap: float) -> str:
@@ -48,7 +50,6 @@ def _refined_meets(case: Case, found: Certificate, least: bound.LowerBound) -> b
     """Under a loose tolerance, the gap may be only the input's distance from its own minimum."""
     if (pair := found.refined) is None:
         return False
-    x = pair._x
-    if x is None:
-        x = case.frame.with_room().enter(pair.W.astype(float), pair.H.astype(float))
-    return case.given.at(x).value * (1 - CLOSED / 2) <= least.value / case.frame.worth
+    x = case.frame.enter(pair.W.astype(float), pair.H.astype(float))
+    value = case.given.at(x).value * (1 - CLOSED / 2)
+    return math.isfinite(value) and Fraction(value) * case.frame.objective_scale <= least.value

@@ -8,10 +8,9 @@ from flint import arb, fmpq
 from nmfref.core.precision import flint_precision
 from nmfref.landscape.descent import escape
 from nmfref.landscape.exact import ExactPoint, to_fractions
-from nmfref.landscape.objective import rounding
 from nmfref.landscape.pairs import Witness
 from nmfref.landscape.point import RESIDUAL_NOISE
-from nmfref.landscape.proofs.krawczyk import Unproved
+from nmfref.landscape.proofs.face import Unproved
 from nmfref.tools.certify import interval, numerical
 from nmfref.tools.certify.case import Case
 from nmfref.tools.certify.certificate import Certificate, noting
@@ -43,9 +42,7 @@ def judge_exactly(case: Case) -> Certificate:
 def judge_with_balls(case: Case, within_tolerance: bool = False) -> Certificate:
     found, point = numerical.judge(case, within_tolerance)
     if found.verdict == "not-stationary":
-        if rounding.proves_descent(case.given, case.underflow):
-            return replace(found, rigor="interval", local_minimum=False)
-        return found
+        return numerical.with_proof_of_descent(case, found)
     if found.verdict == "saddle":
         return noting(found, "The witness is proved, but the curvature was found in floats.")
     if case.loose_line is not None or (case.point.residual > case.tol and not within_tolerance):
@@ -93,8 +90,6 @@ def _at_stationary_point(case: Case, exact: ExactPoint) -> Certificate | None:
 
 def _witness(case: Case, exact: ExactPoint, below: ExactPoint) -> Witness:
     """A witness in floats, which descent has taken further, or else this exact one."""
-    if not below.F < exact.F:
-        raise AssertionError("an exact step failed to lower F")
     W, H = to_fractions(below.W), to_fractions(below.H)
     if max(W.max(), H.max()) < 1e300:
         with np.errstate(over="ignore"):
@@ -102,12 +97,11 @@ def _witness(case: Case, exact: ExactPoint, below: ExactPoint) -> Witness:
         if x.max() < 1e30:
             step = x - case.given.x
             start = escape.line_search(case.given, step) if abs(step).max() > 1e-14 else None
-            if better := case.challenger.witness_from(start or case.given.at(x)):
+            if better := case.search.witness_from(start or case.given.at(x)):
                 return better
     square = exact.squared_norm_of_V
-    decrease = np.nextafter(_root((exact.F - below.F) / exact.scale) ** 2 * (1 - 1e-9), 0)
     error = _root(below.F / square) if square else None
-    return Witness(W, H, error, float(decrease), "exact", float(arb(below.F)))
+    return replace(case.search.checked(W, H, error), rigor="exact")
 
 
 def _root(value: fmpq) -> float:

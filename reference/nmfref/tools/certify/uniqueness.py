@@ -5,17 +5,22 @@ from decimal import ROUND_FLOOR
 
 import numpy as np
 
-from nmfref.core.matrix import InputMatrix
+from nmfref.checkers import Rejected, require
+from nmfref.checkers.arrays import rationals, stacked, tall
+from nmfref.checkers.uniqueness import check_second_factorization, check_uniqueness
+from nmfref.checkers.witness import readings
+from nmfref.core.matrix.magnitudes import is_positive
+from nmfref.core.precision import flint_precision
 from nmfref.landscape.frame import Frame
-from nmfref.landscape.mixing.uniqueness import Mixing, examine
-from nmfref.landscape.pairs import Uniqueness
+from nmfref.landscape.mixing.uniqueness import Mixing, examine, keeps_product
+from nmfref.landscape.pairs import Refinement, Uniqueness
 from nmfref.landscape.point import Array
+from nmfref.landscape.proofs.prover import is_in_range
 from nmfref.tools.certify.case import Case
 from nmfref.tools.certify.certificate import Certificate, remarking, share
-from nmfref.tools.certify.inputs import FLOAT64_TOLERANCE, exact_rows
+from nmfref.tools.certify.inputs import FLOAT64_TOLERANCE
 
 WORK, LONG_WORK = 1e9, 2e11
-SMALLEST = 1e-290  # a positive entry below this may have lost digits
 MOST_NOISE = 1e-5  # however loose the tolerance, a larger entry is not counted as zero
 MOST_NAMED = 6
 
@@ -27,7 +32,7 @@ DOUBTS = {
     "size": "the test is too large",
     "rank": "the components cannot mix, but they may be linearly dependent",
     "flex": "the zeros do not rule out a mixing to first order, but none was proved to exist",
-    "range": "an entry is too small for floats",
+    "range": "the entries are too far apart for floats, and no exact check succeeded",
     "zero": "every component is dead",
 }
 
@@ -45,7 +50,7 @@ def with_uniqueness(case: Case, found: Certificate) -> Certificate:
     found = replace(found, locally_unique=mixing.unique, uniqueness=evidence)
     if evidence.rigor == "numerical":
         found = remarking(found, AS_ZEROS)
-    return found if mixing.unique else remarking(found, _not_unique(evidence))
+    return found if mixing.unique else remarking(found, _not_unique(case, evidence))
 
 
 def _decide(case: Case, found: Certificate) -> tuple[Mixing, Uniqueness]:
@@ -63,50 +68,105 @@ def _decide(case: Case, found: Certificate) -> tuple[Mixing, Uniqueness]:
     visible = point.x * (point.scaled_x > noise * point.line_sizes[:, None])
     if proved and np.array_equal(visible > 0, point.x > 0):
         return proved
-    loosely = _examined(case, case.frame, visible, Uniqueness("input", "numerical"))
-    return loosely if proved is None or loosely[0].unique else proved
+    mixing = examine(visible, point.n, LONG_WORK if case.prove else WORK)
+    if proved and not mixing.unique:
+        return proved
+    return mixing, _with_second_pair(case, case.frame, mixing, Uniqueness("input", "numerical"))
 
 
 def _proved(case: Case, found: Certificate) -> tuple[Mixing, Uniqueness] | None:
-    minimum, inputs = found.refined, case.inputs
-    is_beside = minimum is not None and found.rigor == "interval"
-    evidence = Uniqueness("refined" if is_beside else "input", "interval")
-    if minimum and minimum._isolated:
-        return Mixing(True), evidence
-    if minimum and is_beside:
-        frame, x, support = case.frame, minimum._x, None
+    """None if what the floats found could not be proved of the exact pair."""
+    refined, inputs = found.refined, case.inputs
+    minimum = refined._minimum if refined else None
+    beside = refined if minimum and found.rigor == "interval" else None
+    evidence = Uniqueness("refined" if beside else "input", "interval")
+    if refined and minimum and minimum.is_isolated:
+        return Mixing(True), replace(evidence, _proof=refined._proof)
+    if beside and minimum:
+        frame, (exact, _) = case.frame, tall(minimum.box, inputs.shape[0])
+        with flint_precision(64):
+            x = (exact / frame.units_of_x(inputs.V.shape)).astype(float)
     else:  # by powers of two alone, so that simple factors stay simple
         frame = replace(case.frame, size=1.0, mantissas=np.ones(inputs.shape[2]))
         x = frame.enter(inputs.W.dense(), inputs.H.dense())
-        supports = _support(inputs.W), _support(inputs.H)
-        if supports[0] is None or supports[1] is None:
-            return None
-        support = np.vstack(frame.orient(supports[0], supports[1]))
-    if x is None or x[x > 0 if support is None else support].min(initial=1) < SMALLEST:
-        return None
-    return _examined(case, frame, x, evidence)
-
-
-def _support(M: InputMatrix) -> Array | None:
-    """Where the exact entries are positive, if their floats hold them to full precision."""
-    if (rows := exact_rows(M)) is None:
-        return None
-    positive = np.asarray(rows) > 0
-    return positive if M.cells is None or M.dense()[positive].min(initial=1) > 1e-307 else None
-
-
-def _examined(
-    case: Case, frame: Frame, x: Array, evidence: Uniqueness
-) -> tuple[Mixing, Uniqueness]:
     mixing = examine(x, frame.n, LONG_WORK if case.prove else WORK)
+    floats_can = not beside and is_in_range(inputs, every_entry=True)
+    if mixing.doubt:  # which says something of the exact pair only if the floats hold it
+        return (mixing, evidence) if beside or floats_can else None
+    if not (proof := case.prover.choose(_seconds_to_check(x, mixing), floats_can)):
+        return None
+    evidence = replace(_in_user_units(case, frame, mixing, evidence), _proof=proof)
+    if proof == "checker":
+        try:
+            pair = minimum.box if beside and minimum else inputs.exact_x
+            data = evidence._stress if mixing.unique else evidence._mixing
+            check_uniqueness(pair, inputs.shape[0], bool(mixing.unique), data)
+        except Rejected as rejection:
+            case.prover.rejections["answer on uniqueness"] = str(rejection)
+            return None
+    return mixing, _with_second_pair(case, frame, mixing, evidence, beside)
+
+
+def _seconds_to_check(x: Array, mixing: Mixing) -> float:
+    r = x.shape[1]
+    rows = 0 if mixing.stress is None else np.count_nonzero(mixing.stress)
+    return (5e-6 + 2e-7 * r) * x.size + (2e-6 + 3e-8 * r * r) * rows * r * r
+
+
+def _in_user_units(case: Case, frame: Frame, mixing: Mixing, evidence: Uniqueness) -> Uniqueness:
+    """With the stress or the mixing, in rationals."""
+    units = frame.units_of_x(case.inputs.V.shape)
+    if mixing.D is not None and np.isfinite(mixing.D).all():
+        return replace(evidence, _mixing=rationals(mixing.D) * units[0] / units[0][:, None])
+    if mixing.stress is not None and np.isfinite(mixing.stress).all():
+        stress, where = np.zeros(units.shape, dtype=object), mixing.stress > 0
+        stress[where] = rationals(mixing.stress[where]) / units[where]
+        return replace(evidence, _stress=stress)
+    return evidence
+
+
+def _with_second_pair(
+    case: Case, frame: Frame, mixing: Mixing, evidence: Uniqueness, of: Refinement | None = None
+) -> Uniqueness:
+    """It is given only if it is proved to have the product of the input, or of the refined pair."""
     if mixing.other is None or mixing.movement is None:
-        return mixing, evidence
+        return evidence
     W, H = frame.with_room().leave(mixing.other)
+    try:
+        if _check_second_pair(case, W, H, of) == "floats" and evidence._proof:
+            evidence = replace(evidence, _proof="floats")
+    except Rejected as rejection:
+        case.prover.rejections["second factorization"] = str(rejection)
+        return evidence
     components, movement = tuple(k + 1 for k in mixing.movement), tuple(mixing.movement.values())
-    return mixing, replace(evidence, components=components, movement=movement, W=W, H=H)
+    return replace(evidence, components=components, movement=movement, W=W, H=H)
 
 
-def _not_unique(evidence: Uniqueness) -> str:
+def _check_second_pair(case: Case, W: Array, H: Array, of: Refinement | None) -> str:
+    inputs, other, n = case.inputs, np.vstack([W, H.T]), len(W)
+    require(np.isfinite(other).all(), "floats cannot hold it")
+    first = np.vstack([of.W, of.H.T]) if of else np.vstack([inputs.W.dense(), inputs.H.dense().T])
+    entries = np.vstack([first, other])
+    # With no entry below 1e-150, no product of two underflows.
+    floats_can = entries.dtype == float and entries[is_positive(entries)].min(initial=1) > 1e-150
+    floats_can = floats_can and not (inputs.W.underflows or inputs.H.underflows)
+    proof = case.prover.choose(10 * case.prover.seconds_a_pass, floats_can)
+    require(proof, "it is too large to check")
+    if proof == "floats":
+        require(keeps_product(first, other, n), "its product is another")
+        return "floats"
+    x = stacked(of.W, of.H) if of else inputs.exact_x
+    for y in readings(W, H):
+        check_second_factorization(x, y, n)
+    return "checker"
+
+
+def _not_unique(case: Case, evidence: Uniqueness) -> str:
+    answer = "The factors are not unique, even up to scaling and order."
+    if evidence.W is None:
+        why = case.prover.rejections.get("second factorization")
+        ending = f"The one that was found failed its check: {why}" if why else "Floats found none"
+        return f"{answer} No second factorization is given. {ending}."
     parts = [
         f"component {k} "
         + (f"by {share(moved, ROUND_FLOOR)}" if moved else "freely, as it is dead")
@@ -115,7 +175,7 @@ def _not_unique(evidence: Uniqueness) -> str:
     if len(parts) > MOST_NAMED:
         parts[MOST_NAMED - 1 :] = [f"and {len(parts) - MOST_NAMED + 1} more"]
     return (
-        "The factors are not unique, even up to scaling and order. With the same WH, a component's "
-        f"term w·h can change by at least this much of its size: {', '.join(parts)}. A second "
-        "factorization is in `uniqueness`, and --out writes it."
+        f"{answer} With the same WH, a component's term w·h can change by at least this much of "
+        f"its size: {', '.join(parts)}. A second factorization is in `uniqueness`, and --out "
+        "writes it."
     )

@@ -4,36 +4,22 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from nmfref.core.errors import InputError
 from nmfref.core.limits import MAX_DIGITS, real_number, whole_number
+from nmfref.core.numbers import to_fraction
 from nmfref.core.report import Progress
 from nmfref.landscape.point import RESIDUAL_NOISE
-from nmfref.tools.certify import (
-    advice,
-    descent,
-    edges,
-    numerical,
-    optimality,
-    other_objectives,
-    uniqueness,
-)
+from nmfref.tools.certify import advice, descent, edges, numerical
 from nmfref.tools.certify.case import Case
 from nmfref.tools.certify.certificate import Certificate, leading, noting
 from nmfref.tools.certify.inputs import FLOAT64_TOLERANCE, Inputs, read_inputs
 from nmfref.tools.certify.kernel_witness import check_for_kernel, with_kernel
-from nmfref.tools.certify.objective import Terms
-
-# Each takes the case and the certificate so far, and may add to it. None changes the verdict.
-CLOSING_STAGES = (
-    other_objectives.with_matches,
-    edges.with_remarks,
-    advice.with_causes,
-    descent.with_descent,
-    uniqueness.with_uniqueness,
-    optimality.with_bound,
-)
+from nmfref.tools.certify.objective import PENALTIES, Penalty, Terms
 
 
+@np.errstate(all="ignore")  # the search may overflow, and nothing that it finds is trusted
 def certify(
     V: Any,
     W: Any,
@@ -42,10 +28,10 @@ def certify(
     loss: str | None = None,
     weights: Any = None,
     missing: str | None = None,
-    l1_W: float | None = None,
-    l1_H: float | None = None,
-    l2_W: float | None = None,
-    l2_H: float | None = None,
+    l1_W: Penalty = None,
+    l1_H: Penalty = None,
+    l2_W: Penalty = None,
+    l2_H: Penalty = None,
     fixed: str | None = None,
     transpose: str | Sequence[str] | None = None,
     scale: Any = None,
@@ -87,9 +73,10 @@ def certify(
     if kernel:
         check_for_kernel(inputs)
     asked, tol = tol, _default_tolerance(inputs, prove) if tol is None else tol
-    if not (found := _infeasible(inputs, tol)):
+    if not (found := _infeasible(inputs, tol) or edges.at_a_pole(inputs, tol)):
         case = replace(Case.of(inputs, tol, prove, digits, progress), finish=bool(finish))
         found = _feasible(case.allowing_for_places() if asked is None and inputs.rounding else case)
+    found = _with_proofs(found, inputs)
     found = with_kernel(found, inputs, progress) if kernel else found
     return leading(replace(found, component_labels=inputs.component_labels), *inputs.notes)
 
@@ -103,15 +90,54 @@ def _infeasible(inputs: Inputs, tol: float) -> Certificate | None:
 
 
 def _feasible(case: Case) -> Certificate:
-    if found := edges.at_a_pole(case):
+    if found := edges.past_floats(case):
         return found
-    found = edges.settled(case) or _judge(case)
-    for stage in CLOSING_STAGES:
-        found = stage(case, found)
+    found = advice.explained(case, edges.settled(case) or _judge(case))
+    found = descent.with_descent(case, found)
+    if case.prove is not False:
+        from nmfref.tools.certify.optimality import with_bound
+        from nmfref.tools.certify.uniqueness import with_uniqueness
+
+        found = with_bound(case, with_uniqueness(case, found))
+    if (why := case.prover.rejections.get("witness")) and found.verdict == "undecided":
+        rejected = f"The search found a pair, but it is no witness by the exact check: {why}."
+        found = found if found.witness else noting(found, rejected)
     if (digits := case.digits) and not (found.refined and found.refined.digits):
-        note = f"Nothing was refined to {digits:,} digits: that needs a non-degenerate minimum."
-        return noting(found, note)
+        return noting(found, f"Nothing was refined to {digits:,} digits: {_no_digits(found)}.")
     return found
+
+
+def _with_proofs(found: Certificate, inputs: Inputs) -> Certificate:
+    """With the kind of each proof, and with the data that `recheck` and Coq take."""
+    refined, bound, evidence = found.refined, found._bound, found.uniqueness
+    kinds = {
+        "not_stationary" if found.verdict == "not-stationary" else "minimum": found._proof
+        or (refined and refined._proof),
+        "witness": found.witness and found.witness._proof,
+        "lower_bound": bound and bound.value and bound.proof,
+        "uniqueness": evidence and evidence._proof,
+    }
+    objective, gram = inputs.objective, bound and bound.certificate
+    proofs = replace(
+        found._proofs,
+        penalties=dict(zip(PENALTIES, map(to_fraction, objective.l1 + objective.l2), strict=True)),
+        types=inputs.float_types,
+        has_weights=objective.weights is not None,
+        B=gram.B if gram else None,
+        L=gram.L if gram else None,
+        minimum=refined._certificate if refined else None,
+        mixing=evidence._mixing if evidence else None,
+        stress=evidence._stress if evidence else None,
+    )
+    proved_by = {claim: proof for claim, proof in kinds.items() if proof}
+    refined = refined and replace(refined, _minimum=None)  # Arb's balls cannot be pickled
+    return replace(found, refined=refined, proved_by=proved_by, _proofs=proofs)
+
+
+def _no_digits(found: Certificate) -> str:
+    if found.local_minimum:
+        return "the input is itself a minimum, and is known exactly"
+    return "only a proved minimum can be"
 
 
 def _check_options(
@@ -141,7 +167,7 @@ def _default_tolerance(inputs: Inputs, prove: bool | None) -> float:
 def _judge(case: Case) -> Certificate:
     if case.prove is False:
         return numerical.judge(case)[0]
-    from nmfref.tools.certify import proofs  # FLINT is loaded only from here on
+    from nmfref.tools.certify import proofs  # the quick verdict does without FLINT
 
     close = case.point.residual <= RESIDUAL_NOISE or not case.tol
     if close and case.inputs.fit_rational_arithmetic:

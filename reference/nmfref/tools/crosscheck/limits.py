@@ -17,7 +17,7 @@ from nmfref.engines.engine import GUARD_DIGITS, Engine, State, StepError, on_sim
 from nmfref.engines.mwu import damped_steps, searched_steps
 from nmfref.engines.slack import balanced_start, with_slack
 from nmfref.landscape.descent.newton import polish, polish_radius
-from nmfref.landscape.optimality.bound import lower_bound
+from nmfref.landscape.optimality.bound import lower_bound_of
 from nmfref.tools.crosscheck.result import Check, error_check, skipped
 from nmfref.tools.factor.arithmetic import Arithmetic
 from nmfref.tools.factor.finish import in_floats, refined
@@ -155,7 +155,7 @@ class LimitChecks:
 
     @cached_property
     def _relative_lower_bound(self) -> Fraction:
-        return lower_bound(self.problem.V, self.problem.rank).value / self._norm_squared
+        return lower_bound_of(self.problem.V, self.problem.rank).value / self._norm_squared
 
     @cached_property
     def _norm_squared(self) -> Fraction:

@@ -5,8 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from nmfref.core.matrix import InputMatrix
-from nmfref.landscape.descent.witness import Challenger
+from nmfref.landscape.descent.witness import WitnessSearch
 from nmfref.landscape.margin import Margin
 from nmfref.tools.certify.case import Case
 from nmfref.tools.certify.inputs import read_inputs
@@ -33,7 +32,6 @@ def test_the_options_are_kept_and_a_negligible_component_is_dropped():
     case.announce("polishing", 1)
     replace(case, progress=None).announce("unheard", 2)
     assert told == [("polishing", 1, 3)]
-    assert case.challenger == Challenger(case.frame, case.given, case.underflow, inputs)
 
 
 def test_the_objective_is_called_f_only_if_it_is():
@@ -66,14 +64,6 @@ def test_the_play_is_ten_tolerances_unless_rounding_has_given_it_that_slack(give
     assert margin.blur.shape == margin.given.x.shape and not margin.blur.any()
 
 
-@pytest.mark.parametrize(("text", "exponent"), [("", 0), ("V", -599), ("W", -400), ("H", -400)])
-def test_only_what_floats_may_have_rounded_can_have_underflowed(text, exponent):
-    floats = {"V": 2.0**-600, "W": 2.0**-201, "H": 2.0**-401}
-    given = [[[repr(x)]] if name == text else np.array([[x]]) for name, x in floats.items()]
-    assert 0.25 <= case_of(*given).underflow / 2.0 ** (-1000 - exponent) <= 4
-    assert text or case_of(*given).underflow == 2.0**-1000
-
-
 @pytest.mark.parametrize(
     ("residual", "excess", "line", "within"),
     [(1e-8, [0, 1], None, True), (1.1e-8, [0, 1], None, False), (0, [1.1, 1.2, 0], 1, False)],
@@ -93,7 +83,7 @@ def test_a_fall_is_explained_if_it_is_unproved_or_within_the_margin(monkeypatch)
         monkeypatch.setattr(Margin, "explained", lambda _, *pair, answers=answers: answers[pair])
         assert case.explains(upper, case.given) == explained and case.explains(case.given, upper)
     assert not case.explains(upper, case.given)
-    monkeypatch.setattr(Challenger, "decrease", lambda *_: 0.5)
+    monkeypatch.setattr(WitnessSearch, "decrease", lambda *_: 0.5)
     assert not case.explains(case.given, upper)
 
 
@@ -155,9 +145,3 @@ def test_the_svd_bound_is_met_only_up_to_the_rounding_of_the_gap(error, noise):
     knowing(case.given, error=error)
     assert remarks(case, gap=noise) == (SVD,) and remarks(case, gap=1.005 * noise) == ()
     assert remarks(case, gap=0, global_minimum=True) == remarks(case, "saddle", gap=0) == ()
-
-
-def test_text_that_was_too_long_to_be_kept_may_have_underflowed():
-    tiny = np.array([[2.0**-300]])
-    # Each factor is ½ of its power of two, so V's unit is 2⁻⁵⁹⁸ times a mantissa.
-    assert case_of(InputMatrix("V", tiny**2), tiny, tiny).underflow == 2.0 ** (598 - 1000)

@@ -3,8 +3,10 @@
 import numpy as np
 import pytest
 
-from nmfref.core.matrix import InputMatrix, input_matrix
-from nmfref.tools.certify import edges, inputs
+from nmfref import certify, read_matrix
+from nmfref.core import limits
+from nmfref.core.matrix import input_matrix
+from nmfref.tools.certify import edges
 from nmfref.tools.certify.case import Case
 from nmfref.tools.certify.certificate import Certificate
 from nmfref.tools.certify.inputs import read_inputs
@@ -130,47 +132,32 @@ def test_lines_with_no_weight_are_counted(weights, lines):
 
 def test_a_pole_is_infeasible_only_if_wh_is_exactly_zero_there():
     V, H = np.ones((2, 3)), [[1, 1, 1e-200], [1, 1, 0]]
-    assert edges.at_a_pole(case_of(V, [[1, 1], [0, 1]], H)) is None
-    assert edges.at_a_pole(case_of(V, [[1, 1], [1, 1]], np.ones((2, 3)), loss="kl")) is None
-    zero, tiny = (case_of(V, [[1, 1], [w, 1]], H, loss="kl") for w in (0, 1e-200))
+    zero, tiny = (certify(V, [[1, 1], [w, 1]], H, loss="kl") for w in (0, 1e-200))
     infinite = (
         "WH is 0 at row 2, column 3, where V is positive, so the Kullback–Leibler loss is "
         "infinite. Some component must be positive in both that row of W and that column of H."
     )
-    small = "WH is so small at row 2, column 3 that floats cannot hold the derivatives of the loss."
-    for found, expected in (
-        (edges.at_a_pole(zero), ("infeasible", "exact", False, None, infinite)),
-        (edges.at_a_pole(tiny), ("undecided", "numerical", None, None, small)),
-    ):
-        assert said(found) == expected and (found.shape, found.tolerance) == ((2, 3, 2), 1e-6)
-        assert found.objective == Terms(loss="kl")
+    assert said(zero) == ("infeasible", "exact", False, None, infinite)
+    assert said(tiny)[:2] == ("not-stationary", "interval") and zero.objective == Terms(loss="kl")
 
 
 @pytest.fixture
 def limit(monkeypatch):
-    """No more than two entries are held exactly."""
-    for module in (inputs, input_matrix):
+    """No more than two entries are held exactly, and text past that keeps only its floats."""
+    for module in (limits, input_matrix):
         monkeypatch.setattr(module, "MAX_EXACT_ENTRIES", 2)
 
 
 @pytest.mark.parametrize(
     ("H", "verdict"),
-    [
-        ([[1, "1e-400"]], "undecided"),
-        ([[1, "0"]], "infeasible"),
-        ([[1, 1, "1e-400"]], "undecided"),
-        (np.array([[1.0, 1, 0]]), "infeasible"),
-        (np.array([[1, 0]]), "infeasible"),
-        (InputMatrix("H", np.array([[1.0, 1, 0]])), "undecided"),  # text too long to be kept
-    ],
+    [("1 0", "infeasible"), ("1 1 0", "infeasible"), ("1 1 1e-400", "undecided")],
 )
 def test_an_entry_that_may_have_underflowed_is_no_pole_at_any_size(H, verdict, limit):
-    V = np.ones((2, np.shape(H)[1]))
-    assert edges.at_a_pole(case_of(V, [[1], [1]], H, loss="kl")).verdict == verdict
+    H = read_matrix(H, name="H")
+    assert certify(np.ones((2, H.shape[1])), [[1], [1]], H, loss="kl").verdict == verdict
 
 
 def test_nor_is_it_the_origin(limit):
-    V, W = np.ones((3, 1)), np.zeros((3, 1))
-    assert edges.settled(case_of(V, W, [[0]], l1_W=1)).local_minimum
-    assert edges.settled(case_of(V, InputMatrix("W", W), [[0]], l1_W=1)) is None
-    assert edges.at_a_pole(case_of(V, InputMatrix("W", W), [[1]], loss="kl")).verdict == "undecided"
+    V, (zero, tiny) = np.ones((3, 1)), (read_matrix(f"0; 0; {w}") for w in ("0", "1e-400"))
+    assert edges.settled(case_of(V, zero, [[0]], l1_W=1)).local_minimum
+    assert edges.settled(case_of(V, tiny, [[0]], l1_W=1)) is None

@@ -1,4 +1,4 @@
-"""Interval proofs at degenerate points: the edge of a mixing set, idle zeros, and exact fits."""
+"""Interval proofs at degenerate points: a mixing set's edge, structural zeros, and exact fits."""
 
 from fractions import Fraction
 
@@ -12,8 +12,7 @@ from nmfref import certify
 from nmfref.landscape.mixing import inward
 from nmfref.landscape.objective.gram import GramPoint
 from nmfref.landscape.proofs import face
-from nmfref.landscape.proofs.face import Face, idle_zeros
-from nmfref.landscape.proofs.gram_balls import GramBallProblem
+from nmfref.landscape.proofs.face import Face, structural_zeros
 from support.certify import exact_F, exactly, inexact, solve, with_islands
 
 TIGHT = {"init": "nndsvda", "tol": 1e-10, "max_iter": 20_000}
@@ -74,8 +73,8 @@ def test_an_edge_where_F_falls_at_third_order_gets_no_proof(given):
 
 
 @pytest.mark.parametrize(("second", "is_proved"), [(1.0, True), (3.5, False)])
-def test_zeros_between_blocks_are_idle(second, is_proved):
-    # At 3.5, a direction that takes some idle zeros below 0 curves down. They cannot go there.
+def test_zeros_between_blocks_are_structural(second, is_proved):
+    # At 3.5, a direction that takes some of those zeros below 0 curves down. They cannot go there.
     V = block_diag([[2, 1], [1, 2]], [[5, 5 - second], [5 - second, 5]])
     W = block_diag([[1], [1]], [[1], [1]])
     given = inexact(V, W, W.T * [[1.5], [5 - second / 2]])
@@ -88,13 +87,13 @@ def test_zeros_between_blocks_are_idle(second, is_proved):
         assert found.local_minimum is None
 
 
-def test_idle_zeros_are_those_whose_gradient_vanishes_for_any_values():
+def test_structural_zeros_are_those_whose_gradient_vanishes_for_any_values():
     rng = np.random.default_rng(0)
     for _ in range(20):
         V, x = (rng.random(shape) * (rng.random(shape) < 0.3) for shape in ((5, 4), (9, 3)))
         point = GramPoint(V, x)
         expected = (point.gradient == 0) & (x == 0) & ~point.empty_lines[:, None]
-        assert np.array_equal(idle_zeros(x > 0, V > 0), expected)
+        assert np.array_equal(structural_zeros(x > 0, V > 0), expected)
 
 
 @pytest.mark.parametrize("rank", [4, 6])
@@ -141,11 +140,7 @@ def test_a_close_fit_that_cannot_be_exact_is_not_called_so(monkeypatch):
 
 
 @pytest.mark.slow
-def test_digits_at_rank_ten_is_proved_by_default_and_arb_agrees(monkeypatch):
+def test_digits_at_rank_ten_is_proved_by_default_in_floats():
     V, W, H = solve(load_digits().data, 10, **TIGHT)
-    with monkeypatch.context() as patch:
-        patch.setattr(GramBallProblem, "curvature_exceeds", None)
-        found = certify(V, W, H)
-        assert found.rigor == certify(csr_array(V), W, H).rigor == "interval"
-    monkeypatch.setattr(GramBallProblem, "curvature_floor", lambda *_: -np.inf)
-    assert certify(V, W, H, prove=True).refined.curvature == found.refined.curvature
+    for found in certify(V, W, H), certify(csr_array(V), W, H):
+        assert (found.rigor, found.proved_by["minimum"]) == ("interval", "floats")

@@ -29,7 +29,7 @@ def case_of(prove=None, **objective):
 @pytest.fixture
 def asked(monkeypatch):
     told = []
-    least = LowerBound(Fraction(3), "Λ")
+    least = LowerBound(Fraction(3), None)
     monkeypatch.setattr(bound, "lower_bound", lambda *given: told.append(given) or least)
     return told
 
@@ -37,9 +37,7 @@ def asked(monkeypatch):
 @pytest.mark.parametrize("prove", [None, True])
 def test_the_gap_is_a_share_of_f_rounded_up(prove, asked):
     found = optimality.with_bound(case := case_of(prove), FOUND)
-    assert asked == [(case.inputs.V, 1, bool(prove), print)]
-    assert (found.lower_bound, found._multipliers) == (3, "Λ")
-    assert 0.25 < found.optimality_gap < 0.25 + 1e-12
+    assert found.lower_bound == 3 and 0.25 < found.optimality_gap < 0.25 + 1e-12
     assert found.reasons[1:] == (PROVED.format("26%") + NOTHING,)
     best = optimality.with_bound(case, replace(FOUND, global_minimum=True))
     assert (best.lower_bound, best.optimality_gap, best.reasons) == (3, 0, ("first",))
@@ -86,13 +84,10 @@ def test_the_sentence(gap, error, more, sentence):
     assert optimality._sentence(case, FOUND, LowerBound(Fraction(0), None, **more), gap) == sentence
 
 
-@pytest.mark.parametrize("in_frame", [False, True])
 @pytest.mark.parametrize(("short", "meets"), [("4.9e-7", True), ("5.1e-7", False)])
-def test_the_gap_can_be_gained_only_if_the_refined_pair_meets_the_bound(in_frame, short, meets):
+def test_the_gap_can_be_gained_only_if_the_refined_pair_meets_the_bound(short, meets):
     case, W, H = case_of(), np.array([[3], [0], [0]], object), np.array([[1, 0]], object)  # F = 5
     pair = Refinement(W, H, "interval")
-    if in_frame:
-        pair = Refinement(None, None, "interval", _x=case.given.x * [[0.75], *[[1]] * 4])
     least = LowerBound(5 * (1 - Fraction(short)), None)
     gained = " That much can be gained: the refined pair meets the bound."
     found = optimality._sentence(case, replace(FOUND, refined=pair), least, 0.5)

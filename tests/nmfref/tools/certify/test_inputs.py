@@ -9,9 +9,7 @@ import sympy
 from scipy.sparse import csr_array, random_array
 
 from nmfref import InputError, certify
-from nmfref.core.matrix import InputMatrix, as_matrix
 from nmfref.tools.certify.assertions import assert_second_order, assert_stationary
-from nmfref.tools.certify.inputs import exact_rows
 from support.certify import HIDDEN_SADDLE, as_text, minimum, singular_pair
 
 V, W, H = HIDDEN_SADDLE
@@ -169,13 +167,3 @@ def test_the_assertions():
         with pytest.raises(AssertionError, match="verdict is not-stationary"):
             check([[1]], [[1 + Fraction(1, 10**400)]], [[1]])
         check([[1]], [[1.001]], [[1]], tol=0.01)
-
-
-def test_a_factors_rows_are_given_only_if_they_are_certainly_its_own(monkeypatch):
-    for module in ("nmfref.tools.certify.inputs", "nmfref.core.matrix.input_matrix"):
-        monkeypatch.setattr(f"{module}.MAX_EXACT_ENTRIES", 2)
-    assert exact_rows(as_matrix([["1e-400", 1]], "H")) == [[Fraction(1, 10**400), 1]]
-    for H in np.array([[0.5, 1, 0]]), np.array([[1, 0]]):
-        assert exact_rows(as_matrix(H, "H")).tolist() == H.tolist()
-    assert exact_rows(as_matrix([["1e-400", 1, 1]], "H")) is None
-    assert exact_rows(InputMatrix("H", np.zeros((1, 3)))) is None  # text too long to be kept

@@ -6,8 +6,6 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from nmfref.core.errors import InputError
-from nmfref.core.matrix import InputMatrix
 from nmfref.landscape.curvature import schur
 from nmfref.landscape.descent.coordinate import WORK_PER_SECOND
 from nmfref.landscape.pairs import Refinement
@@ -93,7 +91,8 @@ def test_two_digits_of_a_bound_are_still_a_bound():
 def test_a_failure_changes_nothing_but_the_reasons(more, note):
     found = with_proof(([[2, 0], [0, 1]], [[0], [1]], [[0, 1]]), before("undecided", **more))
     assert (found.verdict, found.rigor, found.local_minimum) == ("undecided", "numerical", None)
-    why = "the Hessian is singular, even with the scalings and mixings fixed"
+    why = "floats cannot tell that the Hessian is positive definite, even with the scalings "
+    why += "and mixings fixed"
     assert found.reasons == ("earlier", f"No proof of a local minimum, because {why}.{note}")
 
 
@@ -117,27 +116,16 @@ def test_each_kind_of_face_has_its_remark(given, objective, remark):
     assert found.local_minimum and found.reasons[0].endswith(f"size).{remark}")
 
 
-@pytest.mark.parametrize("prove", [None, True])
-def test_the_options_reach_the_proof(prove, monkeypatch):
-    monkeypatch.setattr(interval, "prove_minimum", lambda *_, **options: options)
-    case = case_of(*MINIMUM, prove=prove, digits=30, progress=print)
-    options = {"digits": 30, "at_input": False, "patient": bool(prove), "progress": print}
-    assert interval.prove(case, case.given, case.given.x > 0) == options
-    assert interval.prove(case, case.given, case.given.x > 0, True) == options | {"at_input": True}
-    fit = case_of(*FIT)
-    assert interval._beside(fit, fit.given)[0]["at_input"] is False
-
-
-def test_a_zero_gradient_makes_a_zero_idle_only_at_the_input_itself():
+def test_a_zero_gradient_makes_a_zero_free_only_at_the_input_itself():
     V, W, H = EDGE
     case = case_of([*V, [0] * 3], [*W, [0, 0]], H, digits=20)
     support = case.given.x > 0
-    assert np.argwhere(interval._idle(case, support, True)).tolist() == [[0, 1]]
-    assert not interval._idle(case, support).any()
+    assert np.argwhere(interval._degenerate(case, support, True)).tolist() == [[0, 1]]
+    assert not interval._degenerate(case, support).any()
     assert interval.prove(case, case.given, support, at_input=True).W[0, 0] == Decimal(30)
     with refused("the gradient at a zero is not certainly positive"):
         interval.prove(case, case.given, support)
-    assert interval._idle(case_of(*BLOCKS, loss="kl"), support) is None
+    assert interval._degenerate(case_of(*BLOCKS, loss="kl"), support) is None
 
 
 @pytest.mark.parametrize(
@@ -192,7 +180,10 @@ def test_a_move_inward_is_tried_if_it_is_one_and_named_if_it_doubles_an_entry(
     answer(interval, "moved_inward", [(start, support), (start, start.x < 0)])  # the second is dead
     faces = list(interval._other_faces(case, point, support))
     assert [bool(remark) for _, _, remark in faces] == remarks
-    assert all(at is start and face.idle.sum() == 6 for at, face, _ in faces)
+    assert all(
+        at is start and ((face.free | face.held) & ~face.support).sum() == 6
+        for at, face, _ in faces
+    )
     penalised = case_of(*BLOCKS, l2_W=1, l2_H=1)
     assert list(interval._other_faces(penalised, penalised.given, support)) == []
 
@@ -216,40 +207,24 @@ def test_so_is_the_complement(monkeypatch):
     assert check_size() is None
     case = case_of(*BLOCKS)
     with refused(TOO_LARGE):
-        interval._on_face(case, case.given, Face(None, case.given.x >= 0, [], None))
+        interval._on_face(case, case.given, Face(None, case.given.x >= 0, None))
 
 
 @pytest.mark.parametrize(
-    ("objective", "limit", "work"),
-    [
-        ({}, "QUICK_WORK", 8 * 3 * 503 + 10 * 27 + 14_000_000 + 24_000 * 12),
-        ({"loss": "kl"}, "QUICK_BALLS", 8 * 3 + 10 * 12),
-    ],
+    ("objective", "limit"), [({}, "QUICK_WORK"), ({"loss": "kl"}, "QUICK_SECONDS")]
 )
-def test_a_slow_proof_waits_to_be_asked(objective, limit, work, monkeypatch):
-    monkeypatch.setattr(interval, limit, work)
+def test_a_slow_proof_waits_to_be_asked(objective, limit, monkeypatch):
     assert check_size(**objective) is None
-    monkeypatch.setattr(interval, limit, work - 1)
+    monkeypatch.setattr(interval, limit, 0)
     assert check_size(prove=True, **objective) is None
     with refused(ON_REQUEST):
         check_size(**objective)
 
 
-def test_only_text_must_be_within_the_limits_of_exact_arithmetic(monkeypatch):
-    def past_the_limits(_):
-        raise InputError("too long")
-
-    floats, text = case_of(*(np.array(M, float) for M in MINIMUM)), case_of(*MINIMUM)
-    monkeypatch.setattr(InputMatrix, "fractions", property(past_the_limits))
-    assert interval.prove(floats, floats.given, floats.given.x > 0).rigor == "interval"
-    with refused("the entries are past the limits of exact arithmetic"):
-        interval._check_size(text, text.given, text.given.x > 0)
-
-
 def test_the_next_face_is_tried_when_one_fails_and_all_are_at_the_settled_point(monkeypatch):
     case = case_of(*MINIMUM)
     stalled = case.given.at(case.given.x * [[1.5], [1], [1], [1]])
-    singular = Face(stalled.x > 0, stalled.x < 0, [], None)
+    singular = Face(stalled.x > 0, stalled.x < 0, None)
     monkeypatch.setattr(interval, "_settled", lambda case, point: case.given)
     monkeypatch.setattr(interval, "_other_faces", lambda _, point, __: [(point, singular, "no")])
     refined, remark = interval._beside(case, stalled)

@@ -23,7 +23,7 @@ def test_rational_arithmetic_takes_200000_products(shape, fits):
 def test_a_matrix_that_cannot_be_made_exact_is_left_to_floats(monkeypatch):
     monkeypatch.setattr(matrix, "MAX_EXACT_ENTRIES", 3)
     inputs = ones(2, 2, 1)
-    assert not inputs.have_fractions and not inputs.fit_rational_arithmetic
+    assert not inputs.has_exact_entries and not inputs.fit_rational_arithmetic
 
 
 def test_the_largest_rank_and_the_smallest_v_are_accepted():

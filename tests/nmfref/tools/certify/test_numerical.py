@@ -10,7 +10,7 @@ import pytest
 
 from nmfref.landscape.curvature import cone
 from nmfref.landscape.descent import escape, inert, newton, plateau
-from nmfref.landscape.descent.witness import Challenger
+from nmfref.landscape.descent.witness import WitnessSearch
 from nmfref.tools.certify import numerical
 from nmfref.tools.certify.case import Case
 from nmfref.tools.certify.inputs import read_inputs
@@ -90,7 +90,7 @@ def test_a_dead_component_is_a_saddle_only_with_a_witness(answer):
     assert said(judged(*DEAD)) == ("saddle", reason)
     doubt = f"{WITHIN}, and component 2 is dead. Floats could not prove that using it gains."
     answer(plateau, "trial_descents", [])
-    for owner, name in (Challenger, "witness_from"), (escape, "revive_component"):
+    for owner, name in (WitnessSearch, "witness_from"), (escape, "revive_component"):
         answer(owner, name, None)
         assert said(judged(*DEAD)) == ("undecided", doubt)
 
@@ -116,7 +116,7 @@ def test_an_entry_that_moves_at_no_cost_is_a_saddle_only_with_a_witness(answer, 
     )
     assert said(judged(*HALF_DEAD)) == ("saddle", reason + warning)
     doubt = f"{free}. Floats could not prove that moving it gains."
-    for owner, name in (Challenger, "witness_from"), (inert.NegativeCoupling, "escape_step"):
+    for owner, name in (WitnessSearch, "witness_from"), (inert.NegativeCoupling, "escape_step"):
         answer(owner, name, None)
         assert said(judged(*HALF_DEAD)) == ("undecided", doubt)
     nothing = np.zeros((4, 2), dtype=bool)
@@ -180,11 +180,11 @@ def test_a_point_that_is_not_stationary_needs_a_witness(answer):
     case = case_of(*given)
     assert numerical.not_stationary(case, "Because.").reasons[0] == "Because."
     assert numerical.judge(replace(case, tol=case.point.residual))[0].verdict == "second-order"
-    answer(Challenger, "witness_from", None)
+    answer(WitnessSearch, "witness_from", None)
     assert said(judged(*given)) == (
         "undecided",
-        "The point is not stationary, but floats could not prove that F can fall. The gain may be "
-        "too small for them.",
+        "The residual is above the tolerance, but no pair was proved to lower F. The gain may be "
+        "too small for floats.",
     )
 
 
@@ -239,7 +239,7 @@ def test_a_fall_that_the_curvature_missed_is_undecided(answer, monkeypatch, seco
         True,
     )
     check_witness(found, *given)
-    answer(Challenger, "witness_from", None)
+    answer(WitnessSearch, "witness_from", None)
     assert said(judged(*given)) == ("undecided", reason)
 
 

@@ -43,6 +43,7 @@ def test_an_open_gap_is_no_charge_against_the_point(monkeypatch):
     assert "says nothing against this point" in text(full) and "longer search" not in text(full)
     assert "A longer search (--prove) may raise" in text(brief)
     monkeypatch.setattr(tail, "MAX_SIDE", 4)
+    monkeypatch.setattr("nmfref.landscape.proofs.prover.QUICK", 0)
     assert "bounded in blocks" in text(certify(*given))
 
 

@@ -87,7 +87,7 @@ def test_a_zero_of_wh_where_v_is_positive(loss):
     found = certify([[1, 2, 3], [3, 4, 5]], [[1], [1]], [[1, 1, 0]], loss=loss)
     assert (found.verdict, found.rigor) == ("infeasible", "exact")
     assert "row 1, column 3" in found.reasons[0]
-    assert certify(V, [[1], [1e-200]], [[1, 1e-200]], loss=loss).verdict == "undecided"
+    assert certify(V, [[1], [1e-200]], [[1, 1e-200]], loss=loss).verdict == "not-stationary"
 
 
 def test_zeros_of_v_under_itakura_saito_need_to_have_no_weight():

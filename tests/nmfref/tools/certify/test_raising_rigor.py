@@ -7,9 +7,11 @@ import numpy as np
 import pytest
 from flint import fmpq, fmpq_mat
 
-from nmfref.landscape.descent.witness import Challenger
+from nmfref.checkers import Rejected
+from nmfref.landscape.descent.witness import WitnessSearch
 from nmfref.landscape.exact import ExactPoint
 from nmfref.landscape.objective import rounding
+from nmfref.landscape.proofs import prover
 from nmfref.landscape.proofs.face import Unproved
 from nmfref.tools.certify import interval, numerical, proofs
 from nmfref.tools.certify.case import Case
@@ -129,11 +131,18 @@ def test_an_exact_test_that_is_out_of_reach_claims_nothing(answer):
     assert said(proofs.judge_exactly(case_of(*BEST))) == ("second-order", "exact", True, True)
 
 
-def test_not_stationary_is_interval_only_if_the_gradient_is_proved(answer):
+def test_not_stationary_is_interval_only_if_the_gradient_is_proved(answer, monkeypatch):
     case = case_of(*off_by("0.5"), 1e-6)
     assert said(proofs.judge_with_balls(case)) == ("not-stationary", "interval", False, None)
+    monkeypatch.setattr(prover, "QUICK", 0)
     answer(rounding, "proves_descent", False)
     assert said(proofs.judge_with_balls(case)) == ("not-stationary", "numerical", None, None)
+
+
+def test_a_verdict_that_the_checker_rejects_is_dropped():
+    wrong = Certificate("not-stationary", "numerical", (2, 2, 1), 0.0, ("It can fall.",))
+    found = numerical.with_proof_of_descent(case_of(*BEST), wrong)
+    assert found.verdict == "undecided" and "the exact check did not" in found.reasons[0]
 
 
 def test_a_saddle_in_floats_stays_numerical():
@@ -171,15 +180,15 @@ def test_a_proof_overrules_a_doubt_only_if_the_input_is_at_that_minimum(
 
 @pytest.mark.parametrize(("V", "error"), [([[4]], 0.25), ([[0]], None)])
 def test_a_witness_is_exact_where_floats_prove_none(V, error, answer):
-    answer(Challenger, "witness_from", None)
+    answer(WitnessSearch, "witness_from", None)
     case, W = case_of(V, [[8]], [[1]]), [[V[0][0] + 1]]
     exact, below = (ExactPoint.of(read_inputs(V, w, [[1]])) for w in ([[8]], W))
     found = proofs._witness(case, exact, below)
     gain = ((8 - V[0][0]) ** 2 - 1) / 64
     assert (found.W.tolist(), found.H.tolist(), found.rigor) == (W, [[1]], "exact")
     assert (found.relative_error, found.objective_value) == (error, 1)
-    assert found.decrease / gain == pytest.approx(1 - 1e-9, abs=1e-12)
-    with pytest.raises(AssertionError, match=r"^an exact step failed to lower F$"):
+    assert found.decrease / gain == pytest.approx(1 - 1e-6, abs=1e-12)
+    with pytest.raises(Rejected):
         proofs._witness(case, exact, exact)
 
 

@@ -1,33 +1,23 @@
 """The exact tests, the rounding bounds and the interval proof. Each must also refuse."""
 
-from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 
 import flint
 import numpy as np
 import pytest
-from flint import arb, arb_mat
 from mpmath import MPContext
 
 from nmfref import certify
 from nmfref.landscape import exact
-from nmfref.landscape.curvature.schur import Schur
-from nmfref.landscape.descent import newton
-from nmfref.landscape.descent.witness import Challenger
-from nmfref.landscape.frame import balance
 from nmfref.landscape.objective import rounding
-from nmfref.landscape.proofs import balls, krawczyk
-from nmfref.landscape.proofs.face import Face, Unproved
-from nmfref.landscape.proofs.gram_balls import GramBallProblem
+from nmfref.landscape.proofs.minimum import SLACK
 from nmfref.tools.certify import interval
-from nmfref.tools.certify.inputs import read_inputs
 from support.certify import (
     HIDDEN_SADDLE,
     check_witness,
     exact_F,
     exactly,
-    inexact,
     minimum,
     point_of,
     singular_pair,
@@ -105,11 +95,6 @@ def test_a_gain_that_rounding_of_the_input_could_explain_is_not_proved():
     assert rounding.proved_decrease(old, clear, underflow=1e-13) < 0
 
 
-def test_no_witness_against_a_global_minimum():
-    frame, point = balance(read_inputs([[2, 1], [1, 2]], [[1], [1]], [[1.5, 1.5]]))
-    assert Challenger(frame, point, 0).witness_from(point.at(1.1 * point.x)) is None
-
-
 @pytest.mark.parametrize(
     ("given", "descends"),
     [
@@ -121,68 +106,6 @@ def test_no_witness_against_a_global_minimum():
 )
 def test_a_gradient_is_proved_non_zero_only_beyond_its_rounding(given, descends):
     assert rounding.proves_descent(point_of(*given), 0) is descends
-
-
-def test_definiteness_holds_for_every_matrix_in_the_balls():
-    assert balls.is_positive_definite(arb_mat([[1, 0.999], [0.999, 1]]))
-    assert not balls.is_positive_definite(arb_mat([[1, 1.001], [1.001, 1]]))
-    assert not balls.is_positive_definite(arb_mat([[1, arb(0, 1.01)], [arb(0, 1.01), 1]]))
-    assert not balls.is_positive_definite(arb_mat([[arb(1, 1.01)]]))
-
-
-@pytest.fixture
-def proof():
-    inputs = read_inputs(*minimum())
-    frame, point = balance(inputs)
-    face = Face.of(point, newton.support(point))
-    with flint.ctx.workprec(128):
-        problem = GramBallProblem.beside(inputs, frame, point)
-        yield problem, face, Schur.definite(point, face.free).least_eigenvalue()
-
-
-def test_the_verified_curvature_is_sharp(proof):
-    problem, face, least = proof
-    assert problem.curvature_exceeds(problem.given, face.free, 0.98 * least)
-    assert not problem.curvature_exceeds(problem.given, face.free, 1.02 * least)
-    assert not problem.curvature_exceeds(problem.given, face.support, 1e-9)  # the scalings
-    upper = face.free & (np.arange(len(face.free)) < 12)[:, None]
-    assert problem.curvature_exceeds(problem.given, upper, least)
-    assert not problem.curvature_exceeds(problem.given, upper, 10)
-
-
-def test_krawczyk_encloses_the_zero_or_refuses(proof):
-    problem, face, least = proof
-    off = np.where(face.free, problem.given + 1e-11, problem.given)
-    radius = krawczyk.enclosing_radius(problem, off, face.free, least / 4)
-    assert balls.norm_bound(off - problem.given) < radius < 1e-5
-    assert problem.is_convex(off, radius, face.free, least / 4, None)
-    far = problem.given * 1.001
-    radius = krawczyk.enclosing_radius(problem, far, face.free, least / 4)
-    with pytest.raises(Unproved, match="converge"):
-        problem.is_convex(far, radius, face.free, least / 4, None)
-
-
-def test_the_signs_are_checked(proof):
-    problem, face, _ = proof
-    x, movable = problem.given, np.ones_like(face.free)
-    krawczyk.check_zeros(problem, x, face, movable)
-    with pytest.raises(Unproved, match="gradient at a zero"):
-        krawczyk.check_zeros(problem, x / 2, face, movable)
-    twice = replace(face, minors=[(np.array([12, 12]), np.array([0, 1]))])
-    with pytest.raises(Unproved, match="dependent"):
-        krawczyk.check_zeros(problem, x, twice, movable)
-
-
-def test_a_saddle_is_refused_by_the_proof_itself():
-    inputs = read_inputs(*inexact(*HIDDEN_SADDLE))
-    frame, point = balance(inputs)
-    with pytest.raises(Unproved):
-        krawczyk.prove_minimum(inputs, frame, point, Face.of(point, point.x > 0))
-
-
-def test_a_wrong_estimate_of_the_curvature_is_caught(monkeypatch):
-    monkeypatch.setattr(Schur, "least_eigenvalue", lambda self: 0.2)
-    assert certify(*minimum()).local_minimum is None
 
 
 def test_an_entry_of_V_that_underflows_is_not_taken_for_a_zero_row():
@@ -217,9 +140,9 @@ def test_the_stated_distance_is_true_and_tight(transpose):
     assert abs(best_W * ((best_W @ best_H - exactly(V)) @ best_H.T)).max() < 1e-30
     dW, dH = (best_W - exactly(W)).astype(float), (best_H - exactly(H)).astype(float)
     length = np.linalg.norm
-    assert refined.distance == pytest.approx(np.hypot(length(dW), length(dH)), rel=1e-12)
+    assert refined.distance == pytest.approx(SLACK * np.hypot(length(dW), length(dH)), rel=1e-12)
     shares = [*length(dW, axis=0) / length(W, axis=0), *length(dH, axis=1) / length(H, axis=1)]
-    assert refined.relative_distance == pytest.approx(max(shares), rel=1e-12)
+    assert refined.relative_distance == pytest.approx(SLACK * max(shares), rel=1e-12)
 
 
 def test_a_minimum_whose_components_can_mix_is_proved():

@@ -21,6 +21,10 @@ TRIANGLE = np.array([[0, 1, 1], [1, 0, 1], [1, 1, 0]])
 THREE_WAY = TRIANGLE, np.array([[0, 1, 3], [1, 0, 1], [1, 1, 0]])
 
 
+def is_rigid(x, n, work):
+    return rigidity.rigid_stress(x, n, work) is not None
+
+
 def hexagon(weight):
     """Six points on a triangle's sides."""
     return np.array([np.roll(row, k) for row in ([weight, 1, 0], [1, weight, 0]) for k in range(3)])
@@ -158,9 +162,9 @@ def test_no_entry_of_an_exact_input_is_negligible():
     found = fit(np.array([[1, Fraction(1, 10**200)], [0, 1]]), H)
     assert (found.locally_unique, found.uniqueness.components) == (False, (1, 2))
     assert found.uniqueness.movement == pytest.approx((1e-200, 1e-200), rel=2e-3, abs=0)
-    for digits in 300, 400:
+    for digits, answer in (300, False), (400, None):  # the search cannot see the second
         found = fit(np.array([[1, Fraction(1, 10**digits)], [0, 1]]), H)
-        assert found.locally_unique is None and "too small for floats" in found.reasons[1]
+        assert found.locally_unique is answer
 
 
 def test_a_loose_tolerance_makes_no_zeros_of_ordinary_entries():
@@ -218,7 +222,7 @@ def test_random_patterns_agree_with_the_linear_program():
             continue
         found = examine(x, 8, 1e9)
         assert found.unique == (not has_a_flex(x[:8], x[8:].T))
-        assert rigidity.is_rigid(x, 8, 1e9) == found.unique
+        assert is_rigid(x, 8, 1e9) == found.unique
         if not found.unique:
             other = found.other
             assert other.min() >= 0 and np.allclose(other[:8] @ other[8:].T, x[:8] @ x[8:].T)
@@ -228,16 +232,16 @@ def test_random_patterns_agree_with_the_linear_program():
 
 def test_some_of_the_zeros_can_show_rigidity():
     x = np.tile(np.eye(3), (100, 1))
-    assert rigidity.is_rigid(x, 150, work=100 * 6**2) and not rigidity.is_rigid(x, 150, work=6**3)
+    assert is_rigid(x, 150, work=100 * 6**2) and not is_rigid(x, 150, work=6**3)
 
 
 def test_least_squares_is_not_taken_on_trust(monkeypatch):
     rigid = np.vstack([hexagon(0.25)] * 2)
     loose = rigid + (np.arange(12) >= 6)[:, None]
     rigid[0] *= [1, 2, 1]
-    assert rigidity.is_rigid(rigid, 6, 1e9)
+    assert is_rigid(rigid, 6, 1e9)
     monkeypatch.setattr(rigidity, "_nonnegative_fit", lambda A, b: np.arange(A.shape[1]) ** 3.0)
-    assert not rigidity.is_rigid(loose, 6, 1e9) and not rigidity.is_rigid(rigid, 6, 1e9)
+    assert not is_rigid(loose, 6, 1e9) and not is_rigid(rigid, 6, 1e9)
     assert not rigidity.lifting(rigid, 6, np.zeros((12, 3), bool), 1e9)[1].any()
 
 
@@ -282,4 +286,4 @@ def test_least_squares_that_gives_up_leaves_the_question_open(monkeypatch):
 def test_the_rounding_of_the_stress_is_charged(monkeypatch, floor, is_proved):
     A = np.array([[1.0], [-1], [1], [-1]])  # y = 1 balances it exactly, and ‖|A|ᵀy‖ = 4
     monkeypatch.setattr(rigidity, "singular_floor", lambda *_: floor * 2 * 16 * 2.0**-53 * 4)
-    assert rigidity._allows_only_zero(A) is is_proved
+    assert rigidity._allows_only_zero(A, np.ones(4)) is is_proved

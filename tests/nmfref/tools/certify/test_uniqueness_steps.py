@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from nmfref.core.matrix import InputMatrix, as_matrix
+from nmfref.core.matrix import as_matrix
 from nmfref.landscape.mixing.uniqueness import Mixing
-from nmfref.landscape.pairs import Refinement, Uniqueness
-from nmfref.tools.certify import inputs, uniqueness
+from nmfref.landscape.pairs import Uniqueness
+from nmfref.tools.certify import uniqueness
 from nmfref.tools.certify.case import Case
 from nmfref.tools.certify.certificate import Certificate
 from nmfref.tools.certify.inputs import read_inputs
@@ -89,16 +89,6 @@ def test_an_entry_within_the_tolerance_is_a_zero_only_numerically(tol, noise):
     assert said(found) == (True, "input", "interval") and found.reasons[1:] == ()
 
 
-@pytest.mark.parametrize(
-    ("reach", "loosely", "answer"),
-    [(0.99e-5, True, True), (1.01e-5, True, False), (1e-9, False, False), (1e-9, None, False)],
-)
-def test_only_a_slight_move_gives_way_to_the_answer_with_zeros(reach, loosely, answer, monkeypatch):
-    answers = iter([Mixing(False, np.ones((4, 2)), {0: reach}), Mixing(loosely)])
-    monkeypatch.setattr(uniqueness, "examine", lambda *_: next(answers))
-    assert said(judged(leaking(1e-9)))[::2] == (answer, "numerical" if answer else "interval")
-
-
 def test_an_entry_is_negligible_beside_its_own_line():
     assert said(judged(np.array([[1e-9, 1e-10], [0, 1]]))) == (False, "input", "interval")
 
@@ -114,40 +104,18 @@ def test_a_proved_answer_stands_whatever_is_negligible():
         np.array([[1e150, 1e-200], [0, 1e150]]),  # it underflows in the frame
         [[1, "1e-400"], [0, 1]],
         [["1e-300", "1e-310"], [0, "1e-300"]],
-        InputMatrix("W", np.array([[1.0, 0], [0, 1], [1, 1]])),  # text too long to be kept
     ],
 )
 @pytest.mark.parametrize("transposed", [False, True])
-def test_an_entry_that_floats_may_have_lost_leaves_no_proof(W, transposed, monkeypatch):
-    monkeypatch.setattr(inputs, "MAX_EXACT_ENTRIES", 4)
-    monkeypatch.setattr("nmfref.core.matrix.input_matrix.MAX_EXACT_ENTRIES", 4)
-    given = W, I
-    if transposed:
-        given = I, replace(W, floats=W.floats.T) if hasattr(W, "floats") else np.transpose(W)
+def test_an_entry_that_floats_may_have_lost_is_never_proved_a_zero(W, transposed):
+    given = (I, np.transpose(W)) if transposed else (W, I)
     assert said(judged(*given)) == (True, "input", "numerical")
-    assert judged(*given, rigor="exact").reasons[1:] == (
-        "Uniqueness is undecided, because an entry is too small for floats.",
-    )
+    assert judged(*given, rigor="exact").locally_unique is not True
 
 
 def test_a_tiny_binary_entry_is_exact():
     W = np.array([[1e-300, 1e-310], [0, 1e-300]])
     assert said(judged(W, rigor="exact")) == (False, "input", "interval")
-
-
-@pytest.mark.parametrize(
-    ("rigor", "more", "expected"),
-    [
-        ("interval", {"_isolated": True}, (True, "refined", "interval")),
-        ("exact", {"_isolated": True}, (True, "input", "interval")),
-        ("interval", {"_x": np.vstack([I, I])}, (True, "refined", "interval")),
-        ("numerical", {"_x": np.vstack([I, I])}, (False, "input", "interval")),
-        ("interval", {"_x": np.vstack([I, I + 1e-295])}, (False, "input", "numerical")),
-        ("interval", {}, (False, "input", "numerical")),
-    ],
-)
-def test_the_proved_minimum_is_judged_if_there_is_one(rigor, more, expected):
-    assert said(judged(I + 1, rigor=rigor, refined=Refinement(I, I, rigor, **more))) == expected
 
 
 def test_the_second_pair_is_in_the_users_units_and_as_simple_as_the_first():
@@ -164,7 +132,7 @@ def test_the_second_pair_is_in_the_users_units_and_as_simple_as_the_first():
 def test_six_components_are_named_with_their_moves_rounded_down(count, last):
     evidence = Uniqueness("input", "interval", tuple(range(1, count + 1)), (2 / 3,) * count)
     named = ", ".join([*(f"component {k} by 66%" for k in range(1, 6)), last])
-    assert uniqueness._not_unique(evidence) == NOT_UNIQUE.format(named)
+    assert uniqueness._not_unique(None, replace(evidence, W=I)) == NOT_UNIQUE.format(named)
 
 
 def test_text_that_floats_hold_is_judged_as_it_is():

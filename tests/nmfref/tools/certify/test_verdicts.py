@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 
 from nmfref import certify
 from nmfref.landscape.curvature import cone, krylov, schur
-from nmfref.landscape.descent.witness import Challenger
+from nmfref.landscape.descent.witness import WitnessSearch
 from support.certify import (
     HIDDEN_SADDLE,
     as_text,
@@ -189,7 +189,7 @@ def test_factors_at_the_ends_of_the_range_get_a_witness(W, H):
 
 @pytest.mark.parametrize("case", ["too long", "dead", "duplicates"])
 def test_no_verdict_against_the_input_without_a_witness(case, monkeypatch):
-    monkeypatch.setattr(Challenger, "witness_from", lambda self, start: None)
+    monkeypatch.setattr(WitnessSearch, "witness_from", lambda self, start: None)
     found = certify(*CASES[case][0]())
     assert (found.verdict, found.local_minimum) == ("undecided", None)
 

@@ -10,7 +10,7 @@ from nmfref.core import limits
 from nmfref.core.errors import InputError
 from nmfref.core.labels import MISSING
 from nmfref.core.matrix import Floats, InputMatrix, TextCells
-from nmfref.core.numbers import most_digits, parse_float
+from nmfref.core.numbers import most_digits, parse_float, spells_zero
 from nmfref.core.report import counted
 from nmfref.files.reading.cells.kinds import Kind, canonical, kind_of
 from nmfref.files.reading.request import Request, shown
@@ -30,7 +30,7 @@ class Entries:
         self.request, self.columns, self.mark = request, columns, mark
         self._texts: list[str] | None = []  # kept while exact work is possible
         self._floats = array("d")
-        self._digits, self._has_decimals = 1, False
+        self._digits, self._has_decimals, self._underflows = 1, False, False
         self._spellings = {""}  # of a missing entry, that need no further note
         self._cells: list[str] = []
         self._lines = array("q")
@@ -51,7 +51,8 @@ class Entries:
         floats.flags.writeable = False
         cells = None if self._texts is None else TextCells("\n".join(self._texts), width)
         digits = self._digits if self._has_decimals else None
-        return InputMatrix(self.request.name, floats, cells, digits=digits)
+        name = self.request.name
+        return InputMatrix(name, floats, cells, digits=digits, underflows=self._underflows)
 
     def _close_block(self) -> None:
         if not self._cells:
@@ -114,6 +115,7 @@ class Entries:
                 floats.append(parse_float(numbers[-1]))
             except InputError as error:
                 raise self._error(str(error), lines, index) from None
+            self._underflows |= floats[-1] == 0 and not spells_zero(numbers[-1])
         return "\n".join(numbers), np.array(floats)
 
     def _number(self, cell: str) -> str:
@@ -155,10 +157,10 @@ def _convert_plain(text: str, mark: str | None) -> tuple[str, Floats] | None:
         return None
     try:
         floats = np.fromiter(map(float, cells), np.float64, len(cells))
-        if "e" in text or "E" in text or "-" in text:
+        if "e" in text or "E" in text or "-" in text or "0" * 300 in text:
             # Only a cell that comes out as 0 or infinite can have left the range of floats.
             extreme = np.flatnonzero((floats == 0) | np.isinf(floats)).tolist()
-            if any(parse_float(cell) != float(cell) for cell in {cells[i] for i in extreme}):
+            if not all(parse_float(c) == 0 and spells_zero(c) for c in {cells[i] for i in extreme}):
                 return None
     except ValueError:
         return None

@@ -1,0 +1,57 @@
+"""The result of `recheck`."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any, Literal, get_args
+
+from nmfref.core.report import FAILS, HOLDS, UNDECIDED, Report, counted, json_value, wrapped
+
+Status = Literal["checked", "rejected", "not-covered"]
+
+
+@dataclass(frozen=True)
+class Statement:
+    """One claim of a certificate. `reason` says why it is rejected, or not covered."""
+
+    name: str
+    text: str
+    status: Status
+    reason: str | None = None
+
+
+@dataclass(frozen=True, repr=False)
+class Recheck(Report):
+    """`verdict` is the one that the folder holds, whether or not it stands."""
+
+    verdict: str
+    statements: tuple[Statement, ...]
+    notes: tuple[str, ...] = ()
+
+    @property
+    def exit_status(self) -> int:
+        seen = {statement.status for statement in self.statements}
+        return FAILS if "rejected" in seen else HOLDS if seen == {"checked"} else UNDECIDED
+
+    def to_json(self) -> dict[str, Any]:
+        return {"format": 1, **json_value(self)}
+
+    def __str__(self) -> str:
+        counts = Counter(statement.status for statement in self.statements)
+        tally = ", ".join(f"{counts[s]} {_words(s)}" for s in get_args(Status) if counts[s])
+        answer = {
+            HOLDS: "The certificate holds",
+            FAILS: "The certificate is rejected",
+            UNDECIDED: "The certificate is not wholly checked",
+        }[self.exit_status]
+        top = f"{answer}. Of its {counted(len(self.statements), 'statement')}: {tally}."
+        notes = "\n".join(wrapped(note, width=96) for note in self.notes)
+        return "\n\n".join(filter(None, [top, notes, "\n".join(map(_line, self.statements))]))
+
+
+def _words(status: Status) -> str:
+    return status.replace("-", " ")
+
+
+def _line(statement: Statement) -> str:
+    why = f" Reason: {statement.reason}." if statement.reason else ""
+    return wrapped(statement.text + why, f"{_words(statement.status):13}", " " * 13, 96)
