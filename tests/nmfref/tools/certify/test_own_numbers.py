@@ -173,6 +173,6 @@ print(json.dumps([[x.verdict, x.rigor, x.proved_by.get("witness")] for x in foun
 def test_flush_to_zero_hides_no_entry_and_stops_the_proofs_in_floats():
     run = subprocess.run([sys.executable, "-c", FLUSHED], capture_output=True, text=True)
     infeasible, close = ["infeasible", "exact", None], ["second-order", "interval", None]
-    off = [["not-stationary", rigor, "checker"] for rigor in ("exact", "numerical")]
-    expected = [*[infeasible] * 4, close, *[infeasible] * 2, *off]
+    off = ["not-stationary", "numerical", "checker"]
+    expected = [*[infeasible] * 4, close, *[infeasible] * 2, close, off]
     assert json.loads(run.stdout or "0") == expected, run.stderr
