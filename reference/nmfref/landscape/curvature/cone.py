@@ -92,7 +92,7 @@ def without_positive_gradients(point: Point, cone: Cone) -> Cone | None:
     """The cone without the zeros whose slope, though slight, is far above the residual, if any.
 
     They hold a badly scaled minimum, but rounding can also put them at a saddle. So this cone is
-    for a point at which the wider one showed no way down.
+    for a point at which the wider one showed no descent direction.
     """
     sloping = cone.degenerate & (point.scaled_gradient > 1000 * max(point.residual, 1e-16))
     return Cone(cone.free, cone.degenerate & ~sloping) if sloping.any() else None

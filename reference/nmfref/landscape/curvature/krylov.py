@@ -103,9 +103,13 @@ class MatrixFree:
         )
         right = -self.point.gradient * self.free
         length = norm(right) or 1.0  # SciPy's stopping rule depends on the scale
-        step, _ = minres(
-            matrix, right.ravel() / length, M=inverse, rtol=accuracy, maxiter=self._most_steps // 4
-        )
+        steps = self._most_steps // 4
+        try:
+            step, _ = minres(
+                matrix, right.ravel() / length, M=inverse, rtol=accuracy, maxiter=steps
+            )
+        except ValueError:  # rounding has made the inverse of a nearly singular block indefinite
+            return np.zeros(shape)
         return length * step.reshape(shape)
 
     def ritz_values(self, count: int) -> Array:

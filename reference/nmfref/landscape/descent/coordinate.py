@@ -23,22 +23,22 @@ def descend(point: Point, work: float = WORK_PER_SECOND, goal: float = 1e-13) ->
 
     `work` is in the units of `Point.product_cost`, so the result does not depend on a clock.
     """
-    ahead, steps, lead, most = point, 0, 0.5, 1.0
+    extrapolated, steps, momentum, most = point, 0, 0.5, 1.0
     while work > 0:
         if steps % CHECK == 0:
             if max(point.residual, point.line_residuals.max()) <= goal:
                 break
             solve = _nearly_dependent(point)
-        new = sweep(ahead, solve=solve)
+        new = sweep(extrapolated, solve=solve)
         work -= sweep_cost(point, solve)
         steps += 1
         if point.change_for_descent(new.x) < 0:
-            point, ahead = new, _beyond(point, new, lead)
-            lead, most = min(most, 1.05 * lead), min(1, 1.01 * most)
-        elif ahead is point:
+            point, extrapolated = new, _extrapolated(point, new, momentum)
+            momentum, most = min(most, 1.05 * momentum), min(1, 1.01 * most)
+        elif extrapolated is point:
             break
         else:
-            ahead, lead, most = point, lead / 1.5, lead
+            extrapolated, momentum, most = point, momentum / 1.5, momentum
     return point
 
 
@@ -49,9 +49,11 @@ def sweep_cost(point: Point, solve: bool = False) -> int:
     return cost + solve * (rows * (r + 70) * r * r + 400_000)
 
 
-def _beyond(old: Point, new: Point, lead: float) -> Point:
+def _extrapolated(old: Point, new: Point, momentum: float) -> Point:
     """Where the loss has a pole, no entry falls by more than half."""
-    return new.at(np.maximum(new.x + lead * (new.x - old.x), 0 if new.is_quadratic else new.x / 2))
+    return new.at(
+        np.maximum(new.x + momentum * (new.x - old.x), 0 if new.is_quadratic else new.x / 2)
+    )
 
 
 def _nearly_dependent(point: Point) -> bool:
@@ -80,36 +82,36 @@ def sweep(point: Point, passes: int = 1, solve: bool = False, above: float | Non
         if not np.isfinite(blocks).all():
             break  # too near a pole of the loss
         for _ in range(passes):
-            _coordinates(blocks, gradient, old, new)
+            _coordinate_pass(blocks, gradient, old, new)
             if solve and old.size * old.shape[1] <= MAX_BLOCK_ENTRIES:
-                _together(blocks, gradient, old, new)
+                _solve_on_support(blocks, gradient, old, new)
         if not np.isfinite(new).all():
             break  # the step is past the floats' range
         _drop_residue(blocks, old, new)
         if above is not None:
             new = np.where(point.line_residuals[rows, None] > above, new, old)
-        point = _no_higher(point, rows, new)
+        point = _backtracked(point, rows, new)
     return point.rebalanced()
 
 
-def _coordinates(blocks: Array, gradient: Array, old: Array, new: Array) -> None:
+def _coordinate_pass(blocks: Array, gradient: Array, old: Array, new: Array) -> None:
     moved = new - old
     for k in range(old.shape[1]):
-        row, bend = blocks[:, k], blocks[:, k, k]
-        pull = moved @ row[0] if len(row) == 1 else np.einsum("il,il->i", moved, row)
-        slope = gradient[:, k] + pull
-        if bend.min() > 1e-60:
-            new[:, k] = np.maximum(new[:, k] - slope / bend, 0)
+        row, diagonal = blocks[:, k], blocks[:, k, k]
+        coupling = moved @ row[0] if len(row) == 1 else np.einsum("il,il->i", moved, row)
+        slope = gradient[:, k] + coupling
+        if diagonal.min() > 1e-60:
+            new[:, k] = np.maximum(new[:, k] - slope / diagonal, 0)
         else:
-            step = np.where(bend > 1e-60, slope / np.maximum(bend, 1e-60), 0)
-            new[:, k] = np.where((bend == 0) & (slope > 0), 0, np.maximum(new[:, k] - step, 0))
+            step = np.where(diagonal > 1e-60, slope / np.maximum(diagonal, 1e-60), 0)
+            new[:, k] = np.where((diagonal == 0) & (slope > 0), 0, np.maximum(new[:, k] - step, 0))
         moved[:, k] = new[:, k] - old[:, k]
 
 
-def _together(blocks: Array, gradient: Array, old: Array, new: Array) -> None:
+def _solve_on_support(blocks: Array, gradient: Array, old: Array, new: Array) -> None:
     """Go towards the model's minimum on each row's support, until an entry reaches zero."""
-    bends = np.einsum("ikk->ik", blocks)
-    free, units = (new > 0) & (bends > 1e-60), np.sqrt(np.maximum(bends, 1e-60))
+    diagonals = np.einsum("ikk->ik", blocks)
+    free, units = (new > 0) & (diagonals > 1e-60), np.sqrt(np.maximum(diagonals, 1e-60))
     slope = (gradient + block_product(blocks, new - old)) * free / units
     system = diagonal_blocks(blocks / units[:, :, None] / units[:, None, :], free, 1e-12)
     step = -np.linalg.solve(system, slope[:, :, None])[:, :, 0] / units
@@ -126,7 +128,7 @@ def _drop_residue(blocks: Array, old: Array, new: Array) -> None:
         new[:, residue] *= units[:, residue] == 0
 
 
-def _no_higher(point: Point, rows: slice, new: Array) -> Point:
+def _backtracked(point: Point, rows: slice, new: Array) -> Point:
     """The point with these rows, each taken part of the way back if its line's value rose."""
     x = point.x.copy()
     x[rows] = new

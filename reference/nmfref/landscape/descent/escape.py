@@ -1,4 +1,4 @@
-"""Leaving a stationary point: along negative curvature, or by bringing a dead component to life."""
+"""Leaving a stationary point: along negative curvature, or by reinitialising a dead component."""
 
 import numpy as np
 
@@ -31,7 +31,7 @@ def is_zero_and_unpenalised(point: Point, k: int) -> bool:
 
 
 def revive_component(point: Point, critical: cone.Cone, k: int) -> Point | None:
-    """Dead component k, spent where it may rise at no first-order cost.
+    """Dead component k, reinitialised where it may rise at no first-order cost.
 
     For F that has the curvature 2⟨WH − V, dw dh⟩. The cone tests a penalised half, and `inert`
     a half with no penalty beside it.
@@ -50,7 +50,7 @@ def revive_component(point: Point, critical: cone.Cone, k: int) -> Point | None:
 def reinitialise(
     point: Point, k: int, allowed: Mask | None = None, least: float = 0.0
 ) -> Point | None:
-    """Spend dead component k on the entry that WH falls most short of, if by more than `least`."""
+    """Put dead component k on the entry that WH falls most short of, if by more than `least`."""
     best, place = least, None
     for i, j, gaps in inert.underfitted_entries(point):
         if allowed is not None:

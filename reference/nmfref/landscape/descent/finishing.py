@@ -19,13 +19,13 @@ from nmfref.landscape.descent.newton import levenberg_marquardt, levenberg_marqu
 from nmfref.landscape.point import RESIDUAL_NOISE, Array, Point
 
 FIRST_SWEEPS, MOST_SWEEPS = 50, 102_400  # of one round. Each round has twice as many as the last
-CRAWLING = 800  # a round this long gives most of its work to Newton steps, if it pays for enough
-FEWEST_LEAPS = 16
+LONG_ROUND = 800  # it gives most of its work to Newton steps, if it pays for enough
+FEWEST_NEWTON_STEPS = 16
 MOST_ESCAPES = 100
 MOST_LINE_SWEEPS, LINE_PATIENCE = 100, 10
 NEAR = 1e-2  # a residual from which to look for negative curvature: descent crawls beside a saddle
 POLISHABLE, STATIONARY = 1e-5, 1e-9
-LOOK = 500  # Hessian products: about what polishing and a test of the cone cost
+CONE_TEST_COST = 500  # in Hessian products, with the polishing
 LEAST_GAIN = 1e-10  # the share of the value that an escape must take off
 
 
@@ -62,15 +62,18 @@ def finish(
     while work > 0 and sweeps <= MOST_SWEEPS:
         if progress:
             progress("finishing", sweeps, 2 * MOST_SWEEPS)
-        allowance, look = min(work, sweeps * sweep_cost(point)), LOOK * point.product_cost
+        allowance, test_cost = (
+            min(work, sweeps * sweep_cost(point)),
+            CONE_TEST_COST * point.product_cost,
+        )
         before, point = point, _lowered(point, allowance)
         work, sweeps = work - allowance, 2 * sweeps
         if has_stalled := point is before:
             point = _with_small_lines_solved(point)
-        if is_settled(point) or (work >= look and point.residual <= NEAR):
-            work, point = work - look, _polished(point)
+        if is_settled(point) or (work >= test_cost and point.residual <= NEAR):
+            work, point = work - test_cost, _polished(point)
             at_rest = is_settled(point) or has_stalled
-            if escapes < MOST_ESCAPES and (lower := _way_on(point, at_rest)):
+            if escapes < MOST_ESCAPES and (lower := _escaped(point, at_rest)):
                 if point.residual <= STATIONARY:  # elsewhere, negative curvature is no saddle
                     escapes, sweeps = escapes + 1, FIRST_SWEEPS
                 point = lower
@@ -110,8 +113,8 @@ def _with_small_lines_solved(point: Point) -> Point:
 
 
 def _lowered(point: Point, work: float) -> Point:
-    swept, count = CRAWLING * sweep_cost(point), int(work // levenberg_marquardt_cost(point))
-    if work < swept or count < FEWEST_LEAPS:
+    swept, count = LONG_ROUND * sweep_cost(point), int(work // levenberg_marquardt_cost(point))
+    if work < swept or count < FEWEST_NEWTON_STEPS:
         return descend(point, work)
     return descend(levenberg_marquardt(point, count), swept / 2)
 
@@ -124,7 +127,7 @@ def _polished(point: Point) -> Point:
     return polished if point.change_for_descent(polished.x) <= _noise(point) else point
 
 
-def _way_on(point: Point, at_rest: bool) -> Point | None:
+def _escaped(point: Point, at_rest: bool) -> Point | None:
     """A clearly lower point, by negative curvature or, where descent has ended, off a plateau."""
     curving = escape_saddle(point, point.residual, thorough=at_rest)
     onward = [descend(curving, FIRST_SWEEPS * sweep_cost(point))] if curving else []

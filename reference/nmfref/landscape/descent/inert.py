@@ -2,9 +2,9 @@
 
 W[i,k] is inert if it has no penalty and h_k is zero on row i's observed cells. Its gradient is then
 zero, and its row of the Hessian has only the terms R[i,j] with those zeros H[k,j], where R has the
-sign of WH − V. With nothing on the diagonal, one such term of the wrong sign is a way down, however
-stiff H[k,j] is. If there is none, the inert entries add nothing negative, and the rest of the cone
-decides. An entry of H is alike.
+sign of WH − V. With nothing on the diagonal, one such term of the wrong sign gives descent,
+however stiff H[k,j] is. If there is none, the inert entries add nothing negative, and the rest of
+the cone decides. An entry of H is alike.
 """
 
 from collections.abc import Iterator
@@ -46,14 +46,18 @@ def negative_coupling(point: Point, critical: Cone, tol: float) -> NegativeCoupl
     """A term of the wrong sign that neither the tolerance nor the residual can feign, if any."""
     if not (inert := inert_entries(point)).any():
         return None
-    play = float(np.clip(tol, 1e-8, 1e-4))
-    return _rising(point, inert, critical, play) or _falling(point, inert, critical, play)
+    allowed_error = float(np.clip(tol, 1e-8, 1e-4))
+    return _rising(point, inert, critical, allowed_error) or _falling(
+        point, inert, critical, allowed_error
+    )
 
 
-def _rising(point: Point, inert: Mask, critical: Cone, play: float) -> NegativeCoupling | None:
+def _rising(
+    point: Point, inert: Mask, critical: Cone, allowed_error: float
+) -> NegativeCoupling | None:
     """At the cell that WH falls most short of, between an inert entry and one that may rise."""
     may_rise, best, found = inert | critical.degenerate, 10 * point.residual, None
-    for i, j, gaps in underfitted_entries(point, play):
+    for i, j, gaps in underfitted_entries(point, allowed_error):
         for k in np.flatnonzero(inert.any(axis=0)):
             for own, other in (i, point.n + j), (point.n + j, i):
                 open_gaps = gaps * (inert[own, k] & may_rise[other, k])
@@ -67,27 +71,38 @@ def _rising(point: Point, inert: Mask, critical: Cone, play: float) -> NegativeC
     return NegativeCoupling(move, (int(partner), int(k)))
 
 
-def _falling(point: Point, inert: Mask, critical: Cone, play: float) -> NegativeCoupling | None:
+def _falling(
+    point: Point, inert: Mask, critical: Cone, allowed_error: float
+) -> NegativeCoupling | None:
     """A positive inert entry may also fall. No term is negative by now, so none cancels."""
     move = -point.x * inert
     relief = -point.hessian_times(move) * (critical.degenerate & ~inert)
-    excess = relief - play * point.gradient_terms[0] - 10 * point.residual * point.sensitivity
+    excess = (
+        relief - allowed_error * point.gradient_terms[0] - 10 * point.residual * point.sensitivity
+    )
     row, k = map(int, np.unravel_index(excess.argmax(), excess.shape))
     if not excess[row, k] > 0:
         return None
     return NegativeCoupling(move * (np.arange(move.shape[1]) == k), (row, k))
 
 
-def underfitted_entries(point: Point, play: float = 0.0) -> Iterator[tuple[Array, Array, Array]]:
-    """Blocks of (i, j, (1 − play)V − WH there) that cover every place where that is positive."""
+def underfitted_entries(
+    point: Point, allowed_error: float = 0.0
+) -> Iterator[tuple[Array, Array, Array]]:
+    """Blocks of (i, j, gap) that cover every positive gap (1 − allowed_error)V − WH."""
     n, m = point.V.shape
     if not point.is_sparse:
         for rows in row_blocks(n, m):
-            gaps = (1 - play) * point.V[rows] - point.W[rows] @ point.Ht.T
+            gaps = (1 - allowed_error) * point.V[rows] - point.W[rows] @ point.Ht.T
             i, j = np.nonzero(gaps > 0)
             yield i + rows.start, j, gaps[i, j]
         return
     entries = point.V.tocoo()
     for part in row_blocks(entries.nnz, point.x.shape[1]):
         i, j = entries.row[part], entries.col[part]
-        yield i, j, (1 - play) * entries.data[part] - np.einsum("ik,ik->i", point.W[i], point.Ht[j])
+        yield (
+            i,
+            j,
+            (1 - allowed_error) * entries.data[part]
+            - np.einsum("ik,ik->i", point.W[i], point.Ht[j]),
+        )

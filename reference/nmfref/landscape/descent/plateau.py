@@ -41,7 +41,7 @@ def _nudged(point: Point) -> Point:
 
 
 def _with_spare_component(point: Point) -> Point | None:
-    """Let the others take over from a component that depends on them, and spend it afresh.
+    """Let the others take over from a component that depends on them, and reinitialise it.
 
     They can do so little by little with no change to WH, so this is a move along the plateau.
     """

@@ -9,6 +9,7 @@ import numpy as np
 from nmfref.landscape.point import Array, dense
 
 CHUNK = 40_000  # products at a time, few enough to stay in the cache
+SMALL = 200_000  # entries, up to which it is faster to keep WH than to compute it again
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +27,7 @@ class Entries:
 
     def blocks(self) -> list[tuple[slice, "Entries"]]:
         """The entries in blocks of rows that stay in the cache. A list of entries is one block."""
-        if self.pattern is not None or self.v.size <= CHUNK:
+        if self.pattern is not None or self.v.size <= SMALL:
             return [(slice(None), self)]
         height, weights = max(1, CHUNK // self.v.shape[1]), np.asarray(self.weights)
         slices = (slice(start, start + height) for start in range(0, len(self.v), height))

@@ -208,7 +208,11 @@ class Validation(Report):
     def _diagnosis(self) -> str:
         if self.diagnosis is None:
             return ""
-        return f"Diagnosis: {self.diagnosis}\n{wrapped(self.advice, '  ', '  ')}".rstrip()
+        # Stored test vectors hold the advice too, so the citation cannot go into its text.
+        advice = re.sub(
+            r"(?:Example|Theorem) \d", r"\g<0> of arXiv:2002.11323", self.advice, count=1
+        )
+        return f"Diagnosis: {self.diagnosis}\n{wrapped(advice, '  ', '  ')}".rstrip()
 
     def _solver_tables(self) -> str:
         if not self.runs:

@@ -173,3 +173,14 @@ def test_the_first_lines_on_digits():
     for steps, words in (200, "This hardly matters"), (5, "This matters"):
         model = NMF(5, max_iter=steps, random_state=0)
         assert words in first_lines(certify(V, model.fit_transform(V), model))
+
+
+def test_the_search_for_a_cause_survives_a_nearly_singular_hessian():
+    V = [
+        [508757955465.4604, 305254773279.27625, 468057319028.2236],
+        [8.947925610427371e16, 1.1184907013034214e17, 8.947925610427371e16],
+        [777406.6276693011, 348492.62619658327, 589756.752024987],
+    ]
+    W, H = [[15, 13, 11], [2, 8, 26], [28, 21, 9]], [[24, 13, 21], [12, 25, 14], [17, 1, 4]]
+    found = certify(*(np.array(M, float) for M in (V, W, H)), loss="kl", prove=False)
+    assert found.verdict == "not-stationary"
