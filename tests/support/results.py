@@ -36,6 +36,8 @@ CALLS = interface.CALLS | {
     "certify-not-stationary": lambda: nmfref.certify(V, [[1], [1]], [[1, 1]]),
     "certify-infeasible": lambda: nmfref.certify(V, [[1], [-1]], [[1, 1]]),
     "recheck": _rechecked,
+    "gradient": lambda: nmfref.gradient(*FIT),
+    "iterates": lambda: list(nmfref.iterates(V, 1, steps=2, tol=0)),
     "kkt-roots": lambda: nmfref.kkt([[4, 1, 0], [1, 5, 1], [0, 2, 3]], 1),
     "read_matrix-missing": lambda: nmfref.read_matrix("0.1,NA;3,4", missing="ignore"),
     "assert_second_order": lambda: testing.assert_second_order(*FIT),
