@@ -22,6 +22,8 @@ FIRST_BITS = 128
 
 def rational(value: Any) -> fmpq:
     """Exactly the value of a float, a Fraction, a Decimal or text."""
+    if type(value) is float and sys.float_info.min <= value < math.inf:  # the usual case, quickly
+        return fmpq(*value.as_integer_ratio())
     return value if isinstance(value, fmpq) else fmpq(*to_fraction(value).as_integer_ratio())
 
 

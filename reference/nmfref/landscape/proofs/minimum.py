@@ -40,7 +40,12 @@ def seconds_to_check(point: Point, free: Mask) -> float:
     """The test of curvature in balls, nearly all of which is forming the Schur complement."""
     (n, m), r, side = point.V.shape, free.shape[1], int(free[point.n :].sum())
     coupled = int(free[:n].sum()) * side
-    return (4e-6 + 2e-8 * side) * coupled + 3e-8 * side**3 + 1e-5 * n * m + 1e-6 * (n + m) * r**3
+    return (
+        (4e-6 + 2e-8 * side) * coupled
+        + 3e-8 * side**3
+        + 1e-5 * n * m
+        + (n + m) * (1e-4 + 1e-6 * r**3)
+    )
 
 
 @dataclass(frozen=True, eq=False)
