@@ -3,14 +3,16 @@
     Each theorem is named after its claim in the ledger. A claim that is false is
     stated as the negation of the printed one, and its repair follows it. The
     proofs are required and not imported, so these statements can use no term but
-    those of Definitions.v and of Coq's own library. *)
+    those of Definitions.v and of Coq's own library. The last section is about a
+    user's data, and adds the terms of Certificates/Terms.v. *)
 
 From NMF Require Reduction.Lift Dynamics.Imbalance Dynamics.OneLimit.
 From NMF Require Dynamics.Lojasiewicz Counterexamples.Origin Counterexamples.Lists.
 From NMF Require Counterexamples.StepSize Counterexamples.LeeSeung.
 From NMF Require Counterexamples.Wedge Counterexamples.Spike.
 From NMF Require Conclusions.Refuted Conclusions.Repaired.
-From NMF Require Import Definitions.
+From NMF Require Compute.Witness Compute.Bound Compute.Minimum.
+From NMF Require Import Definitions Certificates.Terms.
 
 (** ** The algebra *)
 
@@ -343,3 +345,27 @@ Theorem example_1_alternating : let s := Shape 2 2 2 in
   converges (entries s) (fun t => Nat.iter t (alternating s delta) (at_point 1 1))
     (at_point (1 / 4) 1).
 Proof. exact LeeSeung.alternating_converges. Qed.
+
+(** ** Certificates for a user's data
+
+    [accepts] is a program, and need not be read: Coq runs it on the data, and
+    what is left of the theorem is its conclusion. *)
+
+Theorem certificate_witness : forall s D A E X E' Y,
+  Witness.accepts s D A E X E' Y = true ->
+  let V := matrix_of D A in let x := point_of E X in let y := point_of E' Y in
+  nonnegative (entries s) y /\ F s V y < F s V x.
+Proof. exact Witness.is_sound. Qed.
+
+Theorem certificate_lower_bound : forall s D A E X bound gap certificate,
+  Bound.accepts s D A E X bound gap certificate = true ->
+  let V := matrix_of D A in let x := point_of E X in
+  forall y, nonnegative (entries s) y ->
+    Q2R bound <= F s V y /\ F s V x - F s V y <= Q2R gap * F s V x.
+Proof. exact Bound.is_sound. Qed.
+
+Theorem certificate_local_minimum : forall s D A E X rho certificate,
+  Minimum.accepts s D A E X rho certificate = true ->
+  let V := matrix_of D A in let x := point_of E X in
+  exists z, local_minimum s V z /\ distance s z x <= Q2R rho.
+Proof. exact Minimum.is_sound. Qed.

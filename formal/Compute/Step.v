@@ -9,13 +9,18 @@ Section Program.
   Variables (s : shape) (D : bigZ) (A : table) (X : factors) (p q : bigZ).
   Local Open Scope bigZ_scope.
 
+  (** D² (V − WH). *)
+  Definition residual i j : bigZ :=
+    D * cell A i j
+    - total (seq 0 (rank s)) (fun k => coordinate X (W i k) * coordinate X (H k j)).
+
   (** −D³ ∂F/∂x, and −D⁴ ⟨x, ∂F/∂x⟩. *)
   Definition pull (e : entry) : bigZ :=
     2 * match e with
     | W i k => total (seq 0 (cols s))
-                 (fun j => residual s D A X i j * coordinate X (H k j))
+                 (fun j => residual i j * coordinate X (H k j))
     | H k j => total (seq 0 (rows s))
-                 (fun i => residual s D A X i j * coordinate X (W i k))
+                 (fun i => residual i j * coordinate X (W i k))
     end.
   Definition mean_pull := total (entries s) (fun e => coordinate X e * pull e).
 
@@ -30,11 +35,19 @@ Section Correctness.
   Let f := nmf s (matrix_of D A).
   Let x := point_of D X.
 
+  Lemma real_residual i j :
+    real (residual s D A X i j) = real D ^ 2 * (matrix_of D A i j - WH s (point_of D X) i j).
+  Proof.
+    unfold residual, WH, matrix_of, point_of. reals. rewrite Rmult_minus_distr_l. f_equal.
+    - now field.
+    - gather. under. reals. now field.
+  Qed.
+
   Lemma real_pull e : real (pull s D A X e) = - real D ^ 3 * grad f x e.
   Proof.
     unfold pull, f, x. fields. rewrite real_mul, real_2.
     destruct e; rewrite real_total; unfold dF; gather; under.
-    all: rewrite real_mul, real_residual by assumption.
+    all: rewrite real_mul, real_residual.
     all: unfold point_of at 3; now field.
   Qed.
 

@@ -1,39 +1,29 @@
 (** * A program that checks a witness
 
-    [improves s D A X Y] tests that Y/D is feasible, and fits V = A/D better
-    than X/D does. [nmfref certify --kernel] runs it. *)
+    [accepts s D A E X E' Y] tests that Y/E' is feasible, and fits V = A/D better
+    than X/E does. *)
 
-From NMF Require Export Compute.Integers.
+From NMF Require Export Compute.Objective.
 
-(** D⁴ F. *)
-Definition cleared_F s D A X : bigZ :=
-  total (seq 0 (rows s)) (fun i => total (seq 0 (cols s)) (fun j =>
-    let gap := residual s D A X i j in (gap * gap)%bigZ)).
+Definition accepts s D A E X E' Y : bool :=
+  ((0 <? D) && (0 <? E) && (0 <? E')
+   && forallb (fun e => 0 <=? coordinate Y e) (entries s)
+   && (square (square E) * cleared_F s D (cell A) E' (coordinate Y)
+       <? square (square E') * cleared_F s D (cell A) E (coordinate X)))%bigZ.
 
-Definition improves s D A X Y : bool :=
-  (0 <? D)%bigZ
-  && forallb (fun e => (0 <=? coordinate Y e)%bigZ) (entries s)
-  && (cleared_F s D A Y <? cleared_F s D A X)%bigZ.
-
-Lemma real_cleared_F s D A X : real D <> 0 ->
-  real (cleared_F s D A X) = real D ^ 4 * F s (matrix_of D A) (point_of D X).
+Theorem is_sound s D A E X E' Y :
+  accepts s D A E X E' Y = true ->
+  let V := matrix_of D A in let x := point_of E X in let y := point_of E' Y in
+  nonnegative (entries s) y /\ F s V y < F s V x.
 Proof.
-  intros nonzero. unfold cleared_F, F.
-  rewrite real_total, sum_mult_l. under.
-  rewrite real_total, sum_mult_l. under.
-  rewrite real_mul, real_residual by assumption. ring.
-Qed.
-
-Theorem improves_is_sound s D A X Y :
-  improves s D A X Y = true ->
-  nonnegative (entries s) (point_of D Y) /\
-  F s (matrix_of D A) (point_of D Y) < F s (matrix_of D A) (point_of D X).
-Proof.
-  unfold improves. rewrite !Bool.andb_true_iff, forallb_forall.
-  intros [[positive%real_lt feasible] lower%real_lt].
-  rewrite real_0 in positive. split.
-  - intros e entry%feasible%real_le. rewrite real_0 in entry.
-    apply Rmult_le_pos; [assumption|]. now apply Rlt_le, Rinv_0_lt_compat.
-  - rewrite !real_cleared_F in lower by lra.
-    apply (Rmult_lt_reg_l (real D ^ 4)); [now apply pow_lt | assumption].
+  unfold accepts. rewrite !Bool.andb_true_iff, forallb_forall.
+  intros [[[[?%real_positive ?%real_positive] ?%real_positive] feasible] lower%real_lt]. split.
+  - intros e ?%feasible%real_nonneg. apply Rmult_le_pos; auto with real.
+  - apply (Rmult_lt_reg_l (real D ^ 2 * real E ^ 4 * real E' ^ 4));
+      [auto using Rmult_lt_0_compat, pow_lt|].
+    revert lower. reals.
+    rewrite (real_cleared_F s D _ E' _ (matrix_of D A) (point_of E' Y)),
+      (real_cleared_F s D _ E _ (matrix_of D A) (point_of E X))
+      by (intros; now apply times_quotient).
+    lra.
 Qed.

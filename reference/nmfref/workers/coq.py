@@ -53,6 +53,7 @@ class Coq:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
+        self._modules = modules()
         self._compiler, self._lister = require_coq()
         said = _run([self._compiler[0], "--version"], folder).stdout
         found = re.search(r"version (\d\S*)", said)
@@ -64,6 +65,11 @@ class Coq:
         if self.version.split(".")[:2] == TESTED.split("."):
             return None
         return f"this is Coq {self.version}, and the proofs have been run only with {TESTED}"
+
+    def add(self, name: str, source: str) -> None:
+        """A further module, which `build` can then compile beside ours."""
+        (self.folder / f"{name}.v").write_text(source + "\n", "utf-8")
+        self._modules.append(name)
 
     def build(self, wanted: Iterable[str], progress: Progress | None = None) -> None:
         """Compile these modules and what they import, each as soon as its imports are ready."""
@@ -97,7 +103,8 @@ class Coq:
         return dict(zip(questions, answers, strict=True))
 
     def _imports(self, wanted: Iterable[str]) -> dict[str, list[str]]:
-        rules = self._run([*self._lister, "-Q", ".", "NMF", *(f"{name}.v" for name in modules())])
+        files = (f"{name}.v" for name in self._modules)
+        rules = self._run([*self._lister, "-Q", ".", "NMF", *files])
         every = {
             target: re.findall(r"(?:\./)?(\S+)\.vo\b", needs)
             for target, needs in re.findall(r"^(?:\./)?(\S+)\.vo .*?: (.*)$", rules, re.MULTILINE)
@@ -110,9 +117,8 @@ class Coq:
         return imports
 
     def _compile(self, name: str, folder: Path | None = None) -> str:
-        return self._run(
-            [*self._compiler, "-q", "-Q", str(self.folder), "NMF", f"{name}.v"], folder
-        )
+        flags = "-q", "-noglob", "-Q", str(self.folder), "NMF"
+        return self._run([*self._compiler, *flags, f"{name}.v"], folder)
 
     def _run(self, command: list[str], folder: Path | None = None) -> str:
         ended = _run(command, folder or self.folder)

@@ -13,7 +13,7 @@ from pathlib import Path
 from nmfref.workers import coq
 
 STATEMENTS: tuple[str, ...] = ("Statements", "Ours.Guarantees")
-TERMS: tuple[str, ...] = ("Definitions", "Ours.Rules")
+TERMS: tuple[str, ...] = ("Definitions", "Ours.Rules", "Certificates.Terms")
 PINNED = Path(__file__).with_name("pinned.txt")
 
 Sentences = dict[str, list[str]]

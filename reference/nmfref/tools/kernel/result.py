@@ -1,6 +1,6 @@
 """What Coq said."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from nmfref.workers.coq import RejectedError, UnfinishedError
@@ -12,8 +12,10 @@ Status = Literal["checked", "failed", "not-run", "none"]
 class Kernel:
     """`none` means that there is nothing for Coq to check.
 
-    `statements` are the `theorems` as Coq prints them, and `axioms` all that they assume. `detail`
-    says why Coq, once asked, did not give `checked`.
+    `statements` are the `theorems` in full, and `axioms` all that they assume. `detail` says why
+    Coq, once asked, did not give `checked`. For a certificate, `covers` lists which of "witness",
+    "lower_bound" and "local_minimum" Coq checked, and `not_covered` has the reason for each other
+    one that the certificate claims.
     """
 
     status: Status
@@ -21,6 +23,8 @@ class Kernel:
     axioms: tuple[str, ...] = ()
     statements: tuple[str, ...] = ()
     detail: str | None = None
+    covers: tuple[str, ...] = ()
+    not_covered: dict[str, str] = field(default_factory=dict, hash=False)
 
     @property
     def outcome(self) -> Literal["passed", "failed", "undecided"]:

@@ -51,7 +51,7 @@ def check(theorems: Theorems, progress: Progress | None) -> dict[str, Kernel]:
     every = {name: pinned[name] for names in stated.values() for name in names}
     try:
         with coq.open_coq() as kernel:
-            kernel.build((m for m in coq.modules() if not m.startswith("Compute/")), progress)
+            kernel.build(coq.modules(), progress)
             if progress:
                 progress("listing what each theorem assumes", 0, 1)
             assumptions = kernel.ask(
