@@ -16,10 +16,14 @@ NO_HYPOTHESIS = {
 
 @pytest.mark.parametrize(
     ("statements", "examples"),
-    [("Statements.v", "Examples/Paper.v"), ("Ours/Guarantees.v", "Examples/Ours.v")],
+    [
+        ("Statements.v", ["Examples/Paper.v", "Examples/Certificates.v"]),
+        ("Ours/Guarantees.v", ["Examples/Ours.v"]),
+    ],
 )
 def test_each_theorem_with_a_hypothesis_is_applied_in_an_example(statements, examples):
-    stated, applied = ((ROOT / "formal" / f).read_text("utf-8") for f in (statements, examples))
+    stated, *files = ((ROOT / "formal" / f).read_text("utf-8") for f in (statements, *examples))
+    applied = "".join(files)
     theorems = set(re.findall(r"^Theorem (\w+)", stated, re.MULTILINE)) - NO_HYPOTHESIS
     bodies = dict(re.findall(r"^Example (\w+)_met\b(.*?)(?=^Example|\Z)", applied, re.M | re.S))
     assert theorems and theorems == set(bodies)

@@ -86,7 +86,7 @@ def certify(
     ] = None,
     kernel: Annotated[
         bool,
-        typer.Option("--kernel", help="Have Coq check that the witness is feasible and lowers F."),
+        typer.Option("--kernel", help="Have Coq prove the witness, the bound and the minimum too."),
     ] = False,
     plot: Plot = None,
     as_json: Json = False,

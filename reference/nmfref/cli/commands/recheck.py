@@ -24,6 +24,10 @@ def recheck(
     ] = None,
     transpose: Transpose = None,
     scale: Scale = None,
+    kernel: Annotated[
+        bool,
+        typer.Option("--kernel", help="Have Coq prove the witness, the bound and the minimum too."),
+    ] = False,
     as_json: Json = False,
 ) -> None:
     """Check a stored certificate, trusting none of the search that found it.
@@ -41,6 +45,14 @@ def recheck(
     d = None if scale is None else load(scale, "scale")
     with progress_bar() as progress:
         found = nmfref.recheck(
-            V, W, H, folder, weights=M, transpose=transpose, scale=d, progress=progress
+            V,
+            W,
+            H,
+            folder,
+            weights=M,
+            transpose=transpose,
+            scale=d,
+            kernel=kernel,
+            progress=progress,
         )
     finish(found, as_json)

@@ -29,7 +29,7 @@ from nmfref.landscape.rescaling import Rescaling
 from nmfref.tools.certify.objective import Terms
 from nmfref.tools.certify.plot import Scene, draw
 from nmfref.tools.certify.stored import Proofs
-from nmfref.tools.kernel.result import Kernel
+from nmfref.tools.kernel.result import Kernel, certificate_text
 
 if TYPE_CHECKING:
     from nmfref.landscape.optimality.bound import LowerBound
@@ -148,7 +148,8 @@ class Certificate(Drawable):
         top = [f"{self.verdict} ({self.rigor})", *(wrapped(x, width=96) for x in self._leading)]
         rest = (reason for reason in self.reasons if reason not in self._leading)
         bullets = (wrapped(reason, "- ", "  ", 96) for reason in rest)
-        return "\n\n".join(["\n".join(top), self._table(), "\n".join(bullets)])
+        by_coq = [certificate_text(self.kernel)] if self.kernel else []
+        return "\n\n".join(["\n".join(top), self._table(), "\n".join(bullets), *by_coq])
 
     def _table(self) -> str:
         proved = "yes, beside the input" if self.rigor == "interval" and self.refined else "yes"

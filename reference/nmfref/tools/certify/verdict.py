@@ -15,7 +15,6 @@ from nmfref.tools.certify import advice, descent, edges, numerical
 from nmfref.tools.certify.case import Case
 from nmfref.tools.certify.certificate import Certificate, leading, noting
 from nmfref.tools.certify.inputs import FLOAT64_TOLERANCE, Inputs, read_inputs
-from nmfref.tools.certify.kernel_witness import check_for_kernel, with_kernel
 from nmfref.tools.certify.objective import PENALTIES, Penalty, Terms
 
 
@@ -56,8 +55,8 @@ def certify(
     `tol` bounds the relative KKT residual, and by default follows the precision of the input.
     `prove` is None to try the proofs that take a few seconds at most, True to try long ones too,
     and False for a quick numerical verdict. `digits` refines a proved minimum to that many.
-    `kernel` has Coq check the witness. A fit that is not stationary gets a brief descent, and
-    `finish` lifts the limit on its time.
+    `kernel` has Coq prove the witness, the lower bound and the minimum again. A fit that is not
+    stationary gets a brief descent, and `finish` lifts the limit on its time.
 
     >>> certify([[2, 0], [0, 1]], [[0], [1]], [[0, 1]]).verdict
     'saddle'
@@ -71,13 +70,15 @@ def certify(
     objective = {"loss": loss, "weights": weights, "fixed": fixed, **penalties}
     inputs = read_inputs(V, W, H, missing, transpose=transpose, scale=scale, **objective)
     if kernel:
-        check_for_kernel(inputs)
+        from nmfref.tools.certify import kernel_proofs  # the quick verdict does without FLINT
+
+        kernel_proofs.check_for_kernel(inputs)
     asked, tol = tol, _default_tolerance(inputs, prove) if tol is None else tol
     if not (found := _infeasible(inputs, tol) or edges.at_a_pole(inputs, tol)):
         case = replace(Case.of(inputs, tol, prove, digits, progress), finish=bool(finish))
         found = _feasible(case.allowing_for_places() if asked is None and inputs.rounding else case)
     found = _with_proofs(found, inputs)
-    found = with_kernel(found, inputs, progress) if kernel else found
+    found = kernel_proofs.with_kernel(found, inputs, progress) if kernel else found
     return leading(replace(found, component_labels=inputs.component_labels), *inputs.notes)
 
 

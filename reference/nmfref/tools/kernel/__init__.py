@@ -7,5 +7,5 @@
 | `certificates` | have Coq prove `theorem`s about a user's V, W and H |
 | `witness`, `lower_bound`, `minimum` | write each such theorem, from the checkers' own data |
 | `cholesky` | find the factor that Coq's test of a Hessian needs |
-| `axioms`, `integers`, `result` | what a proof may assume; numbers written for Coq; what comes back |
+| `axioms`, `integers`, `result` | what a proof may assume; numbers for Coq; what comes back |
 """

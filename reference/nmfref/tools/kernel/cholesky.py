@@ -60,7 +60,9 @@ def hint(V: Array, certificate: MinimumCertificate, scale: fmpq) -> str:
     n, free = len(V), certificate.free
     hessian = Hessian.at_centre(V, certificate)
     margin, blocks, corner = _factored(hessian, float(certificate.curvature / hessian.size**2))
-    eta = (certificate.curvature * scale * fmpq(*margin.as_integer_ratio()) / int(free.sum())).floor()
+    eta = (
+        certificate.curvature * scale * fmpq(*margin.as_integer_ratio()) / max(1, int(free.sum()))
+    ).floor()
     # κ is a power of two, and κ·stretch² turns our floats into Coq's integers.
     whole = scale * hessian.size**2
     largest = max(np.diag(block).max(initial=0) for block in (*hessian.A, hessian.D))

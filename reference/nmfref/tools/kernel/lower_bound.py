@@ -17,7 +17,9 @@ from nmfref.tools.kernel.theorem import (
 def seconds(given: Input, words_of_A: int = 1, words_of_L: int = 1) -> float:
     """With the defaults it is the least that any certificate takes."""
     n, m = sorted(given.V.shape, reverse=True)
-    grams = m * m * (n * to_multiply(words_of_A, words_of_A) + m * to_multiply(words_of_L, words_of_L))
+    grams = (
+        m * m * (n * to_multiply(words_of_A, words_of_A) + m * to_multiply(words_of_L, words_of_L))
+    )
     lists = TO_READ * (n + m) * m + 3 * given.seconds_a_pass
     return grams + lists + given.seconds_for_F(given.x, given.E)
 
@@ -37,8 +39,8 @@ def theorem(given: Input, certificate: BoundCertificate, bound: float, gap: floa
     least, share = decimal_bound(bound, is_upper=False), decimal_bound(gap, is_upper=True)
     statement = (
         "forall y, nonnegative (entries s) y ->\n"
-        f"    {real(least)} <= F s V y /\\\n"
-        f"    F s V x - F s V y <= {real(share)} * F s V x"
+        f"    {real(least)} <= F s V y\n"
+        f"    /\\ F s V x - F s V y <= {real(share)} * F s V x"
     )
     arguments = f"{ratio(least)} {ratio(share)} certificate"
     return Theorem("bound_holds", statement, "Bound", data, arguments, (least, share))

@@ -69,10 +69,14 @@ def _check_kind(certificate: MinimumCertificate) -> None:
     if certificate.exact_fit:
         raise NotCovered("it is proved as a solution of WH = V, and Coq has no checker for those")
     if np.any(certificate.held.sum(axis=0) != 1):
-        raise NotCovered(
-            "its components can mix without changing WH, and Coq's checker allows only for their "
-            "scaling"
+        # A mixing that moves a zero of the pattern may not be feasible.
+        has_zeros = np.any((certificate.free | certificate.held) & (certificate.centre == 0))
+        cause = (
+            "the Hessian is singular along a mixing of its components"
+            if has_zeros
+            else "its components can mix without changing WH"
         )
+        raise NotCovered(f"{cause}, and Coq's checker allows only for their scaling")
 
 
 def _common_factor(values: Array) -> fmpq:
@@ -88,7 +92,8 @@ def _box_denominator(D: int, V: Array, certificate: MinimumCertificate) -> int:
     fit = np.vstack([product(W, product(Ht.T, Ht)), product(Ht, product(W.T, W))])
     zeros = ~(certificate.free | certificate.held) & (data > 0) & (fit > data)
     closest = min([fmpq(1), *((fit - data)[zeros] / data[zeros])])
-    smallest = min(size for half in (W, Ht) for size in half.max(axis=0) if size > 0)
+    sizes = (size for half in (W, Ht) for size in half.max(axis=0) if size > 0)
+    smallest = min(sizes, default=fmpq(1))
     bits = max(BOX_BITS, 32 - _log2(closest)) - _log2(smallest * D)
     return D << max(0, bits)
 

@@ -1,5 +1,6 @@
 """A theorem about a user's input, and that input, as Coq will be given them."""
 
+import math
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
@@ -10,7 +11,7 @@ from nmfref.tools.kernel import integers
 MAX_SECONDS = 150  # for one theorem, estimated from its size and not by a clock
 # What Coq takes on the machine of docs/benchmarks.md, in seconds.
 TO_READ = 6e-5  # one number of a table
-TO_MULTIPLY = 3e-7  # two words, and add the product to a sum
+TO_MULTIPLY = 5e-7  # two words, and add the product to a sum
 TO_PASS = 1e-8  # one item of a list, on the way to another
 
 
@@ -32,8 +33,8 @@ def to_multiply(a: int, b: int) -> float:
 def within_limit(seconds: float) -> None:
     if seconds > MAX_SECONDS:
         raise NotCovered(
-            f"it would take Coq about {seconds / 60:,.0f} minutes, and the limit is "
-            f"{MAX_SECONDS / 60:g}"
+            f"it would take Coq about {math.ceil(seconds / 60):,} minutes, and the limit is "
+            f"{MAX_SECONDS / 60:g} minutes"
         )
 
 

@@ -6,9 +6,13 @@ checker, and `result` is the report.
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
-from nmfref.core.report import Progress
+from nmfref.core.report import FAILS, Progress
+from nmfref.tools.certify.kernel_proofs import ask_kernel, check_for_kernel
+from nmfref.tools.certify.stored import Proofs
+from nmfref.tools.kernel.result import Kernel
 from nmfref.tools.recheck.folder import read_folder, read_problem
 from nmfref.tools.recheck.result import Recheck
 from nmfref.tools.recheck.statements import check_statements
@@ -25,6 +29,7 @@ def recheck(
     weights: Any = None,
     transpose: str | Sequence[str] | None = None,
     scale: Any = None,
+    kernel: bool = False,
     progress: Progress | None = None,
 ) -> Recheck:
     """Check a stored certificate on the exact input, trusting none of the search that found it.
@@ -40,6 +45,8 @@ def recheck(
         What `certify --out`, or a certificate's `save`, wrote.
     weights, transpose, scale : optional
         As they were given to `certify`.
+    kernel : bool, optional
+        Have Coq prove the witness, the lower bound and the minimum too, from the same data.
     progress : callable, optional
         Told (what is being done, parts finished, parts in all).
 
@@ -49,11 +56,12 @@ def recheck(
         `statements` lists each claim, with its `name`, its `text`, a `status` of "checked",
         "rejected" or "not-covered", and the `reason` for either of those two. `exit_status` is 0 if
         all are checked, 1 if one is rejected, and otherwise 3. `notes` say how the input was read.
+        `kernel` is None, or what Coq said. Its refusal makes the status 1, and its silence 3.
 
     Raises
     ------
     InputError
-        If a matrix or the folder cannot be read.
+        If a matrix or the folder cannot be read, or Coq is asked for and cannot take the problem.
 
     Examples
     --------
@@ -69,4 +77,17 @@ def recheck(
     stored = read_folder(folder)
     given = {"V": V, "W": W, "H": H, "weights": weights, "scale": scale}
     inputs, notes = read_problem(stored, given, transpose)
-    return Recheck(stored.verdict, tuple(check_statements(stored, inputs, progress)), notes)
+    if kernel:
+        check_for_kernel(inputs)
+    found = Recheck(stored.verdict, tuple(check_statements(stored, inputs, progress)), notes)
+    if not kernel:
+        return found
+    if found.exit_status == FAILS:
+        return replace(
+            found, kernel=Kernel("not-run", detail="the certificate is already rejected")
+        )
+    multipliers = stored.multipliers.dense() if stored.multipliers else None
+    proofs = stored.proofs or Proofs()
+    return replace(
+        found, kernel=ask_kernel(stored.certificate, proofs, multipliers, inputs, progress)
+    )

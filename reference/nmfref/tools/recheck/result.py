@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, get_args
 
 from nmfref.core.report import FAILS, HOLDS, UNDECIDED, Report, counted, json_value, wrapped
+from nmfref.tools.kernel.result import Kernel, certificate_text
 
 Status = Literal["checked", "rejected", "not-covered"]
 
@@ -26,10 +27,13 @@ class Recheck(Report):
     verdict: str
     statements: tuple[Statement, ...]
     notes: tuple[str, ...] = ()
+    kernel: Kernel | None = None
 
     @property
     def exit_status(self) -> int:
         seen = {statement.status for statement in self.statements}
+        if self.kernel and self.kernel.outcome != "passed":
+            seen.add("rejected" if self.kernel.outcome == "failed" else "not-covered")
         return FAILS if "rejected" in seen else HOLDS if seen == {"checked"} else UNDECIDED
 
     def to_json(self) -> dict[str, Any]:
@@ -45,7 +49,9 @@ class Recheck(Report):
         }[self.exit_status]
         top = f"{answer}. Of its {counted(len(self.statements), 'statement')}: {tally}."
         notes = "\n".join(wrapped(note, width=96) for note in self.notes)
-        return "\n\n".join(filter(None, [top, notes, "\n".join(map(_line, self.statements))]))
+        lines = "\n".join(map(_line, self.statements))
+        by_coq = certificate_text(self.kernel) if self.kernel else ""
+        return "\n\n".join(filter(None, [top, notes, lines, by_coq]))
 
 
 def _words(status: Status) -> str:

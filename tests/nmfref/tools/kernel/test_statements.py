@@ -66,7 +66,8 @@ def test_a_coq_that_dies_leaves_the_claim_undecided(sources, tmp_path, monkeypat
 
 def test_every_theorem_belongs_to_a_claim_and_every_argument_has_its_theorems():
     found = statements.theorems_by_claim(claim.id for claim in LEDGER)
-    assert {name for names in found.values() for name in names} == set(pins.theorems(pins.pinned()))
+    stated = {name for name in pins.theorems(pins.pinned()) if not name.startswith("certificate_")}
+    assert {name for names in found.values() for name in names} == stated
     assert [id for id, names in found.items() if "simplex_not_null" in names] == [
         *("theorem-1", "main-theorem", "corollary-1", "slack")
     ]
