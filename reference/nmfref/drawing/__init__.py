@@ -4,16 +4,19 @@ A plot is a function, marked `@drawn`, that takes its figure from `panels` and r
 """
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any, ParamSpec
 
-from nmfref.core.errors import missing_extra
+from nmfref.core.errors import InputError, missing_extra
 
 if TYPE_CHECKING:
     from nmfref.drawing.figure import Figure
 
 _Arguments = ParamSpec("_Arguments")
+_USERS_AXES: ContextVar[Any] = ContextVar("axes", default=None)
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9")
@@ -43,11 +46,37 @@ def drawn(plot: Callable[_Arguments, "Figure"]) -> Callable[_Arguments, "Figure"
     return in_style
 
 
-def panels(count: int, height: float = 3.9, rows: int = 1) -> tuple["Figure", Any]:
+@contextmanager
+def into(axes: Any) -> Iterator[None]:
+    """Within this block, a plot of one panel is drawn in the user's axes, unless they are None."""
+    if axes is not None and not hasattr(axes, "set_xlabel"):
+        raise InputError(f"ax must be Matplotlib axes, not {type(axes).__name__}")
+    token = _USERS_AXES.set(axes)
+    try:
+        yield
+    finally:
+        _USERS_AXES.reset(token)
+
+
+def legend_below(axes: Any, columns: int) -> None:
+    """Under a plot of one panel. In the user's figure, which may have no room, it is inside."""
+    if _USERS_AXES.get() is None:
+        axes.figure.legend(loc="outside lower center", ncols=columns, frameon=False)
+    else:
+        legend(axes)
+
+
+def panels(
+    count: int, height: float = 3.9, rows: int = 1, width: float = 4.7
+) -> tuple["Figure", Any]:
     """A figure with `count` axes side by side, in each of its rows."""
     from nmfref.drawing.figure import Figure
 
-    figure = Figure(figsize=(4.7 * count, height * rows), dpi=110, layout="constrained")
+    if (axes := _USERS_AXES.get()) is not None:
+        if count * rows > 1:
+            raise InputError(f"this plot has {count * rows} panels, so it cannot go in one `ax`")
+        return axes.figure, axes
+    figure = Figure(figsize=(width * count, height * rows), dpi=110, layout="constrained")
     return figure, figure.subplots(rows, count)
 
 

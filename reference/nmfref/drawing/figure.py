@@ -2,6 +2,7 @@
 
 import io
 from contextlib import AbstractContextManager
+from typing import Any
 
 import matplotlib.figure
 from matplotlib import cycler, style
@@ -26,6 +27,11 @@ def our_style() -> AbstractContextManager[None]:
 
 class Figure(matplotlib.figure.Figure):
     """One that pyplot does not know, and that a notebook shows all the same."""
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        """With TrueType fonts, since publishers refuse Matplotlib's default of Type 3."""
+        with matplotlib.rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):
+            super().savefig(*arguments, **options)
 
     def picture(self, kind: str = "png") -> bytes:
         with our_style():

@@ -6,10 +6,10 @@ There are three kinds of `engine.Engine`, whose steps share no arithmetic:
 - `numpy_engine.FloatEngine(U, dtype)` runs `nmfref/numpy_step.py`. U may be sparse.
 - `arb_engine.ArbEngine(U, digits)` uses FLINT's matrices, for long runs at high precision.
 
-A method is a generator of states on any engine: `mwu.constant_steps`, `mwu.searched_steps`,
-`mwu.damped_steps`, `lee_seung.alternating` and `lee_seung.concurrent`. The second and third choose
-their step from the quartic in `line_search`. A start from `slack` turns the MWU into the slack
-method. `driver` takes a method's steps, and owns stopping (by `residual`) and the trace:
+A method is a generator of states on any engine: `mwu.constant_steps`, `mwu.searched_steps` and
+`mwu.damped_steps`. The last two choose their step from the quartic in `line_search`. A start from
+`slack` turns the MWU into the slack method. Every other method is one of `update_rules`.
+`driver` takes a method's steps, and owns stopping (by `residual`) and the trace:
 
     engine = FloatEngine(problem.U())
     start = on_simplex(engine, *random_start(problem.shape, seed))

@@ -3,11 +3,19 @@
 from contextlib import AbstractContextManager
 from typing import Any
 
+import numpy as np
 from flint import arb
 
-from nmfref.core.balls import as_arb_mat, as_array, balls, midpoints
+from nmfref.core.balls import as_arb_mat, as_array, ball, midpoints
 from nmfref.core.precision import flint_precision, mpmath_context
 from nmfref.engines.engine import GUARD_DIGITS, Array, Engine, State, simplex_error
+
+
+def _ball(x: Any) -> arb:
+    """An mpmath number goes by its exponent, which may be too large for a fraction."""
+    if hasattr(x, "man_exp"):
+        return arb((int(x.man) * (-1 if x < 0 else 1), int(x.exp)))
+    return ball(x)
 
 
 class ArbEngine(Engine):
@@ -28,7 +36,7 @@ class ArbEngine(Engine):
 
     def array(self, rows: Any) -> Array:
         with self.working_precision():
-            return midpoints(balls(rows))
+            return midpoints(np.frompyfunc(_ball, 1, 1)(np.array(rows, dtype=object)))
 
     def real(self, number: Any) -> Any:
         with self.working_precision():

@@ -115,7 +115,7 @@ def test_without_matplotlib_the_data_is_still_written(cli, tmp_path, monkeypatch
         (["rate", "--seed", -1], "at least 0"),
         (["rate", "--start", 1, 1], "W0 is 1×1"),
         (["basins", "--tol", 0.5], "tol must lie between"),
-        (["basins", "--method", "cd"], "mwu or slack"),
+        (["basins", "--method", "cd"], "the method must be hals"),
         (["basins", "--method", "slack", "--step", 1], "give no step"),
         (["basins", "--timeout", 0], "above 0"),
         (["figure-1", "--sizes", "5;6"], "--sizes takes whole numbers"),

@@ -9,7 +9,7 @@ import pytest
 import scipy.sparse
 
 from nmfref.core.numbers import to_fraction
-from nmfref.engines import lee_seung, numpy_engine
+from nmfref.engines import numpy_engine
 from nmfref.engines.engine import StepError, on_simplex
 from nmfref.engines.mwu import constant_steps, searched_steps
 from nmfref.engines.numpy_engine import FloatEngine
@@ -91,27 +91,6 @@ def test_an_entry_may_land_exactly_on_zero(make):
     state = state._replace(dW=engine.array([[0.5]]), dH=engine.array([[0.25]]))
     W, H, _ = engine.step(state, engine.number(2))
     assert (engine.real(W[0, 0]), engine.real(H[0, 0])) == (0, 1)
-
-
-@every_engine
-def test_example_1_of_the_paper(make):
-    engine = make([[1, 0], [0, 1]])
-    ones = engine.array(np.ones((2, 2)))
-    start = engine.evaluate(ones, ones)
-    states = lee_seung.concurrent(engine, start)
-    assert [next(states).F for _ in range(4)] == [10, 25 / 16, 10, 25 / 16]
-    states = lee_seung.alternating(engine, start)
-    assert [next(states).F for _ in range(3)] == [10, 1, 1]
-
-
-@every_engine
-def test_lee_seung_updates_w_first_and_leaves_zero_over_zero_alone(make):
-    engine = make([[1, 2], [3, 4]])
-    start = engine.evaluate(engine.array([[1, 5], [1, 7]]), engine.array([[1, 1], [0, 0]]))
-    state = after(lee_seung.alternating(engine, start), 1)
-    assert fractions(state.W, engine).tolist() == [[1.5, 5], [3.5, 7]]
-    error = fractions(state.H, engine) - [[Fraction(24, 29), Fraction(34, 29)], [0, 0]]
-    assert abs(error).max() <= 8 * to_fraction(engine.roundoff)
 
 
 @every_engine

@@ -29,7 +29,7 @@ def test_the_derivatives_are_those_of_the_derivation():
     direction = np.arange(-4, 6)
     assert abs(objective.value(x) - nmfsym.objective(*point)) < 1e-38
     assert abs(objective.gradient(x) - gradient).max() < 1e-38
-    assert abs(objective.second_derivative(x, direction) - direction @ hessian @ direction) < 1e-36
+    assert abs(objective.hessian_product(x, direction) - hessian @ direction).max() < 1e-36
     assert abs(objective.hessian(x) - hessian.astype(float)).max() < 1e-15
     assert [objective.name(k) for k in (1, 3, 4, 8)] == ["W[1,2]", "W[2,2]", "H[1,1]", "H[2,2]"]
 

@@ -46,8 +46,8 @@ def factor(
         str,
         typer.Option(
             metavar="NAME",
-            help="mwu (Algorithm 1), slack (the same update, far faster), lee-seung or "
-            "lee-seung-concurrent.",
+            help="mwu (Algorithm 1), slack (the same update, far faster), momentum, hals, "
+            "lee-seung, lee-seung-concurrent, or your own rule as file.py:function.",
         ),
     ] = "mwu",
     engine: Annotated[
@@ -67,7 +67,7 @@ def factor(
     plot: Plot = None,
     as_json: Json = False,
 ) -> None:
-    """Factor V ≈ WH by the concurrent MWU, in floats or to any number of digits.
+    """Factor V ≈ WH by the concurrent MWU or any other rule, in floats or to any precision.
 
     Example: nmfref factor "1 2; 3 4" --rank 1 --digits 40
     """

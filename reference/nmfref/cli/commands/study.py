@@ -50,7 +50,15 @@ def study(
         typer.Option(metavar="W H", help="The saddle to leave, to a few digits (escape)."),
     ] = None,
     method: Annotated[
-        str | None, typer.Option(metavar="NAME", help="mwu (Algorithm 1) or slack (basins).")
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="mwu (Algorithm 1), slack, momentum, hals, lee-seung, lee-seung-concurrent, or "
+            "your own rule as file.py:function.",
+        ),
+    ] = None,
+    methods: Annotated[
+        str | None, typer.Option(metavar="NAME,NAME,...", help="Several such methods (compare).")
     ] = None,
     step: Annotated[
         str | None,
@@ -64,17 +72,18 @@ def study(
     digits: Annotated[
         int | None,
         typer.Option(
-            help="Go down to 10^−digits (rate, escape), or prove that many (precision, enclosure)."
+            help="The digits of a rate, a proof or the nearest start (rate, enclosure, escape)."
         ),
     ] = None,
     starts: Annotated[
-        int | None, typer.Option(help="How many random starts (basins, step-size, figure-1).")
+        int | None, typer.Option(help="How many random starts (basins, compare, and others).")
     ] = None,
     tol: Annotated[
-        float | None, typer.Option(help="The KKT residual of a converged run (basins).")
+        float | None, typer.Option(help="The KKT residual of a converged run (basins, compare).")
     ] = None,
     timeout: Annotated[
-        float | None, typer.Option(help="Seconds for the exact list of families (basins).")
+        float | None,
+        typer.Option(help="Seconds for the exact list of families (basins, stability)."),
     ] = None,
     sizes: Annotated[
         str | None, typer.Option(metavar="N,N,...", help="The sizes n (figure-1).")
@@ -86,7 +95,7 @@ def study(
     plot: Plot = None,
     as_json: Json = False,
 ) -> None:
-    """Study how the MWU converges, to hundreds of digits, with data and plots.
+    """Study how a method converges, to hundreds of digits, with data and plots.
 
     Example: nmfref study rate "1 2; 3 4" --rank 1 --out rate
     """
@@ -105,6 +114,7 @@ def study(
             start=start_pair,
             saddle=saddle_pair,
             method=method,
+            methods=None if methods is None else [name.strip() for name in methods.split(",")],
             step=step,
             steps=steps,
             digits=digits,
@@ -137,6 +147,6 @@ def _draw(result: "StudyResult", out: Path) -> str:
     if find_spec("matplotlib") is None:
         return f"{note} {missing_extra('plot', 'Drawing it')}\nThen run this command again."
     definition = catalogue.load(result.study)
-    plots = definition.plots if definition.stores_plots else {}
+    plots = result._plots if definition.stores_plots else {}
     write_files(out, pictures := {name: plot(result).picture() for name, plot in plots.items()})
     return f"{note} Plots: {', '.join(pictures)}" if pictures else note

@@ -43,6 +43,13 @@ class SimplexObjective:
         split = self.n * self.rank
         return x[:split].reshape(self.n, self.rank), x[split:].reshape(self.rank, self.m)
 
+    def balanced(self, x: Vector) -> Vector:
+        """The same WH, with each live column of W summing to what its row of H does."""
+        W, H = self.factors(x)
+        sums = zip(W.sum(0), H.sum(1), strict=True)
+        scales = np.array([self.mp.sqrt(h / w) if w and h else 1 for w, h in sums])
+        return flatten(W * scales, H / scales[:, None])
+
     def name(self, index: int) -> str:
         """An entry of x as W[i,k] or H[k,j], counted from 1."""
         split = self.n * self.rank
@@ -72,11 +79,10 @@ class SimplexObjective:
         gradient = self.gradient(x)
         return gradient - x @ gradient
 
-    def second_derivative(self, x: Vector, direction: Vector) -> Any:
-        """The second derivative of F along a direction."""
+    def hessian_product(self, x: Vector, direction: Vector) -> Vector:
         (W, H), (dW, dH) = self.factors(x), self.factors(direction)
-        change = dW @ H + W @ dH
-        return 2 * (change * change).sum() + 4 * ((W @ H - self.U) * (dW @ dH)).sum()
+        residual, change = W @ H - self.U, dW @ H + W @ dH
+        return 2 * flatten(change @ H.T + residual @ dH.T, W.T @ change + dW.T @ residual)
 
     def hessian(self, x: Vector) -> Vector:
         """The Hessian, in floats."""

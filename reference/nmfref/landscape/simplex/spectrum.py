@@ -11,6 +11,7 @@ with σ = 0 on the support is neutral: it rescales or mixes components, and leav
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -100,15 +101,41 @@ def effective_step(objective: SimplexObjective, x: Vector, epsilon: Any) -> Any:
     return epsilon / (1 - epsilon * (x @ objective.gradient(x)))
 
 
-def eigenvalue(objective: SimplexObjective, x: Vector, mode: Mode, epsilon: Any) -> Any:
-    """A mode's eigenvalue past float precision: a Rayleigh quotient squares its vector's error."""
+def eigenvalue(
+    objective: SimplexObjective,
+    x: Vector,
+    mode: Mode,
+    epsilon: Any,
+    others: Sequence[Mode] = (),
+    digits: int = 0,
+) -> Any:
+    """A mode's eigenvalue past float precision: a Rayleigh quotient squares its vector's error.
+
+    With the `others`, the vector is corrected along them, in floats, until that gives `digits`.
+    """
+    eta = effective_step(objective, x, epsilon)
     if mode.direction is None:
-        curvature = objective.reduced_gradient(x)[mode.entry]
-    else:
-        v, support = objective.vector(mode.direction), x > 0
+        return 1 - eta * objective.reduced_gradient(x)[mode.entry]
+    v, support = objective.vector(mode.direction), x > 0
+    flat = NEUTRAL * max((abs(one.curvature) for one in others), default=0)
+    apart = [o for o in others if o.entry is None and abs(o.curvature - mode.curvature) > flat]
+    for _ in range(digits // 4 + 1):
         v = v - x * v.sum()
-        curvature = objective.second_derivative(x, v) / (v[support] ** 2 / x[support]).sum()
-    return 1 - effective_step(objective, x, epsilon) * curvature
+        weighted = np.where(support, v / np.where(support, x, 1), 0)
+        product = objective.hessian_product(x, v)
+        curvature = (v @ product) / (v @ weighted)
+        residual = np.where(support, product - x @ product - weighted * curvature, 0)
+        size = abs(residual).max()
+        if not apart or size < objective.mp.mpf(10) ** (-digits / 2) * abs(curvature):
+            break
+        directions = np.array([one.direction for one in apart])
+        gaps = np.array([one.curvature for one in apart]) - float(curvature)
+        v = (
+            v
+            - objective.vector((directions @ (residual / size).astype(float) / gaps) @ directions)
+            * size
+        )
+    return 1 - eta * curvature
 
 
 def jacobian(objective: SimplexObjective, x: Vector, epsilon: Any) -> Vector:

@@ -5,7 +5,7 @@
 `stepwise` gives the same run one point at a time.
 """
 
-from dataclasses import replace
+from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
@@ -13,10 +13,9 @@ import numpy as np
 
 from nmfref.core.errors import InputError
 from nmfref.core.report import Progress
-from nmfref.engines.driver import drive
 from nmfref.tools.factor.account import describe_run
 from nmfref.tools.factor.finish import finished
-from nmfref.tools.factor.options import OVERFLOWED, no_float_warnings, prepare_run
+from nmfref.tools.factor.options import OVERFLOWED, prepare_run
 from nmfref.tools.factor.result import Factorization
 
 
@@ -30,22 +29,51 @@ def factor(
     tol: str | float | Fraction | None = None,
     seed: int = 0,
     start: tuple[Any, Any] | None = None,
-    method: str = "mwu",
+    method: str | Callable[..., Any] = "mwu",
     engine: str | None = None,
     finish: bool = False,
     progress: Progress | None = None,
 ) -> Factorization:
-    """Factor V ≈ WH by the concurrent MWU of arXiv:2002.11323, or by Lee–Seung.
+    """Factor V ≈ WH by the concurrent MWU of arXiv:2002.11323, or by any other update rule.
 
-    `method` is "mwu" (Algorithm 1), "slack" (the same update, far faster), "lee-seung" or
-    "lee-seung-concurrent". `step` is "search" (the default for "mwu"), "damped" (for "slack"),
-    "safe", "paper" or a number. With `digits` the run is in mpmath, or in Arb with `engine="arb"`.
-    It stops when the KKT residual is at most `tol` (1e-8, or 10^−digits); with `tol=0` it takes
-    exactly `steps` steps (200,000). `start` is a pair (W0, H0), which "mwu" divides by its sum.
+    Parameters
+    ----------
+    V : matrix
+        Non-negative, n×m.
+    rank : int
+        The number of components.
+    method : str or function
+        "mwu" (Algorithm 1), "slack" (the same update, far faster), one of `nmfref.rules` by its
+        name, or a rule of your own, as a function (V, W, H) or as "file.py:function".
+    step : str or number, optional
+        "search" (the default for "mwu"), "damped" (for "slack"), "safe", "paper" or a number. For
+        a rule that takes `epsilon`, a number; without one it gets its default, or one by trial.
+    digits : int, optional
+        Work with that many digits and 30 more. The default is float64.
+    steps : int, optional
+        The most steps: 200,000, or 1,000 with `finish`.
+    tol : str or number, optional
+        Stop at this KKT residual: 1e-8, 10^−digits, or 1e-4 with `finish`. With 0, take all steps.
+    seed : int
+        Of the random start.
+    start : pair of matrices, optional
+        (W0, H0), which "mwu" divides by its sum.
+    engine : str, optional
+        With `digits`: "mpmath", the reference, or "arb", which is faster.
+    finish : bool
+        Go on from the run's end to a second-order point by other methods, and refine it.
+    progress : function, optional
+        It is told (what, done, total).
 
-    With `finish`, other methods go on from the run's end to a second-order point, and refine it to
-    `digits`. The run's own defaults are then 1,000 steps and a `tol` of 1e-4.
+    Returns
+    -------
+    Factorization
+        With `W`, `H`, `objective`, `relative_error`, `kkt_residual`, `steps`, `status`, `rises`,
+        `warnings`, `guarantee`, `trace`, `descent`, the settings, and `verdict`, which is computed
+        when it is first read.
 
+    Examples
+    --------
     >>> result = factor([[1, 2], [3, 4]], 1)
     >>> result.status, round(result.objective, 10)
     ('converged', 0.1339312527)
@@ -55,17 +83,8 @@ def factor(
         V, rank, start=start, method=method, engine=engine, finish=finish, **options
     )
     problem, arithmetic = setup.problem, setup.arithmetic
-    with no_float_warnings():
-        run = drive(
-            arithmetic.engine,
-            setup.states,
-            setup.steps,
-            setup.tol,
-            on_simplex=setup.method.on_simplex,
-            progress=progress,
-        )
+    run = setup.drive(progress)
     if not all(point.objective < np.inf for point in run.trace):
         raise InputError(OVERFLOWED)
     end = finished(problem, arithmetic, run.state, progress) if finish else None
-    result = describe_run(problem, arithmetic, setup.method, run, end, setup.warnings)
-    return replace(result, component_labels=setup.component_labels)
+    return describe_run(setup, run, end)

@@ -1,30 +1,33 @@
 """The account of a run and its finish, in V's units, with `certify`'s verdict on the end."""
 
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
 import numpy as np
 
-from nmfref.core.problem import Problem
+from nmfref.core.matrix import Floats, InputMatrix
 from nmfref.engines.driver import Run, TracePoint, residual_of
 from nmfref.landscape.descent.finishing import Descent
 from nmfref.tools.certify import certify
-from nmfref.tools.factor.arithmetic import Arithmetic
 from nmfref.tools.factor.finish import Finished
 from nmfref.tools.factor.methods import Method
+from nmfref.tools.factor.options import PreparedRun
 from nmfref.tools.factor.result import Factorization
 
 
-def describe_run(
-    problem: Problem,
-    arithmetic: Arithmetic,
-    method: Method,
-    run: Run,
-    end: Finished | None,
-    notes: list[str],
-) -> Factorization:
+def describe_run(setup: PreparedRun, run: Run, end: Finished | None) -> Factorization:
+    problem, arithmetic, method = setup.problem, setup.arithmetic, setup.method
+    notes = setup.start.notes if setup.start else ()
     engine, state, (_, F, residual) = arithmetic.engine, run.state, run.last
     if end:
         state, F, residual = end.state, engine.objective(end.state), residual_of(engine, end.state)
     W, H = arithmetic.factors(state)
-    verdict = certify(problem.V, W.astype(float), H.astype(float), prove=False).verdict
+    # From copies, since the caller may change V, W or H before reading the verdict.
+    V = replace(problem.V, floats=problem.V.floats.copy())
+    verdict: Any = partial(_verdict, V, W.astype(float), H.astype(float))
+    if end:
+        verdict = verdict()
     trace = [TracePoint(t, arithmetic.objective(value), rest) for t, value, rest in run.trace]
     return Factorization(
         W=W,
@@ -37,7 +40,12 @@ def describe_run(
         verdict=verdict,
         guarantee=method.guarantee,
         rises=run.rises,
-        warnings=(*notes, *_rises(run), *(end.warnings if end else _obstacles(run, method))),
+        warnings=(
+            *notes,
+            *method.warnings,
+            *_rises(run),
+            *(end.warnings if end else _obstacles(run, method)),
+        ),
         trace=tuple(trace),
         method=method.name,
         step=method.step,
@@ -47,8 +55,13 @@ def describe_run(
         C=arithmetic.real(arithmetic.C),
         row_labels=problem.V.row_labels,
         column_labels=problem.V.column_labels,
+        component_labels=setup.start.component_labels if setup.start else None,
         descent=Descent.between(end.start, end.end, end.escapes, verdict) if end else None,
     )
+
+
+def _verdict(V: InputMatrix, W: Floats, H: Floats) -> str:
+    return certify(V, W, H, prove=False).verdict
 
 
 def _rises(run: Run) -> list[str]:
@@ -59,6 +72,8 @@ def _rises(run: Run) -> list[str]:
 
 def _obstacles(run: Run, method: Method) -> list[str]:
     """What holds a multiplicative update back, and does not hold the finish."""
+    if not method.is_multiplicative:
+        return ["The run is at a fixed point that is no KKT point."] * (run.status == "fixed-point")
     W, H, dW, dH = run.state[:4]
     locked = int(np.sum((W == 0) & (dW < 0)) + np.sum((H == 0) & (dH < 0)))
     warnings = []

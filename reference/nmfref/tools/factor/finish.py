@@ -44,8 +44,9 @@ def finished(
 
 
 def in_floats(problem: Problem, arithmetic: Arithmetic, state: State) -> tuple[Frame, Point]:
+    U = problem.U() if arithmetic.unit == arithmetic.C else problem.V.floats
     W, H = (arithmetic.reals(x).astype(float) for x in state[:2])
-    return balance(Triple(as_matrix(problem.U(), "U"), as_matrix(W, "W"), as_matrix(H, "H")))
+    return balance(Triple(as_matrix(U, "U"), as_matrix(W, "W"), as_matrix(H, "H")))
 
 
 def refined(

@@ -1,6 +1,5 @@
 """Checking the options that `factor` and `iterates` share, and setting up the run."""
 
-from collections.abc import Iterator
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from fractions import Fraction
@@ -10,10 +9,12 @@ import numpy as np
 
 from nmfref.core.errors import InputError
 from nmfref.core.limits import MAX_DIGITS, MAX_STEPS, whole_number
-from nmfref.core.problem import Problem, as_problem, as_start
-from nmfref.engines.engine import Real, State
+from nmfref.core.problem import Problem, Start, as_problem, as_start
+from nmfref.core.report import Progress
+from nmfref.engines.driver import Run, Stepper, drive
+from nmfref.engines.engine import Real
 from nmfref.tools.factor.arithmetic import Arithmetic, choose_arithmetic
-from nmfref.tools.factor.methods import Method, choose_method, exact_option, first_state
+from nmfref.tools.factor.methods import Method, exact_option, mwu_method, rule_method, rule_of
 
 DEFAULT_STEPS = 200_000
 FLOAT_TOL = Fraction(1, 10**8)
@@ -23,16 +24,29 @@ OVERFLOWED = "the run overflowed: the start is too far from the scale of √‖V
 
 @dataclass(frozen=True)
 class PreparedRun:
-    """`states` has taken no step yet. `warnings` says whether the user's start was changed."""
-
     problem: Problem
     arithmetic: Arithmetic
     method: Method
-    states: Iterator[State]
     steps: int
     tol: Real
-    warnings: list[str]
-    component_labels: tuple[str, ...] | None
+    start: Start | None
+
+    def stepper(self) -> Stepper:
+        method, engine = self.method, self.arithmetic.engine
+        return Stepper(engine, method.states, 0, method.stride, method.is_multiplicative)
+
+    def drive(self, progress: Progress | None = None) -> Run:
+        with no_float_warnings():
+            return drive(
+                self.arithmetic.engine,
+                self.method.states,
+                self.steps,
+                self.tol,
+                on_simplex=self.method.on_simplex,
+                stride=self.method.stride,
+                is_multiplicative=self.method.is_multiplicative,
+                progress=progress,
+            )
 
 
 def prepare_run(
@@ -53,24 +67,15 @@ def prepare_run(
     seed = whole_number(seed, "the seed", 0)
     steps, tolerance = _stopping(steps, tol, digits, finish)
     given = None if start is None else as_start(problem, start)
-    arithmetic = choose_arithmetic(problem, digits, engine)
-    chosen = choose_method(method, step, arithmetic.C)
+    rule = rule_of(method)
+    arithmetic = choose_arithmetic(problem, digits, engine, rule is None or rule.is_built_in)
     with no_float_warnings():
-        pair = (given.W, given.H) if given else None
-        first, warnings = first_state(problem, arithmetic, chosen.name, pair, seed)
-    notes, names = (given.notes, given.component_labels) if given else ((), None)
-    states = chosen.states(arithmetic.engine, first)
+        if rule is None:
+            chosen = mwu_method(problem, arithmetic, method, step, given, seed)
+        else:
+            chosen = rule_method(problem, arithmetic, rule, step, given, seed)
     steps = steps if problem.largest else 0
-    return PreparedRun(
-        problem,
-        arithmetic,
-        chosen,
-        states,
-        steps,
-        arithmetic.real(tolerance),
-        [*notes, *warnings],
-        names,
-    )
+    return PreparedRun(problem, arithmetic, chosen, steps, arithmetic.real(tolerance), given)
 
 
 def no_float_warnings() -> AbstractContextManager[Any]:

@@ -19,6 +19,23 @@ SHOWN = 12  # the most rows or columns of a factor that are printed
 SPARE_DIGITS = 2  # written beyond those asked for, so that rounding stays below 10^−digits
 
 
+class _ComputedWhenRead:
+    """A field that may be given as a function, which is called when the field is first read."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __set__(self, instance: Any, value: Any) -> None:
+        vars(instance)[self._name] = value
+
+    def __get__(self, instance: Any, owner: type | None = None) -> Any:
+        if instance is None:
+            return self
+        if callable(value := vars(instance)[self._name]):
+            value = vars(instance)[self._name] = value()
+        return value
+
+
 @dataclass(frozen=True, repr=False, eq=False)
 class Factorization(Drawable):
     """Numbers are floats, or mpmath numbers for a run with `digits`. All are numerical.
@@ -48,6 +65,10 @@ class Factorization(Drawable):
     column_labels: tuple[str, ...] | None
     descent: Descent | None = None
     component_labels: tuple[str, ...] | None = None  # from a labelled start
+
+    def __getstate__(self) -> dict[str, Any]:
+        """With the verdict itself, and not the copy of V that it is computed from."""
+        return vars(self) | {"verdict": self.verdict}
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write W.csv and H.csv, with every digit and with V's labels."""
@@ -117,6 +138,10 @@ class Factorization(Drawable):
 
     def _rows(self, x: Array) -> list[list[float | str]]:
         return x.tolist() if self.digits is None else [list(map(self._plain, row)) for row in x]
+
+
+# Set after the dataclass is made, so that `verdict` is a field like any other.
+setattr(Factorization, "verdict", _ComputedWhenRead("verdict"))  # noqa: B010
 
 
 def check_no_certificate(folder: str | os.PathLike[str]) -> None:

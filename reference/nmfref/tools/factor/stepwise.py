@@ -1,6 +1,6 @@
 """For someone who is writing an implementation: one gradient, one step, or each iterate."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -9,7 +9,7 @@ import numpy as np
 
 from nmfref.core.errors import InputError
 from nmfref.core.matrix import as_nonnegative
-from nmfref.engines.driver import Stepper, until_stopped
+from nmfref.engines.driver import until_stopped
 from nmfref.engines.engine import Array, Engine, Real, State
 from nmfref.engines.numpy_engine import FloatEngine
 from nmfref.tools.factor.arithmetic import Arithmetic
@@ -134,7 +134,7 @@ def iterates(
     tol: str | float | Fraction | None = None,
     seed: int = 0,
     start: tuple[Any, Any] | None = None,
-    method: str = "mwu",
+    method: str | Callable[..., Any] = "mwu",
     engine: str | None = None,
 ) -> Iterator[Iterate]:
     """The run of `factor`, one point at a time: the start, and then each step.
@@ -166,7 +166,7 @@ def iterates(
 
 
 def _iterates(run: PreparedRun) -> Iterator[Iterate]:
-    stepper = Stepper(run.arithmetic.engine, run.states)
+    stepper = run.stepper()
     states = until_stopped(stepper, run.steps, run.tol, run.method.on_simplex, None)
     yielded = -1
     while True:
@@ -174,6 +174,6 @@ def _iterates(run: PreparedRun) -> Iterator[Iterate]:
             next(states, None)
         if stepper.step == yielded:
             return
-        if not np.inf > stepper.state.F:
+        if stepper.step % stepper.stride == 0 and not np.inf > stepper.state.F:
             raise InputError(OVERFLOWED)
         yield Iterate(yielded := stepper.step, run.arithmetic, stepper.state)

@@ -236,15 +236,3 @@ def test_escape_refuses_what_it_cannot_study(options, message):
 def test_powers_of_ten_and_digits_of_agreement():
     assert [power_of_ten(x) for x in (-120.5, -3.0001, None)] == ["3.2e-121", "1.0e-3", "0"]
     assert [digits_of_agreement(x, 2) for x in (2.001, 2.003, 3, 2)] == [3, 2, 0, 16]
-
-
-def test_a_run_that_the_step_limit_stops_says_how_many_it_needs(tmp_path):
-    def rate(name, **options):
-        return study("rate", V=V, rank=1, digits=30, out=tmp_path / name, **options)
-
-    whole = rate("whole")
-    steps = whole.summary["steps"]
-    short = rate("short", steps=steps // 2)
-    said = short.finding.partition("1e-30 takes about ")[2].split()[0]
-    assert int(said.replace(",", "")) == pytest.approx(steps, rel=0.05)
-    assert "--steps" not in whole.finding

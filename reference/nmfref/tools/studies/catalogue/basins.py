@@ -17,11 +17,12 @@ from nmfref.engines.mwu import damped_steps
 from nmfref.engines.numpy_engine import FloatEngine
 from nmfref.engines.residual import kkt_residual
 from nmfref.engines.slack import balanced_start, with_slack
+from nmfref.engines.update_rules.rule import UndefinedStepError
 from nmfref.tools.studies.framework import EXAMPLE, Study
-from nmfref.tools.studies.framework.result import Findings, StudyResult, Table, column
+from nmfref.tools.studies.framework.result import Findings, Plot, StudyResult, Table, column
 from nmfref.tools.studies.framework.runs import Runs, UnfitSettingsError
 from nmfref.tools.studies.framework.settings import Settings
-from nmfref.tools.studies.parts import xy_portrait
+from nmfref.tools.studies.parts import any_rule, xy_portrait
 from nmfref.tools.studies.parts.counting_limits import (
     CONFIDENCE,
     UNSETTLED,
@@ -33,7 +34,7 @@ from nmfref.tools.studies.parts.starts import first_start, groups_of_starts, ran
 from nmfsym.kkt import within_reach
 
 STARTS_A_JOB = 500
-SLACK_STARTS_A_JOB = 25
+SINGLE_RUNS_A_JOB = 25
 ROUND = 250  # steps between tests for convergence
 BACK_OFF = 0.7
 MAX_STORED = 20_000_000  # entries of all the limits together
@@ -90,12 +91,37 @@ def descend_with_slack(settings: Settings, indices: range) -> list[dict[str, Any
     return ends
 
 
-def _ends(settings: Settings, runs: Runs) -> tuple[str, Table]:
+def descend_by_rule(settings: Settings, step: Fraction | None, indices: range) -> Table:
+    """The same for any other method, as `factor` runs it."""
+    ends = []
+    for index in indices:
+        start = any_rule.start_of(settings, index)
+        setup = any_rule.prepared_run(settings, settings.rule, step, start)
+        end = {"W": None, "H": None, "objective": None, "kkt_residual": None, "steps": None}
+        try:
+            run = setup.drive()
+        except UndefinedStepError as error:
+            ends.append(end | {"left": False, "rose": False, "error": str(error)})
+            continue
+        W, H = setup.arithmetic.factors(run.state)
+        found = {"W": W.tolist(), "H": H.tolist(), "kkt_residual": run.last.kkt_residual}
+        found |= {"objective": setup.arithmetic.objective(run.last.objective)}
+        found |= {"steps": run.last.step, "left": False, "rose": bool(run.rises)}
+        ends.append(found | {"fixed": run.status == "fixed-point"})
+    return ends
+
+
+def _ends(settings: Settings, runs: Runs) -> tuple[str | None, Table]:
     """The step, as text, and where each start ends."""
-    if settings.method == "slack":
+    step: str | None
+    if settings.is_built_in("slack"):
         if settings.step:
             raise UnfitSettingsError("the slack method chooses its own steps here: give no step")
-        step, job, size = "damped", partial(descend_with_slack, settings), SLACK_STARTS_A_JOB
+        step, job, size = "damped", partial(descend_with_slack, settings), SINGLE_RUNS_A_JOB
+    elif not settings.is_mwu:
+        own = any_rule.step_of(settings, runs, settings.rule)
+        step, size = ratio_string(own) if own else None, SINGLE_RUNS_A_JOB
+        job = partial(descend_by_rule, settings, own)
     else:
         epsilon = settings.step or Fraction(runs.one("step", partial(first_step, settings)))
         step, size = ratio_string(epsilon), STARTS_A_JOB
@@ -111,6 +137,8 @@ def run(settings: Settings, runs: Runs) -> Findings:
             f"at this size, take at most {MAX_STORED // ((n + m) * r):,} starts"
         )
     step, ends = _ends(settings, runs)
+    if len(errors := [end["error"] for end in ends if "error" in end]) == len(ends):
+        raise UnfitSettingsError(errors[0])
     if within_reach(n, m, r, on_simplex=False):
         found = runs.remember(
             "families",
@@ -131,25 +159,28 @@ def run(settings: Settings, runs: Runs) -> Findings:
         "confidence": CONFIDENCE,
         "starts_with_a_rise": sum(end["rose"] for end in ends),
     } | {name.replace("-", "_"): found["outcomes"].count(name) for name in UNSETTLED}
-    tables = {"basins": basins, "starts": starts} | runs.remember("xy", xy_portrait.tables)
+    tables = {"basins": basins, "starts": starts}
+    if settings.is_mwu or settings.is_built_in("slack"):
+        tables |= runs.remember("xy", xy_portrait.tables)
     decided = found["enumeration"] != "incomplete" and not summary["unmatched"]
     decided &= any(name not in UNSETTLED for name in found["outcomes"])
-    return Findings(_part(settings, basins, summary), summary, tables, _overview(basins), decided)
+    finding = _finding(settings, basins, summary) + (f" The first: {errors[0]}." if errors else "")
+    return Findings(finding, summary, tables, _overview(basins), decided)
 
 
 def _reached(basins: Table) -> Table:
     return [row for row in basins if row["count"] and row["outcome"] not in UNSETTLED]
 
 
-def _part(settings: Settings, basins: Table, summary: dict[str, Any]) -> str:
+def _finding(settings: Settings, basins: Table, summary: dict[str, Any]) -> str:
     reached = _reached(basins)
 
     def count(key: str, value: bool) -> int:
         return sum(row["count"] for row in reached if row[key] is value)
 
     total = sum(row["count"] for row in reached)
-    rule = "the slack method"
-    if settings.method == "mwu":
+    rule = "the slack method" if settings.is_built_in("slack") else settings.rule.name
+    if settings.is_mwu:
         rule = f"ε {'=' if settings.step else 'up to'} {float(Fraction(summary['step'])):g}"
     text = f"Of {settings.starts:,} starts with {rule}, {total:,} converge"
     if reached and summary["enumeration"] == "out-of-reach":
@@ -168,6 +199,8 @@ def _part(settings: Settings, basins: Table, summary: dict[str, Any]) -> str:
     notes = {
         "unconverged": f"have a KKT residual above {settings.tol:g} after {settings.steps:,} steps",
         "left_simplex": "would leave the simplex",
+        "not_kkt": "stop at a fixed point that is no KKT point",
+        "undefined": "reach a point where the rule is undefined",
         "unmatched": "match no listed family",
         "starts_with_a_rise": "saw F rise",
     }
@@ -258,4 +291,13 @@ DEFAULTS = EXAMPLE | {
     "tol": 1e-8,
     "timeout": 300.0,
 }
-STUDY = Study(DEFAULTS, run, {"basins.png": plot, "xy.png": xy_portrait.plot})
+
+
+def _plots(settings: Settings) -> dict[str, Plot]:
+    """The portrait is of the MWU on the paper's example, which is V = [1] at rank 1."""
+    is_example = settings.problem.V.fractions == [[1]] and settings.rank == 1
+    is_mwu = settings.is_mwu or settings.is_built_in("slack")
+    return {"xy.png": xy_portrait.plot} if is_example and is_mwu else {}
+
+
+STUDY = Study(DEFAULTS, run, {"basins.png": plot}, main_table="basins", more_plots=_plots)

@@ -28,7 +28,7 @@ from nmfref.tools.studies.framework.result import (
 from nmfref.tools.studies.framework.runs import Runs, UnfitSettingsError
 from nmfref.tools.studies.framework.settings import Settings
 from nmfref.tools.studies.parts import high_precision
-from nmfref.tools.studies.parts.starts import descent_note, step_label
+from nmfref.tools.studies.parts.starts import descent_note, method_label
 
 FARTHEST = 10  # the starts are 10^−FARTHEST to 10^−digits from the saddle
 DISTANCES = 20
@@ -215,7 +215,7 @@ def plot(result: StudyResult) -> Any:
         )
         left.plot(column(rows, "step"), column(rows, "log10_distance"), color=colour)
     left.set_ylabel("distance from the saddle, on the simplex")
-    step = step_label(result.summary)
+    step = method_label(result)
     left.set_title(f"Leaving the saddle at F = {result.summary['objective']:.6g} ({step})")
     drawing.in_steps(left)
     drawing.in_powers_of_ten(left.yaxis)

@@ -110,7 +110,7 @@ def run(settings: Settings, runs: Runs) -> Findings:
         "zero_matrix_passes": sum(row["zero_matrix_passes"] for row in rows) // len(RULES),
         "rules": rules,
     }
-    return Findings(_part(summary, settings.steps), summary, {"runs": rows}, _overview(summary))
+    return Findings(_finding(summary, settings.steps), summary, {"runs": rows}, _overview(summary))
 
 
 def _tally(rows: Table) -> dict[str, Any]:
@@ -131,7 +131,7 @@ def _tally(rows: Table) -> dict[str, Any]:
     }
 
 
-def _part(summary: dict[str, Any], steps: int) -> str:
+def _finding(summary: dict[str, Any], steps: int) -> str:
     count, rules = summary["matrices"], summary["rules"]
 
     def verdict(rule: str) -> str:

@@ -15,10 +15,12 @@ from nmfref import drawing
 from nmfref.algorithm1 import random_start
 from nmfref.core.report import table
 from nmfref.drawing import BLUE, GREEN, GREY, RED
-from nmfref.engines import lee_seung
 from nmfref.engines.engine import on_simplex
 from nmfref.engines.mwu import searched_steps
 from nmfref.engines.numpy_engine import FloatEngine
+from nmfref.engines.update_rules.rule import as_rule
+from nmfref.engines.update_rules.runner import Runner
+from nmfref.engines.update_rules.states import rule_states
 from nmfref.tools.certify import certify
 from nmfref.tools.studies.framework import Study
 from nmfref.tools.studies.framework.result import Findings, StudyResult, column, where
@@ -30,7 +32,7 @@ MAX_STEPS = 100_000  # every step is kept, or an oscillation would not show
 LONGEST_PERIOD = 8
 SAME = 1e-9  # values of F this close, relative to ‖V‖² + F, repeat each other
 APART = 1e-4  # and a cycle's must be this far apart, or it may be a slow descent
-_LEE_SEUNG = {"concurrent": lee_seung.concurrent, "alternating": lee_seung.alternating}
+_LEE_SEUNG = {"concurrent": "lee-seung-concurrent", "alternating": "lee-seung"}
 _NAMES = {
     "concurrent": "concurrent Lee–Seung",
     "alternating": "alternating Lee–Seung",
@@ -44,7 +46,7 @@ def follow(settings: Settings, method: str, W: Any, H: Any) -> dict[str, Any]:
     V = settings.problem.V.dense()
     if method in _LEE_SEUNG:
         engine, C = FloatEngine(V), 1.0
-        states = _LEE_SEUNG[method](engine, engine.evaluate(engine.array(W), engine.array(H)))
+        states = rule_states(engine, Runner(as_rule(_LEE_SEUNG[method]), V, None), W, H)
     else:
         engine, C = FloatEngine(settings.problem.dense_U()), settings.problem.C
         states = searched_steps(engine, on_simplex(engine, W, H))
@@ -116,14 +118,14 @@ def run(settings: Settings, runs: Runs) -> Findings:
         for name, one in methods.items()
     ]
     overview = table(rows, ("method", "F in the end", "at", "last point"))
-    return Findings(_part(reproduces, methods), summary, {"trace": trace}, overview)
+    return Findings(_finding(reproduces, methods), summary, {"trace": trace}, overview)
 
 
 def _values(method: dict[str, Any]) -> str:
     return " and ".join(f"{value:.6g}" for value in method["objective"])
 
 
-def _part(reproduces: bool, methods: dict[str, Any]) -> str:
+def _finding(reproduces: bool, methods: dict[str, Any]) -> str:
     def clause(name: str) -> str:
         one = methods[name]
         verb = {"settles": "settles at", "falls": "is still falling at", "overflows": "overflows"}

@@ -6,6 +6,7 @@ the true one goes on to fall a hundred times lower.
 """
 
 from functools import partial
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -24,12 +25,12 @@ from nmfref.tools.studies.framework import ONE_RUN, Study
 from nmfref.tools.studies.framework.result import Findings, StudyResult, Table, column, where
 from nmfref.tools.studies.framework.runs import Runs
 from nmfref.tools.studies.framework.settings import Settings
-from nmfref.tools.studies.parts import high_precision
+from nmfref.tools.studies.parts import any_rule, high_precision
 from nmfref.tools.studies.parts.starts import (
     StartAndStep,
     choose_start_and_step,
     descent_note,
-    step_label,
+    method_label,
 )
 
 FORMATS = ("float32", "float64")
@@ -41,7 +42,13 @@ ENCLOSURE_BUDGET = 2e7  # in the units of `_enclosure_is_affordable`: about ten 
 def true_run(settings: Settings, start: StartAndStep, progress: Progress | None) -> dict[str, Any]:
     """High-precision iterates at checkpoints that are 3% apart."""
     engine = high_precision.engine_for(settings.problem, settings.digits + GUARD_DIGITS)
-    states = constant_steps(engine, on_simplex(engine, start.W, start.H), start.epsilon)
+    if settings.is_mwu:
+        states = constant_steps(engine, on_simplex(engine, start.W, start.H), start.epsilon)
+    else:
+        objective = settings.objective(settings.digits + GUARD_DIGITS)
+        rule = any_rule.PreciseRule(settings, objective, start.epsilon)
+        pairs = chain([(start.W, start.H)], rule.runner.steps(start.W, start.H))
+        states = (high_precision.state_at(engine, objective, rule.point(x)) for x in pairs)
     stepper, points = Stepper(engine, states), []
     while stepper.step < settings.steps:
         state = stepper.advance(min(stepper.step // 32 + 1, settings.steps - stepper.step))
@@ -63,6 +70,15 @@ def float_run(
     W, H = (engine.array([[x / total for x in row] for row in f]) for f in (start.W, start.H))
     stepper = Stepper(engine, constant_steps(engine, engine.evaluate(W, H), start.epsilon))
     return [flatten(*stepper.advance(step - stepper.step)[:2]).tolist() for step in steps]
+
+
+def float_run_of_rule(
+    settings: Settings, start: StartAndStep, name: str, steps: list[int]
+) -> list[list[float]]:
+    """In V's units, since dividing by C would round again."""
+    runner = any_rule.float_runner(settings, settings.rule, start.epsilon, getattr(np, name))
+    pairs = enumerate(islice(runner.steps(start.W, start.H), steps[-1]), 1)
+    return [flatten(*pair).tolist() for step, pair in pairs if step in steps]
 
 
 def _enclosure_is_affordable(settings: Settings, start: StartAndStep, steps: int) -> bool:
@@ -93,10 +109,11 @@ def run(settings: Settings, runs: Runs) -> Findings:
     objective = settings.objective(digits)
     truth = runs.one("true", partial(true_run, settings, start, runs.inner_progress))
     steps = [step for step, _ in truth["points"]]
+    in_floats, unit = (float_run, 1) if settings.is_mwu else (float_run_of_rule, objective.C)
     floats = {
-        name: runs.one(name, partial(float_run, settings, start, name, steps)) for name in FORMATS
+        name: runs.one(name, partial(in_floats, settings, start, name, steps)) for name in FORMATS
     }
-    certified = _certified(settings, runs, start, objective, steps)
+    certified = _certified(settings, runs, start, objective, steps) if settings.is_mwu else {}
     engine = high_precision.engine_for(settings.problem, digits)
 
     def residual(x: Vector) -> float:
@@ -111,7 +128,7 @@ def run(settings: Settings, runs: Runs) -> Findings:
         rigor = "interval" if step in certified else "numerical"
         rows.append(row := {"step": step, "rigor": rigor, "true_residual": residual(x)})
         for name in FORMATS:
-            rounded = objective.vector(floats[name][index])
+            rounded = objective.vector(floats[name][index]) / unit
             row[f"{name}_error"] = float(objective.norm(rounded - x) / objective.norm(x))
             row[f"{name}_residual"] = residual(rounded)
     formats = {name: parting_and_stall(rows, name) for name in FORMATS}
@@ -122,10 +139,10 @@ def run(settings: Settings, runs: Runs) -> Findings:
         **formats,
     }
     sentences = [_sentence(name, formats[name], steps[-1]) for name in FORMATS]
-    finding = (
-        f"With {start}, {'; '.join(sentences)}. {_rigor_sentence(summary, rows, settings.digits)}"
-    )
-    finding += descent_note(truth["rises"])
+    method = start if start.epsilon else settings.rule.name
+    finding = f"With {method}, {'; '.join(sentences)}. "
+    finding += _rigor_sentence(summary, rows, settings.digits)
+    finding += descent_note(truth["rises"]) * settings.rule.has_step
     decided = all(found["stalls_at_step"] is not None for found in formats.values())
     if not decided and steps[-1] == settings.steps:
         finding += " Take more steps to see both formats stall."
@@ -159,6 +176,8 @@ def _rigor_sentence(summary: dict[str, Any], rows: Table, digits: int) -> str:
     reach = f"The true run reaches {rows[-1]['true_residual']:.1e}"
     if all(row["rigor"] == "interval" for row in rows):
         return f"{reach}, and is enclosed to {digits} digits at every checkpoint."
+    if not summary["enclosed_to_step"]:
+        return f"{reach}. It has {digits + GUARD_DIGITS} digits, and no proof."
     return (
         f"{reach}. It is enclosed to {digits} digits up to step {summary['enclosed_to_step']:,}, "
         f"and from there is a {digits + GUARD_DIGITS}-digit run without a proof."
@@ -200,7 +219,7 @@ def plot(result: StudyResult) -> Any:
     if enclosed < len(rows):
         style = PREDICTED | {"color": GREY, "linestyle": ":", "linewidth": 1.5}
         left.plot(steps[enclosed:], truth[enclosed:], label="true (not enclosed)", **style)
-    left.set(ylabel="KKT residual", title=f"Where floats stall ({step_label(result.summary)})")
+    left.set(ylabel="KKT residual", title=f"Where floats stall ({method_label(result)})")
     right.set(ylabel="relative distance from the true iterate", title="How far they stray")
     for axes in (left, right):
         drawing.in_steps(axes)
@@ -209,4 +228,8 @@ def plot(result: StudyResult) -> Any:
     return figure
 
 
-STUDY = Study(ONE_RUN | {"rank": 1, "steps": 100_000, "digits": 50}, run, {"precision.png": plot})
+STUDY = Study(
+    ONE_RUN | {"method": "mwu", "rank": 1, "steps": 100_000, "digits": 50},
+    run,
+    {"precision.png": plot},
+)

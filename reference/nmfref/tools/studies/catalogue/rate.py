@@ -1,300 +1,168 @@
-"""The rate of one run down to 1e-120, beside its prediction."""
+"""A method's rate of convergence to 120 digits, confirmed by a run."""
 
 import math
+from functools import partial
 from typing import Any
 
-from nmfref import drawing
-from nmfref.core.report import table
-from nmfref.drawing import PREDICTED
+from nmfref.core.report import Progress, table
 from nmfref.landscape.simplex import spectrum
-from nmfref.landscape.simplex.objective import SimplexObjective, Vector
+from nmfref.landscape.simplex.objective import SimplexObjective
 from nmfref.tools.studies.framework import ONE_RUN, Study
-from nmfref.tools.studies.framework.result import Findings, StudyResult, Table, column
+from nmfref.tools.studies.framework.result import Findings, Table
 from nmfref.tools.studies.framework.runs import Runs
 from nmfref.tools.studies.framework.settings import Settings
-from nmfref.tools.studies.parts import high_precision
-from nmfref.tools.studies.parts.high_precision import digits_of_agreement, log10, power_of_ten
-from nmfref.tools.studies.parts.long_run import Checkpoint, follow, limit_of, observed_exponent
-from nmfref.tools.studies.parts.starts import (
-    StartAndStep,
-    choose_start_and_step,
-    descent_note,
-    step_label,
-)
+from nmfref.tools.studies.parts import any_rule, high_precision
+from nmfref.tools.studies.parts.high_precision import digits_of_agreement, log10
+from nmfref.tools.studies.parts.long_run import LongRun, MwuRun, RuleRun, observed_exponent
+from nmfref.tools.studies.parts.starts import StartAndStep, choose_start_and_step, descent_note
+from nmfref.tools.studies.rate import conclusion
+from nmfref.tools.studies.rate.following import EndlessRescalingError, Follower
+from nmfref.tools.studies.rate.plot import plot
+from nmfref.tools.studies.rate.prediction import Prediction, polish_mwu, polish_rule
 
-LEAST_DIGITS = 3  # of agreement on 1 − λ, to call a run linear
-MOST_DIGITS = 20  # that a float eigenvector is good for
-NEGLIGIBLE_MODE = 1e-8  # the factor that a mode has lost on the slowest, once it no longer counts
-CONVERGED_DISTANCE = 1e-18
-EXPONENT_TOLERANCE = 0.05  # on p, to call a run 1/t
+_BALANCED = (
+    " W and H themselves have no limit, since every step rescales their components. So all this is "
+    "for WH, with each component balanced."
+)
 
 
 def run(settings: Settings, runs: Runs) -> Findings:
-    digits = high_precision.working_digits(settings.digits)
-    objective = settings.objective(digits)
+    if not settings.is_mwu:
+        any_rule.check_size(settings)
     start = choose_start_and_step(settings, runs)
-    checkpoints, rises = follow(settings, runs, objective, start)
-    limit = limit_of(objective, checkpoints[-1])
-    trace = _trace(objective, checkpoints, limit)
+    if not settings.is_mwu:
+        return Findings(*runs.one("rate", partial(_of_rule, settings, start, runs.inner_progress)))
+    objective = settings.objective(high_precision.working_digits(settings.digits))
+    epsilon = objective.number(start.epsilon)
+
+    def constants(limit: Any, zeros: list[int]) -> list[float]:
+        eta = spectrum.effective_step(objective, limit, epsilon)
+        found = spectrum.inverse_time_constants(objective, limit, zeros)
+        return [float(objective.C * constant / eta) for constant in found]
+
+    (long_run := MwuRun(settings, runs, objective, start)).advance(0)
+    polish = polish_mwu(objective, epsilon, settings.digits)
+    findings = _findings(Follower(settings, long_run, polish, constants), start, runs.progress)
+    return findings._replace(finding=findings.finding + descent_note(long_run.rises))
+
+
+def _of_rule(settings: Settings, start: StartAndStep, progress: Progress | None) -> Findings:
+    objective = settings.objective(any_rule.linearisation_digits(settings.digits))
+    rule, notes = any_rule.PreciseRule(settings, objective, start.epsilon), ""
+
+    def follow() -> Findings:
+        (long_run := RuleRun(rule, start)).advance(0)
+        follower = Follower(settings, long_run, polish_rule(rule.black_box), None)
+        return _findings(follower, start, progress or (lambda what, done, total: None))
+
+    try:
+        findings = follow()
+    except EndlessRescalingError:
+        rule.is_balanced, notes = True, _BALANCED
+        findings = follow()
+    findings.summary["up_to_scaling"] = rule.is_balanced
+    notes += f" F rose at {findings.summary['rises']:,} steps." * bool(findings.summary["rises"])
+    notes += rule.constants_note() * findings.decided
+    return findings._replace(finding=findings.finding + notes)
+
+
+def _findings(follower: Follower, start: StartAndStep, progress: Progress) -> Findings:
+    found, settings = follower.follow(progress), follower.settings
+    long_run, prediction, objective = follower.run, follower.prediction, follower.run.objective
+    last, finding = long_run.checkpoints[-1], found.finding
+    tables = {"trace": _trace(long_run, prediction, found.figures)}
     summary: dict[str, Any] = start.summary() | {
-        "steps": checkpoints[-1].step,
-        "rises": rises,
-        "log10_distance": trace[-1]["log10_distance"],
+        "steps": last.step,
+        "rises": long_run.rises,
+        "log10_distance": tables["trace"][-1]["log10_distance"],
         "convergence": "undecided",
     }
-    tables = {"trace": trace}
-    if limit is None:
-        finding = f"After {checkpoints[-1].step:,} steps the run's limit could not be identified."
-    else:
-        # An entry that starts at 0 stays there, so its mode is never stirred.
-        every = spectrum.modes(objective, limit)
-        modes = [mode for mode in every if mode.entry is None or checkpoints[0].x[mode.entry] > 0]
-        epsilon = objective.number(start.epsilon)
-        tables |= _limit_tables(objective, limit, modes, epsilon, settings.digits)
-        summary["objective"] = float(objective.value(limit) * objective.C**4)
-        summary["neutral_directions"] = sum(mode.kind == "neutral" for mode in modes)
-        degenerate = any(mode.kind == "degenerate" for mode in modes)
-        compare = _inverse_time if degenerate else _linear
-        finding, figures = compare(objective, limit, modes, epsilon, checkpoints)
-        summary |= figures
-        _add_prediction(objective, trace, checkpoints, summary)
-        if any(mode.curvature < 0 for mode in modes):
-            summary["convergence"] = "undecided"
-            finding = "The run is near an unstable fixed point, and may yet leave it."
-        elif summary["convergence"] == "undecided":
-            finding += " That limit is therefore only a candidate."
-        elif every[0].curvature < 0:
-            finding += (
-                " The limit is no KKT point: a zero of the start is locked against its gradient."
-            )
-    if summary["convergence"] == "undecided" and checkpoints[-1].step == settings.steps:
-        finding += " More steps may settle it."
-    elif summary["convergence"] == "linear" and checkpoints[-1].step == settings.steps:
-        finding += _shortfall(checkpoints[-1], summary["log10_distance"], settings.digits)
-    decided = summary["convergence"] != "undecided"
-    finding += descent_note(rises)
-    return Findings(finding, summary, tables, _overview(start, summary), decided)
+    if prediction or follower.has_limit:
+        limit = prediction.limit if prediction else last.x
+        F, known = objective.value(limit), objective.mp.mpf(10) ** -settings.digits
+        is_zero = (known * objective.norm(objective.U)) ** 2 > F
+        summary["objective"] = 0.0 if is_zero else float(F * objective.C**4)
+    if prediction:
+        tables["limit"] = _limit(objective, prediction, settings.digits)
+        tables["spectrum"] = _spectrum(objective, prediction, settings.digits)
+        summary["neutral_directions"] = sum(x.kind == "neutral" for x in prediction.eigenvalues)
+        if found.convergence == "linear":
+            summary["depends_on_start"] = prediction.depends_on_start
+            finding += conclusion.start_note(objective, prediction, settings.is_mwu)
+    summary |= found.figures
+    if last.step == settings.steps and not found.is_final:
+        is_linear = found.convergence == "linear"
+        more = " More steps may settle it."
+        finding += conclusion.shortfall(long_run, summary, settings.digits) if is_linear else more
+    decided = found.convergence != "undecided"
+    return Findings(finding, summary, tables, _overview(settings, start, summary), decided)
 
 
-def _shortfall(last: Checkpoint, log10_distance: float, digits: int) -> str:
-    """The steps that the digits asked for would take, if the limit on steps came first."""
-    more = (log10_distance + digits) * math.log(10) / -math.log1p(-float(last.decay))
-    if more < 1:
-        return ""
-    return (
-        f" The run was stopped by --steps: at this rate, 1e-{digits} takes about "
-        f"{float(f'{last.step + more:.2g}'):,.0f} steps."
-    )
-
-
-def _linear(
-    objective: SimplexObjective,
-    limit: Vector,
-    modes: list[spectrum.Mode],
-    epsilon: Any,
-    run: list[Checkpoint],
-) -> tuple[str, dict[str, Any]]:
-    mp, last = objective.mp, run[-1]
-    eta = float(spectrum.effective_step(objective, limit, epsilon))
-    stable = [mode for mode in modes if 0 < eta * mode.curvature < 2]
-    if last.decay is None or not stable:
-        return f"The run stands still from step {last.step:,}, so it shows no rate.", {}
-    slowest = min(stable, key=lambda mode: min(eta * mode.curvature, 2 - eta * mode.curvature))
-    rate = abs(spectrum.eigenvalue(objective, limit, slowest, epsilon))
-    # Any two rates near 1 share their leading nines, so the digits are counted on 1 − λ.
-    agreement = digits_of_agreement(last.decay, 1 - rate, MOST_DIGITS)
-    distance = objective.norm(last.x - limit)
-    # Modes that are nearly as slow have not faded yet, and the observed rate is a blend of theirs.
-    close_rates = [abs(1 - eta * mode.curvature) for mode in stable if mode is not slowest]
-    close_rates = [
-        other for other in close_rates if other > rate * NEGLIGIBLE_MODE ** (1 / max(last.step, 1))
+def _trace(long_run: LongRun, prediction: Prediction | None, figures: dict[str, Any]) -> Table:
+    """The predicted distance is a line through the last checkpoint."""
+    objective, checkpoints = long_run.objective, long_run.checkpoints
+    distances: list[Any] = [
+        prediction and log10(objective.norm(x.x - prediction.limit)) for x in checkpoints
     ]
-    blended = (
-        distance < CONVERGED_DISTANCE and min(close_rates, default=rate) < 1 - last.decay < rate
-    )
-    linear = agreement >= LEAST_DIGITS or blended
-    figures = {
-        "convergence": "linear" if linear else "undecided",
-        "observed_rate": mp.nstr(1 - last.decay, 24),
-        "predicted_rate": mp.nstr(rate, 24),
-        "digits_of_agreement": agreement,
-    }
-    if not linear:
-        return (
-            f"After {last.step:,} steps the observed rate, {float(1 - last.decay):.8g}, is not the "
-            f"{float(rate):.8g} that the Jacobian predicts."
-        ), figures
-    note = (
-        f" Other modes ({len(close_rates)}) are nearly as slow: go to more digits."
-        if blended
-        else ""
-    )
-    return (
-        f"Convergence is linear: {last.step:,} steps came within {power_of_ten(log10(distance))} "
-        f"of the limit, at the rate λ = {float(1 - last.decay):.12g}. The Jacobian's slowest mode "
-        f"predicts 1 − λ to {agreement} digits.{note}"
-    ), figures
-
-
-def _inverse_time(
-    objective: SimplexObjective,
-    limit: Vector,
-    modes: list[spectrum.Mode],
-    epsilon: Any,
-    run: list[Checkpoint],
-) -> tuple[str, dict[str, Any]]:
-    last, exponent = run[-1], observed_exponent(run)
-    zeros = [mode.entry for mode in modes if mode.entry is not None and mode.kind == "degenerate"]
-    names = [objective.name(entry) for entry in zeros]
-    figures: dict[str, Any] = {"degenerate_zeros": names, "observed_exponent": exponent}
-    cause = f"the limit has degenerate zeros, where the eigenvalue is 1 ({_some(names)})"
-    # An entry that falls like 1/t loses δ/2 of itself a step. The others fall faster.
-    leading = [a for a in zeros if exponent and 0 < -last.move[a] < 0.55 * last.decay * last.x[a]]
-    if exponent is None or abs(exponent - 1) > EXPONENT_TOLERANCE or not leading:
-        return f"The run has not settled to 1/t in {last.step:,} steps, though {cause}.", figures
-    constants = spectrum.inverse_time_constants(objective, limit, leading)
-    entry, constant = max(zip(leading, constants, strict=True), key=lambda pair: last.x[pair[0]])
-    predicted = float(objective.C * constant / spectrum.effective_step(objective, limit, epsilon))
-    observed = float(objective.C / (1 / (last.x + last.move)[entry] - 1 / last.x[entry]))
-    figures |= {
-        "convergence": "1/t",
-        "slowest_entry": objective.name(entry),
-        "observed_constant": observed,
-        "predicted_constant": predicted,
-        "digits_of_agreement": digits_of_agreement(observed, predicted),
-    }
-    return (
-        f"Convergence is like 1/t, and not linear: {cause}. The observed exponent is "
-        f"{exponent:.4f}, and {objective.name(entry)} falls like {observed:.6g}/t against a "
-        f"predicted {predicted:.6g}/t."
-    ), figures
-
-
-def _some(names: list[str]) -> str:
-    return ", ".join(names[:4]) + (f" and {len(names) - 4} more" if len(names) > 4 else "")
-
-
-def _trace(
-    objective: SimplexObjective, checkpoints: list[Checkpoint], limit: Vector | None
-) -> Table:
-    return [
-        {
-            "step": checkpoint.step,
-            "log10_distance": None
-            if limit is None
-            else log10(objective.norm(checkpoint.x - limit)),
-            "log10_step_length": log10(checkpoint.length),
-            "rate": None
-            if checkpoint.decay is None
-            else objective.mp.nstr(1 - checkpoint.decay, 24),
-            "exponent": observed_exponent(checkpoints[max(0, index - 1) : index + 1]),
-            "log10_predicted_distance": None,
-            "digits_of_agreement": None,
-        }
-        for index, checkpoint in enumerate(checkpoints)
-    ]
-
-
-def _add_prediction(
-    objective: SimplexObjective,
-    trace: Table,
-    checkpoints: list[Checkpoint],
-    summary: dict[str, Any],
-) -> None:
-    """Fill in the predicted slope, as a line through the last checkpoint."""
-    end, last = trace[-1]["log10_distance"], checkpoints[-1].step
-    for row, checkpoint in zip(trace, checkpoints, strict=True):
-        if "predicted_rate" in summary and (rate := objective.mp.mpf(summary["predicted_rate"])):
-            slope = float(objective.mp.log10(rate))
-            row["log10_predicted_distance"] = end + (checkpoint.step - last) * slope
-            row["digits_of_agreement"] = digits_of_agreement(
-                checkpoint.decay or 0, 1 - rate, MOST_DIGITS
-            )
-        elif summary["convergence"] == "1/t" and checkpoint.step:
-            row["log10_predicted_distance"] = end - math.log10(checkpoint.step / last)
-
-
-def _limit_tables(
-    objective: SimplexObjective,
-    limit: Vector,
-    modes: list[spectrum.Mode],
-    epsilon: Any,
-    digits: int,
-) -> dict[str, Table]:
-    eta = float(spectrum.effective_step(objective, limit, epsilon))
-    return {
-        "limit": objective.entries(limit, digits),
-        "spectrum": [
+    rate, end = objective.mp.mpf(figures.get("predicted_rate", 0)), checkpoints[-1].step
+    rows = []
+    for index, one in enumerate(checkpoints):
+        predicted = None
+        if rate and distances[-1] is not None:
+            predicted = distances[-1] + (one.step - end) * float(objective.mp.log10(rate))
+        elif figures.get("convergence") == "1/t" and one.step:
+            predicted = distances[-1] - math.log10(one.step / end)
+        agreement = digits_of_agreement(one.decay or 0, 1 - rate, 20) if rate else None
+        rows.append(
             {
-                "eigenvalue": 1 - eta * mode.curvature,
-                "kind": mode.kind,
-                "entry": None if mode.entry is None else objective.name(mode.entry),
+                "step": one.step,
+                "log10_distance": distances[index],
+                "log10_step_length": log10(one.length),
+                "rate": None if one.decay is None else objective.mp.nstr(1 - one.decay, 24),
+                "exponent": observed_exponent(checkpoints[max(0, index - 1) : index + 1]),
+                "log10_predicted_distance": predicted,
+                "digits_of_agreement": agreement,
             }
-            for mode in modes
-        ],
-    }
+        )
+    return rows
 
 
-def _overview(start: StartAndStep, summary: dict[str, Any]) -> str:
+def _limit(objective: SimplexObjective, prediction: Prediction, digits: int) -> Table:
+    limit, other = prediction.limit, prediction.second_limit
+    error = objective.mp.inf if other is None else abs(limit - other).max()
+    known = conclusion.digits_that_hold(limit.max(), error, digits)
+    return objective.entries(limit, max(known, 3))
+
+
+def _spectrum(objective: SimplexObjective, prediction: Prediction, digits: int) -> Table:
+    """From the largest in size. `eigenvalue` is the real part as a float, and the rest is text."""
+
+    def text(part: Any, error: Any) -> str:
+        error = max(error, objective.mp.mpf(10) ** (-digits - 20))
+        known = conclusion.digits_that_hold(part, error, digits)
+        return objective.mp.nstr(part, known) if known else "0"
+
+    rows = []
+    for value, kind, entry in sorted(prediction.eigenvalues, key=lambda one: -abs(one.value)):
+        error = min((abs(one.value - value) for one in prediction.second), default=1e-3)
+        parts = {"real": value.real, "imaginary": value.imag, "modulus": abs(value)}
+        texts = {name: text(part, error) for name, part in parts.items()}
+        name = None if entry is None else objective.name(entry)
+        rows.append({"eigenvalue": float(texts["real"]), "kind": kind, "entry": name} | texts)
+    return rows
+
+
+def _overview(settings: Settings, start: StartAndStep, summary: dict[str, Any]) -> str:
     labels = {
         "objective": "F at the limit",
         "neutral_directions": "neutral directions",
         "observed_rate": "observed rate",
         "predicted_rate": "predicted rate",
     }
-    rows = [(label, summary[key]) for key, label in labels.items() if key in summary]
-    return table([("step", start), *rows])
+    rows = [("method", settings.rule.name)] * (not settings.is_mwu)
+    rows += [("step", str(start))] * bool(start.epsilon)
+    return table(rows + [(label, summary[key]) for key, label in labels.items() if key in summary])
 
 
-@drawing.drawn
-def plot(result: StudyResult) -> Any:
-    figure, (left, right) = drawing.panels(2)
-    trace, summary = result.tables["trace"], result.summary
-    has_limit = "limit" in result.tables
-    measure = column(trace, "log10_distance" if has_limit else "log10_step_length")
-    left.plot(column(trace, "step"), measure, "o", markersize=4, label="observed")
-    left.set_ylabel("distance to the limit, on the simplex" if has_limit else "length of a step")
-    left.set_title(f"Convergence: {summary['convergence']} ({step_label(result.summary)})")
-    drawing.in_powers_of_ten(left.yaxis)
-    if "degenerate_zeros" in summary:
-        _draw_inverse_time(result, left, right)
-    else:
-        _draw_linear(result, left, right)
-    drawing.legend(left)
-    drawing.legend(right)
-    return figure
-
-
-def _draw_linear(result: StudyResult, left: Any, right: Any) -> None:
-    trace = result.tables["trace"]
-    steps = column(trace, "step")
-    drawing.in_steps(left)
-    drawing.in_steps(right)
-    if "predicted_rate" not in result.summary:
-        right.plot(steps, column(trace, "rate"), "o", markersize=4)
-        right.set(ylabel="observed rate", title="Ratio of successive step lengths")
-        return
-    label = f"predicted slope, λ = {float(result.summary['predicted_rate']):.6g}"
-    left.plot(steps, column(trace, "log10_predicted_distance"), label=label, **PREDICTED)
-    right.plot(steps, column(trace, "digits_of_agreement"), "o-", markersize=4, linewidth=1)
-    right.set(
-        ylabel="digits of 1 − λ that agree (at most 20)", ylim=(-0.5, 21), yticks=range(0, 21, 5)
-    )
-    right.set_title("Observed rate against the Jacobian's")
-
-
-def _draw_inverse_time(result: StudyResult, left: Any, right: Any) -> None:
-    trace = result.tables["trace"]
-    steps = column(trace, "step")
-    late = steps >= steps[-1] / 30
-    if result.summary["convergence"] == "1/t":
-        line = column(trace, "log10_predicted_distance")
-        left.plot(steps[late], line[late], label="predicted slope, 1/t", **PREDICTED)
-    right.plot(steps, column(trace, "exponent"), "o", markersize=4, label="observed")
-    right.axhline(1, label="predicted at a degenerate zero", **PREDICTED)
-    right.set(ylim=(0, 2), ylabel="exponent p", title="The distance falls like $1/t^p$")
-    for axes in (left, right):
-        axes.set(xlabel="step", xscale="log", xlim=(1, 1.5 * steps[-1]))
-
-
-STUDY = Study(ONE_RUN | {"steps": 300_000, "digits": 120}, run, {"rate.png": plot})
+DEFAULTS = ONE_RUN | {"method": "mwu", "steps": 300_000, "digits": 120}
+STUDY = Study(DEFAULTS, run, {"rate.png": plot}, main_table="spectrum")

@@ -117,7 +117,7 @@ def run(settings: Settings, runs: Runs) -> Findings:
         "observed_edge_at_limit": limit["observed"],
         "predicted_edge_at_limit": limit["predicted"],
     }
-    finding = _part(settings, tables["rules"], edges, limit)
+    finding = _finding(settings, tables["rules"], edges, limit)
     return Findings(finding, summary, tables, _overview(tables["rules"]))
 
 
@@ -134,7 +134,7 @@ def _rule_row(rule: str, epsilon: float | None, found: dict[str, Any]) -> dict[s
     }
 
 
-def _part(settings: Settings, rules: Table, edges: list[float], limit: dict[str, Any]) -> str:
+def _finding(settings: Settings, rules: Table, edges: list[float], limit: dict[str, Any]) -> str:
     done = [
         f"{row['rule']} ({row['steps']:,} steps)" for row in rules if row["status"] == "converged"
     ]

@@ -28,7 +28,13 @@ def versions() -> dict[str, str]:
 class Folder:
     """An empty folder, or one of this very study. Nothing is written before a run has finished."""
 
-    def __init__(self, path: str | os.PathLike[str], study: str, settings: dict[str, Any]) -> None:
+    def __init__(
+        self,
+        path: str | os.PathLike[str],
+        study: str,
+        settings: dict[str, Any],
+        rules: dict[str, str | None],
+    ) -> None:
         check_folder(path)
         self.path = Path(path)
         self._manifest: dict[str, Any] = {
@@ -36,7 +42,7 @@ class Folder:
             "study": study,
             "settings": settings,
             "versions": versions(),
-        }
+        } | ({"rules": rules} if rules else {})
         self._was_there = self.path.exists()
         stored = self._stored_manifest()
         self._was_empty = stored is None
@@ -135,5 +141,7 @@ def _are_versions(first: Any, later: Any) -> bool:
 
 
 def _change(key: str, old: Any, new: Any) -> str:
+    if isinstance(old, dict) and isinstance(new, dict) and old.get("name") == new["name"]:
+        return f"the rule {new['name']} has changed"
     change = f"{key} was {json.dumps(old)}, and is now {json.dumps(new)}"
     return change if len(change) < 80 else f"{key} differs"

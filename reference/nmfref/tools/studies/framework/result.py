@@ -10,6 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from nmfref import drawing
+from nmfref.core import latex
+from nmfref.core.errors import InputError
+from nmfref.core.limits import whole_number
 from nmfref.core.report import HOLDS, UNDECIDED, Drawable, Rigor, json_fields, wrapped
 
 Table = list[dict[str, Any]]
@@ -59,6 +63,7 @@ class StudyResult(Drawable):
     reused: int
     _overview: str
     _plots: Mapping[str, "Plot"]
+    _main_table: str | None = None
 
     def __str__(self) -> str:
         finding = wrapped(f"{self.finding} (rigor: {self.rigor})", width=92)
@@ -72,9 +77,59 @@ class StudyResult(Drawable):
     def exit_status(self) -> int:
         return HOLDS if self.decided else UNDECIDED
 
-    def plot(self) -> Any:
-        return next(iter(self._plots.values()))(self)
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the result.
 
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Draw in these axes, if the plot has one panel, as for `enclosure` and `stability`.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        with drawing.into(ax):
+            return next(iter(self._plots.values()))(self)
+
+    def to_latex(self, table: str | None = None, digits: int = 10) -> str:
+        r"""One of `tables` as a LaTeX `tabular`, which needs no package.
+
+        Parameters
+        ----------
+        table : str, optional
+            Its name. The default is the study's main table.
+        digits : int
+            The most significant digits of a number. The ends of an enclosure keep all of theirs.
+
+        Examples
+        --------
+        >>> import nmfref
+        >>> print(nmfref.study("rate", [[1]], 1, step=4, digits=20).to_latex("limit", digits=3))
+        \begin{tabular}{lr}
+        ...
+        W[1,1] & $0.268$ \\
+        ...
+        """
+        if table is None:
+            table = self._main_table if self._main_table in self.tables else None
+            table = table or next(iter(self.tables), None)
+        if not isinstance(table, str) or table not in self.tables:
+            raise InputError(f"there is no table {table!r}: this study has {list(self.tables)}")
+        digits, rows = whole_number(digits, "digits", 1), self.tables[table]
+        keys = [key for key in (rows[0] if rows else ()) if any(x[key] is not None for x in rows)]
+        cells = [
+            [
+                latex.cell(row[key], None if key in _UNROUNDED else digits, key in _TEXT)
+                for key in keys
+            ]
+            for row in rows
+        ]
+        return latex.tabular([latex.text(key.replace("_", " ")) for key in keys], cells)
+
+
+_UNROUNDED = ("lower", "upper")  # rounded to the nearest, they would no longer be bounds
+_TEXT = ("pattern", "method")
 
 Plot = Callable[[StudyResult], Any]
 

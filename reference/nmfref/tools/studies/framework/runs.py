@@ -69,6 +69,9 @@ class Runs(ExitStack):
         result = work()
         return self._save(key, result) if is_final is None or is_final(result) else result
 
+    def is_stored(self, key: str) -> bool:
+        return self._folder is not None and self._folder.load(key) is not None
+
     def _load(self, key: str) -> Any:
         result = self._folder.load(key) if self._folder else None
         self.reused += result is not None

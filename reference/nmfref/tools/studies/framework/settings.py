@@ -11,8 +11,10 @@ from nmfref.core.matrix import Fractions, InputMatrix
 from nmfref.core.numbers import ratio_string, to_fraction
 from nmfref.core.problem import Problem, as_problem, as_start
 from nmfref.engines.mwu import SAFE
+from nmfref.engines.update_rules.rule import Rule, as_rule
 from nmfref.landscape.simplex.objective import SimplexObjective
 
+MAX_METHODS = 12
 MAX_ENTRIES = 10_000
 MAX_UNKNOWNS = 1_000  # a prediction takes the whole spectrum of the Hessian
 LARGEST_ENTRY = (1e-100, 1e100)  # so that F, in V's units, is a float
@@ -38,7 +40,23 @@ class Settings:
     timeout: float = 0.0
     sizes: tuple[int, ...] = ()
     ranks: tuple[int, ...] = ()
-    method: str = "mwu"
+    method: Rule | None = None
+    methods: tuple[Rule, ...] = ()
+
+    @property
+    def rule(self) -> Rule:
+        return self.method or as_rule("mwu")
+
+    @property
+    def is_mwu(self) -> bool:
+        return self.is_built_in("mwu")
+
+    def is_built_in(self, name: str) -> bool:
+        return self.rule.is_built_in and self.rule.name == name
+
+    def sources(self) -> dict[str, str | None]:
+        """The text of each of the user's rules, where Python has it."""
+        return {x.name: x.source() for x in (self.rule, *self.methods) if not x.is_built_in}
 
     @property
     def problem(self) -> Problem:
@@ -55,11 +73,13 @@ class Settings:
         is Algorithm 1, as in the folders that were made before there was a choice.
         """
         names = [field.name for field in fields(self) if field.name in defaults]
-        left_out = {"timeout", "method"} if self.method == "mwu" else {"timeout"}
+        left_out = {"timeout", "method"} if self.is_mwu else {"timeout"}
         return {name: _plain(getattr(self, name)) for name in names if name not in left_out}
 
 
 def _plain(value: Any) -> Any:
+    if isinstance(value, Rule):
+        return value.record()
     if isinstance(value, InputMatrix):
         return _plain(value.fractions)
     if isinstance(value, list | tuple):
@@ -79,7 +99,31 @@ def checked_settings(study: str, defaults: Mapping[str, Any], options: dict[str,
     values = {name: value for name, value in {**defaults, **given}.items() if value is not None}
     problem = _problem(values.pop("V"), values.pop("rank")) if "V" in values else None
     checked = {name: _option(name, value, problem) for name, value in values.items()}
-    return Settings(problem.V, problem.rank, **checked) if problem else Settings(**checked)
+    settings = Settings(problem.V, problem.rank, **checked) if problem else Settings(**checked)
+    if "step" in given:
+        _check_step_is_used(settings, given["step"])
+    return settings
+
+
+def _check_step_is_used(settings: Settings, step: Any) -> None:
+    rules = [rule for rule in settings.methods if not rule.is_built_in]
+    if settings.methods and not any(rule.has_step for rule in rules):
+        raise InputError("step is for rules of your own that take epsilon, and none of these does")
+    if not settings.rule.has_step:
+        raise InputError(f"{settings.rule.name} has no step size, so step cannot be used")
+    if isinstance(step, str) and step in ("safe", "paper") and settings.sources():
+        raise InputError(f"the step {step} is Algorithm 1's: give your own rule a number")
+
+
+def _rule(method: Any) -> Rule:
+    (rule := as_rule(method)).check_can_be_sent()
+    return rule
+
+
+def _rules(methods: Any) -> tuple[Rule, ...]:
+    if not isinstance(methods, list | tuple) or not 1 <= len(methods) <= MAX_METHODS:
+        raise InputError(f"methods must be a list of 1 to {MAX_METHODS} methods")
+    return tuple(map(_rule, methods))
 
 
 def _problem(V: Any, rank: Any) -> Problem:
@@ -108,10 +152,8 @@ def _option(name: str, value: Any, problem: Any) -> Any:
         return start.W.fractions, start.H.fractions
     if name in ("sizes", "ranks"):
         return _whole_numbers(value, name)
-    if name == "method":
-        if not isinstance(value, str) or value not in ("mwu", "slack"):
-            raise InputError(f"the method must be mwu or slack, not {value!r:.40}")
-        return value
+    if name in ("method", "methods"):
+        return _rule(value) if name == "method" else _rules(value)
     if name == "step":
         return _step(value, problem)
     number = real_number(value, name, positive=True)

@@ -13,13 +13,15 @@ from nmfref.tools.studies.framework.runs import Runs
 from nmfref.tools.studies.framework.settings import Settings
 
 CONFIDENCE = 0.95
-UNSETTLED = ("unmatched", "unconverged", "left-simplex")
+UNSETTLED = ("unmatched", "unconverged", "left-simplex", "not-kkt", "undefined")
 
 
 def _status(settings: Settings, end: dict[str, Any]) -> str | None:
     """Why a run has no limit to be counted, if it has none."""
     if end["left"]:
         return "left-simplex"
+    if "error" in end or end.get("fixed"):
+        return "undefined" if "error" in end else "not-kkt"
     return "unconverged" if end["kkt_residual"] > settings.tol else None
 
 
@@ -83,12 +85,12 @@ def by_value(settings: Settings, ends: Table) -> dict[str, Any]:
     outcomes = [_status(settings, end) for end in ends]
     groups: dict[str, Any] = {}
     level = -np.inf
-    for value, index in sorted((end["objective"], k) for k, end in enumerate(ends)):
-        if outcomes[index] is None:
-            if value > level + gap:
-                level = value
-                groups[f"value {len(groups) + 1}"] = {"objective": value}
-            outcomes[index] = f"value {len(groups)}"
+    converged = [(end["objective"], k) for k, end in enumerate(ends) if outcomes[k] is None]
+    for value, index in sorted(converged):
+        if value > level + gap:
+            level = value
+            groups[f"value {len(groups) + 1}"] = {"objective": value}
+        outcomes[index] = f"value {len(groups)}"
     return {"outcomes": outcomes, "groups": groups, "enumeration": "out-of-reach"}
 
 

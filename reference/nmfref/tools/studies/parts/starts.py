@@ -15,8 +15,10 @@ from nmfref.drawing import BLUE, GREEN, ORANGE, PINK
 from nmfref.engines.engine import Array, Engine, State
 from nmfref.engines.largest_step import large_monotone_step, warm_up_by_search
 from nmfref.engines.mwu import SAFE, constant_steps, searched_steps
+from nmfref.tools.studies.framework.result import StudyResult
 from nmfref.tools.studies.framework.runs import Runs
 from nmfref.tools.studies.framework.settings import Settings
+from nmfref.tools.studies.parts import any_rule
 
 RULES = ("paper", "safe", "constant", "search")  # `constant` is a large step, found by trial
 RULE_COLOURS = dict(zip(RULES, (PINK, ORANGE, BLUE, GREEN), strict=True))
@@ -51,30 +53,36 @@ def random_starts(settings: Settings, indices: range) -> tuple[Array, Array]:
 
 
 class StartAndStep(NamedTuple):
-    """The exact start (before it is divided by its sum) and step of one constant-step run."""
+    """The exact start and step of one run. Algorithm 1 divides the start by its sum."""
 
     W: Fractions
     H: Fractions
-    epsilon: Fraction
+    epsilon: Any  # a Fraction, or None for a rule that takes no step size
     warm_up: int
 
     def summary(self) -> dict[str, Any]:
         start = [[[ratio_string(x) for x in row] for row in factor] for factor in (self.W, self.H)]
-        return {"step": ratio_string(self.epsilon), "warm_up_steps": self.warm_up, "start": start}
+        step = self.epsilon and ratio_string(self.epsilon)
+        return {"step": step, "warm_up_steps": self.warm_up, "start": start}
 
     def __str__(self) -> str:
         after = f" after a {self.warm_up}-step search" if self.warm_up else ""
-        return f"ε = {float(self.epsilon):g}{after}"
+        return f"ε = {float(self.epsilon):g}{after}" if self.epsilon else "no step size"
 
 
 def choose_start_and_step(settings: Settings, runs: Runs) -> StartAndStep:
     """The user's step from the start itself, or else a warm-up and then a large step."""
     W, H = settings.start or random_start(settings.problem.shape, settings.seed)
     epsilon, warm_up = settings.step, 0
-    if epsilon is None:
+    if not settings.is_mwu:
+        (W, H), epsilon = (
+            any_rule.start_of(settings),
+            any_rule.step_of(settings, runs, settings.rule),
+        )
+    elif epsilon is None:
         W, H, warm_up, epsilon = runs.one("launch", partial(_warm_start_and_step, settings, W, H))
     W, H = ([[to_fraction(x) for x in row] for row in factor] for factor in (W, H))
-    return StartAndStep(W, H, Fraction(epsilon), warm_up)
+    return StartAndStep(W, H, epsilon and Fraction(epsilon), warm_up)
 
 
 def _warm_start_and_step(settings: Settings, W: Any, H: Any) -> list[Any]:
@@ -93,5 +101,8 @@ def descent_note(rises: int) -> str:
     return f" F rose at {rises:,} steps: take a smaller step." if rises else ""
 
 
-def step_label(summary: dict[str, Any]) -> str:
-    return f"ε = {float(Fraction(summary['step'])):g}"
+def method_label(result: StudyResult) -> str:
+    """For a plot's title: the method, unless it is Algorithm 1, and its ε."""
+    method, step = result.settings.get("method"), result.summary.get("step")
+    name = method["name"] if isinstance(method, dict) else method
+    return ", ".join(filter(None, (name, step and f"ε = {float(Fraction(step)):g}")))

@@ -1,0 +1,254 @@
+"""What a run and its prediction together show, in words and figures."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from nmfref.core.report import counted
+from nmfref.landscape.simplex.objective import SimplexObjective
+from nmfref.tools.studies.parts.high_precision import digits_of_agreement, log10, power_of_ten
+from nmfref.tools.studies.parts.long_run import LongRun, observed_exponent
+from nmfref.tools.studies.rate.prediction import Prediction
+
+LEAST_DIGITS = 3  # of agreement on 1 − λ, to call a run linear
+ENOUGH_DIGITS = 10  # of that agreement, to stop a long run
+OBSERVED_DIGITS = 24  # that an observed rate is written with
+NEGLIGIBLE_MODE = 1e-8  # the factor that a mode has lost on the slowest, once it no longer counts
+CONVERGED_DISTANCE = 1e-18
+EXPONENT_TOLERANCE = 0.05  # on p, to call a run 1/t
+
+Constants = Callable[[Any, list[int]], list[float]]
+"""At a limit, the K of K/t for these degenerate zeros, in V's units."""
+
+
+@dataclass
+class Conclusion:
+    """It `is_final` if more steps would add nothing that was asked for."""
+
+    finding: str
+    figures: dict[str, Any] = field(default_factory=dict)
+    is_final: bool = False
+
+    @property
+    def convergence(self) -> str:
+        return self.figures.get("convergence", "undecided")
+
+
+def digits_that_hold(value: Any, error: Any, most: int) -> int:
+    """Significant digits, with one to spare."""
+    if not error:
+        return most
+    return 0 if error >= abs(value) else max(0, min(most, int(log10(abs(value) / error) or 0) - 1))
+
+
+def with_prediction(
+    run: LongRun, prediction: Prediction, digits: int, constants: Constants | None
+) -> Conclusion:
+    last, rate = run.checkpoints[-1], prediction.rate
+    if rate >= 1 - run.objective.mp.mpf(10) ** -digits:
+        return Conclusion("The run is near an unstable fixed point, and may yet leave it.")
+    found = _linear(run, prediction, digits, can_be_superlinear=constants is None)
+    is_degenerate = any(one.kind == "degenerate" for one in prediction.eigenvalues)
+    if is_degenerate and found.convergence == "undecided":
+        found = _inverse_time(run, prediction, constants)
+    if found.convergence == "undecided":
+        found.finding += " That limit is therefore only a candidate."
+    elif any(one.value.real > 1 for one in prediction.locked):
+        found.finding += (
+            " The limit is no KKT point: a zero of the start is locked against its gradient."
+        )
+    elif constants is None and not is_kkt_point(run.objective, prediction.limit):
+        found.finding += " The limit is no KKT point of F = ‖V − WH‖²."
+    found.is_final |= last.decay is None
+    return found
+
+
+def is_kkt_point(objective: SimplexObjective, x: Any, tolerance: float = 1e-6) -> bool:
+    """To a tolerance that lets a rule hold its entries at a small floor."""
+    gradient, norm = objective.gradient(x), objective.norm(objective.U)
+    scale = objective.mp.sqrt(norm)
+    pairs = zip(x / scale, gradient / (norm * scale), strict=True)
+    return max(abs(min(pair)) for pair in pairs) < tolerance
+
+
+def _linear(
+    run: LongRun, prediction: Prediction, digits: int, can_be_superlinear: bool
+) -> Conclusion:
+    mp, last, rate = run.objective.mp, run.checkpoints[-1], prediction.rate
+    distance = run.objective.norm(last.x - prediction.limit)
+    known = digits_that_hold(rate, prediction.error_of(rate), digits)
+    has_arrived = last.decay is None or (last.decay > 0.999 and distance < CONVERGED_DISTANCE)
+    if can_be_superlinear and has_arrived and (not rate or (rate < 1e-6 and known < 3)):
+        return Conclusion(
+            "Convergence is faster than linear: every eigenvalue that is not neutral is 0, and the "
+            f"run has arrived by step {last.step + 1:,}.",
+            {"convergence": "superlinear", "predicted_rate": "0"},
+            True,
+        )
+    if last.decay is None or not rate:
+        return Conclusion(f"The run stands still from step {last.step:,}, so it shows no rate.")
+    observed, close = 1 - last.decay, _close_rates(prediction, last.step)
+    # Any two rates near 1 share their leading nines, so the digits are counted on 1 − λ.
+    agreement = _agreement(observed, rate, digits)
+    if agreement < ENOUGH_DIGITS and distance < 1e-6:
+        fitted = run.fitted_rate(max(distance**0.75, mp.mpf(10) ** -OBSERVED_DIGITS))
+        if fitted and _agreement(fitted, rate, digits) > agreement:
+            observed, agreement = fitted, _agreement(fitted, rate, digits)
+    blended = distance < CONVERGED_DISTANCE and min(close, default=rate) < observed < rate
+    figures: dict[str, Any] = {
+        "observed_rate": mp.nstr(observed, OBSERVED_DIGITS),
+        "digits_of_agreement": agreement,
+    }
+    if known:
+        figures |= {"predicted_rate": mp.nstr(rate, known), "predicted_digits": known}
+    if (agreement < LEAST_DIGITS and not blended) or not known:
+        return Conclusion(
+            f"After {last.step:,} steps the observed rate, {float(observed):.8g}, is not the "
+            f"{float(rate):.8g} that the Jacobian predicts.",
+            figures,
+        )
+    note = f" Other modes ({len(close)}) are nearly as slow: go to more digits." * bool(
+        blended and agreement < ENOUGH_DIGITS
+    )
+    note += f" Only {known} digits of it could be confirmed." * (known < digits)
+    return Conclusion(
+        f"Convergence is linear, at the rate λ = {float(rate):.12g}, the Jacobian's slowest mode. "
+        f"{last.step:,} steps came within {power_of_ten(log10(distance))} of the limit, and "
+        f"confirm 1 − λ to {agreement} digits.{note}",
+        figures | {"convergence": "linear"},
+        known == digits and (agreement >= ENOUGH_DIGITS or distance < CONVERGED_DISTANCE),
+    )
+
+
+def _agreement(observed: Any, rate: Any, digits: int) -> int:
+    gap = digits_of_agreement(1 - observed, 1 - rate, min(digits, 20))
+    return min(gap, digits_of_agreement(observed, rate, 20)) if rate < 0.01 else gap
+
+
+def _close_rates(prediction: Prediction, steps: int) -> list[Any]:
+    """Modes that are nearly as slow have not faded yet, and the observed rate is a blend."""
+    sizes = sorted(abs(one.value) for one in prediction.eigenvalues if one.value != 1)[:-1]
+    return [
+        size for size in sizes if size > prediction.rate * NEGLIGIBLE_MODE ** (1 / (steps or 1))
+    ]
+
+
+def _inverse_time(run: LongRun, prediction: Prediction, constants: Constants | None) -> Conclusion:
+    objective, last = run.objective, run.checkpoints[-1]
+    exponent = observed_exponent(run.checkpoints)
+    degenerate = (one for one in prediction.eigenvalues if one.kind == "degenerate")
+    zeros = [one.entry for one in degenerate if one.entry is not None]
+    names = [objective.name(entry) for entry in zeros]
+    figures: dict[str, Any] = {"degenerate_zeros": names, "observed_exponent": exponent}
+    some = ", ".join(names[:4]) + f" and {len(names) - 4} more" * (len(names) > 4)
+    cause = f"the limit has degenerate zeros, where the eigenvalue is 1 ({some})"
+    # An entry that falls like 1/t loses δ/2 of itself a step. The others fall faster.
+    leading = [a for a in zeros if exponent and 0 < -last.move[a] < 0.55 * last.decay * last.x[a]]
+    if exponent is None or abs(exponent - 1) > EXPONENT_TOLERANCE or not leading:
+        text = f"The run has not settled to 1/t in {last.step:,} steps, though {cause}."
+        return Conclusion(text, figures)
+    entry = max(leading, key=lambda entry: last.x[entry])
+    observed = float(objective.C / (1 / (last.x + last.move)[entry] - 1 / last.x[entry]))
+    figures |= {"convergence": "1/t", "slowest_entry": objective.name(entry)}
+    figures["observed_constant"], against = observed, ""
+    if constants:
+        predicted = constants(prediction.limit, leading)[leading.index(entry)]
+        figures["predicted_constant"] = predicted
+        figures["digits_of_agreement"] = digits_of_agreement(observed, predicted)
+        against = f" against a predicted {predicted:.6g}/t"
+    return Conclusion(
+        f"Convergence is like 1/t, and not linear: {cause}. The observed exponent is "
+        f"{exponent:.4f}, and {objective.name(entry)} falls like {observed:.6g}/t{against}.",
+        figures,
+        True,
+    )
+
+
+def from_the_run_alone(run: LongRun, obstacle: str, fits: list[Any], digits: int) -> Conclusion:
+    """`fits` are the rates of the recurrences at the attempts so far, or None where none held."""
+    mp, last = run.objective.mp, run.checkpoints[-1]
+    cause = f"No Jacobian could be taken at the limit, since {obstacle}."
+    if len(fits) > 1 and fits[-1] and fits[-2] and fits[-1] < 1:
+        known = digits_that_hold(fits[-1], abs(fits[-1] - fits[-2]), digits)
+        if known >= ENOUGH_DIGITS:
+            rate = mp.nstr(fits[-1], known)
+            return Conclusion(
+                f"Convergence is linear, at the rate λ = {float(fits[-1]):.12g}. {cause} So λ "
+                f"comes from the run alone, whose steps obey one recurrence to {known} digits.",
+                {"convergence": "linear", "observed_rate": rate, "observed_digits": known},
+                known == digits,
+            )
+    half = min(run.checkpoints, key=lambda one: abs(one.step - last.step / 2))
+    if not (last.length and half.length) or half is last:
+        return Conclusion(f"{cause} The run stands still from step {last.step:,}.", {}, True)
+    mean = float((last.length / half.length) ** (mp.one / (last.step - half.step)))
+    return Conclusion(
+        f"No constant rate was found. {cause} Over the second half of {last.step:,} steps, their "
+        f"length changed by a factor of {mean:.4g} a step on average.",
+        {"average_rate": mean},
+    )
+
+
+def is_drifting(run: LongRun) -> bool:
+    """Whether W and H go on moving by tiny, even steps while WH has all but settled."""
+    last = run.checkpoints[-1]
+    if last.decay is None or abs(last.decay) * last.step > 1e-3 or last.length > 1e-6:
+        return False
+    (W, H), (dW, dH) = (run.objective.factors(x) for x in (last.x, last.move))
+    return run.objective.norm(dW @ H + W @ dH) < 1e-3 * last.length * run.objective.norm(last.x)
+
+
+def is_only_rescaling(run: LongRun) -> bool:
+    """Whether the last step moved W and H by much, and WH by next to nothing."""
+    last, norm = run.checkpoints[-1], run.objective.norm
+    (W, H), (next_W, next_H) = (run.objective.factors(x) for x in (last.x, last.x + last.move))
+    if last.decay is None or not (size := last.length / norm(last.x)) > 1e-6:
+        return False
+    return norm(next_W @ next_H - W @ H) < 1e-12 * min(size, 1) * norm(W @ H)
+
+
+def drift(run: LongRun) -> Conclusion:
+    last = run.checkpoints[-1]
+    before = [one for one in run.checkpoints if one.length > 1e3 * last.length and one.decay]
+    rate = (
+        f" Until then its steps shrank by {float(1 - before[-1].decay):.4g} each." if before else ""
+    )
+    return Conclusion(
+        f"The run has no limit in sight: WH has settled, but W and H drift by "
+        f"{power_of_ten(log10(last.length / run.objective.norm(last.x)))} of their size a step."
+        f"{rate} A small constant in the rule, such as one added to a denominator, may be the "
+        "cause: try the rule without it.",
+        {},
+        True,
+    )
+
+
+def start_note(objective: SimplexObjective, prediction: Prediction, is_mwu: bool) -> str:
+    """Whether the rate is the problem's, or only this run's."""
+    W, H = objective.factors(prediction.limit)
+    scalings = int((W.any(0) & H.any(1)).sum()) - is_mwu
+    extra = sum(one.kind == "neutral" for one in prediction.eigenvalues) - scalings
+    where = f"Beside rescalings, the limit has {counted(extra, 'neutral direction')}"
+    if extra > 0 and prediction.depends_on_start is False:
+        return f" {where}, so it is not isolated, but a neighbouring limit has the same rate."
+    if extra > 0:
+        depends = "depends" if prediction.depends_on_start else "may depend"
+        return f" {where}: it is not isolated, and the rate {depends} on the start."
+    if prediction.depends_on_start:
+        return " The rate changes with the scaling of the components, so it depends on the start."
+    return ""
+
+
+def shortfall(run: LongRun, figures: dict[str, Any], digits: int) -> str:
+    """The steps that would surely give every digit, if the limit on steps came first."""
+    last = run.checkpoints[-1]
+    more = ((last.log10_remaining or -digits) + digits) / -math.log10(
+        float(figures["observed_rate"])
+    )
+    if more < 1:
+        return ""
+    return (
+        f" The run was stopped by --steps: at this rate, 1e-{digits} takes about "
+        f"{float(f'{last.step + more:.2g}'):,.0f} steps."
+    )
