@@ -26,11 +26,11 @@ def derivatives(V, W, H, loss, weights, fixed=None, l1_W=0, l1_H=0, l2_W=0, l2_H
         a, b = i * r + np.arange(r), n * r + np.arange(r) * m + j
         v, y, dy = V[i, j], W[i] @ H[:, j], np.zeros(len(x))
         dy[a], dy[b] = x[b], x[a]
-        slope, bend = 2 * (y - v), 2
+        slope, curvature = 2 * (y - v), 2
         if loss == "kl":
-            slope, bend = (1 - v / y, v / y**2) if v else (1, 0)
+            slope, curvature = (1 - v / y, v / y**2) if v else (1, 0)
         g += weights[i, j] * slope * dy
-        Q += weights[i, j] * bend * np.outer(dy, dy)
+        Q += weights[i, j] * curvature * np.outer(dy, dy)
         Q[np.r_[a, b], np.r_[b, a]] += weights[i, j] * slope
     moves = np.repeat([fixed != "W", fixed != "H"], sizes)
     return x[moves], g[moves], Q[np.ix_(moves, moves)]

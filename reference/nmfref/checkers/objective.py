@@ -19,7 +19,7 @@ from nmfref.core.precision import flint_precision
 Formula = Callable[[fmpq, Any], Any]
 
 
-class Loss(NamedTuple):
+class LossFormulas(NamedTuple):
     """d(v, y) and its two derivatives in y. `size` is the loss of a relative error δ, over δ²."""
 
     value: Formula
@@ -29,19 +29,19 @@ class Loss(NamedTuple):
 
 
 LOSSES = {
-    "frobenius": Loss(
+    "frobenius": LossFormulas(
         value=lambda v, y: (y - v) * (y - v),
         first=lambda v, y: 2 * (y - v),
         second=lambda v, y: 2,
         size=lambda y: y * y,
     ),
-    "kl": Loss(
+    "kl": LossFormulas(
         value=lambda v, y: v * (v / y).log() - v + y if v else y,
         first=lambda v, y: 1 - v / y if v else 1,
         second=lambda v, y: v / y / y if v else 0,
         size=lambda y: y / 2,
     ),
-    "itakura-saito": Loss(
+    "itakura-saito": LossFormulas(
         value=lambda v, y: v / y - (v / y).log() - 1,
         first=lambda v, y: (y - v) / y / y,
         second=lambda v, y: (2 * v - y) / y / y / y,

@@ -53,13 +53,13 @@ def _exponent_below(value: fmpq) -> int:
 
 
 @dataclass(frozen=True, eq=False)
-class ExactPoint:
+class RationalPoint:
     V: fmpq_mat
     W: fmpq_mat
     H: fmpq_mat
 
     @classmethod
-    def of(cls, inputs: Triple) -> "ExactPoint":
+    def of(cls, inputs: Triple) -> "RationalPoint":
         return cls(*(to_flint(M.fractions) for M in (inputs.V, inputs.W, inputs.H)))
 
     @cached_property
@@ -109,14 +109,14 @@ class ExactPoint:
     def exceeds(self, tol: float) -> bool:
         return bool(self.squared_residual > fmpq(*tol.as_integer_ratio()) ** 2)
 
-    def stepped(self) -> "ExactPoint":
+    def stepped(self) -> "RationalPoint":
         """Move the worst entry part of the way to its best value. F is convex in it, and falls."""
         _, side, i, j, step = max(self._moves)
         factors = [fmpq_mat(self.W), fmpq_mat(self.H)]
         factors[side][i, j] += fmpq(2) ** _exponent_below(abs(step)) * (1 if step > 0 else -1)
-        return ExactPoint(self.V, *factors)
+        return RationalPoint(self.V, *factors)
 
-    def second_order(self) -> tuple[bool | None, "ExactPoint | None"]:
+    def second_order(self) -> tuple[bool | None, "RationalPoint | None"]:
         """The verdict at a stationary point, or None if out of reach; and a point below it."""
         if not self.F:
             return True, None
@@ -129,7 +129,7 @@ class ExactPoint:
             return found and found.second_order, None
         return False, self._along(*(to_flint(d.tolist()) for d in found.direction))
 
-    def _along(self, dW: fmpq_mat, dH: fmpq_mat) -> "ExactPoint":
+    def _along(self, dW: fmpq_mat, dH: fmpq_mat) -> "RationalPoint":
         """A feasible step so short that in F + at² + bt³ + ct⁴, with a < 0, the t² term rules."""
         linear, square = dW * self.H + self.W * dH, dW * dH
         a = _inner(linear, linear) + 2 * _inner(self.R, square)
@@ -138,7 +138,7 @@ class ExactPoint:
         limits = [-entry / move for entry, move in zip(x, d, strict=True) if move < 0]
         limits.append(fmpq(2) ** (_exponent_below(-a / (4 * c)) // 2))
         t = fmpq(2) ** _exponent_below(min(limits + ([-a / (4 * b)] if b > 0 else [])))
-        return ExactPoint(self.V, self.W + t * dW, self.H + t * dH)
+        return RationalPoint(self.V, self.W + t * dW, self.H + t * dH)
 
     def attains_svd_bound(self) -> bool:
         """Is it proved that WH is a best approximation of rank r, of any sign?

@@ -139,16 +139,18 @@ class Frame:
         least = min(self.top, self.exponents.min(), (self.top - self.exponents).min())
         return underflow_in_frame(int(least))
 
-    def with_room(self) -> "Frame":
+    def with_safe_exponents(self) -> "Frame":
         """This frame, but with even units for any component that could leave the floats' range."""
-        return replace(self, exponents=np.where(self._cramped, self.top // 2, self.exponents))
+        return replace(
+            self, exponents=np.where(self._extreme_exponents, self.top // 2, self.exponents)
+        )
 
     @property
-    def is_cramped(self) -> bool:
-        return bool(self._cramped.any())
+    def has_extreme_exponents(self) -> bool:
+        return bool(self._extreme_exponents.any())
 
     @property
-    def _cramped(self) -> Array:
+    def _extreme_exponents(self) -> Array:
         return np.maximum(abs(self.exponents), abs(self.top - self.exponents)) > 800
 
 
@@ -205,7 +207,7 @@ def _penalised(misfit: Point, frame: Frame, objective: Objective) -> Point:
         for power, pair in ((1, objective.l1), (2, objective.l2))
     ]
     largest = max(penalty.max() for penalty in penalties)
-    if largest > 1e100 or frame.is_cramped or misfit.x.max() > 1e60:
+    if largest > 1e100 or frame.has_extreme_exponents or misfit.x.max() > 1e60:
         raise InputError(
             "the sizes of V, W, H and the penalties are too far apart for floats: rescale them"
         )

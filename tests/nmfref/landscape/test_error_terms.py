@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 
 from nmfref.core.matrix import as_matrix
 from nmfref.landscape.objective.gram import GramPoint
-from nmfref.landscape.optimality import bound, tail
+from nmfref.landscape.optimality import bound, rounding, tail
 from nmfref.landscape.proofs import definite
 
 U, LEAST_NORM = 1e-6, 2.0**-400
@@ -38,7 +38,7 @@ def test_a_residual_is_charged_for_the_inner_side_and_for_underflow(coarse):
     L, R = np.ones((1, 2, 8)), np.ones((1, 8, 2))
     assert definite.residual(L @ R, L, R) == close([8 * U * 4 * 4 + U * 16])
     assert definite.size(0 * L) == [LEAST_NORM]
-    assert definite.lowered(math.inf, math.inf) == -math.inf
+    assert definite.subtract_rounding_down(math.inf, math.inf) == -math.inf
 
 
 def test_the_corner_is_charged_for_the_square_of_the_coupling(coarse):
@@ -71,31 +71,31 @@ def test_a_map_that_stretches_is_refused_however_slightly(monkeypatch):
 
 
 def test_the_price_of_lambda_is_rounded_up(coarse, monkeypatch):
-    coarse(bound)
+    coarse(rounding)
     V, L = as_matrix(np.diag([0, 0.5]), "V"), csr_array(np.diag([0.5, 0]))
-    monkeypatch.setattr(bound, "tail_floor", lambda *_: 1.0)
-    assert float(bound.proved_value(V, 1, L)) == close(1 - (1 + 10 * U) / 4)
-    monkeypatch.setattr(bound, "tail_floor", lambda *_: 3 * LEAST_NORM**2)
-    found = bound.proved_value(as_matrix(np.eye(2) / 2, "V"), 1, csr_array((2, 2)))
+    monkeypatch.setattr(rounding, "tail_floor", lambda *_: 1.0)
+    assert float(rounding.proved_value(V, 1, L)) == close(1 - (1 + 10 * U) / 4)
+    monkeypatch.setattr(rounding, "tail_floor", lambda *_: 3 * LEAST_NORM**2)
+    found = rounding.proved_value(as_matrix(np.eye(2) / 2, "V"), 1, csr_array((2, 2)))
     assert float(found) == close(2 * LEAST_NORM**2)
 
 
 @pytest.mark.parametrize("by_gram", [False, True])
 def test_the_ceiling_is_that_of_the_derivation(coarse, monkeypatch, by_gram):
-    coarse(bound)
-    monkeypatch.setattr(bound, "MAX_SWEPT_ENTRIES", 6 - by_gram)
+    coarse(rounding)
+    monkeypatch.setattr(rounding, "MAX_SWEPT_ENTRIES", 6 - by_gram)
     V = csr_array([[3.0, 0], [0, 4], [0, 0]])  # ‖V‖ = 5, ‖WH‖ = 1 and F = 20
     point = GramPoint(V, np.array([[1.0], [0], [0], [1], [0]]))
     square = 20 + 2 * (2 + 3 + 41) * U * 36 if by_gram else 20 * (1 + 2 * (2 + 4) * U)
     root = math.sqrt(square) * (1 + 4 * U) + 2 * (1 + 17) * U * 6
-    assert float(bound.value_ceiling(point, 0)) == close(root**2)
+    assert float(rounding.value_ceiling(point, 0)) == close(root**2)
 
 
 def test_the_ceiling_allows_for_underflow_in_a_norm(coarse):
-    coarse(bound)
+    coarse(rounding)
     point = GramPoint(np.array([[LEAST_NORM]]), np.zeros((2, 1)))
     root = math.sqrt(1 + 2 * (1 + 4) * U) * (1 + 4 * U) + 2 * (1 + 17) * U * 2
-    assert float(bound.value_ceiling(point, 0)) == close((root * LEAST_NORM) ** 2)
+    assert float(rounding.value_ceiling(point, 0)) == close((root * LEAST_NORM) ** 2)
 
 
 def test_lambda_is_not_transposed_for_a_square_v(monkeypatch):
@@ -113,7 +113,7 @@ def test_a_lambda_that_the_proof_cannot_take_is_dropped(monkeypatch):
             result = bound.lower_bound_of(as_matrix(turn(V), "V"), 1)
         assert np.array_equal(result.multipliers.toarray(), turn(kept)) and not result.is_cut_short
     with pytest.raises(ValueError, match=r"^the stored entries of Λ .* not subnormal$"):
-        bound.proved_value(as_matrix(V, "V"), 1, csr_array(V * sys.float_info.min))
+        rounding.proved_value(as_matrix(V, "V"), 1, csr_array(V * sys.float_info.min))
 
 
 @pytest.mark.parametrize(("most", "is_searched"), [(6, True), (5, False)])
@@ -148,5 +148,5 @@ def test_only_the_shorter_side_is_split(monkeypatch, turn, side, is_split):
 
 def test_the_proof_leaves_v_and_lambda_alone_and_tells_its_progress():
     V, L, told = as_matrix(csr_array(4 * np.eye(3)), "V"), csr_array(np.eye(3)), []
-    bound.proved_value(V, 1, L, lambda *now: told.append(now))
+    rounding.proved_value(V, 1, L, lambda *now: told.append(now))
     assert (V.floats.sum(), L.sum(), told) == (12, 3, [("proving the lower bound", 0, 3)])

@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 from nmfref.landscape import exact
-from nmfref.landscape.exact import ExactPoint, to_flint, to_fractions
+from nmfref.landscape.exact import RationalPoint, to_flint, to_fractions
 from nmfsym import copositivity, stationarity
 from support.certify import exact_F, exactly
 
 
 def point(*matrices):
-    return ExactPoint(*(to_flint(exactly(M)) for M in matrices))
+    return RationalPoint(*(to_flint(exactly(M)) for M in matrices))
 
 
 def value(point):

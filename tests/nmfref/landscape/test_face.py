@@ -26,7 +26,7 @@ def test_what_a_pattern_reaches_and_which_of_its_zeros_have_no_gradient():
     for _ in range(20):
         support, filled = rng.random((7, 2)) < 0.4, rng.random((4, 3)) < 0.3
         positive = support[:4] @ support[4:].T
-        assert np.array_equal(face.reached(support, 4), positive)
+        assert np.array_equal(face.support_of_product(support, 4), positive)
         flat, active = face.structural_zeros(support, filled), filled | positive
         lines = [(filled[i], active[i], support[4:]) for i in range(4)]
         lines += [(filled[:, j], active[:, j], support[:4]) for j in range(3)]

@@ -26,14 +26,14 @@ def test_an_entry_is_inert_on_the_scale_of_its_own_line():
 
 
 @pytest.mark.parametrize("storage", [np.array, csr_array])
-@pytest.mark.parametrize("play", [(), (0.25,)])
-def test_every_shortfall_is_listed_once(storage, play, monkeypatch):
+@pytest.mark.parametrize("allowed_error", [(), (0.25,)])
+def test_every_shortfall_is_listed_once(storage, allowed_error, monkeypatch):
     monkeypatch.setattr(point_module, "BLOCK", 8)
     rng = np.random.default_rng(0)
     V, x = rng.integers(0, 9, (7, 4)) / 4, rng.integers(0, 3, (11, 2)) / 2
-    blocks = inert.underfitted_entries(GramPoint(storage(V), x), *play)
+    blocks = inert.underfitted_entries(GramPoint(storage(V), x), *allowed_error)
     listed = [cell for block in blocks for cell in zip(*block, strict=True) if cell[2] > 0]
-    gaps = V - sum(play) * V - x[:7] @ x[7:].T
+    gaps = V - sum(allowed_error) * V - x[:7] @ x[7:].T
     assert sorted(listed) == [(i, j, gap) for (i, j), gap in np.ndenumerate(gaps) if gap > 0]
 
 
@@ -60,11 +60,11 @@ def test_the_lever_is_at_the_largest_shortfall_that_an_inert_entry_reaches(stora
     assert outcomes == {True, False}
 
 
-@pytest.mark.parametrize(("tol", "play"), PLAYS)
+@pytest.mark.parametrize(("tol", "allowed_error"), PLAYS)
 @pytest.mark.parametrize("residual", [0, 1e-3])
-def test_a_shortfall_counts_beyond_the_tolerance_and_ten_residuals(tol, play, residual):
+def test_a_shortfall_counts_beyond_the_tolerance_and_ten_residuals(tol, allowed_error, residual):
     for share in (0.99, 1.01):
-        fit = 2 - share * (2 * play + 10 * residual)
+        fit = 2 - share * (2 * allowed_error + 10 * residual)
         x = np.array([[fit, 0], [1, 0]])  # the second component is dead
         point = knowing(GramPoint(np.array([[2.0]]), x), residual=residual)
         assert (inert.negative_coupling(point, Cone(x > 0, x < 0), tol) is not None) == (share > 1)
@@ -83,11 +83,13 @@ def resting(relief, residual=0.0):
     )
 
 
-@pytest.mark.parametrize(("tol", "play"), PLAYS)
+@pytest.mark.parametrize(("tol", "allowed_error"), PLAYS)
 @pytest.mark.parametrize("residual", [0, 1e-3])
-def test_a_fall_counts_beyond_the_tolerance_and_ten_residuals(tol, play, residual, monkeypatch):
+def test_a_fall_counts_beyond_the_tolerance_and_ten_residuals(
+    tol, allowed_error, residual, monkeypatch
+):
     monkeypatch.setattr(inert, "underfitted_entries", lambda *_: ())
-    zeros, edge = np.array([[True], [False], [True]]), 7 * play + 10 * residual * 3
+    zeros, edge = np.array([[True], [False], [True]]), 7 * allowed_error + 10 * residual * 3
     assert inert.negative_coupling(resting(0.99 * edge, residual), Cone(~zeros, zeros), tol) is None
     found = inert.negative_coupling(resting(1.01 * edge, residual), Cone(~zeros, zeros), tol)
     assert (found.move.tolist(), found.place) == ([[0, -4], [0, 0], [0, 0]], (2, 1))

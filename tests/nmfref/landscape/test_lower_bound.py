@@ -11,13 +11,9 @@ from scipy.sparse import csr_array
 
 from nmfref.core.matrix import as_matrix
 from nmfref.landscape.frame import balance
-from nmfref.landscape.optimality import bound, multipliers, tail
-from nmfref.landscape.optimality.bound import (
-    LowerBound,
-    lower_bound_of,
-    proved_value,
-    value_ceiling,
-)
+from nmfref.landscape.optimality import bound, multipliers, rounding, tail
+from nmfref.landscape.optimality.bound import LowerBound, lower_bound_of
+from nmfref.landscape.optimality.rounding import proved_value, value_ceiling
 from nmfref.tools.certify.inputs import read_inputs
 from support.bounds import dual_value
 from support.certify import as_text, exact_F
@@ -140,7 +136,7 @@ def test_the_float_is_rounded_down():
 @pytest.mark.parametrize("by_gram", [False, True])
 @pytest.mark.parametrize("noise", [1, 1e-4, 0])
 def test_the_ceiling_is_just_above_F(monkeypatch, by_gram, noise):
-    monkeypatch.setattr(bound, "MAX_SWEPT_ENTRIES", 0 if by_gram else 100)
+    monkeypatch.setattr(rounding, "MAX_SWEPT_ENTRIES", 0 if by_gram else 100)
     V, _ = instance(7, 5)
     W, H = V[:, :2], V[:2]
     V = W @ H + noise * V

@@ -36,33 +36,35 @@ def blurs():
 
 @storages
 @pytest.mark.parametrize(("tol", "most"), [(0, 1e-11), (1e-3, 1e-2)])
-@pytest.mark.parametrize("blurred", [0, 1])
-def test_a_line_may_have_ten_tolerances_and_its_blur(storage, tol, most, blurred):
-    margin = Margin(GramPoint(storage(V), X), tol, 0, blurred * BLUR)
-    allowed = most + blurred * sqrt(2) * blurs() / SIZES
+@pytest.mark.parametrize("widest", [0, 1])
+def test_a_line_may_have_ten_tolerances_and_its_blur(storage, tol, most, widest):
+    margin = Margin(GramPoint(storage(V), X), tol, 0, widest * BLUR)
+    allowed = most + widest * sqrt(2) * blurs() / SIZES
     assert margin.excess(SimpleNamespace(x=X, line_residuals=3 * allowed)) == pytest.approx([3] * 7)
-    assert margin.blurred_residual == pytest.approx(blurred * sqrt(2) * hypot(*blurs()))
+    assert margin.residual_from_rounding == pytest.approx(widest * sqrt(2) * hypot(*blurs()))
 
 
 @pytest.mark.parametrize(("tol", "most"), [(0, 1e-14), (1e-6, 1e-6), (0.1, 1e-4)])
-@pytest.mark.parametrize("blurred", [0, 1])
-def test_a_fit_must_hold_in_the_whole_and_in_every_line(tol, most, blurred):
-    margin = Margin(GramPoint(V, X), tol, 0, blurred * BLUR)
-    edge = (most * SIZES + blurred * blurs()) ** 2
+@pytest.mark.parametrize("widest", [0, 1])
+def test_a_fit_must_hold_in_the_whole_and_in_every_line(tol, most, widest):
+    margin = Margin(GramPoint(V, X), tol, 0, widest * BLUR)
+    edge = (most * SIZES + widest * blurs()) ** 2
 
     def fits(value, lines):
-        return margin.fits(SimpleNamespace(value=value, line_values=lines, line_scales=SIZES))
+        return margin.is_exact_fit(
+            SimpleNamespace(value=value, line_values=lines, line_scales=SIZES)
+        )
 
-    assert fits(most**2, edge * (0.99 if blurred else 1)) is True
+    assert fits(most**2, edge * (0.99 if widest else 1)) is True
     assert fits(1.01 * most**2, 0 * edge) is False
     assert not any(fits(0, 1.01 * edge * line) for line in np.eye(7))
 
 
-def explained(upper, lower, play, blur, share):
+def explained(upper, lower, allowed_error, rounding_error, share):
     total = 0
     for (i, j), v in np.ndenumerate(V):
-        off = play * min(max(V[i]) or 9, max(V[:, j]) or 9)
-        off += blur[i] @ X[4 + j] + X[i] @ blur[4 + j]
+        off = allowed_error * min(max(V[i]) or 9, max(V[:, j]) or 9)
+        off += rounding_error[i] @ X[4 + j] + X[i] @ rounding_error[4 + j]
         y, new = upper[i] @ upper[4 + j], lower[i] @ lower[4 + j]
         within = sorted([y - off, new, y + off])[1]
         moved = abs((v - within) ** 2 - (v - y) ** 2) + 2 * (new - y) ** 2
@@ -72,22 +74,22 @@ def explained(upper, lower, play, blur, share):
 
 @storages
 @pytest.mark.parametrize(("tol", "share"), [(1e-7, 1e-5), (1e-3, 1e-4)])
-@pytest.mark.parametrize(("play", "blurred"), [(0, 0), (0.01, 0), (1e-3, 1)])
+@pytest.mark.parametrize(("allowed_error", "widest"), [(0, 0), (0.01, 0), (1e-3, 1)])
 def test_an_entry_explains_its_play_but_no_more_than_its_move(
-    storage, tol, share, play, blurred, monkeypatch
+    storage, tol, share, allowed_error, widest, monkeypatch
 ):
     monkeypatch.setattr(point_module, "BLOCK", 24)
     monkeypatch.setattr(margin_module, "MAX_ENTRIES", V.size)
     given, upper = GramPoint(storage(V), X), 1.1 * X
-    margin = Margin(given, tol, play, blurred * BLUR)
+    margin = Margin(given, tol, allowed_error, widest * BLUR)
     for length in (1e-7, 1e-4, 1e-2, 1):
         lower = upper + length * (STEP - 0.5)
-        expected = explained(upper, lower, play, blurred * BLUR, share)
+        expected = explained(upper, lower, allowed_error, widest * BLUR, share)
         assert margin.explained(given.at(upper), given.at(lower)) == pytest.approx(expected, 1e-6)
 
 
 def test_beyond_its_play_a_move_towards_the_data_is_counted_as_its_square():
-    """Under KL at v = 4, from y = 1 to 1.001 with no play: twice d(1, 1.001), either way."""
+    """Under KL at v = 4, from y = 1 to 1.001 with no slack: twice d(1, 1.001), either way."""
     point = knowing(
         GramPoint(np.array([[4.0]]), np.ones((2, 1))),
         losses=lambda rows, v, y: v * np.log(v / y) - v + y,
@@ -114,7 +116,7 @@ def test_a_large_v_is_judged_as_a_whole(monkeypatch):
     assert Margin(point, 1e-7, 0.1, BLUR).explained(point, point) == pytest.approx(1e-5 * F + 0.01)
 
 
-def test_the_play_is_taken_upwards_and_with_each_cells_weight(monkeypatch):
+def test_the_allowed_error_is_taken_upwards_and_with_each_cells_weight(monkeypatch):
     monkeypatch.setattr(point_module, "BLOCK", 1)
     data, weights = np.array([[4.0], [2]]), np.array([[3.0], [5]])
     point = EntrywisePoint(data, np.ones((3, 1)), LOSSES["kl"], Entries(data, weights))

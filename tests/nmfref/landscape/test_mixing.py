@@ -5,7 +5,7 @@ import pytest
 from scipy.linalg import block_diag
 
 from nmfref.landscape.mixing import moves, rigidity, uniqueness
-from nmfref.landscape.mixing.uniqueness import examine
+from nmfref.landscape.mixing.uniqueness import decide_uniqueness
 
 TRIANGLE = 1 - np.eye(3)
 THREE_WAY = np.vstack([TRIANGLE, [[0, 1, 1], [1, 0, 1], [3, 1, 0]]])  # no two can mix alone
@@ -88,28 +88,28 @@ def test_a_rate_counts_as_positive_only_beyond_its_rounding(share, roundings, mo
 
 def test_nothing_is_lifted_without_a_zero_or_past_the_work():
     none = np.zeros((4, 2), bool)
-    assert rigidity.lifting(ONE_ZERO, 2, none, 4)[1].sum() == 1
+    assert rigidity.lifting_direction(ONE_ZERO, 2, none, 4)[1].sum() == 1
     for x, work in (ONE_ZERO, 3), (ONE_ZERO + 1, 1e9):
-        D, lifted = rigidity.lifting(x, 2, none, work)
+        D, lifted = rigidity.lifting_direction(x, 2, none, work)
         assert np.array_equal(D, np.zeros((2, 2))) and np.array_equal(lifted, none)
 
 
 def test_each_doubt_has_its_name():
-    assert said(examine(SEPARABLE, 2, 20 * 8 * 2)) == (True, None)
-    assert said(examine(SEPARABLE, 2, 20 * 8 * 2 - 1)) == (None, "size")
-    assert said(examine(SEPARABLE * [[1], [1], [0], [0]], 2, 1e9)) == (None, "zero")
-    assert said(examine(SEPARABLE * [[0], [0], [1], [1]], 2, 1e9)) == (None, "zero")
-    assert said(examine(np.vstack([TRIANGLE] * 2), 3, 1e9)) == (None, "flex")
+    assert said(decide_uniqueness(SEPARABLE, 2, 20 * 8 * 2)) == (True, None)
+    assert said(decide_uniqueness(SEPARABLE, 2, 20 * 8 * 2 - 1)) == (None, "size")
+    assert said(decide_uniqueness(SEPARABLE * [[1], [1], [0], [0]], 2, 1e9)) == (None, "zero")
+    assert said(decide_uniqueness(SEPARABLE * [[0], [0], [1], [1]], 2, 1e9)) == (None, "zero")
+    assert said(decide_uniqueness(np.vstack([TRIANGLE] * 2), 3, 1e9)) == (None, "flex")
     square = np.eye(4) + np.roll(np.eye(4), 1, axis=0)  # of rank 3
     for x in np.vstack([np.eye(4), square]), np.vstack([square, np.eye(4)]):
-        assert said(examine(x, 4, 1e9)) == (None, "rank")
+        assert said(decide_uniqueness(x, 4, 1e9)) == (None, "rank")
 
 
 @pytest.mark.parametrize(("affordable", "doubt"), [(6, "flex"), (5, "size")])
 def test_a_flex_is_blamed_only_if_every_zero_was_tried(affordable, doubt, monkeypatch):
     monkeypatch.setattr(rigidity, "MAX_ENTRIES", 6 * affordable)
     x = np.vstack([TRIANGLE, TRIANGLE, [0, 0, 0]])
-    assert said(examine(x, 3, 1e9)) == (None, doubt)
+    assert said(decide_uniqueness(x, 3, 1e9)) == (None, doubt)
 
 
 def test_the_rank_does_not_depend_on_the_scale_of_a_component(monkeypatch):
@@ -132,7 +132,7 @@ def test_the_rank_does_not_depend_on_the_scale_of_a_component(monkeypatch):
 )
 @np.errstate(divide="raise")
 def test_a_second_pair_has_the_same_product_and_other_terms(x, n):
-    found = examine(x, n, 1e9)
+    found = decide_uniqueness(x, n, 1e9)
     assert said(found) == (False, None) and found.other.min() >= 0
     assert product(found.other, n) == pytest.approx(product(x, n))
     assert abs(product(found.other[:, :1], n) - product(x[:, :1], n)).max() > 0.05
@@ -140,11 +140,11 @@ def test_a_second_pair_has_the_same_product_and_other_terms(x, n):
 
 
 def test_tiny_entries_do_not_hide_how_far_a_pair_can_move():
-    far = examine(THREE_WAY, 3, 1e9).reach
+    far = decide_uniqueness(THREE_WAY, 3, 1e9).reach
     for scale in (1, 1e-6):
         (inside,) = uniqueness._away_from_the_edge(scale * (THREE_WAY + 1e-9), 3, 1e9)
         assert inside.min() > 1e-3 * scale
-    assert examine(THREE_WAY + 1e-9, 3, 1e9).reach > far / 2 > 0.1
+    assert decide_uniqueness(THREE_WAY + 1e-9, 3, 1e9).reach > far / 2 > 0.1
     assert uniqueness._away_from_the_edge(THREE_WAY, 3, 1e9) == []
     assert uniqueness._away_from_the_edge(THREE_WAY + 1e-3, 3, 1e9) == []
 
@@ -161,20 +161,20 @@ def test_the_furthest_pair_with_the_same_product_is_kept_with_each_components_la
 def test_a_zero_that_cannot_rise_at_first_order_does_not_hold_the_others():
     """w₂ can take in some w₃ if h₃ gives up some h₂, which is 0. That lifts W[0,1] and W[2,1]."""
     x = np.array([[0.0, 0, 1], [0, 2, 0], [0, 0, 2], [1, 0, 1], [0, 0, 3], [2, 0, 0]])
-    assert rigidity.lifting(x, 3, x < 0, 1e9)[1][[0, 2], 1].all()
+    assert rigidity.lifting_direction(x, 3, x < 0, 1e9)[1][[0, 2], 1].all()
 
 
 def test_three_components_mix_while_the_zeros_of_a_fourth_stay(monkeypatch):
     monkeypatch.setattr(moves, "sheared", lambda *_: ())
     for tiny in (0, 1e-9):
         x = np.vstack([block_diag(half + tiny, 1) for half in (THREE_WAY[:3], THREE_WAY[3:])])
-        found = examine(x, 4, 1e9)
+        found = decide_uniqueness(x, 4, 1e9)
         assert list(found.movement) == [0, 1, 2] and found.reach > 0.01
         assert product(found.other, 4) == pytest.approx(product(x, 4))
 
 
 @pytest.mark.parametrize("x", [[[0.2, 0], [0.3, 0.4]], [[0.2, 0.5], [0.3, 0]]])
 def test_a_component_with_one_half_is_dead_and_can_take_half_of_a_live_one(x):
-    found = examine(np.array(x), 1, 1e9)
+    found = decide_uniqueness(np.array(x), 1, 1e9)
     assert found.movement == {0: pytest.approx(0.5), 1: None}
     assert found.other.tolist() == [[0.1, 0.1], [0.3, 0.3]]

@@ -75,10 +75,14 @@ def close(expected):
 @pytest.mark.parametrize(("v", "y"), [(3, 0.5), (2, 2.25), (1e-9, 7), (5, 1e-30), (1, 1 + 2**-20)])
 def test_each_loss_is_the_one_that_sympy_differentiates(name, v, y):
     loss, at = LOSSES[name], {losses.v: sympy.Rational(v), losses.y: sympy.Rational(y)}
-    value, slope, bend = (float(losses.derivative(name, k).subs(at).evalf(50)) for k in range(3))
+    value, slope, curvature = (
+        float(losses.derivative(name, k).subs(at).evalf(50)) for k in range(3)
+    )
     p, q = loss.derivative_terms(v, y)
     assert loss.value(np.array([v]), np.array([y]))[0] == pytest.approx(value, rel=1e-9, abs=0)
-    assert (p - q, loss.second_derivative(v, y)) == pytest.approx((slope, bend), rel=1e-9, abs=0)
+    assert (p - q, loss.second_derivative(v, y)) == pytest.approx(
+        (slope, curvature), rel=1e-9, abs=0
+    )
     assert loss.takes_zeros == losses.at_zero(name).is_finite
     assert loss.has_pole == (
         sympy.limit(losses.LOSSES[name].subs(losses.v, 1), losses.y, 0) == sympy.oo

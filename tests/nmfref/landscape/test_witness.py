@@ -44,7 +44,11 @@ def test_a_gain_that_the_gram_forms_cannot_prove_is_proved_entry_by_entry(monkey
     given = [[2 + 1e-7] * 2] * 2, [[1.5, 0.5]] * 2, np.ones((2, 2))
     ours = search(*given)
     lower = ours.given.at(ours.given.x[:, ::-1] * (1 + 2.5e-8))
-    gain = (exact_F(*given) - exact_F(given[0], *ours.leave(lower))) / Fraction(2 + 1e-7) ** 2 / 4
+    gain = (
+        (exact_F(*given) - exact_F(given[0], *ours.user_factors(lower)))
+        / Fraction(2 + 1e-7) ** 2
+        / 4
+    )
     assert 0.9 * gain < ours.decrease(lower) <= gain
     monkeypatch.setattr(witness, "MAX_ENTRYWISE", 3)
     assert ours.decrease(lower) < 0
@@ -67,4 +71,4 @@ def test_a_fixed_factor_is_exactly_the_inputs(entry, kind, prove, proof):
 @np.errstate(over="raise")
 def test_a_pair_that_overflows_on_the_way_out_is_not_given():
     ours = search([[1e200]], [[1e100]], [[1e100]])
-    assert ours.leave(ours.given.at(1e300 * ours.given.x)) is None
+    assert ours.user_factors(ours.given.at(1e300 * ours.given.x)) is None

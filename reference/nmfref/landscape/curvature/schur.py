@@ -23,12 +23,12 @@ def is_affordable(point: Point, free: Mask) -> bool:
     return side <= MAX_SIDE and work <= MAX_WORK and point.n * r * r <= 20_000_000
 
 
-def coupling(W: Array, Ht: Array, R: Array, j: Array, l: Array, bends: Any = 1.0) -> Array:
-    """B[i, k, p] = bends[i, j] H[k, j] W[i, l] + [k = l] R[i, j], for the p-th free entry H[l, j].
+def coupling(W: Array, Ht: Array, R: Array, j: Array, l: Array, S: Any = 1.0) -> Array:
+    """B[i, k, p] = S[i, j] H[k, j] W[i, l] + [k = l] R[i, j], for the p-th free entry H[l, j].
 
-    For F, R is WH − V on these rows of W. The entries may be floats or balls.
+    R and S are the first and second derivatives of the loss. For F, R is WH − V on these rows.
     """
-    B = Ht[j].T * (W[:, l] * bends[:, j] if np.ndim(bends) else W[:, l])[:, None]
+    B = Ht[j].T * (W[:, l] * S[:, j] if np.ndim(S) else W[:, l])[:, None]
     B[:, l, np.arange(len(l))] += R[:, j]
     return B
 
@@ -62,8 +62,8 @@ class Schur:
             shift * self._units**2
         )
         for rows in row_blocks(n, max(len(j) * r, len(point.Ht))):
-            bends, R = point.hessian_couplings(rows)
-            B = self._whiten[rows] @ coupling(point.W[rows], point.Ht, R, j, l, bends)
+            second_derivatives, R = point.hessian_couplings(rows)
+            B = self._whiten[rows] @ coupling(point.W[rows], point.Ht, R, j, l, second_derivatives)
             B = B[self._upper[rows]]
             self.complement -= B.T @ B
         if not np.isfinite(self.complement).all():  # no eigenvalue of it would be below 0

@@ -58,7 +58,7 @@ class WitnessSearch:
             return self._proved_in_floats(best, gains[best]) if gains[best] > 0 else None
         changes = {point: np.nan_to_num(self.given.change(point.x)) for point in path[::-1]}
         for point in sorted(changes, key=lambda point: changes[point]):
-            if (pair := self.leave(point)) is not None:
+            if (pair := self.user_factors(point)) is not None:
                 try:
                     return self.checked(*pair, self._relative_error(point))
                 except Rejected as rejection:
@@ -74,7 +74,7 @@ class WitnessSearch:
         return Witness(W, H, relative_error, decrease * SLACK, "interval", value, "checker")
 
     def _proved_in_floats(self, point: Point, gain: float) -> Witness | None:
-        if (pair := self.leave(point)) is None:
+        if (pair := self.user_factors(point)) is None:
             return None
         value = self.frame.in_user_units(point.value)
         return Witness(
@@ -86,8 +86,8 @@ class WitnessSearch:
         return None if self.given.relative_error is None else point.relative_error
 
     def decrease(self, lower: Point) -> float:
-        """A lower bound on the fall from the input to `leave(lower)`, if floats are sound."""
-        underflow = max(self.frame.underflow, self.frame.with_room().underflow)
+        """A lower bound on the fall from the input to `lower`, if floats are sound."""
+        underflow = max(self.frame.underflow, self.frame.with_safe_exponents().underflow)
         bound = rounding.proved_decrease(self.given, lower, underflow)
         small = math.prod(lower.V.shape) <= MAX_ENTRYWISE
         if bound <= 0 and isinstance(self.given, GramPoint) and small:
@@ -96,14 +96,14 @@ class WitnessSearch:
             return rounding.proved_decrease(given, given.at(lower.x), underflow)
         return bound
 
-    def leave(self, point: Point) -> tuple[Array, Array] | None:
+    def user_factors(self, point: Point) -> tuple[Array, Array] | None:
         """The point as the user's factors, or None if floats cannot hold the free ones.
 
         A fixed factor is exactly the input's, and so may be in Fractions.
         """
         inputs = self.prover.inputs
         with np.errstate(over="ignore"):
-            pair = self.frame.with_room().leave(point.x)
+            pair = self.frame.with_safe_exponents().leave(point.x)
         W, H = (
             _exactly(given) if is_fixed else self._free_factor(found, given)
             for found, given, is_fixed in zip(

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from nmfref.landscape.mixing.rigidity import lifting, mixed
+from nmfref.landscape.mixing.rigidity import lifting_direction, mixed
 from nmfref.landscape.point import Array, Mask, Point
 
 WORK = 1e9
@@ -36,7 +36,7 @@ def _lifted(x: Array, n: int, held: Mask, step: float) -> Array:
     """x with its other zeros raised. An entry that this would sink is then raised with them."""
     safe = x > 0
     for _ in range(MOST_ROUNDS):
-        D, lifted = lifting(x * safe, n, held, WORK)
+        D, lifted = lifting_direction(x * safe, n, held, WORK)
         inside = mixed(x, n, step * D) * ((x > 0) | lifted)
         if not (sunk := safe & (inside < x / 2)).any():
             break

@@ -10,7 +10,7 @@ import numpy as np
 
 from nmfref.landscape.mixing.rigidity import mixed
 from nmfref.landscape.point import Array, Mask
-from nmfref.landscape.proofs.face import contained
+from nmfref.landscape.proofs.face import supports_contained
 
 MOST_SHEARS = 500  # pairs of components that are tried, from each start
 MOST_SLIDES = 1_000
@@ -34,7 +34,9 @@ def _length(columns: Array) -> Array:
 def shears(x: Array, n: int) -> Mask:
     """At [a, b], whether w_a can gain or lose some w_b, while h_b loses or gains some h_a."""
     upper, lower = x[:n] > 0, x[n:] > 0
-    return (contained(upper, upper).T | contained(lower, lower)) & ~np.eye(x.shape[1], dtype=bool)
+    return (supports_contained(upper, upper).T | supports_contained(lower, lower)) & ~np.eye(
+        x.shape[1], dtype=bool
+    )
 
 
 def sheared(origin: Array, start: Array, n: int) -> Iterator[Array]:
@@ -69,14 +71,14 @@ def _room(have: Array, take: Array) -> float:
     return math.ldexp(math.floor(math.ldexp(mantissa, STEP_BITS)), exponent - STEP_BITS)
 
 
-def followed(x: Array, n: int, D: Array, support: Mask) -> Array:
+def longest_mixing(x: Array, n: int, D: Array, support: Mask) -> Array:
     """A long mixing along D that keeps this support positive, or x itself if none is found."""
     longest = 0.9 / np.linalg.norm(D, 2)
     trials = (mixed(x, n, longest / 2**halvings * D) * support for halvings in range(60))
     return next((trial for trial in trials if np.all(trial[support] > 0)), x)
 
 
-def slid(x: Array, n: int) -> Iterator[Array]:
+def null_space_moves(x: Array, n: int) -> Iterator[Array]:
     """A row of W with more positive entries than H has columns can move with H unchanged."""
     for own, other in (slice(n), slice(n, None)), (slice(n, None), slice(n)):
         basis, new = x[other][x[other].any(axis=1)], x.copy()
@@ -89,7 +91,7 @@ def slid(x: Array, n: int) -> Iterator[Array]:
             yield new
 
 
-def shared_out(x: Array, n: int, live: Mask) -> Iterator[Array]:
+def split_components(x: Array, n: int, live: Mask) -> Iterator[Array]:
     """A dead component can take over half of any live one."""
     for k in np.flatnonzero(live):
         new = x * live

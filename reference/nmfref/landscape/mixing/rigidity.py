@@ -9,7 +9,7 @@ import numpy as np
 
 from nmfref.landscape.point import Array, Mask, norm
 from nmfref.landscape.proofs.definite import gamma, singular_floor, size
-from nmfref.landscape.proofs.face import contained
+from nmfref.landscape.proofs.face import supports_contained
 
 ROUNDINGS = 12  # that an entry of A may have been through, since the exact factors
 MAX_ENTRIES = 30_000_000  # of A
@@ -68,7 +68,7 @@ def _allows_only_zero(A: Array, y: Array) -> bool:
     return bool(2 * imbalance < singular_floor(A, ROUNDINGS))
 
 
-def lifting(x: Array, n: int, held: Mask, work: float) -> tuple[Array, Mask]:
+def lifting_direction(x: Array, n: int, held: Mask, work: float) -> tuple[Array, Mask]:
     """D, and the zeros that it is proved to lift. For small t, the others stay exactly zero.
 
     Those that are `held` must stay, and so must those under a stress. D leaves out each entry that
@@ -78,7 +78,9 @@ def lifting(x: Array, n: int, held: Mask, work: float) -> tuple[Array, Mask]:
     for any_order in (False, True):
         while True:
             safe, loose = held if any_order else zeros, zeros & ~held
-            pairs = contained(held[:n], safe[:n]).T & contained(held[n:], safe[n:])
+            pairs = supports_contained(held[:n], safe[:n]).T & supports_contained(
+                held[n:], safe[n:]
+            )
             np.fill_diagonal(pairs, False)
             if not pairs.any() or not 0 < loose.sum() <= affordable_zeros(int(pairs.sum()), work):
                 return np.zeros((r, r)), np.zeros_like(zeros)

@@ -11,7 +11,12 @@ from typing import Literal
 import numpy as np
 
 from nmfref.landscape.mixing import moves
-from nmfref.landscape.mixing.rigidity import ROUNDINGS, affordable_zeros, lifting, rigid_stress
+from nmfref.landscape.mixing.rigidity import (
+    ROUNDINGS,
+    affordable_zeros,
+    lifting_direction,
+    rigid_stress,
+)
 from nmfref.landscape.point import Array, Mask, row_blocks
 from nmfref.landscape.proofs.definite import singular_floor
 
@@ -41,7 +46,7 @@ class Mixing:
         return max(filter(None, (self.movement or {}).values()), default=0.0)
 
 
-def examine(x: Array, n: int, work: float) -> Mixing:
+def decide_uniqueness(x: Array, n: int, work: float) -> Mixing:
     """`work` bounds the multiplications of each step, for a balanced x of moderate size."""
     live, r = (x[:n].max(axis=0) > 0) & (x[n:].max(axis=0) > 0), x.shape[1]
     if not live.any():
@@ -49,16 +54,16 @@ def examine(x: Array, n: int, work: float) -> Mixing:
     if 20 * x.size * r > work:
         return Mixing(None, doubt="size")
     if not live.all():
-        return _furthest(x, n, moves.shared_out(x, n, live), live, work)
-    slides = list(moves.slid(x, n))
+        return _furthest(x, n, moves.split_components(x, n, live), live, work)
+    slides = list(moves.null_space_moves(x, n))
     is_loose = bool(slides) or moves.shears(x, n).any()
     if not is_loose and (stress := rigid_stress(x, n, work)) is not None:
         return Mixing(True, stress=stress) if _has_full_rank(x, n) else Mixing(None, doubt="rank")
-    D, lifted = lifting(x, n, np.zeros(x.shape, dtype=bool), work)
+    D, lifted = lifting_direction(x, n, np.zeros(x.shape, dtype=bool), work)
     if not is_loose and not lifted.any():
         is_large = np.sum(x[x.any(axis=1)] == 0) > affordable_zeros(r * r - r, work)
         return Mixing(None, doubt="size" if is_large else "flex")
-    starts = [x, *([moves.followed(x, n, D, (x > 0) | lifted)] if lifted.any() else [])]
+    starts = [x, *([moves.longest_mixing(x, n, D, (x > 0) | lifted)] if lifted.any() else [])]
     starts += _away_from_the_edge(x, n, work)
     starts[1:] = [start for start in starts[1:] if keeps_product(x, start, n)]
     sheared = chain.from_iterable(moves.sheared(x, start, n) for start in starts)
@@ -73,8 +78,8 @@ def _has_full_rank(x: Array, n: int) -> bool:
 
 def _away_from_the_edge(x: Array, n: int, work: float) -> list[Array]:
     largest = np.repeat([x[:n].max(axis=0), x[n:].max(axis=0)], [n, len(x) - n], axis=0)
-    D, lifted = lifting(x * (x > NEAR_THE_EDGE * largest), n, x == 0, work)
-    return [moves.followed(x, n, D, x > 0)] if lifted.any() else []
+    D, lifted = lifting_direction(x * (x > NEAR_THE_EDGE * largest), n, x == 0, work)
+    return [moves.longest_mixing(x, n, D, x > 0)] if lifted.any() else []
 
 
 def keeps_product(x: Array, other: Array, n: int) -> bool:

@@ -130,6 +130,8 @@ class PenalisedPoint(Point):
         t, live = np.ones(len(a)), self.W.any(axis=0) & self.Ht.any(axis=0)
         for _ in range(3):  # Newton's method in log t, on at + bt² + c/t + d/t², which is convex
             slope = a * t + 2 * b * t**2 - c / t - 2 * d / t**2
-            bend = a * t + 4 * b * t**2 + c / t + 4 * d / t**2
-            t *= np.exp(-np.divide(slope, bend, out=np.zeros_like(t), where=live & (bend > 0)))
+            curvature = a * t + 4 * b * t**2 + c / t + 4 * d / t**2
+            t *= np.exp(
+                -np.divide(slope, curvature, out=np.zeros_like(t), where=live & (curvature > 0))
+            )
         return self.at(np.vstack([self.W * t, self.Ht / t]))

@@ -48,7 +48,7 @@ def _entry_error(point: Point) -> float:
 
     Such a move δ changes WH by Δ with |Δ| ≤ (2ε + ε²) WH, and F by ⟨∇F, δ⟩ + 2⟨WH − V, δW δH⟩ +
     ‖Δ‖². With M = ⟨V + WH, WH⟩, the computed ∇F misses at most 4εγM of the first term, and the
-    other two are below 7ε²M. For another loss, M is ⟨p + q, WH⟩/2 and the bend is at most
+    other two are below 7ε²M. For another loss, M is ⟨p + q, WH⟩/2 and the curvature is at most
     2(p + q)/WH, so those two are below 11ε²M. A penalty counts half in M, but its γ is above 6ε.
     """
     mass = np.vdot(point.x, np.add(*point.gradient_terms)) / 2

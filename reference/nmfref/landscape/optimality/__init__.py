@@ -3,6 +3,6 @@
     F ≥ ‖V‖² − Σ_{i≤r} σᵢ(V + Λ)².
 
 `multipliers` looks for a good Λ in floats. `bound` gets the value proved for that Λ: by the
-checker, on a certificate from `deflation`, or in floats by `tail`. proofs_notes/lower-bound.md
-proves the inequality.
+checker, on a certificate from `deflation`, or in floats by `rounding` and `tail`.
+proofs_notes/lower-bound.md proves the inequality.
 """

@@ -15,12 +15,18 @@ from nmfref.core.matrix import InputMatrix, as_matrix
 from nmfref.core.precision import flint_precision
 from nmfref.core.report import Progress, Proof
 from nmfref.landscape.frame import Frame, Triple
-from nmfref.landscape.objective.rounding import UNIT, underflow_in_frame
+from nmfref.landscape.objective.rounding import UNIT
 from nmfref.landscape.optimality.deflation import bound_certificate
 from nmfref.landscape.optimality.multipliers import search, step_work
-from nmfref.landscape.optimality.tail import block_width, tail_floor, tail_work
-from nmfref.landscape.point import MAX_SWEPT_ENTRIES, Array, Point, dense, row_blocks
-from nmfref.landscape.proofs.definite import TINY, gamma, lowered, size
+from nmfref.landscape.optimality.rounding import (
+    SMALLEST_NORMAL,
+    proved_value,
+    scaled_tall,
+    top_exponent,
+    value_ceiling,
+)
+from nmfref.landscape.optimality.tail import MAX_SVD_WORK, block_width
+from nmfref.landscape.point import Point, dense
 from nmfref.landscape.proofs.prover import Prover
 
 # By default, and on request. Work is in BLAS's multiplications, of which a second does about 2e10.
@@ -30,7 +36,6 @@ STEPS, LONG_STEPS = 500, 5_000
 FEWEST_STEPS = 3
 MAX_SEARCHED_ENTRIES = 10_000_000
 GRID = 2.0**52  # Λ is rounded to this fraction of V, which keeps the exact numbers short
-SMALLEST_NORMAL = sys.float_info.min
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +73,10 @@ class LowerBound:
 
 
 def is_quick(shape: tuple[int, int], r: int) -> bool:
-    return r >= min(shape) or tail_work(max(shape), min(shape), r) <= PROOF_WORK
+    """Whether the proof in floats is, by its multiplications in BLAS."""
+    n, m = sorted(shape, reverse=True)
+    work = n * m * (m + 2 * r + 3_000) + 4 * m**3 + 8 * min(n * m * m, MAX_SVD_WORK)
+    return r >= m or work <= PROOF_WORK
 
 
 def seconds_to_check(shape: tuple[int, int], r: int) -> float:
@@ -91,10 +99,10 @@ def lower_bound(prover: Prover, progress: Progress | None = None) -> LowerBound 
     steps = min(most, int(work / step_work(n, m, r)))
     found, is_cut_short = csr_array(V.shape), not patient and n * m <= MAX_SEARCHED_ENTRIES
     if steps >= FEWEST_STEPS and n * m <= MAX_SEARCHED_ENTRIES:
-        tall, is_settled = search(dense(_scaled(V.floats, _top(V))), r, steps, progress)
+        tall, is_settled = search(dense(scaled_tall(V.floats, top_exponent(V))), r, steps, progress)
         tall = np.round(tall * GRID) / GRID
         with np.errstate(over="ignore"):
-            entries = np.ldexp(tall.T if V.shape[0] < V.shape[1] else tall, _top(V))
+            entries = np.ldexp(tall.T if V.shape[0] < V.shape[1] else tall, top_exponent(V))
         found = csr_array(np.where((entries > SMALLEST_NORMAL) & (entries < np.inf), entries, 0))
         is_cut_short = not (patient or is_settled)
     if proof == "checker":
@@ -116,59 +124,3 @@ def _checked(f: ExactObjective, r: int, multipliers: Any, is_cut_short: bool) ->
     with flint_precision(128):
         root = (least.sqrt() - 16 * UNIT * f.squared_norm().sqrt()).lower().max(0)
     return LowerBound(fraction(root) ** 2, multipliers, is_cut_short, certificate=certificate)
-
-
-def proved_value(
-    V: InputMatrix, r: int, multipliers: Any, progress: Progress | None = None
-) -> Fraction:
-    """At least 0, and else at most tail(V + Λ) − 2⟨V, Λ⟩ − ‖Λ‖², for a sparse Λ.
-
-    That holds for the exact V, and for Λ as floats or as the shortest decimals that round to them.
-    """
-    if not np.all((multipliers.data > SMALLEST_NORMAL) & (multipliers.data < np.inf)):
-        raise ValueError("the stored entries of Λ must be positive, finite and not subnormal")
-    top = math.frexp(multipliers.data.max(initial=V.floats.max()))[1]
-    A, L = _scaled(V.floats, top), _scaled(multipliers, top).tocoo()
-    lost = underflow_in_frame(top)
-    terms = L.data * (2 * (A[L.row, L.col] + lost) + L.data) if L.nnz else ()
-    price = math.fsum(terms) * (1 + 10 * UNIT) + TINY**2
-    floor = lowered(tail_floor(A + L if L.nnz else A, r, lost, progress), price)
-    return Fraction(max(0.0, floor)) * Fraction(4) ** top
-
-
-def _top(V: InputMatrix) -> int:
-    return math.frexp(V.floats.max())[1]
-
-
-def _scaled(matrix: Any, top: int) -> Any:
-    """A copy over 2^top, transposed if it has fewer rows than columns."""
-    matrix = matrix.T if matrix.shape[0] < matrix.shape[1] else matrix
-    if isinstance(matrix, np.ndarray):
-        return np.ldexp(matrix, -top, order="C")
-    matrix = matrix.tocsr(copy=True)
-    matrix.data = np.ldexp(matrix.data, -top)
-    return matrix
-
-
-def value_ceiling(point: Point, underflow: float) -> Fraction:
-    """An upper bound on F in the frame, for any exact input that rounds to this point.
-
-    Its entries are within 8u of the exact ones, or within `underflow`: see `objective.rounding`.
-    """
-    (n, m), r = point.V.shape, point.x.shape[1]
-    product = float(np.vdot(*point.grams))
-    whole = point.norm_of_V + math.sqrt(product) + TINY
-    if point.is_sparse and n * m > MAX_SWEPT_ENTRIES:
-        overlap = float(np.vdot(point.W, point.V @ point.Ht))
-        error = gamma(point.V.nnz + point.W.size + point.roundings) * whole**2
-        square = point.norm_of_V**2 - 2 * overlap + product + 2 * error
-    else:
-        square = math.fsum(_squares_of_rows(point)) * (1 + 2 * gamma(m + 4))
-    lost = underflow * (n * m + point.x.size) * (2 + float(size(point.x)))
-    root = math.sqrt(square) * (1 + 4 * UNIT) + 2 * (gamma(r + 17) * whole + lost)
-    return Fraction(root) ** 2
-
-
-def _squares_of_rows(point: Point) -> Array:
-    blocks = (point.hessian_couplings(rows)[1] for rows in row_blocks(*point.V.shape))
-    return np.concatenate([np.einsum("ij,ij->i", R, R) for R in blocks])

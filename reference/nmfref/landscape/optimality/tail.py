@@ -14,16 +14,11 @@ import numpy as np
 from nmfref.core.report import Progress
 from nmfref.landscape.objective.rounding import UNIT
 from nmfref.landscape.point import Array, dense
-from nmfref.landscape.proofs.definite import eigenvalue_floor, gamma, lowered, size
+from nmfref.landscape.proofs.definite import eigenvalue_floor, gamma, size, subtract_rounding_down
 
 MAX_SIDE = 5_000  # of a Gram matrix
 MAX_WORK = 2e12  # multiplications to form the Gram matrices
 MAX_SVD_WORK = 2e9  # n·m², past which the vectors come from the Gram matrix, with fewer digits
-
-
-def tail_work(n: int, m: int, r: int) -> float:
-    """The time that it takes, in BLAS's multiplications."""
-    return n * m * (m + 2 * r + 3_000) + 4 * m**3 + 8 * min(n * m * m, MAX_SVD_WORK)
 
 
 def block_width(M: Any) -> int:
@@ -68,9 +63,9 @@ def _block_floor(M: Any, r: int, lost: float) -> float:
     trace = math.fsum(np.diag(gram))
     error = 2 * gamma(min(n, height) + n // height + 4) * (trace + 1e-200)
     largest = _largest_eigenvalue(gram, level**2, error)
-    root = math.sqrt(max(0.0, lowered(trace, (r + 1) * error + r * largest)))
+    root = math.sqrt(max(0.0, subtract_rounding_down(trace, (r + 1) * error + r * largest)))
     moved = 2 * (gamma(m + r) * float(size(Y)) + 5 * UNIT) * math.sqrt(mass)
-    return max(0.0, lowered(root, moved + 2 * lost * math.sqrt(n * m))) ** 2
+    return max(0.0, subtract_rounding_down(root, moved + 2 * lost * math.sqrt(n * m))) ** 2
 
 
 def _contraction(M: Any, r: int) -> tuple[Array, float]:

@@ -34,7 +34,7 @@ def curvature_floor(
     floor = definite.arrow_floor(parts(), lower_right_block(point.grams[0], j, l), shift)
     mass = 2 * float(definite.size(point.x)) ** 2 + point.norm_of_V + 1e-100
     error = definite.gamma(n + m + r + 16) * mass + underflow * n * m
-    return definite.lowered(floor, 2 * error)
+    return definite.subtract_rounding_down(floor, 2 * error)
 
 
 def curvature_drift(point: Point, radius: float) -> float:

@@ -61,7 +61,7 @@ def arrow_floor(parts: Iterable[tuple[Array, Array]], D: Array, shift: float) ->
     except np.linalg.LinAlgError:
         return -math.inf
     error = np.maximum(blocks, corner + residual(rest, L, L.T)) + math.sqrt(couplings)
-    return lowered(shift, 2 * float(error))
+    return subtract_rounding_down(shift, 2 * float(error))
 
 
 def singular_floor(A: Array, roundings: int) -> float:
@@ -69,10 +69,10 @@ def singular_floor(A: Array, roundings: int) -> float:
     gram = A.T @ A
     floor = eigenvalue_floor(gram, np.linalg.eigvalsh(gram)[0] / 2)
     error = gamma(len(A) + 2 * roundings) * float(size(A)) ** 2
-    return math.sqrt(max(0.0, lowered(floor, 2 * error))) * (1 - 4 * UNIT)
+    return math.sqrt(max(0.0, subtract_rounding_down(floor, 2 * error))) * (1 - 4 * UNIT)
 
 
-def lowered(value: float, error: float) -> float:
+def subtract_rounding_down(value: float, error: float) -> float:
     """value − error, rounded down. An overflow on the way proves nothing."""
     return math.nextafter(value - error, -math.inf) if error < math.inf else -math.inf
 

@@ -14,7 +14,7 @@ class Unproved(Exception):
     """The message completes "No proof, because ...". It says nothing against a minimum."""
 
 
-def contained(inner: Mask, outer: Mask) -> Mask:
+def supports_contained(inner: Mask, outer: Mask) -> Mask:
     """At [a, b], whether column a of `inner` is true only where column b of `outer` is."""
     return inner.T.astype(np.float32) @ (~outer).astype(np.float32) == 0
 
@@ -48,7 +48,9 @@ class Face:
         if not all(support[side].any(axis=0).all() for side in point.sides):
             raise Unproved("a component is dead")
         upper, lower = (free[side].copy() for side in point.sides)
-        for k, takes in enumerate(contained(upper, upper) & contained(lower, lower).T):
+        for k, takes in enumerate(
+            supports_contained(upper, upper) & supports_contained(lower, lower).T
+        ):
             mixing, places = np.flatnonzero(takes), np.flatnonzero(lower[:, k])
             if len(places) < len(mixing):
                 raise Unproved("the components are linearly dependent")
@@ -65,7 +67,7 @@ class Face:
         """
         from scipy.linalg import qr
 
-        n, equations = point.n, reached(support, point.n)
+        n, equations = point.n, support_of_product(support, point.n)
         left_over = np.maximum(equations.sum(axis=1) - support[:n].sum(axis=1), 0).sum()
         j, l = np.nonzero(support[n:])
         work = 1e5 * n + equations.size * equations.shape[1] + left_over**2 * len(j)
@@ -85,9 +87,9 @@ class Face:
         return cls(support, free, np.zeros_like(support), is_fit=True)
 
 
-def reached(support: Mask, n: int) -> Mask:
+def support_of_product(support: Mask, n: int) -> Mask:
     """Where WH is positive, given where the factors are."""
-    return ~contained(support[:n].T, ~support[n:].T)
+    return ~supports_contained(support[:n].T, ~support[n:].T)
 
 
 def structural_zeros(support: Mask, filled: Mask) -> Mask:
@@ -96,6 +98,8 @@ def structural_zeros(support: Mask, filled: Mask) -> Mask:
     At W[i,k] it sums (WH − V)[i,j] over the support of h_k, and both may be 0 on all of that.
     """
     n = len(filled)
-    active = filled | reached(support, n)
-    no_terms = np.vstack([contained(active.T, ~support[n:]), contained(active, ~support[:n])])
+    active = filled | support_of_product(support, n)
+    no_terms = np.vstack(
+        [supports_contained(active.T, ~support[n:]), supports_contained(active, ~support[:n])]
+    )
     return no_terms & ~support & by_line(filled)

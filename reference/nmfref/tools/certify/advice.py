@@ -7,7 +7,7 @@ from nmfref.landscape.descent import newton
 from nmfref.landscape.point import RESIDUAL_NOISE, norm
 from nmfref.tools.certify import edges, other_objectives
 from nmfref.tools.certify.case import Case
-from nmfref.tools.certify.certificate import Certificate, noting
+from nmfref.tools.certify.certificate import Certificate, with_note
 from nmfref.tools.certify.diagnosis import listed
 
 FEWEST_DIGITS = 3  # almost any pair of shorter decimals is the rounding of some stationary point
@@ -25,7 +25,7 @@ def explained(case: Case, found: Certificate) -> Certificate:
 def with_causes(case: Case, found: Certificate) -> Certificate:
     if found.verdict != "not-stationary" or found._explained or found.stationary_for:
         return found
-    return noting(found, cause) if (cause := _cause(case)) else found
+    return with_note(found, cause) if (cause := _cause(case)) else found
 
 
 def _cause(case: Case) -> str | None:
@@ -33,7 +33,7 @@ def _cause(case: Case) -> str | None:
     if halves := _left_halves(case):
         return (
             f"The residual is all in the dead component{'s' * (len(halves) > 1)} {listed(halves)}, "
-            "where a half that is not zero only adds to the penalty. Set it to zero."
+            "whose other column or row only adds to the penalty. Set it to zero."
         )
     if _is_rounding(case):
         return (
@@ -44,7 +44,7 @@ def _cause(case: Case) -> str | None:
     solver = case.inputs.solver
     if case.diagnosis.mostly_locked and solver != "cd":  # coordinate descent does leave a zero
         return LOCKED.format("as the model uses one" if solver == "mu" else "if the run used one")
-    if case.point.residual > max(case.tol, RESIDUAL_NOISE) or case.loose_line is not None:
+    if case.point.residual > max(case.tol, RESIDUAL_NOISE) or case.line_above_tolerance is not None:
         return STOPPED_EARLY
     return None
 

@@ -17,7 +17,7 @@ from nmfref.tools.certify.certificate import Certificate, Verdict
 from nmfref.tools.certify.diagnosis import Diagnosis, diagnose
 from nmfref.tools.certify.inputs import FLOAT64_TOLERANCE, LOOSEST_TOLERANCE, Inputs
 from nmfref.tools.certify.objective import Terms
-from nmfref.tools.certify.plot import Scene
+from nmfref.tools.certify.plot import PlotData
 
 SVD_NOISE = 1e-14
 
@@ -57,8 +57,8 @@ class Case:
         Significant digits understate that for small entries. The margin does not widen with it,
         since it already allows each line its own share.
         """
-        blurred = min(self.margin.blurred_residual, LOOSEST_TOLERANCE)
-        return replace(self, tol=blurred, widened=True) if blurred > self.tol else self
+        widest = min(self.margin.residual_from_rounding, LOOSEST_TOLERANCE)
+        return replace(self, tol=widest, widened=True) if widest > self.tol else self
 
     @property
     def tol_is_rounding(self) -> bool:
@@ -71,7 +71,7 @@ class Case:
 
     @property
     def gradient_reason(self) -> str:
-        return f"The gradient does not vanish where it should, so a small step lowers {self.name}."
+        return f"The KKT conditions do not hold, so a small step lowers {self.name}."
 
     @property
     def search(self) -> WitnessSearch:
@@ -93,18 +93,18 @@ class Case:
         slack = LINE_SLACK * tol
         if self.tol_is_rounding:
             slack = max(tol, min(slack, LINE_SLACK * FLOAT64_TOLERANCE))
-        blur = self.frame.enter(*self.inputs.rounding_error)
-        return Margin(self.given, tol, max(slack, 1e-14), blur)
+        rounding_error = self.frame.enter(*self.inputs.rounding_error)
+        return Margin(self.given, tol, max(slack, 1e-14), rounding_error)
 
     @cached_property
-    def loose_line(self) -> int | None:
+    def line_above_tolerance(self) -> int | None:
         """The row of x that is furthest from stationary on its own scale, if any is too far."""
         excess = self.margin.excess(self.point)
         return int(excess.argmax()) if np.max(excess) > 1 else None
 
     @property
     def is_within_tolerance(self) -> bool:
-        return self.point.residual <= self.tol and self.loose_line is None
+        return self.point.residual <= self.tol and self.line_above_tolerance is None
 
     def explains(self, upper: Point, lower: Point) -> bool:
         """False if the value is proved to fall between them by more than the margin allows."""
@@ -113,7 +113,7 @@ class Case:
 
     @cached_property
     def diagnosis(self) -> Diagnosis:
-        return diagnose(self.frame, self.point, self.inputs, self.tol, self.loose_line)
+        return diagnose(self.frame, self.point, self.inputs, self.tol, self.line_above_tolerance)
 
     def announce(self, stage: str, done: int) -> None:
         if self.progress:
@@ -134,18 +134,18 @@ class Case:
             "objective": Terms.of(self.inputs.objective),
             "objective_value": self.objective_value,
             "_stationary": self.is_within_tolerance,
-            "_scene": Scene(
+            "_plot_data": PlotData(
                 self.frame, self.point, self.point.residual <= max(self.tol, RESIDUAL_NOISE)
             ),
         }
         reasons = [reason, *found.reasons]
         if verdict == "second-order":
-            reasons += self._beside_a_pass(more.get("global_minimum"))
+            reasons += self._notes_on_a_pass(more.get("global_minimum"))
         return Certificate(
             verdict, rigor, self.inputs.shape, self.tol, tuple(reasons), **shared | more
         )
 
-    def _beside_a_pass(self, is_global: bool | None) -> list[str]:
+    def _notes_on_a_pass(self, is_global: bool | None) -> list[str]:
         reasons, gap = [], self.diagnosis.svd_gap
         if FLOAT64_TOLERANCE < self.point.residual <= self.tol and self.tol_is_rounding:
             reasons.append(

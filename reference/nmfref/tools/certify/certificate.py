@@ -27,7 +27,7 @@ from nmfref.landscape.pairs import Refinement, Uniqueness, Witness
 from nmfref.landscape.point import Array
 from nmfref.landscape.rescaling import Rescaling
 from nmfref.tools.certify.objective import Terms
-from nmfref.tools.certify.plot import Scene, draw
+from nmfref.tools.certify.plot import PlotData, draw
 from nmfref.tools.certify.stored import Proofs
 from nmfref.tools.kernel.result import Kernel, certificate_text
 
@@ -89,7 +89,7 @@ class Certificate(Drawable):
     kernel: Kernel | None = None
     _plateau: bool = False  # descent found a fall that nothing explains
     _explained: bool = False  # why it is not stationary, so that no cause need be guessed
-    _scene: Scene | None = None
+    _plot_data: PlotData | None = None
     lower_bound: float | None = None
     optimality_gap: float | None = None
     _bound: "LowerBound | None" = None  # with Λ, which only the files hold
@@ -100,7 +100,7 @@ class Certificate(Drawable):
     proved_by: dict[str, Proof] = field(default_factory=dict)
     _proof: Proof | None = None  # of a verdict whose rigor is interval
     _proofs: Proofs = field(default_factory=Proofs)
-    _leading: tuple[str, ...] = ()  # the reasons that are printed directly under the verdict
+    _headline: tuple[str, ...] = ()  # the reasons that are printed directly under the verdict
 
     @property
     def exit_status(self) -> int:
@@ -142,23 +142,23 @@ class Certificate(Drawable):
     def plot(self) -> Any:
         """Where WH misses V, where the KKT residual lies, and the low end of the spectrum."""
         title = f"{self.verdict} ({self.rigor})"
-        return draw(self._scene, title, self.kkt_residual, self.tolerance, self._labels)
+        return draw(self._plot_data, title, self.kkt_residual, self.tolerance, self._labels)
 
     def __str__(self) -> str:
-        top = [f"{self.verdict} ({self.rigor})", *(wrapped(x, width=96) for x in self._leading)]
-        rest = (reason for reason in self.reasons if reason not in self._leading)
+        top = [f"{self.verdict} ({self.rigor})", *(wrapped(x, width=96) for x in self._headline)]
+        rest = (reason for reason in self.reasons if reason not in self._headline)
         bullets = (wrapped(reason, "- ", "  ", 96) for reason in rest)
         by_coq = [certificate_text(self.kernel)] if self.kernel else []
         return "\n\n".join(["\n".join(top), self._table(), "\n".join(bullets), *by_coq])
 
     def _table(self) -> str:
-        proved = "yes, beside the input" if self.rigor == "interval" and self.refined else "yes"
+        proved = "yes, at a nearby point" if self.rigor == "interval" and self.refined else "yes"
         words = {True: proved, False: "no", None: "not proved either way"}
         rows = [("local minimum", words[self.local_minimum])]
         if self.global_minimum:
             rows.append(("global minimum", proved))
         if self.uniqueness:
-            pair = "input" if self.uniqueness.subject == "input" else "minimum beside the input"
+            pair = "input" if self.uniqueness.subject == "input" else "nearby minimum"
             answer = "yes, up to scaling" if self.locally_unique else "no"
             rows.append(("locally unique", f"{answer} ({self.uniqueness.rigor}, for the {pair})"))
         if not (is_plain := self.objective == PLAIN_F):
@@ -198,17 +198,17 @@ class Certificate(Drawable):
         return f"the error is larger by {float(error - bound):.2g}"
 
 
-def noting(found: Certificate, reason: str) -> Certificate:
+def with_note(found: Certificate, reason: str) -> Certificate:
     return replace(found, reasons=(*found.reasons, reason))
 
 
-def leading(found: Certificate, *reasons: str) -> Certificate:
+def with_headline(found: Certificate, *reasons: str) -> Certificate:
     """These are printed under the verdict. In `reasons`, they follow the verdict's own."""
     ordered = (*found.reasons[:1], *reasons, *found.reasons[1:])
-    return replace(found, reasons=ordered, _leading=(*found._leading, *reasons))
+    return replace(found, reasons=ordered, _headline=(*found._headline, *reasons))
 
 
-def remarking(found: Certificate, reason: str) -> Certificate:
+def with_remark(found: Certificate, reason: str) -> Certificate:
     """For a second-order point only. It follows the verdict's own reason, ahead of any advice."""
     if found.verdict != "second-order":
         return found

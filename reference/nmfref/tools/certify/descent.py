@@ -11,7 +11,7 @@ from nmfref.landscape.descent.finishing import Descent, finish
 from nmfref.landscape.point import Point
 from nmfref.tools.certify import edges, numerical
 from nmfref.tools.certify.case import Case
-from nmfref.tools.certify.certificate import Certificate, noting
+from nmfref.tools.certify.certificate import Certificate, with_note
 from nmfref.tools.certify.inputs import FLOAT64_TOLERANCE
 from nmfref.tools.certify.summary import percent, with_summary
 
@@ -33,7 +33,7 @@ def with_descent(case: Case, found: Certificate) -> Certificate:
     start, left = case.given, 0
     if found.witness and found.verdict != "not-stationary":  # floats alone may not see this way out
         pair = found.witness.W.astype(float), found.witness.H.astype(float)
-        start, left = start.at(case.frame.with_room().enter(*pair)), 1
+        start, left = start.at(case.frame.with_safe_exponents().enter(*pair)), 1
     end, escapes = finish(start, work, case.progress)
     descent = Descent.between(case.given, end, left + escapes, _verdict_at(case, end))
     # An exact witness is worth more than a lower one, unless the end itself was asked for.
@@ -42,19 +42,19 @@ def with_descent(case: Case, found: Certificate) -> Certificate:
     reason = f"Descent from here {in_words(descent, case.name)} {_ending(descent, case.finish)}"
     reason += " The witness is the pair that it reached." * bool(witness)
     found = replace(found, descent=descent, witness=witness or found.witness)
-    return with_summary(noting(found, reason), case.name)
+    return with_summary(with_note(found, reason), case.name)
 
 
 def _verdict_at(case: Case, end: Point) -> str:
     """The end is judged afresh, at the tolerance of floats, whatever the input's was."""
     if not end.residual <= FLOAT64_TOLERANCE:
         return "not-stationary"
-    if (pair := case.search.leave(end)) is None:
+    if (pair := case.search.user_factors(end)) is None:
         return "undecided"
     W, H = pair
     inputs = replace(case.inputs, W=as_matrix(W, "W"), H=as_matrix(H, "H"))
     there = Case.of(inputs, FLOAT64_TOLERANCE, False, None, None)
-    return (edges.settled(there) or numerical.judge(there)[0]).verdict
+    return (edges.verdict_from_penalties(there) or numerical.judge(there)[0]).verdict
 
 
 def _ending(descent: Descent, unlimited: bool) -> str:
@@ -63,7 +63,7 @@ def _ending(descent: Descent, unlimited: bool) -> str:
     more = " --finish lifts the limit on its time." * (not unlimited)
     if descent.verdict == "not-stationary":
         return f"It stopped short of a stationary point, so there may be more to gain.{more}"
-    return f"The verdict on its end is {descent.verdict}.{more}"
+    return f"The verdict at its last point is {descent.verdict}.{more}"
 
 
 def in_words(descent: Descent, name: str) -> str:

@@ -29,16 +29,16 @@ class Diagnosis:
 
 
 def diagnose(
-    frame: Frame, point: Point, inputs: Inputs, tol: float, loose_line: int | None
+    frame: Frame, point: Point, inputs: Inputs, tol: float, line_above_tolerance: int | None
 ) -> Diagnosis:
     locked, mostly_locked = 0, False
     reasons: list[str] = []
     if point.residual > (most := max(tol, RESIDUAL_NOISE)):
         locked, mostly_locked, reasons = _first_order(frame, point, point.violation, most)
-    elif loose_line is not None:
+    elif line_above_tolerance is not None:
         scaled = point.violation / point.line_scales[:, None]
         locked, mostly_locked, reasons = _first_order(frame, point, scaled, LINE_SLACK * most)
-        reasons.insert(0, _loose(frame, point, inputs, loose_line))
+        reasons.insert(0, _loose(frame, point, inputs, line_above_tolerance))
     objective, dead = inputs.objective, tuple(k + 1 for k in dead_components(point))
     if dead:
         reasons.append(
@@ -70,7 +70,7 @@ def _loose(frame: Frame, point: Point, inputs: Inputs, line: int) -> str:
     label = f" ({labels[index][:40]!r})" if labels else ""
     return (
         f"{'Row' if is_row else 'Column'} {index + 1}{label} of V has a residual of "
-        f"{point.line_residuals[line]:.2g} on its own scale, which the rest of V hides."
+        f"{point.line_residuals[line]:.2g} relative to its own norm, which the rest of V hides."
     )
 
 

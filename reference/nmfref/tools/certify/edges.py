@@ -10,13 +10,13 @@ from nmfref.landscape.objective import placing
 from nmfref.landscape.point import Array
 from nmfref.tools.certify import numerical
 from nmfref.tools.certify.case import Case
-from nmfref.tools.certify.certificate import Certificate, noting, remarking
+from nmfref.tools.certify.certificate import Certificate, with_note, with_remark
 from nmfref.tools.certify.inputs import Inputs
 from nmfref.tools.certify.objective import Terms
 from nmfref.tools.certify.stored import Proofs
 
 
-def settled(case: Case) -> Certificate | None:
+def verdict_from_penalties(case: Case) -> Certificate | None:
     """The verdict, where the usual tests do not apply."""
     if _lone_penalty(case) and not _is_empty(case) and case.is_within_tolerance:
         scaling = "Scaling the penalised factor down, and the other up, lowers the objective."
@@ -33,22 +33,22 @@ def with_remarks(case: Case, found: Certificate) -> Certificate:
     objective = case.inputs.objective
     if factor := _lone_penalty(case):
         other = "H" if factor == "W" else "W"
-        found = noting(
+        found = with_note(
             replace(found, _explained=True),
             f"With a penalty on {factor} alone, the objective has no minimiser: t{factor} and "
             f"{other}/t have the same product, and the penalty falls to 0 with t. Penalise {other} "
             "too, or fix it.",
         )
         if found.verdict == "second-order" and objective.l1["WH".index(factor)] and _is_empty(case):
-            found = noting(
+            found = with_note(
                 found,
                 f"So a minimum here is only local, and not strict: while {factor} is 0, {other} "
                 f"can grow at no cost, until raising {factor} gains more than its penalty.",
             )
     if _is_empty(case) and not _is_origin(case) and (reason := _on_origin(case)):
-        found = noting(replace(found, _explained=True), f"WH is zero, or next to it. {reason}")
+        found = with_note(replace(found, _explained=True), f"WH is zero, or next to it. {reason}")
     if objective.is_convex and found.local_minimum:
-        found = remarking(
+        found = with_remark(
             replace(found, global_minimum=True),
             "That minimum, which is in `refined`, is also global. This is not proved of the input "
             "itself, whose objective may be higher.",
@@ -57,7 +57,7 @@ def with_remarks(case: Case, found: Certificate) -> Certificate:
         count := int(np.sum(~placing.misfit_of(case.given).movable[:, 0]))
     ):
         lines = "1 row or column of V has" if count == 1 else f"{count:,} rows or columns of V have"
-        found = noting(found, f"{lines} no weight at all, so the data say nothing of WH there.")
+        found = with_note(found, f"{lines} no weight at all, so the data say nothing of WH there.")
     return found
 
 

@@ -20,15 +20,15 @@ from nmfref.landscape.point import RESIDUAL_NOISE, Mask, Point, norm
 from nmfref.landscape.proofs.face import Face, Unproved, structural_zeros
 from nmfref.landscape.proofs.minimum import MinimumSearch, seconds_to_check
 from nmfref.tools.certify.case import Case
-from nmfref.tools.certify.certificate import Certificate, noting
+from nmfref.tools.certify.certificate import Certificate, with_note
 
 QUICK_WORK = 60_000_000_000  # in BLAS's multiplications; about three seconds' worth
 QUICK_SECONDS = 3.0
 CLOSE_FIT = 1e-4
 
 ON_THE_EDGE = (
-    " The input is on the edge of a set of factorizations with one product, and the minimum was "
-    "proved a short way inside that set."
+    " Some zeros of the input can be made positive without "
+    "changing WH, and they are positive at that minimum."
 )
 EXACT_FIT = " There WH equals V exactly, so it is a global minimum."
 
@@ -36,12 +36,12 @@ EXACT_FIT = " There WH equals V exactly, so it is a global minimum."
 def with_proof(case: Case, found: Certificate, point: Point) -> Certificate:
     """`found`, with a proof of a minimum beside the polished point, or why there is none."""
     try:
-        refined, remark = _beside(case, point)
+        refined, remark = _prove_nearby(case, point)
     except Unproved as failure:
-        return noting(found, no_proof(found, failure))
+        return with_note(found, no_proof(found, failure))
     each = "each" if np.all((refined.W.max(0) > 0) & (refined.H.max(1) > 0)) else "each live"
     reason = (
-        f"A true local minimum is proved to lie within {_up(refined.distance)} of the input "
+        f"A local minimum is proved to lie within {_up(refined.distance)} of the input "
         f"({_up(refined.relative_distance)} of {each} component's size).{remark}"
     )
     kept = found.reasons if found.verdict == "second-order" else ()  # the proof settles any doubt
@@ -57,9 +57,9 @@ def prove(case: Case, point: Point, support: Mask, at_input: bool = False) -> Re
     )
 
 
-def _beside(case: Case, point: Point) -> tuple[Refinement, str]:
+def _prove_nearby(case: Case, point: Point) -> tuple[Refinement, str]:
     _check_size(case, point, newton.support(point))
-    point = _settled(case, point)
+    point = _after_descent(case, point)
     support = newton.support(point)
     for start, face, remark in _other_faces(case, point, support):
         with suppress(Unproved):
@@ -67,7 +67,7 @@ def _beside(case: Case, point: Point) -> tuple[Refinement, str]:
     return prove(case, point, support), ""
 
 
-def _settled(case: Case, point: Point) -> Point:
+def _after_descent(case: Case, point: Point) -> Point:
     """Where polishing has stalled in a narrow valley, a short descent may reach its floor."""
     if point.residual <= RESIDUAL_NOISE or point.error <= CLOSE_FIT:
         return point

@@ -39,7 +39,7 @@ def with_kernel(found: Certificate, inputs: Inputs, progress: Progress | None) -
         "claim is withdrawn. Please report this input."
     )
     withdrawn = Certificate("undecided", "numerical", found.shape, found.tolerance, (reason,))
-    return replace(withdrawn, kernel=kernel, _proofs=found._proofs, _scene=found._scene)
+    return replace(withdrawn, kernel=kernel, _proofs=found._proofs, _plot_data=found._plot_data)
 
 
 def ask_kernel(

@@ -14,7 +14,7 @@ from nmfref.landscape.pairs import Refinement
 from nmfref.landscape.point import RESIDUAL_NOISE, Point, norm
 from nmfref.landscape.proofs.prover import OUT_OF_REACH
 from nmfref.tools.certify.case import Case
-from nmfref.tools.certify.certificate import Certificate, noting
+from nmfref.tools.certify.certificate import Certificate, with_note
 
 WITHIN = "The input is stationary to within the tolerance"
 SHALLOW = (
@@ -25,13 +25,15 @@ SHALLOW = (
 
 def judge(case: Case, within_tolerance: bool = False) -> tuple[Certificate, Point]:
     """The verdict, and the point at which its curvature was read."""
-    if case.loose_line is not None or (case.point.residual > case.tol and not within_tolerance):
+    if case.line_above_tolerance is not None or (
+        case.point.residual > case.tol and not within_tolerance
+    ):
         return not_stationary(case), case.point
     case.announce("polishing", 0)
     point = newton.polish(case.point, newton.polish_radius(case.tol))
     case.announce("testing the curvature", 1)
     critical = cone.critical_cone(point, case.tol)
-    if case.margin.fits(case.given):
+    if case.margin.is_exact_fit(case.given):
         what = "F cannot fall below 0" if case.name == "F" else "the objective cannot fall below 0"
         reason = f"WH equals V to within the tolerance, in every row and column, and {what}."
         found = case.certificate("second-order", "numerical", reason)
@@ -39,12 +41,14 @@ def judge(case: Case, within_tolerance: bool = False) -> tuple[Certificate, Poin
         found = _second_order(case, point, critical)
         if found.verdict != "saddle":
             found = _on_plateau(case, point) or found
-    idle = point.movable & (point.sensitivity == 0) & (point.x == 0) & ~point.empty_lines[:, None]
-    found = replace(found, degenerate_zeros=int(np.sum(critical.degenerate | idle)))
+    inert_zeros = (
+        point.movable & (point.sensitivity == 0) & (point.x == 0) & ~point.empty_lines[:, None]
+    )
+    found = replace(found, degenerate_zeros=int(np.sum(critical.degenerate | inert_zeros)))
     if point.residual > RESIDUAL_NOISE:
         note = f"Newton's method brought the residual no lower than {point.residual:.2g}."
-        return noting(found, note), point
-    if found.verdict == "second-order" and (pair := case.search.leave(point)):
+        return with_note(found, note), point
+    if found.verdict == "second-order" and (pair := case.search.user_factors(point)):
         W, H = (M.astype(float) for M in pair)
         found = replace(found, refined=Refinement(W, H, "numerical"))
     return found, point
@@ -95,8 +99,8 @@ def _on_plateau(case: Case, point: Point) -> Certificate | None:
     share = -case.given.change(lower.x) / case.given.value
     reason = (
         f"{WITHIN}, but descent from here lowers {case.name} by {_percent(share)}, which is more "
-        "than the tolerance or rounding can explain where WH moves. This may be a plateau, too "
-        "flat for the test of curvature."
+        "than the tolerance or rounding can explain. This may be a plateau, too flat for "
+        "the test of curvature."
     ) + " Restart from the witness." * bool(better)
     return case.certificate("undecided", "numerical", reason, witness=better, _plateau=True)
 
@@ -107,7 +111,7 @@ def _percent(share: float) -> str:
 
 def _second_order(case: Case, point: Point, critical: cone.Cone) -> Certificate:
     there = _where(case, point)
-    if point.value <= 1e-24 and case.margin.fits(point):
+    if point.value <= 1e-24 and case.margin.is_exact_fit(point):
         reason = f"{WITHIN}, and Newton's method leads from it to an exact fit."
         return case.certificate("second-order", "numerical", reason)
     if case.inputs.objective.is_convex:
@@ -145,9 +149,9 @@ def _revive(case: Case, point: Point, critical: cone.Cone, k: int) -> Certificat
     if start is None and not escape.is_zero_and_unpenalised(point, k):
         return None
     if start and (better := case.search.witness_from(start)):
-        reason = f"{there} {case.name} curves down as component {k + 1} comes to life."
+        reason = f"{there} {case.name} has negative curvature as component {k + 1} grows from zero."
         return case.certificate("saddle", "numerical", reason, witness=better)
-    reason = f"{there} component {k + 1} is dead. Floats could not prove that using it gains."
+    reason = f"{there} component {k + 1} is dead. No witness shows that using it would help."
     return case.certificate("undecided", "numerical", reason)
 
 
@@ -158,8 +162,8 @@ def _from_coupling(
     free = f"part of component {coupling.place[1] + 1} can move at no cost"
     if start and (better := case.search.witness_from(start)):
         reason = (
-            f"{there} {free}, and {case.name} curves down as a zero in its other half rises with "
-            "that move. Restart from the witness."
+            f"{there} {free}, and {case.name} has negative curvature if a zero "
+            "of its other factor rises too. Restart from the witness."
         )
         raised = start.x > point.x
         reason += SHALLOW * bool(
@@ -168,7 +172,7 @@ def _from_coupling(
         return case.certificate("saddle", "numerical", reason, witness=better)
     if narrower := cone.without_positive_gradients(point, critical):
         return _second_order(case, point, narrower)
-    reason = f"{there} {free}. Floats could not prove that moving it gains."
+    reason = f"{there} {free}. No witness shows that moving it would help."
     return case.certificate("undecided", "numerical", reason)
 
 
@@ -201,6 +205,6 @@ def _from_curvature(case: Case, point: Point, found: cone.Curvature, there: str)
         scalings = f" (scaling the components gives {r})" * (point.symmetries != "none")
         reason += (
             f" On the support, the reduced Hessian has {count} zero eigenvalue{'s' * (count != 1)}"
-            f"{scalings}, then a gap to {found.spectral_gap:.2g}."
+            f"{scalings}, and the next is {found.spectral_gap:.2g}."
         )
     return case.certificate("second-order", "numerical", reason)

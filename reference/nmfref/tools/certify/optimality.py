@@ -7,7 +7,7 @@ from fractions import Fraction
 from nmfref.landscape.optimality import bound
 from nmfref.landscape.proofs.prover import OUT_OF_REACH
 from nmfref.tools.certify.case import Case
-from nmfref.tools.certify.certificate import Certificate, remarking, share
+from nmfref.tools.certify.certificate import Certificate, share, with_remark
 
 CLOSED = 1e-6
 CLOSE_FIT = 1e-4
@@ -19,17 +19,17 @@ def with_bound(case: Case, found: Certificate) -> Certificate:
     if case.prove is False or not case.inputs.objective.is_plain:
         return found
     if not case.prove and not bound.is_quick(V.shape, rank):
-        return remarking(found, "At this size a lower bound on F is proved only with --prove.")
+        return with_remark(found, "At this size a lower bound on F is proved only with --prove.")
     if (least := bound.lower_bound(case.prover, case.progress)) is None:
-        return remarking(found, f"No lower bound on F is proved, because {OUT_OF_REACH}.")
+        return with_remark(found, f"No lower bound on F is proved, because {OUT_OF_REACH}.")
     gap = 0.0 if found.global_minimum else least.gap(case.prover, case.frame, case.given)
     found = replace(found, lower_bound=least.as_float, optimality_gap=gap, _bound=least)
-    return found if found.global_minimum else remarking(found, _sentence(case, found, least, gap))
+    return found if found.global_minimum else with_remark(found, _sentence(case, found, least, gap))
 
 
 def _sentence(case: Case, found: Certificate, least: bound.LowerBound, gap: float) -> str:
     if gap > 0.99 and case.given.error <= CLOSE_FIT:
-        return "The fit is so close that F has little left to lose, though it might lose all of it."
+        return "F is already close to 0, and the lower bound does not rule out an exact fit."
     sentence = (
         "It is proved that no factorization of this rank fits better by more than "
         f"{share(gap)} of F."
@@ -39,8 +39,8 @@ def _sentence(case: Case, found: Certificate, least: bound.LowerBound, gap: floa
     if gap <= CLOSED:
         return sentence
     if _refined_meets(case, found, least):
-        return f"{sentence} That much can be gained: the refined pair meets the bound."
-    sentence += " The gap says nothing against this point: the bound may be out of any fit's reach."
+        return f"{sentence} The refined pair attains the bound, so that much is gained."
+    sentence += " A gap does not show that a better fit exists: the bound may not be attained."
     if least.is_split:
         return f"{sentence} V is so large that it was bounded in blocks, which weakens the bound."
     return sentence + " A longer search (--prove) may raise the bound." * least.is_cut_short

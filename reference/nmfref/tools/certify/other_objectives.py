@@ -6,7 +6,7 @@ from dataclasses import replace
 from nmfref.landscape.recognition import Guess, best_guess
 from nmfref.landscape.rescaling import Rescaling
 from nmfref.tools.certify.case import Case
-from nmfref.tools.certify.certificate import Certificate, leading
+from nmfref.tools.certify.certificate import Certificate, with_headline
 from nmfref.tools.certify.inputs import FLOAT64_TOLERANCE
 from nmfref.tools.certify.objective import PENALTIES, Terms
 
@@ -28,7 +28,7 @@ def with_matches(case: Case, found: Certificate) -> Certificate:
         rescaling=guess.rescaling,
         _explained=guess.is_within(tol) and not set(guess.changes) <= {"rescaled", "rounded"},
     )
-    return leading(found, _reason(case, guess, tol))
+    return with_headline(found, _reason(case, guess, tol))
 
 
 def _with_given_scale(case: Case, guess: Guess) -> Guess:
@@ -74,7 +74,7 @@ def _changes_in_words(guess: Guess) -> Iterator[str]:
     if "zeros-missing" in guess.changes:
         yield "with V's zeros left out"
     if "penalty" in guess.changes:
-        yield "with a penalty that was read off the gradient"
+        yield "with a penalty that was fitted to the gradient"
     if fixed := _newly_fixed(guess):
         yield f"with {fixed} fixed"
     if rescaling := guess.rescaling:

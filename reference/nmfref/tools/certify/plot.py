@@ -18,7 +18,7 @@ MOST_CELLS = 120  # on one side of a heat map; beyond that, a cell shows its wor
 
 
 @dataclass(frozen=True, eq=False)
-class Scene:
+class PlotData:
     """The input in its frame. Nothing is worked out until a picture is asked for."""
 
     frame: Frame
@@ -28,9 +28,9 @@ class Scene:
 
 @drawing.drawn
 def draw(
-    scene: Scene | None, title: str, residual: float | None, tol: float, labels: tuple[Any, Any]
+    data: PlotData | None, title: str, residual: float | None, tol: float, labels: tuple[Any, Any]
 ) -> "Figure":
-    if scene is None:
+    if data is None:
         figure, axes = drawing.panels(1, height=1.5)
         axes.set_axis_off()
         axes.text(0.5, 0.5, f"{title}: there is no residual to draw", ha="center")
@@ -38,7 +38,7 @@ def draw(
     figure, ((misfit, spectrum), (left, right)) = drawing.panels(
         2, 5.2 if labels[1] else 3.9, rows=2
     )
-    frame, point = scene.frame, scene.point
+    frame, point = data.frame, data.point
     in_W, in_H = frame.split(point.violation / point.line_scales[:, None])
     shape = len(in_W), in_H.shape[1]
     _map(misfit, _misfit(frame, point), shape, "Misfit: (WH − V) / ‖V‖", *labels)
@@ -53,7 +53,7 @@ def draw(
     top = max(abs(in_W).max(), abs(in_H).max(), tol, RESIDUAL_NOISE)  # what is within it stays pale
     for axes in left, right:
         axes.images[0].set_clim(-top, top)
-    _spectrum(spectrum, scene, tol)
+    _spectrum(spectrum, data, tol)
     figure.suptitle(f"{title}: KKT residual {residual:.2g}, tolerance {tol:.2g}")
     return figure
 
@@ -81,13 +81,11 @@ def _misfit(frame: Frame, point: Point) -> Array:
     return misfit.T if frame.transposed else misfit
 
 
-def _spectrum(axes: Any, scene: Scene, tol: float) -> None:
+def _spectrum(axes: Any, data: PlotData, tol: float) -> None:
     point = (
-        newton.polish(scene.point, newton.polish_radius(tol))
-        if scene.is_stationary
-        else scene.point
+        newton.polish(data.point, newton.polish_radius(tol)) if data.is_stationary else data.point
     )
-    free = cone.critical_cone(point, tol).free if scene.is_stationary else point.scaled_x > 0
+    free = cone.critical_cone(point, tol).free if data.is_stationary else point.scaled_x > 0
     values, are_bounds = cone.low_spectrum(point, free, min(point.x.shape[1] + 10, 30))
     level, places = cone.LEAST_SHIFT * 10, np.arange(1, len(values) + 1)
     for chosen, colour, name in (
@@ -97,7 +95,7 @@ def _spectrum(axes: Any, scene: Scene, tol: float) -> None:
     ):
         if chosen.any():
             axes.plot(places[chosen], values[chosen], "o", color=colour, label=name)
-    lower = escape.escape_saddle(point, tol) if scene.is_stationary else None
+    lower = escape.escape_saddle(point, tol) if data.is_stationary else None
     if lower and (curvature := point.curvature(lower.x - point.x)) < -level:
         axes.axhline(curvature, color=drawing.RED, linestyle="--", label="a feasible direction")
         values = np.append(values, curvature)

@@ -7,21 +7,21 @@ from flint import arb, fmpq
 
 from nmfref.core.precision import flint_precision
 from nmfref.landscape.descent import escape
-from nmfref.landscape.exact import ExactPoint, to_fractions
+from nmfref.landscape.exact import RationalPoint, to_fractions
 from nmfref.landscape.pairs import Witness
 from nmfref.landscape.point import RESIDUAL_NOISE
 from nmfref.landscape.proofs.face import Unproved
 from nmfref.tools.certify import interval, numerical
 from nmfref.tools.certify.case import Case
-from nmfref.tools.certify.certificate import Certificate, noting
+from nmfref.tools.certify.certificate import Certificate, with_note
 
 
 def judge_exactly(case: Case) -> Certificate:
     """For input that is small enough, and whose residual floats cannot tell from the tolerance."""
-    exact = ExactPoint.of(case.inputs)
+    exact = RationalPoint.of(case.inputs)
     strict = case.tol <= RESIDUAL_NOISE
     if (strict and exact.exceeds(case.tol)) or (
-        case.loose_line is not None and not exact.is_stationary
+        case.line_above_tolerance is not None and not exact.is_stationary
     ):
         return case.certificate(
             "not-stationary",
@@ -44,8 +44,10 @@ def judge_with_balls(case: Case, within_tolerance: bool = False) -> Certificate:
     if found.verdict == "not-stationary":
         return numerical.with_proof_of_descent(case, found)
     if found.verdict == "saddle":
-        return noting(found, "The witness is proved, but the curvature was found in floats.")
-    if case.loose_line is not None or (case.point.residual > case.tol and not within_tolerance):
+        return with_note(found, "The witness is proved, but the curvature was found in floats.")
+    if case.line_above_tolerance is not None or (
+        case.point.residual > case.tol and not within_tolerance
+    ):
         return found
     if found._plateau and not case.explains(case.given, point):
         return found
@@ -57,7 +59,7 @@ def judge_with_balls(case: Case, within_tolerance: bool = False) -> Certificate:
     return proved
 
 
-def _at_stationary_point(case: Case, exact: ExactPoint) -> Certificate | None:
+def _at_stationary_point(case: Case, exact: RationalPoint) -> Certificate | None:
     second_order, below = exact.second_order()
     if below is not None:
         reason = "The point is exactly stationary, but a feasible direction has negative curvature."
@@ -82,13 +84,13 @@ def _at_stationary_point(case: Case, exact: ExactPoint) -> Certificate | None:
     try:
         refined = interval.prove(case, case.given, support, at_input=True)
     except Unproved as failure:
-        return found if best else noting(found, interval.no_proof(found, failure))
+        return found if best else with_note(found, interval.no_proof(found, failure))
     found = replace(found, local_minimum=True, refined=refined)
     reason = "Its Hessian is definite once the symmetries are fixed, so it is a local minimum."
-    return found if best else noting(found, reason)
+    return found if best else with_note(found, reason)
 
 
-def _witness(case: Case, exact: ExactPoint, below: ExactPoint) -> Witness:
+def _witness(case: Case, exact: RationalPoint, below: RationalPoint) -> Witness:
     """A witness in floats, which descent has taken further, or else this exact one."""
     W, H = to_fractions(below.W), to_fractions(below.H)
     if max(W.max(), H.max()) < 1e300:

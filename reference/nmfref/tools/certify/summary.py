@@ -13,7 +13,7 @@ def with_summary(found: Certificate, name: str) -> Certificate:
     if found.descent is None or found.rescaling:
         return found
     summary = _summary(found.descent, name)
-    return replace(found, reasons=(*found.reasons, summary), _leading=(summary, *found._leading))
+    return replace(found, reasons=(*found.reasons, summary), _headline=(summary, *found._headline))
 
 
 def _summary(descent: Descent, name: str) -> str:

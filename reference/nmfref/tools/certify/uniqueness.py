@@ -12,12 +12,12 @@ from nmfref.checkers.witness import readings
 from nmfref.core.matrix.magnitudes import is_positive
 from nmfref.core.precision import flint_precision
 from nmfref.landscape.frame import Frame
-from nmfref.landscape.mixing.uniqueness import Mixing, examine, keeps_product
+from nmfref.landscape.mixing.uniqueness import Mixing, decide_uniqueness, keeps_product
 from nmfref.landscape.pairs import Refinement, Uniqueness
 from nmfref.landscape.point import Array
 from nmfref.landscape.proofs.prover import is_in_range
 from nmfref.tools.certify.case import Case
-from nmfref.tools.certify.certificate import Certificate, remarking, share
+from nmfref.tools.certify.certificate import Certificate, share, with_remark
 from nmfref.tools.certify.inputs import FLOAT64_TOLERANCE
 
 WORK, LONG_WORK = 1e9, 2e11
@@ -46,11 +46,11 @@ def with_uniqueness(case: Case, found: Certificate) -> Certificate:
     mixing, evidence = _decide(case, found)
     if mixing.doubt:
         hint = ": use --prove, or prove=True" * (mixing.doubt == "size" and not case.prove)
-        return remarking(found, f"Uniqueness is undecided, because {DOUBTS[mixing.doubt]}{hint}.")
+        return with_remark(found, f"Uniqueness is undecided, because {DOUBTS[mixing.doubt]}{hint}.")
     found = replace(found, locally_unique=mixing.unique, uniqueness=evidence)
     if evidence.rigor == "numerical":
-        found = remarking(found, AS_ZEROS)
-    return found if mixing.unique else remarking(found, _not_unique(case, evidence))
+        found = with_remark(found, AS_ZEROS)
+    return found if mixing.unique else with_remark(found, _not_unique(case, evidence))
 
 
 def _decide(case: Case, found: Certificate) -> tuple[Mixing, Uniqueness]:
@@ -68,7 +68,7 @@ def _decide(case: Case, found: Certificate) -> tuple[Mixing, Uniqueness]:
     visible = point.x * (point.scaled_x > noise * point.line_sizes[:, None])
     if proved and np.array_equal(visible > 0, point.x > 0):
         return proved
-    mixing = examine(visible, point.n, LONG_WORK if case.prove else WORK)
+    mixing = decide_uniqueness(visible, point.n, LONG_WORK if case.prove else WORK)
     if proved and not mixing.unique:
         return proved
     return mixing, _with_second_pair(case, case.frame, mixing, Uniqueness("input", "numerical"))
@@ -89,7 +89,7 @@ def _proved(case: Case, found: Certificate) -> tuple[Mixing, Uniqueness] | None:
     else:  # by powers of two alone, so that simple factors stay simple
         frame = replace(case.frame, size=1.0, mantissas=np.ones(inputs.shape[2]))
         x = frame.enter(inputs.W.dense(), inputs.H.dense())
-    mixing = examine(x, frame.n, LONG_WORK if case.prove else WORK)
+    mixing = decide_uniqueness(x, frame.n, LONG_WORK if case.prove else WORK)
     floats_can = not beside and is_in_range(inputs, every_entry=True)
     if mixing.doubt:  # which says something of the exact pair only if the floats hold it
         return (mixing, evidence) if beside or floats_can else None
@@ -131,7 +131,7 @@ def _with_second_pair(
     """It is given only if it is proved to have the product of the input, or of the refined pair."""
     if mixing.other is None or mixing.movement is None:
         return evidence
-    W, H = frame.with_room().leave(mixing.other)
+    W, H = frame.with_safe_exponents().leave(mixing.other)
     try:
         if _check_second_pair(case, W, H, of) == "floats" and evidence._proof:
             evidence = replace(evidence, _proof="floats")

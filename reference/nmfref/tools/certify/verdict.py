@@ -13,7 +13,7 @@ from nmfref.core.report import Progress
 from nmfref.landscape.point import RESIDUAL_NOISE
 from nmfref.tools.certify import advice, descent, edges, numerical
 from nmfref.tools.certify.case import Case
-from nmfref.tools.certify.certificate import Certificate, leading, noting
+from nmfref.tools.certify.certificate import Certificate, with_headline, with_note
 from nmfref.tools.certify.inputs import FLOAT64_TOLERANCE, Inputs, read_inputs
 from nmfref.tools.certify.objective import PENALTIES, Penalty, Terms
 
@@ -44,20 +44,60 @@ def certify(
     """Say whether V ≈ WH is infeasible, not stationary, a saddle, or second-order stationary.
 
     The objective is Σ weights·loss(V, WH) + l1_W ΣW + l1_H ΣH + l2_W ‖W‖² + l2_H ‖H‖², and by
-    default F = ‖V − WH‖². `loss` is "frobenius", "kl" or "itakura-saito". `missing="ignore"` gives
-    V's empty cells no weight, and `fixed` is "W" or "H". A fitted scikit-learn model may stand for
-    H, or for both factors, and brings its own loss and penalties.
+    default F = ‖V − WH‖². Labelled rows and columns are matched by label, and results come back in
+    V's order.
 
-    Labelled rows and columns are matched by label, and results come back in V's order.
-    `transpose` names the matrices that were given transposed, such as "H" or "WH". `scale` is r
-    numbers d, for V ≈ W diag(d) H. It is multiplied exactly into H, or into W if H is fixed.
+    Parameters
+    ----------
+    V, W, H : matrix
+        The data, n×m, and its factors, n×r and r×m. A fitted scikit-learn model may stand for H,
+        or for both factors, and brings its own loss and penalties.
+    loss : {"frobenius", "kl", "itakura-saito"}, optional
+        The loss of each entry.
+    weights : matrix, optional
+        A weight for each entry of V, or a mask.
+    missing : "ignore", optional
+        Give V's NaN and empty cells no weight.
+    l1_W, l1_H, l2_W, l2_H : float, Fraction or Decimal, optional
+        The penalties, which are taken exactly.
+    fixed : {"W", "H"}, optional
+        This factor was given, and not fitted.
+    transpose : str, optional
+        The matrices that were given transposed, such as "H" or "WH".
+    scale : sequence of r numbers, optional
+        The d of V ≈ W diag(d) H. It is multiplied exactly into H, or into W if H is fixed.
+    tol : float, optional
+        The largest relative KKT residual that counts as stationary. By default it follows the
+        precision of the input.
+    prove : bool, optional
+        By default, the proofs that take a few seconds are tried. True tries long ones too, and
+        False gives a quick numerical verdict.
+    digits : int, optional
+        Refine a proved minimum to this many digits.
+    kernel : bool
+        Have Coq prove the witness, the lower bound and the minimum again.
+    finish : bool
+        Descend from a fit that fails until it is second-order, however long that takes.
+    progress : callable, optional
+        Told (what is being done, parts finished, parts in all).
 
-    `tol` bounds the relative KKT residual, and by default follows the precision of the input.
-    `prove` is None to try the proofs that take a few seconds at most, True to try long ones too,
-    and False for a quick numerical verdict. `digits` refines a proved minimum to that many.
-    `kernel` has Coq prove the witness, the lower bound and the minimum again. A fit that is not
-    stationary gets a brief descent, and `finish` lifts the limit on its time.
+    Returns
+    -------
+    Certificate
+        `verdict` is "infeasible", "not-stationary", "saddle", "second-order" or "undecided", and
+        `rigor` is "exact", "interval" or "numerical". `reasons` are the sentences that it prints.
+        `witness` is a pair that is proved to fit better, and `refined` the minimum near the input;
+        each has `W` and `H`. `local_minimum`, `global_minimum` and `locally_unique` are None unless
+        they are decided. `lower_bound` and `optimality_gap` hold for every factorization of this
+        rank. `proved_by` names the kind of each proof. The manual's page on certify has the rest.
 
+    Raises
+    ------
+    InputError
+        If a matrix or an option cannot be used.
+
+    Examples
+    --------
     >>> certify([[2, 0], [0, 1]], [[0], [1]], [[0, 1]]).verdict
     'saddle'
     >>> certify([[2, 0], [0, 1]], [[2], [0]], [[1, 0]]).global_minimum
@@ -79,7 +119,7 @@ def certify(
         found = _feasible(case.allowing_for_places() if asked is None and inputs.rounding else case)
     found = _with_proofs(found, inputs)
     found = kernel_proofs.with_kernel(found, inputs, progress) if kernel else found
-    return leading(replace(found, component_labels=inputs.component_labels), *inputs.notes)
+    return with_headline(replace(found, component_labels=inputs.component_labels), *inputs.notes)
 
 
 def _infeasible(inputs: Inputs, tol: float) -> Certificate | None:
@@ -93,7 +133,7 @@ def _infeasible(inputs: Inputs, tol: float) -> Certificate | None:
 def _feasible(case: Case) -> Certificate:
     if found := edges.past_floats(case):
         return found
-    found = advice.explained(case, edges.settled(case) or _judge(case))
+    found = advice.explained(case, edges.verdict_from_penalties(case) or _judge(case))
     found = descent.with_descent(case, found)
     if case.prove is not False:
         from nmfref.tools.certify.optimality import with_bound
@@ -102,9 +142,9 @@ def _feasible(case: Case) -> Certificate:
         found = with_bound(case, with_uniqueness(case, found))
     if (why := case.prover.rejections.get("witness")) and found.verdict == "undecided":
         rejected = f"The search found a pair, but it is no witness by the exact check: {why}."
-        found = found if found.witness else noting(found, rejected)
+        found = found if found.witness else with_note(found, rejected)
     if (digits := case.digits) and not (found.refined and found.refined.digits):
-        return noting(found, f"Nothing was refined to {digits:,} digits: {_no_digits(found)}.")
+        return with_note(found, f"Nothing was refined to {digits:,} digits: {_no_digits(found)}.")
     return found
 
 
@@ -138,7 +178,7 @@ def _with_proofs(found: Certificate, inputs: Inputs) -> Certificate:
 def _no_digits(found: Certificate) -> str:
     if found.local_minimum:
         return "the input is itself a minimum, and is known exactly"
-    return "only a proved minimum can be"
+    return "no local minimum was proved"
 
 
 def _check_options(

@@ -26,7 +26,7 @@ from nmfref.checkers.witness import check_witness, readings
 from nmfref.core.numbers import to_decimal
 from nmfref.core.precision import flint_precision
 from nmfref.core.report import Progress
-from nmfref.landscape.exact import ExactPoint
+from nmfref.landscape.exact import RationalPoint
 from nmfref.landscape.optimality.deflation import bound_certificate
 from nmfref.landscape.pairs import Refinement, Uniqueness, Witness
 from nmfref.landscape.point import Array
@@ -150,11 +150,11 @@ class Checks:
         return self.inputs.exact_x
 
     @cached_property
-    def point(self) -> ExactPoint:
+    def point(self) -> RationalPoint:
         _ = self.x
         if not self.inputs.fit_rational_arithmetic:
             raise NotCovered("the exact test takes only F, and small matrices")
-        return ExactPoint.of(self.inputs)
+        return RationalPoint.of(self.inputs)
 
     @property
     def is_origin(self) -> bool:

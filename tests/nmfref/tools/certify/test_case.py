@@ -35,21 +35,25 @@ def test_the_options_are_kept_and_a_negligible_component_is_dropped():
 
 
 def test_the_objective_is_called_f_only_if_it_is():
-    reason = "The gradient does not vanish where it should, so a small step lowers"
+    reason = "The KKT conditions do not hold, so a small step lowers"
     assert case_of(*MINIMUM).gradient_reason == f"{reason} F."
     assert case_of(*MINIMUM, loss="kl").gradient_reason == f"{reason} the objective."
 
 
-@pytest.mark.parametrize(("blur", "tol"), [(1e-9, 1e-8), (1e-8, 1e-8), (1e-4, 1e-4), (1, 5e-3)])
-def test_the_blur_raises_the_tolerance_but_not_the_margin(blur, tol, monkeypatch):
-    monkeypatch.setattr(Margin, "blurred_residual", blur)
+@pytest.mark.parametrize(
+    ("rounding_error", "tol"), [(1e-9, 1e-8), (1e-8, 1e-8), (1e-4, 1e-4), (1, 5e-3)]
+)
+def test_the_rounding_error_raises_the_tolerance_but_not_the_margin(
+    rounding_error, tol, monkeypatch
+):
+    monkeypatch.setattr(Margin, "residual_from_rounding", rounding_error)
     case = case_of(*FLOAT32).allowing_for_places()
     assert case.tol == tol and case.widened is case.tol_is_rounding is (tol > 1e-8)
     assert case.margin.tol == (100 * 2.0**-24 if case.widened else 1e-8)
 
 
 @pytest.mark.parametrize(
-    ("given", "tol", "play"),
+    ("given", "tol", "allowed_error"),
     [
         (MINIMUM, 1e-3, 1e-2),
         (MINIMUM, 0.0, 1e-14),
@@ -58,10 +62,15 @@ def test_the_blur_raises_the_tolerance_but_not_the_margin(blur, tol, monkeypatch
         (FLOAT32, 100 * 2.0**-24, 100 * 2.0**-24),
     ],
 )
-def test_the_play_is_ten_tolerances_unless_rounding_has_given_it_that_slack(given, tol, play):
+def test_the_allowed_error_is_ten_tolerances_unless_rounding_has_given_it_that_slack(
+    given, tol, allowed_error
+):
     margin = case_of(*given, tol).margin
-    assert (margin.tol, margin.play) == (tol, pytest.approx(play, rel=1e-12, abs=0))
-    assert margin.blur.shape == margin.given.x.shape and not margin.blur.any()
+    assert (margin.tol, margin.allowed_error) == (
+        tol,
+        pytest.approx(allowed_error, rel=1e-12, abs=0),
+    )
+    assert margin.rounding_error.shape == margin.given.x.shape and not margin.rounding_error.any()
 
 
 @pytest.mark.parametrize(
@@ -72,7 +81,7 @@ def test_the_whole_and_every_line_must_be_within(residual, excess, line, within,
     case = case_of(*MINIMUM)
     knowing(case.point, residual=residual)
     monkeypatch.setattr(Margin, "excess", lambda _, point: {case.point: np.array(excess)}[point])
-    assert (case.loose_line, case.is_within_tolerance) == (line, within)
+    assert (case.line_above_tolerance, case.is_within_tolerance) == (line, within)
 
 
 def test_a_fall_is_explained_if_it_is_unproved_or_within_the_margin(monkeypatch):
@@ -116,8 +125,8 @@ def test_the_plot_shows_a_spectrum_only_at_a_stationary_point(tol, edge):
     for share in (1, 1.01):
         case = case_of(*MINIMUM, tol)
         knowing(case.point, residual=share * edge)
-        scene = case.certificate("saddle", "exact", "why")._scene
-        assert list(vars(scene).values()) == [case.frame, case.point, share == 1]
+        data = case.certificate("saddle", "exact", "why")._plot_data
+        assert list(vars(data).values()) == [case.frame, case.point, share == 1]
 
 
 def remarks(case, verdict="second-order", gap=None, **more):

@@ -35,7 +35,7 @@ def test_a_fit_on_the_edge_of_its_mixing_set_is_proved_just_inside(V, rank):
     given = solve(V, rank, **TIGHT)
     found = certify(*given, digits=40)
     check_refined(found, *given)
-    assert found.degenerate_zeros and "on the edge" in found.reasons[0]
+    assert found.degenerate_zeros and "made positive" in found.reasons[0]
     assert (
         min(given[1].min(), given[2].min()) == 0 < min(found.refined.W.min(), found.refined.H.min())
     )
@@ -82,7 +82,7 @@ def test_zeros_between_blocks_are_structural(second, is_proved):
     assert found.degenerate_zeros == 8 and found.verdict == "second-order"
     if is_proved:
         check_refined(found, *given)
-        assert "on the edge" not in found.reasons[0]
+        assert "made positive" not in found.reasons[0]
     else:
         assert found.local_minimum is None
 

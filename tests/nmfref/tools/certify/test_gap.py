@@ -19,7 +19,7 @@ GIVEN = [[4, 0], [0, 2], [0, 0]], [[4], [0], [0]], [[1, 0]]  # F = 4
 FOUND = Certificate("second-order", "numerical", (3, 2, 1), 1e-7, ("first",))
 PROVED = "It is proved that no factorization of this rank fits better by more than {} of F."
 FAR = "The lower bound on F does not rule out a far closer fit at this rank."
-NOTHING = " The gap says nothing against this point: the bound may be out of any fit's reach."
+NOTHING = " A gap does not show that a better fit exists: the bound may not be attained."
 
 
 def case_of(prove=None, **objective):
@@ -63,7 +63,7 @@ def test_it_is_only_for_f_and_a_large_one_waits_to_be_asked(asked, monkeypatch):
             0.995,
             1e-4,
             {},
-            "The fit is so close that F has little left to lose, though it might lose all of it.",
+            "F is already close to 0, and the lower bound does not rule out an exact fit.",
         ),
         (
             1,
@@ -89,7 +89,7 @@ def test_the_gap_can_be_gained_only_if_the_refined_pair_meets_the_bound(short, m
     case, W, H = case_of(), np.array([[3], [0], [0]], object), np.array([[1, 0]], object)  # F = 5
     pair = Refinement(W, H, "interval")
     least = LowerBound(5 * (1 - Fraction(short)), None)
-    gained = " That much can be gained: the refined pair meets the bound."
+    gained = " The refined pair attains the bound, so that much is gained."
     found = optimality._sentence(case, replace(FOUND, refined=pair), least, 0.5)
     assert found == PROVED.format("50%") + (gained if meets else NOTHING)
 

@@ -61,12 +61,12 @@ def test_a_proof_settles_the_verdict_and_its_distances_are_rounded_up(
 ):
     W, H = np.array([[1, 0], [0, w], [0, 0]]), np.array([[1, 0, 0], [0, h, 0]])
     refined = Refinement(W, H, "interval", None, 1.04e-9, 0.5)
-    answer(interval, "_beside", (refined, " More."))
+    answer(interval, "_prove_nearby", (refined, " More."))
     found = with_proof(MINIMUM, before(verdict, witness="lower"))
     assert (found.verdict, found.rigor, found.local_minimum) == ("second-order", "interval", True)
     assert (found.refined, found.witness, found.global_minimum) == (refined, None, None)
     assert found.reasons == (
-        "A true local minimum is proved to lie within 1.1e-09 of the input (0.53 of "
+        "A local minimum is proved to lie within 1.1e-09 of the input (0.53 of "
         f"{each} component's size). More.",
         *kept,
     )
@@ -106,8 +106,8 @@ def test_a_failure_changes_nothing_but_the_reasons(more, note):
         (
             EDGE,
             {},
-            " The input is on the edge of a set of factorizations with one product, and the "
-            "minimum was proved a short way inside that set.",
+            " Some zeros of the input can be made positive without "
+            "changing WH, and they are positive at that minimum.",
         ),
     ],
 )
@@ -149,7 +149,7 @@ def test_descent_stands_in_for_polishing_only_if_it_stays_at_the_same_minimum(
     calls = {(point, WORK_PER_SECOND / 2): (end, escapes), (case.given, end): explained}
     monkeypatch.setattr(interval, "finish", lambda *given: calls[given])
     monkeypatch.setattr(Case, "explains", lambda self, *given: calls[given])
-    assert interval._settled(case, point) is (end if settles else point)
+    assert interval._after_descent(case, point) is (end if settles else point)
 
 
 @pytest.mark.parametrize(("error", "tried"), [(1e-4, True), (1.01e-4, False)])
@@ -225,7 +225,7 @@ def test_the_next_face_is_tried_when_one_fails_and_all_are_at_the_settled_point(
     case = case_of(*MINIMUM)
     stalled = case.given.at(case.given.x * [[1.5], [1], [1], [1]])
     singular = Face(stalled.x > 0, stalled.x < 0, None)
-    monkeypatch.setattr(interval, "_settled", lambda case, point: case.given)
+    monkeypatch.setattr(interval, "_after_descent", lambda case, point: case.given)
     monkeypatch.setattr(interval, "_other_faces", lambda _, point, __: [(point, singular, "no")])
-    refined, remark = interval._beside(case, stalled)
+    refined, remark = interval._prove_nearby(case, stalled)
     assert refined.distance < 1e-14 and remark == ""

@@ -63,7 +63,7 @@ def test_a_minimum_is_given_with_its_spectrum_and_refined():
         "second-order",
         f"{WITHIN}. Newton's method moved the factors by 2e-09 of their size, and there "
         f"{NO_CURVATURE} -1e-09. On the support, the reduced Hessian has 1 zero eigenvalue "
-        "(scaling the components gives 1), then a gap to 0.84.",
+        "(scaling the components gives 1), and the next is 0.84.",
     )
     assert (found.zero_eigenvalues, found.degenerate_zeros) == (1, 0)
     assert found.spectral_gap == pytest.approx((3 - 1 / 3) / 10**0.5)
@@ -75,7 +75,7 @@ def test_a_minimum_is_given_with_its_spectrum_and_refined():
 def test_a_penalty_leaves_no_scalings():
     found = judged([[2, 1], [1, 2]], [[1], [1]], [[1, 1]], l2_W=1, l2_H=1)
     assert found.verdict == "second-order"
-    assert "has 0 zero eigenvalues, then a gap" in found.reasons[0]
+    assert "has 0 zero eigenvalues, and the next" in found.reasons[0]
 
 
 def test_a_saddle_is_given_with_its_curvature():
@@ -86,9 +86,9 @@ def test_a_saddle_is_given_with_its_curvature():
 
 
 def test_a_dead_component_is_a_saddle_only_with_a_witness(answer):
-    reason = f"{WITHIN}, and F curves down as component 2 comes to life."
+    reason = f"{WITHIN}, and F has negative curvature as component 2 grows from zero."
     assert said(judged(*DEAD)) == ("saddle", reason)
-    doubt = f"{WITHIN}, and component 2 is dead. Floats could not prove that using it gains."
+    doubt = f"{WITHIN}, and component 2 is dead. No witness shows that using it would help."
     answer(plateau, "trial_descents", [])
     for owner, name in (WitnessSearch, "witness_from"), (escape, "revive_component"):
         answer(owner, name, None)
@@ -96,7 +96,7 @@ def test_a_dead_component_is_a_saddle_only_with_a_witness(answer):
 
 
 def test_a_half_dead_component_that_cannot_be_revived_is_left_to_the_cone(answer):
-    assert judged(*HALF_DEAD).reasons[0].endswith("as component 2 comes to life.")
+    assert judged(*HALF_DEAD).reasons[0].endswith("as component 2 grows from zero.")
     answer(escape, "revive_component", None)
     answer(inert, "negative_coupling", None)
     answer(cone, "find_negative_curvature", cone.Curvature(doubt="the cone was asked"))
@@ -111,11 +111,11 @@ def test_an_entry_that_moves_at_no_cost_is_a_saddle_only_with_a_witness(answer, 
     answer(cone, "curvature_tolerance", noise)  # the zero that rises has the slope 0
     free = f"{WITHIN}, and part of component 2 can move at no cost"
     reason = (
-        f"{free}, and F curves down as a zero in its other half rises with that move. Restart from "
-        "the witness."
+        f"{free}, and F has negative curvature if a zero of its other factor rises too. "
+        "Restart from the witness."
     )
     assert said(judged(*HALF_DEAD)) == ("saddle", reason + warning)
-    doubt = f"{free}. Floats could not prove that moving it gains."
+    doubt = f"{free}. No witness shows that moving it would help."
     for owner, name in (WitnessSearch, "witness_from"), (inert.NegativeCoupling, "escape_step"):
         answer(owner, name, None)
         assert said(judged(*HALF_DEAD)) == ("undecided", doubt)
@@ -161,7 +161,7 @@ def test_a_fit_that_is_only_close_is_not_called_exact():
     given = [[1, 1], [1, 1 + 1e-9]], [[1], [1 + 5e-10]], [[1 - 2.5e-10, 1 + 2.5e-10]]
     case = case_of(*given)
     found = numerical._second_order(case, case.point, cone.critical_cone(case.point, case.tol))
-    assert case.margin.fits(case.point) and NO_CURVATURE in found.reasons[0]
+    assert case.margin.is_exact_fit(case.point) and NO_CURVATURE in found.reasons[0]
 
 
 def test_with_a_factor_fixed_no_curvature_is_tested():
@@ -174,7 +174,7 @@ def test_a_point_that_is_not_stationary_needs_a_witness(answer):
     stages, given = [], stretched(MINIMUM, 3e-8)
     assert said(judged(*given, progress=lambda *stage: stages.append(stage[:2]))) == (
         "not-stationary",
-        "The gradient does not vanish where it should, so a small step lowers F.",
+        "The KKT conditions do not hold, so a small step lowers F.",
     )
     assert stages == [("looking for a witness", 2)]
     case = case_of(*given)
@@ -229,8 +229,8 @@ def test_a_fall_that_the_curvature_missed_is_undecided(answer, monkeypatch, seco
     answer(cone, "find_negative_curvature", cone.Curvature())
     found = judged(*given)
     reason = (
-        f"{WITHIN}, but descent from here lowers F by {fall}, which is more than the tolerance or "
-        "rounding can explain where WH moves. This may be a plateau, too flat for the test of "
+        f"{WITHIN}, but descent from here lowers F by {fall}, which is more than the "
+        "tolerance or rounding can explain. This may be a plateau, too flat for the test of "
         "curvature."
     )
     assert (*said(found), found._plateau) == (

@@ -40,7 +40,7 @@ def test_an_open_gap_is_no_charge_against_the_point(monkeypatch):
     monkeypatch.setattr(bound, "STEPS", 5)
     brief, full = certify(*given), certify(*given, prove=True)
     assert brief.optimality_gap > full.optimality_gap > 1e-3 and brief.exit_status == 0
-    assert "says nothing against this point" in text(full) and "longer search" not in text(full)
+    assert "A gap does not show" in text(full) and "longer search" not in text(full)
     assert "A longer search (--prove) may raise" in text(brief)
     monkeypatch.setattr(tail, "MAX_SIDE", 4)
     monkeypatch.setattr("nmfref.landscape.proofs.prover.QUICK", 0)
@@ -50,7 +50,7 @@ def test_an_open_gap_is_no_charge_against_the_point(monkeypatch):
 def test_a_gap_that_only_a_loose_tolerance_leaves_is_said_to_be_real():
     found = certify([[1, 2], [3, 4]], [[3], [7]], [[0.4, 0.6]], tol=0.1)
     assert found.optimality_gap == pytest.approx(1 - (15 - 221**0.5) / 0.16)
-    assert "That much can be gained" in text(found) and "says nothing" not in text(found)
+    assert "that much is gained" in text(found) and "does not show" not in text(found)
 
 
 def test_any_feasible_pair_gets_the_bound_and_its_own_gap():
@@ -76,7 +76,7 @@ def test_an_exact_global_minimum_has_no_gap(given, least):
 
 def test_a_fit_that_is_exact_but_for_rounding_could_lose_all_of_its_F():
     found = certify(*inexact(np.array([[3, 6], [7, 14]]), np.array([[3], [7]]), np.array([[1, 2]])))
-    assert (found.lower_bound, found.optimality_gap) == (0, 1) and "so close" in text(found)
+    assert (found.lower_bound, found.optimality_gap) == (0, 1) and "close to 0" in text(found)
 
 
 @pytest.mark.parametrize(

@@ -240,7 +240,7 @@ def test_the_certificate_survives_pickling():
 def test_a_global_minimum_beside_the_input_is_not_said_of_the_input(H, tol):
     found = certify(V, MEANS[0], H, fixed="W", tol=tol)
     assert found.global_minimum and np.allclose(found.refined.H, MEANS[1], rtol=1e-14, atol=0)
-    assert "global minimum  yes, beside the input" in str(found)
+    assert "global minimum  yes, at a nearby point" in str(found)
     assert "is also global. This is not proved of the input itself" in found.reasons[1]
 
 

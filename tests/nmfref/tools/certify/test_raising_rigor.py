@@ -9,7 +9,7 @@ from flint import fmpq, fmpq_mat
 
 from nmfref.checkers import Rejected
 from nmfref.landscape.descent.witness import WitnessSearch
-from nmfref.landscape.exact import ExactPoint
+from nmfref.landscape.exact import RationalPoint
 from nmfref.landscape.objective import rounding
 from nmfref.landscape.proofs import prover
 from nmfref.landscape.proofs.face import Unproved
@@ -80,7 +80,7 @@ def test_within_the_tolerance_the_balls_take_over(tol, is_exact):
 
 
 def test_an_exact_saddle():
-    case = knowing(case_of(*SADDLE, 1e-6), loose_line=0)
+    case = knowing(case_of(*SADDLE, 1e-6), line_above_tolerance=0)
     knowing(case.point, residual=1e-16)
     found = proofs.judge_exactly(case)
     assert said(found) == ("saddle", "exact", False, None) and found.kkt_residual == 0
@@ -126,7 +126,7 @@ def test_second_order_is_a_local_minimum_only_with_the_interval_proof(monkeypatc
 
 
 def test_an_exact_test_that_is_out_of_reach_claims_nothing(answer):
-    answer(ExactPoint, "second_order", (None, None))
+    answer(RationalPoint, "second_order", (None, None))
     assert said(proofs.judge_exactly(case_of(*SADDLE)))[:3] == ("saddle", "numerical", None)
     assert said(proofs.judge_exactly(case_of(*BEST))) == ("second-order", "exact", True, True)
 
@@ -165,7 +165,7 @@ def test_a_saddle_in_floats_stays_numerical():
 def test_a_proof_overrules_a_doubt_only_if_the_input_is_at_that_minimum(
     residual, line, plateau, explained, rigor, answer, monkeypatch
 ):
-    case = knowing(case_of(*BEST, 1e-6), loose_line=line)
+    case = knowing(case_of(*BEST, 1e-6), line_above_tolerance=line)
     polished = knowing(case.point, residual=residual).at(case.point.x)
     doubt = Certificate("undecided", "numerical", (2, 2, 1), 1e-6, (), _plateau=plateau)
     answer(numerical, "judge", (doubt, polished))
@@ -182,7 +182,7 @@ def test_a_proof_overrules_a_doubt_only_if_the_input_is_at_that_minimum(
 def test_a_witness_is_exact_where_floats_prove_none(V, error, answer):
     answer(WitnessSearch, "witness_from", None)
     case, W = case_of(V, [[8]], [[1]]), [[V[0][0] + 1]]
-    exact, below = (ExactPoint.of(read_inputs(V, w, [[1]])) for w in ([[8]], W))
+    exact, below = (RationalPoint.of(read_inputs(V, w, [[1]])) for w in ([[8]], W))
     found = proofs._witness(case, exact, below)
     gain = ((8 - V[0][0]) ** 2 - 1) / 64
     assert (found.W.tolist(), found.H.tolist(), found.rigor) == (W, [[1]], "exact")
@@ -196,12 +196,12 @@ def test_a_witness_is_exact_where_floats_prove_none(V, error, answer):
 @pytest.mark.parametrize(("w", "far"), [(1, 400), (1, -400), (1, 31), ("1e-200", 200)])
 def test_a_pair_that_floats_cannot_follow_is_given_exactly(w, far):
     case = case_of([[2]], [[w]], [[1 / Fraction(w)]])
-    exact, W = ExactPoint.of(case.inputs), fmpq_mat([[fmpq(10) ** far]])
-    assert proofs._witness(case, exact, ExactPoint(exact.V, W, 2 * W.inv())).rigor == "exact"
+    exact, W = RationalPoint.of(case.inputs), fmpq_mat([[fmpq(10) ** far]])
+    assert proofs._witness(case, exact, RationalPoint(exact.V, W, 2 * W.inv())).rigor == "exact"
 
 
 def test_the_exact_test_of_second_order_is_only_for_a_stationary_point(answer):
-    answer(ExactPoint, "second_order", (True, None))
+    answer(RationalPoint, "second_order", (True, None))
     assert proofs.judge_exactly(case_of(*off_by("1e-30"), 1e-11)).rigor == "interval"
 
 

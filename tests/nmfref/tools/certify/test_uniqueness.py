@@ -10,7 +10,7 @@ from sklearn.datasets import load_iris
 
 from nmfref import certify, read_matrix
 from nmfref.landscape.mixing import moves, rigidity
-from nmfref.landscape.mixing.uniqueness import examine
+from nmfref.landscape.mixing.uniqueness import decide_uniqueness
 from nmfref.tools.certify import uniqueness
 from support.certify import HIDDEN_SADDLE, inexact, minimum, solve
 
@@ -129,7 +129,7 @@ def test_dependent_components_that_cannot_mix_may_still_slide():
     assert found.locally_unique is None and "linearly dependent" in found.reasons[1]
     H = np.array([[2, 1, 0], [0, 2, 1], [1, 0, 2], [0, 1, 2]])
     x = np.vstack([W, H.T])
-    (other,) = moves.slid(x, 5)
+    (other,) = moves.null_space_moves(x, 5)
     assert np.allclose(other[:5] @ H, W @ H) and 0 < other[4].min() < 0.01
 
 
@@ -137,7 +137,7 @@ def test_a_proved_minimum_is_judged_and_not_the_input():
     V, W, H = minimum()
     found = certify(V, W + 1e-13, H + 1e-13)  # so positive a pair could mix, by about 1e-13
     assert (found.locally_unique, found.uniqueness.subject) == (True, "refined")
-    assert "for the minimum beside the input" in str(found)
+    assert "for the nearby minimum" in str(found)
 
 
 def test_iris_has_many_best_factorizations(tmp_path):
@@ -220,7 +220,7 @@ def test_random_patterns_agree_with_the_linear_program():
         x = rng.integers(1, 50, (16, 3)) / 64 * (rng.random((16, 3)) < 0.72)
         if x.all() or min(np.linalg.matrix_rank(half) for half in (x[:8], x[8:])) < 3:
             continue
-        found = examine(x, 8, 1e9)
+        found = decide_uniqueness(x, 8, 1e9)
         assert found.unique == (not has_a_flex(x[:8], x[8:].T))
         assert is_rigid(x, 8, 1e9) == found.unique
         if not found.unique:
@@ -242,7 +242,7 @@ def test_least_squares_is_not_taken_on_trust(monkeypatch):
     assert is_rigid(rigid, 6, 1e9)
     monkeypatch.setattr(rigidity, "_nonnegative_fit", lambda A, b: np.arange(A.shape[1]) ** 3.0)
     assert not is_rigid(loose, 6, 1e9) and not is_rigid(rigid, 6, 1e9)
-    assert not rigidity.lifting(rigid, 6, np.zeros((12, 3), bool), 1e9)[1].any()
+    assert not rigidity.lifting_direction(rigid, 6, np.zeros((12, 3), bool), 1e9)[1].any()
 
 
 def test_a_lifted_zero_rises_and_every_other_stays_exactly():
@@ -250,7 +250,7 @@ def test_a_lifted_zero_rises_and_every_other_stays_exactly():
     for _ in range(60):
         x = (0.1 + rng.random((10, 4))) * (rng.random((10, 4)) < 0.75)
         held = (x == 0) & (rng.random(x.shape) < 0.2)
-        D, lifted = rigidity.lifting(x, 5, held, 1e9)
+        D, lifted = rigidity.lifting_direction(x, 5, held, 1e9)
         step = 1e-6 * D / max(1, abs(D).max() ** 2)
         inverse = sum(np.linalg.matrix_power(-step, k) for k in range(5))
         moved = np.vstack([x[:5] + x[:5] @ step, x[5:] @ inverse.T])
@@ -269,7 +269,7 @@ def test_the_change_in_a_term_has_no_cancellation():
 
 def test_one_zero_is_lifted_at_rate_one_whatever_its_row():
     x, none = np.array([[0.25, 0], [1, 1], [1, 2], [2, 1]]), np.zeros((4, 2), bool)
-    D, lifted = rigidity.lifting(x, 2, none, 1e9)
+    D, lifted = rigidity.lifting_direction(x, 2, none, 1e9)
     assert pytest.approx(np.array([[0, 1], [0, 0]])) == D and np.array_equal(lifted, x == 0)
 
 
@@ -279,7 +279,7 @@ def test_least_squares_that_gives_up_leaves_the_question_open(monkeypatch):
 
     monkeypatch.setattr("scipy.optimize.nnls", gives_up)
     x = np.vstack([THREE_WAY[0], THREE_WAY[1].T]) / 4
-    assert examine(x, 3, 1e9).unique is None
+    assert decide_uniqueness(x, 3, 1e9).unique is None
 
 
 @pytest.mark.parametrize(("floor", "is_proved"), [(1.01, True), (0.99, False)])

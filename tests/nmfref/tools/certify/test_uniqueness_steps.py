@@ -72,7 +72,9 @@ def test_it_is_not_always_asked(options):
 def test_a_doubt_is_given_with_its_cause(doubt, prove, why, monkeypatch):
     told = []
     monkeypatch.setattr(
-        uniqueness, "examine", lambda x, n, work: told.append(work) or Mixing(None, doubt=doubt)
+        uniqueness,
+        "decide_uniqueness",
+        lambda x, n, work: told.append(work) or Mixing(None, doubt=doubt),
     )
     found = judged(I, prove=prove)
     assert found.reasons[1:] == (f"Uniqueness is undecided, because {why}.",)
