@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from nmfref.tools.factor import factor
     from nmfref.tools.factor.stepwise import gradient, iterates, step
     from nmfref.tools.kkt import kkt
+    from nmfref.tools.lemmas import lemma
     from nmfref.tools.recheck import recheck
     from nmfref.tools.studies import study
     from nmfref.tools.validate import validate, vectors
@@ -37,6 +38,7 @@ _HOMES = {
     "step": "tools.factor.stepwise",
     "iterates": "tools.factor.stepwise",
     "kkt": "tools.kkt",
+    "lemma": "tools.lemmas",
     "verify": "tools.claims",
     "certify": "tools.certify",
     "recheck": "tools.recheck",
@@ -52,6 +54,7 @@ __all__ = [
     "gradient",
     "iterates",
     "kkt",
+    "lemma",
     "read_matrix",
     "recheck",
     "step",

@@ -16,6 +16,8 @@ above are public. The rest of the package, which imports nothing of `nmfref`, is
 - `kkt`, which lists every KKT point of a small instance, and `proofs`, which holds the checks
   behind the verdicts on the paper's claims. `closed_forms` copies the paper's formulas, to be
   tested against the derivation, and `losses` differentiates the other objectives.
+- `statements`, which evaluates and proves what a user claims about the points of NMF, and
+  `any_shape`, whose matrices have symbolic sizes.
 - Algebra that knows nothing of NMF. `cells` finds the positive solutions of a polynomial system,
   and `copositivity` decides whether a quadratic form is non-negative on a cone.
 - Numbers. `algebraic` is exact arithmetic on real algebraic numbers, and `linear` is linear algebra

@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 
 _DEADLINE: ContextVar[float] = ContextVar("deadline", default=math.inf)
@@ -31,3 +31,12 @@ def check_time(needed: float = 0) -> None:
     """Raise unless that many seconds are left."""
     if time.time() + needed > _DEADLINE.get():
         raise OutOfTimeError
+
+
+def seconds_left() -> float:
+    return _DEADLINE.get() - time.time()
+
+
+def within(seconds: float) -> AbstractContextManager[None]:
+    """`until` that many seconds from now, unless the deadline in force is sooner."""
+    return until(min(time.time() + seconds, _DEADLINE.get()))

@@ -208,12 +208,14 @@ class Substitution:
         entries = [*W, *H, *V, *scalars]
         numbers = in_one_known_field(entries)
         values, self._in_field = numbers or entries, numbers is not None
+        # A ratio of polynomials, such as the result of a step, grows past all use if expanded.
+        self._expands = numbers is None and all(entry.is_polynomial() for entry in entries)
         self.x, self.scalars = values[: r * (n + m)], values[len(values) - len(scalars) :]
         self.derivation, self._evaluate = derive(n, m, r), evaluator(values)
 
     def value_of(self, polynomial: PolyElement) -> Any:
         value = self._evaluate(polynomial)
-        return value if self._in_field else sympy.expand(value)
+        return sympy.expand(value) if self._expands else value
 
     def gradient(self) -> list[Any]:
         return list(map(self.value_of, self.derivation.gradient))

@@ -43,6 +43,12 @@ CALLS = interface.CALLS | {
     "assert_second_order": lambda: testing.assert_second_order(*FIT),
     "assert_stationary": lambda: testing.assert_stationary(*FIT),
     "InputError": _refusal,
+    "lemma": lambda: nmfref.verify(
+        f"{interface.EXAMPLES}/lemmas.py:lee_seung_descends",
+        matrix=[[2]],
+        rank=1,
+        point=([[1]], [[1]]),
+    ),
 }
 
 

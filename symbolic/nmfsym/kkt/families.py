@@ -16,7 +16,7 @@ class FamilyPart:
     """KKT points of one pattern and one value: their dimension, and a checked sample.
 
     `all_second_order` and `all_weakly` hold the verdicts that are proved for all of these points,
-    and are None where only the sample's is known.
+    and are None where only the sample's is known. `cells` cover the points.
     """
 
     sample: Cell
@@ -24,6 +24,7 @@ class FamilyPart:
     dimension: int
     all_second_order: bool | None
     all_weakly: bool | None
+    cells: tuple[Cell, ...] = ()
 
 
 def solve_subproblem(
@@ -48,12 +49,11 @@ def _flat(A: Rows) -> Vector:
 
 def _classified(problem: RationalProblem, cells: list[Cell]) -> list[FamilyPart]:
     """Test every cell if that can give a verdict for them all, and otherwise the largest."""
-    if not all(cell.uniform_verdict for cell in cells):
-        largest = max(cells, key=lambda cell: cell.dimension)
-        cells = [
-            replace(largest, uniform_verdict=False, saddles=all(cell.saddles for cell in cells))
-        ]
-    return [_checked(problem, cell) for cell in cells]
+    if all(cell.uniform_verdict for cell in cells):
+        return [replace(_checked(problem, cell), cells=(cell,)) for cell in cells]
+    largest = max(cells, key=lambda cell: cell.dimension)
+    largest = replace(largest, uniform_verdict=False, saddles=all(cell.saddles for cell in cells))
+    return [replace(_checked(problem, largest), cells=tuple(cells))]
 
 
 def _checked(problem: RationalProblem, cell: Cell) -> FamilyPart:
@@ -98,6 +98,7 @@ def _family(parts: list[FamilyPart]) -> FamilyPart:
         dimension=max(part.dimension for part in parts),
         all_second_order=agreed({part.all_second_order for part in parts}),
         all_weakly=agreed({part.all_weakly for part in parts}),
+        cells=tuple(cell for part in parts for cell in part.cells),
     )
 
 

@@ -42,7 +42,7 @@ def cases(problem: RationalProblem) -> Iterator[Subproblem]:
 
 def _without_product(V: Rows, r: int) -> Iterator[Cell]:
     for components, dimension in _dead(V, r):
-        yield _cell(components, dimension, saddles=any(map(any, V)))
+        yield _cell(components, dimension, any(map(any, V)), has_one_product=True)
 
 
 def _with_product(V: Rows, r: int, chosen: tuple[Block, ...]) -> Iterator[Cell]:
@@ -58,12 +58,22 @@ def _with_product(V: Rows, r: int, chosen: tuple[Block, ...]) -> Iterator[Cell]:
         for live, splitting in _live(R, w, h, count):
             for others, freedom in dead:
                 # The ratios between the blocks' weights are free, and change none of the cones.
-                yield _cell(live + others, len(chosen) - 1 + splitting + freedom, saddles)
+                dimension = len(chosen) - 1 + splitting + freedom
+                yield _cell(live + others, dimension, saddles, has_one_product=len(chosen) == 1)
 
 
-def _cell(components: list[Component], dimension: int, saddles: bool) -> Cell:
+def _cell(
+    components: list[Component], dimension: int, saddles: bool, *, has_one_product: bool
+) -> Cell:
     one_orbit = dimension == Cell(components, dimension).scalings
-    return Cell(components, dimension, uniform_verdict=one_orbit, saddles=saddles)
+    return Cell(
+        components,
+        dimension,
+        one_orbit,
+        saddles,
+        has_one_product=has_one_product,
+        is_orbit=one_orbit,
+    )
 
 
 def _perron_pair(V: Rows, value: Number, chosen: tuple[Block, ...]) -> Component:

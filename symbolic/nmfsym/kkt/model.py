@@ -108,6 +108,9 @@ class Cell:
     `uniform_verdict` says that the second-order tests are proved to give the same answers at all
     its points, and `saddles` that none of its points is second-order. An enclosed point may be a
     scaling of an exact KKT point of the orthant, which is then `unscaled`.
+
+    If it `has_one_product`, WH is proved to be the same at all its points. If it `is_orbit`, its
+    points are just the rescalings of the sample's components; on a simplex, those with its sum.
     """
 
     components: list[Component]
@@ -115,6 +118,8 @@ class Cell:
     uniform_verdict: bool = False
     saddles: bool = False
     unscaled: "Cell | None" = None
+    has_one_product: bool = False
+    is_orbit: bool = False
 
     def __post_init__(self) -> None:
         ordered = sorted(self.components, key=lambda pair: _place(*map(signs, pair)))

@@ -143,7 +143,8 @@ def _mixings(first: Component, second: Component, dimension: int) -> Iterator[Ce
             (_plus(w2, s, w1), [entry / det for entry in _plus(h2, -t, h1)]),
         ]
         uniform_verdict = dimension == 0 and (moves == 0 or no_zero_line)
-        yield Cell(components, dimension + moves + 2, uniform_verdict)
+        known = {"has_one_product": dimension == 0, "is_orbit": dimension + moves == 0}
+        yield Cell(components, dimension + moves + 2, uniform_verdict, False, None, **known)
 
 
 def _mixing_coefficients(h: Vector, g: Vector) -> list[tuple[Number, int]]:

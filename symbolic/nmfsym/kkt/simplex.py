@@ -81,7 +81,9 @@ def _scaled(cell: Cell, C: Number) -> Iterator[Cell]:
     if cell.scalings and _has_room(cell, C):
         for components in _filled(cell, C):
             unscaled = cell if Enclosed in map(type, _entries(components)) else None
-            yield Cell(components, cell.dimension - 1, cell.dimension == 1, unscaled=unscaled)
+            is_point = cell.dimension == 1
+            known = {"has_one_product": cell.has_one_product, "is_orbit": cell.is_orbit}
+            yield Cell(components, cell.dimension - 1, is_point, False, unscaled, **known)
         return
     slack, gap = _room(cell, C)
     # The least sum is reached only by balancing, which a component with one zero half cannot do.

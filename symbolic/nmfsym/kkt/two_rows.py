@@ -6,6 +6,7 @@ stands among the directions of V's columns.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import combinations_with_replacement, pairwise, product
 
@@ -32,7 +33,8 @@ def _cells(V: Rows, chosen: tuple[_Position, ...]) -> Iterator[Cell]:
     for solutions in product(*(_solutions(columns, v) for v in transpose(V))):
         H = transpose([h for h, _ in solutions])
         dimension = sum(freedom for _, freedom in (*chosen, *solutions))
-        yield Cell(list(zip(columns, H, strict=True)), dimension)
+        cell = Cell(list(zip(columns, H, strict=True)), dimension, has_one_product=True)
+        yield replace(cell, is_orbit=dimension == cell.scalings)
 
 
 def _solutions(columns: Rows, v: Vector) -> Iterator[tuple[Vector, int]]:

@@ -7,46 +7,46 @@ index is a unit vector, so that X_ik is iᵀXk, and δ_kℓ is kᵀℓ.
 from collections.abc import Callable
 
 import sympy
-from sympy import Expr, MatrixExpr, MatrixSymbol, ZeroMatrix
+from sympy import Expr
 
+from nmfsym.any_shape.matrices import COLUMNS, RANK, ROWS, AnyMatrix, inner
 from nmfsym.proofs.check import CheckAnswer, ProofCheck, all_of
-from nmfsym.proofs.trace_form import inner, normal_form
 
-n, m, r = sympy.symbols("n m r", integer=True, positive=True)
-V, W, H = MatrixSymbol("V", n, m), MatrixSymbol("W", n, r), MatrixSymbol("H", r, m)
-A, B = MatrixSymbol("A", n, r), MatrixSymbol("B", r, m)  # any direction
-i, i2, ones_n = (MatrixSymbol(name, n, 1) for name in ("i", "i′", "1n"))
-j, j2, ones_m = (MatrixSymbol(name, m, 1) for name in ("j", "j′", "1m"))
-k, l = MatrixSymbol("k", r, 1), MatrixSymbol("ℓ", r, 1)
+n, m, r, named = ROWS, COLUMNS, RANK, AnyMatrix.named
+V, W, H = named("V", n, m), named("W", n, r), named("H", r, m)
+A, B = named("A", n, r), named("B", r, m)  # any direction
+i, i2, ones_n = (named(name, n, 1) for name in ("i", "i′", "1n"))
+j, j2, ones_m = (named(name, m, 1) for name in ("j", "j′", "1m"))
+k, l = named("k", r, 1), named("ℓ", r, 1)
 C, epsilon = sympy.symbols("C ε")
 
 R = W * H - V
 Wk, Hk = W * k * k.T, k * k.T * H  # component k, with zeros in place of the others
-NO_W, NO_H = ZeroMatrix(n, r), ZeroMatrix(r, m)
+NO_W, NO_H = 0 * W, 0 * H
 SCALING = (Wk, -Hk)
 
 
-def objective(V: MatrixExpr, W: MatrixExpr, H: MatrixExpr) -> Expr:
+def objective(V: AnyMatrix, W: AnyMatrix, H: AnyMatrix) -> Expr:
     return inner(V - W * H, V - W * H)
 
 
-def derivative(*directions: tuple[MatrixExpr, MatrixExpr]) -> Expr:
+def derivative(*directions: tuple[AnyMatrix, AnyMatrix]) -> Expr:
     """The derivative of F along each direction in turn."""
     times = sympy.symbols(f"t:{len(directions)}")
     moved_W, moved_H = W, H
     for t, (dW, dH) in zip(times, directions, strict=True):
         moved_W, moved_H = moved_W + t * dW, moved_H + t * dH
-    expansion = sympy.Poly(normal_form(objective(V, moved_W, moved_H)), *times)
+    expansion = sympy.Poly(objective(V, moved_W, moved_H), *times)
     return expansion.coeff_monomial(sympy.Mul(*times))
 
 
-def entry(row: MatrixExpr, X: MatrixExpr, column: MatrixExpr) -> Expr:
+def entry(row: AnyMatrix, X: AnyMatrix, column: AnyMatrix) -> Expr:
     return inner(row, X * column)
 
 
 def equal(left: Expr, right: Expr) -> bool:
     """Whether the two are equal for all shapes, given that k is a unit vector."""
-    return normal_form(left - right).subs(normal_form(inner(k, k)), 1) == 0
+    return sympy.expand((left - right).subs(inner(k, k), 1)) == 0
 
 
 def identity(name: str, left: Callable[[], Expr], right: Expr, wrong: Expr) -> ProofCheck:

@@ -27,6 +27,9 @@ def kkt(
     ] = 300,
     cluster: Cluster = None,
     plot: Plot = None,
+    verbose: Annotated[
+        bool, typer.Option("--verbose", help="List every family, however many.")
+    ] = False,
     as_json: Json = False,
 ) -> None:
     """List every KKT point of a small matrix exactly, and say which are second-order.
@@ -38,6 +41,12 @@ def kkt(
     V = load(matrix, "V")
     with progress_bar() as progress:
         result = nmfref.kkt(
-            V, rank, simplex=simplex, timeout=timeout, cluster=cluster, progress=progress
+            V,
+            rank,
+            simplex=simplex,
+            timeout=timeout,
+            verbose=verbose,
+            cluster=cluster,
+            progress=progress,
         )
     finish(result, as_json, plot)

@@ -1,11 +1,13 @@
 """`nmfref verify`."""
 
+import sys
+from contextlib import redirect_stdout
 from typing import Annotated
 
 import typer
 
 from nmfref.cli.loading import Loader, reads_matrices
-from nmfref.cli.options import Json
+from nmfref.cli.options import Json, Seed
 from nmfref.cli.output import finish, progress_bar
 
 
@@ -14,7 +16,10 @@ def verify(
     load: Loader,
     claims: Annotated[
         list[str] | None,
-        typer.Argument(metavar="CLAIM", help="Ids to show in detail. By default, list all."),
+        typer.Argument(
+            metavar="CLAIM",
+            help="FILE.py, FILE.py:NAME, or an id of the paper's. By default, list those.",
+        ),
     ] = None,
     matrix: Annotated[
         str | None,
@@ -27,24 +32,33 @@ def verify(
         str | None,
         typer.Option(
             metavar="C|auto",
-            help="With --matrix: the sum C of S-NMF. By default Algorithm 1's, rounded up.",
+            help="With --matrix: the sum C of the simplex. By default Algorithm 1's, rounded up.",
         ),
     ] = None,
+    point: Annotated[
+        tuple[str, str] | None,
+        typer.Option(metavar="W H", help="With --matrix: try your lemma at this point first."),
+    ] = None,
     timeout: Annotated[
-        float,
+        float | None,
         typer.Option(
-            metavar="SECONDS", help="With --matrix: for each list of points, and for the tests."
+            metavar="SECONDS",
+            help="For each of your lemmas (60), or each list of points for the paper's (300).",
         ),
-    ] = 300,
+    ] = None,
+    seed: Seed = 0,
     kernel: Annotated[
         bool,
         typer.Option(
             "--kernel", help="Have Coq check the formal proofs, and show their statements."
         ),
     ] = False,
+    verbose: Annotated[bool, typer.Option("--verbose", help="Show every check and step.")] = False,
     as_json: Json = False,
 ) -> None:
-    """Say which statements of arXiv:2002.11323 hold, in general or on your matrix.
+    """Prove or refute a lemma, yours or one of arXiv:2002.11323, in general or on your matrix.
+
+    Example: nmfref verify lemmas.py:orthogonal
 
     Example: nmfref verify lemma-1
 
@@ -53,14 +67,19 @@ def verify(
     import nmfref
 
     V = None if matrix is None else load(matrix, "V")
-    with progress_bar() as progress:
+    factors = point and (load(point[0], "W"), load(point[1], "H"))
+    # What the user's file prints must not get into the report.
+    with progress_bar() as progress, redirect_stdout(sys.stderr):
         result = nmfref.verify(
             claims or (),
             matrix=V,
             rank=rank,
             simplex=simplex,
             timeout=timeout,
+            point=factors,
+            seed=seed,
             kernel=kernel,
+            verbose=verbose,
             progress=progress,
         )
     finish(result, as_json)

@@ -1,12 +1,13 @@
 """Which statements of arXiv:2002.11323 can be relied on. The checks are `nmfsym.proofs`.
 
-`ledger` lists the claims, and `verdicts` reads each verdict from its checks. On the user's matrix,
-`enumeration` takes the two lists from `kkt`, and `conclusions` tests the lemmas on them. Past the
-reach of those lists, `point_search` gathers points by a search, and `in_balls` tests them. Most
-checks are in `nmfsym`; those of `ledger.runs` need other tools.
+`ledger` lists the claims, and `verdicts` reads each verdict from its checks. `statements` has the
+lemmas in the form that users write theirs in, and `conclusions` tests those on the user's matrix.
+Its points are the lists of `kkt`, in `enumeration`; or past their reach those of `point_search`,
+which are known `in_balls`. A user's own lemmas go to `nmfref.tools.lemmas`.
 """
 
 import difflib
+import os
 import time
 from collections.abc import Iterable
 from concurrent.futures import Executor
@@ -14,122 +15,146 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
-import sympy
-
 from nmfref.core.errors import InputError
-from nmfref.core.limits import real_number
-from nmfref.core.matrix import as_nonnegative
+from nmfref.core.limits import real_number, whole_number
 from nmfref.core.report import Progress
 from nmfref.landscape.stationary.calculus import BITS
-from nmfref.tools.claims import point_search
 from nmfref.tools.claims.claim import Claim
-from nmfref.tools.claims.conclusions import CONCLUSIONS, InstancePoints
-from nmfref.tools.claims.enumeration import enumeration
+from nmfref.tools.claims.conclusions import CONCLUSIONS, InstancePoints, needs_points, results_of
+from nmfref.tools.claims.enumeration import PointList, enumeration
 from nmfref.tools.claims.ledger import LEDGER
+from nmfref.tools.claims.point_search import proved_points
 from nmfref.tools.claims.result import Verification
 from nmfref.tools.claims.verdicts import ClaimResult, InstanceSummary, judge
-from nmfref.tools.kernel import statements
-from nmfref.tools.kkt import kkt
-from nmfref.tools.kkt.enumeration import exact_problem
+from nmfref.tools.kernel import statements as formal
+from nmfref.tools.kkt.enumeration import exact_problem, list_by_workers
+from nmfref.tools.lemmas.answering import decide
+from nmfref.tools.lemmas.definition import Lemma, check_size, names_a_file, read_lemmas
+from nmfref.tools.lemmas.settings import Settings, for_lemma
+from nmfref.workers import check_workers
 from nmfref.workers.coq import require_coq
 from nmfsym.algebraic import to_sympy
 from nmfsym.algebraic.precision import precision
 from nmfsym.deadline import until
-from nmfsym.kkt import within_reach
+from nmfsym.kkt import RationalProblem, within_reach
 
 __all__ = ["Verification", "verify"]
 
+SECONDS_FOR_A_LIST, SECONDS_FOR_A_LEMMA = 300, 60
+
 
 def verify(
-    claims: str | Iterable[str] = (),
+    claims: Any = (),
     *,
     matrix: Any = None,
     rank: int | None = None,
     simplex: Any = None,
-    timeout: float = 300,
+    point: Any = None,
+    timeout: float | None = None,
+    seed: int = 0,
     kernel: bool = False,
+    verbose: bool = False,
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Verification:
-    """Run the checks of the claims with these ids, or of all of them.
+    """Prove or refute statements about NMF: your own, or those of arXiv:2002.11323.
 
-    With `matrix` and `rank`, also list the first-order points of NMF and of S-NMF exactly, and test
-    the lemmas on each family. `simplex` is the rational C of S-NMF; by default it is Algorithm 1's,
-    rounded up. Past the reach of `kkt`, the tests are on points that Newton's method finds and
-    intervals prove, and a pass is `sampled`. Each list, and then the tests, may take `timeout`
-    seconds.
+    Parameters
+    ----------
+    claims : lemma, str, or list of them
+        What `nmfref.lemma` made; "file.py" or "file.py:name", which runs that file; or an id of
+        the paper's, such as "lemma-1". By default, all of the paper's.
+    matrix, rank : matrix and int, optional
+        Decide them for this V alone.
+    simplex : rational or "auto", optional
+        With `matrix`, the sum C of the simplex. By default it is Algorithm 1's, rounded up.
+    point : (W, H), optional
+        With `matrix`, a rational point at which to try your lemma first.
+    timeout : float, optional
+        Seconds for each of your lemmas, 60 by default. For the paper's on a matrix, seconds for
+        each list of points and for the tests, 300 by default.
+    seed : int
+        Of the search for a counterexample.
+    kernel : bool
+        Have Coq check the formal proofs of the paper's claims too, which takes minutes.
+    verbose : bool
+        Whether the result prints every check.
+    executor : concurrent.futures.Executor, optional
+        Where long work runs. By default, on this machine's cores.
+    progress : function, optional
+        Is told (what, done, total) during long work.
 
-    The statements of the formal proofs are always compared with those that are pinned. With
-    `kernel`, Coq compiles the proofs too, which takes minutes.
+    Returns
+    -------
+    Verification
+        With `passed`, `exit_status` and `claims`; `result[id]` is one claim. Each has a `verdict`
+        ("holds", "false" or "open"), its `scope` and `rigor`, and a `counterexample` or None.
 
+    Examples
+    --------
     >>> claim = verify("lemma-1")["lemma-1"]
-    >>> claim.as_printed, claim.repair.verdict
-    ('false', 'holds')
+    >>> claim.verdict, claim.counterexample.W, claim.repair.verdict
+    ('false', Matrix([[0]]), 'holds')
     """
-    names = _names(claims)
-    seconds = real_number(timeout, "the timeout", positive=True)
+    seconds = None if timeout is None else real_number(timeout, "the timeout", positive=True)
+    work = Settings(
+        seconds or SECONDS_FOR_A_LEMMA,
+        whole_number(seed, "the seed", 0),
+        executor=executor,
+        progress=progress,
+    )
+    check_workers(executor, None)
+    asked = _asked(claims)
+    lemmas = [own for own in asked if isinstance(own, Lemma)]
+    ids = (
+        [own for own in asked if isinstance(own, str)]
+        if asked
+        else list(CONCLUSIONS)
+        if matrix is not None
+        else [claim.id for claim in LEDGER]
+    )
+    if matrix is None and not (rank is None and simplex is None and point is None):
+        raise InputError("a rank, a simplex or a point needs a matrix to go with it (--matrix V)")
+    if point is not None and (ids or not lemmas):
+        raise InputError("a point goes only with a lemma of your own")
+    if kernel and not ids:
+        raise InputError("Coq has proofs only of the paper's claims: leave out --kernel")
     if kernel:
         require_coq()
-    if matrix is None:
-        if rank is not None or simplex is not None:
-            raise InputError("a rank or a simplex needs a matrix to go with it (--matrix V)")
-        chosen = _chosen(names or [claim.id for claim in LEDGER])
-        return Verification(_judged(chosen, kernel, progress), detailed=bool(names))
-    if rank is None:
-        raise InputError("a matrix needs a rank to go with it (--rank R)")
-    chosen = _chosen(names or CONCLUSIONS)
-    if general := [claim.id for claim in chosen if claim.id not in CONCLUSIONS]:
-        raise InputError(
-            f"{general[0]} has no test on a matrix: leave out --matrix and --rank to check it in "
-            f"general. These have one: {', '.join(CONCLUSIONS)}"
+    chosen = _chosen(ids)
+    settings = [for_lemma(own, work, matrix, rank, simplex, point) for own in lemmas]
+    results: tuple[Any, ...] = ()
+    summary = None
+    if chosen and matrix is not None:
+        problem = _problem(chosen, matrix, rank, simplex)
+        results, summary = _on_matrix(
+            _judged(chosen, kernel, progress),
+            problem,
+            replace(work, seconds=seconds or SECONDS_FOR_A_LIST),
         )
-
-    given = as_nonnegative(matrix, "V")
-    problem = exact_problem(given, rank, "auto" if simplex is None else simplex, _check_size)
-    (n, m, r), C = problem.shape, to_sympy(problem.C)
-    work: dict[str, Any] = {"timeout": seconds, "executor": executor, "progress": progress}
-    held = kkt(given, r, simplex=C, **work) if within_reach(n, m, r, on_simplex=True) else None
-    free = kkt(given, r, **work) if within_reach(n, m, r, on_simplex=False) else None
-    results, V = _judged(chosen, kernel, progress), sympy.Matrix(given.fractions)
-    with precision(BITS):
-        if free and held:
-            lists = enumeration(V, free, C), enumeration(V, held, C)
-        else:
-            with until(time.time() + seconds):
-                lists = point_search.proved_points(problem, free, progress)
-        instance = InstancePoints(problem.shape, *lists, bool(problem.above_threshold))
-        with until(time.time() + seconds):
-            tests = [tuple(CONCLUSIONS[result.id](instance)) for result in results]
-    summary = InstanceSummary(
-        shape=given.shape,
-        rank=r,
-        C=C,
-        above_threshold=instance.above_threshold,
-        complete=bool(free and held and free.complete and held.complete),
-        orthant_families=len(instance.orthant.samples),
-        simplex_families=len(instance.simplex.samples),
-        sampled=held is None,
-        left_out=instance.simplex.left_out,
+    elif chosen:
+        results = _judged(chosen, kernel, progress)
+    by_claim = dict(zip([*ids, *lemmas], [*results, *map(decide, lemmas, settings)], strict=True))
+    return Verification(
+        tuple(by_claim[own] for own in asked or ids), summary, bool(asked), bool(verbose)
     )
-    results = tuple(replace(r, on_instance=own) for r, own in zip(results, tests, strict=True))
-    return Verification(results, summary)
 
 
-def _check_size(n: int, m: int, r: int, on_simplex: bool) -> None:
-    if r > point_search.MAX_RANK or r * (n + m) > point_search.MAX_ENTRIES:
-        raise InputError(
-            f"a {n}×{m} matrix at rank {r} is too large: the lemmas are tested up to rank "
-            f"{point_search.MAX_RANK}, and {point_search.MAX_ENTRIES} entries in W and H"
-        )
-
-
-def _names(claims: Any) -> list[str]:
-    names = (
+def _asked(claims: Any) -> list[Any]:
+    """Ids and lemmas, each once."""
+    given = (
         list(claims) if isinstance(claims, Iterable) and not isinstance(claims, str) else [claims]
     )
-    if not all(isinstance(name, str) for name in names):
-        raise InputError('a claim is named by its id, such as "lemma-1"; give a matrix as matrix=V')
-    return names
+    asked: list[Any] = []
+    for own in (os.fspath(x) if isinstance(x, os.PathLike) else x for x in given):
+        if callable(own) and not isinstance(own, Lemma):
+            raise InputError("mark the function with @nmfref.lemma, which says where it is claimed")
+        if not isinstance(own, str | Lemma):
+            raise InputError(
+                'a claim is a lemma, or an id such as "lemma-1"; give a matrix as matrix=V'
+            )
+        asked += read_lemmas(own) if isinstance(own, str) and names_a_file(own) else [own]
+    return list(dict.fromkeys(asked))
 
 
 def _chosen(names: Iterable[str]) -> list[Claim]:
@@ -138,17 +163,67 @@ def _chosen(names: Iterable[str]) -> list[Claim]:
         if name not in known:
             near = difflib.get_close_matches(name.lower(), known, n=1)
             hint = f" (did you mean {near[0]}?)" if near else ""
-            raise InputError(f"no claim is called {name[:40]!r}{hint}. The ids: {', '.join(known)}")
-    return [known[name] for name in dict.fromkeys(names)]
+            raise InputError(
+                f"no claim is called {name[:40]!r}{hint}. "
+                f"Give FILE.py, FILE.py:NAME, or one of {', '.join(known)}"
+            )
+    return [known[name] for name in names]
+
+
+def _problem(chosen: list[Claim], matrix: Any, rank: int | None, simplex: Any) -> RationalProblem:
+    if rank is None:
+        raise InputError("a matrix needs a rank to go with it (--rank R)")
+    if general := [claim.id for claim in chosen if claim.id not in CONCLUSIONS]:
+        raise InputError(
+            f"{general[0]} has no test on a matrix: leave out --matrix and --rank to check it in "
+            f"general. These have one: {', '.join(CONCLUSIONS)}"
+        )
+    return exact_problem(matrix, rank, "auto" if simplex is None else simplex, check_size)
+
+
+def _points(problem: RationalProblem, work: Settings) -> tuple[PointList, PointList]:
+    held, free = (
+        list_by_workers(own, time.time() + work.seconds, work.executor, None, work.progress)
+        if within_reach(*own.shape, on_simplex=own.C is not None)
+        else None
+        for own in (problem, replace(problem, C=None))
+    )
+    with precision(BITS), until(float("inf") if free and held else time.time() + work.seconds):
+        if free and held:
+            return enumeration(free, problem.C), enumeration(held, problem.C)
+        return proved_points(problem, free, work.progress)
+
+
+def _on_matrix(
+    results: tuple[ClaimResult, ...], problem: RationalProblem, work: Settings
+) -> tuple[tuple[ClaimResult, ...], InstanceSummary]:
+    is_needed, nothing = any(needs_points(result.id) for result in results), PointList((), False)
+    orthant, simplex = _points(problem, work) if is_needed else (nothing, nothing)
+    instance = InstancePoints(problem, orthant, simplex)
+    with precision(BITS), until(time.time() + work.seconds):
+        results = tuple(replace(r, on_instance=tuple(results_of(r.id, instance))) for r in results)
+    return results, InstanceSummary(
+        shape=problem.shape[:2],
+        rank=problem.rank,
+        C=to_sympy(problem.C),
+        above_threshold=bool(problem.above_threshold),
+        complete=(not simplex.enclosed and orthant.finished and simplex.finished)
+        if is_needed
+        else None,
+        orthant_families=len(orthant.samples),
+        simplex_families=len(simplex.samples),
+        sampled=simplex.enclosed,
+        left_out=simplex.left_out,
+    )
 
 
 def _judged(
     claims: list[Claim], kernel: bool, progress: Progress | None
 ) -> tuple[ClaimResult, ...]:
     run = cache(lambda check: check.run())  # claims share checks, but no call reuses another's
-    every = statements.theorems_by_claim(claim.id for claim in LEDGER)
+    every = formal.theorems_by_claim(claim.id for claim in LEDGER)
     theorems = {claim.id: every[claim.id] for claim in claims}
-    kernels = statements.check(theorems, progress) if kernel else statements.not_run(theorems)
+    kernels = formal.check(theorems, progress) if kernel else formal.not_run(theorems)
     results = []
     for done, claim in enumerate(claims):
         if progress:

@@ -1,11 +1,9 @@
 """A statement of the paper, and the checks that bear on it."""
 
 from dataclasses import dataclass
-from typing import Literal
 
+from nmfref.tools.lemmas.result import Counterexample, Verdict
 from nmfsym.proofs.check import ProofCheck
-
-Verdict = Literal["holds", "false", "open"]
 
 
 @dataclass(frozen=True)
@@ -47,3 +45,4 @@ class Claim:
     trusted: tuple[str, ...] = ()
     ours: bool = False
     proviso: str | None = None
+    example: Counterexample | None = None  # the point that the checks of `counterexample` are about

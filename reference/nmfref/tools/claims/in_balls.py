@@ -1,8 +1,4 @@
-"""The lemmas' tests at a point that is known by its enclosure.
-
-An inequality passes when the balls prove it. An equality passes when they allow it, which is no
-proof, so such a pass is numerical. Nothing fails unless the balls prove that it does.
-"""
+"""A first-order point that is known by its enclosure, as a statement sees it."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -21,16 +17,13 @@ from nmfref.tools.kkt import Family
 from nmfsym.algebraic import ZERO, Enclosed, Number
 from nmfsym.algebraic.field import tight_ball
 from nmfsym.kkt.model import Pattern, signs
-
-NUMERICAL_PASS: Any = "passes within a tolerance"
-
-
-def _is_negative(x: arb) -> bool | None:
-    return True if x < 0 else False if x >= 0 else None
+from nmfsym.statements.domain import MULTIPLIER, SUM, unknowns
+from nmfsym.statements.evaluation import Truth, Values, truth_of
+from nmfsym.statements.formula import Property
 
 
 @dataclass(frozen=True, eq=False)
-class EnclosedSample:
+class EnclosedSample(Values):
     """`verdict` is for the point's own problem. With c = 0, `free` is its verdict for NMF."""
 
     point: Enclosure
@@ -82,18 +75,42 @@ class EnclosedSample:
     def has_multiplier(self) -> bool:
         return not self.point.c.is_zero()
 
-    def is_bounded(self) -> bool | None:
-        X, V = self.point.product, self.point.V
-        room = np.sum(V * V) - np.sum(X * X)
-        return not self.value or room >= 0 or (False if room < 0 else None)
+    @cached_property
+    def _numbers(self) -> dict[Any, arb]:
+        _, H = split(self.point.V, self.point.x)
+        symbols = [entry for A in unknowns(*self.point.V.shape, len(H)) for entry in A]
+        numbers = dict(zip(symbols, [*self.point.V.flat, *self.point.x], strict=True))
+        return numbers | {SUM: self.C, MULTIPLIER: self.point.c}
+
+    def number(self, symbol: Any) -> arb:
+        return self._numbers[symbol]
+
+    def has(self, leaf: Property) -> Truth:
+        if leaf.name == "second_order_for_nmf":  # with c ≠ 0 it is not even first-order for NMF
+            without = False if self.has_multiplier() else None
+            return truth_of(self.free.second_order if self.free else without, leaf.wanted)
+        if leaf.name != "unstable":
+            return truth_of(getattr(self.verdict, leaf.name), leaf.wanted)
+        if (
+            self._is_unstable is None
+            and not leaf.wanted
+            and repulsion.seems_stable(self.point, self.C)
+        ):
+            return Truth.NUMERICALLY_TRUE
+        return truth_of(self._is_unstable, leaf.wanted)
+
+    @cached_property
+    def _is_unstable(self) -> bool | None:
+        answer = repulsion.is_unstable(self.point, self.C)
+        # A large C spreads the eigenvalues too far for Gershgorin's discs to show a small one.
+        if answer is None and (down := self.verdict.direction) is not None:
+            return repulsion.expands_direction(self.point, self.C, down) or None
+        return answer
 
     @cached_property
     def sums(self) -> tuple[Array, Array]:
         W, H = split(self.point.V, self.point.x)
         return W.sum(axis=0), H.sum(axis=1)
-
-    def is_balanced(self) -> bool:
-        return may_vanish(np.subtract(*self.sums))
 
     @cached_property
     def _least_sum(self) -> arb:
@@ -129,52 +146,3 @@ class EnclosedSample:
             )
         )
         return EnclosedSample(point, self.C, CurvatureVerdict(full, weak, own.direction), free)
-
-    def lifts(self) -> bool | None:
-        if (lifted := self.lifted) is None:
-            return False if self._least_sum > self.C else None
-        point = lifted.point
-        equalities = point.slack[point.support], point.product - self.point.product
-        feasible = may_vanish(point.x.sum() - self.C) and not np.any(point.slack < 0)
-        return feasible and all(map(may_vanish, equalities))
-
-    @cached_property
-    def _scaling(self) -> Array:
-        """Lemma 3's direction, for the heaviest component."""
-        masses = calculus.scaled_floats(np.add(*self.sums))
-        heaviest = np.diag(np.arange(len(masses)) == masses.argmax()).astype(int)
-        return calculus.mixing(self.point.V, self.point.x, heaviest)
-
-    def escapes(self) -> bool | None:
-        s = self._scaling
-        return may_vanish(s.sum()) and _is_negative(self.point.curvature(s))
-
-    def stays_second_order(self) -> bool | None:
-        if self.free is not None and self.free.second_order is not False:
-            return self.free.second_order
-        return False if self.second_order else None
-
-    def carries(self) -> bool | None:
-        if self.free is None or (hat := self.free.direction) is None:
-            return None
-        if may_vanish(self._scaling.sum()):
-            return None
-        s = hat - hat.sum() / self._scaling.sum() * self._scaling
-        curvature = self.point.curvature(s)
-        return may_vanish(curvature - self.point.curvature(hat)) and _is_negative(curvature)
-
-    def is_unstable_iff_strict_saddle(self) -> bool | None:
-        if (weakly := self.verdict.weakly_second_order) is None:
-            return None
-        is_unstable = repulsion.is_unstable(self.point, self.C)
-        if is_unstable is None and weakly and repulsion.seems_stable(self.point, self.C):
-            return NUMERICAL_PASS
-        # A large C spreads the eigenvalues too far for Gershgorin's discs to show a small one.
-        if is_unstable is None and (down := self.verdict.direction) is not None:
-            is_unstable = repulsion.expands_direction(self.point, self.C, down) or None
-        return None if is_unstable is None else is_unstable != weakly
-
-    def has_inverse_Z(self) -> bool | None:
-        M, Z = repulsion.jacobian_minus_identity(self.point, self.C)
-        s = self._scaling[self.point.support]
-        return _is_negative(Z - 1) and (may_vanish(M @ s + s - s / Z) or None)

@@ -16,8 +16,6 @@ from nmfref.tools.kkt import KKTResult
 from nmfsym.deadline import OutOfTimeError, check_time
 from nmfsym.kkt import RationalProblem
 
-MAX_RANK, MAX_ENTRIES = 8, 100  # of W and H together
-
 
 def proved_points(
     problem: RationalProblem, listed: KKTResult | None, progress: Progress | None

@@ -13,43 +13,58 @@ _HEADINGS = {
     "remark": "Other checks, which decide nothing",
 }
 _ON_INSTANCE = {"passed": "holds", "failed": "fails", "undecided": "undecided"}
-_LISTED = "Scope: this instance; each family's value, and one point of it."
-_SAMPLED = (
-    "The list is INCOMPLETE: S-NMF has no exact list at this size.\n"
-    "A failure is proved, and `sampled` says only that none of these points fails."
-)
+_SAMPLED = "sampled: no point that was tested breaks it, which proves nothing of the others."
 _VACUOUS = "vacuous: no point meets the hypothesis, so that conclusion is true but was not tested."
+_SCOPES = {
+    "all shapes": "for all shapes",
+    "these shapes": "on small shapes",
+    "this instance": "on the example named",
+    "sampled": "on random runs",
+}
 _FORMAL = {
     "checked": "checked by Coq",
     "failed": "FAILED",
     "not-run": "exists, not run this time",
     "none": "none",
 }
-_WRITTEN = (
-    "The checks ran now. Where they cover only the steps of a proof, a written proof joins them. "
-)
 _NOT_RUN = "The formal proofs are in Coq, and `--kernel` runs them, in a few minutes. "
-_DETAIL = "`nmfref verify CLAIM` shows a claim's statement, its repair, and how sure each check is."
+_DETAIL = "`nmfref verify CLAIM` shows a claim's statement, counterexample and repair."
 
 
 def as_text(
-    claims: tuple[ClaimResult, ...], instance: InstanceSummary | None, detailed: bool
+    claims: tuple[ClaimResult, ...], instance: InstanceSummary | None, detailed: bool, verbose: bool
 ) -> str:
+    faults = _faults(claims)
     if instance is not None:
-        parts = [_instance_text(instance, claims)]
-    elif detailed:
-        parts = list(map(_detail, claims))
+        parts = [
+            wrapped(_instance_answer(instance, claims)),
+            _instance_text(instance, claims, verbose),
+        ]
+    elif detailed or verbose:
+        parts = [_detail(claim, verbose) for claim in claims]
+        more = " `--verbose` lists them, and what they leave to the written proof." * (not verbose)
+        parts += ["Every check came out as expected." + more] * (not faults)
     else:
         not_run = any(c.kernel.status == "not-run" and not c.kernel.detail for c in claims)
-        legend = (_WRITTEN + _NOT_RUN) * not_run + _DETAIL
-        stated = [
-            "\n".join([claim.id, *_theorems(claim)]) for claim in claims if claim.kernel.statements
+        stated = ["\n".join([c.id, *_theorems(c)]) for c in claims if c.kernel.statements]
+        parts = [_tally(claims)] * (not faults) + [
+            _overview(claims),
+            wrapped(_NOT_RUN * not_run + _DETAIL),
         ]
-        parts = [*stated, _overview(claims), wrapped(legend), *_axioms(claims)]
-    return "\n\n".join([*parts, _closing(claims, instance)])
+        parts += [*stated, *_axioms(claims)]
+    return "\n\n".join(parts + ["\n".join(faults)] * bool(faults))
 
 
-def _closing(claims: tuple[ClaimResult, ...], instance: InstanceSummary | None) -> str:
+def _tally(claims: tuple[ClaimResult, ...]) -> str:
+    count = Counter(claim.as_printed for claim in claims if not claim.ours)
+    ours = sum(claim.ours and claim.as_printed == "holds" for claim in claims)
+    return (
+        f"As printed in the paper: {count['holds']} hold, {count['false']} false, "
+        f"{count['open']} open. Of our own statements, {ours} hold."
+    )
+
+
+def _faults(claims: tuple[ClaimResult, ...]) -> list[str]:
     faults = [
         wrapped(f"{claim.id}: {check.outcome}: {check.name}: {check.detail}", later="  ")
         for claim in claims
@@ -57,22 +72,11 @@ def _closing(claims: tuple[ClaimResult, ...], instance: InstanceSummary | None) 
         if check.outcome != "passed"
     ]
     faults += [
-        f"{claim.id}: the checks say {claim.as_printed}, and the ledger {claim.expected}."
+        f"{claim.id}: the checks say {claim.as_printed}, where we expect {claim.expected}."
         for claim in claims
         if claim.outcome == "failed" and claim.as_printed != claim.expected
     ]
-    faults += _kernel_faults(claims)
-    if instance is not None:
-        vacuous = any(found.vacuous for claim in claims for found in claim.on_instance)
-        return "\n".join(
-            [*faults, *[_VACUOUS] * vacuous, wrapped(_instance_closing(instance, claims))]
-        )
-    count = Counter(claim.as_printed for claim in claims if not claim.ours)
-    tally = f"As printed: {count['holds']} hold, {count['false']} false, {count['open']} open. "
-    if ours := sum(claim.ours and claim.as_printed == "holds" for claim in claims):
-        tally = tally * bool(count) + f"Of our own, {ours} hold. "
-    ending = "Every check came out as the ledger of claims says."
-    return "\n".join(faults) or tally * (len(claims) > 1) + ending
+    return faults + _kernel_faults(claims)
 
 
 def _kernel_faults(claims: tuple[ClaimResult, ...]) -> list[str]:
@@ -105,7 +109,7 @@ def _overview(claims: tuple[ClaimResult, ...]) -> str:
     ]
     notes = [f"* {c.id} is {c.expected} {c.proviso}." for c in claims if c.proviso]
     if any(map(_leaves_a_part, claims)):
-        notes.append("† Coq's theorems leave a part to the written proof. The detail names it.")
+        notes.append("† Coq's theorems leave a part to the written proof. `--verbose` names it.")
     return "\n".join(
         [table(rows, ("claim", "as printed", "once repaired", "formal proof")), *notes]
     )
@@ -125,7 +129,7 @@ def _axioms(claims: tuple[ClaimResult, ...]) -> list[str]:
     return ["\n  ".join(["Together, Coq's theorems assume:", *names])] if names else []
 
 
-def _kernel_line(claim: ClaimResult) -> str:
+def _kernel_line(claim: ClaimResult, verbose: bool) -> str:
     kernel = claim.kernel
     if kernel.status == "checked":
         return f"checked, assuming {', '.join(kernel.axioms) or 'nothing'}"
@@ -133,71 +137,119 @@ def _kernel_line(claim: ClaimResult) -> str:
         return "no theorem states this"
     if kernel.detail:
         return f"{kernel.status} (see below)"
-    names = ", ".join(kernel.theorems)
+    names = ", ".join(kernel.theorems) if verbose else "it"
     return f"a formal proof exists, and was not run this time. `--kernel` checks {names}"
 
 
-def _detail(claim: ClaimResult) -> str:
-    def field(name: str, text: str | None) -> list[str]:
-        return [wrapped(text, f"  {name}: ", "    ")] if text else []
+def _field(name: str, text: str | None) -> list[str]:
+    return [wrapped(text, f"  {name}: ", "    ")] if text else []
 
+
+def _detail(claim: ClaimResult, verbose: bool) -> str:
     whose = "as we state it" if claim.ours else "as printed"
     whose += f", {claim.proviso}" if claim.proviso else ""
-    lines = [f"{claim.id}: {_as_printed(claim)} {whose} ({claim.rigor}, {claim.scope})"]
-    lines += field("Statement", claim.statement) + field("Note", claim.note)
-    lines += field("In this run, only the written proof carries", claim.written_only)
+    how = {
+        "holds": f" ({claim.rigor}, {_SCOPES[claim.scope]})",
+        "false": ", by an exact counterexample",
+    }
+    lines = [
+        wrapped(
+            f"{claim.id}: {_as_printed(claim)} {whose}{how.get(claim.as_printed, '')}", later="  "
+        )
+    ]
+    lines += _field("Statement", claim.statement)
+    if example := claim.counterexample:
+        *point, need = example.lines()
+        lines += _field("Counterexample", f"{', '.join(point)}. {need}")
+    elif claim.as_printed == "false":
+        lines += _field(
+            "Counterexample", next(c.detail for c in claim.checks if c.role == "counterexample")
+        )
+    lines += _field("Note", claim.note)
     if repair := claim.repair:
-        lines += field(f"Repair ({repair.verdict}, {repair.scope})", repair.statement)
-        lines += field("Of the repair, only the written proof carries", repair.written_only)
-    lines += field("The written proof takes on trust", "; ".join(claim.trusted))
-    lines += field("Coq", _kernel_line(claim)) + _theorems(claim)
-    lines += field("Page", f"proofs_notes/{claim.id}.md, in the repository")
+        lines += _field(
+            f"Repair ({repair.verdict}, {_SCOPES[repair.scope].replace(' named', '')})",
+            repair.statement,
+        )
+    if claim.written_only or (repair and repair.written_only):
+        lines += _field(
+            "Proof", "the checks that ran cover its steps, and a written proof joins them"
+        )
+    lines += _field("Coq", _kernel_line(claim, verbose)) + _theorems(claim)
+    lines += _field("Page", f"proofs_notes/{claim.id}.md, in the repository")
+    return "\n".join(lines + _checks(claim) * verbose)
+
+
+def _checks(claim: ClaimResult) -> list[str]:
+    lines = _field("Left to the written proof in this run", claim.written_only)
+    lines += _field("Left to it in the repair", claim.repair.written_only if claim.repair else None)
+    lines += _field("The written proof cites", "; ".join(claim.trusted))
     for role, heading in _HEADINGS.items():
         checks = [check for check in claim.checks if check.role == role]
         lines += ["", f"  {heading}:"] * bool(checks)
         for check in checks:
-            title = f"{check.name} ({check.rigor}, {check.scope})"
-            lines.append(wrapped(title, f"    {check.outcome:<11}", " " * 15))
+            how = check.rigor + f", {_SCOPES[check.scope]}" * (check.scope != "this instance")
+            lines.append(wrapped(f"{check.name} ({how})", f"    {check.outcome:<11}", " " * 15))
             lines.append(wrapped(check.detail, " " * 17, " " * 17))
-    return "\n".join(lines)
+    return lines
 
 
-def _conclusion(found: InstanceResult) -> str:
+def _label(found: InstanceResult) -> str:
     sampled = found.outcome == "passed" and found.scope == "sampled"
-    label = "vacuous" if found.vacuous else "sampled" if sampled else _ON_INSTANCE[found.outcome]
-    return wrapped(
-        f"{found.statement} [{found.detail}] ({found.rigor})", f"  {label:<11}", " " * 13
+    return "vacuous" if found.vacuous else "sampled" if sampled else _ON_INSTANCE[found.outcome]
+
+
+def _conclusion(name: str, found: InstanceResult, verbose: bool) -> str:
+    text = found.statement + f" [{found.detail}]" * (verbose or found.outcome != "passed")
+    text += f" ({found.rigor})" * (
+        found.outcome != "undecided" and (verbose or found.rigor != "exact")
+    )
+    return wrapped(text, f"{name:<15}{_label(found):<11}", " " * 26)
+
+
+def _points_line(instance: InstanceSummary) -> str:
+    counts = f"{instance.orthant_families} for NMF, and {instance.simplex_families} for S-NMF."
+    if not instance.sampled:
+        state = "Both lists are complete." if instance.complete else "A list is INCOMPLETE."
+        return f"Families of first-order points: {counts} {state}"
+    left_out = f" Left out, with no second-order verdict: {instance.left_out}." * bool(
+        instance.left_out
+    )
+    return (
+        f"At this size the list is INCOMPLETE. "
+        f"First-order points that were found and proved: {counts}{left_out}"
     )
 
 
-def _instance_text(instance: InstanceSummary, claims: tuple[ClaimResult, ...]) -> str:
-    (n, m), C = instance.shape, instance.C
-    side = "above" if instance.above_threshold else "NOT above"
-    lines = [f"V is {n}×{m}, at rank {instance.rank}. C = {C} is {side} the threshold."]
-    lines += ["S-NMF is NMF on the simplex ΣW + ΣH = C, and c is the multiplier of that sum."]
-    counts = f"{instance.orthant_families} for NMF, and {instance.simplex_families} for S-NMF."
-    if instance.sampled:
-        lines += [f"First-order points that were found, proved and tested: {counts}"]
-        left_out = f"Left out for S-NMF, with no second-order verdict: {instance.left_out}."
-        lines += [left_out] * bool(instance.left_out) + [_SAMPLED]
-    else:
-        state = "Both lists are complete." if instance.complete else "A list is INCOMPLETE."
-        lines += [f"Families of first-order points: {counts} {state}", _LISTED]
+def _instance_text(
+    instance: InstanceSummary, claims: tuple[ClaimResult, ...], verbose: bool
+) -> str:
+    (n, m), side = instance.shape, "above" if instance.above_threshold else "NOT above"
+    lines = [f"V is {n}×{m}, at rank {instance.rank}."]
+    if instance.complete is not None:
+        lines[0] += f" C = {instance.C} is {side} the threshold."
+        lines += ["S-NMF is NMF on the simplex ΣW + ΣH = C, and c is the multiplier of that sum."]
+        lines += [wrapped(_points_line(instance))]
+    lines.append("")
     for claim in claims:
-        lines += ["", f"{claim.id} (in general, as printed: {_as_printed(claim)})"]
+        lines += [
+            _conclusion(claim.id * (k == 0), found, verbose)
+            for k, found in enumerate(claim.on_instance)
+        ]
         if claim.kernel.statements:
-            lines += [wrapped(_kernel_line(claim), "  Coq: ", "    "), *_theorems(claim)]
-        if claim.id == "main-theorem":
-            lines.append("  Only linear instability is tested here, not the theorem's conclusions.")
-        if claim.id == "lemma-1" and instance.sampled:
-            lines.append(
-                "  Only the repair is tested here. The printed lemma needs complete lists."
-            )
-        lines += map(_conclusion, claim.on_instance)
-    return "\n".join(lines)
+            lines += [wrapped(_kernel_line(claim, verbose), "  Coq: ", "    "), *_theorems(claim)]
+    labels, ids = {_label(found) for c in claims for found in c.on_instance}, [c.id for c in claims]
+    notes = [
+        "A result is exact unless it is marked." * (not verbose),
+        "Of main-theorem only linear instability is tested; as printed it is false."
+        * ("main-theorem" in ids),
+        _SAMPLED * ("sampled" in labels),
+        _VACUOUS * ("vacuous" in labels),
+    ]
+    return "\n".join([*lines, "", *filter(None, notes)]).rstrip()
 
 
-def _instance_closing(instance: InstanceSummary, claims: tuple[ClaimResult, ...]) -> str:
+def _instance_answer(instance: InstanceSummary, claims: tuple[ClaimResult, ...]) -> str:
     found = [(claim.id, result) for claim in claims for result in claim.on_instance]
     failed = ", ".join({name: 0 for name, r in found if r.required and r.outcome == "failed"})
     if failed and not instance.above_threshold:
@@ -206,15 +258,20 @@ def _instance_closing(instance: InstanceSummary, claims: tuple[ClaimResult, ...]
             "which assumes a C above the threshold."
         )
     if failed:
-        return f"A conclusion fails for {failed}, against the ledger. Please report this instance."
+        return f"A conclusion fails for {failed}, although we have a proof. Please report this."
     if any(result.outcome == "undecided" for _, result in found):
         advice = "" if instance.sampled else " A longer timeout may settle them."
         return f"Some conclusions are undecided: neither a pass nor a failure was proved.{advice}"
-    if any(result.outcome == "failed" for _, result in found):
-        return (
-            "What fails above is known to: it is false as printed, or is a construction that needs "
-            "C above the threshold. The rest of what was tested holds."
+    rest = (
+        "holds at the points that were tested"
+        if any(r.scope == "sampled" for _, r in found)
+        else "holds"
+    )
+    if expected := ", ".join({name: 0 for name, r in found if r.outcome == "failed"}):
+        why = (
+            "it is false as printed"
+            if instance.above_threshold
+            else "what fails is false as printed, or needs C above the threshold"
         )
-    if instance.sampled:
-        return "No conclusion fails at the points that were tested. That proves nothing of others."
-    return "Everything that was tested holds on this instance."
+        return f"On this matrix {expected} fails, as expected: {why}. Everything else {rest}."
+    return f"On this matrix, everything {rest}."

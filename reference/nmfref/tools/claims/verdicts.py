@@ -1,12 +1,13 @@
 """Running a claim's checks, and reading its verdict from how they came out."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, get_args
 
-from nmfref.core.report import Rigor
-from nmfref.tools.claims.claim import Argument, Claim, Verdict
+from nmfref.core.report import Rigor, json_value
+from nmfref.tools.claims.claim import Argument, Claim
 from nmfref.tools.kernel.result import Kernel
+from nmfref.tools.lemmas.result import Counterexample, Verdict
 from nmfsym.proofs.check import CheckAnswer, ProofCheck, Scope
 
 Outcome = Literal["passed", "failed", "undecided"]
@@ -74,6 +75,18 @@ class ClaimResult:
     proviso: str | None
     kernel: Kernel
     on_instance: tuple[InstanceResult, ...] = ()
+    counterexample: Counterexample | None = None
+
+    @property
+    def verdict(self) -> Verdict:
+        return self.as_printed
+
+    def to_json(self) -> dict[str, Any]:
+        example = self.counterexample and self.counterexample.to_json()
+        return json_value(replace(self, counterexample=None)) | {
+            "verdict": self.verdict,
+            "counterexample": example,
+        }
 
 
 @dataclass(frozen=True)
@@ -81,14 +94,15 @@ class InstanceSummary:
     """The user's problem. `C` is a SymPy rational; the counts are of families.
 
     If `sampled`, there was no list for the simplex, and they count the points that were tested.
-    Then `left_out` more points of the simplex got no second-order verdict.
+    Then `left_out` more points of the simplex got no second-order verdict. `complete` is None if
+    no claim needed any points.
     """
 
     shape: tuple[int, int]
     rank: int
     C: Any
     above_threshold: bool
-    complete: bool
+    complete: bool | None
     orthant_families: int
     simplex_families: int
     sampled: bool = False
@@ -173,6 +187,7 @@ def judge(claim: Claim, run: Run, kernel: Kernel = NO_THEOREM) -> ClaimResult:
         ours=claim.ours,
         proviso=claim.proviso,
         kernel=kernel,
+        counterexample=claim.example if verdict == "false" else None,
     )
 
 

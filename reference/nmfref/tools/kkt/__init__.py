@@ -1,7 +1,8 @@
 """Every KKT point of a small instance, in exact families. The mathematics is `nmfsym.kkt`.
 
 `enumeration` checks the input and runs the cases against the clock, `result` and `family` hold the
-answer, `text` and `plot` show it, and `matching` finds the family of a numerical limit.
+answer, `description` gives a family's equations, `text` and `plot` show the list, and `matching`
+finds the family of a numerical limit.
 """
 
 from nmfref.tools.kkt.enumeration import kkt

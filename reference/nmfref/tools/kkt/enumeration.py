@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Generator
 from concurrent.futures import Executor
 from contextlib import closing
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from typing import Any
@@ -18,6 +19,7 @@ from nmfref.core.numbers import to_fraction
 from nmfref.core.report import Progress
 from nmfref.tools.kkt.result import KKTResult, assemble
 from nmfref.workers import check_workers, open_executor, run_jobs
+from nmfsym.deadline import UnsettledError, seconds_left
 from nmfsym.kkt import (
     FamilyPart,
     RationalProblem,
@@ -39,23 +41,55 @@ def kkt(
     *,
     simplex: Any = None,
     timeout: float = 300,
+    verbose: bool = False,
     executor: Executor | None = None,
     cluster: str | None = None,
     progress: Progress | None = None,
 ) -> KKTResult:
     """List the KKT points of ‖V − WH‖² over W, H ≥ 0, and test each family for second order.
 
-    `simplex` adds the constraint ΣW + ΣH = C. It is a rational C, or "auto" for Algorithm 1's C
-    rounded up to two digits. What is not settled after `timeout` seconds is listed as undecided.
-    The work goes to `executor`, to the Dask scheduler at `cluster`, or to this machine's cores.
+    Parameters
+    ----------
+    V : matrix
+        Taken exactly. docs/kkt.md has the sizes that are within reach.
+    rank : int
+    simplex : rational or "auto", optional
+        Add the constraint ΣW + ΣH = C. "auto" is Algorithm 1's C, rounded up to two digits.
+    timeout : float
+        What is not settled after this many seconds is listed as undecided.
+    verbose : bool
+        Whether the result prints every family, even if that takes more than a screen.
+    executor, cluster : optional
+        Work on this `concurrent.futures.Executor`, or on the Dask scheduler at this address.
+    progress : function, optional
+        Is told (what, done, total) during long work.
 
+    Returns
+    -------
+    KKTResult
+        With `complete`, the `undecided` patterns, and `families`. Each family has its `value`,
+        `pattern` and `dimension`, a sample `W` and `H`, `second_order`, `global_minimum`, its
+        `equations`, and a `parametrization` if it is only rescalings.
+
+    Examples
+    --------
     >>> [family.value for family in kkt([[1, 2], [3, 4]], 1).families]
     [15 - sqrt(221), 30]
     """
     problem = exact_problem(V, rank, simplex, _check_reach)
     seconds = real_number(timeout, "the timeout", positive=True)
     check_workers(executor, cluster)
-    deadline = time.time() + seconds
+    listed = list_by_workers(problem, time.time() + seconds, executor, cluster, progress)
+    return replace(listed, _verbose=bool(verbose))
+
+
+def list_by_workers(
+    problem: RationalProblem,
+    deadline: float,
+    executor: Executor | None,
+    cluster: str | None,
+    progress: Progress | None,
+) -> KKTResult:
     cases = plan(problem)
     settled: dict[int, list[FamilyPart]] = {}
     with closing(_outcomes(problem, cases, deadline, executor, cluster)) as outcomes:
@@ -63,13 +97,23 @@ def kkt(
             if parts is not None:
                 settled[index] = parts
             if progress:
-                progress("settling zero patterns", len(settled), len(cases))
+                progress("solving each zero pattern", len(settled), len(cases))
     # Parts go in the order of the plan, so that the result does not depend on the workers.
     return assemble(
         problem,
         [part for index in sorted(settled) for part in settled[index]],
         {p for index, case in enumerate(cases) if index not in settled for p in case.patterns},
     )
+
+
+def list_here(problem: RationalProblem) -> KKTResult:
+    """The complete list, worked out in this process before the deadline that is in force."""
+    deadline, parts = time.time() + seconds_left(), []
+    for case in plan(problem):
+        if (found := solve_subproblem(problem, case, deadline)) is None:
+            raise UnsettledError
+        parts += found
+    return assemble(problem, parts, ())
 
 
 def _outcomes(
@@ -126,8 +170,8 @@ def exact_problem(
     if simplex is None:
         return RationalProblem(rows, r)
     if isinstance(simplex, str) and simplex == "auto":
-        return RationalProblem(rows, r, _algorithm_constant(RationalProblem(rows, r)))
-    return RationalProblem(rows, r, _exact(_constant(simplex), "C"))
+        return RationalProblem(rows, r, algorithm_constant(RationalProblem(rows, r)))
+    return RationalProblem(rows, r, rational_sum(simplex))
 
 
 def _exact(number: Fraction, name: str) -> fmpq:
@@ -136,7 +180,7 @@ def _exact(number: Fraction, name: str) -> fmpq:
     return fmpq(number.numerator, number.denominator)
 
 
-def _constant(simplex: Any) -> Fraction:
+def rational_sum(simplex: Any) -> fmpq:
     expected = 'the simplex needs a rational C above 0, or "auto"'
     try:
         C = to_fraction(simplex)
@@ -144,10 +188,10 @@ def _constant(simplex: Any) -> Fraction:
         raise InputError(f"{expected}: {error}") from None
     if C <= 0 or isinstance(simplex, bool):
         raise InputError(f"{expected}, not {str(simplex)[:40]}")
-    return C
+    return _exact(C, "C")
 
 
-def _algorithm_constant(problem: RationalProblem) -> fmpq:
+def algorithm_constant(problem: RationalProblem) -> fmpq:
     """Twice the threshold, rounded up to two digits; and 1 for V = 0, where every C is above it."""
     fourth_power, unit = 16 * problem.threshold_to_the_fourth, fmpq(1)
     if not fourth_power:

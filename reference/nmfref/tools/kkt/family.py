@@ -8,6 +8,7 @@ import sympy
 
 from nmfref.core.report import Rigor, json_fields
 from nmfref.tools.algebraic_json import algebraic_json, as_decimal
+from nmfref.tools.kkt import description
 from nmfsym.algebraic import Enclosed
 from nmfsym.algebraic.convert import to_sympy
 from nmfsym.derivatives import unflatten
@@ -36,6 +37,7 @@ class Family:
     product_group: int
     _part: FamilyPart = field(kw_only=True)
     _problem: RationalProblem = field(kw_only=True)
+    _is_whole: bool = field(kw_only=True)  # no undecided pattern can hide more of it
 
     @cached_property
     def value(self) -> sympy.Expr:
@@ -65,8 +67,27 @@ class Family:
         direction = self._part.verdict.direction
         return unflatten(direction, *self._problem.shape) if direction else None
 
+    @cached_property
+    def equations(self) -> tuple[Any, ...]:
+        """SymPy's equations and inequalities, in the W and H of `nmfsym.symbols`. Their solutions
+        are all the family's points whose components are in the sample's order.
+        """
+        return description.equations(self._problem, self._part)
+
+    @cached_property
+    def parametrization(self) -> tuple[tuple[sympy.ImmutableMatrix, ...], ...] | None:
+        """Pairs (W, H) in the scales t_0, t_1, … > 0, which make up the whole family, up to the
+        order of the components. None unless it is only rescalings; on a simplex, single points.
+        """
+        pairs = self._orbits(description.scaled_in_sympy)
+        return pairs and tuple(tuple(map(sympy.ImmutableMatrix, pair)) for pair in pairs)
+
+    def _orbits(self, scaled: Any) -> Any:
+        return description.orbits(self._problem, self._part, scaled) if self._is_whole else None
+
     def to_json(self) -> dict[str, Any]:
         sample, verdict = self._part.sample, self._part.verdict
+        pairs = self._orbits(description.scaled_as_text)
         direction = self.direction and {
             name: [list(map(int, row)) for row in part.tolist()]
             for name, part in zip(("dW", "dH"), self.direction, strict=True)
@@ -83,6 +104,8 @@ class Family:
             **json_fields(self, "verdict_for", "weak_verdict_for"),
             "direction": direction,
             **json_fields(self, "global_minimum", "product_group"),
+            "equations": description.equations_as_text(self._problem, self._part),
+            "parametrization": pairs and [{"W": W, "H": H} for W, H in pairs],
         }
 
     def __repr__(self) -> str:

@@ -24,6 +24,7 @@ class KKTResult(Drawable):
     families: tuple[Family, ...]
     undecided: tuple[Pattern, ...]
     _problem: RationalProblem = field(kw_only=True)
+    _verbose: bool = field(default=False, kw_only=True)
 
     @property
     def complete(self) -> bool:
@@ -63,7 +64,7 @@ class KKTResult(Drawable):
         return Matcher(self._problem, [family._part for family in self.families])
 
     def __str__(self) -> str:
-        return text.of_list(self._problem, self.families, self.undecided)
+        return text.of_list(self._problem, self.families, self.undecided, self._verbose)
 
     def plot(self) -> Any:
         """A Matplotlib figure of the families, by value and verdict."""
@@ -112,6 +113,7 @@ def assemble(
                 number,
                 _part=part,
                 _problem=problem,
+                _is_whole=not open_,
             )
             families.append(family)
     return KKTResult(tuple(families), tuple(sorted(open_)), _problem=problem)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
-from itertools import groupby
+from itertools import groupby, islice
 
 from nmfref.core.report import counted, table
 from nmfref.tools.algebraic_json import as_decimal, as_fraction
@@ -12,23 +12,33 @@ from nmfsym.algebraic.convert import to_text
 from nmfsym.kkt import Pattern, RationalProblem
 
 _LONGEST_INLINE = 60
-_MOST_UNDECIDED = 20
+_MOST_UNDECIDED, _MOST_LINES, _MOST_VALUES = 20, 24, 14
 _LEGEND = (
-    "W and H are shown row by row: + is a positive entry, and 0 a zero.\n"
-    "Families are grouped by the product WH of their samples.\n"
-    "--json gives each value and sample in full."
+    "W and H are shown row by row: + is a positive entry, and 0 a zero. WH is that of a sample.\n"
+    "weakly: second-order along the directions that keep every zero at zero."
 )
+_SUMMARY = "A family is the KKT points with one zero pattern and one value. `--verbose` lists each."
 _MULTIPLIER = "c is the multiplier of the sum, at the sample."
 _SAMPLE_ONLY = "(sample) marks a verdict that is proved for the sample only, not the whole family."
 
 
 def of_list(
-    problem: RationalProblem, families: Sequence[Family], undecided: Sequence[Pattern]
+    problem: RationalProblem,
+    families: Sequence[Family],
+    undecided: Sequence[Pattern],
+    verbose: bool,
 ) -> str:
     paragraphs = [_title(problem, families, not undecided)]
-    if families:
+    body = (
+        list(islice(_body(problem, families), None if verbose else _MOST_LINES + 1))
+        if families
+        else []
+    )
+    if len(body) > _MOST_LINES and not verbose:
+        paragraphs += [_by_value(families), _SUMMARY]
+    elif families:
         scopes = {s for family in families for s in (family.verdict_for, family.weak_verdict_for)}
-        paragraphs.append("\n".join(_body(problem, families)))
+        paragraphs.append("\n".join(body))
         legend = [
             _LEGEND,
             _MULTIPLIER * (problem.C is not None),
@@ -36,7 +46,7 @@ def of_list(
         ]
         paragraphs.append("\n".join(filter(None, legend)))
     if undecided:
-        lines = [f"  {pattern}" for pattern in undecided[:_MOST_UNDECIDED]]
+        lines = [f"  {pattern}" for pattern in undecided[: _MOST_UNDECIDED if verbose else 5]]
         if (more := len(undecided) - len(lines)) > 0:
             lines.append(f"  and {more:,} more, which --json lists")
         heading = "Undecided (? is either + or 0); a longer --timeout may settle them:"
@@ -46,7 +56,7 @@ def of_list(
 
 def _title(problem: RationalProblem, listed: Sequence[Family], complete: bool) -> str:
     n, m, r = problem.shape
-    where = "on the orthant"
+    where = "over W, H ≥ 0"
     if problem.C is not None:
         side = "above" if problem.above_threshold else "not above"
         where = f"on the simplex of sum C = {problem.C} ({side} the paper's threshold)"
@@ -60,7 +70,35 @@ def _title(problem: RationalProblem, listed: Sequence[Family], complete: bool) -
         state = "The list is complete and exact."
     else:
         state = "The list is INCOMPLETE: what it shows is proved, but dimensions are lower bounds."
-    return f"KKT points of a {n}×{m} matrix at rank {r}, {where}: {families}.\n{state}"
+    title = f"KKT points of a {n}×{m} matrix at rank {r}, {where}: {families}."
+    return f"{title}\n{state}{_answer(listed)}"
+
+
+def _answer(listed: Sequence[Family]) -> str:
+    if not (listed and listed[0].global_minimum):
+        return ""
+    others = sum(bool(family.second_order) and not family.global_minimum for family in listed)
+    more = (
+        f"Higher second-order samples: {others}." if others else "No higher sample is second-order."
+    )
+    return f"\nThe global minimum is {_value(listed[0]._part.verdict.value)}. {more}"
+
+
+def _by_value(listed: Sequence[Family]) -> str:
+    levels = [list(own) for _, own in groupby(listed, lambda f: identify(f._part.verdict.value))]
+    rows = [
+        (
+            as_decimal(level[0]._part.verdict.value),
+            len(level),
+            sum(bool(family.second_order) for family in level),
+            sum(family.second_order is False for family in level),
+        )
+        for level in levels[:_MOST_VALUES]
+    ]
+    header = "F", "families", "with a second-order sample", "with a saddle as sample"
+    return table(rows, header) + f"\n… and {len(levels) - len(rows):,} higher values" * (
+        len(levels) > len(rows)
+    )
 
 
 def _body(problem: RationalProblem, listed: Sequence[Family]) -> Iterator[str]:
@@ -102,7 +140,7 @@ def _value(x: Number) -> str:
     exact, decimal = to_text(x), as_decimal(x, 10)
     if exact == decimal:
         return f"F = {exact}"
-    if len(exact) > _LONGEST_INLINE:
+    if len(exact) > _LONGEST_INLINE or "RootOf" in exact:
         degree = len(identify(x)[0]) - 1
         kind = "a long fraction" if degree == 1 else f"algebraic, of degree {degree}"
         return f"F ≈ {decimal} ({kind})"

@@ -7,14 +7,15 @@ import pytest
 from flint import arb, ctx
 
 import nmfref
-from nmfref.landscape.stationary import repulsion
 from nmfref.landscape.stationary.calculus import BITS, balls
 from nmfref.landscape.stationary.enclosure import Enclosure
 from nmfref.landscape.stationary.second_order import CurvatureVerdict
-from nmfref.tools.claims import in_balls
+from nmfref.tools.claims import in_balls, statements
 from nmfref.tools.claims.in_balls import EnclosedSample
+from nmfref.tools.lemmas.calling import Writer
 from nmfsym.algebraic import ZERO
 from nmfsym.kkt import simplex
+from nmfsym.statements.evaluation import Truth, truth_of
 from support.kkt import Inline
 
 MINIMUM, SADDLE, UNKNOWN = (
@@ -44,13 +45,13 @@ def scalar(w, h, v=1, **more):
     return sample([[v]], [w], [h], **more)
 
 
+def truth(lemma, found):
+    n, m = found.point.V.shape
+    return found.truth(Writer(lemma).statement((n, m, len(found.point.x) // (n + m))).formula)
+
+
 def pair(found):
     return found.second_order, found.weakly_second_order
-
-
-def test_a_sign_is_known_only_if_the_whole_ball_has_it():
-    found = [in_balls._is_negative(x) for x in (arb(-0.5), arb(0), arb(0.5), WIDE)]
-    assert found == [True, False, False, None]
 
 
 @pytest.mark.parametrize(("V", "C"), [([[4, 0], [0, 1]], None), ([[1]], 4)])
@@ -92,45 +93,12 @@ def test_a_value_that_may_be_zero_has_zero_as_its_middle():
     assert scalar(arb(1.05, 0.1), 1, fits=True).value is ZERO
 
 
-def test_the_product_is_bounded_by_v_or_equal_to_it():
-    points = (1, 1), (0.5, 1), (1.25, 1), (-1 + WIDE, 1)
-    assert [scalar(*x).is_bounded() for x in points] == [True, True, False, None]
-    assert [scalar(1 + WIDE, 1, fits=fits).is_bounded() for fits in (True, False)] == [True, None]
-    assert [scalar(*x, v=3).is_bounded() for x in ((2.5, 1), (3.5, 1))] == [True, False]
-    assert [scalar(*x).has_nonzero_product() for x in ((1, 1), (1, 0), (1, WIDE))] == [
-        True,
-        False,
-        False,
-    ]
-
-
-def test_each_component_must_be_balanced():
-    V = np.ones((2, 1)).tolist()
-    assert sample(V, [[1, 2], [3, 4]], [4, 6]).is_balanced() is True
-    assert sample(V, [[1, 2], [3, 4]], [3, 7]).is_balanced() is False
-
-
 def test_the_lift_scales_each_component_to_the_same_ratio():
     """Balanced, the sums are 2 and 0.5 twice. With t = 2 they add up to (2 + ½)·2.5."""
     found = sample([[4, 0], [0, 0.25]], [[8, 0], [0, 1]], [[0.5, 0], [0, 0.25]], C=6.25, fits=True)
     lifted = found.lifted
     assert lifted.point.x.astype(float) == pytest.approx([4, 0, 0, 1, 1, 0, 0, 0.25])
     assert (lifted.C, lifted.free, pair(lifted.verdict)) == (6.25, MINIMUM, (True, True))
-    assert found.lifts() is True
-
-
-def test_there_is_no_lift_without_room_or_without_a_product():
-    assert [scalar(4, 1, v=4, C=C).lifts() for C in (3.9, 4, 4 + WIDE)] == [False, None, None]
-    assert scalar(0, 0).lifted is None and scalar(0, 0).lifts() is None
-
-
-def test_a_lift_must_be_a_first_order_point_with_the_same_product():
-    assert sample([[1, 1]], [1], [1, 0]).lifts() is False  # the zero wants to grow
-    assert sample([[1, 0]], [1], [1, 0]).lifts() is True
-    assert sample([[1, -0.01]], [1], [1, 0]).lifts() is True
-    for other in scalar(4, 0.25), scalar(2.5, 2.5, v=6.25):  # off the simplex, or another product
-        vars(found := scalar(1, 1))["lifted"] = other
-        assert found.lifts() is False
 
 
 def test_a_lift_drops_half_a_component_and_then_knows_no_verdict():
@@ -162,15 +130,6 @@ def test_a_saddle_stays_one_and_its_direction_is_carried_to_the_simplex():
     assert lifted.free.direction.astype(float) == pytest.approx([0, 2, 0, 1.5])
     assert pair(lifted.verdict) == pair(lifted.free) == (False, True)
     assert lifted.verdict.direction.sum().contains(0)
-    assert lifted.carries() is True and lifted.stays_second_order() is None
-
-
-def test_nothing_is_carried_without_a_direction_or_at_a_balanced_point():
-    down = replace(SADDLE, direction=exact([1, 1]))
-    for found in scalar(2, 0.5), scalar(2, 0.5, c=1, verdict=down), scalar(1, 1, verdict=down):
-        assert found.carries() is None
-    # Away from a first-order point, the scaling changes the curvature, though it stays negative.
-    assert scalar(2, 1, v=0, verdict=replace(SADDLE, direction=exact([1, -0.6]))).carries() is False
 
 
 @pytest.mark.parametrize(
@@ -184,30 +143,48 @@ def test_nothing_is_carried_without_a_direction_or_at_a_balanced_point():
     ],
 )
 def test_theorem_2_fails_only_at_a_proved_minimum_of_the_simplex(own, free, stays):
-    assert replace(scalar(1, 1), verdict=own, free=free).stays_second_order() is stays
+    found = replace(scalar(1, 1, c=int(free is None)), verdict=own, free=free)
+    assert truth(statements.theorem_2, found) == truth_of(stays)
 
 
-def test_the_heaviest_component_is_the_one_that_is_scaled():
-    found = sample([[1]], [1, 3, 4], [1, 3, 0.5])
-    assert found._scaling.tolist() == [0, 3, 0, 0, -3, 0]
-    assert [scalar(x, x).escapes() for x in (2, 0.5, 1 + WIDE)] == [True, False, None]
-    assert scalar(2, 3).escapes() is False
+def test_there_is_no_lift_without_room_or_without_a_product():
+    assert [scalar(4, 1, v=4, C=C).lifted for C in (3.9, 4, 4 + WIDE)] == [None] * 3
+    assert scalar(0, 0).lifted is None
 
 
-def test_the_scaling_has_the_eigenvalue_one_over_z(monkeypatch):
-    assert scalar(2, 2, C=4, c=12).has_inverse_Z() is True
-    assert scalar(0.5, 0.5, C=1, c=-0.75).has_inverse_Z() is False
-    monkeypatch.setattr(
-        repulsion, "jacobian_minus_identity", lambda *_: (balls(np.zeros((2, 2))), arb(0.5))
-    )
-    assert scalar(2, 2, C=4, c=12).has_inverse_Z() is None
+ABOUT_ONE = arb(1, 1e-30)
+
+
+@pytest.mark.parametrize(
+    ("name", "point", "more", "expected"),
+    [
+        ("product_bound", (0.5, 1), {}, "TRUE"),
+        ("product_bound", (1.25, 1), {}, "FALSE"),
+        ("product_bound", (1 + WIDE, 1), {}, "UNKNOWN"),
+        ("product_bound", (ABOUT_ONE, 1), {}, "NUMERICALLY_TRUE"),
+        ("lemma_4", (ABOUT_ONE, 1), {"c": 1}, "NUMERICALLY_TRUE"),
+        ("lemma_4", (2, 1), {"c": 1}, "FALSE"),
+        ("lemma_4", (2, 1), {}, "TRUE"),
+        ("components_fit", (4, 1), {"C": 4.1}, "TRUE"),
+        ("components_fit", (4, 1), {"C": 3.9}, "FALSE"),
+        ("lemma_2", (2, 2), {"c": 12}, "FALSE"),
+        ("lemma_2", (2, 2), {"c": 12, "verdict": UNKNOWN}, "UNKNOWN"),
+        ("rescaling_descends", (2, 2), {"c": 12}, "TRUE"),
+        ("rescaling_descends", (0.5, 0.5), {"c": -0.75}, "FALSE"),
+        ("saddles_are_unbalanced", (1, 1), {"verdict": SADDLE}, "FALSE"),
+        ("saddles_are_unbalanced", (ABOUT_ONE, 1), {"verdict": SADDLE}, "UNKNOWN"),
+        ("imbalances_grow", (0.5, 0.5), {"c": -0.75}, "FALSE"),
+        ("instability", (2, 2), {"c": 12, "C": 4, "verdict": SADDLE}, "TRUE"),
+        ("instability", (2, 2), {"c": 12, "C": 4}, "FALSE"),
+        ("instability", (0.5, 0.5), {"c": -0.75, "C": 1, "verdict": SADDLE}, "FALSE"),
+    ],
+)
+def test_the_papers_statements_in_balls(name, point, more, expected):
+    assert truth(getattr(statements, name), scalar(*point, **more)).name == expected
 
 
 def test_an_eigenvalue_of_one_is_counted_or_else_the_pass_is_numerical():
-    """At an exact fit of V = [1], the scaling is the one null direction, and leaves the simplex.
-    With two components there are three null directions, of which two have the sum 0.
-    """
-    assert scalar(2, 0.5, C=2.5, flat=1).is_unstable_iff_strict_saddle() is True
+    """An exact fit of V = [2] by two components has three null directions, two of them of sum 0."""
     counted, uncounted = (sample([[2]], [2, 4], [0.5, 0.25], C=6.75, flat=k) for k in (3, 2))
-    assert counted.is_unstable_iff_strict_saddle() is True
-    assert uncounted.is_unstable_iff_strict_saddle() is in_balls.NUMERICAL_PASS
+    assert truth(statements.instability, counted) == Truth.TRUE
+    assert truth(statements.instability, uncounted) == Truth.NUMERICALLY_TRUE

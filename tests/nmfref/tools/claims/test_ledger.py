@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import nmfref
+import nmfsym
 from nmfref.tools.claims import Verification
 from nmfref.tools.claims.claim import Argument, Claim, Repair
 from nmfref.tools.claims.ledger import runs
@@ -43,7 +44,7 @@ def test_what_the_machine_does_not_check_is_said(ledger):
     assert "trapping region" in main.written_only
     assert "measure zero" in main.repair.written_only
     assert any("Łojasiewicz" in fact for fact in main.trusted)
-    text = " ".join(str(Verification((main,), detailed=True)).split())
+    text = " ".join(str(Verification((main,), detailed=True, verbose=True)).split())
     assert all(
         part in text for part in (main.written_only, main.repair.written_only, *main.trusted)
     )
@@ -51,10 +52,39 @@ def test_what_the_machine_does_not_check_is_said(ledger):
 
 def test_the_text_has_one_line_a_claim(ledger):
     lines = str(ledger).splitlines()
-    assert [line.split()[:2] for line in lines[2:22]] == [
+    assert [line.split()[:2] for line in lines[4:24]] == [
         [c.id, c.as_printed] for c in ledger.claims
     ]
-    assert lines[-1].startswith("As printed: 9 hold, 6 false, 1 open. Of our own, 4 hold. Every")
+    assert (
+        lines[0]
+        == "As printed in the paper: 9 hold, 6 false, 1 open. Of our own statements, 4 hold."
+    )
+
+
+def test_each_claim_fits_a_screen_until_more_is_asked_for(ledger):
+    for claim in ledger.claims:
+        brief, full = (str(Verification((claim,), None, True, v)) for v in (False, True))
+        assert len(brief.splitlines()) <= 24 and brief.startswith(f"{claim.id}: {claim.verdict}")
+        assert all(" ".join(check.name.split()) in " ".join(full.split()) for check in claim.checks)
+        assert "this instance" not in full
+
+
+def test_the_counterexamples_are_what_they_are_said_to_be(ledger):
+    def classified(name):
+        point = ledger[name].counterexample
+        return nmfsym.classify(point.V, point.W, point.H)
+
+    with_one = {claim.id for claim in ledger.claims if claim.counterexample}
+    assert with_one == set(VERDICTS["false"].split()) - {"theorem-1"}
+    assert classified("lemma-1").stationary and not classified("example-xy").stationary
+    assert classified("main-theorem").stationary and not classified("corollary-1").second_order
+    cycle = ledger["step-size"].counterexample
+    C = 2 * nmfsym.threshold(cycle.V, 1)
+    assert C == cycle.C
+    assert nmfsym.step(cycle.V / C**2, cycle.W / C, cycle.H / C, 1 / C**2) == (
+        cycle.H / C,
+        cycle.W / C,
+    )
 
 
 def test_the_json_is_plain(ledger):
@@ -93,7 +123,7 @@ def test_z3_giving_up_is_undecided(monkeypatch):
     assert [claim.as_printed for claim in result.claims] == ["open", "holds"]
     assert (result.passed, result.exit_status) == (False, 3)
     assert str(result).startswith("lemma-4: undecided")
-    assert "came out as the ledger of claims says" not in str(result)
+    assert "came out as expected" not in str(result)
 
 
 def test_the_sampled_checks_can_fail(monkeypatch):
@@ -130,11 +160,11 @@ def judged(expected, **parts):
 )
 def test_a_verdict_is_computed_by_its_checks(part, answers, expected, verdict, status):
     claim = judged(expected, **{part: Argument(checks(*answers))})
-    result = Verification((claim,))
+    result = Verification((claim,), detailed=True)
     assert (claim.as_printed, result.exit_status) == (verdict, status)
     assert claim.proof == ("none" if verdict == "open" else "machine")
     assert ("CHECK FAILED" in str(result)) == (status == 1)
-    assert ("came out as the ledger of claims says" in str(result)) == (status == 0)
+    assert ("came out as expected" in str(result)) == (status == 0)
 
 
 def test_samples_and_contradictions_settle_nothing():

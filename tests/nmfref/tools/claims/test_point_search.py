@@ -15,7 +15,6 @@ from nmfref.landscape.stationary.calculus import BITS, balls
 from nmfref.landscape.stationary.enclosure import Enclosure
 from nmfref.landscape.stationary.second_order import CurvatureVerdict
 from nmfref.tools.claims import conclusions
-from nmfref.tools.claims.enumeration import PointList
 from nmfref.tools.claims.in_balls import EnclosedSample
 from nmfref.tools.claims.point_search import _why_no_saddle, proved_points, simplex_lower_bound
 from nmfref.tools.kkt.enumeration import exact_problem
@@ -33,12 +32,13 @@ def test_a_pass_is_labelled_sampled():
     result = pickle.loads(pickle.dumps(nmfref.verify(matrix=V, rank=2)))
     instance, text = result.instance, str(result)
     assert result.exit_status == 0 and instance.sampled and not instance.complete
-    assert f"{instance.orthant_families} for NMF, and {instance.simplex_families} for" in text
-    assert "INCOMPLETE" in text and text.count("  holds  ") == 1  # Lemma 4's identity
+    assert f"{instance.orthant_families} for NMF, and {instance.simplex_families} for" in " ".join(
+        text.split()
+    )
+    assert "INCOMPLETE" in text and text.count(" holds  ") == 2  # the identities of Lemmas 3 and 4
     labels = [(found.outcome, found.rigor, found.scope) for found in conclusions_of(result)]
-    # Seven of the conclusions hold an equation, which no ball can prove.
-    assert labels.count(("passed", "numerical", "sampled")) == 7
-    assert labels.count(("passed", "interval", "sampled")) == len(labels) - 8 == 4
+    assert labels.count(("passed", "numerical", "sampled")) == 1  # Lemma 4 is an equation
+    assert labels.count(("passed", "interval", "sampled")) == len(labels) - 3 == 10
     assert result.to_json()["claims"][0]["on_instance"][0]["scope"] == "sampled"
 
 
@@ -56,36 +56,12 @@ def test_a_search_that_is_cut_short_or_finds_nothing_is_no_pass():
     assert result.exit_status == 3 and {found.outcome for found in conclusions_of(result)} == {
         "undecided"
     }
-    nothing = PointList((), finished=True, enclosed=True)
-    assert conclusions.for_each("anything", nothing, lambda _: True).outcome == "undecided"
 
 
 def scalar(w, h, c=0, verdict=SADDLE, C=4):
     """A point for V = [1], which need not be what it is said to be."""
     point = Enclosure(balls(np.ones((1, 1))), balls(np.array([w, h], dtype=float)), arb(c))
     return EnclosedSample(point, arb(C), verdict, None if c else verdict)
-
-
-def test_each_test_in_balls_rejects_a_wrong_point():
-    with ctx.workprec(BITS):
-        saddle, minimum = scalar(2, 2, c=12), scalar(2, 0.5, verdict=CurvatureVerdict(True, True))
-        assert saddle.is_balanced() and saddle.escapes() and saddle.has_inverse_Z()
-        assert saddle.is_unstable_iff_strict_saddle() and minimum.is_bounded() and minimum.lifts()
-        low = scalar(0.5, 0.5, c=-0.75, C=1)
-        wrong = [
-            saddle.is_bounded(),
-            minimum.is_balanced(),
-            minimum.escapes(),
-            scalar(1, 2).lifts(),
-            replace(minimum, C=arb(1)).lifts(),
-            low.escapes(),
-            low.has_inverse_Z(),
-            low.is_unstable_iff_strict_saddle(),
-            replace(saddle, verdict=CurvatureVerdict(True, True)).is_unstable_iff_strict_saddle(),
-            replace(low, verdict=CurvatureVerdict(True, True)).stays_second_order(),
-            scalar(2, 0.5, verdict=CurvatureVerdict(False, False, balls(np.ones(2)))).carries(),
-        ]
-    assert wrong == [False] * len(wrong)
 
 
 @pytest.mark.slow
@@ -116,7 +92,7 @@ def test_a_lifted_point_is_judged_afresh_so_theorem_2_can_fail():
     with ctx.workprec(BITS):
         minimum = scalar(1, 1)  # said to be a saddle of NMF
         lifted = replace(minimum, point=replace(minimum.point, flat=1)).lifted
-        assert lifted.second_order is True and lifted.stays_second_order() is False
+        assert lifted.second_order is True and lifted.free.second_order is False
 
 
 def test_a_huge_simplex_is_no_crash():
@@ -135,10 +111,9 @@ def on_instance(matrix, rank, C=100):
     """The conclusions alone, without the general checks that `verify` runs too."""
     problem = exact_problem(as_nonnegative(matrix, "V"), rank, C, lambda *_, **__: None)
     with ctx.workprec(BITS):
-        instance = conclusions.InstancePoints(
-            problem.shape, *proved_points(problem, None, None), True
-        )
-        tests = {name: list(test(instance)) for name, test in conclusions.CONCLUSIONS.items()}
+        instance = conclusions.InstancePoints(problem, *proved_points(problem, None, None))
+        names = filter(conclusions.needs_points, conclusions.CONCLUSIONS)
+        tests = {name: list(conclusions.results_of(name, instance)) for name in names}
     return instance, tests
 
 
@@ -177,7 +152,7 @@ def test_a_structured_matrix_that_misses_the_svd_bound_passes(matrix, rank):
 def test_a_hypothesis_that_is_never_met_reads_vacuous():
     result = nmfref.verify("theorem-2", matrix=ONES[:4], rank=2)
     assert labels(result, "theorem-2") == ["passed", "passed", "vacuous"]
-    assert "  vacuous    at a saddle" in str(result) and "was not tested" in str(result)
+    assert "  vacuous    A saddle" in str(result) and "was not tested" in str(result)
     assert result.exit_status == 0 and result.to_json()["claims"][0]["on_instance"][2]["vacuous"]
 
 

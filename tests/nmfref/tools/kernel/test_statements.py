@@ -42,7 +42,7 @@ def test_without_a_run_of_coq_nothing_is_checked(sources):
     assert (result["lemma-4"].kernel.theorems, result["lemma-4"].proof) == (("lemma_4",), "written")
     assert result.passed
     assert "a formal proof exists, and was not run this time" in str(result)
-    table = str(replace(result, detailed=False)).splitlines()
+    table = str(replace(result, detailed=False)).splitlines()[2:]
     assert re.split(r"  +", table[0]) == ["claim", "as printed", "once repaired", "formal proof"]
     assert re.split(r"  +", table[2]) == ["lemma-4", "holds", "exists, not run this time"]
     assert re.split(r"  +", table[3]) == ["lemma-3", "holds", "none"]

@@ -1,10 +1,16 @@
 """The groups of checks, and the words for what they leave, that several claims share."""
 
+from typing import Any
+
+from sympy import ImmutableMatrix, Integer, Rational, sqrt
+
 from nmfref.tools.claims.claim import Argument
 from nmfref.tools.claims.ledger.runs import instability
+from nmfref.tools.lemmas.result import Counterexample
 from nmfsym.proofs import counterexamples, entrywise, identities
 from nmfsym.proofs import dynamics_steps as dynamics
 from nmfsym.proofs import reduction_steps as reduction
+from nmfsym.proofs.trap import SADDLE
 
 CAUCHY_SCHWARZ, TAYLOR = "the Cauchy–Schwarz inequality", "Taylor's theorem"
 SUMMING = "the sum over the entries that joins these steps"
@@ -82,4 +88,31 @@ CORRECTED = Argument(
         "main_theorem_repaired_one_limit",
     ),
     beyond_kernel=ONE_LIMIT,
+)
+
+
+def _scalar(v: Any, w: Any, h: Any, claim: str, **more: Any) -> Counterexample:
+    V, W, H = (ImmutableMatrix([x]) for x in (v, w, h))
+    return Counterexample(V, W, H, reproduce=f"nmfref verify {claim} --verbose", **more)
+
+
+ORIGIN = _scalar(
+    1, 0, 0, "lemma-1", C=Integer(4), description="No KKT point of that simplex has F = 1."
+)
+ON_AN_AXIS = _scalar(1, 1, 0, "example-xy", description="It is listed, and is no KKT point.")
+_C = sqrt(3) / 8  # Algorithm 1's, for this V
+TWO_CYCLE = _scalar(
+    Rational(3, 1024),
+    3 * _C / 4,
+    _C / 4,
+    "step-size",
+    C=_C,
+    description="A step with ε = 1/C² exchanges W and H, for ever.",
+)
+ATTRACTING_SADDLE = Counterexample(
+    ImmutableMatrix(SADDLE.V),
+    ImmutableMatrix(SADDLE.W),
+    ImmutableMatrix(SADDLE.H),
+    description="It is a saddle, and an open set of starts converges to rescalings of it.",
+    reproduce="nmfref verify main-theorem --verbose",
 )

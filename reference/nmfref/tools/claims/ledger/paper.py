@@ -6,6 +6,7 @@ from nmfref.tools.claims.claim import Argument, Claim, Repair
 from nmfref.tools.claims.ledger import runs
 from nmfref.tools.claims.ledger.arguments import (
     ANALYSIS,
+    ATTRACTING_SADDLE,
     BOUNDS,
     CAUCHY_SCHWARZ,
     CORRECTED,
@@ -15,7 +16,9 @@ from nmfref.tools.claims.ledger.arguments import (
     LEMMA_2,
     LEMMA_3,
     LEMMA_4,
+    ON_AN_AXIS,
     ONE_LIMIT,
+    ORIGIN,
     PASSAGE,
     PRODUCT_BOUND,
     SUMMING,
@@ -23,6 +26,7 @@ from nmfref.tools.claims.ledger.arguments import (
     THEOREM_2,
     THEOREM_A,
     TRAPPING,
+    TWO_CYCLE,
 )
 from nmfsym.proofs import counterexamples, entrywise, examples, identities, trap
 from nmfsym.proofs import dynamics_steps as dynamics
@@ -70,6 +74,7 @@ CLAIMS = (
         "first-order point of the same value.",
         "false",
         counterexample=Argument((counterexamples.origin_does_not_lift,)),
+        example=ORIGIN,
         repair=Repair(
             "With C above the threshold, it holds for every first-order point with WH ≠ 0.",
             Argument(LEMMA_1, PASSAGE, theorems=("lemma_1_repaired",)),
@@ -144,6 +149,7 @@ CLAIMS = (
         "ε = Θ(1/C²) is small enough for Theorem 1 to apply to Algorithm 1.",
         "false",
         counterexample=Argument((*CYCLES, *INTERVAL)),
+        example=TWO_CYCLE,
         repair=Repair(
             "For every V and every C above the threshold, a step with 0 < ε ≤ ½ stays on the "
             "simplex, and lowers F off the fixed points.",
@@ -187,6 +193,7 @@ CLAIMS = (
             TRAPPING,
             theorems=("main_theorem", "main_theorem_trap"),
         ),
+        example=ATTRACTING_SADDLE,
         repair=Repair(
             "With C above the threshold and a constant 0 < ε ≤ ½, every orbit converges to one "
             "fixed point. From almost every start the limit is weakly second-order for NMF, and is "
@@ -203,6 +210,7 @@ CLAIMS = (
         "probability 1.",
         "false",
         counterexample=Argument((*INTERVAL, *trap.CHECKS), TRAPPING, theorems=("corollary_1",)),
+        example=ATTRACTING_SADDLE,
         repair=Repair(
             "With C above the threshold and a constant 0 < ε ≤ ½, the iterates converge. With "
             "probability 1 the limit is weakly second-order, and is second-order if it is strictly "
@@ -222,6 +230,7 @@ CLAIMS = (
         "in section 2.1.",
         "false",
         counterexample=Argument((examples.printed_lists_are_wrong,)),
+        example=ON_AN_AXIS,
         repair=Repair(
             "Strike the points (x, 0) and (0, y), other than the origin, from the first-order "
             "lists. The second-order lists are right.",

@@ -3,11 +3,10 @@ experiments. The float runs prove nothing.
 """
 
 import numpy as np
-from sympy import Matrix
 
 from nmfref.core.matrix import Floats
 from nmfref.tools.claims import conclusions
-from nmfref.tools.claims.enumeration import enumeration
+from nmfref.tools.claims.enumeration import PointList, enumeration
 from nmfref.tools.claims.verdicts import worst
 from nmfref.tools.factor import factor
 from nmfref.tools.kkt import kkt
@@ -19,17 +18,22 @@ INSTANCES = (("[1]", 1), ("[1 2; 3 4]", 1), ("[2 0; 0 1]", 1), ("[1 2; 3 4]", 2)
 _AS_ANSWER = {"passed": True, "failed": False, "undecided": None}
 
 
-@check("each listed point of S-NMF that is not weakly second-order repels", "this instance")
+@check("each listed point of S-NMF that is not weakly second-order is unstable", "this instance")
 def instability() -> CheckAnswer:
     facts = {}
     for text, rank in INSTANCES:
-        V = Matrix([list(map(int, row.split())) for row in text[1:-1].split(";")])
-        listed = kkt(V, rank, simplex="auto", timeout=30)
-        simplex = enumeration(V, listed, listed.C)
-        results = conclusions.instability(simplex, True)
-        outcome = worst(r.outcome if r.rigor == "exact" else "undecided" for r in results)
+        listed = kkt(
+            [row.split() for row in text[1:-1].split(";")], rank, simplex="auto", timeout=30
+        )
+        simplex = enumeration(listed, listed._problem.C)
+        instance = conclusions.InstancePoints(listed._problem, PointList((), False), simplex)
+        with_rigor = [
+            (r.outcome, r.rigor)
+            for r in conclusions.results_of("main-theorem", instance, whole=False)
+        ]
+        outcome = worst(own if rigor == "exact" else "undecided" for own, rigor in with_rigor)
         saddles = sum(not family.weakly_second_order for family in listed.families)
-        name = f"{text} at rank {rank}: {saddles} of {len(simplex.samples)} families repel"
+        name = f"{text} at rank {rank}: {saddles} of {len(simplex.samples)} families are unstable"
         facts[name] = _AS_ANSWER[outcome] and saddles > 0
     return all_of(facts)
 

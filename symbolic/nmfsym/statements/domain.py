@@ -1,0 +1,156 @@
+"""The points that a statement is about: their symbols, and what is known of all of them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, Literal, NamedTuple, get_args
+
+from sympy import Expr, ImmutableMatrix, Symbol
+
+from nmfsym.any_shape.matrices import COLUMNS, RANK, ROWS, AnyMatrix, inner, total_of
+from nmfsym.derivatives import symbols
+from nmfsym.statements.formula import Node, Property, Relation, Statement, all_of, any_of
+
+At = Literal["feasible", "kkt", "weakly-second-order", "second-order", "global-minimum"]
+LEVELS: tuple[At, ...] = get_args(At)
+
+SUM, MULTIPLIER = Symbol("p.C", positive=True), Symbol("p.c", real=True)
+OPTIMUM = Symbol("p.optimum", real=True)
+
+
+@dataclass(frozen=True)
+class Domain:
+    """`C` is the sum on the simplex: "any", "above-threshold", "auto", or a SymPy rational.
+
+    On the orthant it is the sum of the simplex that a statement may compare the point with.
+    """
+
+    at: At
+    positive: bool = False
+    on_simplex: bool = False
+    C: Any = "above-threshold"
+
+    def implies(self, level: At) -> bool:
+        return LEVELS.index(self.at) >= LEVELS.index(level)
+
+
+class Unknowns(NamedTuple):
+    """V, W and H: SymPy's matrices of symbols, or matrices of symbolic size.
+
+    The derivatives are in closed form, as `proofs.identities` proves them for all shapes.
+    """
+
+    V: Any
+    W: Any
+    H: Any
+
+    @property
+    def objective(self) -> Expr:
+        residual = self.V - self.W * self.H
+        return inner(residual, residual)
+
+    @property
+    def gradient(self) -> tuple[Any, Any]:
+        excess = self.W * self.H - self.V
+        return 2 * (excess * self.H.T), 2 * (self.W.T * excess)
+
+    def curvature(self, dW: Any, dH: Any) -> Expr:
+        change = dW * self.H + self.W * dH
+        return 2 * inner(change, change) + 4 * inner(self.W * self.H - self.V, dW * dH)
+
+    @property
+    def threshold_to_the_fourth(self) -> Expr:
+        return 16 * self.W.cols**4 * self.V.rows * self.V.cols * inner(self.V, self.V)
+
+
+@lru_cache(maxsize=128)
+def unknowns(n: int, m: int, r: int) -> Unknowns:
+    return Unknowns(*map(ImmutableMatrix, symbols(n, m, r)))
+
+
+def unknowns_of_any_shape(rank: int | None) -> Unknowns:
+    r = RANK if rank is None else rank
+    shapes = {"V": (ROWS, COLUMNS), "W": (ROWS, r), "H": (r, COLUMNS)}
+    return Unknowns(*(AnyMatrix.named(name, *shape) for name, shape in shapes.items()))
+
+
+def parameters(statement: Statement) -> list[Symbol]:
+    """The statement's own symbols, such as a step size or the entries of a direction."""
+    given = {SUM, MULTIPLIER, OPTIMUM, *(x for A in unknowns(*statement.shape) for x in A)}
+    return sorted(statement.symbols - given, key=str)
+
+
+class Fact(NamedTuple):
+    reason: str
+    node: Node
+
+
+def domain_facts(
+    domain: Domain, x: Unknowns, used: set[Any], components: list[Any]
+) -> Iterator[Fact]:
+    """What holds in the same words for one shape and for all, about the `used` symbols.
+
+    The first-order conditions are not among these. The `components` are indices k.
+    """
+    if domain.on_simplex or SUM in used:
+        yield from _of_the_sum(domain, x)
+    if OPTIMUM in used:
+        yield from _of_the_optimum(domain, x)
+    second_order, weakly = Property("second_order"), Property("weakly_second_order")
+    yield Fact(
+        "second order implies the weak kind", any_of(Property("second_order", False), weakly)
+    )
+    if domain.implies("weakly-second-order"):
+        strongest = second_order if domain.implies("second-order") else weakly
+        yield Fact("the hypothesis", strongest)
+        yield from _of_second_order(domain, x, components)
+
+
+def _of_the_sum(domain: Domain, x: Unknowns) -> Iterator[Fact]:
+    yield Fact("C > 0", Relation(SUM, ">"))
+    if domain.on_simplex:
+        yield Fact("ΣW + ΣH = C", Relation(total_of(x.W) + total_of(x.H), "==", SUM))
+    if domain.C in ("above-threshold", "auto"):
+        yield Fact("C is above the threshold", Relation(SUM**4, ">", x.threshold_to_the_fourth))
+    if domain.C == "auto":
+        twice = Relation(SUM**4, ">=", 16 * x.threshold_to_the_fourth)
+        yield Fact("C is at least twice the threshold", twice)
+    if not isinstance(domain.C, str):
+        yield Fact(f"C = {domain.C}", Relation(SUM, "==", domain.C))
+
+
+def _of_the_optimum(domain: Domain, x: Unknowns) -> Iterator[Fact]:
+    F, size = x.objective, inner(x.V, x.V)
+    yield Fact("the optimum is at least 0", Relation(OPTIMUM, ">="))
+    yield Fact("the optimum is at most F", Relation(OPTIMUM, "<=", F))
+    reason = "fitting one entry of V bounds the optimum"
+    yield Fact(reason, Relation(OPTIMUM, "<=", size - x.V[0, 0] ** 2))
+    yield Fact(reason, any_of(Relation(size, "=="), Relation(OPTIMUM, "<", size)))
+    if domain.at == "global-minimum" and not domain.on_simplex:
+        yield Fact("F is the optimum", Relation(F, "==", OPTIMUM))
+
+
+def _of_second_order(domain: Domain, x: Unknowns, components: list[Any]) -> Iterator[Fact]:
+    """The curvature along directions that are known to lie in the critical cone."""
+    sums = [(total_of(x.W[:, k]), total_of(x.H[k, :])) for k in components]
+    fits = Relation(x.objective, "==")
+    if domain.on_simplex:
+        # With c ≠ 0, the rescaling of a component has the sum 0, and the curvature −c(ΣW_k + ΣH_k).
+        yield Fact("rescaling a component has no negative curvature", Relation(MULTIPLIER, "<="))
+        return
+    if not domain.implies("second-order"):
+        return
+    # As ⟨V − WH, V⟩ = F, a misfit has an entry with V > WH. Raise W_ik and H_kj there.
+    reason = "a zero component, or WH = 0, is second-order only at an exact fit"
+    for size in (inner(x.W * x.H, x.W * x.H), *(w + h for w, h in sums)):
+        yield Fact(reason, any_of(Relation(size, ">"), fits))
+
+
+def proved_theorems(domain: Domain, x: Unknowns) -> Iterator[Fact]:
+    """What the paper's own results, which `verify` checks, say of this domain."""
+    is_above = domain.on_simplex and domain.C in ("above-threshold", "auto")
+    if is_above and domain.implies("second-order"):
+        free = all_of(Relation(MULTIPLIER, "=="), Property("second_order_for_nmf"))
+        yield Fact("Lemma 2 and Theorem 2 of arXiv:2002.11323", free)
+    if is_above and domain.implies("global-minimum"):
+        yield Fact("Theorem 2 of arXiv:2002.11323", Relation(x.objective, "==", OPTIMUM))
