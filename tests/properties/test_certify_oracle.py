@@ -3,6 +3,8 @@
 import warnings
 from decimal import Context
 from fractions import Fraction
+from functools import partial
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -11,20 +13,23 @@ from hypothesis import settings
 import nmfref
 from support.oracle import check_certificate, matrix
 
-LEAST, MOST = -330, 308  # the exponents
+EXPONENTS, FLOAT_PROOFS = (-330, 308), (-79, 79)  # all, and those at which floats may prove
 IS_LONG = settings().max_examples > 100
 BATCH = 500 if IS_LONG else 20
 BATCHES = 40 if IS_LONG else 4
 
 
-def exponent(rng):
-    return int(rng.integers(LEAST, MOST + 1) if rng.random() < 0.6 else rng.integers(-12, 13))
+def exponent(rng, reach):
+    """Small as often as not, so that ordinary numbers meet extreme ones."""
+    return int(rng.integers(*reach, endpoint=True) if rng.random() < 0.6 else rng.integers(-12, 13))
 
 
-def numbers(rng, shape, zeros=0.2):
+def scaled_numbers(reach, rng, shape, zeros=0.2):
     """Fractions, with one exponent for all, or one for each row, column or entry."""
     spread = [(1, 1), (1, 1), (shape[0], 1), (1, shape[1]), shape][rng.integers(5)]
-    powers = np.array([Fraction(10) ** exponent(rng) for _ in np.ndindex(spread)]).reshape(spread)
+    powers = np.array([Fraction(10) ** exponent(rng, reach) for _ in np.ndindex(spread)]).reshape(
+        spread
+    )
     digits = matrix(rng.integers(1, 10, shape) * (rng.random(shape) >= zeros))
     return digits / int(rng.choice([7, 8, 10])) * powers
 
@@ -44,6 +49,7 @@ def _decimal(x):
 
 
 def draw(rng):
+    numbers = partial(scaled_numbers, FLOAT_PROOFS if rng.random() < 0.25 else EXPONENTS)
     n, m, r = rng.integers(1, [4, 4, 4 if rng.random() < 0.2 else 3])
     W, H = numbers(rng, (n, r)), numbers(rng, (r, m))
     options = {"loss": rng.choice(["frobenius", "frobenius", "frobenius", "kl", "itakura-saito"])}
@@ -58,7 +64,7 @@ def draw(rng):
         if rng.random() < 0.6:
             exact = numbers(rng, (1, 1), 0)[0, 0]
             options[name] = exact if rng.random() < 0.5 or exact > 1e308 else float(exact)
-    effort = [{}, {}, {}, {"prove": False}, {"digits": 25}][rng.integers(5)]
+    effort = [{}, {}, {"prove": False}, {"prove": False}, {"digits": 25}][rng.integers(5)]
     return [written(rng, M) for M in (V, W, H)], options, effort
 
 
@@ -86,5 +92,6 @@ def run_case(seed, folder):
 def test_nothing_false_is_called_proved(batch, tmp_path):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        verdicts = [run_case(BATCH * batch + k, tmp_path) for k in range(BATCH)]
-    assert sum(verdict is not None for verdict in verdicts) > BATCH / 3
+        seeds = range(2 * BATCH * batch, 2 * BATCH * (batch + 1))
+        verdicts = filter(None, (run_case(seed, tmp_path) for seed in seeds))
+        assert len(list(islice(verdicts, BATCH))) == BATCH  # refusals do not count

@@ -10,6 +10,7 @@ from nmfref.checkers.objective import ExactObjective, enclose_value
 from nmfref.core.precision import flint_precision
 
 ACCURATE_BITS = 30  # so that a bound that is printed is as good as the value
+MOST_BITS_OF_A_LOGARITHM = 2**15  # far past the range of floats, and still quick
 
 
 def readings(W: Array, H: Array, fixed: tuple[bool, bool] = (False, False)) -> list[Array]:
@@ -33,6 +34,8 @@ def check_witness(f: ExactObjective, x: Array, y: Array) -> arb:
     check_feasible(f, x, x)
     check_feasible(f, y, x)
     for bits in precisions(x, y, f.V):
+        if f.loss != "frobenius" and bits > MOST_BITS_OF_A_LOGARITHM:
+            break
         with flint_precision(bits):
             decrease = f.value(balls(x)) - f.value(balls(y))
             require(not decrease <= 0, "its objective is no smaller than the input's")

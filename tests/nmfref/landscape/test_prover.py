@@ -24,6 +24,8 @@ ONES = {"V": [[1, 1]], "W": [[1]], "H": [[1, 1]]}
         ({"V": [[1e-80, 1]], "loss": "kl"}, True),
         ({"V": [[9e-81, 1]], "loss": "kl"}, False),
         ({"V": [["1e-400", 1]], "loss": "kl"}, False),
+        ({"V": [[1e-50, 1e50]], "loss": "kl"}, False),
+        ({"W": [[1e50]], "H": [[1e50, 1]], "loss": "kl"}, False),
         ({"weights": [[0, 1e80]]}, True),
         ({"weights": [[1, 9e-81]]}, False),
         ({"l1_W": 9e-81}, False),

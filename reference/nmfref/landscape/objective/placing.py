@@ -14,7 +14,7 @@ from nmfref.landscape.objective.penalised import PenalisedPoint
 from nmfref.landscape.objective.terms import Objective
 from nmfref.landscape.point import Array, Mask, Point, dense, line_sums
 
-TAIL = 1e-100  # of the frame: under KL a smaller entry of V adds nothing that floats could see
+TAIL = 1e-100  # of the frame: under KL a smaller entry of V is 0, unless its weight tells
 LEAST_ENTRY = 1e-45
 
 
@@ -95,8 +95,6 @@ def entrywise_point(
     """The point, and what the weights were divided by so that the larger of V and WH has size 1."""
     loss, given = objective.loss, entries.v
     entries = replace(entries, v=V if entries.pattern is None else V.data)
-    if loss.has_pole and loss.takes_zeros:
-        entries.v[entries.v < TAIL] = 0  # the frame's own copy
     heaviest = float(np.max(entries.weights, initial=entries.background)) or 1.0
     shares = entries.weights / heaviest
     W, Ht = x[: V.shape[0]], x[V.shape[0] :]
@@ -109,6 +107,8 @@ def entrywise_point(
             "where there is weight, V and WH are too small for floats beside the rest of WH"
         )
     size = max(sizes) or 1.0
+    if loss.has_pole and loss.takes_zeros:  # V is the frame's own copy
+        entries.v[(entries.v < TAIL) & (shares * entries.v < TAIL * size)] = 0
     background = entries.background / heaviest / size
     entries = replace(entries, weights=shares / size, background=background)
     divisor = Fraction(heaviest) * Fraction(size) * Fraction(2) ** objective.rounded_weights[1]

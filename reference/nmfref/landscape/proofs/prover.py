@@ -27,8 +27,9 @@ def is_in_range(inputs: Triple, every_entry: bool = False) -> bool:
     """Whether the rounding bounds hold: the one test of that, on the exact input.
 
     The largest entry of V, of W and of H must be 0 or lie between LEAST and MOST. So must every
-    weight and penalty, and every entry of V if the loss has a pole. Smaller entries of V, W and H
-    may underflow, by no more than the bounds allow for. `every_entry` forbids that in W and H.
+    weight and penalty. If the loss has a pole, so must every entry of V, and its ratio to V and WH.
+    Other entries may underflow, by no more than the bounds allow for. `every_entry` forbids that
+    in W and H.
     """
     objective = inputs.objective
     exact = [objective.weights, inputs.V if objective.loss.has_pole else None]
@@ -37,8 +38,15 @@ def is_in_range(inputs: Triple, every_entry: bool = False) -> bool:
         keeps_subnormals()
         and all(_scale_is_in_range(M) for M in (inputs.V, inputs.W, inputs.H))
         and all(smallest(M) >= LEAST and largest(M) <= MOST for M in exact if M)
+        and not (objective.loss.has_pole and _has_tails(inputs))
         and all(not x or LEAST <= x <= MOST for x in objective.l1 + objective.l2)
     )
+
+
+def _has_tails(inputs: Triple) -> bool:
+    """Then the frame may have taken an entry of V for zero, which no rounding bound covers."""
+    scale = max(largest(inputs.V), largest(inputs.W) * largest(inputs.H))
+    return smallest(inputs.V) < LEAST * scale
 
 
 def _scale_is_in_range(matrix: InputMatrix) -> bool:

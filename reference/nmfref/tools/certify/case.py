@@ -79,8 +79,8 @@ class Case:
 
     @cached_property
     def objective_value(self) -> float:
-        """At the input. Outside the floats' range, the frame may have lost the terms that count."""
-        if self.prover.floats_are_sound or not self.prover.choose(self.prover.seconds_a_pass):
+        """At the input. Floats give a tiny value few digits, and may lose the terms that count."""
+        if self.search.proof != "checker":
             return self.frame.in_user_units(self.given.value)
         from nmfref.checkers.objective import enclose_value
 

@@ -6,14 +6,14 @@ from decimal import ROUND_FLOOR
 import numpy as np
 
 from nmfref.checkers import Rejected, require
-from nmfref.checkers.arrays import rationals, stacked, tall
+from nmfref.checkers.arrays import rationals, tall
 from nmfref.checkers.uniqueness import check_second_factorization, check_uniqueness
 from nmfref.checkers.witness import readings
 from nmfref.core.matrix.magnitudes import is_positive
 from nmfref.core.precision import flint_precision
 from nmfref.landscape.frame import Frame
 from nmfref.landscape.mixing.uniqueness import Mixing, decide_uniqueness, keeps_product
-from nmfref.landscape.pairs import Refinement, Uniqueness
+from nmfref.landscape.pairs import Uniqueness
 from nmfref.landscape.point import Array
 from nmfref.landscape.proofs.prover import is_in_range
 from nmfref.tools.certify.case import Case
@@ -96,15 +96,16 @@ def _proved(case: Case, found: Certificate) -> tuple[Mixing, Uniqueness] | None:
     if not (proof := case.prover.choose(_seconds_to_check(x, mixing), floats_can)):
         return None
     evidence = replace(_in_user_units(case, frame, mixing, evidence), _proof=proof)
+    box = minimum.box if beside and minimum else None
     if proof == "checker":
         try:
-            pair = minimum.box if beside and minimum else inputs.exact_x
+            pair = inputs.exact_x if box is None else box
             data = evidence._stress if mixing.unique else evidence._mixing
             check_uniqueness(pair, inputs.shape[0], bool(mixing.unique), data)
         except Rejected as rejection:
             case.prover.rejections["answer on uniqueness"] = str(rejection)
             return None
-    return mixing, _with_second_pair(case, frame, mixing, evidence, beside)
+    return mixing, _with_second_pair(case, frame, mixing, evidence, box)
 
 
 def _seconds_to_check(x: Array, mixing: Mixing) -> float:
@@ -126,14 +127,14 @@ def _in_user_units(case: Case, frame: Frame, mixing: Mixing, evidence: Uniquenes
 
 
 def _with_second_pair(
-    case: Case, frame: Frame, mixing: Mixing, evidence: Uniqueness, of: Refinement | None = None
+    case: Case, frame: Frame, mixing: Mixing, evidence: Uniqueness, box: Array | None = None
 ) -> Uniqueness:
-    """It is given only if it is proved to have the product of the input, or of the refined pair."""
+    """It is given only if it is proved to have the product of the input, or of the minimum."""
     if mixing.other is None or mixing.movement is None:
         return evidence
     W, H = frame.with_safe_exponents().leave(mixing.other)
     try:
-        if _check_second_pair(case, W, H, of) == "floats" and evidence._proof:
+        if _check_second_pair(case, W, H, box) == "floats" and evidence._proof:
             evidence = replace(evidence, _proof="floats")
     except Rejected as rejection:
         case.prover.rejections["second factorization"] = str(rejection)
@@ -142,22 +143,22 @@ def _with_second_pair(
     return replace(evidence, components=components, movement=movement, W=W, H=H)
 
 
-def _check_second_pair(case: Case, W: Array, H: Array, of: Refinement | None) -> str:
+def _check_second_pair(case: Case, W: Array, H: Array, box: Array | None) -> str:
     inputs, other, n = case.inputs, np.vstack([W, H.T]), len(W)
     require(np.isfinite(other).all(), "floats cannot hold it")
-    first = np.vstack([of.W, of.H.T]) if of else np.vstack([inputs.W.dense(), inputs.H.dense().T])
+    first = np.vstack([inputs.W.dense(), inputs.H.dense().T]) if box is None else box.astype(float)
     entries = np.vstack([first, other])
     # With no entry below 1e-150, no product of two underflows.
-    floats_can = entries.dtype == float and entries[is_positive(entries)].min(initial=1) > 1e-150
-    floats_can = floats_can and not (inputs.W.underflows or inputs.H.underflows)
+    floats_can = entries[is_positive(entries)].min(initial=1) > 1e-150
+    floats_can &= not (inputs.W.underflows or inputs.H.underflows)
+    floats_can &= box is None or np.array_equal(box > 0, first > 0)
     proof = case.prover.choose(10 * case.prover.seconds_a_pass, floats_can)
     require(proof, "it is too large to check")
     if proof == "floats":
         require(keeps_product(first, other, n), "its product is another")
         return "floats"
-    x = stacked(of.W, of.H) if of else inputs.exact_x
     for y in readings(W, H):
-        check_second_factorization(x, y, n)
+        check_second_factorization(inputs.exact_x if box is None else box, y, n)
     return "checker"
 
 

@@ -1,7 +1,7 @@
 """Run the checkers alone on what `certify --out` stored.
 
-`folder` and `proofs_file` read it, `statements` lists what it claims and puts each claim to its
-checker, and `result` is the report.
+`folder` and `proofs_file` read it, `statements` lists what it claims, `checks` puts each claim to
+its checker, and `result` is the report.
 """
 
 import os
@@ -11,6 +11,7 @@ from typing import Any
 
 from nmfref.core.report import FAILS, Progress
 from nmfref.tools.certify.kernel_proofs import ask_kernel, check_for_kernel
+from nmfref.tools.certify.objective import Terms
 from nmfref.tools.certify.stored import Proofs
 from nmfref.tools.kernel.result import Kernel
 from nmfref.tools.recheck.folder import read_folder, read_problem
@@ -55,7 +56,8 @@ def recheck(
     Recheck
         `statements` lists each claim, with its `name`, its `text`, a `status` of "checked",
         "rejected" or "not-covered", and the `reason` for either of those two. `exit_status` is 0 if
-        all are checked, 1 if one is rejected, and otherwise 3. `notes` say how the input was read.
+        all are checked, 1 if one is rejected, and otherwise 3. `objective` is the one that they are
+        about, and `notes` say how the input was read.
         `kernel` is None, or what Coq said. Its refusal makes the status 1, and its silence 3.
 
     Raises
@@ -79,7 +81,8 @@ def recheck(
     inputs, notes = read_problem(stored, given, transpose)
     if kernel:
         check_for_kernel(inputs)
-    found = Recheck(stored.verdict, tuple(check_statements(stored, inputs, progress)), notes)
+    statements = tuple(check_statements(stored, inputs, progress))
+    found = Recheck(stored.verdict, Terms.of(inputs.objective), statements, notes)
     if not kernel:
         return found
     if found.exit_status == FAILS:

@@ -14,14 +14,17 @@ import numpy as np
 from nmfref.core.errors import InputError
 from nmfref.core.limits import MAX_DIGITS, MAX_DOCUMENT_BYTES
 from nmfref.core.matrix import InputMatrix, as_matrix
+from nmfref.core.matrix.magnitudes import largest
 from nmfref.core.numbers import parse_number
 from nmfref.core.report import Rigor
 from nmfref.files.reading import read_matrix
+from nmfref.landscape.objective.losses import LOSSES
 from nmfref.landscape.pairs import Refinement, Uniqueness, Witness
 from nmfref.landscape.point import Array
 from nmfref.tools.certify.arrangement import as_row
 from nmfref.tools.certify.certificate import Certificate, Verdict
 from nmfref.tools.certify.inputs import Inputs, read_inputs
+from nmfref.tools.certify.models import is_model
 from nmfref.tools.certify.objective import PENALTIES, Terms
 from nmfref.tools.certify.stored import Proofs
 from nmfref.tools.recheck.proofs_file import read_proofs
@@ -104,7 +107,7 @@ def _certificate(data: dict[str, Any]) -> Certificate:
     n, m, r = (_whole(size, 10**9) for size in data["shape"])
     terms = dict(data.get("objective", {}))
     penalties = {name: _real(terms.get(name, 0)) or 0.0 for name in PENALTIES}
-    loss, fixed = terms.get("loss", "frobenius"), terms.get("fixed")
+    loss, fixed = _one_of(terms.get("loss", "frobenius"), tuple(LOSSES)), terms.get("fixed")
     witness, refined, uniqueness = data["witness"], data["refined"], data.get("uniqueness")
     return Certificate(
         _one_of(data["verdict"], get_args(Verdict)),
@@ -134,7 +137,10 @@ def _refinement(data: dict[str, Any]) -> Refinement:
     rigor = _one_of(data["rigor"], get_args(Rigor))
     digits = None if data["digits"] is None else _whole(data["digits"], MAX_DIGITS)
     distances = _real(data["distance"]), _real(data["relative_distance"])
-    return Refinement(_matrix(data["W"]), _matrix(data["H"]), rigor, digits, *distances)
+    W, H = _matrix(data["W"]), _matrix(data["H"])
+    if any("/" in entry for M in (W, H) if M.dtype != float for entry in M.flat):
+        raise ValueError("the refined pair has a fraction, where it should have decimals")
+    return Refinement(W, H, rigor, digits, *distances)
 
 
 def _uniqueness(data: dict[str, Any]) -> Uniqueness:
@@ -186,7 +192,7 @@ def read_problem(
     """The matrices, arranged as `certify` arranges them, and the notes on how they were read."""
     terms, proofs, notes = stored.certificate.objective, stored.proofs, []
     for name, kind in (proofs.types if proofs else {}).items():
-        if given[name] is not None and (floats := _as_floats(given[name], name, kind)):
+        if floats := _as_floats(given[name], name, kind):
             given = given | {name: floats}
             notes.append(f"{name} was certified in {kind}, so its entries were rounded to that.")
     if given["weights"] is not None and not (proofs.has_weights if proofs else terms.weighted):
@@ -211,10 +217,20 @@ def read_problem(
 
 
 def _as_floats(value: Any, name: str, kind: str) -> InputMatrix | None:
-    """Floats that were saved as decimals, as the floats that they were. None if nothing changes."""
-    matrix = as_matrix(as_row(value) if name == "scale" else value, name, gaps=name == "V")
-    if matrix.roundoff or matrix.digits is None:
+    """Floats that were printed as decimals, as the floats that they were; or else None.
+
+    The folder names the type, so it must not be able to round a matrix into another.
+    """
+    if value is None or is_model(value):
         return None
-    with np.errstate(over="ignore"):
+    matrix = as_matrix(as_row(value) if name == "scale" else value, name, gaps=name == "V")
+    if matrix.roundoff or (matrix.digits is None and not largest(matrix) > 2**53):
+        return None
+    with np.errstate(over="ignore", invalid="ignore"):
+        narrow, read = matrix.stored.astype(kind), matrix.stored
+        agrees = abs(narrow - read) <= abs(read) * 10.0 ** (1 - (matrix.digits or 17))
+        agrees |= np.isnan(read)
+        if not np.all(narrow[~agrees].astype(str).astype(float) == read[~agrees]):
+            return None
         floats = matrix.floats.astype(kind).astype(float)
     return replace(matrix, floats=floats, cells=None, underflows=False, is_binary=True)

@@ -32,6 +32,8 @@ def _minimum_read(data: dict[str, Any], shape: tuple[int, int, int]) -> MinimumC
     if not (isinstance(bits := data["bits"], int) and 64 <= bits <= MAX_BITS):
         raise ValueError(f"bits must lie between 64 and {MAX_BITS:,}")
     free, held = (np.array(data[name], dtype=int) != 0 for name in ("free", "held"))
+    if len(free) != shape[0] + shape[1]:
+        raise ValueError("the minimum does not have the shape that certificate.json gives")
     units = np.repeat(_read(data["units"]), sorted(shape[:2], reverse=True), axis=0)
     radius, curvature = _number(data["radius"]), _number(data["curvature"])
     centre, exact_fit = _read(data["centre"]), bool(data["exact_fit"])

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, get_args
 
 from nmfref.core.report import FAILS, HOLDS, UNDECIDED, Report, counted, json_value, wrapped
+from nmfref.tools.certify.objective import Terms
 from nmfref.tools.kernel.result import Kernel, certificate_text
 
 Status = Literal["checked", "rejected", "not-covered"]
@@ -25,6 +26,7 @@ class Recheck(Report):
     """`verdict` is the one that the folder holds, whether or not it stands."""
 
     verdict: str
+    objective: Terms
     statements: tuple[Statement, ...]
     notes: tuple[str, ...] = ()
     kernel: Kernel | None = None
@@ -48,6 +50,8 @@ class Recheck(Report):
             UNDECIDED: "The certificate is not wholly checked",
         }[self.exit_status]
         top = f"{answer}. Of its {counted(len(self.statements), 'statement')}: {tally}."
+        terms = "F = ‖V − WH‖²" if self.objective == Terms() else self.objective
+        top += f"\nThe objective is {terms}."
         notes = "\n".join(wrapped(note, width=96) for note in self.notes)
         lines = "\n".join(map(_line, self.statements))
         by_coq = certificate_text(self.kernel) if self.kernel else ""

@@ -1,49 +1,21 @@
 """What a stored certificate claims, each claim in words beside the check that decides it."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import partial
 
-import numpy as np
-from flint import arb
-
-from nmfref.checkers import Rejected, origin, require
-from nmfref.checkers.arrays import balls, rational, rationals, stacked, tall
-from nmfref.checkers.first_order import check_not_stationary, pole
-from nmfref.checkers.lower_bound import BoundCertificate, check_bound, optimality_gap
-from nmfref.checkers.minimum import (
-    Minimum,
-    MinimumCertificate,
-    check_entries,
-    check_minimum,
-    distances,
-)
-from nmfref.checkers.objective import ExactObjective, enclose_value
-from nmfref.checkers.uniqueness import check_second_factorization, check_uniqueness
-from nmfref.checkers.witness import check_witness, readings
+from nmfref.checkers import Rejected
 from nmfref.core.numbers import to_decimal
-from nmfref.core.precision import flint_precision
 from nmfref.core.report import Progress
-from nmfref.landscape.exact import RationalPoint
-from nmfref.landscape.optimality.deflation import bound_certificate
-from nmfref.landscape.pairs import Refinement, Uniqueness, Witness
-from nmfref.landscape.point import Array
-from nmfref.landscape.proofs.minimum import FLOAT_DIGITS
-from nmfref.tools.certify.certificate import Certificate, share
+from nmfref.landscape.pairs import Refinement
+from nmfref.tools.certify.certificate import share
 from nmfref.tools.certify.inputs import Inputs
-from nmfref.tools.certify.objective import Terms
+from nmfref.tools.recheck.checks import Checks, NotCovered
 from nmfref.tools.recheck.folder import Stored
 from nmfref.tools.recheck.result import Statement
 
 Claim = tuple[str, str, Callable[[], object]]  # its name, its text, and its check
-
-VALUE_ERROR = 1e-9  # of the objective's size and value; a stated value was computed in floats
-
-
-class NotCovered(Exception):
-    """No checker decides the claim, which may be true or false. It says why."""
 
 
 def check_statements(
@@ -55,7 +27,7 @@ def check_statements(
             "shape", text, "rejected", "those given are {}×{} and {}".format(*inputs.shape)
         )
         return
-    claims = list(Checks(stored, inputs).claims())
+    claims = list(_claims(Checks(stored, inputs)))
     for done, (name, text, check) in enumerate(claims):
         if progress:
             progress("checking", done, len(claims))
@@ -69,260 +41,58 @@ def check_statements(
             yield Statement(name, text, "checked")
 
 
-@dataclass(frozen=True, eq=False)
-class Checks:
-    stored: Stored
-    inputs: Inputs
+def _claims(checks: Checks) -> Iterator[Claim]:
+    found, name = checks.found, "F" if checks.inputs.objective.is_plain else "the objective"
+    yield from _on_the_verdict(checks)
+    if (value := found.objective_value) is not None:
+        size = "max(‖V‖, ‖WH‖)²" if name == "F" else "its scale"
+        text = f"At the input, {name} is {value:.10g}, to within 1e-9 of {size}."
+        yield "value", text, partial(checks.value, value)
+    if witness := found.witness:
+        text = f"The witness is feasible, and {name} is smaller there than at the input."
+        yield "witness", text, partial(checks.witness, witness)
+    if (bound := found.lower_bound) is not None:
+        least = _printed(bound, 6, ROUND_FLOOR)
+        yield "lower_bound", f"No factorization of this rank has F below {least}.", checks.bound
+    if (gap := found.optimality_gap) is not None:
+        text = f"No factorization of this rank fits better by more than {share(gap)} of F."
+        yield "optimality_gap", text, partial(checks.gap, gap)
+    yield from _on_uniqueness(checks)
+    if names := ", ".join(checks.stored.copies):
+        yield "files", f"The files {names} agree with certificate.json.", checks.copies
 
-    @property
-    def found(self) -> Certificate:
-        return self.stored.certificate
 
-    def claims(self) -> Iterator[Claim]:
-        found, name = self.found, "F" if self.inputs.objective.is_plain else "the objective"
-        yield from self._on_the_verdict()
-        if (value := found.objective_value) is not None:
-            terms = "" if name == "F" else f" ({found.objective})"
-            yield (
-                "value",
-                f"At the input, {name}{terms} is {value:.6g}.",
-                partial(self._value, value),
-            )
-        if witness := found.witness:
-            text = f"The witness is feasible, and {name} is smaller there than at the input."
-            yield "witness", text, partial(self._witness, witness)
-        if (bound := found.lower_bound) is not None:
-            least = _printed(bound, 6, ROUND_FLOOR)
-            yield "lower_bound", f"No factorization of this rank has F below {least}.", self._bound
-        if (gap := found.optimality_gap) is not None:
-            text = f"No factorization of this rank fits better by more than {share(gap)} of F."
-            yield "optimality_gap", text, partial(self._gap, gap)
-        yield from self._on_uniqueness()
-        if names := ", ".join(self.stored.copies):
-            yield "files", f"The files {names} agree with certificate.json.", self._copies
-
-    def _on_the_verdict(self) -> Iterator[Claim]:
-        found, refined = self.found, self.found.refined
-        is_beside = bool(refined and found.verdict == "second-order" and found.rigor == "interval")
-        if not is_beside:
-            yield "verdict", VERDICTS[found.verdict], self._verdict
-        if refined and (is_beside or refined.rigor != "numerical"):
-            yield "minimum", _on_minimum(refined), partial(self._refinement, refined)
-        if found.local_minimum is False and found.verdict in ("second-order", "undecided"):
-            yield "local_minimum", "The input is no local minimum.", self._no_proof
-        if found.local_minimum and not is_beside:
-            yield "local_minimum", "The input is a local minimum.", self._is_local
-        if found.global_minimum:
-            if is_beside:
-                yield "global_minimum", "That minimum is global.", self._minimum_is_global
-            else:
-                yield "global_minimum", "The input is a global minimum.", self._is_global
-
-    def _on_uniqueness(self) -> Iterator[Claim]:
-        unique, evidence = self.found.locally_unique, self.found.uniqueness
-        pair = "that minimum" if evidence and evidence.subject == "refined" else "the input"
-        if unique is not None:
-            which = "Every" if unique else "Not every"
-            text = f"{which} nearby pair with the product of {pair} is a rescaling of it."
-            yield "locally_unique", text, partial(self._uniqueness, unique, evidence)
-        if evidence and evidence.W is not None:
-            text = (
-                f"The second factorization is feasible, is no rescaling of {pair}, and has its "
-                "product to within 1e-12 of each entry."
-            )
-            yield "second_factorization", text, partial(self._second_pair, evidence)
-
-    # The exact input.
-
-    @cached_property
-    def f(self) -> ExactObjective:
-        if not self.inputs.has_exact_entries:
-            raise NotCovered("the input is past the limits of exact arithmetic")
-        same = Terms.of(self.inputs.objective) == self.found.objective
-        require(same, "the objective is not the one that certificate.json names")
-        return self.inputs.exact_objective
-
-    @cached_property
-    def x(self) -> Array:
-        _ = self.f
-        fault = self.inputs.W.first_fault() or self.inputs.H.first_fault()
-        require(not fault, str(fault))
-        return self.inputs.exact_x
-
-    @cached_property
-    def point(self) -> RationalPoint:
-        _ = self.x
-        if not self.inputs.fit_rational_arithmetic:
-            raise NotCovered("the exact test takes only F, and small matrices")
-        return RationalPoint.of(self.inputs)
-
-    @property
-    def is_origin(self) -> bool:
-        return bool(np.all(self.x == 0)) and not self.f.is_symmetric
-
-    # The checks.
-
-    def _no_proof(self) -> None:
-        raise NotCovered("the folder holds no proof of this")
-
-    def _verdict(self) -> None:
-        verdict = self.found.verdict
-        if verdict == "infeasible":
-            has_fault = self.inputs.W.first_fault() or self.inputs.H.first_fault()
-            require(has_fault or pole(self.f, self.x), "the input is feasible")
-        elif verdict == "not-stationary":
-            check_not_stationary(self.f, self.x)
-        elif verdict == "undecided" or self.found.rigor == "numerical":
-            raise NotCovered(f"the verdict is {verdict} (numerical), and is not called proved")
-        elif verdict == "second-order" and self.is_origin:
-            self._is_local()
+def _on_the_verdict(checks: Checks) -> Iterator[Claim]:
+    found, refined = checks.found, checks.found.refined
+    is_beside = bool(refined and found.verdict == "second-order" and found.rigor == "interval")
+    if not is_beside:
+        yield "verdict", VERDICTS[found.verdict], checks.verdict
+    if refined and (is_beside or refined.rigor != "numerical"):
+        yield "minimum", _on_minimum(refined), partial(checks.refinement, refined)
+    if found.local_minimum is False and found.verdict in ("second-order", "undecided"):
+        yield "local_minimum", "The input is no local minimum.", checks.no_proof
+    if found.local_minimum and not is_beside:
+        yield "local_minimum", "The input is a local minimum.", checks.is_local
+    if found.global_minimum:
+        if is_beside:
+            yield "global_minimum", "That minimum is global.", checks.minimum_is_global
         else:
-            require(self.point.is_stationary, "the input is not exactly stationary")
-            holds = self.point.attains_svd_bound() or self.point.second_order()[0]
-            if holds is None:
-                raise NotCovered("the exact test of the curvature is out of reach")
-            require(holds == (verdict == "second-order"), "the exact test finds the opposite")
+            yield "global_minimum", "The input is a global minimum.", checks.is_global
 
-    def _is_local(self) -> None:
-        if self.is_origin and any(self.f.l1):
-            return origin.check_local_minimum(self.f)
-        if self.found.global_minimum:
-            return self._is_global()
-        self._is_at_the_input()
 
-    def _is_global(self) -> None:
-        if not self.is_origin:
-            return require(self.point.attains_svd_bound(), "F is neither 0 nor the SVD bound")
-        if self.stored.proofs is None or self.stored.proofs.z is None:
-            return self._no_proof()
-        origin.check_global_minimum(self.f, self.stored.proofs.z)
-
-    @property
-    def _minimum_certificate(self) -> MinimumCertificate:
-        proofs = self.stored.proofs
-        if proofs is None or proofs.minimum is None:
-            raise NotCovered("the folder holds no proof of the minimum. Run certify again for one")
-        return proofs.minimum
-
-    @cached_property
-    def _checked_minimum(self) -> Minimum | Rejected:
-        try:
-            return check_minimum(self.f, self.x, self._minimum_certificate)
-        except Rejected as rejection:
-            return rejection
-
-    @property
-    def minimum(self) -> Minimum:
-        if isinstance(checked := self._checked_minimum, Rejected):
-            raise checked
-        return checked
-
-    def _minimum_is_global(self) -> None:
-        require(self.minimum.is_global, "the objective is not convex, and the fit is not exact")
-
-    def _refinement(self, refined: Refinement) -> None:
-        stated = refined.distance, refined.relative_distance
-        for proved, bound in zip(distances(self.minimum, self.x, self.f.n), stated, strict=True):
-            require(bound is None or proved <= bound, "the minimum may be further from the input")
-        self._check_shapes(refined.W, refined.H)
-        require(refined.W.dtype == refined.H.dtype, "it mixes floats and decimals")
-        digits = refined.digits or (None if refined.W.dtype == float else FLOAT_DIGITS)
-        check_entries(self.minimum, np.vstack([refined.W, refined.H.T]), digits)
-
-    def _value(self, stated: float, x: Array | None = None) -> None:
-        x = self.x if x is None else x
-        require(pole(self.f, x) is None, "the loss is infinite")
-        value = enclose_value(self.f, x)
-        with flint_precision(128):
-            allowed = VALUE_ERROR * (self.f.size(balls(self.x)) + abs(value)) + arb(1e-300)
-            require(
-                not abs(value - stated) > allowed, f"its objective is {value.str(10, radius=False)}"
-            )
-
-    def _witness(self, witness: Witness) -> None:
-        self._check_shapes(witness.W, witness.H)
-        pairs = readings(witness.W, witness.H, self.f.fixed)
-        for y in pairs:
-            decrease = check_witness(self.f, self.x, y)
-            require(witness.decrease <= decrease, "it gains less than is stated")
-        if witness.objective_value is not None:
-            self._value(witness.objective_value, pairs[0])
-
-    @cached_property
-    def bound_certificate(self) -> BoundCertificate:
-        """Where B and L were not stored they are found now, and trusted no more for that."""
-        proofs, given, rank = self.stored.proofs, self.stored.multipliers, self.found.shape[2]
-        if given is None:
-            raise NotCovered("the folder holds no Λ")
-        require(
-            given.shape == self.f.V.shape and not given.first_fault(),
-            "Λ is no matrix ≥ 0 of V's shape",
+def _on_uniqueness(checks: Checks) -> Iterator[Claim]:
+    unique, evidence = checks.found.locally_unique, checks.found.uniqueness
+    pair = "that minimum" if evidence and evidence.subject == "refined" else "the input"
+    if unique is not None:
+        which = "Every" if unique else "Not every"
+        text = f"{which} nearby pair with the product of {pair} is a rescaling of it."
+        yield "locally_unique", text, partial(checks.uniqueness, unique, evidence)
+    if evidence and evidence.W is not None:
+        text = (
+            f"The second factorization is feasible, is no rescaling of {pair}, and has its "
+            "product to within 1e-12 of each entry."
         )
-        multipliers = rationals(given.dense())
-        if proofs and proofs.B is not None and proofs.L is not None:
-            return BoundCertificate(multipliers, proofs.B, proofs.L)
-        return bound_certificate(self.f.V, multipliers, rank)
-
-    @cached_property
-    def least_F(self) -> arb:
-        if self.found.shape[2] >= min(self.found.shape[:2]) or not self.f.filled.any():
-            return arb(0)
-        return check_bound(self.f, self.found.shape[2], self.bound_certificate)
-
-    def _bound(self) -> None:
-        require(self.f.is_least_squares and self.f.is_symmetric, "the bound is one on F alone")
-        proved = self.least_F
-        stated = rational(self.found.lower_bound)
-        require(stated <= proved, f"the folder proves only {proved.str(10, radius=False)}")
-
-    def _gap(self, gap: float) -> None:
-        if self.found.global_minimum and gap == 0:
-            return self._is_global()
-        proved = optimality_gap(self.f, self.x, self.least_F)
-        require(proved <= gap, f"the folder proves only {share(proved)}")
-
-    def _uniqueness(self, unique: bool, evidence: Uniqueness | None) -> None:
-        proofs = self.stored.proofs
-        if evidence and evidence.rigor == "numerical":
-            raise NotCovered("the answer is numerical, and is not called proved")
-        if evidence is None or proofs is None:
-            return self._no_proof()
-        is_refined = evidence.subject == "refined"
-        if unique and proofs.stress is None:
-            require(self.minimum.is_isolated, "the minimum is not proved to be isolated")
-            return None if is_refined else self._is_at_the_input()
-        pair = self.minimum.box if is_refined else self.x
-        check_uniqueness(pair, self.f.n, unique, proofs.stress if unique else proofs.mixing)
-
-    def _is_at_the_input(self) -> None:
-        _ = self.minimum
-        certificate = self._minimum_certificate
-        is_input = np.all(certificate.centre == tall(self.x, self.f.n)[0])
-        require(is_input and not certificate.radius, "the minimum is not the input itself")
-
-    def _second_pair(self, evidence: Uniqueness) -> None:
-        first, refined = self.x, self.found.refined
-        if evidence.subject == "refined":
-            if refined is None:
-                raise Rejected("there is no refined pair")
-            self._check_shapes(refined.W, refined.H)
-            first = stacked(refined.W, refined.H)
-        assert evidence.W is not None and evidence.H is not None
-        self._check_shapes(evidence.W, evidence.H)
-        for y in readings(evidence.W, evidence.H):
-            check_second_factorization(first, y, self.f.n)
-
-    def _copies(self) -> None:
-        for name, (copy, original) in self.stored.copies.items():
-            require(copy.shape == original.shape and not copy.first_fault(), f"{name} differs")
-            if not copy.has_fractions:
-                raise NotCovered(f"{name} is past the limits of exact arithmetic")
-            printed = np.frompyfunc(str, 1, 1)(original)
-            require(np.all(rationals(copy) == rationals(printed)), f"{name} differs")
-
-    def _check_shapes(self, W: Array, H: Array) -> None:
-        n, m, r = self.inputs.shape
-        require((W.shape, H.shape) == ((n, r), (r, m)), "its shape is not the input's")
+        yield "second_factorization", text, partial(checks.second_pair, evidence)
 
 
 VERDICTS = {
@@ -335,7 +105,7 @@ VERDICTS = {
 
 
 def _on_minimum(refined: Refinement) -> str:
-    where = "beside"
+    where = "at some distance from"
     if refined.distance is not None:
         where = f"within {_printed(refined.distance, 2, ROUND_CEILING)} of"
     precision = f"{refined.digits:,} digits" if refined.digits else "the precision of floats"

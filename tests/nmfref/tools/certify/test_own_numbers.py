@@ -57,9 +57,16 @@ def test_a_witness_keeps_the_fixed_factor_exactly(prove, tmp_path):
 
 
 @pytest.mark.parametrize("prove", [None, False])
-def test_a_witness_stays_off_the_pole_under_a_v_that_the_frame_loses(prove):
-    found = judged("1e-150", "1e100", "1e100", loss="kl", prove=prove)
+@pytest.mark.parametrize(("v", "w"), [("1e-150", "1e100"), ("1e-40", "1e40")])
+def test_a_witness_stays_off_the_pole_under_a_v_that_the_frame_loses(v, w, prove):
+    found = judged(v, w, w, loss="kl", prove=prove)
     assert found.verdict == "not-stationary" and found.witness.objective_value > 0
+
+
+@pytest.mark.parametrize("prove", [None, False])
+def test_a_tiny_entry_with_a_great_weight_is_no_tail(prove):
+    found = judged("1e-60; 1e60", "1e-60; 1e60", "1", loss="kl", weights="1e75; 1e-75", prove=prove)
+    assert found.verdict == "second-order"
 
 
 def test_a_slight_penalty_still_moves_the_minimum():

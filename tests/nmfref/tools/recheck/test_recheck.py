@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
@@ -93,6 +94,8 @@ def nudged(text):
         ("saddle", "certificate", ["verdict"], lambda x: "infeasible", "verdict"),
         ("minimum", "certificate", ["refined", "distance"], lambda x: 0.999 * x, "minimum"),
         ("minimum", "certificate", ["refined", "relative_distance"], lambda x: x / 2, "minimum"),
+        ("minimum", "certificate", ["refined", "distance"], lambda x: None, "minimum"),
+        ("rigid", "certificate", ["objective_value"], lambda x: -1e-12, "value"),
         ("minimum", "certificate", ["global_minimum"], lambda x: True, "global_minimum"),
         ("minimum", "certificate", ["locally_unique"], lambda x: not x, "locally_unique"),
         ("minimum", "proofs", ["minimum", "curvature"], lambda x: "1000", "minimum"),
@@ -148,6 +151,55 @@ def test_floats_that_were_published_as_decimals_are_taken_as_the_floats(kind, tm
     assert done.status == 0 and f"V was certified in {kind.__name__}" in done.out
 
 
+def test_a_folder_cannot_round_the_input_into_another(tmp_path):
+    W, H = [[1], [2]], [[1, 2]]
+    certify([[1, 2], [2, 4]], W, H).save(tmp_path)
+    edit(tmp_path / "proofs.json", ["types"], lambda _: {"V": "float16"})
+    assert recheck(read_matrix("1 2; 2 4.0019"), W, H, tmp_path).exit_status == 1
+
+
+def test_the_objective_is_always_named(saved, tmp_path):
+    found = recheck(*saved("pole"), tmp_path)
+    assert "The objective is kl." in str(found) and found.to_json()["objective"]["loss"] == "kl"
+
+
+def test_a_second_pair_is_held_against_the_minimum_and_not_its_printed_digits(tmp_path):
+    given = CASES["mixing"][0]
+    (found := certify(*given, digits=3)).save(tmp_path)
+    assert found.uniqueness.W is not None and recheck(*given, tmp_path).exit_status == 0
+    edit(tmp_path / "proofs.json", ["minimum"], lambda _: None)
+    assert statuses(recheck(*given, tmp_path))["second_factorization"] == "not-covered"
+
+
+def test_labels_that_were_moved_make_a_file_differ(tmp_path):
+    V = replace(read_matrix("2 1; 1 3"), row_labels=("a", "b"))
+    certify(V, [[1], [0]], [[2, 1]]).save(tmp_path)
+    text = (tmp_path / "W.csv").read_text()
+    (tmp_path / "W.csv").write_text(text.translate(str.maketrans("ab", "ba")))
+    assert statuses(recheck(V, [[1], [0]], [[2, 1]], tmp_path))["files"] == "rejected"
+
+
+def test_a_model_stands_for_the_factors_as_in_certify(tmp_path):
+    from sklearn.decomposition import NMF
+
+    V = minimum(6, 4, 2)[0]
+    W = (model := NMF(2, alpha_W=1e-3, tol=0.5, random_state=0)).fit_transform(V)
+    for given in (V, W, model), (V, model, None):
+        certify(*given).save(tmp_path)
+        assert recheck(*given, tmp_path).exit_status == 0
+
+
+@pytest.mark.parametrize(
+    ("keys", "value"),
+    [(["refined", "W", 0, 0], "1/3"), (["objective", "loss"], None), (["shape"], [10**9] * 3)],
+)
+def test_an_edit_that_makes_no_sense_is_bad_input(keys, value, saved, tmp_path):
+    given = saved("wide")
+    edit(tmp_path / "certificate.json", keys, lambda _: value)
+    with pytest.raises(InputError, match="not as certify writes it"):
+        recheck(*given, tmp_path)
+
+
 def test_the_command_takes_weights_gaps_a_scale_and_a_transpose(tmp_path, cli):
     given = "1 2; 3 NA", "1; 2", "1; 1"
     more = "--weights", "1 2; 3 4", "--transpose", "H", "--scale", "0.5"
@@ -163,7 +215,7 @@ def test_the_command_takes_weights_gaps_a_scale_and_a_transpose(tmp_path, cli):
     ("folder", "given", "open_"),
     [
         ("witness-9ac94d4", STOPPED, set()),
-        ("minimum-9ac94d4", MIXING, {"minimum", "locally_unique"}),
+        ("minimum-9ac94d4", MIXING, {"minimum", "locally_unique", "second_factorization"}),
         ("witness-with-proofs", STOPPED, set()),
         ("minimum-with-proofs", MIXING, set()),
     ],
