@@ -7,7 +7,7 @@ PYTEST := OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest -q -n auto --di
 # is imported, and must be allowed to keep it.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-long lint proofs
+.PHONY: demo docs test test-long lint proofs
 
 demo: .venv/installed
 	$(BIN)/nmfref crosscheck
@@ -24,6 +24,13 @@ proofs: .venv/installed-for-tests
 	$(BIN)/nmfref verify --kernel
 	$(PYTEST) -m coq
 
+# A warning fails it, and a dead link is a warning. It runs the tutorial too. It starts afresh,
+# since Sphinx does not see that a link's target or the code under the tutorial has changed.
+docs: .venv/installed-for-docs
+	rm -rf build/docs
+	$(BIN)/sphinx-build -M html . build/docs --conf-dir docs --quiet --fail-on-warning
+	@echo "The manual is in build/docs/html/index.html"
+
 lint: .venv/installed-for-tests
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -39,4 +46,8 @@ $(BIN)/python:
 
 .venv/installed-for-tests: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --no-compile --editable '.[test]'
+	touch $@ .venv/installed
+
+.venv/installed-for-docs: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --no-compile --editable '.[docs]'
 	touch $@ .venv/installed

@@ -52,7 +52,7 @@ def classify(V: sympy.Matrix, W: sympy.Matrix, H: sympy.Matrix, C: Any = None) -
     Parameters
     ----------
     V, W, H : Matrix
-        Their entries are rationals, real radicals or real `CRootOf`s; a float is a ValueError.
+        Of rationals, real radicals or real `CRootOf` values; a float is a ValueError.
     C : number, optional
         The sum that defines the simplex.
 

@@ -27,7 +27,7 @@ def is_zero(expression: Any) -> bool:
     ----------
     expression : SymPy expression, matrix, or tuple or list of them
         A polynomial, or a ratio of polynomials, in symbols, rationals, real radicals and real
-        `CRootOf`s. With symbols, the question is whether it is 0 wherever it is defined.
+        `CRootOf` values. With symbols, the question is whether it is 0 wherever it is defined.
 
     Returns
     -------
@@ -65,7 +65,7 @@ def sign(expression: Any) -> int:
     Parameters
     ----------
     expression : SymPy expression
-        Sums, products and ratios of rationals, real radicals and real `CRootOf`s.
+        Sums, products and ratios of rationals, real radicals and real `CRootOf` values.
 
     Returns
     -------
