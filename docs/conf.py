@@ -45,7 +45,7 @@ html_css_files = ["manual.css"]
 CONTENTS = {
     "Start here": ["tour"],
     "Test an implementation": ["validate", "mistakes", "protocol", "strategies", "crosscheck"],
-    "Check the mathematics": ["verify", "kkt", "nmfsym", "kernel"],
+    "Check the mathematics": ["lemmas", "verify", "kkt", "nmfsym", "kernel"],
     "Study convergence": ["factor", "rules", "studies"],
     "Judge a result": ["certify", "scikit-learn", "recheck"],
     "Reference": ["api", "python", "input", "formats", "benchmarks"],
