@@ -11,6 +11,7 @@ import gc
 import hashlib
 import inspect
 import os
+import re
 import resource
 import shutil
 import signal
@@ -35,7 +36,7 @@ from mutmut.mutation import file_mutation
 
 ROOT = Path(__file__).resolve().parents[1]
 PLAN = tomllib.loads(Path(__file__).with_name("plan.toml").read_text("utf-8"))
-COLUMNS = "killed", "endless", "equivalent", "message-only", "tuning", "left"
+COLUMNS = "killed", "endless", "equivalent", "tuning", "left"
 FOLDERS = "symbolic", "reference", "tests", "examples", "formal"
 FAILED = 100  # plus the failing test's place in the queue, as a fork's exit status
 
@@ -54,6 +55,8 @@ def mutants(path: Path) -> Iterator[Mutant]:
     source = path.read_text("utf-8")
     module, mutations, *_ = file_mutation.create_mutations(str(path), source)
     for mutation in mutations:
+        if isinstance(node := mutation.original_node, libcst.SimpleString) and " " in node.value:
+            continue  # the wording of a message
         function = mutation.contained_by_top_level_function
         name = function.name.value if isinstance(function, libcst.FunctionDef) else None
         part = function if name and function in module.body else module
@@ -62,6 +65,8 @@ def mutants(path: Path) -> Iterator[Mutant]:
         changes = list(difflib.unified_diff(source.splitlines(), text.splitlines(), n=0))[2:]
         added, removed = ([c[1:].strip() for c in changes if c[0] == sign] for sign in "+-")
         shown = " ".join(added if any(added) else ["without", *removed])
+        if re.search(r"^require\(.*, None\)$|Rejected\(None\)", shown):
+            continue  # the same, with no message at all
         yield Mutant(name, f"{name or 'module'}: {shown}", text)
 
 
@@ -102,7 +107,7 @@ def install(module: Any, source: str) -> None:
 def forget() -> None:
     """A cached result would hide the mutant."""
     for name, module in sys.modules.items():
-        for value in vars(module).values() if name.startswith(("nmfref.", "nmfsym.cells.")) else ():
+        for value in vars(module).values() if name.startswith("nmfref.") else ():
             if hasattr(value, "cache_clear"):
                 value.cache_clear()
 
@@ -202,7 +207,9 @@ def row(*cells: Any) -> None:
 
 def arguments() -> tuple[list[str], int | None, Path | None]:
     parser = argparse.ArgumentParser(description="Run the tests against each mutant.")
-    parser.add_argument("modules", nargs="*", help="ends of paths, such as tail or kernel/result")
+    parser.add_argument(
+        "modules", nargs="*", help="ends of paths, such as tail or checkers/minimum"
+    )
     parser.add_argument("--workers", type=int, help="modules at a time; by default one a core")
     parser.add_argument("--resume", type=Path, help="note caught mutants here, and skip them")
     given = parser.parse_args()

@@ -55,11 +55,11 @@ class ExactObjective:
     """`weights` is M, or None if every weight is 1. `l1`, `l2` and `fixed` are for (W, H)."""
 
     V: Array
-    weights: Array | None = None
-    loss: str = "frobenius"
-    l1: tuple[fmpq, fmpq] = (fmpq(0), fmpq(0))
-    l2: tuple[fmpq, fmpq] = (fmpq(0), fmpq(0))
-    fixed: tuple[bool, bool] = (False, False)
+    weights: Array | None
+    loss: str
+    l1: tuple[fmpq, fmpq]
+    l2: tuple[fmpq, fmpq]
+    fixed: tuple[bool, bool]
 
     @property
     def n(self) -> int:

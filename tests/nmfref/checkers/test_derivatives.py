@@ -11,7 +11,8 @@ from flint import arb, fmpq
 from nmfref.checkers import Rejected, curvature
 from nmfref.checkers.arrays import balls, float_above, float_below, norm_above, rationals
 from nmfref.checkers.curvature import check_curvature, is_positive_definite
-from nmfref.tools.certify.inputs import read_inputs
+from nmfref.checkers.objective import enclose_value
+from support.checkers import exact
 from support.landscape import derivatives, least_eigenvalue
 from support.oracle import Oracle
 
@@ -33,11 +34,6 @@ FACES = {"both": BOTH, "upper": BOTH & UPPER, "lower": BOTH & ~UPPER}
 def precision():
     with flint.ctx.workprec(128):
         yield
-
-
-def exact(*given, **objective):
-    inputs = read_inputs(*given, **objective)
-    return inputs.exact_objective, inputs.exact_x
 
 
 @cache
@@ -98,6 +94,18 @@ def test_a_missing_cell_adds_nothing_even_where_wh_is_zero(loss):
     assert f.gradient(balls(given)).astype(float) == pytest.approx(expected)
 
 
+@pytest.mark.parametrize("fit", [0, 3])
+def test_a_zero_of_v_under_kl_adds_only_the_fit(fit):
+    f, x = exact([[0]], [[fit]], [[1]], loss="kl", l1_W=2)
+    assert f.value(balls(x)) == 3 * fit and f.gradient(x).tolist() == [[3], [fit]]
+    assert f.second_derivatives(x).tolist() == [[0]]
+
+
+def test_a_value_is_enclosed_to_its_own_size():
+    f, x = exact([[1]], [[1 + Fraction(1, 3**200)]], [[1]], l1_H=Fraction(1, 9**200))
+    assert float(enclose_value(f, x) * 9**200) == pytest.approx(2, rel=1e-15)
+
+
 def test_weights_and_penalties_are_exact():
     f, x = exact([[1]], [[2]], [[1]], weights=[["1/3"]], l1_W=Fraction(1, 7), l2_H=0.1)
     tenth = fmpq(*(0.1).as_integer_ratio())
@@ -132,6 +140,7 @@ def test_a_larger_matrix_is_definite_up_to_its_least_eigenvalue(size):
         edge = M - np.linalg.eigvalsh(M)[0] * np.eye(size)
         assert is_positive_definite(balls(edge + 1e-9 * np.eye(size)))
         assert not is_positive_definite(balls(edge - 1e-9 * np.eye(size)))
+    assert not is_positive_definite(balls(np.diag([-1.0] + [1] * size)))
 
 
 def test_bounds_leave_the_balls_on_their_safe_side():
