@@ -43,11 +43,11 @@ html_css_files = ["manual.css"]
 # The sidebar. It is kept out of the README, where a code host would show it as a block of code.
 # Sphinx warns of a page that is in none of these lists.
 CONTENTS = {
-    "Start here": ["tour"],
-    "Test an implementation": ["validate", "mistakes", "protocol", "strategies", "crosscheck"],
+    "Start here": ["glossary"],
+    "Test an implementation": ["validate", "mistakes", "protocol", "vectors", "strategies", "crosscheck"],
     "Check the mathematics": ["lemmas", "verify", "kkt", "nmfsym", "kernel"],
     "Study convergence": ["factor", "rules", "studies"],
-    "Judge a result": ["certify", "scikit-learn", "recheck"],
+    "Judge a result": ["tour", "certify", "scikit-learn", "certificate", "recheck"],
     "Reference": ["api", "python", "input", "formats", "benchmarks"],
     "Proofs": ["../proofs_notes/README", "../formal/README"],
     "How it works": ["methods/*"],

@@ -1,6 +1,6 @@
 """`proofs.json`: what the checkers need beside the certificate.
 
-Numbers are exact rationals, as text. docs/recheck.md defines the keys.
+Numbers are exact rationals, as text. docs/methods/proofs.md defines the keys.
 """
 
 from dataclasses import dataclass, field
