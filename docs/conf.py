@@ -44,7 +44,14 @@ html_css_files = ["manual.css"]
 # Sphinx warns of a page that is in none of these lists.
 CONTENTS = {
     "Start here": ["glossary"],
-    "Test an implementation": ["validate", "mistakes", "protocol", "vectors", "strategies", "crosscheck"],
+    "Test an implementation": [
+        "validate",
+        "mistakes",
+        "protocol",
+        "vectors",
+        "strategies",
+        "crosscheck",
+    ],
     "Check the mathematics": ["lemmas", "verify", "kkt", "nmfsym", "kernel"],
     "Study convergence": ["factor", "rules", "studies"],
     "Judge a result": ["tour", "certify", "scikit-learn", "certificate", "recheck"],

@@ -73,10 +73,22 @@ def test_wrong_examples_are_caught(cli):
         run_python(">>> 1 + 1\n3\n", {})
 
 
+def public_names(docstring):
+    """What an example may use unimported, if it is that of a public function: its package."""
+    for package in map(import_module, ("nmfref", "nmfref.testing", "nmfsym")):
+        names = {name: getattr(package, name) for name in package.__all__}
+        if docstring in [f"{one.__module__}.{one.__name__}" for one in names.values()]:
+            return {"__name__": "__main__", **names}
+    return None
+
+
 @pytest.mark.parametrize("module", DOCUMENTED)
 def test_the_examples_of_a_module(module):
-    result = doctest.testmod(import_module(module), optionflags=FLAGS)
-    assert (result.failed, result.attempted > 0) == (0, True)
+    runner = doctest.DocTestRunner(optionflags=FLAGS)
+    for examples in doctest.DocTestFinder().find(import_module(module)):
+        examples.globs = public_names(examples.name) or examples.globs
+        runner.run(examples)
+    assert (runner.failures, runner.tries > 0) == (0, True)
 
 
 def leads_somewhere(target, anchor):

@@ -108,6 +108,7 @@ def objective(V: Matrix, W: Matrix, H: Matrix) -> Expr:
 
     Examples
     --------
+    >>> from sympy import Matrix
     >>> objective(Matrix([[1, 2]]), Matrix([1]), Matrix([[1, 5]]))
     9
     """
@@ -130,6 +131,7 @@ def gradient(V: Matrix, W: Matrix, H: Matrix) -> tuple[Matrix, Matrix]:
 
     Examples
     --------
+    >>> from sympy import Matrix
     >>> gradient(Matrix([[1, 2]]), Matrix([1]), Matrix([[1, 5]]))
     (Matrix([[30]]), Matrix([[0, 6]]))
     """
@@ -152,6 +154,7 @@ def hessian(V: Matrix, W: Matrix, H: Matrix) -> Matrix:
 
     Examples
     --------
+    >>> from sympy import Matrix
     >>> hessian(Matrix([3]), Matrix([1]), Matrix([2])).tolist()
     [[8, 2], [2, 2]]
     """

@@ -25,6 +25,7 @@ def threshold(V: Matrix, rank: int) -> Expr:
     V : Matrix
         n×m, of numbers or symbols.
     rank : int
+        The number of components, r.
 
     Returns
     -------
@@ -32,6 +33,7 @@ def threshold(V: Matrix, rank: int) -> Expr:
 
     Examples
     --------
+    >>> from sympy import Matrix
     >>> threshold(Matrix([[3, 0], [0, 4]]), 2)
     4*sqrt(10)
     """
@@ -58,6 +60,7 @@ def step(U: Matrix, W: Matrix, H: Matrix, epsilon: Any) -> tuple[Matrix, Matrix]
 
     Examples
     --------
+    >>> from sympy import Matrix, Rational
     >>> step(Matrix([1]) / 16, Matrix([3]) / 4, Matrix([1]) / 4, Rational(1, 2))
     (Matrix([[93/122]]), Matrix([[29/122]]))
     """
@@ -89,6 +92,7 @@ def jacobian(U: Matrix, W: Matrix, H: Matrix, epsilon: Any) -> Matrix:
 
     Examples
     --------
+    >>> from sympy import Matrix, Rational
     >>> jacobian(Matrix([1]) / 4, Matrix([1]) / 2, Matrix([1]) / 2, Rational(1, 2)).tolist()
     [[1, 0], [0, 1]]
     """

@@ -64,6 +64,7 @@ def classify(V: sympy.Matrix, W: sympy.Matrix, H: sympy.Matrix, C: Any = None) -
 
     Examples
     --------
+    >>> import sympy
     >>> one, zero = sympy.Matrix([1]), sympy.Matrix([0])
     >>> origin = classify(one, zero, zero)
     >>> origin.stationary, origin.weakly_second_order, origin.second_order

@@ -51,8 +51,9 @@ def kkt(
     Parameters
     ----------
     V : matrix
-        Taken exactly. docs/kkt.md has the sizes that are within reach.
+        Taken exactly. The manual's page on kkt has the sizes that are within reach.
     rank : int
+        The number of components.
     simplex : rational or "auto", optional
         Add the constraint ΣW + ΣH = C. "auto" is Algorithm 1's C, rounded up to two digits.
     timeout : float

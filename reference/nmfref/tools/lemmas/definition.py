@@ -80,10 +80,12 @@ def lemma(
 
     The function returns a SymPy relation, or And, Or, Not and Implies of relations. It is given
     symbols: `p.V`, `p.W`, `p.H`, `p.F`, `p.optimum`, `p.gradient`, `p.curvature(dW, dH)` and more,
-    which docs/lemmas.md lists.
+    which the manual's page on lemmas lists.
 
     Parameters
     ----------
+    function : function
+        The statement, which Python passes when you write `@lemma`.
     at : str
         The points that it is about: "feasible", "kkt", "weakly-second-order", "second-order" or
         "global-minimum".
