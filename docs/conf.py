@@ -30,6 +30,7 @@ nb_execution_mode = "force"
 nb_execution_in_temp = True
 nb_execution_raise_on_error = True
 nb_execution_timeout = 300
+nb_mime_priority_overrides = [("html", "text/html", None)]  # a report is shown as plain text
 nb_merge_streams = True
 nb_output_stderr = "warn"
 
@@ -43,7 +44,7 @@ html_css_files = ["manual.css"]
 # The sidebar. It is kept out of the README, where a code host would show it as a block of code.
 # Sphinx warns of a page that is in none of these lists.
 CONTENTS = {
-    "Start here": ["glossary"],
+    "Start here": ["tutorial", "glossary"],
     "Test an implementation": [
         "validate",
         "mistakes",
