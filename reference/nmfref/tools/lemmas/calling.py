@@ -49,6 +49,7 @@ _EQUALS = (
 _QUESTIONS = {"getit", "equals", "rank", "rref", "nullspace", "is_zero_matrix", "is_symmetric"}
 _WRAPPERS = {"_func", "binary_op_wrapper", "__sympifyit_wrapper"}
 _DIVISIONS = {"__truediv__", "__rtruediv__", "__pow__", "inv"}
+_STEPS = ("nmfsym.exact_step", Hooks.__module__)  # they divide by Z for the user
 
 
 class _OutOfTime(BaseException):
@@ -75,7 +76,7 @@ class _Watcher:
     _is_users: dict[Any, bool] = field(default_factory=dict)
     _calls: int = 0
 
-    def __call__(self, frame: FrameType, *_: Any) -> None:
+    def __call__(self, frame: FrameType, *_: Any) -> Any:
         self._calls += 1
         if not self._calls % 4096 and seconds_left() < 0:
             raise _OutOfTime
@@ -83,13 +84,22 @@ class _Watcher:
         while caller and name in _DIVISIONS and caller.f_code.co_name in _WRAPPERS:
             caller = caller.f_back
         if caller is None:
-            return
+            return None
+        if caller.f_code is Writer._run.__code__:  # the lemma itself, whose last line we want
+            frame.f_trace_lines = False
+            return self._at_return
+        if name in _DIVISIONS and caller.f_globals.get("__name__") in _STEPS:
+            self._note(name, _arguments(frame), "")
         if (is_ours := self._is_users.get(caller.f_code)) is None:
             is_ours = self._is_users[caller.f_code] = is_users(caller.f_globals, self.lemma)
         if is_ours and not is_users(frame.f_globals, self.lemma):
             self.place = _place(caller.f_code.co_filename, caller.f_lineno)
-            given = [frame.f_locals.get(key) for key in frame.f_code.co_varnames[:3]]
-            self._note(name, given, dis.opname[caller.f_code.co_code[caller.f_lasti]])
+            operation = dis.opname[caller.f_code.co_code[caller.f_lasti]]
+            self._note(name, _arguments(frame), operation)
+        return None
+
+    def _at_return(self, frame: FrameType, *_: Any) -> None:
+        self.place = _place(frame.f_code.co_filename, frame.f_lineno)
 
     def _note(self, name: str, given: list[Any], operation: str) -> None:
         first, second, third = [*given, None, None, None][:3]
@@ -108,6 +118,10 @@ class _Watcher:
             if shapes[0] != shapes[1]:  # SymPy would call them unequal
                 text = "it equates a matrix with a number, or with a matrix of another shape"
                 self.mistake = self.mistake or (self.place, text)
+
+
+def _arguments(frame: FrameType) -> list[Any]:
+    return [frame.f_locals.get(key) for key in frame.f_code.co_varnames[:3]]
 
 
 def _divisor(name: str, first: Any, second: Any) -> Any:
