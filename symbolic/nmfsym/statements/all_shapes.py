@@ -37,6 +37,7 @@ from nmfsym.statements.formula import (
     AllOf,
     AnyOf,
     Node,
+    Property,
     Relation,
     assumptions,
     check_terms,
@@ -188,6 +189,16 @@ def _usual_sums(x: Unknowns, at: sum_facts.Positions) -> Iterator[Expr]:
     yield from (total_of(W[:, k]) + total_of(H[k, :]) for k in components)
 
 
+def _gradient_bounds(goal: Node, x: Unknowns) -> Iterator[Fact]:
+    """‖∂F/∂W‖² ≤ 4F ‖H‖², and likewise for H, if the goal has those norms."""
+    for gradient, other in zip(x.gradient, (x.H, x.W), strict=True):
+        if (norm := inner(gradient, gradient)).atoms(IndexSum) <= _sums([goal]):
+            bound = 4 * x.objective * inner(other, other)
+            yield Fact(
+                "the norm of a product is at most that of its factors", Relation(norm, "<=", bound)
+            )
+
+
 def _monomials(nodes: Iterable[Node]) -> list[Expr]:
     """The products of sums that occur, with each sum by itself."""
     relations = [leaf for node in nodes for leaf in leaves(node) if isinstance(leaf, Relation)]
@@ -206,9 +217,11 @@ def _fact_sets(
     """First what is cheap for z3, and then with the inequalities between products of sums."""
     at, nonnegative = _positions(goal, x), list(nonnegative)
     used = {e for e in subexpressions(goal) if e.is_Symbol}
+    named = {leaf.name for leaf in leaves(goal) if isinstance(leaf, Property)}
     with recording(nonnegative):
         usual = [Relation(e, ">=") for e in _usual_sums(x, at)]
-        facts = [*domain_facts(domain, x, used, [*map(_key, at["k"])]), *proved_theorems(domain, x)]
+        facts = list(domain_facts(domain, x, used | named, [[*map(_key, at[k])] for k in "ijk"]))
+    facts += [*proved_theorems(domain, x, named), *_gradient_bounds(goal, x)]
     facts += [Fact("", sign) for symbol in sorted(used, key=str) for sign in assumptions(symbol)]
     facts += [Fact("", Relation(size, ">=", sympy.S.One)) for size in SIZES.values()]
     sums = sorted(_sums([goal, *usual, *(fact.node for fact in facts)]), key=str)
@@ -221,6 +234,7 @@ def _fact_sets(
     facts += sum_facts.sign_facts(sorted(known, key=str), domain.positive)
     products = list(sum_facts.cauchy_schwarz_facts(known))
     wholes = [goal, *(Relation(own, ">") for own in known)]
+    wholes += [Relation(own**2, ">") for own in _sums([goal]) if len(own.entries) <= 2]
     if domain.on_simplex:  # the sum bounds WH
         bound = total_of(x.W) * total_of(x.H)
         wholes += [Relation(bound, ">"), Relation(bound**2, ">")]

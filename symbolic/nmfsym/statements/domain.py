@@ -1,6 +1,6 @@
 """The points that a statement is about: their symbols, and what is known of all of them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, Literal, NamedTuple, get_args
@@ -86,20 +86,26 @@ class Fact(NamedTuple):
 
 
 def domain_facts(
-    domain: Domain, x: Unknowns, used: set[Any], components: list[Any]
+    domain: Domain, x: Unknowns, used: set[Any], positions: Sequence[list[Any]]
 ) -> Iterator[Fact]:
-    """What holds in the same words for one shape and for all, about the `used` symbols.
+    """What holds alike for one shape and for all, about the `used` symbols and properties.
 
-    The first-order conditions are not among these. The `components` are indices k.
+    The first-order conditions are not among these. The `positions` are the rows, columns and
+    components to speak of.
     """
+    rows, columns, components = positions
     if domain.on_simplex or SUM in used:
         yield from _of_the_sum(domain, x)
-    if OPTIMUM in used:
-        yield from _of_the_optimum(domain, x)
+    if OPTIMUM in used or domain.at == "global-minimum":
+        lines = [*(x.V[i, :] for i in rows or [0]), *(x.V[:, j] for j in columns or [0])]
+        yield from _of_the_optimum(domain, x, lines)
     second_order, weakly = Property("second_order"), Property("weakly_second_order")
     yield Fact(
         "second order implies the weak kind", any_of(Property("second_order", False), weakly)
     )
+    if used & {"second_order", "weakly_second_order", "second_order_for_nmf"}:
+        both = all_of(second_order, Property("second_order_for_nmf"))
+        yield Fact("an exact fit is a minimum", any_of(Relation(x.objective, "!="), both))
     if domain.implies("weakly-second-order"):
         strongest = second_order if domain.implies("second-order") else weakly
         yield Fact("the hypothesis", strongest)
@@ -119,12 +125,12 @@ def _of_the_sum(domain: Domain, x: Unknowns) -> Iterator[Fact]:
         yield Fact(f"C = {domain.C}", Relation(SUM, "==", domain.C))
 
 
-def _of_the_optimum(domain: Domain, x: Unknowns) -> Iterator[Fact]:
+def _of_the_optimum(domain: Domain, x: Unknowns, lines: list[Any]) -> Iterator[Fact]:
     F, size = x.objective, inner(x.V, x.V)
     yield Fact("the optimum is at least 0", Relation(OPTIMUM, ">="))
     yield Fact("the optimum is at most F", Relation(OPTIMUM, "<=", F))
-    reason = "fitting one entry of V bounds the optimum"
-    yield Fact(reason, Relation(OPTIMUM, "<=", size - x.V[0, 0] ** 2))
+    reason = "fitting one row or column of V bounds the optimum"
+    yield from (Fact(reason, Relation(OPTIMUM, "<=", size - inner(v, v))) for v in lines)
     yield Fact(reason, any_of(Relation(size, "=="), Relation(OPTIMUM, "<", size)))
     if domain.at == "global-minimum" and not domain.on_simplex:
         yield Fact("F is the optimum", Relation(F, "==", OPTIMUM))
@@ -146,11 +152,17 @@ def _of_second_order(domain: Domain, x: Unknowns, components: list[Any]) -> Iter
         yield Fact(reason, any_of(Relation(size, ">"), fits))
 
 
-def proved_theorems(domain: Domain, x: Unknowns) -> Iterator[Fact]:
-    """What the paper's own results, which `verify` checks, say of this domain."""
-    is_above = domain.on_simplex and domain.C in ("above-threshold", "auto")
-    if is_above and domain.implies("second-order"):
-        free = all_of(Relation(MULTIPLIER, "=="), Property("second_order_for_nmf"))
-        yield Fact("Lemma 2 and Theorem 2 of arXiv:2002.11323", free)
-    if is_above and domain.implies("global-minimum"):
-        yield Fact("Theorem 2 of arXiv:2002.11323", Relation(x.objective, "==", OPTIMUM))
+def proved_theorems(domain: Domain, x: Unknowns, used: set[Any]) -> Iterator[Fact]:
+    """What the results of arXiv:2002.11323, which `verify` checks, say of this domain."""
+    if domain.C not in ("above-threshold", "auto") or not domain.implies("kkt"):
+        return
+    if "value_is_on_simplex" in used:
+        is_zero = Relation(inner(x.W * x.H, x.W * x.H), "==")
+        yield Fact("Lemma 1, as repaired", any_of(is_zero, Property("value_is_on_simplex")))
+    if not domain.on_simplex:
+        return
+    yield Fact("c ≥ 0, from the proof of Lemma 2", Relation(MULTIPLIER, ">="))
+    free = all_of(Relation(MULTIPLIER, "=="), Property("second_order_for_nmf"))
+    yield Fact("Lemma 2 and Theorem 2", any_of(Property("second_order", False), free))
+    if domain.implies("global-minimum"):
+        yield Fact("Theorem 2", Relation(x.objective, "==", OPTIMUM))

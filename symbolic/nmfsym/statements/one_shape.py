@@ -44,7 +44,8 @@ def shape_facts(statement: Statement, domain: Domain) -> Iterator[Fact]:
         for entry, g in zip((*x.W, *x.H), (*dW, *dH), strict=True):
             yield Fact("the first-order inequalities", Relation(g - c, ">="))
             yield Fact("complementary slackness", Relation(entry * (g - c), "=="))
-    yield from domain_facts(domain, x, statement.symbols, list(range(r)))
+    used = statement.symbols | statement.properties
+    yield from domain_facts(domain, x, used, [list(range(size)) for size in (n, m, r)])
     if OPTIMUM in statement.symbols and r >= min(n, m):
         yield Fact("V factors exactly at this rank", Relation(OPTIMUM, "=="))
     elif OPTIMUM in statement.symbols and r == 1 and min(n, m) <= 3:

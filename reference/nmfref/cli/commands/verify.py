@@ -43,7 +43,7 @@ def verify(
         float | None,
         typer.Option(
             metavar="SECONDS",
-            help="For each of your lemmas (60), or each list of points for the paper's (300).",
+            help="For each of your lemmas (100), or each list of points for the paper's (300).",
         ),
     ] = None,
     seed: Seed = 0,

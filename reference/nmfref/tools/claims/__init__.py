@@ -40,7 +40,7 @@ from nmfsym.kkt import RationalProblem, within_reach
 
 __all__ = ["Verification", "verify"]
 
-SECONDS_FOR_A_LIST, SECONDS_FOR_A_LEMMA = 300, 60
+SECONDS_FOR_A_LIST, SECONDS_FOR_A_LEMMA = 300, 100
 
 
 def verify(
@@ -71,7 +71,7 @@ def verify(
     point : (W, H), optional
         With `matrix`, a rational point at which to try your lemma first.
     timeout : float, optional
-        Seconds for each of your lemmas, 60 by default. For the paper's on a matrix, seconds for
+        Seconds for each of your lemmas, 100 by default. For the paper's on a matrix, seconds for
         each list of points and for the tests, 300 by default.
     seed : int
         Of the search for a counterexample.

@@ -3,6 +3,7 @@
 Every verdict of `false` has passed through `Checker.truth`.
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache, partial
@@ -46,12 +47,18 @@ def problem_of(shape: tuple[int, int, int], V: Any, C: Number = None) -> Rationa
 def kkt_list(shape: tuple[int, int, int], V: tuple[fmpq, ...], C: fmpq | None) -> KKTResult:
     if not within_reach(*shape, on_simplex=C is not None):
         raise UnsettledError
+    # No deadline stops a call to FLINT, and with long entries a point of high degree takes minutes.
+    (n, m, r), numbers = shape, [*V, C or ZERO]
+    is_easy = n * m * r <= 2 if C else min(n, m) <= 2 or r == 1
+    denominator = math.lcm(*(int(x.q) for x in numbers))
+    if max(denominator, max(numbers) * denominator) > (10**90 if is_easy else 10**5):
+        raise UnsettledError
     with within(_SECONDS_A_LIST):
         return list_here(problem_of(shape, V, C))
 
 
 def _list_for(point: ExactPoint, C: Number) -> KKTResult:
-    problem_of(point.shape, point.V, C)  # the list is for rationals only
+    problem_of(point.shape, point.V, C)  # only rationals have a list, or can be a cache's key
     return kkt_list(point.shape, tuple(point.V), C)
 
 

@@ -116,10 +116,10 @@ class FloatSearch(Search):
         is_poor = sampling.objectives(V, W, H) > least + _TOLERANCE * np.sum(V * V, axis=(0, 1))
         return np.where(is_poor & (self.domain.at == "global-minimum"), -1, scores)
 
-    def local_minima(self) -> Iterator[Candidate]:
+    def local_minima(self, rounds: int) -> Iterator[Candidate]:
         """Many matrices and starts at once, in floats. A suspect is then solved exactly."""
         n, m, r = self.shape
-        while True:
+        for _ in range(rounds):
             matrices, starts = [self.checker.matrix], 200
             if self.checker.matrix is None:
                 count, starts = _RUNS * 18 // (_STARTS * n * m * r), _STARTS

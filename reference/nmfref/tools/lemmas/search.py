@@ -40,7 +40,7 @@ def mixed(point: ExactPoint, k: int, other: int, s: Number) -> ExactPoint:
 
 
 class Search:
-    """The ways to draw candidates for one statement. Each is endless, unless it says otherwise."""
+    """The ways to draw candidates for one statement. Most are endless."""
 
     def __init__(self, checker: Checker, seed: str) -> None:
         self.checker, self.domain, self.shape = checker, checker.domain, checker.statement.shape

@@ -1,9 +1,12 @@
 """One bout of work on one statement, which may run in a worker: a search, and a try at a proof."""
 
+import math
+import time
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -44,8 +47,12 @@ class Findings:
         return answer == Truth.FALSE
 
     def search(self, checker: Checker, candidates: Iterator[Candidate], seconds: float) -> None:
-        with suppress(UnsettledError), within(seconds):
-            _ = self.counterexample or any(self.test(checker, c) for c in candidates)
+        """For about that much processor time, so that a busy machine searches as far."""
+        end = time.thread_time() + seconds
+        with suppress(UnsettledError), within(10 + 10 * seconds):
+            for candidate in () if self.counterexample else candidates:
+                if self.test(checker, candidate) or time.thread_time() > end:
+                    return
 
     def take(self, checker: Checker, attempt: one_shape.Attempt, given: dict[Any, Any]) -> None:
         """A proof by z3, or the point that it proposes."""
@@ -97,7 +104,8 @@ class ShapeTask:
             yield search.constructed_points, seconds
         # Minima that are not global need two components, and a V that they cannot fit.
         if in_worker and (1 < r < min(n, m) or checker.matrix) and (n * m <= 16 or checker.matrix):
-            yield search.local_minima, max(6.0, 3 * effort) if n * m <= 9 else 2 * effort
+            rounds = math.ceil(effort * (3 if n * m <= 9 else 0.5))
+            yield partial(search.local_minima, rounds), 3 * rounds
 
     def _solve(self, found: Findings, search: FloatSearch, effort: float, in_worker: bool) -> None:
         statement, matrix = self.checker.statement, self.checker.matrix
