@@ -20,7 +20,7 @@ Test = Callable[[Derivation], bool]
 def on_small_shapes(name: str, right: Test, wrong: Test) -> ProofCheck:
     def run() -> CheckAnswer:
         derivations = [derive(*shape) for shape in SHAPES]
-        listed = " ".join(f"{n}×{m}r{r}" for n, m, r in SHAPES)
+        listed = ", ".join(f"{n}×{m} at rank {r}" for n, m, r in SHAPES)
         return all_of(
             {
                 f"equal as polynomials on {listed}": all(map(right, derivations)),

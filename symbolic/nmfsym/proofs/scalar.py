@@ -41,7 +41,7 @@ class Implication:
             return CheckAnswer(False, "the hypotheses contradict each other, so nothing is proved")
         if broken is None or met is None:
             return CheckAnswer(None, "z3 answered unknown")
-        return CheckAnswer(True, "closed by z3; the hypotheses can be met")
+        return CheckAnswer(True, "proved by z3, which also finds that the hypotheses can be met")
 
 
 def implication(

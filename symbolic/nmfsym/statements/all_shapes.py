@@ -225,6 +225,7 @@ def _fact_sets(
     facts += [Fact("", sign) for symbol in sorted(used, key=str) for sign in assumptions(symbol)]
     facts += [Fact("", Relation(size, ">=", sympy.S.One)) for size in SIZES.values()]
     sums = sorted(_sums([goal, *usual, *(fact.node for fact in facts)]), key=str)
+    facts += sum_facts.exact_fit_facts(sorted(_sums([goal]), key=str), x)
     if domain.implies("kkt"):
         facts += sum_facts.first_order_facts(sums, x, _multiplier(domain))
     known = _sums([goal, *usual, *(fact.node for fact in facts)])

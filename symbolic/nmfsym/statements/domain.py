@@ -134,6 +134,16 @@ def _of_the_optimum(domain: Domain, x: Unknowns, lines: list[Any]) -> Iterator[F
     yield Fact(reason, any_of(Relation(size, "=="), Relation(OPTIMUM, "<", size)))
     if domain.at == "global-minimum" and not domain.on_simplex:
         yield Fact("F is the optimum", Relation(F, "==", OPTIMUM))
+    elif (
+        isinstance(x.W.cols, int)
+        and x.W.cols == 1
+        and domain.implies("kkt")
+        and not domain.on_simplex
+    ):
+        is_best, reason = Relation(F, "==", OPTIMUM), "at rank 1, the Perron–Frobenius theorem"
+        yield Fact(reason, any_of(Property("second_order", False), is_best))
+        if domain.positive:
+            yield Fact(reason, any_of(Relation(inner(x.W * x.H, x.W * x.H), "=="), is_best))
 
 
 def _of_second_order(domain: Domain, x: Unknowns, components: list[Any]) -> Iterator[Fact]:

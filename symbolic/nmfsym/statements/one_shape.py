@@ -18,7 +18,7 @@ from nmfsym.statements.domain import (
     parameters,
     unknowns,
 )
-from nmfsym.statements.formula import Node, Relation, Statement, assumptions, leaves
+from nmfsym.statements.formula import Node, Relation, Statement, all_of, any_of, assumptions, leaves
 from nmfsym.statements.solver import Polynomials, Sign, implies
 
 Monomial = tuple[int, ...]
@@ -46,9 +46,12 @@ def shape_facts(statement: Statement, domain: Domain) -> Iterator[Fact]:
             yield Fact("complementary slackness", Relation(entry * (g - c), "=="))
     used = statement.symbols | statement.properties
     yield from domain_facts(domain, x, used, [list(range(size)) for size in (n, m, r)])
-    if OPTIMUM in statement.symbols and r >= min(n, m):
+    entries = (Relation(entry, "==") for entry in x.V - x.W * x.H)
+    yield Fact("F = 0 only if V = WH", any_of(Relation(x.objective, ">"), all_of(*entries)))
+    has_optimum = OPTIMUM in used or domain.at == "global-minimum"
+    if has_optimum and r >= min(n, m):
         yield Fact("V factors exactly at this rank", Relation(OPTIMUM, "=="))
-    elif OPTIMUM in statement.symbols and r == 1 and min(n, m) <= 3:
+    elif OPTIMUM in used and r == 1 and min(n, m) <= 3:
         yield from _rank_one_optimum(x)
 
 

@@ -27,7 +27,7 @@ from nmfsym.any_shape.sums import (
 )
 from nmfsym.deadline import check_time
 from nmfsym.statements.domain import Fact, Unknowns
-from nmfsym.statements.formula import Relation
+from nmfsym.statements.formula import Relation, any_of
 
 Positions = Mapping[str, Sequence[Position]]
 """For each letter, the free indices and whole numbers that are in use."""
@@ -81,6 +81,18 @@ def first_order_facts(sums: Iterable[IndexSum], x: Unknowns, c: Expr) -> Iterato
     for slack in (slack for own in sums for slack in slacks(own, x, c)):
         reason = f"{slack.text} {'= 0' if slack.operator == '==' else '≥ 0'}"
         yield Fact(reason, Relation(slack.value, slack.operator))
+
+
+def exact_fit_facts(sums: Iterable[IndexSum], x: Unknowns) -> Iterator[Fact]:
+    """Where F = 0, a factor V may be replaced by WH."""
+    misfit, fit = Relation(x.objective, ">"), x.W * x.H
+    for own in sums:
+        opened = {index: fresh(index.letter) for index in summed(own.entries)}
+        entries = list(renamed(own.entries, opened))
+        if factor := next((entry for entry in entries if entry[0] == "V"), None):
+            entries.remove(factor)
+            replaced = total(sum_of(entries) * fit.entry(*factor[1:]), list(opened.values()))
+            yield Fact("F = 0 only if V = WH", any_of(misfit, Relation(own, "==", replaced)))
 
 
 def sign_facts(sums: Iterable[IndexSum], is_positive: bool) -> Iterator[Fact]:

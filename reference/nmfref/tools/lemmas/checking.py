@@ -13,7 +13,16 @@ from flint import fmpq, fmpq_mat
 
 from nmfref.tools.kkt import KKTResult
 from nmfref.tools.kkt.enumeration import algorithm_constant, list_here
-from nmfsym.algebraic import ZERO, Enclosed, Number, compare, from_sympy, sign, square_root
+from nmfsym.algebraic import (
+    ZERO,
+    Enclosed,
+    Number,
+    compare,
+    from_sympy,
+    real_roots,
+    sign,
+    square_root,
+)
 from nmfsym.deadline import UnsettledError, check_time, within
 from nmfsym.kkt import RationalProblem, within_reach
 from nmfsym.linear import dot
@@ -43,15 +52,18 @@ def problem_of(shape: tuple[int, int, int], V: Any, C: Number = None) -> Rationa
     return RationalProblem([list(V[i * m : (i + 1) * m]) for i in range(n)], r, C)
 
 
+def _is_short(numbers: Any, limit: int) -> bool:
+    """No deadline stops a call to FLINT, and with long entries a root of high degree is slow."""
+    denominator = math.lcm(*(int(x.q) for x in numbers))
+    return bool(max(denominator, max(numbers) * denominator) <= limit)
+
+
 @lru_cache(maxsize=16)
 def kkt_list(shape: tuple[int, int, int], V: tuple[fmpq, ...], C: fmpq | None) -> KKTResult:
     if not within_reach(*shape, on_simplex=C is not None):
         raise UnsettledError
-    # No deadline stops a call to FLINT, and with long entries a point of high degree takes minutes.
-    (n, m, r), numbers = shape, [*V, C or ZERO]
-    is_easy = n * m * r <= 2 if C else min(n, m) <= 2 or r == 1
-    denominator = math.lcm(*(int(x.q) for x in numbers))
-    if max(denominator, max(numbers) * denominator) > (10**90 if is_easy else 10**5):
+    is_easy = math.prod(shape) <= 2 if C else min(shape[:2]) <= 2
+    if not _is_short([*V, C or ZERO], 10**90 if is_easy else 10**5):
         raise UnsettledError
     with within(_SECONDS_A_LIST):
         return list_here(problem_of(shape, V, C))
@@ -190,4 +202,9 @@ class Checker:
             r >= min(n, m) or fmpq_mat(problem_of(point.shape, point.V).V).rank() <= min(r, 2)
         ):
             return ZERO
+        if not on_simplex and r == 1:  # V has non-negative singular vectors for σ₁
+            V = fmpq_mat(problem_of(point.shape, point.V).V)
+            gram = V * V.transpose() if n <= m else V.transpose() * V
+            if min(n, m) <= 2 or _is_short(point.V, 10**12):
+                return dot(point.V, point.V) - real_roots(gram.charpoly().coeffs())[-1]
         return least_value(_list_for(point, point.C if on_simplex else None))

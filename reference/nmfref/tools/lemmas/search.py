@@ -80,9 +80,17 @@ class Search:
         return [ZERO if draw.random() < zeros else draw.choice(pool) for _ in range(count)]
 
     def matrix(self) -> Vector:
-        return self.checker.matrix or self.entries(
-            self.shape[0] * self.shape[1], self.domain.positive
-        )
+        """Some are symmetric, banded or circulant, whose singular values tie."""
+        (n, m, _), draw, positive = self.shape, self.random, self.domain.positive
+        V, kind = self.checker.matrix or self.entries(n * m, positive), draw.randrange(10)
+        places = list(product(range(n), range(m)))
+        if self.checker.matrix or kind > 2:
+            return V
+        if kind == 0:
+            return [V[j * m + i] if j < i < m else V[i * m + j] for i, j in places]
+        line = V if kind == 1 else [ONE * (k < draw.choice((1, 1, 2))) for k in range(n * m)]
+        shift, floor = draw.randrange(m), fmpq(positive, 10 ** draw.choice((1, 3, 40)))
+        return [line[(j - i + shift) % max(n, m)] or floor for i, j in places]
 
     def with_parameters(self, point: ExactPoint) -> Candidate:
         def value(symbol: Any, size: fmpq) -> fmpq:

@@ -33,7 +33,7 @@ def _length(numbers: Vector) -> float:
 
 def _size(candidate: Candidate) -> tuple[object, ...]:
     point = candidate.point
-    rest = [*point.x, *candidate.parameters.values()]
+    rest = [*point.x, point.C, *candidate.parameters.values()]
     return by_size(point.shape)[0], round(_length(point.V), 9), round(_length(rest), 9)
 
 
@@ -148,6 +148,8 @@ class _Shrinker:
                     point.shape, point.V, x, sum(x) if search.domain.on_simplex else point.C
                 )
                 yield replace(best, point=replace(moved, V=moved.product))
+        for C in () if search.domain.on_simplex else _simpler(point.C):
+            yield replace(best, point=replace(point, C=C))
         for values in _changed(list(best.parameters.values())):
             yield replace(best, parameters=dict(zip(best.parameters, values, strict=True)))
 

@@ -142,7 +142,7 @@ def test_a_false_theorem_fails_however_it_is_closed(sources, definitions, proof,
     assert [claim.kernel.status for claim in result.claims] == ["failed", others]
     assert (result.exit_status, result["lemma-4"].proof) == (1, "written")
     assert named in result["lemma-4"].kernel.detail
-    assert "came out as the ledger" not in str(result)
+    assert "came out as expected" not in str(result)
 
 
 @pytest.mark.coq

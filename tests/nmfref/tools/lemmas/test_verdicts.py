@@ -60,6 +60,7 @@ def test_the_identities_hold_for_all_shapes(name, cli):
             lambda p: And(*[Eq(w * g, 0) for w, g in zip(p.W, p.gradient[0], strict=True)]),
         ),
         ({}, lambda p: squares(p.W * p.H) <= squares(p.W) * squares(p.H)),
+        ({}, lambda p: Implies(Eq(p.F, 0), p.curvature(*p.direction) >= 0)),
         (
             {"at": "kkt", "simplex": True},
             lambda p: And(*[Eq(p.c * (sum(p.W[:, k]) - sum(p.H[k, :])), 0) for k in range(p.r)]),
@@ -92,13 +93,14 @@ def pairs_a_list_with_itself(p):
         ({}, lambda p: Eq(sum(p.V) ** 2, squares(p.V))),  # for 1×1
         ({}, lambda p: sum(p.V) ** 2 <= 1000 * squares(p.V)),  # up to 1,000 entries
         ({}, lambda p: Or(And(*[x > 0 for x in p.V]), And(*[x <= 0 for x in p.V]))),
-        ({}, lambda p: Or(*[And(*[Eq(x, y) for y in p.V]) for x in p.V])),
+        pytest.param({}, lambda p: Or(*[And(*[Eq(x, y) for y in p.V]) for x in p.V]), marks=slow),
         ({}, lambda p: Implies(p.V[0, 0] > 0, And(*[x > 0 for x in p.V]))),
         ({}, lambda p: sum((x / p.W[0, 0]) ** 2 for x in p.V) >= 0),
         ({"at": "kkt"}, lambda p: Eq(sum(p.gradient[0]), 0)),
         ({"at": "kkt", "simplex": True}, lambda p: squares(p.W * p.H) <= squares(p.V)),
         ({"at": "weakly-second-order", "positive": True}, lambda p: squares(p.V) > p.F),
         ({"at": "second-order", "simplex": True}, lambda p: Eq(p.c, 0)),
+        ({"at": "second-order"}, lambda p: Eq(p.F, p.optimum)),  # at rank 1
         ({}, only_if_small),
         ({}, counts_by_a_side_effect),
         ({}, pairs_a_list_with_itself),
@@ -184,6 +186,12 @@ def test_a_false_lemma_gets_a_small_exact_counterexample(options, function, shap
         "at" not in options
         or nmfsym.classify(example.V, example.W, example.H, example.C).stationary
     )
+
+
+def test_tied_singular_values_are_tried():
+    quarter = lemma(lambda p: p.optimum <= 3 * squares(p.V) / 4, shapes=[(5, 5, 1)])
+    V = decided(quarter).counterexample.V
+    assert max((V * V.T).eigenvals()) < squares(V) / 4
 
 
 def test_lemma_1_as_printed_fails_at_the_origin():
