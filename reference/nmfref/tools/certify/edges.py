@@ -46,7 +46,7 @@ def with_remarks(case: Case, found: Certificate) -> Certificate:
                 f"can grow at no cost, until raising {factor} gains more than its penalty.",
             )
     if _is_empty(case) and not _is_origin(case) and (reason := _on_origin(case)):
-        found = with_note(replace(found, _explained=True), f"WH is zero, or next to it. {reason}")
+        found = with_note(replace(found, _explained=True), f"WH is zero, or nearly so. {reason}")
     if objective.is_convex and found.local_minimum:
         found = with_remark(
             replace(found, global_minimum=True),

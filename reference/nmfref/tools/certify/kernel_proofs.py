@@ -22,10 +22,12 @@ from nmfref.tools.kernel.theorem import Input, NotCovered, Theorem, within_limit
 
 def check_for_kernel(inputs: Inputs) -> None:
     if not inputs.objective.is_plain:
-        raise InputError("the kernel knows only F: no other loss, weights, penalty or fixed factor")
+        raise InputError(
+            "Coq's checks cover only F: no other loss, weights, penalty or fixed factor"
+        )
     certificates.check_size(*inputs.shape)
     if not inputs.has_exact_entries:
-        raise InputError("the kernel needs exact entries, and these are past the limits for that")
+        raise InputError("Coq needs exact entries, and these are past the limits for that")
 
 
 def with_kernel(found: Certificate, inputs: Inputs, progress: Progress | None) -> Certificate:

@@ -39,7 +39,7 @@ def _sentence(case: Case, found: Certificate, least: bound.LowerBound, gap: floa
     if gap <= CLOSED:
         return sentence
     if _refined_meets(case, found, least):
-        return f"{sentence} The refined pair attains the bound, so that much is gained."
+        return f"{sentence} The refined pair attains the bound, so it is better by that much."
     sentence += " A gap does not show that a better fit exists: the bound may not be attained."
     if least.is_split:
         return f"{sentence} V is so large that it was bounded in blocks, which weakens the bound."

@@ -55,7 +55,7 @@ def _reason(case: Case, guess: Guess, tol: float) -> str:
     elif guess.rescaling:
         finding += f" The factors may have been normalised.{_on_scale(guess.rescaling)}"
     elif fixed := _newly_fixed(guess):
-        finding += f" A run that ends by solving for {'HW'[fixed == 'H']} can also leave this."
+        finding += f" A run that ends by solving for {'HW'[fixed == 'H']} can also cause this."
     if not (options := list(_options(guess))):
         return finding
     flags, keywords = zip(*options, strict=True)

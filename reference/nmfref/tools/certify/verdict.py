@@ -141,7 +141,7 @@ def _feasible(case: Case) -> Certificate:
 
         found = with_bound(case, with_uniqueness(case, found))
     if (why := case.prover.rejections.get("witness")) and found.verdict == "undecided":
-        rejected = f"The search found a pair, but it is no witness by the exact check: {why}."
+        rejected = f"The search found a pair, but it fails the exact check: {why}."
         found = found if found.witness else with_note(found, rejected)
     if (digits := case.digits) and not (found.refined and found.refined.digits):
         return with_note(found, f"Nothing was refined to {digits:,} digits: {_no_digits(found)}.")
@@ -192,9 +192,7 @@ def _check_options(
     if digits is None:
         return tol, prove, None
     if prove is False:
-        raise InputError(
-            "digits are proved digits, so they cannot be had with the proof turned off"
-        )
+        raise InputError("digits are proved digits, so they need the proof, which is turned off")
     return tol, True, whole_number(digits, "digits", 1, MAX_DIGITS)
 
 

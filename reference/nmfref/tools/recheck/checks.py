@@ -176,7 +176,7 @@ class Checks:
             raise NotCovered("the folder holds no Λ")
         require(
             given.shape == self.f.V.shape and not given.first_fault(),
-            "Λ is no matrix ≥ 0 of V's shape",
+            "Λ is not a matrix ≥ 0 of V's shape",
         )
         multipliers = rationals(given.dense())
         if proofs and proofs.B is not None and proofs.L is not None:

@@ -47,7 +47,7 @@ class Recheck(Report):
         answer = {
             HOLDS: "The certificate holds",
             FAILS: "The certificate is rejected",
-            UNDECIDED: "The certificate is not wholly checked",
+            UNDECIDED: "The certificate is not fully checked",
         }[self.exit_status]
         top = f"{answer}. Of its {counted(len(self.statements), 'statement')}: {tally}."
         terms = "F = ‖V − WH‖²" if self.objective == Terms() else self.objective

@@ -70,7 +70,7 @@ def _on_the_verdict(checks: Checks) -> Iterator[Claim]:
     if refined and (is_beside or refined.rigor != "numerical"):
         yield "minimum", _on_minimum(refined), partial(checks.refinement, refined)
     if found.local_minimum is False and found.verdict in ("second-order", "undecided"):
-        yield "local_minimum", "The input is no local minimum.", checks.no_proof
+        yield "local_minimum", "The input is not a local minimum.", checks.no_proof
     if found.local_minimum and not is_beside:
         yield "local_minimum", "The input is a local minimum.", checks.is_local
     if found.global_minimum:
@@ -89,7 +89,7 @@ def _on_uniqueness(checks: Checks) -> Iterator[Claim]:
         yield "locally_unique", text, partial(checks.uniqueness, unique, evidence)
     if evidence and evidence.W is not None:
         text = (
-            f"The second factorization is feasible, is no rescaling of {pair}, and has its "
+            f"The second factorization is feasible, is not a rescaling of {pair}, and has its "
             "product to within 1e-12 of each entry."
         )
         yield "second_factorization", text, partial(checks.second_pair, evidence)
@@ -97,7 +97,7 @@ def _on_uniqueness(checks: Checks) -> Iterator[Claim]:
 
 VERDICTS = {
     "infeasible": "The input is infeasible.",
-    "not-stationary": "The input violates the KKT conditions, so it is no local minimum.",
+    "not-stationary": "The input violates the KKT conditions, so it is not a local minimum.",
     "saddle": "The input is stationary, and a feasible direction has negative curvature.",
     "second-order": "The input is second-order stationary.",
     "undecided": "The verdict is undecided.",

@@ -97,7 +97,7 @@ def test_a_product_within_the_tolerance_of_zero_is_put_down_to_the_penalty(tol, 
         remarked(([[2]], [[2 * share * edge]], [[1]]), tol=tol, l1_W=1, l1_H=1)
         for share in (0.99, 1.01)
     )
-    assert (near.reasons[1:], near._explained) == ((f"WH is zero, or next to it. {LOCAL}",), True)
+    assert (near.reasons[1:], near._explained) == ((f"WH is zero, or nearly so. {LOCAL}",), True)
     assert (far.reasons[1:], far._explained) == ((), False)
     assert remarked(ORIGIN, l1_W=1, l1_H=1).reasons == remarked(ORIGIN).reasons == ("first",)
 

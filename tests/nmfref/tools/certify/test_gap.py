@@ -89,7 +89,7 @@ def test_the_gap_can_be_gained_only_if_the_refined_pair_meets_the_bound(short, m
     case, W, H = case_of(), np.array([[3], [0], [0]], object), np.array([[1, 0]], object)  # F = 5
     pair = Refinement(W, H, "interval")
     least = LowerBound(5 * (1 - Fraction(short)), None)
-    gained = " The refined pair attains the bound, so that much is gained."
+    gained = " The refined pair attains the bound, so it is better by that much."
     found = optimality._sentence(case, replace(FOUND, refined=pair), least, 0.5)
     assert found == PROVED.format("50%") + (gained if meets else NOTHING)
 

@@ -50,7 +50,7 @@ def test_an_open_gap_is_no_charge_against_the_point(monkeypatch):
 def test_a_gap_that_only_a_loose_tolerance_leaves_is_said_to_be_real():
     found = certify([[1, 2], [3, 4]], [[3], [7]], [[0.4, 0.6]], tol=0.1)
     assert found.optimality_gap == pytest.approx(1 - (15 - 221**0.5) / 0.16)
-    assert "that much is gained" in text(found) and "does not show" not in text(found)
+    assert "better by that much" in text(found) and "does not show" not in text(found)
 
 
 def test_any_feasible_pair_gets_the_bound_and_its_own_gap():

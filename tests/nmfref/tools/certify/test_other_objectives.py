@@ -216,7 +216,7 @@ def test_a_large_sparse_v_stays_sparse_under_kl():
         ({"weights": -V}, "weights has a negative entry"),
         ({"weights": 0 * V}, "no entry of V has a positive weight"),
         ({"weights": [[1, 1], [1, "1e-400"]]}, "weights span more"),
-        ({"loss": "kl", "kernel": True}, "kernel knows only F"),
+        ({"loss": "kl", "kernel": True}, "cover only F"),
     ],
 )
 def test_bad_options(options, words):

@@ -113,7 +113,7 @@ def test_a_guard_changes_the_result_at_the_reported_scale(function, start):
     [
         (
             lambda a, b: a / (b + np.spacing(a)),
-            "acts only on a denominator that is 0, or next to it",
+            "acts only on a denominator that is 0, or nearly so",
         ),
         (lambda a, b: np.minimum(a / b, 200), "and far above WH's"),
     ],

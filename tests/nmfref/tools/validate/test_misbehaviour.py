@@ -121,7 +121,7 @@ def test_a_function_that_needs_running_threads_is_imported_afresh():
     result = nmfref.validate("gradient", threaded_gradient, timeout=10)
     POOL.shutdown()
     assert result.passed
-    assert result.target.endswith("threaded_gradient (imported afresh)")
+    assert result.target.endswith("threaded_gradient (imported in a new interpreter)")
 
 
 HOME = os.getpid()

@@ -164,4 +164,4 @@ def _behaviour_at_zero(call: CallTarget, template: ValidationCase) -> str:
         return "none: a zero denominator is an error"
     if not all(isinstance(x, Fraction) for x in values):
         return "none: a zero denominator gives NaN"
-    return "acts only on a denominator that is 0, or next to it"
+    return "acts only on a denominator that is 0, or nearly so"

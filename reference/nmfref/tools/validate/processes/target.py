@@ -90,7 +90,7 @@ class Target:
             with suppress(InputError):
                 again = self._ask(case, precision)
                 if self._has_answered:
-                    self.name = f"{name} (imported afresh)"
+                    self.name = f"{name} (imported in a new interpreter)"
                     return again
             self.has_stopped = True
         return answer
@@ -150,7 +150,7 @@ class Target:
                     " (if it relies on threads that are running already, give it as FILE:NAME)"
                 )
         if printed := "\n".join([*noise, self._process.unfinished_line()]).strip():
-            message += f"; it printed “{quoted(printed)}”, which is no reply"
+            message += f"; it printed “{quoted(printed)}”, which is not a reply"
         if errors := self._process.last_error_lines():
             # A stack trace can push the cause out of the last lines.
             if cause := re.search(r"^\w*Error: .*", errors[:-200], re.MULTILINE):
