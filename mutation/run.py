@@ -36,7 +36,7 @@ from mutmut.mutation import file_mutation
 
 ROOT = Path(__file__).resolve().parents[1]
 PLAN = tomllib.loads(Path(__file__).with_name("plan.toml").read_text("utf-8"))
-COLUMNS = "killed", "endless", "equivalent", "tuning", "left"
+COLUMNS = "killed", "endless", "equivalent", "tuning", "rounding", "left"
 FOLDERS = "symbolic", "reference", "tests", "examples", "formal"
 FAILED = 100  # plus the failing test's place in the queue, as a fork's exit status
 

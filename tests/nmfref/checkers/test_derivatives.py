@@ -6,7 +6,7 @@ from functools import cache
 import flint
 import numpy as np
 import pytest
-from flint import arb, fmpq
+from flint import arb, arb_mat, fmpq
 
 from nmfref.checkers import Rejected, curvature
 from nmfref.checkers.arrays import balls, float_above, float_below, norm_above, rationals
@@ -141,6 +141,10 @@ def test_a_larger_matrix_is_definite_up_to_its_least_eigenvalue(size):
         assert is_positive_definite(balls(edge + 1e-9 * np.eye(size)))
         assert not is_positive_definite(balls(edge - 1e-9 * np.eye(size)))
     assert not is_positive_definite(balls(np.diag([-1.0] + [1] * size)))
+
+
+def test_a_block_that_cannot_be_inverted_proves_nothing():
+    assert not curvature._solve(arb_mat([[arb(0, 1)]]), arb_mat([[1]]))[0, 0].is_finite()
 
 
 def test_bounds_leave_the_balls_on_their_safe_side():

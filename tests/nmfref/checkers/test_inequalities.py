@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from flint import fmpq
+from flint import arb, fmpq
 
-from nmfref.checkers import origin
+from nmfref.checkers import lower_bound, origin
 from nmfref.checkers.arrays import rationals, stacked
 from nmfref.checkers.first_order import check_not_stationary, pole
 from nmfref.checkers.lower_bound import BoundCertificate, check_bound, optimality_gap
+from nmfref.checkers.objective import enclose_value
 from nmfref.checkers.witness import check_pair, check_witness, readings
 from support.checkers import BEST, TINY, changed, exact, rejected
 
@@ -114,6 +115,17 @@ def test_logarithms_are_not_taken_to_any_length():
         check_witness(exact([[1]], [[1]], [[1]], loss="kl")[0], changed(best, (0, 0), far), best)
 
 
+def test_a_slight_loss_is_not_taken_for_a_gain_and_a_long_v_gets_its_bits():
+    far = fmpq(1, 2**3000)
+    f, x = exact([[1]], [[1]], [[1]])
+    check_not_stationary(f, changed(x, (0, 0), far))
+    check_not_stationary(replace(f, V=f.V + far), x)
+    f, (x, y) = replace(f, V=f.V + far), (stacked([[w]], [[1]]) for w in (0, 2))
+    assert check_witness(f, x, y) > 0 and enclose_value(f, stacked([[1]], [[1]])) > 0
+    with rejected("no smaller"):
+        check_witness(f, y, x)
+
+
 def test_an_equal_value_is_no_gain_and_a_size_of_zero_divides_nothing():
     f, x = exact([[0]], [[2]], [[0]], l1_W=1)
     assert check_witness(f, x, 0 * x) == 2
@@ -131,6 +143,28 @@ def test_the_multipliers_are_added_to_v_and_a_square_v_is_not_transposed():
     sharp = BoundCertificate(rationals([[0, 1], [0, 0]]), rationals([[2, "1/2"]]), zero)
     # AᵀA − BᵀB = [12 3; 3 9.75], so t = 15.
     assert check_bound(f, 1, sharp) == 25 - 15 - fmpq(17, 4)
+
+
+def test_a_square_v_is_taken_as_it_stands():
+    """VᵀV − BᵀB = diag(1, 7/4), so F ≥ 5 − 7/4 − 9/4. For VVᵀ that B proves nothing."""
+    zero = rationals([[0, 0], [0, 0]])
+    f = exact([[0, 2], [1, 0]], [[1], [1]], [[1, 1]])[0]
+    assert check_bound(f, 1, BoundCertificate(zero, rationals([[0, "3/2"]]), zero[:1])) == 1
+    f, z = exact([[0, 0], [3, 4]], [[0], [0]], [[0, 0]], l2_W=1, l2_H=26)[0], rationals([[3], [4]])
+    origin.check_global_minimum(f, z)
+    with rejected("outweigh"):
+        origin.check_global_minimum(f, rationals([[1], [1]]))
+
+
+def test_every_rounding_is_to_the_safe_side(monkeypatch):
+    """At a few bits. The truth is that of the hand-made bound above, times (1/3)²."""
+    (f, x), zero = exact([["2/3", "1/3"], ["1/3", "2/3"]], [[1], [1]], [[1, 1]]), [[0, 0]] * 2
+    certificate = BoundCertificate(*map(rationals, (zero, [["2/3", "2/3"]], zero)))
+    for bits in range(8, 30):
+        monkeypatch.setattr(lower_bound, "BITS", bits)
+        assert check_bound(f, 1, certificate).fmpq() <= fmpq(1, 9)
+    monkeypatch.setattr(lower_bound, "enclose_value", lambda *_: arb(3, 1))
+    assert optimality_gap(f, x, fmpq(1)) >= 0.75
 
 
 def test_the_gap_is_a_share_of_the_value():

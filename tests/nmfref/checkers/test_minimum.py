@@ -4,17 +4,20 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from flint import fmpq
+from flint import arb, fmpq
 
 from nmfref import certify
+from nmfref.checkers import Rejected
 from nmfref.checkers.arrays import balls, rationals, stacked
 from nmfref.checkers.minimum import (
     Minimum,
     MinimumCertificate,
+    _check_held_entries,
     check_entries,
     check_minimum,
     distances,
 )
+from nmfref.core.precision import flint_precision
 from support.certify import minimum, with_islands
 from support.checkers import BEST, TINY, changed, exact, rejected
 
@@ -232,3 +235,52 @@ def test_a_printed_zero_must_be_exact_and_a_float_right_to_its_last_place():
         check_entries(
             Minimum(balls(rationals([["1000105"]])), False, False), np.array([["1.0000e6"]]), 5
         )
+
+
+def test_a_distance_covers_the_whole_box():
+    found = Minimum(np.array([[arb(1, 0.25)], [arb(2)]]), False, False)
+    assert all(0.25 <= bound < 0.2501 for bound in distances(found, stacked([[1]], [[2]]), 1))
+    tenth = Minimum(balls(stacked([["1/3"]], [["1/3"]])), False, False)
+    assert distances(tenth, stacked([["1/7"]], [["1/7"]]), 1)[1].fmpq() > fmpq(4, 3)
+
+
+def test_another_test_of_curvature_is_asked_whichever_side_is_longer():
+    def refuses(*_):
+        raise Rejected("asked")
+
+    f, x = exact([[2, 4]], [[2]], [[1, 2]])
+    with rejected("asked"):
+        check_minimum(f, x, by_hand(x[[1, 2, 0]], (2, 0)), refuses)
+
+
+def with_pattern(x, pattern, held):
+    certificate = by_hand(x, held, radius=fmpq(0))
+    return replace(certificate, free=np.array(pattern, bool) & ~certificate.held)
+
+
+@pytest.mark.parametrize("w", [1, 0])
+def test_a_mixing_that_only_one_factor_allows_is_no_symmetry(w):
+    """All of W is free, but neither row of H lies within the other. With w = 0 one is dead."""
+    W = np.array([[1, w], [1, 2 * w], [3, w]])
+    f, x = exact(W, W, np.eye(2))
+    certificate = with_pattern(x, [[1, 1]] * 3 + [[1, 0], [0, 1]], ([3, 4], [0, 1]))
+    with flint_precision(128):
+        assert _check_held_entries(f, certificate, balls(x)) is bool(w)
+
+
+def test_an_exact_fit_leaves_no_entry_of_v_out_and_is_not_called_isolated():
+    f, x = exact([[2, 0], [0, "1e-30"]], [[2], [0]], [[1, 0]])
+    certificate = replace(all_free(x, [0], exact_fit=True), radius=fmpq(0))
+    with rejected("equal to V"):
+        check_minimum(f, x, certificate)
+    found = check_minimum(exact([[2, 0], [0, 0]], [[2], [0]], [[1, 0]])[0], x, certificate)
+    assert found.is_global and found.is_isolated is False
+
+
+def test_the_units_of_an_exact_fit_pair_up_by_component():
+    f, x = exact([[2]], [[1, 1]], [[1], [1]])
+    units, free = rationals([[2, 5], [3, 1]]), np.array([[True, False], [False, False]])
+    right = replace(all_free(x, [], exact_fit=True), units=units, free=free, radius=fmpq(1, 100))
+    check_minimum(f, x, replace(right, curvature=fmpq(25, 100)))  # 2·6·0.02 = 0.24
+    with rejected("equal to V"):
+        check_minimum(f, x, replace(right, curvature=fmpq(23, 100)))

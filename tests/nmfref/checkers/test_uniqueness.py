@@ -69,12 +69,10 @@ TRIANGLE = 1 - np.eye(3)
 
 
 def test_three_components_can_mix_where_no_two_can():
-    """Under this turn W's zeros rise at the rate 1 − 1/2, and H's at 3/2 − 1 or more."""
     H = np.array([[0, 1, 3], [3, 0, 1], [1, 3, 0]])
     x = stacked(TRIANGLE / 4, H)
     D = rationals([[0, "-1/2", 1], [1, 0, "-1/2"], ["-1/2", 1, 0]])
-    if not np.all(-np.diag(D @ rationals(H)) > 0):
-        D = D.T
+    assert np.all(np.diag(D @ rationals(H)) < 0) and np.all(np.diag(x[:3] @ D) > 0)
     check_uniqueness(x, 3, False, D)
     for wrong in -D, D.T, np.zeros((3, 3), dtype=object), D + D.T, D - D.T:
         with rejected("mixing"):
@@ -87,6 +85,19 @@ def test_a_rate_of_zero_is_no_proof_of_a_path():
     turn = rationals([[0, 1, -1], [-1, 0, 1], [1, -1, 0]])
     with rejected("negative"):
         check_not_unique(stacked(TRIANGLE, TRIANGLE), 3, turn)
+
+
+def test_a_mixing_that_only_rescales_is_no_path():
+    with rejected("lifts no zero"):
+        check_not_unique(stacked(TRIANGLE, TRIANGLE), 3, rationals(np.eye(3)))
+
+
+def test_the_stress_weighs_the_zeros():
+    x = stacked([[1, 0], [10, 0], [10, 0], [0, 1]], [[1, 0], [0, 1]])
+    stress = rationals([[0, "1/3"], [0, "1/30"], [0, "1/30"], [1, 0], [0, 1], [1, 0]])
+    check_rigid(x, 4, stress)
+    with rejected("may allow"):
+        check_rigid(x, 4, rationals([[0, 1], [0, 1], [0, "1/4"], [1, 0], [0, 1], ["1/100", 0]]))
 
 
 def test_a_dead_component_or_a_long_row_makes_a_path():
@@ -113,3 +124,8 @@ def test_a_stress_must_balance_and_is_laid_out_for_the_taller_v():
             check_uniqueness(x, 2, True, wrong)
     with rejected("may allow"):  # one zero cannot hold two entries of D
         check_uniqueness(x, 2, True, stress * np.eye(5, 1, dtype=int))
+
+
+def test_a_diagonal_pair_of_rank_three_is_rigid():
+    x = stacked(np.eye(3), np.eye(3))
+    check_rigid(x, 3, 1 - x)
