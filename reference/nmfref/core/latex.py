@@ -51,7 +51,9 @@ def tabular(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
         # After \\, a bracket or a star would be read as its option.
         return "{}" * cells[0].startswith(("[", "*")) + " & ".join(cells) + r" \\"
 
-    columns = ([row[k] for row in rows if row[k]] for k in range(len(header)))
+    columns = (
+        [row[k] for row in rows if len(row) == len(header) and row[k]] for k in range(len(header))
+    )
     sides = "".join("r" if all(x[0] == "$" for x in column) else "l" for column in columns)
     body = [r"\hline", line(header), r"\hline", *map(line, rows), r"\hline"] if header else []
     return "\n".join([rf"\begin{{tabular}}{{{sides or 'l'}}}", *body, r"\end{tabular}"])

@@ -129,7 +129,7 @@ def drive(
                 trace = trace[::2]
     state = stepper.state
     trace.append(TracePoint(stepper.step, engine.objective(state), stepper.kkt_residual()))
-    status, new_zeros = _status(stepper, tol, on_simplex), _count_zeros(state) - zeros_at_start
+    status, new_zeros = status_of(stepper, tol, on_simplex), _count_zeros(state) - zeros_at_start
     return Run(state, status, tuple(trace), stepper.rises, stepper.first_rise, new_zeros)
 
 
@@ -167,7 +167,7 @@ def _stands_still(stepper: Stepper, rounding: Real) -> bool:
         )
 
 
-def _status(stepper: Stepper, tol: Real, on_simplex: bool) -> Status:
+def status_of(stepper: Stepper, tol: Real, on_simplex: bool) -> Status:
     if stepper.kkt_residual() <= tol:
         return "converged"
     return "fixed-point" if _is_stuck(stepper, tol, on_simplex) else "out-of-steps"

@@ -16,6 +16,8 @@ from support.studies import InProcess, study
 SMALL = [1, "--rank", 1]
 QUICK = {
     "rate": ([*SMALL, "--digits", 20], ["rate.png"]),
+    "stability": ([*SMALL, "--starts", 2], ["stability.png"]),
+    "compare": ([*SMALL, "--starts", 2, "--methods", "hals,slack"], ["compare.png"]),
     "precision": (SMALL, ["precision.png"]),
     "enclosure": ([*SMALL, "--steps", 5, "--start", 3, 1], []),
     "escape": ([*SMALL, "--digits", 20], ["escape.png"]),
@@ -117,6 +119,12 @@ def test_without_matplotlib_the_data_is_still_written(cli, tmp_path, monkeypatch
         (["basins", "--tol", 0.5], "tol must lie between"),
         (["basins", "--method", "cd"], "the method must be hals"),
         (["basins", "--method", "slack", "--step", 1], "give no step"),
+        (["rate", "--method", "hals", "--step", 1], "hals has no step size"),
+        (["rate", "1 2", "-r", 40, "--method", "hals"], "linearised in at most 100"),
+        (["enclosure", "--method", "hals"], "takes no method"),
+        (["step-size", "--method", "hals"], "no step size to study"),
+        (["compare", "--step", 1], "none of these does"),
+        (["stability", "1 2", "-r", 9], "too large"),
         (["basins", "--timeout", 0], "above 0"),
         (["figure-1", "--sizes", "5;6"], "--sizes takes whole numbers"),
         (["figure-1", "--sizes", 2, "--ranks", 3], "every rank is above"),

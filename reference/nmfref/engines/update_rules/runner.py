@@ -77,8 +77,8 @@ class Runner:
                 x[x < smallest] = 0  # a subnormal entry would stick, and slow every later step
             yield (pair := result)
 
-    def _results(self, pair: Pair) -> Iterator[Any]:
-        """What the rule gives at each step, unchecked. It works on copies."""
+    def unchecked_steps(self, pair: Pair) -> Iterator[Any]:
+        """What the rule gives at each step. It works on copies."""
         while True:
             W, H = pair[0].copy(), pair[1].copy()
             result = self.rule.function(self.V, W, H, **self._options)
@@ -94,13 +94,13 @@ class Runner:
             pair = self._converted(result or pair)
 
     def _checked_steps(self, start: Pair, repeat: bool) -> Iterator[Pair]:
-        results, second, pair = self._results(start), self._results(start), start
+        results, second, pair = self.unchecked_steps(start), self.unchecked_steps(start), start
         for t in count(1):
             # Where to begin if this step must be taken again, and how many steps come before it.
             again = (start, t - 1) if self.has_memory else (pair, 0)
             following = self._next_pair(results, t, again, pair, is_first=repeat and t == 1)
             if repeat and (t <= REPEATED_STEPS or (t.bit_count() == 1 and not self.has_memory)):
-                second = second if self.has_memory else self._results(pair)
+                second = second if self.has_memory else self.unchecked_steps(pair)
                 if self._differ(following, self._next_pair(second, t, again, pair, False)):
                     self._refuse_as_random(t, again)
             yield (pair := following)
@@ -175,7 +175,7 @@ class Runner:
 
     def _lines(self, again: tuple[Pair, int]) -> list[faulty_line.Line]:
         """The lines of the step that failed."""
-        results = self._results(again[0])
+        results = self.unchecked_steps(again[0])
         with np.errstate(all="ignore"):
             for _ in islice(results, again[1]):
                 pass
@@ -184,7 +184,7 @@ class Runner:
     def _refuse_as_random(self, t: int, again: tuple[Pair, int]) -> NoReturn:
         def first_steps() -> list[faulty_line.Line]:
             with np.errstate(all="ignore"):
-                return lines_run(lambda: list(islice(self._results(again[0]), again[1] + 1)))
+                return lines_run(lambda: list(islice(self.unchecked_steps(again[0]), again[1] + 1)))
 
         tries = (faulty_line.first_to_differ(first_steps(), first_steps()) for _ in range(20))
         raise RuleError(

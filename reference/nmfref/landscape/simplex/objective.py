@@ -79,6 +79,12 @@ class SimplexObjective:
         gradient = self.gradient(x)
         return gradient - x @ gradient
 
+    def is_kkt_point(self, x: Vector, tolerance: float = 1e-6) -> bool:
+        """Of NMF, to a tolerance that lets a rule hold its entries at a small floor."""
+        norm, x = self.norm(self.U), self.balanced(x)
+        pairs = zip(x, self.gradient(x) / norm, strict=True)
+        return max(abs(min(pair)) for pair in pairs) < tolerance * self.mp.sqrt(norm)
+
     def hessian_product(self, x: Vector, direction: Vector) -> Vector:
         (W, H), (dW, dH) = self.factors(x), self.factors(direction)
         residual, change = W @ H - self.U, dW @ H + W @ dH

@@ -6,7 +6,17 @@ from itertools import groupby
 from typing import Any
 
 from nmfref.core.report import counted
-from nmfref.drawing import BLUE, GREEN, GREY, ORANGE, RED, drawn, in_whole_numbers, panels
+from nmfref.drawing import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    RED,
+    drawn,
+    in_whole_numbers,
+    legend_below,
+    panels,
+)
 from nmfref.tools.algebraic_json import as_decimal
 from nmfref.tools.kkt.family import Family
 from nmfsym.algebraic import identify
@@ -36,8 +46,7 @@ def _kind(family: Family) -> tuple[str, bool]:
 @drawn
 def of_list(problem: RationalProblem, families: Sequence[Family], complete: bool) -> Any:
     levels = [list(f) for _, f in groupby(families, lambda f: identify(f._part.verdict.value))]
-    figure, axes = panels(1, height=2.6 + 0.3 * min(len(levels), _MOST_LABELS))
-    figure.set_figwidth(7.5)
+    figure, axes = panels(1, height=2.6 + 0.3 * min(len(levels), _MOST_LABELS), width=7.5)
     counts = [Counter(map(_kind, level)) for level in levels]
     left = [0] * len(levels)
     for kind in ((name, sample_only) for name in _KINDS for sample_only in (False, True)):
@@ -58,5 +67,5 @@ def of_list(problem: RationalProblem, families: Sequence[Family], complete: bool
     total = counted(len(families), "family", "families") + ", INCOMPLETE" * (not complete)
     axes.set_title(f"KKT points of a {n}×{m} matrix at rank {r}{where}: {total}")
     if families:
-        figure.legend(loc="outside lower center", ncols=2, frameon=False)
+        legend_below(axes, 2)
     return figure

@@ -7,9 +7,11 @@ from typing import Any
 
 import sympy
 
+from nmfref import drawing
+from nmfref.core.limits import whole_number
 from nmfref.core.report import HOLDS, UNDECIDED, Drawable, Rigor, json_fields
 from nmfref.tools.algebraic_json import algebraic_json
-from nmfref.tools.kkt import plot, text
+from nmfref.tools.kkt import latex, plot, text
 from nmfref.tools.kkt.family import Family, pattern_json
 from nmfref.tools.kkt.matching import Matcher
 from nmfsym.algebraic import compare
@@ -66,9 +68,31 @@ class KKTResult(Drawable):
     def __str__(self) -> str:
         return text.of_list(self._problem, self.families, self.undecided, self._verbose)
 
-    def plot(self) -> Any:
-        """A Matplotlib figure of the families, by value and verdict."""
-        return plot.of_list(self._problem, self.families, self.complete)
+    def plot(self, ax: Any = None) -> Any:
+        """A Matplotlib figure of the families, by value and verdict, in the axes `ax` if given."""
+        with drawing.into(ax):
+            return plot.of_list(self._problem, self.families, self.complete)
+
+    def to_latex(self, family: int | None = None) -> str:
+        r"""The list as a LaTeX `tabular`, or one family's sample as a formula.
+
+        Parameters
+        ----------
+        family : int, optional
+            Its number in the list, from 1. Its W, H and F are given in full, for use in
+            mathematics with amsmath. In the table, a long value of F is a decimal.
+
+        Examples
+        --------
+        >>> import nmfref
+        >>> print(nmfref.kkt([[1, 2], [3, 4]], 1).to_latex(1))
+        W = \begin{pmatrix} ... F = 15 - \sqrt{221}
+        """
+        if family is None:
+            return latex.of_list(self.families, self.complete)
+        return latex.of_family(
+            self.families[whole_number(family, "family", 1, len(self.families)) - 1]
+        )
 
     def to_json(self) -> dict[str, Any]:
         n, m, r = self._problem.shape

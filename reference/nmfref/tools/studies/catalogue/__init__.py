@@ -12,7 +12,18 @@ from nmfref.core.errors import InputError
 from nmfref.tools.studies.framework import Study
 from nmfref.tools.studies.framework.settings import Settings, checked_settings
 
-NAMES = ("rate", "precision", "enclosure", "escape", "basins", "step-size", "figure-1", "figure-2")
+NAMES = (
+    "rate",
+    "stability",
+    "compare",
+    "precision",
+    "enclosure",
+    "escape",
+    "basins",
+    "step-size",
+    "figure-1",
+    "figure-2",
+)
 
 
 def load(name: Any) -> Study:

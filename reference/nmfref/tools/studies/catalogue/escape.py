@@ -1,8 +1,10 @@
 """The steps to leave a saddle, from 1e-10 to 1e-200 away."""
 
 import math
+from collections.abc import Iterator
 from fractions import Fraction
 from functools import partial
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -27,7 +29,7 @@ from nmfref.tools.studies.framework.result import (
 )
 from nmfref.tools.studies.framework.runs import Runs, UnfitSettingsError
 from nmfref.tools.studies.framework.settings import Settings
-from nmfref.tools.studies.parts import high_precision
+from nmfref.tools.studies.parts import any_rule, escape_by_rule, high_precision
 from nmfref.tools.studies.parts.starts import descent_note, method_label
 
 FARTHEST = 10  # the starts are 10^−FARTHEST to 10^−digits from the saddle
@@ -46,49 +48,57 @@ def saddle_to_leave(settings: Settings) -> high_precision.Packed:
     )
 
 
-def _direction(objective: SimplexObjective, saddle: Vector, seed: int) -> Vector:
-    """A random unit vector that keeps the sum, and enters the simplex where the saddle is on it."""
-    direction = np.random.default_rng(seed).standard_normal(len(saddle))
+def _direction(settings: Settings, objective: SimplexObjective, saddle: Vector) -> Vector:
+    """A random unit vector that leaves no entry negative. For Algorithm 1 it keeps the sum."""
+    direction = np.random.default_rng(settings.seed).standard_normal(len(saddle))
     direction = objective.vector(
         np.where(saddle < 10.0 ** (1 - FARTHEST), abs(direction), direction)
     )
-    direction = direction - saddle * direction.sum()
+    if settings.is_mwu:
+        direction = direction - saddle * direction.sum()
     return direction / objective.norm(direction)
 
 
-def unstable_share(jacobian: Vector, growth: float, direction: Vector) -> float:
-    """The length of the direction's part in the fastest eigenspace: lim ‖(J/λ)ᵏ direction‖."""
-    # A slower mode that survives this many steps would be as fast to six digits.
-    power = np.linalg.matrix_power(jacobian / growth, min(10**12, round(1e7 / math.log(growth))))
-    return float(np.linalg.norm(power @ direction))
-
-
 def leave(
-    settings: Settings, saddle: high_precision.Packed, epsilon: Fraction, depth: int, radius: float
+    settings: Settings,
+    saddle: high_precision.Packed,
+    epsilon: Fraction | None,
+    depth: int,
+    radius: float,
 ) -> dict[str, Any]:
     """The run from 10^−depth away, until it is `radius` away. Its trace is thinned as it grows."""
     objective = settings.objective(high_precision.working_digits(depth))
     mp, centre = objective.mp, high_precision.unpack(objective, saddle)
-    engine = high_precision.engine_for(settings.problem, mp.dps)
-    start = centre + _direction(objective, centre, settings.seed) * mp.mpf(10) ** -depth
-    origin = high_precision.state_at(engine, objective, centre)
-    stepper = Stepper(
-        engine, constant_steps(engine, high_precision.state_at(engine, objective, start), epsilon)
-    )
-    trace, stride, squared = [[0, float(-depth)]], 1, mp.mpf(10) ** (-2 * depth)
-    crossing = None
-    while crossing is None and stepper.step < settings.steps:
+    start = centre + _direction(settings, objective, centre) * mp.mpf(10) ** -depth
+    distances = _distances if settings.is_mwu else escape_by_rule.distances
+    run = islice(distances(settings, objective, epsilon, centre, start), settings.steps)
+    trace, stride, before = [[0, float(-depth)]], 1, mp.mpf(10) ** (-2 * depth)
+    for step, (squared, rises) in enumerate(run, 1):
+        if squared >= radius**2:  # between two steps, the distance is taken to grow geometrically
+            crossing = step - float(mp.log(squared / radius**2) / mp.log(squared / before))
+            trace.append([step, float(mp.log10(squared)) / 2])
+            return {"crossing": crossing, "rises": rises, "trace": trace}
+        if step % stride == 0 and squared:
+            trace.append([step, float(mp.log10(squared)) / 2])
+        if len(trace) > 64:
+            trace, stride = trace[::2], 2 * stride
+        before = squared
+    return {"crossing": None, "rises": rises, "trace": trace}
+
+
+def _distances(
+    settings: Settings, objective: SimplexObjective, epsilon: Any, centre: Vector, start: Vector
+) -> Iterator[tuple[Any, int]]:
+    """After each step, the squared distance from the centre, and the rises of F so far."""
+    engine = high_precision.engine_for(settings.problem, objective.mp.dps)
+    origin, first = (high_precision.state_at(engine, objective, x) for x in (centre, start))
+    stepper = Stepper(engine, constant_steps(engine, first, epsilon))
+    while True:
         state = stepper.advance()
         with engine.working_precision():
             dW, dH = state.W - origin.W, state.H - origin.H
-            before, squared = squared, engine.real((dW * dW).sum() + (dH * dH).sum())
-        if squared >= radius**2:  # between two steps, the distance is taken to grow geometrically
-            crossing = stepper.step - float(mp.log(squared / radius**2) / mp.log(squared / before))
-        if crossing is not None or stepper.step % stride == 0:
-            trace.append([stepper.step, float(mp.log10(squared)) / 2])
-        if len(trace) > 64 and crossing is None:
-            trace, stride = trace[::2], 2 * stride
-    return {"crossing": crossing, "rises": stepper.rises, "trace": trace}
+            squared = engine.real((dW * dW).sum() + (dH * dH).sum())
+        yield squared, stepper.rises
 
 
 def _step_and_growth(
@@ -107,23 +117,33 @@ def _step_and_growth(
 
 def run(settings: Settings, runs: Runs) -> Findings:
     objective = settings.objective(high_precision.working_digits(settings.digits))
-    packed = runs.one("saddle", partial(saddle_to_leave, settings))
-    saddle = high_precision.unpack(objective, packed)
-    epsilon, growth = _step_and_growth(settings, objective, saddle)
+    epsilon: Fraction | None
+    if settings.is_mwu:
+        packed = runs.one("saddle", partial(saddle_to_leave, settings))
+        saddle = high_precision.unpack(objective, packed)
+        epsilon, growth = _step_and_growth(settings, objective, saddle)
+        jacobian = spectrum.jacobian(objective, saddle, objective.number(epsilon))
+        limit = escape_by_rule.high_power(jacobian, float(growth))
+    else:
+        epsilon = any_rule.step_of(settings, runs, settings.rule)
+        found = runs.one("saddle", partial(escape_by_rule.linearised_saddle, settings, epsilon))
+        packed, growth, limit = (
+            found["saddle"],
+            objective.number(found["growth"]),
+            np.array(found["limit"]),
+        )
+        saddle = high_precision.unpack(objective, packed)
     per_decade = float(1 / objective.mp.log10(growth))
     # Far enough to have left, and near enough for the linearised map to hold.
     smaller = min(objective.norm(factor) for factor in objective.factors(saddle))
     radius = max(1e-6, 10.0 ** math.floor(math.log10(smaller / 100 or 1e-4)))
     if (least := per_decade * (FARTHEST + math.log10(radius))) > settings.steps:
         raise UnfitSettingsError(
-            f"with ε = {float(epsilon):g} even the farthest start needs about {least:.3g} steps to "
+            f"even the farthest start needs about {least:.3g} steps to "
             f"leave, and the limit is {settings.steps:,}: take more steps, or a larger step"
         )
-    share = unstable_share(
-        spectrum.jacobian(objective, saddle, objective.number(epsilon)),
-        float(growth),
-        _direction(objective, saddle, settings.seed).astype(float),
-    )
+    # The length of the direction's part in the fastest eigenspace.
+    share = float(np.linalg.norm(limit @ _direction(settings, objective, saddle).astype(float)))
     depths = sorted({round(d) for d in np.linspace(FARTHEST, settings.digits, DISTANCES)})
     jobs = {f"from-1e-{d}": partial(leave, settings, packed, epsilon, d, radius) for d in depths}
     results = dict(zip(depths, runs.many("escapes", jobs).values(), strict=True))
@@ -136,7 +156,7 @@ def run(settings: Settings, runs: Runs) -> Findings:
         for depth, result in results.items()
     ]
     summary = {
-        "step": ratio_string(epsilon),
+        "step": ratio_string(epsilon) if epsilon else None,
         "objective": float(objective.value(saddle) * objective.C**4),
         "stationary_off_simplex": bool(abs(saddle @ objective.gradient(saddle)) < 1e-30),
         "unstable_eigenvalue": objective.mp.nstr(growth, 20),
@@ -155,9 +175,9 @@ def run(settings: Settings, runs: Runs) -> Findings:
     }
     finding, figures = _compare(escapes, summary, settings.steps)
     decided = all(row["steps"] is not None for row in escapes)
-    if not summary["stationary_off_simplex"]:
+    if settings.is_mwu and not summary["stationary_off_simplex"]:
         finding += " This saddle is stationary only on the simplex."
-    finding += descent_note(summary["rises"])
+    finding += descent_note(summary["rises"]) * settings.is_mwu
     return Findings(finding, summary | figures, tables, _overview(escapes), decided)
 
 
@@ -178,8 +198,10 @@ def _compare(escapes: Table, summary: dict[str, Any], limit: int) -> tuple[str, 
         "digits_of_agreement": high_precision.digits_of_agreement(slope, predicted, most=12),
         "largest_miss": miss,
     }
+    size = summary["step"]
+    getting = f"With ε = {float(Fraction(size)):g}, getting" if size else "Getting"
     finding = (
-        f"With ε = {float(Fraction(summary['step'])):g}, getting {summary['radius']:g} away from "
+        f"{getting} {summary['radius']:g} away from "
         f"the saddle at F = {summary['objective']:.10g} takes {math.ceil(far['steps']):,} steps "
         f"from 1e{far['log10_distance']} and {math.ceil(near['steps']):,} from "
         f"1e{near['log10_distance']}: {slope:.8g} more for each factor of ten. The unstable "
@@ -234,5 +256,11 @@ def plot(result: StudyResult) -> Any:
     return figure
 
 
-DEFAULTS = EXAMPLE | {"saddle": None, "step": None, "steps": 200_000, "digits": 200}
+DEFAULTS = EXAMPLE | {
+    "method": "mwu",
+    "saddle": None,
+    "step": None,
+    "steps": 200_000,
+    "digits": 200,
+}
 STUDY = Study(DEFAULTS, run, {"escape.png": plot})

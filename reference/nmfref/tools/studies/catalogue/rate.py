@@ -130,7 +130,7 @@ def _trace(long_run: LongRun, prediction: Prediction | None, figures: dict[str, 
 def _limit(objective: SimplexObjective, prediction: Prediction, digits: int) -> Table:
     limit, other = prediction.limit, prediction.second_limit
     error = objective.mp.inf if other is None else abs(limit - other).max()
-    known = conclusion.digits_that_hold(limit.max(), error, digits)
+    known = any_rule.digits_that_hold(limit.max(), error, digits)
     return objective.entries(limit, max(known, 3))
 
 
@@ -139,7 +139,7 @@ def _spectrum(objective: SimplexObjective, prediction: Prediction, digits: int) 
 
     def text(part: Any, error: Any) -> str:
         error = max(error, objective.mp.mpf(10) ** (-digits - 20))
-        known = conclusion.digits_that_hold(part, error, digits)
+        known = any_rule.digits_that_hold(part, error, digits)
         return objective.mp.nstr(part, known) if known else "0"
 
     rows = []

@@ -8,7 +8,7 @@ import numpy as np
 
 from nmfref import drawing
 from nmfref.core.report import table
-from nmfref.drawing import BLUE, ORANGE, PREDICTED, RED
+from nmfref.drawing import BLUE, ORANGE, PINK, PREDICTED, RED
 from nmfref.engines.batch import run_batch
 from nmfref.engines.driver import Run, drive
 from nmfref.engines.engine import StepError, on_simplex
@@ -18,20 +18,19 @@ from nmfref.landscape.simplex import spectrum
 from nmfref.landscape.simplex.objective import flatten
 from nmfref.tools.studies.framework import EXAMPLE, Study
 from nmfref.tools.studies.framework.result import Findings, StudyResult, Table, column, where
-from nmfref.tools.studies.framework.runs import Job, Runs
+from nmfref.tools.studies.framework.runs import Job, Runs, UnfitSettingsError
 from nmfref.tools.studies.framework.settings import Settings
+from nmfref.tools.studies.parts import step_size_by_rule as by_rule
 from nmfref.tools.studies.parts.starts import (
     RULE_COLOURS,
-    RULES,
     first_start,
     groups_of_starts,
     random_starts,
     rule_sizes,
     steps_with,
 )
+from nmfref.tools.studies.parts.step_size_by_rule import NEAR, TOL
 
-TOL = 1e-10  # the KKT residual at which a rule has converged
-NEAR = 1e-4  # the residual below which the search's last point stands for its limit
 SWEEP_STEPS = 2_000
 STARTS_A_JOB = 4
 OUTCOMES = ("monotone", "rose", "left_simplex")
@@ -85,19 +84,33 @@ def largest_step_at_limit(settings: Settings) -> dict[str, float | None]:
 
 
 def run(settings: Settings, runs: Runs) -> Findings:
-    epsilons = step_size_grid(settings.problem.dense_U())
+    if not settings.rule.has_step:
+        raise UnfitSettingsError(f"{settings.rule.name} has no step size to study")
+    epsilons = (
+        step_size_grid(settings.problem.dense_U()) if settings.is_mwu else by_rule.grid(settings)
+    )
     jobs: dict[str, Job] = {
-        f"sweep-{group[0]}": partial(sweep, settings, group)
+        f"sweep-{group[0]}": partial(sweep if settings.is_mwu else by_rule.sweep, settings, group)
         for group in groups_of_starts(settings, STARTS_A_JOB)
     }
     outcomes = np.concatenate(list(runs.many("step sizes", jobs).values()))
-    # Each start's largest monotone ε. The grid begins at the safe one, which never fails.
-    edges = [float(epsilons[max(0, count_leading_true(row == 0) - 1)]) for row in outcomes]
-    rules = rule_sizes(settings.problem, edges[0])
-    jobs = {f"rule-{rule}": partial(follow_rule, settings, rules[rule]) for rule in RULES}
-    results = runs.many("step rules", jobs | {"edge": partial(largest_step_at_limit, settings)})
+    if outcomes[:, 0].any():  # the MWU's grid begins at the safe step, which never fails
+        raise UnfitSettingsError(
+            f"{settings.rule.name} does not descend even with ε = {epsilons[0]:g}"
+        )
+    edges = [float(epsilons[count_leading_true(row == 0) - 1]) for row in outcomes]
+    rules: dict[str, Any]
+    if settings.is_mwu:
+        rules = rule_sizes(settings.problem, edges[0])
+        jobs = {f"rule-{name}": partial(follow_rule, settings, rules[name]) for name in rules}
+        jobs["edge"] = partial(largest_step_at_limit, settings)
+    else:
+        rules = {"quarter": edges[0] / 4, "half": edges[0] / 2, "constant": edges[0]}
+        jobs = {f"rule-{name}": partial(by_rule.follow, settings, rules[name]) for name in rules}
+        jobs["edge"] = partial(by_rule.largest_step_at_limit, settings, rules["half"])
+    results = runs.many("step rules", jobs)
     limit = results.pop("edge")
-    traces = dict(zip(RULES, results.values(), strict=True))
+    traces = dict(zip(rules, results.values(), strict=True))
     tables = {
         "rules": [_rule_row(rule, rules[rule], found) for rule, found in traces.items()],
         "trace": [
@@ -146,9 +159,7 @@ def _finding(settings: Settings, rules: Table, edges: list[float], limit: dict[s
         f"{min(edges):g}, and from the luckiest up to {max(edges):g}"
     )
     if limit["observed"] is None:
-        return (
-            f"{race} {sweep}. The search did not come near enough to a limit to measure it there."
-        )
+        return f"{race} {sweep}. It could not be measured beside a limit."
     return (
         f"{race} {sweep}; beside the limit it is monotone up to {limit['observed']:.4g}, where the "
         f"Jacobian predicts {limit['predicted']:.4g}."
@@ -171,7 +182,7 @@ def plot(result: StudyResult) -> Any:
         rows = where(result.tables["trace"], rule=rule["rule"])[1:]
         size = f", ε = {rule['step_size']:.3g}" if rule["step_size"] else ""
         label = rule["rule"] + size + " (left the simplex)" * (rule["status"] == "left-simplex")
-        colour = RULE_COLOURS[rule["rule"]]
+        colour = RULE_COLOURS.get(rule["rule"], {"quarter": PINK, "half": ORANGE}.get(rule["rule"]))
         left.plot(column(rows, "step"), column(rows, "kkt_residual"), color=colour, label=label)
     left.set(ylabel="KKT residual", title="The step rules, from one start")
     drawing.in_steps(left)
@@ -179,6 +190,8 @@ def plot(result: StudyResult) -> Any:
     left.legend()
     sweep, summary = result.tables["sweep"], result.summary
     labels = {"monotone": "F never rises", "rose": "F rises", "left_simplex": "leaves the simplex"}
+    if "method" in result.settings:
+        labels["left_simplex"] = "the rule fails"
     shares = [100 * column(sweep, key) / result.settings["starts"] for key in labels]
     sizes, colours = column(sweep, "step_size"), (BLUE, ORANGE, "#dddddd")
     right.stackplot(sizes, shares, labels=labels.values(), colors=colours, step="post")
@@ -194,4 +207,6 @@ def plot(result: StudyResult) -> Any:
     return figure
 
 
-STUDY = Study(EXAMPLE | {"starts": 32, "steps": 20_000}, run, {"step-size.png": plot})
+STUDY = Study(
+    EXAMPLE | {"method": "mwu", "starts": 32, "steps": 20_000}, run, {"step-size.png": plot}
+)

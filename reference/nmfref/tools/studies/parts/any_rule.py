@@ -1,13 +1,14 @@
 """A rule as the studies see it: its start and step, and its orbits in units of C."""
 
-from collections.abc import Iterator
+from contextlib import suppress
 from fractions import Fraction
 from functools import partial
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from nmfref.engines.update_rules.rule import Rule
+from nmfref.engines.update_rules.rule import Rule, UndefinedStepError
 from nmfref.engines.update_rules.runner import Pair, Runner
 from nmfref.engines.update_rules.states import scaled_start, step_by_trial
 from nmfref.landscape.dynamics.linearisation import BlackBox
@@ -15,6 +16,7 @@ from nmfref.landscape.simplex.objective import SimplexObjective, Vector, flatten
 from nmfref.tools.factor.options import PreparedRun, prepare_run
 from nmfref.tools.studies.framework.runs import Runs, UnfitSettingsError
 from nmfref.tools.studies.framework.settings import Settings
+from nmfref.tools.studies.parts.high_precision import log10
 
 GUARD_DIGITS = 30
 MAX_UNKNOWNS = 100  # a linearisation takes a step for each, and then every eigenvalue
@@ -24,6 +26,13 @@ PROBE_STEPS = 24
 def linearisation_digits(digits: int) -> int:
     """Finite differences keep half of the digits."""
     return 2 * (digits + GUARD_DIGITS)
+
+
+def digits_that_hold(value: Any, error: Any, most: int) -> int:
+    """Significant digits, with one to spare."""
+    if not error:
+        return most
+    return 0 if error >= abs(value) else max(0, min(most, int(log10(abs(value) / error) or 0) - 1))
 
 
 def check_size(settings: Settings) -> None:
@@ -86,7 +95,7 @@ class PreciseRule:
     def __init__(
         self, settings: Settings, objective: SimplexObjective, epsilon: Fraction | None
     ) -> None:
-        self.objective, self._start, self.is_balanced = objective, start_of(settings), False
+        self.objective, self._settings, self.is_balanced = objective, settings, False
         self.runner = Runner(settings.rule, settings.problem.V.fractions, epsilon, objective.mp)
 
     def point(self, pair: Any) -> Vector:
@@ -96,16 +105,18 @@ class PreciseRule:
     def pair(self, x: Vector) -> Pair:
         return self.objective.factors(x * self.objective.C)
 
-    def steps(self, x: Vector) -> Iterator[Vector]:
-        return map(self.point, self.runner.steps(*self.pair(x)))
+    def with_step(self, epsilon: Fraction) -> "PreciseRule":
+        other = PreciseRule(self._settings, self.objective, epsilon)
+        other.runner.has_memory = self.runner.has_memory
+        return other
 
     def orbit(self, x: Vector, steps: int) -> list[Vector]:
         return [self.point(pair) for pair in self.runner.orbit(*self.pair(x), steps)]
 
     def probe(self) -> None:
         """Refuse a faulty rule by its first steps from an ordinary start, and see its memory."""
-        for _ in zip(range(PROBE_STEPS), self.runner.steps(*self._start), strict=False):
-            pass
+        with suppress(UndefinedStepError):  # it may be this start, or this ε
+            list(islice(self.runner.steps(*start_of(self._settings)), PROBE_STEPS))
 
     @property
     def black_box(self) -> BlackBox:

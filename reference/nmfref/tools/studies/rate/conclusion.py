@@ -7,6 +7,7 @@ from typing import Any
 
 from nmfref.core.report import counted
 from nmfref.landscape.simplex.objective import SimplexObjective
+from nmfref.tools.studies.parts.any_rule import digits_that_hold
 from nmfref.tools.studies.parts.high_precision import digits_of_agreement, log10, power_of_ten
 from nmfref.tools.studies.parts.long_run import LongRun, observed_exponent
 from nmfref.tools.studies.rate.prediction import Prediction
@@ -35,13 +36,6 @@ class Conclusion:
         return self.figures.get("convergence", "undecided")
 
 
-def digits_that_hold(value: Any, error: Any, most: int) -> int:
-    """Significant digits, with one to spare."""
-    if not error:
-        return most
-    return 0 if error >= abs(value) else max(0, min(most, int(log10(abs(value) / error) or 0) - 1))
-
-
 def with_prediction(
     run: LongRun, prediction: Prediction, digits: int, constants: Constants | None
 ) -> Conclusion:
@@ -58,18 +52,10 @@ def with_prediction(
         found.finding += (
             " The limit is no KKT point: a zero of the start is locked against its gradient."
         )
-    elif constants is None and not is_kkt_point(run.objective, prediction.limit):
+    elif constants is None and not run.objective.is_kkt_point(prediction.limit):
         found.finding += " The limit is no KKT point of F = ‖V − WH‖²."
     found.is_final |= last.decay is None
     return found
-
-
-def is_kkt_point(objective: SimplexObjective, x: Any, tolerance: float = 1e-6) -> bool:
-    """To a tolerance that lets a rule hold its entries at a small floor."""
-    gradient, norm = objective.gradient(x), objective.norm(objective.U)
-    scale = objective.mp.sqrt(norm)
-    pairs = zip(x / scale, gradient / (norm * scale), strict=True)
-    return max(abs(min(pair)) for pair in pairs) < tolerance
 
 
 def _linear(
