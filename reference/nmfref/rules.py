@@ -59,14 +59,18 @@ def momentum(V: Matrix, W: Matrix, H: Matrix) -> Iterator[Pair]:
     x stacks W and Hᵀ, and ∂F/∂x = 2(D − N). The factors m follow a heavy ball on N/D. If they do
     not lower F, the step is (N/D)^¼, which proofs_notes/momentum.md proves to be safe.
     """
-    n, norm_squared = len(W), (V * V).sum()
-    here = _Gradient(V, np.vstack([W, H.T]), n)
-    m, k, floor = 1, 0, 0
+    n = len(W)
+    here = _Gradient(V, np.concatenate([W, H.T]), n)
+    m: Any = 1
+    k, floor = 0, 0.0
     while True:
         x, N, D = here.x, here.N, here.D
-        ratio = np.divide(N, D, out=np.ones_like(x), where=D > 0)
+        ratio = _ratio(N, D)
+        # A row's common scale allows only a short step, and the rest one about twice as long.
+        common = _ratio(np.einsum("ik,ik->i", x, N), np.einsum("ik,ik->i", x, D))[:, None]
         beta = k / (k + 3)
-        m = (1 + (1 + beta) * 0.95 * (ratio - 1) + beta * (m - 1)).clip(0.5, 3)
+        shared = 1 - beta - (1 + beta) * (1.05 * common + 0.95)
+        m = (2 * (1 + beta) * ratio + beta * m + shared).clip(0.25, 4)
         lowest = np.minimum(x, floor)
         there, k = _Gradient(V, np.maximum(x * m, lowest), n), k + 1
         if not (fall := here.fall_to(there)) > 0:
@@ -74,8 +78,13 @@ def momentum(V: Matrix, W: Matrix, H: Matrix) -> Iterator[Pair]:
             there, k = _Gradient(V, np.maximum(x * safe, lowest), n), 0
             fall = here.fall_to(there)
         # An entry that shrinks far ahead of the others' progress is slow to grow back.
-        here, floor = there, 2 * x.sum() / x.size * np.sqrt(abs(fall) / norm_squared)
+        fit = np.vdot(there.WtW, there.HHt)  # ‖WH‖²
+        here, floor = there, x.sum() / x.size * (abs(fall) / fit) ** 0.5 if fit else 0
         yield here.x[:n], here.x[n:].T
+
+
+def _ratio(N: Matrix, D: Matrix) -> Matrix:
+    return N / D if D.min() > 0 else np.divide(N, D, out=np.ones_like(N), where=D > 0)
 
 
 class _Gradient:
@@ -84,15 +93,15 @@ class _Gradient:
     def __init__(self, V: Matrix, x: Matrix, n: int) -> None:
         W, Ht = x[:n], x[n:]
         self.x, self.n, self.WtW, self.HHt = x, n, W.T @ W, Ht.T @ Ht
-        self.N = np.concatenate([V @ Ht, V.T @ W])
-        self.D = np.concatenate([W @ self.HHt, Ht @ self.WtW])
-        self.half = self.D - self.N
+        self.N, self.D = np.concatenate([V @ Ht, V.T @ W]), np.empty_like(x)
+        np.matmul(W, self.HHt, out=self.D[:n])
+        np.matmul(Ht, self.WtW, out=self.D[n:])
 
     def fall_to(self, other: "_Gradient") -> Any:
         """F here less F there, as W moves and then H. Two values of F would cancel near a limit."""
         n, move = self.n, other.x - self.x
         dW, dHt = move[:n], move[n:]
-        slopes = np.vdot(dW, self.half[:n]) + np.vdot(dHt, other.half[n:])
+        slopes = np.vdot(dW, self.D[:n] - self.N[:n]) + np.vdot(dHt, other.D[n:] - other.N[n:])
         return np.vdot(dHt.T @ dHt, other.WtW) - np.vdot(dW.T @ dW, self.HHt) - 2 * slopes
 
 

@@ -20,7 +20,7 @@ from nmfref.engines.update_rules.runner import Runner
 from nmfref.engines.update_rules.states import rule_states, scaled_start, step_by_trial
 from nmfref.tools.factor.arithmetic import Arithmetic
 
-STRIDE = 8  # steps between looks at F for our fast rules, since a look costs as much as a step
+STRIDE = 16  # steps between looks at F for our fast rules, since a look costs as much as a step
 LARGEST_OPTION = 10**305
 LARGEST_START_SUM = 0.75  # of C. With less slack a run would crawl, as Algorithm 1 does
 _START_WAS_RESCALED = (
