@@ -78,3 +78,31 @@ Proof.
   exists eta, xs, p. do 3 (split; [easy|]).
   apply (limits p) with (k := O); auto using start_unbalanced.
 Qed.
+
+(** ** The momentum rule. At (1/2, 1/2), N/D is 4, so the factor 5/4 is safe. *)
+
+Lemma five_quarters_safe : safe_factors scalar one (fun _ => 1 / 2) (fun _ => 5 / 4).
+Proof. intros e [<-|[<-|[]]]; left; unfold WH; simpl; lra. Qed.
+
+Example momentum_safe_step_met :
+  F scalar one (fun _ => 1 / 2 * (5 / 4)) < F scalar one (fun _ => 1 / 2).
+Proof.
+  eapply Rle_lt_trans.
+  - apply (momentum_safe_step scalar one (fun _ => 1 / 2) (fun _ => 5 / 4));
+      [easy | intros ? _; lra | apply five_quarters_safe].
+  - unfold WH. simpl. lra.
+Qed.
+
+(** The run W = 1 − 2⁻ᵗ, H = 1, in which every trial point passes. *)
+Example momentum_met : exists xs : nat -> point,
+  (forall t, momentum_step scalar one (xs t) (xs (S t))) /\
+  F scalar one (xs 1%nat) <= F scalar one (xs O).
+Proof.
+  set (xs t := at_point (1 - (1 / 2) ^ t) 1).
+  assert (small : forall t, 0 < (1 / 2) ^ t <= 1) by (induction t; simpl; lra).
+  assert (inside : forall t, nonnegative (entries scalar) (xs t)).
+  { intros t e [<-|[<-|[]]]; specialize (small t); simpl; lra. }
+  assert (steps : forall t, momentum_step scalar one (xs t) (xs (S t))).
+  { left. split; [easy|]. specialize (small t). unfold F, WH. simpl. nra. }
+  exists xs. split; [easy|]. now apply (momentum scalar one xs).
+Qed.

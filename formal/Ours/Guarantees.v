@@ -3,7 +3,7 @@
     These are ours, and not the paper's. They use the terms of Definitions.v and
     Ours/Rules.v only. All are for exact arithmetic. *)
 
-From NMF Require Ours.Methods Conclusions.Repaired.
+From NMF Require Ours.Methods Ours.Momentum Conclusions.Repaired.
 From NMF Require Import Definitions Ours.Rules.
 
 (** ** Algorithm 1's constant step, with the slack coordinate *)
@@ -74,3 +74,17 @@ Theorem search : forall s V C,
     forall k, (k < rank s)%nat -> column_sum s (xs O) k <> row_sum s (xs O) k ->
       first_order (nmf s V) (scale C p).
 Proof. exact Methods.search_plain. Qed.
+
+(** ** The momentum rule *)
+
+Theorem momentum_safe_step : forall s V x u,
+  nonnegative_matrix s V -> nonnegative (entries s) x -> safe_factors s V x u ->
+  F s V (fun e => x e * u e) <= F s V x - \sum_(e in entries s)
+    x e * gradient_part s (WH s x) x e * ((u e - 1) ^ 2 * (3 * u e ^ 2 + 2 * u e + 1) / 2).
+Proof. exact Momentum.safe_step_falls. Qed.
+
+Theorem momentum : forall s V (xs : nat -> point),
+  nonnegative_matrix s V -> nonnegative (entries s) (xs O) ->
+  (forall t, momentum_step s V (xs t) (xs (S t))) ->
+  forall t, nonnegative (entries s) (xs t) /\ F s V (xs (S t)) <= F s V (xs t).
+Proof. exact Momentum.never_rises. Qed.

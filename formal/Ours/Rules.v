@@ -1,6 +1,6 @@
 (** * Definitions for our own methods
 
-    The slack method and the step rules [damped] and [search] are not in the
+    The slack method, the step rules [damped] and [search], and [momentum] are not in the
     paper. This is what a reader must trust for Ours/Guarantees.v, beside
     Definitions.v. Each rule is a relation that leaves its rounding open, so it
     covers the sizes that the engines choose, in exact arithmetic. At variance 0
@@ -68,3 +68,27 @@ Section Rules.
     approaches E xs (fun p => simplex E p /\ variance f p = 0) /\
     (lojasiewicz f -> exists p, converges E xs p).
 End Rules.
+
+(** ** The momentum rule, on the orthant
+
+    ∂F/∂x = 2 (D − N), where N is [gradient_part V x] and D is [gradient_part (WH x) x]. *)
+Section Momentum.
+  Variables (s : shape) (V : matrix).
+
+  Definition gradient_part (M : matrix) (x : point) e :=
+    match e with
+    | W i k => \sum_(j < cols s) M i j * x (H k j)
+    | H k j => \sum_(i < rows s) M i j * x (W i k)
+    end.
+
+  (** Each factor [u e] is positive, and lies between 1 and (N/D)^¼. *)
+  Definition safe_factors (x u : point) := forall e, In e (entries s) ->
+    let N := gradient_part V x e in
+    let D := gradient_part (WH s x) x e in
+    1 <= u e /\ D * u e ^ 4 <= N \/ 0 < u e <= 1 /\ N <= D * u e ^ 4.
+
+  (** A trial point that has passed its test, however it was chosen, or else the safe step. *)
+  Definition momentum_step (x y : point) :=
+    nonnegative (entries s) y /\ F s V y < F s V x \/
+    exists u, safe_factors x u /\ y = (fun e => x e * u e).
+End Momentum.

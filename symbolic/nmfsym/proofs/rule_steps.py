@@ -1,4 +1,4 @@
-"""The scalar steps of our own guarantees: the slack method, the damped step and the search.
+"""The scalar steps of our own guarantees: the slack method, the two step rules, and momentum.
 
 The names are those of the written proofs. Where a hypothesis is a fact about matrices or sums,
 a comment says so.
@@ -106,4 +106,23 @@ IMBALANCE_GROWS = implication(
     mean > 0,
     d != 0,
     then=Abs((1 + eta * mean) * d) > Abs(d),
+)
+
+u, N, D = Reals("u N D")
+
+FOURTH_POWERS = implication(
+    "the square of a product of two factors is at most the mean of their fourth powers",
+    then=2 * (a * b) ** 2 <= a**4 + b**4,
+)
+RECIPROCALS = implication(
+    "a product of two positive factors is at least 3 less their reciprocals",
+    a > 0,
+    b > 0,
+    then=a * b >= 3 - 1 / a - 1 / b,
+)
+SAFE_FACTOR = implication(
+    "a factor between 1 and (N/D)^¼ makes its entry's term at most −D(u − 1)²(3u² + 2u + 1)/2",
+    u > 0,
+    (u - 1) * (N - D * u**4) >= 0,
+    then=D * (u**4 - 1) - 4 * N * (1 - 1 / u) <= -D * (u - 1) ** 2 * (3 * u * u + 2 * u + 1),
 )
