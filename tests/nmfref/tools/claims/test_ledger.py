@@ -19,7 +19,7 @@ ROOT = Path(__file__).parents[4]
 NOTES = ROOT / "proofs_notes"
 VERDICTS = {
     "holds": "gradient hessian lemma-3 lemma-4 product-bound lemma-2 theorem-2 invariant "
-    "fixed-points example-1 slack damped search",
+    "fixed-points example-1 slack damped search momentum",
     "false": "lemma-1 theorem-1 step-size main-theorem corollary-1 example-xy",
     "open": "experiments",
 }
@@ -52,12 +52,12 @@ def test_what_the_machine_does_not_check_is_said(ledger):
 
 def test_the_text_has_one_line_a_claim(ledger):
     lines = str(ledger).splitlines()
-    assert [line.split()[:2] for line in lines[4:24]] == [
+    assert [line.split()[:2] for line in lines[4:25]] == [
         [c.id, c.as_printed] for c in ledger.claims
     ]
     assert (
         lines[0]
-        == "As printed in the paper: 9 hold, 6 false, 1 open. Of our own statements, 4 hold."
+        == "As printed in the paper: 9 hold, 6 false, 1 open. Of our own statements, 5 hold."
     )
 
 

@@ -64,4 +64,16 @@ CLAIMS = (
         trusted=ANALYSIS[:3],
         ours=True,
     ),
+    Claim(
+        "momentum",
+        "Scaling every entry at once by a factor between 1 and (N/D)^¼, where ∂F/∂x = 2(D − N), "
+        "never raises F. So neither does the momentum rule.",
+        "holds",
+        Argument(
+            (rules.FOURTH_POWERS, rules.RECIPROCALS, rules.SAFE_FACTOR),
+            "Cauchy–Schwarz in each cell, and the sum over the cells",
+            theorems=("momentum", "momentum_safe_step"),
+        ),
+        ours=True,
+    ),
 )
