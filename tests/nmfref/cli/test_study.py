@@ -144,4 +144,4 @@ def test_each_study_decides_at_its_defaults(cli, tmp_path, name):
     assert (outcome.status, outcome.json["summary"].get("rises", 0)) == (0, 0)
     if name == "rate":
         assert outcome.json["summary"]["digits_of_agreement"] >= 10
-        assert outcome.json["summary"]["log10_distance"] < -100
+        assert outcome.json["summary"]["predicted_digits"] == 120

@@ -1,4 +1,4 @@
-"""Several methods from the same starts: speed, rates, and where they end."""
+"""Several methods side by side, from the same starts."""
 
 import math
 import statistics

@@ -4,7 +4,9 @@ This is the argument of arXiv:2002.11323 for any rule: a saddle is avoided where
 has an eigenvalue above 1 in size, and nothing is promised where it has none.
 """
 
+import json
 import math
+import zlib
 from collections import Counter
 from fractions import Fraction
 from functools import partial
@@ -89,11 +91,9 @@ def run(settings: Settings, runs: Runs) -> Findings:
     listed = runs.remember(
         "families", partial(list_families, settings, runs), lambda x: x["complete"]
     )
-    # An incomplete list is numbered otherwise, so its results must not be found again.
-    prefix = "family" if listed["complete"] else f"family-of-{len(listed['families'])}"
+    # An incomplete list is numbered otherwise, so a stored verdict goes by the family itself.
     jobs: dict[str, Job] = {
-        f"{prefix}-{one['family']}": partial(judge, settings, epsilon, one)
-        for one in listed["families"]
+        _key(one): partial(judge, settings, epsilon, one) for one in listed["families"]
     }
     families = list(runs.many("families", jobs).values())
     jobs = {
@@ -131,6 +131,10 @@ def run(settings: Settings, runs: Runs) -> Findings:
     return Findings(finding, summary, tables, _overview(families), listed["complete"])
 
 
+def _key(family: dict[str, Any]) -> str:
+    return f"family-{family['family']}-{zlib.crc32(json.dumps(family).encode()):08x}"
+
+
 def _named(rows: Table) -> str:
     numbers = ", ".join(str(row["family"]) for row in rows[:ROWS_SHOWN])
     more = f" and {len(rows) - ROWS_SHOWN} more" * (len(rows) > ROWS_SHOWN)
@@ -141,7 +145,7 @@ def _minima(settings: Settings, families: Table, summary: dict[str, Any]) -> str
     counts = Counter(row["behaviour"] for row in families if row["second_order"])
     step = f" with ε = {float(Fraction(summary['step'])):g}" if summary["step"] else ""
     text = (
-        f"For {settings.rule.name}{step}, at one sample of each of the "
+        f"For {settings.rule.name}{step}, at the samples of "
         f"{counted(counts.total(), 'second-order family', 'second-order families')}: "
         f"{', '.join(f'{WORDS[kind]} at {count}' for kind, count in counts.items()) or 'none'}."
     )
