@@ -1,7 +1,8 @@
 """How long Coq takes over a certificate: `python benchmarks/kernel.py [WORD ...]`.
 
-Each fit is that of proofs.py, finished if need be. Each theorem is asked for in a call of its own,
-which compiles its checker afresh. The first row shows what that alone costs. Words choose rows.
+Each fit is that of proofs.py, finished if need be. A call of `certify --kernel` compiles the
+checkers' proofs afresh. That is timed once here, and the rows have what the data add to it. Times
+are Coq's CPU seconds. Words choose rows.
 """
 
 import os
@@ -9,7 +10,10 @@ import sys
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
+from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 from measuring import print_table, timed
 from proofs import fit, is_stationary, matrices
@@ -17,11 +21,11 @@ from proofs import fit, is_stationary, matrices
 from nmfref import certify
 from nmfref.tools.certify.inputs import read_inputs
 from nmfref.tools.certify.kernel_proofs import with_kernel
+from nmfref.workers import coq
 
 
 def problems() -> Iterator[tuple[str, Any, int]]:
     data = matrices()
-    yield "2×2", [[2.0, 1.0], [1.0, 3.0]], 1
     ranks = {"iris": [2], "wine": [3], "Poisson(2)": [4, 10], "breast": [3], "digits": [2, 10]}
     for word, chosen in ranks.items():
         name = next(name for name in data if name.startswith(word))
@@ -33,14 +37,24 @@ def coq_seconds() -> float:
     return used.children_user + used.children_system
 
 
+def reusing(compiled: Path) -> Any:
+    """Within it, only the input is compiled."""
+
+    def build(kernel: coq.Coq, *_: Any) -> None:
+        for path in compiled.rglob("*.vo"):
+            (kernel.folder / path.relative_to(compiled)).symlink_to(path)
+        kernel._compile("Input")
+
+    return patch.object(coq.Coq, "build", build)
+
+
 def cell(found: Any, inputs: Any) -> str:
-    before = coq_seconds()
-    kernel, wall = timed(lambda: with_kernel(found, inputs, None).kernel)
-    return kernel.detail or f"{coq_seconds() - before:.0f} s ({wall:.0f} s)"
+    kernel, seconds = timed(lambda: with_kernel(found, inputs, None).kernel, coq_seconds)
+    return kernel.detail or f"{seconds:.1f} s"
 
 
 def row(name: str, V: Any, r: int) -> list[str]:
-    W, H = fit(V, r) if name != "2×2" else ([[1.0], [1.6]], [[1.0, 1.6]])
+    W, H = fit(V, r)
     if not is_stationary(V, W, H):
         witness = certify(V, W, H, finish=True).witness
         W, H = witness.W, witness.H
@@ -53,8 +67,12 @@ def row(name: str, V: Any, r: int) -> list[str]:
 def main(words: list[str]) -> None:
     warnings.simplefilter("ignore")
     chosen = (p for p in problems() if not words or any(w in f"{p[0]}:{p[2]}" for w in words))
-    print_table(["V", "Rank", "Lower bound", "Local minimum"], (row(*p) for p in chosen))
-    print("\nA cell has Coq's CPU time, and in brackets the time on the clock.")
+    with coq.open_coq() as kernel:
+        bound = timed(partial(kernel.build, ["Compute/Bound"]), coq_seconds)[1]
+        both = timed(partial(kernel.build, ["Compute/Bound", "Compute/Minimum"]), coq_seconds)[1]
+        print(f"Compiling the bound's checker takes {bound:.0f} s, and both take {both:.0f} s.\n")
+        with reusing(kernel.folder):
+            print_table(["V", "Rank", "Lower bound", "Local minimum"], (row(*p) for p in chosen))
 
 
 if __name__ == "__main__":
