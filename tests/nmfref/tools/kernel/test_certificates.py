@@ -129,7 +129,7 @@ def test_what_the_kernel_cannot_take(monkeypatch):
     assert nmfref.certify([[2]], [[-2]], [[1]], kernel=True).kernel.status == "none"
     with pytest.raises(nmfref.InputError, match="400,000 entries"):
         nmfref.certify(np.ones((700, 700)), np.ones((700, 1)), np.ones((1, 700)), kernel=True)
-    with pytest.raises(nmfref.InputError, match="kernel"):
+    with pytest.raises(nmfref.InputError, match="only F"):
         nmfref.certify([[2]], [[1]], [[1]], kernel=True, loss="kl")
 
 
