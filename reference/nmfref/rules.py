@@ -1,7 +1,8 @@
 """The built-in update rules, written as you would write your own.
 
-A rule takes (V, W, H) and returns the next (W, H). One with a step size takes `epsilon` too, and
-one with memory is a generator. Pass one as `method=`, by itself or by its name:
+A rule takes non-negative arrays V (n×m), W (n×r) and H (r×m), and returns the next (W, H). One with
+a step size takes `epsilon` too, and one with memory is a generator. These leave their arguments as
+they are. Pass one as `method=`, by itself or by its name:
 
 >>> import nmfref
 >>> round(nmfref.factor([[1, 2], [3, 4]], 1, method=hals).objective, 10)

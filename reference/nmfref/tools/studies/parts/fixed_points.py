@@ -22,7 +22,7 @@ from nmfref.tools.studies.parts.any_rule import PreciseRule
 NEARBY = 1e-6  # relative: a rule with a floor or a guard has its fixed point this close
 RESCALINGS = 3  # steps in which a rule may bring the components to its own scale
 MOST_DOUBLINGS = 40
-ZEROED = 0.25  # the share of a start's entries, for every second start of the search
+ZEROED = 1 / 3  # the share of a start's entries, for every second start of the search
 STABLE = ("attracts", "neither")
 
 
@@ -143,7 +143,7 @@ def search(settings: Settings, epsilon: Fraction | None, index: int) -> dict[str
     W, H = any_rule.start_of(settings, index)
     draws = np.random.default_rng([settings.seed, index, 1])
     if index % 2:
-        W, H = (x * ((draws.random(x.shape) > ZEROED) | (x == x.max())) for x in (W, H))
+        W, H = _with_zeros(W, draws), _with_zeros(H.T, draws).T
     try:
         if index:
             has_own_step = settings.is_mwu or settings.is_built_in("slack")
@@ -168,6 +168,12 @@ def search(settings: Settings, epsilon: Fraction | None, index: int) -> dict[str
     point = {"objective": float(objective.value(x) * objective.C**4), "locked_zeros": locked}
     point |= {key: found[key] for key in ("behaviour", "spectral_radius")}
     return point | dict(zip("WH", map(_text, objective.factors(x * objective.C)), strict=True))
+
+
+def _with_zeros(W: Vector, draws: np.random.Generator) -> Vector:
+    """Past rank 1 each row keeps its largest entry, since an empty row gives many rules 0/0."""
+    largest = W.max(1, keepdims=True) if W.shape[1] > 1 else W.max()
+    return W * ((draws.random(W.shape) > ZEROED) | (largest == W))
 
 
 def _text(matrix: Vector) -> str:
