@@ -214,7 +214,7 @@ def _monomials(nodes: Iterable[Node]) -> list[Expr]:
 def _fact_sets(
     goal: Node, x: Unknowns, domain: Domain, nonnegative: list[NonnegativeSum]
 ) -> Iterator[list[Fact]]:
-    """First what is cheap for z3, and then with the inequalities between products of sums."""
+    """First those that are cheap to find, and then with the inequalities between sums."""
     at, nonnegative = _positions(goal, x), list(nonnegative)
     used = {e for e in subexpressions(goal) if e.is_Symbol}
     named = {leaf.name for leaf in leaves(goal) if isinstance(leaf, Property)}
@@ -233,6 +233,7 @@ def _fact_sets(
     # A fact with a divisor would also assert that the divisor is not 0.
     facts += [f for f in of_sums if _sums([f.node]) <= known and not requirements(f.node)]
     facts += sum_facts.sign_facts(sorted(known, key=str), domain.positive)
+    yield list(facts)
     products = list(sum_facts.cauchy_schwarz_facts(known))
     wholes = [goal, *(Relation(own, ">") for own in known)]
     wholes += [Relation(own**2, ">") for own in _sums([goal]) if len(own.entries) <= 2]
@@ -241,24 +242,30 @@ def _fact_sets(
         wholes += [Relation(bound, ">"), Relation(bound**2, ">")]
     facts += sum_facts.part_facts(_monomials(wholes), known, at)
     facts = list(dict.fromkeys(facts + products))
-    yield [fact for fact in facts if "Cauchy" not in fact.reason]
     yield facts
 
 
 def _by_facts(
     goal: Node, x: Unknowns, domain: Domain, nonnegative: list[NonnegativeSum], seconds: float
 ) -> list[str] | None:
-    first, second = _fact_sets(goal, x, domain, nonnegative)
-    tries: list[tuple[list[Fact], Method]] = [(second, "linear"), (first, "smt"), (second, "smt")]
-    for facts, method in (*tries, (second, "nlsat")):
+    sets = _fact_sets(goal, x, domain, nonnegative)
+    for facts, method in _questions(sets):
         ring = Polynomials([goal, *(fact.node for fact in facts)])
         signs = ring.signs(goal)
-        answer = implies(ring.facts(facts), signs, method, seconds)
-        if answer.reasons is not None:
-            return [f"z3 derives it from: {'; '.join(answer.reasons) or 'arithmetic alone'}"]
-        if answer.model is not None and facts is second:
-            break
+        reasons = implies(ring.facts(facts), signs, method, seconds).reasons
+        if reasons is not None:
+            return [f"z3 derives it from: {'; '.join(reasons) or 'arithmetic alone'}"]
     return None
+
+
+def _questions(sets: Iterator[list[Fact]]) -> Iterator[tuple[list[Fact], Method]]:
+    """The quickest first. Products of facts slow z3 down, so it also gets a try without them."""
+    yield next(sets), "linear"
+    facts = next(sets)
+    yield facts, "linear"
+    yield [fact for fact in facts if "Cauchy" not in fact.reason], "smt"
+    yield facts, "smt"
+    yield facts, "nlsat"
 
 
 def _renumbered(steps: list[str]) -> list[str]:
