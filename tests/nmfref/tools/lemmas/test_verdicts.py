@@ -15,7 +15,8 @@ import nmfref
 import nmfsym
 from nmfref import lemma
 from nmfref.tools.lemmas.calling import Writer
-from nmfref.tools.lemmas.checking import Candidate, Checker
+from nmfref.tools.lemmas.checking import Candidate, Checker, kkt_list
+from nmfsym.deadline import UnsettledError
 from nmfsym.proofs.point import ExactPoint
 from support.kkt import Inline
 
@@ -285,3 +286,9 @@ def test_only_a_point_that_meets_the_hypothesis_is_a_counterexample(options, V, 
     checker = Checker(Writer(never).statement((1, 1, 1)), never.domain)
     point = ExactPoint((1, 1, 1), [fmpq(V)], list(map(fmpq, x)), fmpq(C))
     assert (checker.truth(Candidate(point)).name == "FALSE") is counts
+
+
+def test_the_search_asks_for_no_list_that_could_hold_a_worker_for_minutes():
+    V = [fmpq(k) for k in (4, 1, 0, 1, 5, 1, 0, 2, 10**40)]
+    with pytest.raises(UnsettledError):
+        kkt_list((3, 3, 2), tuple(V), None)
