@@ -1,8 +1,8 @@
 """How long Coq takes over a certificate: `python benchmarks/kernel.py [WORD ...]`.
 
-Each fit is that of proofs.py, finished if need be. A call of `certify --kernel` compiles the
-checkers' proofs afresh. That is timed once here, and the rows have what the data add to it. Times
-are Coq's CPU seconds. Words choose rows.
+Each fit is that of proofs.py, finished if need be. The first call of `certify --kernel` compiles
+the checkers' proofs. That is timed once here, and the rows are later calls. Times are Coq's CPU
+seconds. Words choose rows.
 """
 
 import os
@@ -11,9 +11,7 @@ import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Any
-from unittest.mock import patch
 
 from measuring import print_table, timed
 from proofs import fit, is_stationary, matrices
@@ -37,17 +35,6 @@ def coq_seconds() -> float:
     return used.children_user + used.children_system
 
 
-def reusing(compiled: Path) -> Any:
-    """Within it, only the input is compiled."""
-
-    def build(kernel: coq.Coq, *_: Any) -> None:
-        for path in compiled.rglob("*.vo"):
-            (kernel.folder / path.relative_to(compiled)).symlink_to(path)
-        kernel._compile("Input")
-
-    return patch.object(coq.Coq, "build", build)
-
-
 def cell(found: Any, inputs: Any) -> str:
     kernel, seconds = timed(lambda: with_kernel(found, inputs, None).kernel, coq_seconds)
     return kernel.detail or f"{seconds:.1f} s"
@@ -69,10 +56,10 @@ def main(words: list[str]) -> None:
     chosen = (p for p in problems() if not words or any(w in f"{p[0]}:{p[2]}" for w in words))
     with coq.open_coq() as kernel:
         bound = timed(partial(kernel.build, ["Compute/Bound"]), coq_seconds)[1]
-        both = timed(partial(kernel.build, ["Compute/Bound", "Compute/Minimum"]), coq_seconds)[1]
-        print(f"Compiling the bound's checker takes {bound:.0f} s, and both take {both:.0f} s.\n")
-        with reusing(kernel.folder):
-            print_table(["V", "Rank", "Lower bound", "Local minimum"], (row(*p) for p in chosen))
+        more = timed(partial(kernel.build, ["Compute/Minimum"]), coq_seconds)[1]
+        kernel.keep_compiled()
+    print(f"Compiling the bound's checker takes {bound:.0f} s, and both {bound + more:.0f} s.\n")
+    print_table(["V", "Rank", "Lower bound", "Local minimum"], (row(*p) for p in chosen))
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
-"""Running Coq on our sources, in a temporary folder. Nothing compiled is kept, or reused."""
+"""Running Coq on our sources, in a temporary folder. A caller may keep what was compiled."""
 
+import hashlib
 import os
 import re
 import shutil
@@ -7,7 +8,8 @@ import subprocess
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
@@ -73,7 +75,9 @@ class Coq:
 
     def build(self, wanted: Iterable[str], progress: Progress | None = None) -> None:
         """Compile these modules and what they import, each as soon as its imports are ready."""
-        imports = self._imports(wanted)
+        needed = self._imports(wanted)
+        left = {name for name in needed if not (self.folder / f"{name}.vo").exists()}
+        imports = {name: left.intersection(needed[name]) for name in needed if name in left}
         order = TopologicalSorter(imports)
         try:
             order.prepare()
@@ -92,6 +96,38 @@ class Coq:
                     done += 1
         finally:
             pool.shutdown(cancel_futures=True)
+
+    def restore_compiled(self) -> bool:
+        """Take what `keep_compiled` kept of these very sources. It says whether there was any."""
+        with suppress(OSError, RuntimeError):
+            if kept := list(self._cache.rglob("*.vo")):
+                for path in kept:
+                    shutil.copyfile(path, self.folder / path.relative_to(self._cache))
+                return True
+        return False
+
+    def keep_compiled(self) -> None:
+        """Our own modules, and never a user's data. A cache that cannot be written is no error."""
+        with suppress(OSError, RuntimeError):
+            for name in modules():
+                compiled, kept = (folder / f"{name}.vo" for folder in (self.folder, self._cache))
+                if compiled.exists() and not kept.exists():
+                    kept.parent.mkdir(parents=True, exist_ok=True)
+                    draft = kept.with_suffix(f".{self.folder.parent.name}")
+                    Path(shutil.copyfile(compiled, draft)).replace(kept)
+
+    def discard_compiled(self) -> None:
+        with suppress(RuntimeError):
+            shutil.rmtree(self._cache, ignore_errors=True)
+
+    @cached_property
+    def _cache(self) -> Path:
+        """It raises RuntimeError if the user has no home."""
+        digest = hashlib.sha256(self.version.encode())
+        for name in modules():
+            digest.update(name.encode() + (self.folder / f"{name}.v").read_bytes())
+        caches = os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
+        return Path(caches, "nmfref", "coq", digest.hexdigest()[:32])
 
     def ask(self, preamble: str, questions: Mapping[str, str]) -> dict[str, str]:
         """What Coq prints for each command, after it has accepted the preamble."""

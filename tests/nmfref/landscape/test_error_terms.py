@@ -80,6 +80,13 @@ def test_the_price_of_lambda_is_rounded_up(coarse, monkeypatch):
     assert float(found) == close(2 * LEAST_NORM**2)
 
 
+def test_the_price_covers_an_entry_that_underflowed(monkeypatch):
+    monkeypatch.setattr(rounding, "tail_floor", lambda *_: 1.0)
+    monkeypatch.setattr(rounding, "underflow_in_frame", lambda _: 0.25)
+    V, L = as_matrix(np.diag([0, 0.5]), "V"), csr_array(np.diag([0.5, 0]))
+    assert float(rounding.proved_value(V, 1, L)) == pytest.approx(1 - 0.5 * (2 * 0.25 + 0.5))
+
+
 @pytest.mark.parametrize("by_gram", [False, True])
 def test_the_ceiling_is_that_of_the_derivation(coarse, monkeypatch, by_gram):
     coarse(rounding)

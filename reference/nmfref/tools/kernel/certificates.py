@@ -49,16 +49,32 @@ def _proved(
     used = " ".join(["matrix_of point_of", *map(str, theorems.values())])
     if difference := pins.difference(pins.pinned(), pins.in_sources(), used=used):
         return dict.fromkeys(theorems, Kernel("failed", detail=difference))
+    with coq.open_coq() as kernel:
+        is_restored = kernel.restore_compiled()
+        results = _asked(kernel, given, theorems, progress)
+        if not is_restored or all(
+            x.detail in (None, REFUSED, TOO_COARSE) for x in results.values()
+        ):
+            return results
+        kernel.discard_compiled()  # it may be stale, as after an upgrade of Coq's libraries
+    with coq.open_coq() as kernel:
+        return _asked(kernel, given, theorems, progress)
+
+
+def _asked(
+    kernel: coq.Coq, given: Input, theorems: Mapping[str, Theorem], progress: Progress | None
+) -> dict[str, Kernel]:
     try:
-        with coq.open_coq() as kernel, ThreadPoolExecutor() as pool:
-            kernel.add("Input", given.source())
-            kernel.build(["Input", *(f"Compute/{t.program}" for t in theorems.values())], progress)
-            if progress:
-                progress("Coq is checking the certificates", 0, 1)
-            results = pool.map(lambda theorem: _result(kernel, theorem), theorems.values())
-            return dict(zip(theorems, results, strict=True))
+        kernel.add("Input", given.source())
+        kernel.build(["Input", *(f"Compute/{t.program}" for t in theorems.values())], progress)
     except (coq.RejectedError, coq.UnfinishedError) as error:
         return {claim: stopped_by(error, (theorem.name,)) for claim, theorem in theorems.items()}
+    kernel.keep_compiled()
+    if progress:
+        progress("Coq is checking the certificates", 0, 1)
+    with ThreadPoolExecutor() as pool:
+        results = pool.map(lambda theorem: _result(kernel, theorem), theorems.values())
+        return dict(zip(theorems, results, strict=True))
 
 
 def _result(kernel: coq.Coq, theorem: Theorem) -> Kernel:

@@ -1,6 +1,8 @@
 """Coq's checkers accept true certificates, and refuse each changed one."""
 
 import json
+import os
+import shutil
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
@@ -45,19 +47,8 @@ def case():
 def compiled():
     with coq.open_coq() as kernel:
         kernel.build(["Compute/Witness", "Compute/Bound", "Compute/Minimum"])
+        kernel.keep_compiled()
         yield kernel.folder
-
-
-@pytest.fixture
-def reusing(compiled, monkeypatch):
-    """The checkers are compiled once for all the tests, and the input each time."""
-
-    def build(self, wanted, progress=None):
-        for path in compiled.rglob("*.vo"):
-            (self.folder / path.relative_to(compiled)).symlink_to(path)
-        self._compile("Input")
-
-    monkeypatch.setattr(coq.Coq, "build", build)
 
 
 def refused(given, **claims):
@@ -134,7 +125,7 @@ def test_what_the_kernel_cannot_take(monkeypatch):
 
 
 @pytest.mark.coq
-@pytest.mark.usefixtures("reusing")
+@pytest.mark.usefixtures("compiled")
 class TestWithCoq:
     def test_certify_and_recheck_prove_the_numbers_that_are_reported(self, cli, tmp_path):
         files = [str(tmp_path / f"{name}.npy") for name in "VWH"]
@@ -270,3 +261,18 @@ def attempts(matrix, family):
         theorem = minimum.theorem(given, found, 0.0)
         answer = f"Definition answer := Minimum.accepts s D A E X {theorem.arguments}."
         yield "\n".join([given.source(), theorem.data, answer])
+
+
+@pytest.mark.coq
+def test_the_checkers_are_compiled_once_and_again_if_their_files_are_spoiled(
+    compiled, monkeypatch, tmp_path
+):
+    given, names, compile_ = ([[2, 1], [1, 2]], [[1], [0]], [[2, 1]]), [], coq.Coq._compile
+    shutil.copytree(os.environ["XDG_CACHE_HOME"], tmp_path, dirs_exist_ok=True)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    monkeypatch.setattr(coq.Coq, "_compile", lambda *a: names.append(a[1]) or compile_(*a))
+    assert nmfref.certify(*given, kernel=True).kernel.status == "checked"
+    assert set(names) == {"Input", "Questions"} and not list(tmp_path.rglob("Input*"))
+    next(tmp_path.rglob("Compute/Bound.vo")).write_bytes(b"spoiled")
+    assert nmfref.certify(*given, kernel=True).kernel.status == "checked"
+    assert "Compute/Bound" in names
