@@ -33,7 +33,7 @@ def test_a_command_has_its_functions_defaults(command):
 
 
 def test_the_public_names():
-    others = ["InputError", "gradient", "iterates", "read_matrix", "step"]
+    others = ["InputError", "gradient", "iterates", "lemma", "read_matrix", "step"]
     assert nmfref.__all__ == sorted([*COMMANDS, *others])
     with pytest.raises(AttributeError):
         nmfref.nothing  # noqa: B018

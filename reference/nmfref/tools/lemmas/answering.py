@@ -45,8 +45,8 @@ def _whole_proof(work: Decision) -> list[str] | None:
         by_z3 = len({task.family for task in work.cells})
         steps = [f"`kkt` lists every KKT point, in {counted(work.families, 'family', 'families')}"]
         plain = (
-            f"on {work.families - by_z3} of them it holds at the samples, and its truth cannot "
-            "change within the family"
+            f"in {work.families - by_z3} of them, no point meets the hypothesis, or the statement "
+            "holds at a sample and cannot change its truth within the family"
         )
         return (
             steps

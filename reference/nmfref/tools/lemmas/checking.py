@@ -75,9 +75,11 @@ def _list_for(point: ExactPoint, C: Number) -> KKTResult:
 
 
 def least_value(listed: KKTResult) -> Number:
-    if not (listed.families and listed.families[0].global_minimum):
+    """Only if it is exact, since a counterexample may rest on it."""
+    values = [family._part.verdict.value for family in listed.families if family.global_minimum]
+    if not values or isinstance(values[0], Enclosed):
         raise UnsettledError
-    return listed.families[0]._part.verdict.value
+    return values[0]
 
 
 def has_value(listed: KKTResult, value: Number) -> bool | None:
@@ -156,7 +158,7 @@ class Checker:
         if self.domain.at != "global-minimum" or not values.value:
             return True
         least = self._least(candidate.point, self.domain.on_simplex)
-        return not isinstance(least, Enclosed) and compare(values.value, least) == 0
+        return compare(values.value, least) == 0
 
     def _is_feasible(self, candidate: Candidate) -> bool:
         point = candidate.point
