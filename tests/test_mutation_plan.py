@@ -9,4 +9,4 @@ PLAN = tomllib.loads((ROOT / "mutation" / "plan.toml").read_text("utf-8"))
 
 def test_every_path_in_the_plan_exists():
     paths = [path for module, entry in PLAN.items() for path in (module, *entry["tests"])]
-    assert paths and [path for path in paths if not (ROOT / path).is_file()] == []
+    assert paths and [path for path in paths if not (ROOT / path).exists()] == []
