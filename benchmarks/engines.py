@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
-from measuring import Work, best_times, peak_memory, print_table
+from measuring import CPU, Work, best_times, peak_memory, print_table
 from mpmath import MPContext
 from sklearn.datasets import load_iris
 from sklearn.decomposition import non_negative_factorization
@@ -19,7 +19,7 @@ from nmfref.core.problem import as_problem
 from nmfref.engines.arb_engine import ArbEngine
 from nmfref.engines.batch import run_batch
 from nmfref.engines.driver import Run, drive
-from nmfref.engines.engine import Engine, on_simplex
+from nmfref.engines.engine import GUARD_DIGITS, Engine, on_simplex
 from nmfref.engines.mwu import SAFE, constant_steps, searched_steps
 from nmfref.engines.numpy_engine import FloatEngine
 
@@ -80,14 +80,17 @@ def scikit_learn(V: Floats, W: Floats, H: Floats, solver: str, steps: int) -> tu
 
 
 def high_precision() -> Iterator[Row]:
+    """Both sides work at 100 digits. Then Arb gets the guard digits that `factor` adds."""
     for n, r, steps in ((10, 3, 50), (30, 5, 10)):
         U, W, H = instance(n, n, r)
         long_U = as_problem(U, r).precise_U(100)  # short mantissas would flatter both sides
-        arb = bare(ArbEngine(long_U, 100, guard=0), W, H, steps)
-        fast, plain = best_times(arb, plain_mpmath(long_U, W, H, steps), turns=9)
+        arb = [bare(ArbEngine(long_U, 100, guard), W, H, steps) for guard in (0, GUARD_DIGITS)]
+        peer = plain_mpmath(long_U, W, H, steps)
+        fast, guarded, plain = best_times(*arb, peer, turns=9, clock=CPU)
         yield (
             f"100-digit Arb step, {n}×{n}, rank {r}, beside a plain `mpmath.matrix` step",
-            f"{plain / fast:.1f}× faster ({fast / steps * 1e3:.2f} ms)",
+            f"{plain / fast:.0f}× faster ({fast / steps * 1e3:.2f} ms) with no guard digits, and "
+            f"{plain / guarded:.0f}× with {GUARD_DIGITS}",
         )
 
 

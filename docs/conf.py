@@ -54,7 +54,7 @@ CONTENTS = {
         "crosscheck",
     ],
     "Check the mathematics": ["lemmas", "verify", "kkt", "nmfsym", "kernel"],
-    "Study convergence": ["factor", "rules", "studies"],
+    "Study convergence": ["factor", "rules", "studies", "study-results"],
     "Judge a result": ["tour", "certify", "scikit-learn", "certificate", "recheck"],
     "Reference": ["api", "python", "input", "formats", "benchmarks"],
     "Proofs": ["../proofs_notes/README", "../formal/README"],

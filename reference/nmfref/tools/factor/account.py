@@ -73,15 +73,17 @@ def _rises(run: Run) -> list[str]:
 def _obstacles(run: Run, method: Method) -> list[str]:
     """What holds a multiplicative update back, and does not hold the finish."""
     if not method.is_multiplicative:
-        return ["The run is at a fixed point that is no KKT point."] * (run.status == "fixed-point")
+        return ["The run is at a fixed point that is not a KKT point."] * (
+            run.status == "fixed-point"
+        )
     W, H, dW, dH = run.state[:4]
     locked = int(np.sum((W == 0) & (dW < 0)) + np.sum((H == 0) & (dH < 0)))
     warnings = []
     if run.new_zeros:
-        warnings.append(f"Entries that fell or underflowed to 0, for good: {run.new_zeros:,}.")
+        warnings.append(f"Entries that reached 0, and cannot grow again: {run.new_zeros:,}.")
     if locked and run.status != "converged":
         warnings.append(f"Entries locked at 0 against their gradient: {locked:,}.")
     if run.status == "fixed-point":
         cause = "" if locked or not method.on_simplex else ": it is stationary on the simplex only"
-        warnings.append(f"The run is at a fixed point that is no KKT point{cause}.")
+        warnings.append(f"The run is at a fixed point that is not a KKT point{cause}.")
     return warnings

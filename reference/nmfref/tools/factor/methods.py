@@ -57,7 +57,7 @@ _CHOSEN = {"search": searched_steps, "damped": damped_steps}
 _DEFAULT_STEP = {"mwu": "search", "slack": "damped"}
 _KKT = "In exact arithmetic F never rises, and {} start tends to one KKT point. "
 _FIRST_ORDER = {"mwu": _KKT.format("almost every"), "slack": _KKT.format("every positive")}
-_WEAK = "It is almost always weakly second-order, which a saddle can be."
+_WEAK = "It is almost always weakly second-order, but may still be a saddle."
 _SMALL = (
     "With ε ≤ 1/2, F never rises and the run tends to the set of fixed points. "
     "A limit need not be second-order."

@@ -108,13 +108,13 @@ class Factorization(Drawable):
         size = f" (ε = {self.epsilon:.6g})" if self.epsilon else ""
         precision = f"{self.digits} digits" if self.digits else "float64"
         rows = [
-            ("method", f"{self.method}{rule}{size}, in {self.engine} at {precision}"),
+            ("verdict", f"{self.verdict} (numerical; `nmfref certify` gives the reasons)"),
             ("status", self._ending),
             *([("finish", in_words(self.descent, "F"))] if self.descent else []),
             ("F = ‖V − WH‖²", _text(self.objective, self.digits or 10)),
             ("‖V − WH‖ / ‖V‖", _text(self.relative_error, self.digits or 10)),
             ("KKT residual", _text(self.kkt_residual, 2)),
-            ("verdict", f"{self.verdict} (numerical; `nmfref certify` gives the reasons)"),
+            ("method", f"{self.method}{rule}{size}, in {self.engine} at {precision}"),
             ("guarantee", "For the run: " * bool(self.descent) + self.guarantee),
             *([("next", advice)] if (advice := self._advice) else []),
             *(("warning", warning) for warning in self.warnings),

@@ -89,7 +89,7 @@ def test_a_degenerate_zero_converges_like_one_over_t():
         ({"V": V, "rank": 1, "step": "safe", "steps": 20}, "More steps"),
         ({"V": [[1], [0]], "rank": 1, "steps": 10}, "More steps"),
         (XY | {"start": ([[1]], [[1]]), "step": 1}, "unstable"),
-        (XY | {"start": ([[1]], [[0]]), "step": 1}, "stands still"),
+        (XY | {"start": ([[1]], [[0]]), "step": 1}, "stops moving"),
     ],
 )
 def test_a_run_that_shows_no_rate_is_undecided(options, words):
@@ -107,7 +107,7 @@ def test_a_rise_is_reported():
 def test_a_locked_zero_is_reported():
     result = study("rate", [[1], [1]], 1, start=([[1], [0]], [[2]]), step=8, digits=20)
     assert result.summary["convergence"] == "linear"
-    assert "no KKT point" in result.finding
+    assert "not a KKT point" in result.finding
 
 
 def test_an_enclosure_holds_the_exact_iterate():

@@ -199,7 +199,7 @@ def _finding(settings: Settings, basins: Table, summary: dict[str, Any]) -> str:
     notes = {
         "unconverged": f"have a KKT residual above {settings.tol:g} after {settings.steps:,} steps",
         "left_simplex": "would leave the simplex",
-        "not_kkt": "stop at a fixed point that is no KKT point",
+        "not_kkt": "stop at a fixed point that is not a KKT point",
         "undefined": "reach a point where the rule is undefined",
         "unmatched": "match no listed family",
         "starts_with_a_rise": "saw F rise",

@@ -190,8 +190,9 @@ def _finding(settings: Settings, methods: Table, converged: Table) -> str:
     if not converged:
         return f"{text}no method reaches {goal} half of the time."
     fastest, fewest = (min(converged, key=lambda row: row[key]) for key in ("seconds", "steps"))
+    other = "" if fewest is fastest else f"{fewest['method']} "
     text += (
-        f"{fastest['method']} takes the least time to converge, and {fewest['method']} the fewest "
+        f"{fastest['method']} takes the least time to converge, and {other}the fewest "
         f"steps ({fewest['steps']:,} at the median)."
     )
     for names, words in (

@@ -1,4 +1,4 @@
-"""Where float32 and float64 part from the true trajectory.
+"""Where float32 and float64 depart from the exact run.
 
 A float run has *parted* once its KKT residual is off from the true one by a factor of 2. It has
 *stalled* once that residual is also within a factor of 2 of the least that it ever reaches, while
@@ -165,15 +165,15 @@ def parting_and_stall(rows: Table, name: str) -> dict[str, Any]:
 
 def _sentence(name: str, found: dict[str, Any], steps: int) -> str:
     if found["parts_at_step"] is None:
-        return f"{name} keeps up with the true run for all {steps:,} steps"
-    parts = f"{name} parts from the true run by step {found['parts_at_step']:,}"
+        return f"{name} follows the exact run for all {steps:,} steps"
+    parts = f"{name} departs from the exact run by step {found['parts_at_step']:,}"
     if found["stalls_at_step"] is None:
         return parts
     return f"{parts} and stalls at a KKT residual of {found['least_residual']:.1e}"
 
 
 def _rigor_sentence(summary: dict[str, Any], rows: Table, digits: int) -> str:
-    reach = f"The true run reaches {rows[-1]['true_residual']:.1e}"
+    reach = f"The exact run reaches a residual of {rows[-1]['true_residual']:.1e}"
     if all(row["rigor"] == "interval" for row in rows):
         return f"{reach}, and is enclosed to {digits} digits at every checkpoint."
     if not summary["enclosed_to_step"]:
@@ -195,7 +195,9 @@ def _overview(formats: dict[str, dict[str, Any]]) -> str:
         )
         for name, found in formats.items()
     ]
-    return table(rows, ("format", "parts at", "stalls at", "least residual", "largest error"))
+    return table(
+        rows, ("format", "departs at step", "stalls at step", "least residual", "largest error")
+    )
 
 
 @drawing.drawn

@@ -31,7 +31,7 @@ ROWS_SHOWN = 12
 UNKNOWN = {
     "undefined": "it is undefined",
     "not-smooth": "it is not smooth",
-    "undecided": "it has no one linearisation",
+    "undecided": "it has no single linearisation",
 }
 WORDS = UNKNOWN | {
     "attracts": "it attracts",
@@ -162,7 +162,7 @@ def _saddles(saddles: Table, summary: dict[str, Any]) -> str:
             "above 1 in size."
         )
     else:
-        text = "No saddle whose sample could be judged may trap it."
+        text = "None of the saddles that could be judged is linearly stable."
     if repelling := len(where(saddles, behaviour="repels")):
         text += (
             f" It repels at {counted(repelling, 'saddle')}, though a rule that sets entries to 0 "
@@ -209,8 +209,8 @@ def _overview(families: Table) -> str:
         "family",
         "F",
         "kind",
-        "the rule",
-        "largest |λ| but 1",
+        "behaviour",
+        "largest |λ| (λ ≠ 1)",
         *["stable up to ε"] * has_step,
     )
     more = f"\nand {len(families) - len(shown)} more, in the table `families`"

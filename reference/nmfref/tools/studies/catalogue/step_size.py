@@ -156,12 +156,12 @@ def _finding(settings: Settings, rules: Table, edges: list[float], limit: dict[s
     )
     sweep = (
         f"A constant step is monotone from all {len(edges):,} random starts up to ε = "
-        f"{min(edges):g}, and from the luckiest up to {max(edges):g}"
+        f"{min(edges):g}, and from the best of them up to {max(edges):g}"
     )
     if limit["observed"] is None:
-        return f"{race} {sweep}. It could not be measured beside a limit."
+        return f"{race} {sweep}. It could not be measured near a limit."
     return (
-        f"{race} {sweep}; beside the limit it is monotone up to {limit['observed']:.4g}, where the "
+        f"{race} {sweep}; near the limit it is monotone up to {limit['observed']:.4g}, where the "
         f"Jacobian predicts {limit['predicted']:.4g}."
     )
 

@@ -67,7 +67,7 @@ class StudyResult(Drawable):
 
     def __str__(self) -> str:
         finding = wrapped(f"{self.finding} (rigor: {self.rigor})", width=92)
-        return f"{self._overview}\n\n{finding}".lstrip()
+        return f"{finding}\n\n{self._overview}".rstrip()
 
     def to_json(self) -> dict[str, Any]:
         keys = ("study", "finding", "decided", "rigor", "summary", "settings", "versions", "tables")

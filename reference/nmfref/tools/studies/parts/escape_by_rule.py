@@ -39,7 +39,7 @@ def linearised_saddle(settings: Settings, epsilon: Fraction | None) -> dict[str,
     try:
         x = rule.black_box.fixed_point(guess)
         if x is None or abs(x - guess).max() > 1e-2 * guess.max():
-            raise UnfitSettingsError(f"{name} has no fixed point beside that saddle")
+            raise UnfitSettingsError(f"{name} has no fixed point near that saddle")
         found = rule.black_box.linearise(x)
     except (NoLinearisationError, UndefinedStepError) as error:
         raise UnfitSettingsError(f"{name} has no Jacobian at that saddle: {error}") from None

@@ -104,7 +104,7 @@ def _not_fixed(rule: PreciseRule, x: Vector) -> dict[str, Any]:
     if any(abs(box.orbit(x + nudge, 1)[0] - after).max() > NEARBY * x.max() for nudge in nudges):
         return {"behaviour": "not-smooth", "reason": "it is not continuous there"}
     if _same_product(rule.objective, x, after):
-        reason = f"WH all but stays, while W and H move by {move:.1e} of their size"
+        reason = f"WH barely moves, while W and H move by {move:.1e} of their size"
         return {"behaviour": "undecided", "reason": reason}
     reason = f"a step moves it by {move:.1e} of its size"
     return {"fixed_point": False, "behaviour": "not-fixed", "reason": reason}
@@ -133,7 +133,7 @@ def largest_stable_step(rule: PreciseRule, x: Vector, epsilon: Fraction) -> floa
 
 
 def search(settings: Settings, epsilon: Fraction | None, index: int) -> dict[str, Any]:
-    """A fixed point that is no KKT point, if a run ends near one. Otherwise nothing.
+    """A fixed point that is not a KKT point, if a run ends near one. Otherwise nothing.
 
     Some starts have zeros, which a multiplicative rule keeps. The first has equal entries and takes
     no steps, so that Newton's method can find a point that repels.

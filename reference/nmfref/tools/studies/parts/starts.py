@@ -66,7 +66,7 @@ class StartAndStep(NamedTuple):
         return {"step": step, "warm_up_steps": self.warm_up, "start": start}
 
     def __str__(self) -> str:
-        after = f" after a {self.warm_up}-step search" if self.warm_up else ""
+        after = f" (after {self.warm_up} warm-up steps with line search)" if self.warm_up else ""
         return f"ε = {float(self.epsilon):g}{after}" if self.epsilon else "no step size"
 
 

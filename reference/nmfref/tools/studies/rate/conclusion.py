@@ -50,10 +50,10 @@ def with_prediction(
         found.finding += " That limit is therefore only a candidate."
     elif any(one.value.real > 1 for one in prediction.locked):
         found.finding += (
-            " The limit is no KKT point: a zero of the start is locked against its gradient."
+            " The limit is not a KKT point: a zero of the start is locked against its gradient."
         )
     elif constants is None and not run.objective.is_kkt_point(prediction.limit):
-        found.finding += " The limit is no KKT point of F = ‖V − WH‖²."
+        found.finding += " The limit is not a KKT point of F = ‖V − WH‖²."
     found.is_final |= last.decay is None
     return found
 
@@ -73,7 +73,7 @@ def _linear(
             True,
         )
     if last.decay is None or not rate:
-        return Conclusion(f"The run stands still from step {last.step:,}, so it shows no rate.")
+        return Conclusion(f"The run stops moving at step {last.step:,}, so it shows no rate.")
     observed, close = 1 - last.decay, _close_rates(prediction, last.step)
     # Any two rates near 1 share their leading nines, so the digits are counted on 1 − λ.
     agreement = _agreement(observed, rate, digits)
@@ -94,14 +94,15 @@ def _linear(
             f"{float(rate):.8g} that the Jacobian predicts.",
             figures,
         )
-    note = f" Other modes ({len(close)}) are nearly as slow: go to more digits." * bool(
+    note = f" Other eigenvalues ({len(close)}) are nearly as slow: go to more digits." * bool(
         blended and agreement < ENOUGH_DIGITS
     )
     note += f" Only {known} digits of it could be confirmed." * (known < digits)
     return Conclusion(
-        f"Convergence is linear, at the rate λ = {float(rate):.12g}, the Jacobian's slowest mode. "
-        f"{last.step:,} steps came within {power_of_ten(log10(distance))} of the limit, and "
-        f"confirm 1 − λ to {agreement} digits.{note}",
+        f"Convergence is linear, at the rate λ = {float(rate):.12g}, as the eigenvalues of the "
+        f"Jacobian at the limit predict. A run of {last.step:,} steps came within "
+        f"{power_of_ten(log10(distance))} of the limit, and confirms 1 − λ to {agreement} "
+        f"digits.{note}",
         figures | {"convergence": "linear"},
         known == digits and (agreement >= ENOUGH_DIGITS or distance < CONVERGED_DISTANCE),
     )
@@ -167,7 +168,7 @@ def from_the_run_alone(run: LongRun, obstacle: str, fits: list[Any], digits: int
             )
     half = min(run.checkpoints, key=lambda one: abs(one.step - last.step / 2))
     if not (last.length and half.length) or half is last:
-        return Conclusion(f"{cause} The run stands still from step {last.step:,}.", {}, True)
+        return Conclusion(f"{cause} The run stops moving at step {last.step:,}.", {}, True)
     mean = float((last.length / half.length) ** (mp.one / (last.step - half.step)))
     return Conclusion(
         f"No constant rate was found. {cause} Over the second half of {last.step:,} steps, their "
@@ -201,7 +202,7 @@ def drift(run: LongRun) -> Conclusion:
         f" Until then its steps shrank by {float(1 - before[-1].decay):.4g} each." if before else ""
     )
     return Conclusion(
-        f"The run has no limit in sight: WH has settled, but W and H drift by "
+        f"The run does not appear to converge: WH has settled, but W and H drift by "
         f"{power_of_ten(log10(last.length / run.objective.norm(last.x)))} of their size a step."
         f"{rate} A small constant in the rule, such as one added to a denominator, may be the "
         "cause: try the rule without it.",
@@ -215,7 +216,7 @@ def start_note(objective: SimplexObjective, prediction: Prediction, is_mwu: bool
     W, H = objective.factors(prediction.limit)
     scalings = int((W.any(0) & H.any(1)).sum()) - is_mwu
     extra = sum(one.kind == "neutral" for one in prediction.eigenvalues) - scalings
-    where = f"Beside rescalings, the limit has {counted(extra, 'neutral direction')}"
+    where = f"Apart from rescalings, the limit has {counted(extra, 'neutral direction')}"
     if extra > 0 and prediction.depends_on_start is False:
         return f" {where}, so it is not isolated, but a neighbouring limit has the same rate."
     if extra > 0:

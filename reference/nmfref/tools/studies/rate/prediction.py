@@ -95,7 +95,7 @@ def polish_rule(box: BlackBox) -> Polish:
         except NoLinearisationError as error:
             return FixedPoint(x, None, str(error))
         except UndefinedStepError as error:
-            return FixedPoint(x, None, f"it is undefined there (started beside it, {error})")
+            return FixedPoint(x, None, f"it is undefined there (started near it, {error})")
 
     return polish
 
