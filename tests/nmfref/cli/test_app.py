@@ -116,4 +116,4 @@ def test_a_crash_is_not_mistaken_for_a_verdict(monkeypatch):
 def test_a_notebook_shows_a_result_as_its_text():
     result = nmfref.factor([[1]], 1)
     assert repr(result) == str(result)
-    assert result._repr_html_().startswith("<pre>method")
+    assert result._repr_html_().startswith("<pre>verdict")

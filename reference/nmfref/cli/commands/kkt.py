@@ -23,7 +23,7 @@ def kkt(
     ] = None,
     timeout: Annotated[
         float,
-        typer.Option(metavar="SECONDS", help="Then list what is left as undecided (exit 3)."),
+        typer.Option(metavar="SECONDS", help="After this, list the rest as undecided."),
     ] = 300,
     cluster: Cluster = None,
     plot: Plot = None,

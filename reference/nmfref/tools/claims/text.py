@@ -173,7 +173,7 @@ def _detail(claim: ClaimResult, verbose: bool) -> str:
         )
     if claim.written_only or (repair and repair.written_only):
         lines += _field(
-            "Proof", "the checks that ran cover its steps, and a written proof joins them"
+            "Proof", "its steps were checked here, and the page below has the whole argument"
         )
     lines += _field("Coq", _kernel_line(claim, verbose)) + _theorems(claim)
     lines += _field("Page", f"proofs_notes/{claim.id}.md, in the repository")

@@ -14,10 +14,14 @@ from nmfsym.kkt import Pattern, RationalProblem
 _LONGEST_INLINE = 60
 _MOST_UNDECIDED, _MOST_LINES, _MOST_VALUES = 20, 24, 14
 _LEGEND = (
-    "W and H are shown row by row: + is a positive entry, and 0 a zero. WH is that of a sample.\n"
+    "W and H are shown row by row: + is a positive entry, and 0 a zero.\n"
+    "The verdicts and WH are computed at one sample point of each family.\n"
     "weakly: second-order along the directions that keep every zero at zero."
 )
-_SUMMARY = "A family is the KKT points with one zero pattern and one value. `--verbose` lists each."
+_SUMMARY = (
+    "A family is all the KKT points with one value of F and one pattern of zeros.\n"
+    "Each is tested at one sample point. `--verbose` lists them."
+)
 _MULTIPLIER = "c is the multiplier of the sum, at the sample."
 _SAMPLE_ONLY = "(sample) marks a verdict that is proved for the sample only, not the whole family."
 
@@ -78,10 +82,11 @@ def _answer(listed: Sequence[Family]) -> str:
     if not (listed and listed[0].global_minimum):
         return ""
     others = sum(bool(family.second_order) and not family.global_minimum for family in listed)
-    more = (
-        f"Higher second-order samples: {others}." if others else "No higher sample is second-order."
+    more = f"{others} of the families" if others else "no family"
+    return (
+        f"\nThe global minimum is {_value(listed[0]._part.verdict.value)}.\n"
+        f"Above it, {more} {'have' if others > 1 else 'has'} a sample point that is second-order."
     )
-    return f"\nThe global minimum is {_value(listed[0]._part.verdict.value)}. {more}"
 
 
 def _by_value(listed: Sequence[Family]) -> str:
@@ -95,7 +100,7 @@ def _by_value(listed: Sequence[Family]) -> str:
         )
         for level in levels[:_MOST_VALUES]
     ]
-    header = "F", "families", "with a second-order sample", "with a saddle as sample"
+    header = "F", "families", "second-order at the sample", "saddle at the sample"
     return table(rows, header) + f"\n… and {len(levels) - len(rows):,} higher values" * (
         len(levels) > len(rows)
     )

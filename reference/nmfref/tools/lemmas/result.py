@@ -85,7 +85,7 @@ class Counterexample:
         if self.left is not None and self.right is not None:
             left, right = self._shown("left", [[self.left]]), self._shown("right", [[self.right]])
             sign = _SIGNS.get(str(self.relation), self.relation)
-            shown.append(f"It needs left {sign} right, and there {left} and {right}.")
+            shown.append(f"The lemma needs left {sign} right, but here {left} and {right}.")
         return shown + [self.description or ""] * bool(self.description)
 
 
