@@ -79,7 +79,7 @@ def certify(
     finish : bool
         Descend from a fit that fails until it is second-order, however long that takes.
     progress : callable, optional
-        Told (what is being done, parts finished, parts in all).
+        Called during long work with a description, the parts done and the parts in all.
 
     Returns
     -------

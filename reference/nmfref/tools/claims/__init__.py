@@ -82,7 +82,7 @@ def verify(
     executor : concurrent.futures.Executor, optional
         Where long work runs. By default, on this machine's cores.
     progress : function, optional
-        Is told (what, done, total) during long work.
+        Called during long work with a description, the parts done and the parts in all.
 
     Returns
     -------

@@ -61,7 +61,7 @@ def crosscheck(
     kernel : bool
         Have Coq compute the steps too, by a program that is proved to equal their definition.
     progress : callable
-        Is told (what is being done, parts finished, parts in all).
+        Called during long work with a description, the parts done and the parts in all.
 
     Returns
     -------

@@ -63,7 +63,7 @@ def factor(
     finish : bool
         Go on from the run's end to a second-order point by other methods, and refine it.
     progress : function, optional
-        It is told (what, done, total).
+        Called during long work with a description, the parts done and the parts in all.
 
     Returns
     -------

@@ -63,7 +63,7 @@ def kkt(
     executor, cluster : optional
         Work on this `concurrent.futures.Executor`, or on the Dask scheduler at this address.
     progress : function, optional
-        Is told (what, done, total) during long work.
+        Called during long work with a description, the parts done and the parts in all.
 
     Returns
     -------

@@ -49,7 +49,7 @@ def recheck(
     kernel : bool, optional
         Have Coq prove the witness, the lower bound and the minimum too, from the same data.
     progress : callable, optional
-        Told (what is being done, parts finished, parts in all).
+        Called during long work with a description, the parts done and the parts in all.
 
     Returns
     -------

@@ -69,7 +69,7 @@ def study(
         Of the matrices of "figure-1".
     executor, cluster, progress
         The runs go to this executor, to the Dask scheduler at this address, or else to this
-        machine's cores. `progress` is told (what, done, total).
+        machine's cores. `progress` is as for `factor`.
 
     Returns
     -------

@@ -65,7 +65,7 @@ def validate(
     timeout : float
         The seconds allowed for each call.
     progress : callable
-        Is told (what is being done, parts finished, parts in all).
+        Called during long work with a description, the parts done and the parts in all.
 
     Returns
     -------

@@ -98,7 +98,7 @@ def vectors(
     seed : int
         Chooses the numbers in the cases.
     progress : callable
-        Is told (what is being done, parts finished, parts in all).
+        Called during long work with a description, the parts done and the parts in all.
 
     Returns
     -------
