@@ -53,7 +53,7 @@ def cell(V: Any, r: int, counts: Counter[str]) -> str:
     (W, H), source = fit(V, r), "scikit-learn's"
     if not is_stationary(V, W, H):
         frame, point = balance(read_inputs(V, W, H))
-        (W, H), source = frame.leave(finish(point, FINISHING_WORK)[0].x), "finished"
+        (W, H), source = frame.to_user_units(finish(point, FINISHING_WORK)[0].x), "finished"
         if not is_stationary(V, W, H):
             return "not stationary"
     found, seconds = timed(partial(certify, V, W, H), CPU)

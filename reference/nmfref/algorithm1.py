@@ -1,6 +1,6 @@
 """Algorithm 1 of arXiv:2002.11323, in mpmath and entry by entry, to be read beside the paper.
 
-    C = 4r (nm)^¼ √‖V‖,  ε = Θ(1/C²)                      `constant`, `paper_step_size`
+    C = 4r (nm)^¼ √‖V‖,  ε = Θ(1/C²)              `scaling_constant`, `paper_step_size`
     (W, H) ← a random point in the simplex                `random_start`, `normalise`
     V ← V/C², which is called U here                      `rescale`
     for t = 1 to T                                        `iterate`
@@ -56,7 +56,7 @@ class LeavesSimplexError(ArithmeticError):
         self.epsilon = epsilon
 
 
-def constant(mp: Context, V: Matrix, r: int) -> Number:
+def scaling_constant(mp: Context, V: Matrix, r: int) -> Number:
     n, m = V.shape
     return 4 * r * mp.root(n * m, 4) * mp.sqrt(mp.norm(V.flat))
 

@@ -13,7 +13,9 @@ ACCURATE_BITS = 30  # so that a bound that is printed is as good as the value
 MOST_BITS_OF_A_LOGARITHM = 2**15  # far past the range of floats, and still quick
 
 
-def readings(W: Array, H: Array, fixed: tuple[bool, bool] = (False, False)) -> list[Array]:
+def as_stored_and_as_printed(
+    W: Array, H: Array, fixed: tuple[bool, bool] = (False, False)
+) -> list[Array]:
     """A pair as it stands, and with the floats of a free factor read as the decimals that print."""
     printed = (
         M if is_fixed or M.dtype != float else np.frompyfunc(repr, 1, 1)(M)
@@ -24,7 +26,7 @@ def readings(W: Array, H: Array, fixed: tuple[bool, bool] = (False, False)) -> l
 
 def check_pair(f: ExactObjective, x: Array, W: Array, H: Array) -> tuple[float, float]:
     """The decrease that holds in both readings of a witness, and the objective there."""
-    pairs = readings(W, H, f.fixed)
+    pairs = as_stored_and_as_printed(W, H, f.fixed)
     decrease = min(float_below(check_witness(f, x, y)) for y in pairs)
     return decrease, float(enclose_value(f, pairs[0]))
 

@@ -38,7 +38,7 @@ def component_labels(*candidates: tuple[str, ...] | None) -> tuple[str, ...] | N
     return min(filter(None, candidates), key=is_default_index, default=None)
 
 
-def guard(label: str) -> str:
+def escape_for_spreadsheet(label: str) -> str:
     """Put an apostrophe before a label that a spreadsheet, or our reader, would not keep."""
     return f"'{label}" if _needs_guard(label) else label
 

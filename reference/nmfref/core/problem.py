@@ -99,7 +99,7 @@ def as_start(problem: Problem, start: Any) -> Start:
         raise InputError("the start must be a pair (W0, H0)")
     n, m, r = problem.shape
     given = {"W0": as_nonnegative(start[0], "W0"), "H0": as_nonnegative(start[1], "H0")}
-    meetings = alignment.product("V", *given)
+    meetings = alignment.axes_of_a_product("V", *given)
     found, notes = alignment.aligned({"V": problem.V, **given}, meetings, given)
     W, H = found["W0"], found["H0"]
     for factor, (rows, columns) in ((W, (n, r)), (H, (r, m))):

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from nmfref.core.errors import InputError
-from nmfref.core.labels import guard
+from nmfref.core.labels import escape_for_spreadsheet
 from nmfref.core.numbers import decimal_string, ratio_string, to_fraction
 from nmfref.files.reading.layout.numeric_labels import SAMPLE, integers, suspicion
 
@@ -99,4 +99,4 @@ def _number(entry: Any) -> str:
 
 def _label(name: str) -> str:
     """Always quoted, so that a semicolon or tab in a label starts no new cell in any locale."""
-    return '"' + guard(name).replace('"', '""') + '"'
+    return '"' + escape_for_spreadsheet(name).replace('"', '""') + '"'

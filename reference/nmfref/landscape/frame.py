@@ -20,7 +20,7 @@ from nmfref.core.errors import InputError
 from nmfref.core.matrix import InputMatrix
 from nmfref.core.matrix.magnitudes import with_full_precision
 from nmfref.core.numbers import to_float, to_fraction
-from nmfref.landscape.objective import placing
+from nmfref.landscape.objective import observed_entries
 from nmfref.landscape.objective.gram import GramPoint
 from nmfref.landscape.objective.penalised import PenalisedPoint
 from nmfref.landscape.objective.rounding import underflow_in_frame
@@ -79,7 +79,7 @@ class Frame:
     degree: int = 2
     divisor: Fraction = Fraction(1)
 
-    def enter(self, W: Array, H: Array, exponents: tuple[Any, Any] = (0, 0)) -> Array:
+    def from_user_units(self, W: Array, H: Array, exponents: tuple[Any, Any] = (0, 0)) -> Array:
         """The user's factors as x, each entry within three roundings.
 
         Each component of W and of H is first multiplied by 2 to its power in `exponents`.
@@ -92,7 +92,7 @@ class Frame:
             ]
         )
 
-    def leave(self, x: Array) -> tuple[Array, Array]:
+    def to_user_units(self, x: Array) -> tuple[Array, Array]:
         """x as the user's factors, each entry within three roundings."""
         W = np.ldexp(x[: self.n] * self.mantissas, self.exponents)
         Ht = np.ldexp(x[self.n :] * (self.size / self.mantissas), self.top - self.exponents)
@@ -162,10 +162,13 @@ def balance(inputs: Triple) -> tuple[Frame, Point]:
     objective = inputs.objective
     upper, lower = (H.T, W) if transposed else (W, H.T)
     if objective.is_entrywise:
-        V, listed = placing.observed(V, objective, transposed)
+        V, listed = observed_entries.observed(V, objective, transposed)
     elif transposed:
         V = V.T
-    (w, w_norm, w_power), (h, h_norm, h_power) = _polar(upper), _polar(lower)
+    (w, w_norm, w_power), (h, h_norm, h_power) = (
+        _unit_columns_and_norms(upper),
+        _unit_columns_and_norms(lower),
+    )
     w_power = w_power + (of_H if transposed else of_W)
     h_power = h_power + (of_W if transposed else of_H)
     live = (w_norm > 0) & (h_norm > 0)
@@ -193,9 +196,9 @@ def balance(inputs: Triple) -> tuple[Frame, Point]:
     mantissas = np.select(cases, [unit[0] for unit in units], np.sqrt(size))
     exponents = np.select(cases, [unit[1] for unit in units], top // 2)
     frame = Frame(transposed, V.shape[0], float(size), top, mantissas, exponents)
-    point: Point = GramPoint(V, frame.enter(W, H, (of_W, of_H)))
+    point: Point = GramPoint(V, frame.from_user_units(W, H, (of_W, of_H)))
     if objective.is_entrywise:
-        point, divisor = placing.entrywise_point(V, point.x, objective, listed)
+        point, divisor = observed_entries.entrywise_point(V, point.x, objective, listed)
         frame = replace(frame, degree=objective.loss.degree, divisor=divisor)
     return frame, point if objective.is_symmetric else _penalised(point, frame, objective)
 
@@ -220,7 +223,7 @@ def _penalised(misfit: Point, frame: Frame, objective: Objective) -> Point:
     return PenalisedPoint(misfit.V, misfit.x, misfit, l1, l2, held)
 
 
-def _polar(columns: Array) -> tuple[Array, Array, Array]:
+def _unit_columns_and_norms(columns: Array) -> tuple[Array, Array, Array]:
     """Each column as a unit vector times a moderate norm times a power of two."""
     powers = np.frexp(columns.max(axis=0))[1]
     columns = np.ldexp(columns, -powers)

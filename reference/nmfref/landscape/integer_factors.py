@@ -52,7 +52,7 @@ def _with_one_solved(inputs: Triple, side: int) -> tuple[Array, Array] | None:
     pair = [inputs.W.dense(), inputs.H.dense()]
     for count in range(1, MOST_SWEEPS + 1):
         point = sweep(point, 2, solve=True)
-        best = frame.leave(point.x)[side]
+        best = frame.to_user_units(point.x)[side]
         distance = abs(best - pair[side]).max()
         if is_settled(point) or (count >= FIRST_SWEEPS and not distance <= FAR):
             break
@@ -69,7 +69,7 @@ def _with_both_solved(inputs: Triple) -> tuple[Array, Array] | None:
     work = max(WORK_PER_SECOND / 4, MOST_SWEEPS * sweep_cost(point))
     if point.x.size * rank > MAX_COEFFICIENTS:
         return None
-    left, right = frame.leave(finish(point, work)[0].x)
+    left, right = frame.to_user_units(finish(point, work)[0].x)
     for _ in range(LINEARISATIONS * inputs.objective.is_symmetric):
         if (mixing := _nearest_mixing(left, right, W, H)) is None:
             return None

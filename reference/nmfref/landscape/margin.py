@@ -67,7 +67,7 @@ class Margin:
         sizes = np.sqrt(np.concatenate([squares.sum(axis=1), squares.sum(axis=0)]))
         return np.concatenate(moved) / np.where(sizes > 0, sizes, 1)
 
-    def explained(self, upper: Point, lower: Point) -> float:
+    def negligible_decrease(self, upper: Point, lower: Point) -> float:
         """How much of the fall between these points is of no account.
 
         An entry explains the loss of being off by the allowed error, and a slight share of its own

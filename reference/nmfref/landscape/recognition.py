@@ -68,7 +68,7 @@ class Guess:
         return max(self.unlocked, RESIDUAL_NOISE / far) * far < other.unlocked
 
 
-def best_guess(inputs: Triple, frame: Frame, asked: Point, tol: float) -> Guess | None:
+def best_explanation(inputs: Triple, frame: Frame, asked: Point, tol: float) -> Guess | None:
     """The simplest guess that is within the tolerance, or else one that is far ahead of the rest.
 
     A guess counts only if each of its changes lowers the residual by far, so that a run which

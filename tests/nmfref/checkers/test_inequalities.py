@@ -11,7 +11,7 @@ from nmfref.checkers.arrays import rationals, stacked
 from nmfref.checkers.first_order import check_not_stationary, pole
 from nmfref.checkers.lower_bound import BoundCertificate, check_bound, optimality_gap
 from nmfref.checkers.objective import enclose_value
-from nmfref.checkers.witness import check_pair, check_witness, readings
+from nmfref.checkers.witness import as_stored_and_as_printed, check_pair, check_witness
 from support.checkers import BEST, TINY, changed, exact, rejected
 
 
@@ -42,7 +42,7 @@ def test_a_witness_must_be_feasible():
 
 def test_a_float_is_read_as_it_is_and_as_it_prints():
     tenth, floats = fmpq(*(0.1).as_integer_ratio()), np.array([[0.1]])
-    found = readings(floats, floats, (False, True))
+    found = as_stored_and_as_printed(floats, floats, (False, True))
     assert [x.tolist() for x in found] == [[[tenth], [tenth]], [[fmpq(1, 10)], [tenth]]]
 
 

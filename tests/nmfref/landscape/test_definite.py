@@ -40,7 +40,7 @@ def arrow(rng, least):
 def test_the_floor_is_true_and_sharp(least):
     parts, D, M = arrow(np.random.default_rng(0), least)
     for floor_at in (
-        lambda shift: definite.arrow_floor(parts, D, shift),
+        lambda shift: definite.block_eigenvalue_floor(parts, D, shift),
         lambda shift: definite.eigenvalue_floor(M, shift),
     ):
         floor = floor_at(0.999 * least)
@@ -52,7 +52,7 @@ def test_a_barely_indefinite_matrix_can_pass_cholesky_but_not_the_proof():
     rng, fooled = np.random.default_rng(1), 0
     for _ in range(150):
         parts, D, M = arrow(rng, 0.0)
-        floors = definite.arrow_floor(parts, D, 0.0), definite.eigenvalue_floor(M, 0.0)
+        floors = definite.block_eigenvalue_floor(parts, D, 0.0), definite.eigenvalue_floor(M, 0.0)
         assert all(exceeds(M, floor) for floor in floors if floor > -math.inf)
         fooled += max(floors) > -math.inf and not exceeds(M, 0)
     assert fooled
@@ -64,7 +64,7 @@ def test_nothing_is_taken_on_trust_from_lapack(monkeypatch, spoiled, factor):
     parts, D, M = arrow(np.random.default_rng(2), -0.01)
     right = getattr(np.linalg, spoiled)
     monkeypatch.setattr(np.linalg, spoiled, lambda X: factor * right(X))
-    floor = definite.arrow_floor(parts, D, 0.0)
+    floor = definite.block_eigenvalue_floor(parts, D, 0.0)
     assert floor == -math.inf or exceeds(M, floor)
 
 
@@ -74,14 +74,14 @@ def test_the_error_is_that_of_the_derivation():
     root = math.sqrt
     corner = root(80) + 2 * 4 + root(32) + (2 * 8 + root(32))
     coupling = 2 * root(8) * 2 + 4
-    floor = definite.arrow_floor([(A + np.eye(2), B)], D + np.eye(2), 1.0)
+    floor = definite.block_eigenvalue_floor([(A + np.eye(2), B)], D + np.eye(2), 1.0)
     assert 0 < (1 - floor) / U - 2 * (corner + coupling) < 2
-    tiny = definite.arrow_floor([(A, 0 * B), (A / 4, 0 * B)], D / 2**40, 0.0)
+    tiny = definite.block_eigenvalue_floor([(A, 0 * B), (A / 4, 0 * B)], D / 2**40, 0.0)
     assert tiny == pytest.approx(-2 * U * (2 * 8 + root(32)), rel=1e-9, abs=0)
-    wider = definite.arrow_floor([(A, 2 * B)], D + 6, 0.0)  # ‖C‖ = 4
+    wider = definite.block_eigenvalue_floor([(A, 2 * B)], D + 6, 0.0)  # ‖C‖ = 4
     corner = root(416) + (32 + root(32)) + (16 + root(32))
     assert wider == pytest.approx(-2 * U * (corner + 2 * coupling), rel=1e-9, abs=0)
-    twice = definite.arrow_floor([(A, B)] * 2, D + 2, 0.0)
+    twice = definite.block_eigenvalue_floor([(A, B)] * 2, D + 2, 0.0)
     corner = root(160) + (8 + root(80)) + (8 + root(32)) + (16 + root(32))
     assert twice == pytest.approx(-2 * U * (corner + root(2) * coupling), rel=1e-9, abs=0)
     assert definite.gamma(2**52) == 1

@@ -37,13 +37,15 @@ def test_a_residual_is_charged_for_the_inner_side_and_for_underflow(coarse):
     coarse(definite)
     L, R = np.ones((1, 2, 8)), np.ones((1, 8, 2))
     assert definite.residual(L @ R, L, R) == close([8 * U * 4 * 4 + U * 16])
-    assert definite.size(0 * L) == [LEAST_NORM]
+    assert definite.frobenius_norm(0 * L) == [LEAST_NORM]
     assert definite.subtract_rounding_down(math.inf, math.inf) == -math.inf
 
 
 def test_the_corner_is_charged_for_the_square_of_the_coupling(coarse):
     coarse(definite)  # [1 3; 3 13] has L = 1, C = 3 and K = 2
-    floor = definite.arrow_floor([(np.ones((1, 1, 1)), np.full((1, 1, 1), 3.0))], 13 * np.eye(1), 0)
+    floor = definite.block_eigenvalue_floor(
+        [(np.ones((1, 1, 1)), np.full((1, 1, 1), 3.0))], 13 * np.eye(1), 0
+    )
     assert floor == close(-2 * U * ((13 + 9 + 4) + (4 + 4) + (3 + 3)))
 
 

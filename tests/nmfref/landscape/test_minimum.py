@@ -94,7 +94,7 @@ def test_floats_prove_a_floor_up_to_the_least_eigenvalue(shape):
 
 @pytest.mark.parametrize("underflow", [0, 1e-13])
 def test_the_floor_is_lowered_by_twice_the_rounding_of_the_hessian(underflow, monkeypatch):
-    monkeypatch.setattr(definite, "arrow_floor", lambda *_: 0.0)
+    monkeypatch.setattr(definite, "block_eigenvalue_floor", lambda *_: 0.0)
     point = point_of([[1, 1]], [[1]], [[1, 1]])  # ‖x‖² = 2 and ‖V‖ = 1
     error = (2 + 1 + 1 + 16) * 2.0**-53 * (2 * 2 + 1) + 2 * underflow
     floor = curvature_floor(point, np.ones((3, 1), bool), 0.1, underflow)

@@ -30,7 +30,9 @@ def test_the_rates_are_the_derivatives_of_the_zeros_at_norm_one():
     # Under I + D, W[0,2] gains 3 D₀₂ + 4 D₁₂, and H[0,0] loses 5 D₀₁ + 12 D₀₂.
     zeros = np.array([[0, 0, 1], [1, 0, 0], [1, 0, 0]], bool)
     expected = [[0, 3 / 5, 0, 4 / 5, 0, 0], [0] * 6, [-5 / 13, -12 / 13, 0, 0, 0, 0]]
-    assert rigidity.rates(x, 2, zeros, TRIANGLE > 0)[0] == pytest.approx(np.array(expected))
+    assert rigidity.jacobian_of_zeros(x, 2, zeros, TRIANGLE > 0)[0] == pytest.approx(
+        np.array(expected)
+    )
 
 
 def test_the_zeros_are_limited_by_work_and_by_memory():

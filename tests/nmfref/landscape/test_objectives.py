@@ -138,7 +138,7 @@ def test_the_proved_decrease_is_a_lower_bound_and_a_close_one(name, size, storag
     rng = np.random.default_rng(0)
     for old in start, descend(start, 1e8):
         new = old.at(old.x * np.exp(size * rng.standard_normal((5, 2))))
-        values = [exact_value(V, *frame.leave(p.x), **OBJECTIVES[name]) for p in (old, new)]
+        values = [exact_value(V, *frame.to_user_units(p.x), **OBJECTIVES[name]) for p in (old, new)]
         truth = (values[0] - values[1]) / frame.objective_scale
         for a, b, fall in (old, new, truth), (new, old, -truth):
             slack = fall - Fraction(rounding.proved_decrease(a, b, 0))
@@ -154,7 +154,7 @@ def test_a_step_onto_a_pole_proves_nothing():
 @pytest.mark.parametrize("name", OBJECTIVES)
 def test_descent_ends_where_sympy_finds_no_gradient(name):
     _, frame, point, _, _ = in_frame(name)
-    pair = frame.leave(descend(point, goal=1e-12).x)
+    pair = frame.to_user_units(descend(point, goal=1e-12).x)
     options = {key: exactly(value) for key, value in OBJECTIVES[name].items()}
     slopes = losses.Objective(exactly(V), 2, **options).gradient_at(*map(exactly, pair))
     for X, G in zip(pair, slopes, strict=True):

@@ -24,7 +24,7 @@ Matrices = Mapping[str, InputMatrix]
 Labels = Sequence[str] | None
 
 
-def product(V: str, W: str, H: str) -> list[Meeting]:
+def axes_of_a_product(V: str, W: str, H: str) -> list[Meeting]:
     """The axes that meet in V ≈ WH."""
     return [((V, 0), (W, 0)), ((V, 1), (H, 1)), ((W, 1), (H, 0))]
 
@@ -42,7 +42,7 @@ def aligned(
     """
     turned = transposed_by_labels(matrices, meetings, may_transpose)
     found = {name: transposed(M) if name in turned else M for name, M in matrices.items()}
-    notes = [on_transposing(name) for name in turned]
+    notes = [note_on_transposing(name) for name in turned]
     if not _fit(found, meetings, ()):
         return found, notes
     for (first, i), (second, j) in meetings:
@@ -69,7 +69,7 @@ def aligned(
     return found, notes
 
 
-def on_transposing(name: str) -> str:
+def note_on_transposing(name: str) -> str:
     return f"The labels show that {name} was given transposed, so its transpose was used."
 
 

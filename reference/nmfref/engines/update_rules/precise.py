@@ -45,7 +45,7 @@ _UFUNCS |= {name: np.frompyfunc(f, 2, 1, identity=None) for name, f in _BINARY.i
 _UFUNCS["clip"] = np.frompyfunc(lambda x, low, high: _minimum(_maximum(x, low), high), 3, 1)
 
 
-class Precision:
+class HighPrecisionTypes:
     """A number type and an array type with the precision of the mpmath context `mp`.
 
     A float that meets them counts as the rational that it holds. `rounded_constants` keeps those
@@ -152,7 +152,7 @@ def _exactly(x: Any) -> Any:
 
 class Number:
     __slots__ = ("value",)
-    precision: ClassVar[Precision]
+    precision: ClassVar[HighPrecisionTypes]
 
     def __init__(self, value: Any) -> None:
         self.value = value
@@ -209,7 +209,7 @@ class Number:
 
 
 class Array(np.ndarray):
-    precision: ClassVar[Precision]
+    precision: ClassVar[HighPrecisionTypes]
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         return self.precision.apply(ufunc, method, inputs, options)

@@ -34,7 +34,7 @@ class Rule:
 
     name: str
     function: Callable[..., Any]
-    is_built_in: bool
+    uses_built_in_rule: bool
     has_step: bool
     default_step: Fraction | None
 
@@ -44,7 +44,11 @@ class Rule:
 
     def record(self) -> str | dict[str, str]:
         """What a stored study keeps of it."""
-        return self.name if self.is_built_in else {"name": self.name, "digest": self.digest.text}
+        return (
+            self.name
+            if self.uses_built_in_rule
+            else {"name": self.name, "digest": self.digest.text}
+        )
 
     def source(self) -> str | None:
         function = self.function.func if isinstance(self.function, partial) else self.function
@@ -54,7 +58,7 @@ class Rule:
             return None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        if self.is_built_in:
+        if self.uses_built_in_rule:
             return as_rule, (self.name,)
         return _unpickled, (self.name, self._pickled, self.has_step, self.default_step)
 

@@ -31,9 +31,9 @@ class Runner:
         self.precision: Any = None
         self._losses: tuple[type[BaseException], ...] = ()
         if mp is not None:  # imported late, since a float run needs no MPFR
-            from nmfref.engines.update_rules.precise import Precision, PrecisionLoss
+            from nmfref.engines.update_rules.precise import HighPrecisionTypes, PrecisionLoss
 
-            self.precision, self._losses = Precision(mp), (PrecisionLoss,)
+            self.precision, self._losses = HighPrecisionTypes(mp), (PrecisionLoss,)
         self.V = V
         if mp is not None or not hasattr(V, "nnz"):
             self.V = np.asarray(V, dtype).view() if mp is None else self.precision.array(V)
@@ -56,9 +56,9 @@ class Runner:
     def steps(self, W: Any, H: Any) -> Iterator[Pair]:
         """The pair after each step. The caller may keep the arrays, but not change them."""
         pair = self.array(W), self.array(H)
-        if self.rule.is_built_in and self.precision is None:
+        if self.rule.uses_built_in_rule and self.precision is None:
             return self._trusted_steps(pair)
-        return self._checked_steps(pair, repeat=not self.rule.is_built_in)
+        return self._checked_steps(pair, repeat=not self.rule.uses_built_in_rule)
 
     def orbit(self, W: Any, H: Any, steps: int) -> list[Pair]:
         """A few steps, for a caller who has seen by `steps` that the rule is not random."""

@@ -145,7 +145,7 @@ def refinement_step(frame: Frame, point: Point, pair: Pair, gradient: Pair) -> P
     """
     x, pull, units = (
         np.vstack(frame.orient(*each))
-        for each in (pair, gradient, frame.leave(np.ones(point.x.shape)))
+        for each in (pair, gradient, frame.to_user_units(np.ones(point.x.shape)))
     )
     y, pull = x / units, pull * (units / (2 * float(frame.objective_scale)))
     height, live = y * point.sensitivity**2, point.sensitivity > 0

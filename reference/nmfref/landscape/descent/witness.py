@@ -11,7 +11,7 @@ from nmfref.core.matrix.magnitudes import support
 from nmfref.core.report import Proof
 from nmfref.landscape.descent.coordinate import WORK_PER_SECOND, sweep, sweep_cost
 from nmfref.landscape.frame import Frame
-from nmfref.landscape.objective import placing, rounding
+from nmfref.landscape.objective import observed_entries, rounding
 from nmfref.landscape.objective.gram import GramPoint
 from nmfref.landscape.pairs import Witness
 from nmfref.landscape.point import Array, Point
@@ -92,7 +92,7 @@ class WitnessSearch:
         small = math.prod(lower.V.shape) <= MAX_ENTRYWISE
         if bound <= 0 and isinstance(self.given, GramPoint) and small:
             # The Gram forms' error grows with the step in x, though WH may hardly have moved.
-            given = placing.entry_by_entry(self.given)
+            given = observed_entries.entry_by_entry(self.given)
             return rounding.proved_decrease(given, given.at(lower.x), underflow)
         return bound
 
@@ -103,7 +103,7 @@ class WitnessSearch:
         """
         inputs = self.prover.inputs
         with np.errstate(over="ignore"):
-            pair = self.frame.with_safe_exponents().leave(point.x)
+            pair = self.frame.with_safe_exponents().to_user_units(point.x)
         W, H = (
             _exactly(given) if is_fixed else self._free_factor(found, given)
             for found, given, is_fixed in zip(

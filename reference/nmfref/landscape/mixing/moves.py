@@ -17,7 +17,7 @@ MOST_SLIDES = 1_000
 STEP_BITS = 10  # so that a step stops just short of the edge, and keeps small integers exact
 
 
-def change(old: Array, new: Array, n: int) -> Array:
+def change_in_terms(old: Array, new: Array, n: int) -> Array:
     """‖w'h' − wh‖ for a component, or for each, with no cancellation: it is dw h' + w dh."""
     step = new - old
     dw, h, w, dh = step[:n], new[n:], old[:n], step[n:]
@@ -49,7 +49,7 @@ def sheared(origin: Array, start: Array, n: int) -> Iterator[Array]:
         for l in np.flatnonzero(partners)[: max(1, MOST_SHEARS // len(allowed))]:
             for pair in [k, l], [l, k]:
                 ends = [x[:, pair], *_ends(x[:, pair], n)]
-                moved = [change(origin[:, k], end[:, pair.index(k)], n) for end in ends]
+                moved = [change_in_terms(origin[:, k], end[:, pair.index(k)], n) for end in ends]
                 x[:, pair] = ends[int(np.argmax(moved))]
         yield x
 

@@ -8,7 +8,7 @@ AD > 0, or some stress y ≥ 0 has Aᵀy = 0, and non-negative least squares fin
 import numpy as np
 
 from nmfref.landscape.point import Array, Mask, norm
-from nmfref.landscape.proofs.definite import gamma, singular_floor, size
+from nmfref.landscape.proofs.definite import frobenius_norm, gamma, singular_floor
 from nmfref.landscape.proofs.face import supports_contained
 
 ROUNDINGS = 12  # that an entry of A may have been through, since the exact factors
@@ -21,7 +21,7 @@ def affordable_zeros(pairs: int, work: float) -> int:
     return int(min(MAX_ENTRIES / pairs, work / pairs**2))
 
 
-def rates(x: Array, n: int, zeros: Mask, pairs: Mask) -> tuple[Array, Array]:
+def jacobian_of_zeros(x: Array, n: int, zeros: Mask, pairs: Mask) -> tuple[Array, Array]:
     """A, with a row for each of these zeros and a column for each of these entries of D.
 
     Only signs matter, so each row that is not zero is divided by its norm, which is returned too.
@@ -54,7 +54,7 @@ def rigid_stress(x: Array, n: int, work: float) -> Array | None:
     places, zeros = np.random.default_rng(0).permutation(places), np.zeros(x.shape, dtype=bool)
     for count in sorted({min(most, FIRST_SAMPLE * int(pairs.sum())), most}):
         zeros.flat[places[:count]] = True
-        A, lengths = rates(x, n, zeros, pairs)
+        A, lengths = jacobian_of_zeros(x, n, zeros, pairs)
         y = 1 + _nonnegative_fit(A.T, -A.sum(axis=0))
         if _allows_only_zero(A, y):
             stress[zeros] = y / lengths
@@ -64,7 +64,9 @@ def rigid_stress(x: Array, n: int, work: float) -> Array | None:
 
 def _allows_only_zero(A: Array, y: Array) -> bool:
     """For y ≥ 1 and AD ≥ 0, ‖AD‖ ≤ yᵀAD ≤ ‖Aᵀy‖ ‖D‖. So ‖Aᵀy‖ must only be below σ_min(A)."""
-    imbalance = size((y @ A)[None]) + gamma(len(A) + ROUNDINGS) * size((y @ abs(A))[None])
+    imbalance = frobenius_norm((y @ A)[None]) + gamma(len(A) + ROUNDINGS) * frobenius_norm(
+        (y @ abs(A))[None]
+    )
     return bool(2 * imbalance < singular_floor(A, ROUNDINGS))
 
 
@@ -84,7 +86,7 @@ def lifting_direction(x: Array, n: int, held: Mask, work: float) -> tuple[Array,
             np.fill_diagonal(pairs, False)
             if not pairs.any() or not 0 < loose.sum() <= affordable_zeros(int(pairs.sum()), work):
                 return np.zeros((r, r)), np.zeros_like(zeros)
-            direction, stuck = _lift_all(rates(x, n, loose, pairs)[0])
+            direction, stuck = _lift_all(jacobian_of_zeros(x, n, loose, pairs)[0])
             if not stuck.any():
                 break
             held[loose] = stuck

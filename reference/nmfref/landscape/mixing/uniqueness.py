@@ -96,7 +96,7 @@ def _furthest(x: Array, n: int, others: Iterable[Array], live: Mask, work: float
     best, most, changes = x, 0.0, np.zeros(len(live))
     affordable = max(3, int(10 * work / (n * (len(x) - n) * (len(live) + 10))))
     for other in islice(others, affordable):
-        moved = moves.change(x, other, n)
+        moved = moves.change_in_terms(x, other, n)
         if not np.isfinite(moved).all() or not keeps_product(x, other, n):
             continue
         changes = np.maximum(changes, moved)

@@ -55,16 +55,16 @@ class PenalisedPoint(Point):
         return float((step * (self.l1 + self.l2 * (x + self.x))).sum(axis=0).sum())
 
     @cached_property
-    def _pull(self) -> Array:
+    def _half_penalty_gradient(self) -> Array:
         return self.l1 / 2 + self.l2 * self.x
 
     @cached_property
     def gradient_terms(self) -> tuple[Array, Array]:
         growth, overlap = self.misfit.gradient_terms
-        return growth + self._pull, overlap
+        return growth + self._half_penalty_gradient, overlap
 
     def side_gradient(self, side: int) -> Array:
-        return self.misfit.side_gradient(side) + self._pull[self.sides[side]]
+        return self.misfit.side_gradient(side) + self._half_penalty_gradient[self.sides[side]]
 
     def hessian_times(self, d: Array) -> Array:
         return self.misfit.hessian_times(d) + self.l2 * d

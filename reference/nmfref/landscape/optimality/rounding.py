@@ -12,7 +12,7 @@ from nmfref.core.report import Progress
 from nmfref.landscape.objective.rounding import UNIT, underflow_in_frame
 from nmfref.landscape.optimality.tail import tail_floor
 from nmfref.landscape.point import MAX_SWEPT_ENTRIES, Array, Point, row_blocks
-from nmfref.landscape.proofs.definite import TINY, gamma, size, subtract_rounding_down
+from nmfref.landscape.proofs.definite import TINY, frobenius_norm, gamma, subtract_rounding_down
 
 SMALLEST_NORMAL = sys.float_info.min
 
@@ -63,7 +63,7 @@ def value_ceiling(point: Point, underflow: float) -> Fraction:
         square = point.norm_of_V**2 - 2 * overlap + product + 2 * error
     else:
         square = math.fsum(_squares_of_rows(point)) * (1 + 2 * gamma(m + 4))
-    lost = underflow * (n * m + point.x.size) * (2 + float(size(point.x)))
+    lost = underflow * (n * m + point.x.size) * (2 + float(frobenius_norm(point.x)))
     root = math.sqrt(square) * (1 + 4 * UNIT) + 2 * (gamma(r + 17) * whole + lost)
     return Fraction(root) ** 2
 

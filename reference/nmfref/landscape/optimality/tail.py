@@ -14,7 +14,12 @@ import numpy as np
 from nmfref.core.report import Progress
 from nmfref.landscape.objective.rounding import UNIT
 from nmfref.landscape.point import Array, dense
-from nmfref.landscape.proofs.definite import eigenvalue_floor, gamma, size, subtract_rounding_down
+from nmfref.landscape.proofs.definite import (
+    eigenvalue_floor,
+    frobenius_norm,
+    gamma,
+    subtract_rounding_down,
+)
 
 MAX_SIDE = 5_000  # of a Gram matrix
 MAX_WORK = 2e12  # multiplications to form the Gram matrices
@@ -59,12 +64,12 @@ def _block_floor(M: Any, r: int, lost: float) -> float:
         rows = dense(M[start : start + height])
         C = rows - (rows @ Y) @ Y.T
         gram += C.T @ C
-        mass += float(size(rows)) ** 2
+        mass += float(frobenius_norm(rows)) ** 2
     trace = math.fsum(np.diag(gram))
     error = 2 * gamma(min(n, height) + n // height + 4) * (trace + 1e-200)
     largest = _largest_eigenvalue(gram, level**2, error)
     root = math.sqrt(max(0.0, subtract_rounding_down(trace, (r + 1) * error + r * largest)))
-    moved = 2 * (gamma(m + r) * float(size(Y)) + 5 * UNIT) * math.sqrt(mass)
+    moved = 2 * (gamma(m + r) * float(frobenius_norm(Y)) + 5 * UNIT) * math.sqrt(mass)
     return max(0.0, subtract_rounding_down(root, moved + 2 * lost * math.sqrt(n * m))) ** 2
 
 

@@ -31,12 +31,12 @@ def curvature_floor(
             # A held entry gets a row of the identity, times a number that is above the shift.
             yield np.where(own & own.mT, point.grams[1], 2 * shift * np.eye(r)), B * own
 
-    floor = definite.arrow_floor(parts(), lower_right_block(point.grams[0], j, l), shift)
-    mass = 2 * float(definite.size(point.x)) ** 2 + point.norm_of_V + 1e-100
+    floor = definite.block_eigenvalue_floor(parts(), lower_right_block(point.grams[0], j, l), shift)
+    mass = 2 * float(definite.frobenius_norm(point.x)) ** 2 + point.norm_of_V + 1e-100
     error = definite.gamma(n + m + r + 16) * mass + underflow * n * m
     return definite.subtract_rounding_down(floor, 2 * error)
 
 
 def curvature_drift(point: Point, radius: float) -> float:
     """The most that this Hessian moves within the radius: twice 3(‖x‖ + radius)·radius."""
-    return 6 * (float(definite.size(point.x)) + radius) * radius
+    return 6 * (float(definite.frobenius_norm(point.x)) + radius) * radius

@@ -22,7 +22,7 @@ def gamma(roundings: int) -> float:
     return roundings * UNIT / (1 - roundings * UNIT)
 
 
-def size(matrices: Array) -> Array:
+def frobenius_norm(matrices: Array) -> Array:
     """The Frobenius norm of a matrix, or of each in a stack."""
     return np.sqrt(np.einsum("...ij,...ij->...", matrices, matrices)) + TINY
 
@@ -31,22 +31,26 @@ def residual(M: Array, L: Array, R: Array) -> Array:
     """Half of a bound on ‖M − LR‖, or on each in a stack. M may have been rounded once."""
     difference = L @ R
     difference -= M
-    return size(difference) + gamma(L.shape[-1]) * size(L) * size(R) + UNIT * size(M)
+    return (
+        frobenius_norm(difference)
+        + gamma(L.shape[-1]) * frobenius_norm(L) * frobenius_norm(R)
+        + UNIT * frobenius_norm(M)
+    )
 
 
 def eigenvalue_floor(M: Array, shift: float) -> float:
     """A number just below `shift` that no eigenvalue of a symmetric M is below, or else −∞."""
-    return arrow_floor((), M, shift)
+    return block_eigenvalue_floor((), M, shift)
 
 
-def arrow_floor(parts: Iterable[tuple[Array, Array]], D: Array, shift: float) -> float:
+def block_eigenvalue_floor(parts: Iterable[tuple[Array, Array]], D: Array, shift: float) -> float:
     """The same for [A B; Bᵀ D], where A is block diagonal.
 
     Each part is a stack of A's blocks, and the stack of B's rows beside them. With A − sI = LLᵀ
     and B = LC, what is left to factor is D − sI − CᵀC.
     """
     rest = _shifted(D, shift)
-    blocks, couplings, corner = 0.0, 0.0, UNIT * size(rest)
+    blocks, couplings, corner = 0.0, 0.0, UNIT * frobenius_norm(rest)
     try:
         for A, B in parts:
             A = _shifted(A, shift)
@@ -56,7 +60,7 @@ def arrow_floor(parts: Iterable[tuple[Array, Array]], D: Array, shift: float) ->
             couplings += np.sum(residual(B, L, C) ** 2)
             C = C[C.any(axis=2)]
             rest -= C.T @ C
-            corner += gamma(len(C)) * size(C) ** 2 + UNIT * size(rest)
+            corner += gamma(len(C)) * frobenius_norm(C) ** 2 + UNIT * frobenius_norm(rest)
         L = np.linalg.cholesky(rest)
     except np.linalg.LinAlgError:
         return -math.inf
@@ -68,7 +72,7 @@ def singular_floor(A: Array, roundings: int) -> float:
     """A lower bound on ‖Ad‖/‖d‖, for any matrix that this many roundings an entry turn into A."""
     gram = A.T @ A
     floor = eigenvalue_floor(gram, np.linalg.eigvalsh(gram)[0] / 2)
-    error = gamma(len(A) + 2 * roundings) * float(size(A)) ** 2
+    error = gamma(len(A) + 2 * roundings) * float(frobenius_norm(A)) ** 2
     return math.sqrt(max(0.0, subtract_rounding_down(floor, 2 * error))) * (1 - 4 * UNIT)
 
 

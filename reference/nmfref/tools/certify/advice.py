@@ -5,7 +5,7 @@ import numpy as np
 from nmfref.landscape.components import dead_components
 from nmfref.landscape.descent import newton
 from nmfref.landscape.point import RESIDUAL_NOISE, norm
-from nmfref.tools.certify import edges, other_objectives
+from nmfref.tools.certify import other_objectives, special_cases
 from nmfref.tools.certify.case import Case
 from nmfref.tools.certify.certificate import Certificate, with_note
 from nmfref.tools.certify.diagnosis import listed
@@ -19,7 +19,9 @@ STOPPED_EARLY = (
 
 def explained(case: Case, found: Certificate) -> Certificate:
     """With the best tested cause: another objective, this one's form, or the point itself."""
-    return with_causes(case, edges.with_remarks(case, other_objectives.with_matches(case, found)))
+    return with_causes(
+        case, special_cases.with_remarks(case, other_objectives.with_stationary_for(case, found))
+    )
 
 
 def with_causes(case: Case, found: Certificate) -> Certificate:
@@ -30,7 +32,7 @@ def with_causes(case: Case, found: Certificate) -> Certificate:
 
 def _cause(case: Case) -> str | None:
     """One cause: those that can be tested come first."""
-    if halves := _left_halves(case):
+    if halves := _dead_components_still_penalised(case):
         return (
             f"The residual is all in the dead component{'s' * (len(halves) > 1)} {listed(halves)}, "
             "whose other column or row only adds to the penalty. Set it to zero."
@@ -49,7 +51,7 @@ def _cause(case: Case) -> str | None:
     return None
 
 
-def _left_halves(case: Case) -> list[int]:
+def _dead_components_still_penalised(case: Case) -> list[int]:
     """Coordinate descent skips a half once the other is zero, though a penalty is on it."""
     point = case.point
     dead = [k for k in dead_components(point) if np.any(point.violation[:, k] > 0)]

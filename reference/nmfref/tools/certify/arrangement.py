@@ -42,7 +42,9 @@ def arranged(
     W may be absent. `asked` names those that the user wants transposed.
     """
     found = {name: transposed(M) if name in asked else M for name, M in given.items()}
-    meetings = [m for m in alignment.product("V", "W", "H") if {m[0][0], m[1][0]} <= set(given)]
+    meetings = [
+        m for m in alignment.axes_of_a_product("V", "W", "H") if {m[0][0], m[1][0]} <= set(given)
+    ]
     # A model's components are the right way round, so without W only V can be at fault.
     shown = alignment.transposed_by_labels(found, meetings, "VWH" if "W" in given else "V")
     if wrong := asked.intersection(shown):
@@ -51,7 +53,7 @@ def arranged(
         )
     found |= {name: transposed(found[name]) for name in shown}
     found, notes = alignment.aligned(found, meetings, ())
-    return found, asked.union(shown), [*map(alignment.on_transposing, shown), *notes]
+    return found, asked.union(shown), [*map(alignment.note_on_transposing, shown), *notes]
 
 
 def arranged_weights(

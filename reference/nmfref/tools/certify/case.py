@@ -51,7 +51,7 @@ class Case:
         point = without_negligible(given, tol)
         return cls(inputs, tol, prove, digits, progress, frame, given, point, Prover(inputs, prove))
 
-    def allowing_for_places(self) -> "Case":
+    def with_tolerance_for_decimals(self) -> "Case":
         """With the default tolerance raised to what rounding to a fixed place can do.
 
         Significant digits understate that for small entries. The margin does not widen with it,
@@ -93,7 +93,7 @@ class Case:
         slack = LINE_SLACK * tol
         if self.tol_is_rounding:
             slack = max(tol, min(slack, LINE_SLACK * FLOAT64_TOLERANCE))
-        rounding_error = self.frame.enter(*self.inputs.rounding_error)
+        rounding_error = self.frame.from_user_units(*self.inputs.rounding_error)
         return Margin(self.given, tol, max(slack, 1e-14), rounding_error)
 
     @cached_property
@@ -109,7 +109,7 @@ class Case:
     def explains(self, upper: Point, lower: Point) -> bool:
         """False if the value is proved to fall between them by more than the margin allows."""
         fall = replace(self.search, given=upper).decrease(lower)
-        return fall <= 0 or fall <= self.margin.explained(upper, lower)
+        return fall <= 0 or fall <= self.margin.negligible_decrease(upper, lower)
 
     @cached_property
     def diagnosis(self) -> Diagnosis:

@@ -9,7 +9,7 @@ from nmfref.core.report import counted
 from nmfref.landscape.descent.coordinate import WORK_PER_SECOND, sweep_cost
 from nmfref.landscape.descent.finishing import Descent, finish
 from nmfref.landscape.point import Point
-from nmfref.tools.certify import edges, numerical
+from nmfref.tools.certify import numerical, special_cases
 from nmfref.tools.certify.case import Case
 from nmfref.tools.certify.certificate import Certificate, with_note
 from nmfref.tools.certify.inputs import FLOAT64_TOLERANCE
@@ -33,7 +33,7 @@ def with_descent(case: Case, found: Certificate) -> Certificate:
     start, left = case.given, 0
     if found.witness and found.verdict != "not-stationary":  # floats alone may not see this way out
         pair = found.witness.W.astype(float), found.witness.H.astype(float)
-        start, left = start.at(case.frame.with_safe_exponents().enter(*pair)), 1
+        start, left = start.at(case.frame.with_safe_exponents().from_user_units(*pair)), 1
     end, escapes = finish(start, work, case.progress)
     descent = Descent.between(case.given, end, left + escapes, _verdict_at(case, end))
     # An exact witness is worth more than a lower one, unless the end itself was asked for.
@@ -54,7 +54,7 @@ def _verdict_at(case: Case, end: Point) -> str:
     W, H = pair
     inputs = replace(case.inputs, W=as_matrix(W, "W"), H=as_matrix(H, "H"))
     there = Case.of(inputs, FLOAT64_TOLERANCE, False, None, None)
-    return (edges.verdict_from_penalties(there) or numerical.judge(there)[0]).verdict
+    return (special_cases.verdict_from_penalties(there) or numerical.judge(there)[0]).verdict
 
 
 def _ending(descent: Descent, unlimited: bool) -> str:

@@ -11,7 +11,7 @@ from nmfref.core.limits import real_number
 from nmfref.core.matrix import InputMatrix, as_nonnegative
 from nmfref.core.matrix.magnitudes import largest, smallest, with_full_precision
 from nmfref.core.numbers import to_fraction
-from nmfref.landscape.objective import placing
+from nmfref.landscape.objective import observed_entries
 from nmfref.landscape.objective.losses import LOSSES
 from nmfref.landscape.objective.terms import Objective
 
@@ -94,7 +94,7 @@ def _read_weights(value: Any, V: InputMatrix) -> InputMatrix:
 
 def _check_entries(V: InputMatrix, objective: Objective) -> None:
     (n, m), loss = V.shape, objective.loss
-    if n * m > MAX_DENSE_ENTRIES and not placing.stays_sparse(V.floats, objective):
+    if n * m > MAX_DENSE_ENTRIES and not observed_entries.stays_sparse(V.floats, objective):
         raise InputError(
             f"V is {n:,}×{m:,}, and this objective is summed over at most {MAX_DENSE_ENTRIES:,} "
             "entries. A sparse V under the loss kl, or sparse weights, have no such limit"
@@ -103,7 +103,7 @@ def _check_entries(V: InputMatrix, objective: Objective) -> None:
     for matrix in filter(None, (None if loss.takes_zeros else V, objective.weights)):
         if matrix.underflows or _span(matrix) < 1e-280:
             raise InputError(f"the entries of {matrix.name} span more than floats can hold")
-    _, entries = placing.observed(with_full_precision(V)[0], objective, transposed=False)
+    _, entries = observed_entries.observed(with_full_precision(V)[0], objective, transposed=False)
     if not entries.observed.any():
         raise InputError("no entry of V has a positive weight")
     if not loss.takes_zeros and (zeros := (entries.v == 0) & (entries.weights > 0)).any():

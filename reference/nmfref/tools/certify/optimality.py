@@ -50,6 +50,6 @@ def _refined_meets(case: Case, found: Certificate, least: bound.LowerBound) -> b
     """Under a loose tolerance, the gap may be only the input's distance from its own minimum."""
     if (pair := found.refined) is None:
         return False
-    x = case.frame.enter(pair.W.astype(float), pair.H.astype(float))
+    x = case.frame.from_user_units(pair.W.astype(float), pair.H.astype(float))
     value = case.given.at(x).value * (1 - CLOSED / 2)
     return math.isfinite(value) and Fraction(value) * case.frame.objective_scale <= least.value

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from nmfref.landscape.recognition import Guess, best_guess
+from nmfref.landscape.recognition import Guess, best_explanation
 from nmfref.landscape.rescaling import Rescaling
 from nmfref.tools.certify.case import Case
 from nmfref.tools.certify.certificate import Certificate, with_headline
@@ -13,13 +13,13 @@ from nmfref.tools.certify.objective import PENALTIES, Terms
 MOST_PRINTED = 12  # numbers of a scale
 
 
-def with_matches(case: Case, found: Certificate) -> Certificate:
+def with_stationary_for(case: Case, found: Certificate) -> Certificate:
     if found.verdict != "not-stationary" or case.is_within_tolerance:
         return found
     tol = max(case.tol, FLOAT64_TOLERANCE)
     if case.point.residual <= tol and case.point.line_residuals.max() <= tol:
         return replace(found, stationary_for=())  # it fails only the exact test, as others would
-    if not (guess := best_guess(case.inputs, case.frame, case.point, tol)):
+    if not (guess := best_explanation(case.inputs, case.frame, case.point, tol)):
         return replace(found, stationary_for=())
     guess = _with_given_scale(case, guess)
     found = replace(

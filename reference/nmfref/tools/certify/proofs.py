@@ -54,7 +54,7 @@ def judge_with_balls(case: Case, within_tolerance: bool = False) -> Certificate:
     proved = interval.with_proof(case, found, point)
     if found._plateau and (minimum := proved.refined):
         # A true minimum overrules the descent, which left its basin. But the input must be at it.
-        x = case.frame.enter(minimum.W.astype(float), minimum.H.astype(float))
+        x = case.frame.from_user_units(minimum.W.astype(float), minimum.H.astype(float))
         return proved if case.explains(point, point.at(x)) else found
     return proved
 
@@ -95,7 +95,7 @@ def _witness(case: Case, exact: RationalPoint, below: RationalPoint) -> Witness:
     W, H = to_fractions(below.W), to_fractions(below.H)
     if max(W.max(), H.max()) < 1e300:
         with np.errstate(over="ignore"):
-            x = case.frame.enter(W.astype(float), H.astype(float))
+            x = case.frame.from_user_units(W.astype(float), H.astype(float))
         if x.max() < 1e30:
             step = x - case.given.x
             start = escape.line_search(case.given, step) if abs(step).max() > 1e-14 else None

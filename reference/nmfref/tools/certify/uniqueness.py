@@ -8,7 +8,7 @@ import numpy as np
 from nmfref.checkers import Rejected, require
 from nmfref.checkers.arrays import rationals, tall
 from nmfref.checkers.uniqueness import check_second_factorization, check_uniqueness
-from nmfref.checkers.witness import readings
+from nmfref.checkers.witness import as_stored_and_as_printed
 from nmfref.core.matrix.magnitudes import is_positive
 from nmfref.core.precision import flint_precision
 from nmfref.landscape.frame import Frame
@@ -88,7 +88,7 @@ def _proved(case: Case, found: Certificate) -> tuple[Mixing, Uniqueness] | None:
             x = (exact / frame.units_of_x(inputs.V.shape)).astype(float)
     else:  # by powers of two alone, so that simple factors stay simple
         frame = replace(case.frame, size=1.0, mantissas=np.ones(inputs.shape[2]))
-        x = frame.enter(inputs.W.dense(), inputs.H.dense())
+        x = frame.from_user_units(inputs.W.dense(), inputs.H.dense())
     mixing = decide_uniqueness(x, frame.n, LONG_WORK if case.prove else WORK)
     floats_can = not beside and is_in_range(inputs, every_entry=True)
     if mixing.doubt:  # which says something of the exact pair only if the floats hold it
@@ -132,7 +132,7 @@ def _with_second_pair(
     """It is given only if it is proved to have the product of the input, or of the minimum."""
     if mixing.other is None or mixing.movement is None:
         return evidence
-    W, H = frame.with_safe_exponents().leave(mixing.other)
+    W, H = frame.with_safe_exponents().to_user_units(mixing.other)
     try:
         if _check_second_pair(case, W, H, box) == "floats" and evidence._proof:
             evidence = replace(evidence, _proof="floats")
@@ -157,7 +157,7 @@ def _check_second_pair(case: Case, W: Array, H: Array, box: Array | None) -> str
     if proof == "floats":
         require(keeps_product(first, other, n), "its product is another")
         return "floats"
-    for y in readings(W, H):
+    for y in as_stored_and_as_printed(W, H):
         check_second_factorization(inputs.exact_x if box is None else box, y, n)
     return "checker"
 

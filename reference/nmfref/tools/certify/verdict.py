@@ -11,7 +11,7 @@ from nmfref.core.limits import MAX_DIGITS, real_number, whole_number
 from nmfref.core.numbers import to_fraction
 from nmfref.core.report import Progress
 from nmfref.landscape.point import RESIDUAL_NOISE
-from nmfref.tools.certify import advice, descent, edges, numerical
+from nmfref.tools.certify import advice, descent, numerical, special_cases
 from nmfref.tools.certify.case import Case
 from nmfref.tools.certify.certificate import Certificate, with_headline, with_note
 from nmfref.tools.certify.inputs import FLOAT64_TOLERANCE, Inputs, read_inputs
@@ -114,9 +114,11 @@ def certify(
 
         kernel_proofs.check_for_kernel(inputs)
     asked, tol = tol, _default_tolerance(inputs, prove) if tol is None else tol
-    if not (found := _infeasible(inputs, tol) or edges.at_a_pole(inputs, tol)):
+    if not (found := _infeasible(inputs, tol) or special_cases.at_a_pole(inputs, tol)):
         case = replace(Case.of(inputs, tol, prove, digits, progress), finish=bool(finish))
-        found = _feasible(case.allowing_for_places() if asked is None and inputs.rounding else case)
+        found = _feasible(
+            case.with_tolerance_for_decimals() if asked is None and inputs.rounding else case
+        )
     found = _with_proofs(found, inputs)
     found = kernel_proofs.with_kernel(found, inputs, progress) if kernel else found
     return with_headline(replace(found, component_labels=inputs.component_labels), *inputs.notes)
@@ -131,9 +133,9 @@ def _infeasible(inputs: Inputs, tol: float) -> Certificate | None:
 
 
 def _feasible(case: Case) -> Certificate:
-    if found := edges.past_floats(case):
+    if found := special_cases.verdict_if_derivatives_overflow(case):
         return found
-    found = advice.explained(case, edges.verdict_from_penalties(case) or _judge(case))
+    found = advice.explained(case, special_cases.verdict_from_penalties(case) or _judge(case))
     found = descent.with_descent(case, found)
     if case.prove is not False:
         from nmfref.tools.certify.optimality import with_bound

@@ -87,7 +87,7 @@ class LimitChecks:
         arithmetic, bound = self.arithmetic, Fraction(1, 10 ** (self.arithmetic.digits or 0))
         frame, point = in_floats(self.problem, arithmetic, run.state)
         point = polish(point, polish_radius(_tolerance(run)))
-        state = self.precise.evaluate(*map(self.precise.array, frame.leave(point.x)))
+        state = self.precise.evaluate(*map(self.precise.array, frame.to_user_units(point.x)))
         state = refined(arithmetic, frame, point, state, arithmetic.real(bound), progress)
         residual = to_fraction(residual_of(self.precise, state))
         value = to_fraction(self.precise.objective(state) / self.precise.norm**2)

@@ -79,7 +79,7 @@ def _mpmath_arithmetic(problem: Problem, digits: int, rescale: bool) -> Arithmet
 
     mp = mpmath_context(digits + GUARD_DIGITS)
     V = mpmath_array(mp, problem.V.fractions)
-    C = algorithm1.constant(mp, V, problem.rank)
+    C = algorithm1.scaling_constant(mp, V, problem.rank)
     U = algorithm1.rescale(V, C) if C and rescale else V
     unit = to_fraction(C if rescale else 1)
     return Arithmetic("mpmath", MpmathEngine(U, digits), digits, to_fraction(C), unit)

@@ -34,7 +34,7 @@ def finished(
     engine, digits = arithmetic.engine, arithmetic.digits
     frame, start = in_floats(problem, arithmetic, state)
     end, escapes = finish(start, progress=progress)
-    state, warnings = engine.evaluate(*map(engine.array, frame.leave(end.x))), []
+    state, warnings = engine.evaluate(*map(engine.array, frame.to_user_units(end.x))), []
     if digits is not None:
         goal = arithmetic.real(Fraction(1, 10**digits))
         state = refined(arithmetic, frame, end, state, goal, progress)

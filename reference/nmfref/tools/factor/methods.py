@@ -94,7 +94,7 @@ def mwu_method(
 def rule_method(
     problem: Problem, arithmetic: Arithmetic, rule: Rule, step: Any, given: Start | None, seed: Any
 ) -> Method:
-    name = rule.name if rule.is_built_in else ""
+    name = rule.name if rule.uses_built_in_rule else ""
     engine, epsilon = arithmetic.engine, _rule_step(rule, step)
     guarantee = (_LEE_SEUNG | _FAST).get(name, _OWN)
     if not problem.largest:
@@ -103,7 +103,7 @@ def rule_method(
     if rule.has_step and epsilon is None:
         epsilon = step_by_trial(rule, problem.V.dense(), (W, H))
     if arithmetic.digits is None:
-        runner = Runner(rule, engine.U if rule.is_built_in else problem.V.dense(), epsilon)
+        runner = Runner(rule, engine.U if rule.uses_built_in_rule else problem.V.dense(), epsilon)
     else:
         runner = Runner(rule, arithmetic.reals(engine.U), epsilon, engine.real(0).context)
     return Method(

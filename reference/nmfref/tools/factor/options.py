@@ -68,7 +68,7 @@ def prepare_run(
     steps, tolerance = _stopping(steps, tol, digits, finish)
     given = None if start is None else as_start(problem, start)
     rule = rule_of(method)
-    arithmetic = choose_arithmetic(problem, digits, engine, rule is None or rule.is_built_in)
+    arithmetic = choose_arithmetic(problem, digits, engine, rule is None or rule.uses_built_in_rule)
     with no_float_warnings():
         if rule is None:
             chosen = mwu_method(problem, arithmetic, method, step, given, seed)

@@ -19,7 +19,7 @@ from nmfref.checkers.minimum import (
 )
 from nmfref.checkers.objective import ExactObjective, enclose_value
 from nmfref.checkers.uniqueness import check_second_factorization, check_uniqueness
-from nmfref.checkers.witness import check_witness, readings
+from nmfref.checkers.witness import as_stored_and_as_printed, check_witness
 from nmfref.core.precision import flint_precision
 from nmfref.landscape.exact import RationalPoint
 from nmfref.landscape.optimality.deflation import bound_certificate
@@ -161,7 +161,7 @@ class Checks:
 
     def witness(self, witness: Witness) -> None:
         self._check_shapes(witness.W, witness.H)
-        pairs = readings(witness.W, witness.H, self.f.fixed)
+        pairs = as_stored_and_as_printed(witness.W, witness.H, self.f.fixed)
         for y in pairs:
             decrease = check_witness(self.f, self.x, y)
             require(witness.decrease <= decrease, "it gains less than is stated")
@@ -224,7 +224,7 @@ class Checks:
         first = self.minimum.box if evidence.subject == "refined" else self.x
         assert evidence.W is not None and evidence.H is not None
         self._check_shapes(evidence.W, evidence.H)
-        for y in readings(evidence.W, evidence.H):
+        for y in as_stored_and_as_printed(evidence.W, evidence.H):
             check_second_factorization(first, y, self.f.n)
 
     def copies(self) -> None:

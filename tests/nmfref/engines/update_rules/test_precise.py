@@ -9,7 +9,7 @@ import scipy.linalg
 
 from nmfref.core.numbers import to_fraction
 from nmfref.core.precision import mpmath_context
-from nmfref.engines.update_rules.precise import Precision, PrecisionLoss
+from nmfref.engines.update_rules.precise import HighPrecisionTypes, PrecisionLoss
 
 A = np.array([[4.0, 1, 0.5], [1, 5, 1], [0.25, 2, 3]])
 la = np.linalg
@@ -51,7 +51,7 @@ EXPRESSIONS = {
 
 
 def evaluated(expression, digits):
-    precision = Precision(mpmath_context(digits))
+    precision = HighPrecisionTypes(mpmath_context(digits))
     result = precision.to_mpmath(expression(precision.array(A)))
     return np.frompyfunc(to_fraction, 1, 1)(result)
 
@@ -102,10 +102,10 @@ def add_in_place(x):
 )
 def test_every_road_to_a_float_is_closed(loss):
     with pytest.raises(PrecisionLoss):
-        loss(Precision(mpmath_context(40)).array(A))
+        loss(HighPrecisionTypes(mpmath_context(40)).array(A))
 
 
 @pytest.mark.parametrize("singular", [[[1, 2], [2, 4]], [[0, 0], [0, 1]], [[0, 0], [0, 0]]])
 def test_a_singular_matrix_raises_as_in_floats(singular):
     with pytest.raises(la.LinAlgError):
-        la.inv(Precision(mpmath_context(40)).array(singular))
+        la.inv(HighPrecisionTypes(mpmath_context(40)).array(singular))

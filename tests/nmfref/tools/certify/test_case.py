@@ -47,7 +47,7 @@ def test_the_rounding_error_raises_the_tolerance_but_not_the_margin(
     rounding_error, tol, monkeypatch
 ):
     monkeypatch.setattr(Margin, "residual_from_rounding", rounding_error)
-    case = case_of(*FLOAT32).allowing_for_places()
+    case = case_of(*FLOAT32).with_tolerance_for_decimals()
     assert case.tol == tol and case.widened is case.tol_is_rounding is (tol > 1e-8)
     assert case.margin.tol == (100 * 2.0**-24 if case.widened else 1e-8)
 
@@ -89,7 +89,9 @@ def test_a_fall_is_explained_if_it_is_unproved_or_within_the_margin(monkeypatch)
     upper = case.given.at(2 * case.given.x)  # F/‖V‖² is (9² + 1)/10 there, and 1/10 at the input
     for allowed, explained in (8.11, True), (8.09, False):
         answers = {(upper, case.given): allowed, (case.given, upper): np.nan}
-        monkeypatch.setattr(Margin, "explained", lambda _, *pair, answers=answers: answers[pair])
+        monkeypatch.setattr(
+            Margin, "negligible_decrease", lambda _, *pair, answers=answers: answers[pair]
+        )
         assert case.explains(upper, case.given) == explained and case.explains(case.given, upper)
     assert not case.explains(upper, case.given)
     monkeypatch.setattr(WitnessSearch, "decrease", lambda *_: 0.5)

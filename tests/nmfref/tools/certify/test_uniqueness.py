@@ -263,8 +263,10 @@ def test_a_lifted_zero_rises_and_every_other_stays_exactly():
 def test_the_change_in_a_term_has_no_cancellation():
     old, new = np.random.default_rng(0).random((2, 7, 3))
     direct = np.linalg.norm(terms(new[:4], new[4:].T) - terms(old[:4], old[4:].T), axis=(1, 2))
-    assert moves.change(old, new, 4) == pytest.approx(direct, rel=1e-12)
-    assert moves.change(old, old * np.repeat([[3], [1 / 3]], [4, 3], axis=0), 4).max() < 1e-15
+    assert moves.change_in_terms(old, new, 4) == pytest.approx(direct, rel=1e-12)
+    assert (
+        moves.change_in_terms(old, old * np.repeat([[3], [1 / 3]], [4, 3], axis=0), 4).max() < 1e-15
+    )
 
 
 def test_one_zero_is_lifted_at_rate_one_whatever_its_row():

@@ -114,7 +114,7 @@ def descend_by_rule(settings: Settings, step: Fraction | None, indices: range) -
 def _ends(settings: Settings, runs: Runs) -> tuple[str | None, Table]:
     """The step, as text, and where each start ends."""
     step: str | None
-    if settings.is_built_in("slack"):
+    if settings.uses_built_in_rule("slack"):
         if settings.step:
             raise UnfitSettingsError("the slack method chooses its own steps here: give no step")
         step, job, size = "damped", partial(descend_with_slack, settings), SINGLE_RUNS_A_JOB
@@ -160,7 +160,7 @@ def run(settings: Settings, runs: Runs) -> Findings:
         "starts_with_a_rise": sum(end["rose"] for end in ends),
     } | {name.replace("-", "_"): found["outcomes"].count(name) for name in UNSETTLED}
     tables = {"basins": basins, "starts": starts}
-    if settings.is_mwu or settings.is_built_in("slack"):
+    if settings.is_mwu or settings.uses_built_in_rule("slack"):
         tables |= runs.remember("xy", xy_portrait.tables)
     decided = found["enumeration"] != "incomplete" and not summary["unmatched"]
     decided &= any(name not in UNSETTLED for name in found["outcomes"])
@@ -179,7 +179,7 @@ def _finding(settings: Settings, basins: Table, summary: dict[str, Any]) -> str:
         return sum(row["count"] for row in reached if row[key] is value)
 
     total = sum(row["count"] for row in reached)
-    rule = "the slack method" if settings.is_built_in("slack") else settings.rule.name
+    rule = "the slack method" if settings.uses_built_in_rule("slack") else settings.rule.name
     if settings.is_mwu:
         rule = f"ε {'=' if settings.step else 'up to'} {float(Fraction(summary['step'])):g}"
     text = f"Of {settings.starts:,} starts with {rule}, {total:,} converge"
@@ -296,7 +296,7 @@ DEFAULTS = EXAMPLE | {
 def _plots(settings: Settings) -> dict[str, Plot]:
     """The portrait is of the MWU on the paper's example, which is V = [1] at rank 1."""
     is_example = settings.problem.V.fractions == [[1]] and settings.rank == 1
-    is_mwu = settings.is_mwu or settings.is_built_in("slack")
+    is_mwu = settings.is_mwu or settings.uses_built_in_rule("slack")
     return {"xy.png": xy_portrait.plot} if is_example and is_mwu else {}
 
 

@@ -82,7 +82,7 @@ def some_runs(settings: Settings, rule: Rule, step: Fraction | None, indices: ra
     for index, run in zip(indices, found, strict=True):
         if count := min(run.get("steps", 0), TIMED_STEPS):
             start = any_rule.start_of(settings, index)
-            if rule.is_built_in and rule.name in ("mwu", "slack"):
+            if rule.uses_built_in_rule and rule.name in ("mwu", "slack"):
                 steps = islice(
                     any_rule.prepared_run(settings, rule, step, start).method.states, 1, None
                 )
@@ -102,7 +102,9 @@ def run(settings: Settings, runs: Runs) -> Findings:
         raise UnfitSettingsError(f"starts times methods must be at most {MAX_RUNS:,}")
     rules, groups = _by_name(settings.methods), groups_of_starts(settings, STARTS_A_JOB)
     steps = {
-        name: None if rule.is_built_in else any_rule.step_of(settings, runs, rule, f"step-{k}")
+        name: None
+        if rule.uses_built_in_rule
+        else any_rule.step_of(settings, runs, rule, f"step-{k}")
         for k, (name, rule) in enumerate(rules.items())
     }
     jobs = {

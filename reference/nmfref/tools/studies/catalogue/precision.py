@@ -131,7 +131,7 @@ def run(settings: Settings, runs: Runs) -> Findings:
             rounded = objective.vector(floats[name][index]) / unit
             row[f"{name}_error"] = float(objective.norm(rounded - x) / objective.norm(x))
             row[f"{name}_residual"] = residual(rounded)
-    formats = {name: parting_and_stall(rows, name) for name in FORMATS}
+    formats = {name: departure_and_stall_steps(rows, name) for name in FORMATS}
     summary = start.summary() | {
         "steps": steps[-1],
         "rises": truth["rises"],
@@ -149,7 +149,7 @@ def run(settings: Settings, runs: Runs) -> Findings:
     return Findings(finding, summary, {"trajectory": rows}, _overview(formats), decided)
 
 
-def parting_and_stall(rows: Table, name: str) -> dict[str, Any]:
+def departure_and_stall_steps(rows: Table, name: str) -> dict[str, Any]:
     """The first checkpoints at which a format has parted and has stalled, if it does."""
     series = [(row["step"], row[f"{name}_residual"], row["true_residual"]) for row in rows]
     floor = min(own for _, own, _ in series)

@@ -60,7 +60,7 @@ def judge(settings: Settings, epsilon: Fraction | None, family: dict[str, Any]) 
     rule = fixed_points.precise_rule(settings, epsilon)
     sample = rule.objective.vector(family["sample"]) / rule.objective.C
     row = {key: value for key, value in family.items() if key != "sample"}
-    x = fixed_points.placed(settings, rule.objective, sample)
+    x = fixed_points.balanced_or_on_simplex(settings, rule.objective, sample)
     dimension = family["dimension"] - settings.is_mwu
     row |= fixed_points.behaviour_at(rule, sample if x is None else x, dimension, settings.digits)
     if x is None:
@@ -82,7 +82,7 @@ def run(settings: Settings, runs: Runs) -> Findings:
             f"too large for it. Within reach: {reach(r, on_simplex=False)}"
         )
     any_rule.check_size(settings)
-    is_paper = settings.is_mwu or settings.is_built_in("slack")
+    is_paper = settings.is_mwu or settings.uses_built_in_rule("slack")
     epsilon = settings.step or SAFE if is_paper else any_rule.step_of(settings, runs, settings.rule)
     # A faulty rule is refused before the long work.
     rule = fixed_points.precise_rule(settings, epsilon)

@@ -49,14 +49,14 @@ class Settings:
 
     @property
     def is_mwu(self) -> bool:
-        return self.is_built_in("mwu")
+        return self.uses_built_in_rule("mwu")
 
-    def is_built_in(self, name: str) -> bool:
-        return self.rule.is_built_in and self.rule.name == name
+    def uses_built_in_rule(self, name: str) -> bool:
+        return self.rule.uses_built_in_rule and self.rule.name == name
 
     def sources(self) -> dict[str, str | None]:
         """The text of each of the user's rules, where Python has it."""
-        return {x.name: x.source() for x in (self.rule, *self.methods) if not x.is_built_in}
+        return {x.name: x.source() for x in (self.rule, *self.methods) if not x.uses_built_in_rule}
 
     @property
     def problem(self) -> Problem:
@@ -106,7 +106,7 @@ def checked_settings(study: str, defaults: Mapping[str, Any], options: dict[str,
 
 
 def _check_step_is_used(settings: Settings, step: Any) -> None:
-    rules = [rule for rule in settings.methods if not rule.is_built_in]
+    rules = [rule for rule in settings.methods if not rule.uses_built_in_rule]
     if settings.methods and not any(rule.has_step for rule in rules):
         raise InputError("step is for rules of your own that take epsilon, and none of these does")
     if not settings.rule.has_step:

@@ -65,7 +65,7 @@ def _trial(settings: Settings, rule: Rule) -> float:
 
 def prepared_run(settings: Settings, rule: Rule, step: Any, start: Any) -> PreparedRun:
     """`factor`'s float run, to the study's `tol` and `steps`."""
-    is_engines = rule.is_built_in and rule.name in ("mwu", "slack")
+    is_engines = rule.uses_built_in_rule and rule.name in ("mwu", "slack")
     options = {"steps": settings.steps, "tol": settings.tol, "seed": settings.seed}
     method = rule.name if is_engines else rule
     return prepare_run(
@@ -126,7 +126,7 @@ class PreciseRule:
     def constants_note(self) -> str:
         """A sentence on the floats in the rule that are not what they look like."""
         constants = sorted(self.runner.precision.rounded_constants, key=lambda x: (len(repr(x)), x))
-        if not constants or self.runner.rule.is_built_in:
+        if not constants or self.runner.rule.uses_built_in_rule:
             return ""
         return (
             f" Floats in the rule, such as {constants[0]!r}, count as the doubles that they are, "

@@ -33,7 +33,9 @@ def precise_rule(settings: Settings, epsilon: Fraction | None) -> PreciseRule:
     return rule
 
 
-def placed(settings: Settings, objective: SimplexObjective, x: Vector) -> Vector | None:
+def balanced_or_on_simplex(
+    settings: Settings, objective: SimplexObjective, x: Vector
+) -> Vector | None:
     """A KKT point with its components balanced, or for Algorithm 1 rescaled onto the simplex."""
     W, H = objective.factors(objective.balanced(x))
     typical = objective.mp.sqrt(objective.norm(objective.U))
@@ -146,7 +148,7 @@ def search(settings: Settings, epsilon: Fraction | None, index: int) -> dict[str
         W, H = _with_zeros(W, draws), _with_zeros(H.T, draws).T
     try:
         if index:
-            has_own_step = settings.is_mwu or settings.is_built_in("slack")
+            has_own_step = settings.is_mwu or settings.uses_built_in_rule("slack")
             step = None if has_own_step else epsilon
             setup = any_rule.prepared_run(settings, settings.rule, step, (W, H))
             if (run := setup.drive()).status == "converged":

@@ -6,7 +6,7 @@ import pytest
 from nmfref import certify, read_matrix
 from nmfref.core import limits
 from nmfref.core.matrix import input_matrix
-from nmfref.tools.certify import edges
+from nmfref.tools.certify import special_cases
 from nmfref.tools.certify.case import Case
 from nmfref.tools.certify.certificate import Certificate
 from nmfref.tools.certify.inputs import read_inputs
@@ -34,12 +34,12 @@ def said(found):
 
 def remarked(given, verdict="second-order", local_minimum=None, **options):
     found = Certificate(verdict, "numerical", (1, 1, 1), 1e-6, ("first",), local_minimum)
-    return edges.with_remarks(case_of(*given, **options), found)
+    return special_cases.with_remarks(case_of(*given, **options), found)
 
 
 @pytest.mark.parametrize("name", ["l1_W", "l2_W", "l1_H", "l2_H"])
 def test_a_lone_penalty_is_not_stationary_however_slight(name):
-    found = edges.verdict_from_penalties(case_of(*FIT, **{name: 1e-8}))
+    found = special_cases.verdict_from_penalties(case_of(*FIT, **{name: 1e-8}))
     reason = "Scaling the penalised factor down, and the other up, lowers the objective."
     assert said(found) == ("not-stationary", "numerical", None, None, reason)
     assert found._stationary is False
@@ -63,14 +63,14 @@ def test_a_lone_penalty_is_not_stationary_however_slight(name):
     ],
 )
 def test_elsewhere_the_usual_tests_apply(given, objective):
-    assert edges.verdict_from_penalties(case_of(*given, **objective)) is None
+    assert special_cases.verdict_from_penalties(case_of(*given, **objective)) is None
 
 
 @pytest.mark.parametrize("zero", [[[0]], np.zeros((1, 1))])
 def test_the_origin_under_penalties(zero):
-    found = edges.verdict_from_penalties(case_of([[2]], zero, zero, l2_W=2.01, l2_H=2))
+    found = special_cases.verdict_from_penalties(case_of([[2]], zero, zero, l2_W=2.01, l2_H=2))
     assert said(found) == ("second-order", "interval", True, True, GLOBAL)
-    found = edges.verdict_from_penalties(case_of([[2]], zero, zero, l1_W=1e-9))
+    found = special_cases.verdict_from_penalties(case_of([[2]], zero, zero, l1_W=1e-9))
     assert said(found) == ("second-order", "exact", True, None, LOCAL)
 
 
@@ -159,5 +159,5 @@ def test_an_entry_that_may_have_underflowed_is_no_pole_at_any_size(H, verdict, l
 
 def test_nor_is_it_the_origin(limit):
     V, (zero, tiny) = np.ones((3, 1)), (read_matrix(f"0; 0; {w}") for w in ("0", "1e-400"))
-    assert edges.verdict_from_penalties(case_of(V, zero, [[0]], l1_W=1)).local_minimum
-    assert edges.verdict_from_penalties(case_of(V, tiny, [[0]], l1_W=1)) is None
+    assert special_cases.verdict_from_penalties(case_of(V, zero, [[0]], l1_W=1)).local_minimum
+    assert special_cases.verdict_from_penalties(case_of(V, tiny, [[0]], l1_W=1)) is None

@@ -6,7 +6,7 @@ import numpy as np
 
 from nmfref.core.matrix.magnitudes import is_positive, smallest, support
 from nmfref.landscape import origin
-from nmfref.landscape.objective import placing
+from nmfref.landscape.objective import observed_entries
 from nmfref.landscape.point import Array
 from nmfref.tools.certify import numerical
 from nmfref.tools.certify.case import Case
@@ -54,7 +54,7 @@ def with_remarks(case: Case, found: Certificate) -> Certificate:
             "itself, whose objective may be higher.",
         )
     if objective.is_weighted and (
-        count := int(np.sum(~placing.misfit_of(case.given).movable[:, 0]))
+        count := int(np.sum(~observed_entries.misfit_of(case.given).movable[:, 0]))
     ):
         lines = "1 row or column of V has" if count == 1 else f"{count:,} rows or columns of V have"
         found = with_note(found, f"{lines} no weight at all, so the data say nothing of WH there.")
@@ -97,7 +97,7 @@ def at_a_pole(inputs: Inputs, tol: float) -> Certificate | None:
     in_W, in_H = support(inputs.W), support(inputs.H)
     if in_W is None or in_H is None or (in_W.all() and in_H.all()):
         return None
-    if not (place := placing.pole(_signs_of_V(inputs), objective, in_W, in_H)):
+    if not (place := observed_entries.pole(_signs_of_V(inputs), objective, in_W, in_H)):
         return None
     reason = (
         f"WH is 0 at row {place[0] + 1}, column {place[1] + 1}, where V is positive, so "
@@ -119,18 +119,18 @@ def _signs_of_V(inputs: Inputs) -> Array:
     return signs
 
 
-def past_floats(case: Case) -> Certificate | None:
+def verdict_if_derivatives_overflow(case: Case) -> Certificate | None:
     """Where floats cannot hold the derivatives. Beside a pole, they can at a point close by."""
     if np.isfinite(case.given.residual):
         return None
     inputs, has_pole = case.inputs, case.inputs.objective.loss.has_pole
-    if has_pole and np.isfinite((near := placing.away_from_poles(case.given)).residual):
+    if has_pole and np.isfinite((near := observed_entries.away_from_poles(case.given)).residual):
         # That is not the input, so only the checkers may prove anything from it.
         prover = replace(case.prover, checkers_only=True)
         there = replace(case, given=near, point=near, prover=prover)
         if not there.is_within_tolerance and (found := numerical.not_stationary(there)).witness:
             # Descent leaves a pole slowly, so a start further off makes a better witness.
-            further = there.search.witness_from(placing.away_from_poles(case.given, 1e-3))
+            further = there.search.witness_from(observed_entries.away_from_poles(case.given, 1e-3))
             best = max(filter(None, (found.witness, further)), key=lambda pair: pair.decrease)
             return numerical.with_proof_of_descent(there, replace(found, witness=best))
     cause = "WH is so far below V in some entry" if has_pole else "The entries are so far apart"
