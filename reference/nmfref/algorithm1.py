@@ -1,6 +1,6 @@
 """Algorithm 1 of arXiv:2002.11323, in mpmath and entry by entry, to be read beside the paper.
 
-    C = 4r (nm)^¼ √‖V‖,  ε = Θ(1/C²)              `scaling_constant`, `paper_step_size`
+    C = 4r (nm)^¼ √‖V‖,  ε = Θ(1/C²)                      `scaling_constant`, `paper_step_size`
     (W, H) ← a random point in the simplex                `random_start`, `normalise`
     V ← V/C², which is called U here                      `rescale`
     for t = 1 to T                                        `iterate`

@@ -240,7 +240,7 @@ def approximate(x: Number, bits: int) -> fmpq:
     return (x.enclosure if bits <= ENCLOSURE_BITS else tight_ball(x, bits)).mid().fmpq()
 
 
-def length(x: Number) -> int:
+def bit_size(x: Number) -> int:
     """About how many bits an irrational number takes to write, and 0 for a rational one."""
     if not isinstance(x, Algebraic):
         return 0

@@ -80,7 +80,7 @@ def renamed(entries: Iterable[Entry], names: Mapping[Any, Position]) -> tuple[En
     return tuple((name, names.get(i, i), names.get(j, j)) for name, i, j in entries)
 
 
-def apart(entries: Sequence[Entry]) -> tuple[Entry, ...]:
+def with_fresh_indices(entries: Sequence[Entry]) -> tuple[Entry, ...]:
     """The same sum, with summed indices that no other has."""
     return renamed(entries, {x: Index(x.letter, -100 - next(_NUMBERS)) for x in summed(entries)})
 
@@ -121,7 +121,7 @@ def entries_of(monomial: Expr) -> list[Entry]:
     for base, power in (factor.as_base_exp() for factor in sympy.Mul.make_args(monomial)):
         if not (isinstance(base, IndexSum) and power.is_Integer and power > 0):
             raise ShapeDependentError("a summand is not a polynomial in the entries")
-        entries += [entry for _ in range(power) for entry in apart(base.entries)]
+        entries += [entry for _ in range(power) for entry in with_fresh_indices(base.entries)]
     return entries
 
 

@@ -22,7 +22,7 @@ from nmfsym.deadline import check_time
 
 
 @dataclass(frozen=True)
-class Link:
+class EliminationStep:
     """Unknown `x` is a root of `pivot`, whose leading coefficient is not 0, and of the `others`."""
 
     x: int
@@ -41,7 +41,7 @@ class Link:
         return next(found, None)
 
 
-Chain = tuple[Link, ...]
+Chain = tuple[EliminationStep, ...]
 """In the order of elimination: a link's unknown occurs in no later link."""
 
 
@@ -98,10 +98,10 @@ def _resultant(f: Polynomial, g: Polynomial, x: int) -> Polynomial:
     return resultant
 
 
-def _cheapest_link(equations: list[Polynomial], nonzero: Factors) -> Link:
+def _cheapest_link(equations: list[Polynomial], nonzero: Factors) -> EliminationStep:
     """Any choice is correct. This one keeps degrees low and cases few."""
 
-    def cost(link: Link) -> tuple[bool, bool, int, int]:
+    def cost(link: EliminationStep) -> tuple[bool, bool, int, int]:
         f, x = link.pivot, link.x
         linear = degree(f, x) == 1
         safe = linear and factors([link.lead]).keys() <= nonzero.keys()
@@ -112,7 +112,7 @@ def _cheapest_link(equations: list[Polynomial], nonzero: Factors) -> Link:
         return not safe, not linear, growth, degree(f, x)
 
     links = (
-        Link(x, f, tuple(g for g in equations if g is not f and degree(g, x)))
+        EliminationStep(x, f, tuple(g for g in equations if g is not f and degree(g, x)))
         for f in equations
         for x in sorted(occurring(f))
     )

@@ -9,7 +9,7 @@ from flint import acb_poly, arb
 
 from nmfsym.algebraic import ZERO, Number, between, compare, polynomial_gcd, real_roots
 from nmfsym.algebraic.field import enclose, field_of, precision
-from nmfsym.cells.elimination import Chain, Link, chains
+from nmfsym.cells.elimination import Chain, EliminationStep, chains
 from nmfsym.cells.polynomials import (
     Factors,
     Point,
@@ -131,7 +131,7 @@ def _along_axis(cuts: Factors, point: Point, x: int) -> Iterator[tuple[Number, i
     yield from ((root, 0) for root in roots)
 
 
-def _along_link(link: Link, point: Point) -> list[Number]:
+def _along_link(link: EliminationStep, point: Point) -> list[Number]:
     if not value_at(link.lead, point):
         return []  # another chain takes over
     x, equations = link.x, (link.pivot, *link.others)
@@ -171,7 +171,7 @@ def _boxes_above(box: dict[int, arb], chain: Chain, conditions: list[_Condition]
             yield from _boxes_above(above, chain[:-1], conditions)
 
 
-def _real_balls(link: Link, box: dict[int, arb]) -> list[arb] | None:
+def _real_balls(link: EliminationStep, box: dict[int, arb]) -> list[arb] | None:
     """Balls that hold the pivot's real roots, or None if they cannot be told apart."""
     polynomial = acb_poly([enclosure(f, box) for f in coefficients(link.pivot, link.x)])
     if enclosure(link.lead, box).contains(0):

@@ -7,7 +7,7 @@ there the resultants alone are enough.
 
 from collections.abc import Iterator
 
-from nmfsym.cells.elimination import Chain, Link
+from nmfsym.cells.elimination import Chain, EliminationStep
 from nmfsym.cells.polynomials import (
     Factors,
     Polynomial,
@@ -39,7 +39,9 @@ def _separate(polynomials: Factors, x: int) -> tuple[Factors, Factors]:
     return with_x, {key: f for key, f in polynomials.items() if key not in with_x}
 
 
-def _under_link(link: Link, others: list[Polynomial], over_line: bool) -> Iterator[Polynomial]:
+def _under_link(
+    link: EliminationStep, others: list[Polynomial], over_line: bool
+) -> Iterator[Polynomial]:
     """Only the pivot's roots are lifted, so the others need not be kept apart from each other."""
     yield link.lead
     for g in (link.pivot.derivative(link.x), link.pivot.context().gen(link.x), *others):

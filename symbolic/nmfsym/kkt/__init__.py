@@ -11,7 +11,7 @@ a case and has `nmfsym.stationarity` check its samples, and `merge` gathers its 
 
 from nmfsym.kkt.families import FamilyPart, merge, solve_subproblem
 from nmfsym.kkt.model import Pattern, RationalProblem, Subproblem
-from nmfsym.kkt.plan import plan, reach, within_reach
+from nmfsym.kkt.plan import plan, size_limits_text, within_reach
 
 __all__ = [
     "FamilyPart",
@@ -20,7 +20,7 @@ __all__ = [
     "Subproblem",
     "merge",
     "plan",
-    "reach",
+    "size_limits_text",
     "solve_subproblem",
     "within_reach",
 ]

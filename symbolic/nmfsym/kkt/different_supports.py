@@ -14,14 +14,16 @@ from flint import fmpq
 from nmfsym.algebraic import ZERO, Number
 from nmfsym.cells import Polynomial, System, charts, solve_by_boxes, unknowns, value_at
 from nmfsym.cells.polynomials import cancelled, inner
-from nmfsym.kkt.model import Cell, Pattern, Subproblem, Supports, marks, subsets
+from nmfsym.kkt.model import Cell, Pattern, Subproblem, Supports, subsets, support_pattern
 from nmfsym.linear import Rows, dot, transpose
 
 
 def cases(V: Rows, C: Number) -> Iterator[Subproblem]:
     n, m = len(V), len(V[0])
     for W, H in product(combinations(subsets(range(n)), 2), permutations(subsets(range(m)), 2)):
-        pattern = Pattern.of((marks(w, n), marks(h, m)) for w, h in zip(W, H, strict=True))
+        pattern = Pattern.of(
+            (support_pattern(w, n), support_pattern(h, m)) for w, h in zip(W, H, strict=True)
+        )
         yield Subproblem((pattern,), partial(_cells, V, C, W, H))
 
 
@@ -31,11 +33,11 @@ def least_multiplier(V: Rows, C: Number) -> Number:
     There cC = 4⟨WH − V, WH⟩, and the balance gives ΣWH ≥ C²/8.
     """
 
-    def above_root(x: Number) -> Number:
+    def sqrt_upper_bound(x: Number) -> Number:
         return fmpq((x.p * x.q * 2**20).isqrt() + 1, x.q * 2**10)
 
-    least = C * C / (8 * above_root(fmpq(len(V) * len(V[0]))))
-    return max(ZERO, 2 * least * (least - above_root(sum(dot(row, row) for row in V))) / C)
+    least = C * C / (8 * sqrt_upper_bound(fmpq(len(V) * len(V[0]))))
+    return max(ZERO, 2 * least * (least - sqrt_upper_bound(sum(dot(row, row) for row in V))) / C)
 
 
 def _cells(V: Rows, C: Number, W: Supports, H: Supports) -> Iterator[Cell]:

@@ -46,7 +46,7 @@ class _Unknowns:
             yield Cell(components, dimension, uniform_verdict=dimension == 0)
 
 
-def room(masses: list[Number], C: Number) -> tuple[Number, Number]:
+def compare_least_sum_with_C(masses: list[Number], C: Number) -> tuple[Number, Number]:
     """Two numbers whose signs compare 2√m₁ + 2√m₂ with C, for up to two masses m = ΣW_k ΣH_k.
 
     That is the least sum that scaling can reach. It is below C if both numbers are positive, and
@@ -60,11 +60,13 @@ def room(masses: list[Number], C: Number) -> tuple[Number, Number]:
 def on_orthant(V: Rows, pattern: Pattern, C: Number | None = None) -> Iterator[Cell]:
     """With C, only the cells whose points can be scaled to a sum of C or less, in the limit.
 
-    The signs of `room` are then the same all over each cell.
+    The signs of that comparison are then the same all over each cell.
     """
     x = _Unknowns(V, pattern)
     scalings = [next(filter(None, w + h)) - 1 for w, h in x.components if any(w + h)]
-    fits = [] if C is None else room([sum(w) * sum(h) for w, h in x.components], C)
+    fits = (
+        [] if C is None else compare_least_sum_with_C([sum(w) * sum(h) for w, h in x.components], C)
+    )
     equations = [*chain.from_iterable(x.on), *scalings]
     for cell in x.cells(System(x.size, zero=equations, nonnegative=[*x.off, *fits])):
         yield replace(cell, dimension=cell.dimension + cell.scalings)

@@ -14,7 +14,7 @@ from nmfsym.kkt.model import Support
 from nmfsym.linear import Rows, transpose
 
 
-def leaders(V: Rows) -> list[tuple[int, Number]]:
+def first_parallel_rows(V: Rows) -> list[tuple[int, Number]]:
     """For each row, the first row that it is a positive multiple of, and the multiple."""
     totals = [sum(row) or ONE for row in V]
     scaled = [[entry / total for entry in row] for row, total in zip(V, totals, strict=True)]
@@ -24,7 +24,7 @@ def leaders(V: Rows) -> list[tuple[int, Number]]:
 
 def leading(V: Rows, rows: Iterable[int]) -> Support:
     """Those of these rows that are not 0, and no multiple of an earlier row."""
-    lead = leaders(V)
+    lead = first_parallel_rows(V)
     return tuple(i for i in rows if lead[i][0] == i and any(V[i]))
 
 
@@ -35,7 +35,7 @@ def vectors(*sides: tuple[Rows, Support]) -> list[list[Polynomial]]:
     for V, rows in sides:
         first, *others = leading(V, rows)
         entries = {first: zero + 1} | {i: next(fresh) for i in others}
-        found.append([entries.get(i, zero) * ratio for i, ratio in leaders(V)])
+        found.append([entries.get(i, zero) * ratio for i, ratio in first_parallel_rows(V)])
     return found
 
 

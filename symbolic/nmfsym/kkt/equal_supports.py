@@ -13,7 +13,7 @@ from nmfsym.cells import Polynomial, System, solve, unknowns, value_at
 from nmfsym.cells.polynomials import inner
 from nmfsym.kkt import direct
 from nmfsym.kkt.cones import faces
-from nmfsym.kkt.model import Cell, Pattern, Subproblem, Support, marks, subsets
+from nmfsym.kkt.model import Cell, Pattern, Subproblem, Support, subsets, support_pattern
 from nmfsym.linear import Rows, Vector, dot, transpose
 
 
@@ -33,7 +33,12 @@ def _patterns(rows: Support, columns: Support, n: int, m: int) -> Iterator[Patte
     for place, (w, h) in enumerate(components):
         for u, g in components[place:]:
             if (w == u or h == g) and (set(w + u), set(h + g)) == (set(rows), set(columns)):
-                yield Pattern.of([(marks(w, n), marks(h, m)), (marks(u, n), marks(g, m))])
+                yield Pattern.of(
+                    [
+                        (support_pattern(w, n), support_pattern(h, m)),
+                        (support_pattern(u, n), support_pattern(g, m)),
+                    ]
+                )
 
 
 def _of_rank_one(
@@ -41,7 +46,7 @@ def _of_rank_one(
 ) -> Iterator[Cell]:
     """With u = 0 or g = 0, the pair (w, 2h) is a KKT point at rank 1, and the rest is linear."""
     # (w, h) itself solves the equations of rank 1 for V/2 and C/2, with c halved.
-    pattern = Pattern.of([(marks(rows, len(V)), marks(columns, len(V[0])))])
+    pattern = Pattern.of([(support_pattern(rows, len(V)), support_pattern(columns, len(V[0])))])
     halved = [[entry / 2 for entry in row] for row in V]
     found = list(direct.with_multiplier(halved, pattern, C / 2))
     if any(cell.dimension for cell in found):  # the cones could then change along the cell

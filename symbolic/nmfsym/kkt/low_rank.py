@@ -13,7 +13,7 @@ from itertools import combinations, combinations_with_replacement
 from nmfsym.algebraic import ZERO, Number, compare
 from nmfsym.kkt.blocks import Block, blocks
 from nmfsym.kkt.cones import faces
-from nmfsym.kkt.model import Cell, Component, Pattern, RationalProblem, Subproblem, marks
+from nmfsym.kkt.model import Cell, Component, Pattern, RationalProblem, Subproblem, support_pattern
 from nmfsym.linear import Rows, Vector, dot, kernel, support, transpose
 
 _Parts = tuple[list[Component], int]
@@ -32,8 +32,8 @@ def cases(problem: RationalProblem) -> Iterator[Subproblem]:
     for chosen in (c for size in range(len(every)) for c in combinations(every, size + 1)):
         # FamilyPart Perron values can take long, so here we only compare their rational bounds.
         if max(b.row_sums[0] for b in chosen) <= min(b.row_sums[-1] for b in chosen):
-            w = marks([i for block in chosen for i in block.rows], n)
-            h = marks([j for block in chosen for j in block.columns], m)
+            w = support_pattern([i for block in chosen for i in block.rows], n)
+            h = support_pattern([j for block in chosen for j in block.columns], m)
             firsts = [(w, h)] if r == 1 else [(w, "?" * m), ("?" * n, h)]
             rest = [("?" * n, "?" * m)] * (r - 1)
             patterns = tuple(Pattern.of([first, *rest]) for first in firsts)

@@ -47,7 +47,7 @@ def signs(x: Iterable[object]) -> str:
     return "".join("+" if entry else "0" for entry in x)
 
 
-def marks(indices: Collection[int], size: int) -> str:
+def support_pattern(indices: Collection[int], size: int) -> str:
     return signs(i in indices for i in range(size))
 
 

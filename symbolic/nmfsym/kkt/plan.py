@@ -16,7 +16,7 @@ _ORTHANT = {1: [(12, 12)], 2: [(3, 6), (4, 4)], 3: [(2, 3)], 4: [(2, 2), (1, 3)]
 _SIMPLEX = {1: [(4, 4), (3, 5)], 2: [(3, 3)]}
 
 
-def reach(rank: int, *, on_simplex: bool) -> str:
+def size_limits_text(rank: int, *, on_simplex: bool) -> str:
     """The largest shapes at this rank, in words; or the largest rank, if it is past that."""
     limits = _SIMPLEX if on_simplex else _ORTHANT
     if rank not in limits:

@@ -11,7 +11,7 @@ from itertools import combinations, permutations, product
 from nmfsym.algebraic import ZERO, Number, between, compare
 from nmfsym.kkt.blocks import blocks
 from nmfsym.kkt.crosswise import crosswise_points
-from nmfsym.kkt.directions import leaders, leading
+from nmfsym.kkt.directions import first_parallel_rows, leading
 from nmfsym.kkt.model import (
     Cell,
     Component,
@@ -22,8 +22,8 @@ from nmfsym.kkt.model import (
     Supports,
     fills,
     is_nested,
-    marks,
     subsets,
+    support_pattern,
 )
 from nmfsym.kkt.reduced import reduced_points
 from nmfsym.linear import Rows, Vector, support, transpose
@@ -32,7 +32,9 @@ from nmfsym.linear import Rows, Vector, support, transpose
 def cases(V: Rows) -> Iterator[Subproblem]:
     """One for each pair of supports of W's columns, and each support of each column of H."""
     rows = [i for i, row in enumerate(V) if any(row)]  # a live component is 0 on the other rows
-    same_row, same_column = ([first for first, _ in leaders(A)] for A in (V, transpose(V)))
+    same_row, same_column = (
+        [first for first, _ in first_parallel_rows(A)] for A in (V, transpose(V))
+    )
     for first, second in combinations(subsets(rows), 2):
         if not set(first) <= set(second) and _respects_parallel_lines((first, second), same_row):
             options = [_line_supports(v, (first, second)) for v in transpose(V)]
@@ -66,7 +68,10 @@ def _line_supports(v: Vector, other: Supports) -> list[Support]:
 
 
 def _pattern(V: Rows, W: Supports, H: Supports) -> Pattern:
-    left, right = [marks(rows, len(V)) for rows in W], [marks(columns, len(V[0])) for columns in H]
+    left, right = (
+        [support_pattern(rows, len(V)) for rows in W],
+        [support_pattern(columns, len(V[0])) for columns in H],
+    )
     if is_nested(H):  # mixing fills zeros of W, and makes zeros in H
         left, right = [w.replace("0", "?") for w in left], [h.replace("+", "?") for h in right]
     return Pattern.of(zip(left, right, strict=True))

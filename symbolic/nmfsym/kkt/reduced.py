@@ -25,7 +25,7 @@ def reduced_points(
     x = _Unknowns(V, W, H)
     atlas = charts(tuple(len(leading(V, rows)) - 1 for rows in W))
     system, redundant = x.system(gradient_vanishes)
-    for point, dimension in solve_by_boxes(system, atlas, redundant, list(x.coverage())):
+    for point, dimension in solve_by_boxes(system, atlas, redundant, list(x.row_conditions())):
         first, second = x.components(point)
         columns = transpose([first[1], second[1]])
         minors = (a * d - b * c for (a, c), (b, d) in combinations(columns, 2))
@@ -113,7 +113,7 @@ class _Unknowns:
             for t in range(len(u))
         ]
 
-    def coverage(self) -> Iterator[Polynomial]:
+    def row_conditions(self) -> Iterator[Polynomial]:
         """Conditions that keep W's rows from 0, and so its two columns from meeting in the limit.
 
         With unit columns, VVᵀW_k ≤ ‖V‖²(W_1 + W_2) at every KKT point.

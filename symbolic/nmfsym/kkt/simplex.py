@@ -14,7 +14,15 @@ from nmfsym.algebraic.enclosed import BITS
 from nmfsym.algebraic.field import field_of, tight_ball
 from nmfsym.deadline import check_time
 from nmfsym.kkt import different_supports, direct, equal_supports
-from nmfsym.kkt.model import Cell, Component, Pattern, RationalProblem, Subproblem, marks, subsets
+from nmfsym.kkt.model import (
+    Cell,
+    Component,
+    Pattern,
+    RationalProblem,
+    Subproblem,
+    subsets,
+    support_pattern,
+)
 from nmfsym.kkt.symmetry import by_orbits
 from nmfsym.linear import dot
 
@@ -27,7 +35,7 @@ def cases(problem: RationalProblem, of_orthant: Iterable[Subproblem]) -> Iterato
     n, m, r = problem.shape
     zero = [("0" * n, "0" * m)] * (r - 1)
     for rows, columns in product(subsets(range(n)), subsets(range(m))):
-        pattern = Pattern.of([(marks(rows, n), marks(columns, m)), *zero])
+        pattern = Pattern.of([(support_pattern(rows, n), support_pattern(columns, m)), *zero])
         yield Subproblem((pattern,), partial(direct.with_multiplier, problem.V, pattern, problem.C))
     if r == 2:
         yield from equal_supports.cases(problem.V, problem.C)
@@ -69,7 +77,7 @@ def _search(
 
 
 def _room(cell: Cell, C: Number) -> tuple[Number, Number]:
-    return direct.room([sum(w) * sum(h) for w, h in cell.components], C)
+    return direct.compare_least_sum_with_C([sum(w) * sum(h) for w, h in cell.components], C)
 
 
 def _has_room(cell: Cell, C: Number) -> bool:

@@ -164,14 +164,14 @@ def _add_multiples(
     monomials: set[Monomial],
     signs: dict[int, str],
 ) -> None:
-    by_variables = [(_variables(own), own) for own in sorted(monomials)]
+    by_variables = [(_variable_bitmask(own), own) for own in sorted(monomials)]
     # Equations come first, since an identity needs nothing else.
     for place, fact in sorted(enumerate(facts), key=lambda pair: pair[1].node.operator != "=="):
         polynomial, operator = fact.node
         weak = {">": ">=", "<": "<="}.get(operator, operator)
         for term in sorted(_monomials([fact.node])) if operator != "!=" else ():
             check_time()
-            needed = _variables(term)
+            needed = _variable_bitmask(term)
             for own in (own for variables, own in by_variables if needed & variables == needed):
                 factor = tuple(a - b for a, b in zip(own, term, strict=True))
                 if len(multiples) >= _MOST_MULTIPLES:
@@ -182,6 +182,6 @@ def _add_multiples(
                     multiples[place, factor] = Fact(fact.reason, Sign(product, weak))
 
 
-def _variables(monomial: Monomial) -> int:
+def _variable_bitmask(monomial: Monomial) -> int:
     """As bits, which rule out most divisions at once."""
     return sum(1 << k for k, power in enumerate(monomial) if power)

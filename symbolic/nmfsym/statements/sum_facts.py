@@ -15,7 +15,6 @@ from nmfsym.any_shape.sums import (
     IndexSum,
     NonnegativeSum,
     Position,
-    apart,
     entries_of,
     fresh,
     is_plainly_nonnegative,
@@ -24,6 +23,7 @@ from nmfsym.any_shape.sums import (
     sum_of,
     summed,
     total,
+    with_fresh_indices,
 )
 from nmfsym.deadline import check_time
 from nmfsym.statements.domain import Fact, Unknowns
@@ -169,7 +169,9 @@ def _squared_norms(entries: Sequence[Entry]) -> Iterator[tuple[Expr, Expr]]:
 def _squared_norm(entries: Sequence[Entry], over: set[Index]) -> Expr:
     """Of the array that is left when all but these indices are summed."""
     held = {index: fresh(index.letter) for index in over}
-    copy = renamed(apart(renamed(entries, held)), {new: old for old, new in held.items()})
+    copy = renamed(
+        with_fresh_indices(renamed(entries, held)), {new: old for old, new in held.items()}
+    )
     return sum_of([*entries, *copy])
 
 

@@ -15,7 +15,7 @@ def supports(text):
 
 
 def test_a_row_follows_the_first_one_that_it_is_a_multiple_of():
-    found = directions.leaders(rows("1 2; 0 0; 3 6; 2 1; 1/2 1"))
+    found = directions.first_parallel_rows(rows("1 2; 0 0; 3 6; 2 1; 1/2 1"))
     assert found == [(0, 1), (1, 1), (0, 3), (3, 1), (0, fmpq(1, 2))]
 
 

@@ -16,7 +16,7 @@ from nmfref.tools.claims import statements
 from nmfref.tools.claims.enumeration import PointList
 from nmfref.tools.claims.verdicts import InstanceResult, outcome_of
 from nmfref.tools.lemmas import Lemma
-from nmfref.tools.lemmas.calling import Writer
+from nmfref.tools.lemmas.calling import SymbolicLemmaBuilder
 from nmfref.tools.lemmas.checking import Checker, has_value
 from nmfref.tools.lemmas.deciding import general_domain
 from nmfref.tools.lemmas.on_families import unsettled_cells
@@ -119,7 +119,7 @@ def tested(conclusion: Conclusion, instance: InstancePoints, whole: bool = True)
     lemma, is_above = conclusion.lemma, bool(instance.problem.above_threshold)
     required = {"always": True, "never": False}.get(conclusion.required, is_above)
     blank = InstanceResult(lemma.text.rstrip("."), "undecided", required, "")
-    writer = Writer(lemma, watched=False)
+    writer = SymbolicLemmaBuilder(lemma, watched=False)
     statement = writer.statement(instance.problem.shape)
     if not lemma.domain.implies("kkt"):
         proof = one_shape.attempt(statement, [], {}, _SECONDS_FOR_Z3, linear=True).reasons
@@ -184,7 +184,11 @@ def _at_points(
 
 
 def _holds_throughout(
-    writer: Writer, statement: Statement, instance: InstancePoints, *, by_cells_only: bool = False
+    writer: SymbolicLemmaBuilder,
+    statement: Statement,
+    instance: InstancePoints,
+    *,
+    by_cells_only: bool = False,
 ) -> bool:
     """On every point of every family, by the ways that take no long call to z3."""
     problem, domain = instance.problem, writer.lemma.domain

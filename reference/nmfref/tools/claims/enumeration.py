@@ -12,7 +12,7 @@ from nmfref.tools.algebraic_json import as_decimal
 from nmfref.tools.claims.in_balls import EnclosedSample
 from nmfref.tools.kkt import Family, KKTResult
 from nmfsym.algebraic import ZERO, Number
-from nmfsym.algebraic.field import length
+from nmfsym.algebraic.field import bit_size
 from nmfsym.statements.evaluation import Truth
 from nmfsym.statements.families import point_of
 from nmfsym.statements.formula import Property
@@ -76,6 +76,8 @@ def enumeration(listed: KKTResult, C: Number) -> PointList:
         if family.rigor != "exact":
             samples.append(enclose(family))
         else:
-            is_long = listed.C is not None and max(map(length, family._part.sample.x)) > _MOST_BITS
+            is_long = (
+                listed.C is not None and max(map(bit_size, family._part.sample.x)) > _MOST_BITS
+            )
             samples.append(ExactSample(family, C, enclose(family) if is_long else None))
     return PointList(tuple(samples), listed.complete, listed=listed)

@@ -25,7 +25,7 @@ from nmfsym.kkt import (
     RationalProblem,
     Subproblem,
     plan,
-    reach,
+    size_limits_text,
     solve_subproblem,
     within_reach,
 )
@@ -153,7 +153,7 @@ def _check_reach(n: int, m: int, r: int, on_simplex: bool) -> None:
     if not within_reach(n, m, r, on_simplex=on_simplex):
         raise InputError(
             f"a {n}×{m} matrix at rank {r}{' on the simplex' * on_simplex} is too large for an "
-            f"exact list. Within reach: {reach(r, on_simplex=on_simplex)}"
+            f"exact list. Within reach: {size_limits_text(r, on_simplex=on_simplex)}"
         )
 
 

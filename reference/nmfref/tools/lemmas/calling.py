@@ -85,7 +85,9 @@ class _Watcher:
             caller = caller.f_back
         if caller is None:
             return None
-        if caller.f_code is Writer._run.__code__:  # the lemma itself, whose last line we want
+        if (
+            caller.f_code is SymbolicLemmaBuilder._run.__code__
+        ):  # the lemma itself, whose last line we want
             frame.f_trace_lines = False
             return self._at_return
         if name in _DIVISIONS and caller.f_globals.get("__name__") in _STEPS:
@@ -139,7 +141,7 @@ def _failing_place(error: BaseException, lemma: Lemma, default: str) -> str:
     return _place(own[-1][0].f_code.co_filename, own[-1][1]) if own else default
 
 
-class Writer:
+class SymbolicLemmaBuilder:
     """Writes one lemma down, for each shape that is asked for."""
 
     def __init__(self, lemma: Lemma, *, watched: bool = True) -> None:

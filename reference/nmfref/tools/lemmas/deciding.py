@@ -13,7 +13,7 @@ from nmfref.core.errors import InputError
 from nmfref.core.report import Rigor
 from nmfref.tools.kkt import KKTResult
 from nmfref.tools.kkt.enumeration import list_by_workers
-from nmfref.tools.lemmas.calling import Writer
+from nmfref.tools.lemmas.calling import SymbolicLemmaBuilder
 from nmfref.tools.lemmas.checking import Checker, least_value
 from nmfref.tools.lemmas.definition import Lemma, Shape, by_size
 from nmfref.tools.lemmas.on_families import unsettled_cells
@@ -44,7 +44,7 @@ class Decision:
     """What has been found and proved of one lemma, and the ways to add to that."""
 
     def __init__(self, lemma: Lemma, settings: Settings) -> None:
-        self.lemma, self.settings, self.writer = lemma, settings, Writer(lemma)
+        self.lemma, self.settings, self.writer = lemma, settings, SymbolicLemmaBuilder(lemma)
         self.deadline, self.problem = time.time() + settings.seconds, settings.problem
         self.domain, self.matrix = lemma.domain, None
         self.shapes = list(lemma.shapes or _shapes_to_search(lemma.ranks))

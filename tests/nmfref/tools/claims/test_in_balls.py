@@ -12,7 +12,7 @@ from nmfref.landscape.stationary.enclosure import Enclosure
 from nmfref.landscape.stationary.second_order import CurvatureVerdict
 from nmfref.tools.claims import in_balls, statements
 from nmfref.tools.claims.in_balls import EnclosedSample
-from nmfref.tools.lemmas.calling import Writer
+from nmfref.tools.lemmas.calling import SymbolicLemmaBuilder
 from nmfsym.algebraic import ZERO
 from nmfsym.kkt import simplex
 from nmfsym.statements.evaluation import Truth, truth_of
@@ -47,7 +47,9 @@ def scalar(w, h, v=1, **more):
 
 def truth(lemma, found):
     n, m = found.point.V.shape
-    return found.truth(Writer(lemma).statement((n, m, len(found.point.x) // (n + m))).formula)
+    return found.truth(
+        SymbolicLemmaBuilder(lemma).statement((n, m, len(found.point.x) // (n + m))).formula
+    )
 
 
 def pair(found):

@@ -14,7 +14,7 @@ from sympy import And, Eq, Implies, Matrix, Ne, Or, Rational
 import nmfref
 import nmfsym
 from nmfref import lemma
-from nmfref.tools.lemmas.calling import Writer
+from nmfref.tools.lemmas.calling import SymbolicLemmaBuilder
 from nmfref.tools.lemmas.checking import Candidate, Checker, kkt_list
 from nmfsym.deadline import UnsettledError
 from nmfsym.proofs.point import ExactPoint
@@ -35,7 +35,7 @@ def decided(statement, timeout=120, **options):
 
 
 def proof(statement):
-    return Writer(statement).prove_for_all_shapes(statement.domain, None, 2)
+    return SymbolicLemmaBuilder(statement).prove_for_all_shapes(statement.domain, None, 2)
 
 
 @pytest.mark.parametrize("name", ["orthogonal", "radial_curvature"])
@@ -283,7 +283,7 @@ def test_past_the_reach_of_the_list_a_pass_is_open():
 )
 def test_only_a_point_that_meets_the_hypothesis_is_a_counterexample(options, V, x, C, counts):
     never = lemma(lambda p: p.F < -1, **options)
-    checker = Checker(Writer(never).statement((1, 1, 1)), never.domain)
+    checker = Checker(SymbolicLemmaBuilder(never).statement((1, 1, 1)), never.domain)
     point = ExactPoint((1, 1, 1), [fmpq(V)], list(map(fmpq, x)), fmpq(C))
     assert (checker.truth(Candidate(point)).name == "FALSE") is counts
 

@@ -25,7 +25,7 @@ from nmfref.tools.studies.framework.settings import Settings
 from nmfref.tools.studies.parts import any_rule, fixed_points
 from nmfref.tools.studies.parts.fixed_points import STABLE
 from nmfref.tools.studies.parts.starts import method_label
-from nmfsym.kkt import reach, within_reach
+from nmfsym.kkt import size_limits_text, within_reach
 
 ROWS_SHOWN = 12
 UNKNOWN = {
@@ -79,7 +79,7 @@ def run(settings: Settings, runs: Runs) -> Findings:
     if not within_reach(n, m, r, on_simplex=False):
         raise UnfitSettingsError(
             f"stability needs the exact list of KKT points, and a {n}×{m} matrix at rank {r} is "
-            f"too large for it. Within reach: {reach(r, on_simplex=False)}"
+            f"too large for it. Within reach: {size_limits_text(r, on_simplex=False)}"
         )
     any_rule.check_size(settings)
     is_paper = settings.is_mwu or settings.uses_built_in_rule("slack")
