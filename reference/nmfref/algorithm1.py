@@ -17,7 +17,7 @@ a test for stopping, and a verdict. `numpy_step.py` has the same step in floats.
 >>> from itertools import islice
 >>> from mpmath import mp
 >>> V, r = np.array(mp.matrix([[1, 2], [2, 4]]).tolist()), 1
->>> C = constant(mp, V, r)
+>>> C = scaling_constant(mp, V, r)
 >>> W, H = normalise(mp, *random_start((2, 2, r), seed=0))
 >>> points = iterate(mp, rescale(V, C), W, H, step_size=lambda point: 3)
 >>> last = next(islice(points, 1000, None))

@@ -59,7 +59,9 @@ def test_both_choices_of_unknowns_give_the_same_points(V, monkeypatch):
 def test_the_rules_for_blocks_and_parallel_lines_lose_nothing(V, monkeypatch):
     expected = of_rank_two(V)
     for module in (directions, rank_two):
-        monkeypatch.setattr(module, "leaders", lambda A: [(i, fmpq(1)) for i in range(len(A))])
+        monkeypatch.setattr(
+            module, "first_parallel_rows", lambda A: [(i, fmpq(1)) for i in range(len(A))]
+        )
     monkeypatch.setattr(rank_two, "_blocks_allow", lambda *_: True)
     monkeypatch.setattr(rank_two, "_points", reduced_points)
     assert of_rank_two(V) == expected != {}
@@ -140,7 +142,9 @@ def test_crosswise_points_are_enclosed_only_where_they_cannot_be_mixed(monkeypat
     assert (may, may_not) == ({"may_enclose": True}, {"may_enclose": False})
     # The last minor is 0 just where the columns 1 and 2 of H are parallel, as if V's were.
     parallel = rows("4 1 2; 1 5 10; 0 2 4")
-    monkeypatch.setattr(directions, "leaders", lambda A: [(i, fmpq(1)) for i in range(len(A))])
+    monkeypatch.setattr(
+        directions, "first_parallel_rows", lambda A: [(i, fmpq(1)) for i in range(len(A))]
+    )
     list(crosswise_points(parallel, ((0, 1), (1, 2)), ((0, 1, 2), (1, 2))))
     minor = asked[-1][0].watched[-1]
     assert minor(fmpq(3), fmpq(2)) == 0 != minor(fmpq(3), fmpq(1))
