@@ -123,15 +123,22 @@ class BlackBox:
         return Linearisation(values, matrix, into, out, SKIPPED + 1)
 
     def _check_linear(self, x: Array, responses: list[Array], h: Any) -> None:
-        generator, steps = np.random.default_rng(0), len(responses)
+        """Badly scaled factors leave an error too, but unlike a kink's it shrinks with h."""
+        if (error := self._nonlinearity(x, responses, h)) > self.tiny(0.2):
+            finer = self._responses(x, len(responses), h / 10**6)
+            if not self._nonlinearity(x, finer, h / 10**6) < error / 10**5:
+                raise NoLinearisationError(NOT_SMOOTH)
+
+    def _nonlinearity(self, x: Array, responses: list[Array], h: Any) -> Any:
+        generator, steps, errors = np.random.default_rng(0), len(responses), []
         base = np.array(self.orbit(x, steps))
         for draw in generator.standard_normal((DIRECTIONS, len(x))):
             for sign in (1, -1):
                 # A zero can only grow, so there it is the sizes that vary.
                 v = np.where(x > 10 * h, sign * draw, np.exp(2 * sign * draw) / 10).astype(object)
                 observed = (np.array(self.orbit(x + v * h, steps)) - base) / h
-                if abs(observed - np.array(responses) @ v).max() > self.tiny(0.2):
-                    raise NoLinearisationError(NOT_SMOOTH)
+                errors.append(abs(observed - np.array(responses) @ v).max())
+        return max(errors)
 
     def _realisation(self, responses: list[Array]) -> tuple[Array, Array, Array]:
         size = len(responses[0])

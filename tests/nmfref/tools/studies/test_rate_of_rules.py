@@ -236,3 +236,14 @@ def test_a_closure_runs_on_a_worker_of_plain_pickle():
         result = nmfref.study("rate", **options, executor=pool)
     assert pickle.loads(pickle.dumps(result)).summary["predicted_rate"] == "0.25"
     assert result.to_json() == nmfref.study("rate", **options, executor=InProcess()).to_json()
+
+
+def test_factors_that_drift_far_out_of_balance_are_not_taken_for_a_kink():
+    """The first steps overshoot, and leave W about 1e18 times as large as H."""
+
+    def over_relaxed(V, W, H):
+        W = W * ((V @ H.T) / (W @ H @ H.T)) ** 1.875
+        return W, H * ((W.T @ V) / (W.T @ W @ H)) ** 1.875
+
+    summary = rate(V, 2, method=over_relaxed, digits=20)[1]
+    assert agrees(summary["predicted_rate"], mp.mpf(summary["observed_rate"]), 18)
