@@ -1,6 +1,7 @@
 """The result of `certify`, as a value, as text and as files."""
 
 import json
+import math
 import os
 from dataclasses import dataclass, field, replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
@@ -173,9 +174,9 @@ class Certificate(Drawable):
         if self.svd_bound is not None:
             rows.append(("SVD bound", f"{self.svd_bound:.6g} ({self._above_the_bound()})"))
         if self.lower_bound is not None and self.optimality_gap is not None:
-            least = float(to_decimal(Fraction(self.lower_bound), 6, ROUND_FLOOR))
+            least = printed_bound(self.lower_bound, 6, ROUND_FLOOR)
             gap = f"at most {share(self.optimality_gap)} of F" if self.optimality_gap else "0"
-            rows.append(("lower bound", f"F ≥ {least:.6g} (gap {gap})"))
+            rows.append(("lower bound", f"F ≥ {least} (gap {gap})"))
         if self.witness:
             error = self.witness.relative_error
             at = "" if error is None else f"relative error {error:.6g}, "
@@ -213,6 +214,12 @@ def with_remark(found: Certificate, reason: str) -> Certificate:
     if found.verdict != "second-order":
         return found
     return replace(found, reasons=(*found.reasons[:1], reason, *found.reasons[1:]))
+
+
+def printed_bound(bound: float, digits: int = 2, rounding: str = ROUND_CEILING) -> str:
+    """Rounded so that it stays a bound."""
+    rounded = to_decimal(Fraction(bound), digits, rounding) if math.isfinite(bound) else bound
+    return f"{float(rounded):.{digits}g}"
 
 
 def share(value: float, rounding: str = ROUND_CEILING) -> str:

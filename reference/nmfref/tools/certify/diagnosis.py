@@ -95,8 +95,8 @@ def _first_order(
         )
     if norm(violation[~locked]) > tol:
         reasons.append(
-            f"Entries that are free to move have a residual of {norm(point.violation[~locked]):.2g}"
-            f", most of all {_worst(frame, abs(violation) * ~locked, 1)}."
+            f"The entries that can move have a KKT residual of {norm(point.violation[~locked]):.2g}"
+            f". The worst, counting from 1, is {_worst(frame, abs(violation) * ~locked, 1)}."
         )
     return count, norm(violation[locked]) > norm(violation[~locked]), reasons
 

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -20,7 +19,7 @@ from nmfref.landscape.point import RESIDUAL_NOISE, Mask, Point, norm
 from nmfref.landscape.proofs.face import Face, Unproved, structural_zeros
 from nmfref.landscape.proofs.minimum import MinimumSearch, seconds_to_check
 from nmfref.tools.certify.case import Case
-from nmfref.tools.certify.certificate import Certificate, with_note
+from nmfref.tools.certify.certificate import Certificate, printed_bound, with_note
 
 QUICK_WORK = 60_000_000_000  # in BLAS's multiplications; about three seconds' worth
 QUICK_SECONDS = 3.0
@@ -39,10 +38,13 @@ def with_proof(case: Case, found: Certificate, point: Point) -> Certificate:
         refined, remark = _prove_nearby(case, point)
     except Unproved as failure:
         return with_note(found, no_proof(found, failure))
+    distance, relative = (
+        printed_bound(x or 0) for x in (refined.distance, refined.relative_distance)
+    )
     each = "each" if np.all((refined.W.max(0) > 0) & (refined.H.max(1) > 0)) else "each live"
     reason = (
-        f"A local minimum is proved to lie within {_up(refined.distance)} of the input "
-        f"({_up(refined.relative_distance)} of {each} component's size).{remark}"
+        f"A local minimum is proved to lie within {distance} of the input ({relative} of {each} "
+        f"component's size).{remark}"
     )
     kept = found.reasons if found.verdict == "second-order" else ()  # the proof settles any doubt
     proved = replace(found, verdict="second-order", rigor="interval", reasons=(reason, *kept))
@@ -142,8 +144,3 @@ def no_proof(found: Certificate, failure: Unproved) -> str:
     if found.refined and (count := found.degenerate_zeros):
         note += f" The point is degenerate: the gradient is zero at {count:,} of its zeros."
     return note
-
-
-def _up(bound: Any) -> str:
-    """Two digits that are still an upper bound."""
-    return f"{bound * 1.05:.2g}"

@@ -202,9 +202,9 @@ def _from_curvature(case: Case, point: Point, found: cone.Curvature, there: str)
     )
     if found.spectral_gap is not None:
         count, r = found.zero_eigenvalues, point.x.shape[1]
-        scalings = f" (scaling the components gives {r})" * (point.symmetries != "none")
+        scalings = f" (rescaling accounts for {r})" * (point.symmetries != "none")
         reason += (
-            f" On the support, the reduced Hessian has {count} zero eigenvalue{'s' * (count != 1)}"
+            f" The Hessian on the positive entries has {count} zero eigenvalue{'s' * (count != 1)}"
             f"{scalings}, and the next is {found.spectral_gap:.2g}."
         )
     return case.certificate("second-order", "numerical", reason)

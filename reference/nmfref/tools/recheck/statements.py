@@ -1,15 +1,13 @@
 """What a stored certificate claims, each claim in words beside the check that decides it."""
 
 from collections.abc import Callable, Iterator
-from decimal import ROUND_CEILING, ROUND_FLOOR
-from fractions import Fraction
+from decimal import ROUND_FLOOR
 from functools import partial
 
 from nmfref.checkers import Rejected
-from nmfref.core.numbers import to_decimal
 from nmfref.core.report import Progress
 from nmfref.landscape.pairs import Refinement
-from nmfref.tools.certify.certificate import share
+from nmfref.tools.certify.certificate import printed_bound, share
 from nmfref.tools.certify.inputs import Inputs
 from nmfref.tools.recheck.checks import Checks, NotCovered
 from nmfref.tools.recheck.folder import Stored
@@ -52,7 +50,7 @@ def _claims(checks: Checks) -> Iterator[Claim]:
         text = f"The witness is feasible, and {name} is smaller there than at the input."
         yield "witness", text, partial(checks.witness, witness)
     if (bound := found.lower_bound) is not None:
-        least = _printed(bound, 6, ROUND_FLOOR)
+        least = printed_bound(bound, 6, ROUND_FLOOR)
         yield "lower_bound", f"No factorization of this rank has F below {least}.", checks.bound
     if (gap := found.optimality_gap) is not None:
         text = f"No factorization of this rank fits better by more than {share(gap)} of F."
@@ -84,8 +82,9 @@ def _on_uniqueness(checks: Checks) -> Iterator[Claim]:
     unique, evidence = checks.found.locally_unique, checks.found.uniqueness
     pair = "that minimum" if evidence and evidence.subject == "refined" else "the input"
     if unique is not None:
-        which = "Every" if unique else "Not every"
-        text = f"{which} nearby pair with the product of {pair} is a rescaling of it."
+        text = f"Near {pair}, every pair with the same product WH is a rescaling of it."
+        if not unique:
+            text = f"However near {pair}, some pair has the same product WH and is no rescaling."
         yield "locally_unique", text, partial(checks.uniqueness, unique, evidence)
     if evidence and evidence.W is not None:
         text = (
@@ -107,10 +106,6 @@ VERDICTS = {
 def _on_minimum(refined: Refinement) -> str:
     where = "at some distance from"
     if refined.distance is not None:
-        where = f"within {_printed(refined.distance, 2, ROUND_CEILING)} of"
+        where = f"within {printed_bound(refined.distance)} of"
     precision = f"{refined.digits:,} digits" if refined.digits else "the precision of floats"
-    return f"A local minimum lies {where} the input, and the refined pair gives it to {precision}."
-
-
-def _printed(bound: float, digits: int, rounding: str) -> str:
-    return f"{float(to_decimal(Fraction(bound), digits, rounding)):.{digits}g}"
+    return f"A local minimum lies {where} the input, and the stored factors give it to {precision}."

@@ -52,14 +52,14 @@ def assert_step(function: Callable[..., Any] | str, **options: Any) -> Validatio
     True
     >>> assert_step(lambda U, W, H, epsilon: step(U, W, H, epsilon / 2))
     Traceback (most recent call last):
-    AssertionError: expected Algorithm 1's step, but the diagnosis is lost-factor-2
+    AssertionError: this is not Algorithm 1's step. The diagnosis is lost-factor-2
     ...
     """
     __tracebackhide__ = True
     result = validate("step", function, **options)
     if not result.passed:
         raise AssertionError(
-            f"expected Algorithm 1's step, but the diagnosis is {result.diagnosis}\n\n{result}"
+            f"this is not Algorithm 1's step. The diagnosis is {result.diagnosis}\n\n{result}"
         )
     return result
 
@@ -112,7 +112,7 @@ def _run_check(validated: Callable[[], Validation], name: str) -> None:
         if name not in (check.name, "trace") or check.status == "passed":
             continue
         # A case that was never run, because the target had hung or exited, must not look harmless.
-        if check.message == OUT_OF_RANGE:
+        if check.message == OUT_OF_RANGE or (check.name, check.status) == ("guard", "skipped"):
             pytest.skip(check.message)
         # One mistake fails dozens of cases, and the whole report is worth reading once.
         first = result.failures[0] if result.failures else check

@@ -105,7 +105,7 @@ def test_locked_zeros_are_counted_and_placed():
     ):
         found = certify(*given)
         assert found.locked_zeros == 2
-        assert words in found.reasons[1] and "free to move" not in str(found)
+        assert words in found.reasons[1] and "that can move" not in str(found)
     early = certify(V, [[1], [2]], [[3, 4, 4]])
     assert early.locked_zeros == 0
     assert "stopped early" in early.reasons[2] and "H[1,3]" in early.reasons[1]

@@ -12,7 +12,7 @@ from nmfref.landscape.pairs import Refinement
 from nmfref.landscape.proofs.face import Face, Unproved
 from nmfref.tools.certify import interval
 from nmfref.tools.certify.case import Case
-from nmfref.tools.certify.certificate import Certificate
+from nmfref.tools.certify.certificate import Certificate, printed_bound
 from nmfref.tools.certify.inputs import read_inputs
 from support.landscape import knowing
 
@@ -66,7 +66,7 @@ def test_a_proof_settles_the_verdict_and_its_distances_are_rounded_up(
     assert (found.verdict, found.rigor, found.local_minimum) == ("second-order", "interval", True)
     assert (found.refined, found.witness, found.global_minimum) == (refined, None, None)
     assert found.reasons == (
-        "A local minimum is proved to lie within 1.1e-09 of the input (0.53 of "
+        "A local minimum is proved to lie within 1.1e-09 of the input (0.5 of "
         f"{each} component's size). More.",
         *kept,
     )
@@ -74,7 +74,7 @@ def test_a_proof_settles_the_verdict_and_its_distances_are_rounded_up(
 
 def test_two_digits_of_a_bound_are_still_a_bound():
     for bound in np.linspace(0.9, 11, 500):
-        assert bound <= float(interval._up(bound)) < 1.11 * bound
+        assert bound <= float(printed_bound(bound)) < 1.11 * bound
 
 
 @pytest.mark.parametrize(

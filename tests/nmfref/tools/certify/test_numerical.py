@@ -62,8 +62,8 @@ def test_a_minimum_is_given_with_its_spectrum_and_refined():
     assert said(found) == (
         "second-order",
         f"{WITHIN}. Newton's method moved the factors by 2e-09 of their size, and there "
-        f"{NO_CURVATURE} -1e-09. On the support, the reduced Hessian has 1 zero eigenvalue "
-        "(scaling the components gives 1), and the next is 0.84.",
+        f"{NO_CURVATURE} -1e-09. The Hessian on the positive entries has 1 zero eigenvalue "
+        "(rescaling accounts for 1), and the next is 0.84.",
     )
     assert (found.zero_eigenvalues, found.degenerate_zeros) == (1, 0)
     assert found.spectral_gap == pytest.approx((3 - 1 / 3) / 10**0.5)

@@ -37,12 +37,12 @@ def test_assert_step_gives_the_diagnosis_first_and_then_the_failing_input():
     with pytest.raises(AssertionError) as failure:
         assert_step(closure_with(1))
     first, *rest = str(failure.value).splitlines()
-    assert first.endswith("the diagnosis is lost-factor-2")
+    assert first.endswith("The diagnosis is lost-factor-2")
     assert any(line.startswith("The smallest failing input") for line in rest)
 
 
 def test_assert_step_survives_a_function_that_exits():
-    with pytest.raises(AssertionError, match="the diagnosis is exits"):
+    with pytest.raises(AssertionError, match="The diagnosis is exits"):
         assert_step(lambda *arguments: os._exit(0))
 
 
@@ -56,8 +56,8 @@ def test_assert_step_takes_the_options_of_validate():
 def test_assert_step_takes_a_function_that_has_no_file_as_in_a_notebook():
     cell = "from nmfref.testing import assert_step\nassert_step(lambda U, W, H, epsilon: (W, H))"
     run = subprocess.run([sys.executable, "-O", "-c", cell], capture_output=True, text=True)
-    assert "AssertionError: expected Algorithm 1's step" in run.stderr
-    assert "the diagnosis is unchanged" in run.stderr
+    assert "AssertionError: this is not Algorithm 1's step" in run.stderr
+    assert "The diagnosis is unchanged" in run.stderr
 
 
 @pytest.mark.parametrize("check", validation_cases("step", ours.step))
@@ -92,3 +92,20 @@ def test_a_case_beyond_float32_is_skipped_but_one_after_an_exit_is_not():
 def test_a_required_property_is_a_case():
     found = outcomes("solver", lambda *a: ours.hals(*a, sweeps=12), require="stationary")
     assert [name for name, outcome in found.items() if outcome != "passed"] == ["stationary"]
+
+
+def test_a_z_that_sums_over_one_factor_is_told_so():
+    def step_with_half_of_z(U, W, H, epsilon):
+        dW, dH = 2 * (W @ H - U) @ H.T, 2 * W.T @ (W @ H - U)
+        Z = 1 - epsilon * (W * dW).sum()
+        return W * (1 - epsilon * dW) / Z, H * (1 - epsilon * dH) / Z
+
+    with pytest.raises(AssertionError, match=r"sums\s+over\s+only\s+one\s+factor"):
+        assert_step(step_with_half_of_z)
+
+
+def test_a_guard_that_was_not_looked_for_is_skipped():
+    cases = validation_cases("lee-seung", lambda V, W, H: (2 * W, H))
+    (check,) = next(case.values for case in cases if case.id == "guard")
+    with pytest.raises(pytest.skip.Exception):
+        check()

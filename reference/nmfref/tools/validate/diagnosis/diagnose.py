@@ -28,6 +28,11 @@ from nmfref.tools.validate.kinds import ALTERNATING, FLOAT32, Pair, ValidationCa
 
 UNRECOGNISED = "unrecognised"
 _NO_FIT = "No known mistake explains all of the results."
+# No input separates these, since ⟨W, ∂F/∂W⟩ = ⟨H, ∂F/∂H⟩ at every point.
+_HALF_OF_Z = (
+    "So does a Z that sums over only one factor. In each case, Z has half of ⟨x, ∂F/∂x⟩: sum over "
+    "the entries of both W and H, with the gradient's factor 2."
+)
 _SINGLE_PRECISION = (
     "Every result is a float32 number, and is right to float32's precision. If that is meant, "
     "return float32 arrays or give --float32."
@@ -75,10 +80,10 @@ def diagnose(observations: Sequence[Observation]) -> tuple[str, str]:
         if len(found) == 1:
             return found.popitem()
         if found:
-            return (
-                UNRECOGNISED,
-                f"These results cannot tell {' from '.join(found)}: each explains them.",
-            )
+            doubt = f"These results cannot tell {' from '.join(found)}: each explains them."
+            if set(found) == {"lost-factor-2", "normalised-apart"}:
+                return UNRECOGNISED, f"{doubt} {_HALF_OF_Z}"
+            return UNRECOGNISED, " ".join([doubt, *(f"If {k}: {v}" for k, v in found.items())])
         if _is_single_precision(ordered):
             return "single-precision", _SINGLE_PRECISION
         return UNRECOGNISED, f"{_NO_FIT} {_hint(ordered)}".strip()

@@ -135,7 +135,7 @@ def _where_it_matters(formula: Callable[..., Pair], guard: Guard, template: Vali
         case = _probe(template, scale)
         right, guarded = flatten(formula(*case.arguments)), flatten(formula(*case.arguments, guard))
         if not abs(guarded - right).max() < 0.01 * right.max():
-            return f": a change of 1% or more {_scale_text(case)}"
+            return f". That changes the result by 1% or more {_scale_text(case)}"
     return ""
 
 
