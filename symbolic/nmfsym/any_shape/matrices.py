@@ -109,15 +109,25 @@ def _position(key: Any, side: Side) -> Position:
     raise ShapeDependentError("it uses an index that some shapes lack")
 
 
+class _Undetermined(Opaque):
+    """True for some shapes and false for others. None would pass for false in an `if`."""
+
+    what = "the sides of a matrix"
+
+
 class AnyMatrix(Opaque):
     """`entry(i, j)` is in the normal form of `sums`."""
 
     what = "a matrix"
-    # `sympy.trace` asks for these, and for `doit` and `_eval_trace`.
-    __sympy__, is_Matrix, is_square = True, True, None
+    # `sympy.trace` asks for these, and for `is_square`, `doit` and `_eval_trace`.
+    __sympy__, is_Matrix = True, True
 
     def __init__(self, rows: Side, cols: Side, entry: Callable[[Any, Any], Any]) -> None:
         self.rows, self.cols, self.shape, self.entry = rows, cols, (rows, cols), entry
+
+    @property
+    def is_square(self) -> Any:
+        return same_sides((self.rows,), (self.cols,)) or _Undetermined()
 
     @staticmethod
     def named(name: str, rows: Side, cols: Side) -> "AnyMatrix":
@@ -127,6 +137,8 @@ class AnyMatrix(Opaque):
     def tabulated(rows: Side, cols: Side, entry: Callable[[Any, Any], Any]) -> "AnyMatrix":
         """As SymPy does, call the function now: what it refers to may change later."""
         table = {at: sympy.sympify(entry(*at), strict=True) for at in places(rows, cols)}
+        if any(sympy.sympify(entry(*at), strict=True) != value for at, value in table.items()):
+            raise ShapeDependentError("the function for a matrix's entries changes as it is called")
 
         def look_up(*wanted: Position) -> Expr:
             pairs = {at: list(zip(at, wanted, strict=True)) for at in table}
@@ -139,6 +151,8 @@ class AnyMatrix(Opaque):
 
     def __getitem__(self, key: Any) -> Any:
         if not isinstance(key, tuple):
+            if isinstance(key, slice):
+                raise ShapeDependentError("it slices the list of a matrix's entries")
             is_row, is_column = (same_sides((side,), (1,)) for side in self.shape)
             if not (is_row or is_column or (isinstance(key, int) and key in (0, -1))):
                 raise ShapeDependentError("it counts through the entries of a matrix")

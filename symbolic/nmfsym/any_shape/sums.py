@@ -154,7 +154,9 @@ def is_plainly_nonnegative(e: Expr, sums: Sequence[NonnegativeSum] = ()) -> bool
     if e.is_Add or e.is_Mul:
         return all(is_plainly_nonnegative(part, sums) for part in e.args)
     if e.is_Pow and e.exp.is_Integer and e.exp > 0:
-        return e.exp.is_even or is_plainly_nonnegative(e.base, sums)
+        roots = (power for power in e.base.atoms(sympy.Pow) if not power.exp.is_Integer)
+        is_real = all(is_plainly_nonnegative(root.base, sums) for root in roots)
+        return (e.exp.is_even and is_real) or is_plainly_nonnegative(e.base, sums)
     return bool(e.is_Atom and e.is_nonnegative)
 
 

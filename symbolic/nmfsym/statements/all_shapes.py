@@ -5,7 +5,7 @@ unknown, and z3 is asked whether the facts that we know about those sums imply t
 """
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import product
 from typing import Any
 
@@ -19,6 +19,7 @@ from nmfsym.any_shape.sums import (
     IndexSum,
     NonnegativeSum,
     Position,
+    free_indices,
     fresh,
     recording,
     substituted,
@@ -59,12 +60,13 @@ def prove(
     x: Unknowns,
     domain: Domain,
     seconds: float,
+    cancelled: Collection[Expr] = (),
 ) -> list[str] | None:
     """The steps of a proof in words, or None. z3 gets `seconds` for each of a few questions.
 
-    `divisors` and `nonnegative` are what was noted while the formula was written down.
+    `divisors`, `nonnegative` and `cancelled` are what was noted while the formula was written down.
     """
-    goal = with_cancelled(formula, divisors, quantifier=_Instances(formula))
+    goal = with_cancelled(formula, divisors, cancelled, quantifier=_Instances(formula, divisors))
     check_terms(goal)
     steps = _by_reduction(goal, x, domain)
     if steps is None:
@@ -80,9 +82,12 @@ class _Instances:
     assumed for every index is used at the first, and at those arbitrary ones.
     """
 
-    def __init__(self, formula: Any) -> None:
+    def __init__(self, formula: Any, divisors: Sequence[Expr]) -> None:
         self._names = sorted({index for each in formula.atoms(ForAll) for index in each.indices})
         self._unused, self._depth = set(self._names), 0
+        if isinstance(formula, sympy.Implies):
+            # A divisor must be nonzero at every index, and not just at one that the hypothesis has.
+            self._unused -= free_indices(formula.args[0]) & free_indices(sympy.Tuple(*divisors))
 
     def __call__(self, each: ForAll, wanted: bool) -> Node:
         if wanted:

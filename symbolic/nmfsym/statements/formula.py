@@ -1,6 +1,6 @@
 """A formula as a tree of and and or, with every negation pushed into its leaves."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -189,17 +189,26 @@ class Statement:
         return {leaf.name for leaf in leaves(self.formula) if isinstance(leaf, Property)}
 
 
-def with_cancelled(formula: Any, divisors: Iterable[Expr], **options: Any) -> Node:
+def factors_of(divisors: Iterable[Expr]) -> list[Expr]:
+    """Each once, and without its exponent."""
+    factors = (f.as_base_exp()[0] for d in divisors for f in sympy.Mul.make_args(d))
+    return list(dict.fromkeys(factors))
+
+
+def with_cancelled(
+    formula: Any, divisors: Iterable[Expr], cancelled: Collection[Expr] = (), **options: Any
+) -> Node:
     """The tree, made undefined where one of the `divisors` is 0 that SymPy has cancelled from it.
 
     SymPy turns x/x into 1. The hypothesis of an outermost Implies may still exclude x = 0.
+    A factor that is known to be `cancelled` in one place counts even if another place keeps it.
     """
     is_guarded = isinstance(formula, sympy.Implies)
     guard = tree(formula.args[0], False, **options) if is_guarded else any_of()
     conclusion = tree(formula.args[1] if is_guarded else formula, **options)
     kept = {need.left for need in requirements(any_of(guard, conclusion)) if need.operator == "!="}
-    factors = (f.as_base_exp()[0] for d in divisors for f in sympy.Mul.make_args(d))
-    lost = [f for f in dict.fromkeys(factors) if f not in kept and (f.free_symbols or f.is_zero)]
+    kept.difference_update(cancelled)
+    lost = [f for f in factors_of(divisors) if f not in kept and (f.free_symbols or f.is_zero)]
     inverses = [sympy.Pow(factor, -1, evaluate=False) for factor in lost]
     if inverses:  # an inverse is never 0, so these relations change only where it is undefined
         conclusion = any_of(*(Relation(x, "==") for x in inverses), conclusion)

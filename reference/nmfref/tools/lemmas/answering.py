@@ -70,10 +70,8 @@ def _division_by_zero(work: Decision, candidate: Candidate) -> tuple[str, str]:
     except UndefinedError as error:
         place = work.writer.place_of_division(error.culprit.base)
         what = "takes a root of a negative number" if values.exactly(error.culprit.base) else what
-    return (
-        place,
-        f"it {what} at {', '.join(counterexample_of(candidate, checker, None).lines())}",
-    )
+    point = replace(counterexample_of(candidate, checker, None), left=None, description=None)
+    return place, f"it {what} at {', '.join(point.lines())}"
 
 
 def _result(work: Decision, steps: list[str] | None) -> LemmaResult:

@@ -9,6 +9,7 @@ import os
 import sys
 import traceback
 from dataclasses import dataclass, field
+from functools import partial
 from types import FrameType
 from typing import Any
 
@@ -19,6 +20,7 @@ from nmfref.core.errors import InputError
 from nmfref.tools.lemmas.comprehensions import BranchError, Hooks, is_users
 from nmfref.tools.lemmas.definition import Lemma, Shape
 from nmfref.tools.lemmas.point import SymbolicPoint
+from nmfref.tools.lemmas.size_dependence import WRAPPERS, catches_errors, name_if_it_needs_sizes
 from nmfsym.any_shape.matrices import ForAll
 from nmfsym.any_shape.sums import (
     IndexSum,
@@ -35,6 +37,7 @@ from nmfsym.statements.formula import (
     Statement,
     all_of,
     check_terms,
+    factors_of,
     tree,
     with_cancelled,
 )
@@ -47,7 +50,6 @@ _EQUALS = (
     "== and != give Python's True or False for symbols, and no relation: use sympy.Eq or sympy.Ne"
 )
 _QUESTIONS = {"getit", "equals", "rank", "rref", "nullspace", "is_zero_matrix", "is_symmetric"}
-_WRAPPERS = {"_func", "binary_op_wrapper", "__sympifyit_wrapper"}
 _DIVISIONS = {"__truediv__", "__rtruediv__", "__pow__", "inv"}
 _STEPS = ("nmfsym.exact_step", Hooks.__module__)  # they divide by Z for the user
 
@@ -66,13 +68,19 @@ def _place(filename: str, line: int | None) -> str:
 
 @dataclass
 class _Watcher:
-    """Sees each call that the user's code makes into a library."""
+    """Sees each call that the user's code makes into a library.
+
+    `cancelled` has the factors of `divisors` that went into an operation and did not come out.
+    """
 
     lemma: Lemma
     place: str
+    has_symbolic_sizes: bool = False
     mistake: tuple[str, str] | None = None
     float_place: str | None = None
     divisors: dict[Any, str] = field(default_factory=dict)
+    cancelled: set[Any] = field(default_factory=set)
+    _divisors_of: dict[Any, frozenset[Any]] = field(default_factory=dict)
     _is_users: dict[Any, bool] = field(default_factory=dict)
     _calls: int = 0
 
@@ -81,10 +89,12 @@ class _Watcher:
         if not self._calls % 4096 and seconds_left() < 0:
             raise _OutOfTime
         caller, name = frame.f_back, frame.f_code.co_name
-        while caller and name in _DIVISIONS and caller.f_code.co_name in _WRAPPERS:
+        while caller and name in _DIVISIONS and caller.f_code.co_name in WRAPPERS:
             caller = caller.f_back
         if caller is None:
             return None
+        if self.has_symbolic_sizes and self._runs_users_code(frame) and catches_errors(frame):
+            self.mistake = self.mistake or (self.place, "it has a `try` or a `with`")
         if (
             caller.f_code is SymbolicLemmaBuilder._run.__code__
         ):  # the lemma itself, whose last line we want
@@ -92,13 +102,45 @@ class _Watcher:
             return self._at_return
         if name in _DIVISIONS and caller.f_globals.get("__name__") in _STEPS:
             self._note(name, _arguments(frame), "")
-        if (is_ours := self._is_users.get(caller.f_code)) is None:
-            is_ours = self._is_users[caller.f_code] = is_users(caller.f_globals, self.lemma)
-        if is_ours and not is_users(frame.f_globals, self.lemma):
-            self.place = _place(caller.f_code.co_filename, caller.f_lineno)
-            operation = dis.opname[caller.f_code.co_code[caller.f_lasti]]
-            self._note(name, _arguments(frame), operation)
-        return None
+        if not self._runs_users_code(caller) or self._runs_users_code(frame):
+            return None
+        self.place = _place(caller.f_code.co_filename, caller.f_lineno)
+        operation = dis.opname[caller.f_code.co_code[caller.f_lasti]]
+        self._note(name, _arguments(frame), operation)
+        if self.has_symbolic_sizes and (name_of_call := name_if_it_needs_sizes(frame)):
+            self.mistake = self.mistake or (self.place, f"it uses `{name_of_call}`")
+        return self._watch_for_cancelling(frame) if self.divisors else None
+
+    def _runs_users_code(self, frame: FrameType) -> bool:
+        if frame.f_code not in self._is_users:
+            self._is_users[frame.f_code] = is_users(frame.f_globals, self.lemma)
+        return self._is_users[frame.f_code]
+
+    def _watch_for_cancelling(self, frame: FrameType) -> Any:
+        name, (first, second, *_) = frame.f_code.co_name, [*_arguments(frame), None, None]
+        if isinstance(first, sympy.MatrixBase) and name not in WRAPPERS:
+            return None  # an entry of a matrix rightly lacks the divisors of the others
+        before = self._divisors_in(first) | self._divisors_in(second)
+        if name in _DIVISIONS and (divisor := _divisor(name, first, second)) is not None:
+            before |= set(factors_of([divisor]))
+        frame.f_trace_lines = False
+        return partial(self._note_cancelled, before) if before else None
+
+    def _note_cancelled(
+        self, before: frozenset[Any], _: FrameType, event: str, result: Any
+    ) -> None:
+        if event == "return" and isinstance(result, sympy.Basic | sympy.MatrixBase):
+            self.cancelled |= before - self._divisors_in(result)
+
+    def _divisors_in(self, x: Any) -> frozenset[Any]:
+        if isinstance(x, sympy.MatrixBase):
+            return frozenset().union(*map(self._divisors_in, x.values()))
+        if not isinstance(x, sympy.Basic):
+            return frozenset()
+        if x not in self._divisors_of:
+            own = frozenset([x.base] if x.is_Pow and x.exp.is_negative else [])
+            self._divisors_of[x] = own.union(*map(self._divisors_in, x.args))
+        return self._divisors_of[x]
 
     def _at_return(self, frame: FrameType, *_: Any) -> None:
         self.place = _place(frame.f_code.co_filename, frame.f_lineno)
@@ -192,7 +234,7 @@ class SymbolicLemmaBuilder:
             kind = "None" if formula is None else f"a value of type {type(formula).__name__}"
             raise self.refusal(self.place, f"it returns {kind}, and not a SymPy relation{hint}")
         try:
-            node = with_cancelled(formula, watcher.divisors)
+            node = with_cancelled(formula, watcher.divisors, watcher.cancelled)
             check_terms(node)
         except FormulaError as error:
             is_float = "float" in str(error) and watcher.float_place
@@ -214,12 +256,15 @@ class SymbolicLemmaBuilder:
         self, domain: Domain, rank: int | None, seconds: float
     ) -> list[str] | str:
         """The steps of a proof for every n and m, at that rank or at any; or why there is none."""
-        x, watcher = unknowns_of_any_shape(rank), _Watcher(self.lemma, self.place)
+        x = unknowns_of_any_shape(rank)
+        watcher = _Watcher(self.lemma, self.place, has_symbolic_sizes=True)
         sums: list[NonnegativeSum] = []
         try:
             with recording(sums):
                 formula = self._run(Hooks(self.lemma).callable(self.lemma), x, watcher)
-            if watcher.mistake or not isinstance(formula, Boolean) or _has_loose_index(formula):
+            if watcher.mistake:
+                return "it cannot be written for symbolic sizes: {1} ({0})".format(*watcher.mistake)
+            if not isinstance(formula, Boolean) or _has_loose_index(formula):
                 raise ShapeDependentError("it depends on the sizes")
         except OutOfTimeError:
             return "writing it for symbolic sizes took too long"
@@ -232,7 +277,9 @@ class SymbolicLemmaBuilder:
             place = _failing_place(error, self.lemma, self.place)
             return f"it cannot be written for symbolic sizes: {why} ({place})"
         try:
-            steps = all_shapes.prove(formula, list(watcher.divisors), sums, x, domain, seconds)
+            steps = all_shapes.prove(
+                formula, list(watcher.divisors), sums, x, domain, seconds, watcher.cancelled
+            )
         except (ShapeDependentError, FormulaError, OutOfTimeError):
             steps = None
         return steps or "it does not follow from the identities and inequalities that we try"

@@ -20,19 +20,25 @@ import sympy
 
 import nmfsym
 from nmfref.tools.lemmas.definition import Lemma
+from nmfsym.any_shape.lists import (
+    Grid,
+    Terms,
+    as_seen,
+    groups_of,
+    listed,
+    once,
+    sum_of_terms,
+    terms_of,
+    zipped,
+)
 from nmfsym.any_shape.matrices import (
-    AnyIndex,
     AnyMatrix,
     ForAll,
     Opaque,
-    Side,
     Size,
     inner,
-    over,
-    places,
-    same_sides,
 )
-from nmfsym.any_shape.sums import Index, ShapeDependentError, total
+from nmfsym.any_shape.sums import Index, ShapeDependentError
 from nmfsym.statements.domain import Unknowns
 
 _LIBRARIES = {"sympy", "mpmath", "numpy", "flint", "nmfsym", "nmfref", *sys.stdlib_module_names}
@@ -49,79 +55,10 @@ def is_users(names: dict[str, Any], lemma: Lemma) -> bool:
     return names is lemma.function.__globals__ or package not in _LIBRARIES
 
 
-class _Grid(Opaque):
-    """A range, the entries of a matrix, or a zip of those, with a side that is symbolic."""
-
-    what = "a range of symbolic length"
-
-    def __init__(self, sides: tuple[Side, ...], element: Callable[..., Any]) -> None:
-        self.sides, self.element = sides, element
-
-
-class _Terms(Opaque):
-    """The result of a comprehension: elements, each for every value of its indices."""
-
-    what = "a list of symbolic length"
-
-    def __init__(self, groups: list[tuple[list[Index], Any]], is_starred: bool = False) -> None:
-        self.groups, self.is_starred = groups, is_starred
-
-    def __add__(self, other: Any) -> "_Terms":
-        return _Terms(self.groups + _terms(other).groups)
-
-    def __radd__(self, other: Any) -> "_Terms":
-        return _Terms(_terms(other).groups + self.groups)
-
-
-def _seen(position: Any) -> Any:
-    return AnyIndex(position) if isinstance(position, Index) else position
-
-
-def _grid(x: Any) -> _Grid:
-    if isinstance(x, _Grid):
-        return x
-    if not isinstance(x, AnyMatrix):
-        raise ShapeDependentError("it pairs a list of symbolic length with another")
-    if same_sides((x.cols,), (1,)):
-        return _Grid((x.rows,), lambda i: x.entry(i, 0))
-    return (
-        _Grid((x.cols,), lambda j: x.entry(0, j))
-        if same_sides((x.rows,), (1,))
-        else _Grid(x.shape, x.entry)
-    )
-
-
-def _terms(x: Any) -> _Terms:
-    if isinstance(x, _Terms):
-        return x
-    if not isinstance(x, AnyMatrix | _Grid):
-        return _Terms([([], element) for element in x])
-    grid = _grid(x)
-    return _Terms([(over(place), grid.element(*place)) for place in places(*grid.sides)])
-
-
-def _groups(arguments: tuple[Any, ...]) -> list[tuple[list[Index], Any]]:
-    parts: Any = (
-        x.groups if isinstance(x, _Terms) and x.is_starred else [([], x)] for x in arguments
-    )
-    return [group for part in parts for group in part]
-
-
-def _sum(x: Any, start: Any = 0) -> Any:
-    return sum((total(term, own) if own else term for own, term in _terms(x).groups), start)
-
-
-def _zip(*parts: Any, strict: bool = False) -> _Grid:
-    first, *_ = grids = list(map(_grid, parts))
-    if not all(same_sides(first.sides, grid.sides) for grid in grids):
-        raise ShapeDependentError("it zips matrices whose shapes may differ")
-    return _Grid(first.sides, lambda *place: tuple(grid.element(*place) for grid in grids))
-
-
 def _equal(a: Any, b: Any) -> Any:
     if not isinstance(a, AnyMatrix):
         return sympy.Eq(a, b)
-    return sympy.And(*(ForAll.of(e, own) for own, e in _terms(a.entrywise(sympy.Eq, b)).groups))
+    return sympy.And(*(ForAll.of(e, own) for own, e in terms_of(a.entrywise(sympy.Eq, b)).groups))
 
 
 def _step(U: Any, W: Any, H: Any, epsilon: Any) -> tuple[Any, Any]:
@@ -140,20 +77,20 @@ def _constant(value: int) -> Callable[..., AnyMatrix]:
 def _tabulated(rows: Any, cols: Any = None, entry: Any = None) -> AnyMatrix:
     if cols is None and isinstance(rows, AnyMatrix):
         return rows
-    return AnyMatrix.tabulated(rows, cols, lambda i, j: entry(_seen(i), _seen(j)))
+    return AnyMatrix.tabulated(rows, cols, lambda i, j: entry(as_seen(i), as_seen(j)))
 
 
 # What takes the place of a function, when an argument has a symbolic size.
 _FOR_ANY_SHAPE: dict[Any, Callable[..., Any]] = {
-    sum: _sum,
-    list: lambda x: _Terms(_terms(x).groups) if isinstance(x, _Terms) else _grid(x),
-    zip: _zip,
-    range: lambda size: _Grid((size,), _seen),
+    sum: sum_of_terms,
+    list: listed,
+    zip: lambda *parts, strict=False: once(zipped(*parts)),
+    range: lambda size: Grid((size,), as_seen),
     len: lambda A: A.rows * A.cols,
-    sympy.Add: lambda *terms: _sum(_Terms(_groups(terms))),
-    sympy.And: lambda *parts: sympy.And(*(ForAll.of(e, own) for own, e in _groups(parts))),
+    sympy.Add: lambda *terms: sum_of_terms(Terms(groups_of(terms))),
+    sympy.And: lambda *parts: sympy.And(*(ForAll.of(e, own) for own, e in groups_of(parts))),
     sympy.Or: lambda *parts: sympy.Or(
-        *(sympy.Not(ForAll.of(sympy.Not(e), own)) for own, e in _groups(parts))
+        *(sympy.Not(ForAll.of(sympy.Not(e), own)) for own, e in groups_of(parts))
     ),
     sympy.Eq: _equal,
     sympy.Rational: lambda a, b=1: sympy.sympify(a, strict=True) / sympy.sympify(b, strict=True),
@@ -181,16 +118,18 @@ class Hooks:
     def each(self, iterable: Any, body: Callable[[Any], Any]) -> Any:
         """A comprehension. The body gives the list that one element adds."""
         groups = []
-        for own, element in _terms(iterable).groups:
+        for own, element in terms_of(iterable).groups:
             if set(own) & set(self._open):
                 raise ShapeDependentError("it loops over one list twice at once")
             self._open += own
-            groups += [(own + more, term) for more, term in _terms(body(element)).groups]
+            groups += [(own + more, term) for more, term in terms_of(body(element)).groups]
             del self._open[len(self._open) - len(own) :]
-        return _Terms(groups) if any(own for own, _ in groups) else [term for _, term in groups]
+        return Terms(groups) if any(own for own, _ in groups) else [term for _, term in groups]
+
+    once = staticmethod(once)
 
     def star(self, x: Any) -> Any:
-        return [_Terms(_terms(x).groups, is_starred=True)] if isinstance(x, Opaque) else x
+        return [Terms(terms_of(x).groups, is_starred=True)] if isinstance(x, Opaque) else x
 
     def test(self, x: Any) -> Any:
         """Of `if`, `and`, `or`, `not`, `any` and `all`. A relation raises its own error."""
@@ -241,7 +180,7 @@ class _Hooking(ast.NodeTransformer):
                 argument.value = _hook("star", argument.value)
         return node
 
-    def visit_ListComp(self, node: Any) -> ast.AST:
+    def visit_ListComp(self, node: Any) -> ast.expr:
         self.generic_visit(node)
         body: ast.expr = ast.List([node.elt], ast.Load())
         for loop in reversed(node.generators):
@@ -256,7 +195,8 @@ class _Hooking(ast.NodeTransformer):
             body = _hook("each", loop.iter, function)
         return body
 
-    visit_GeneratorExp = visit_ListComp
+    def visit_GeneratorExp(self, node: Any) -> ast.AST:
+        return _hook("once", self.visit_ListComp(node))
 
     def visit_If(self, node: Any) -> ast.AST:
         self.generic_visit(node)

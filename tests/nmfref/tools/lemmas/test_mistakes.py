@@ -43,6 +43,8 @@ def written(tmp_path):
         ("return p.C > 0", 7, "only on the simplex"),
         ("y = p.V[0, 0] / x\nreturn y >= 0", 7, "divides by 0 at V"),
         ("y = x / x\nreturn Eq(y, 1)", 7, "divides by 0"),
+        ("return And(Implies(x > 0, 1 / x > 0), x * x / x >= 0)", 7, "divides by 0"),
+        ("return And(Implies(x > 0, 1 / x > 0), 1 / x * x * x > 0)", 7, "divides by 0"),
         ("return sqrt(x - 1) >= -1", 7, "root of a negative number"),
         ("return (", 7, "SyntaxError"),
     ],
@@ -51,6 +53,7 @@ def test_a_mistake_is_named_with_its_line(written, cli, body, line, message):
     outcome = cli("verify", written(body), "--timeout", 5)
     assert (outcome.status, outcome.out) == (2, "")
     assert f"mine.py, line {line}" in outcome.err and message in " ".join(outcome.err.split())
+    assert "The lemma needs" not in " ".join(outcome.err.split())
 
 
 def test_a_guarded_division_is_no_mistake_and_a_print_stays_out_of_the_json(written, cli):

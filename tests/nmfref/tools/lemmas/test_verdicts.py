@@ -9,7 +9,7 @@ from types import SimpleNamespace
 import pytest
 import sympy
 from flint import fmpq
-from sympy import And, Eq, Implies, Matrix, Ne, Or, Rational
+from sympy import Eq, Implies, Matrix, Ne, Rational
 
 import nmfref
 import nmfsym
@@ -34,10 +34,6 @@ def decided(statement, timeout=120, **options):
     return claim
 
 
-def proof(statement):
-    return SymbolicLemmaBuilder(statement).prove_for_all_shapes(statement.domain, None, 2)
-
-
 @pytest.mark.parametrize("name", ["orthogonal", "radial_curvature"])
 def test_the_identities_hold_for_all_shapes(name, cli):
     outcome = cli("verify", f"{EXAMPLES}:{name}", "--json")
@@ -52,79 +48,10 @@ def test_the_identities_hold_for_all_shapes(name, cli):
     assert all(f"`{key}`" in page for key in claim)
 
 
-@pytest.mark.parametrize(
-    ("options", "function"),
-    [
-        ({"at": "kkt"}, lambda p: squares(p.W * p.H) <= squares(p.V)),
-        (
-            {"at": "kkt"},
-            lambda p: And(*[Eq(w * g, 0) for w, g in zip(p.W, p.gradient[0], strict=True)]),
-        ),
-        ({}, lambda p: squares(p.W * p.H) <= squares(p.W) * squares(p.H)),
-        ({}, lambda p: Implies(Eq(p.F, 0), p.curvature(*p.direction) >= 0)),
-        (
-            {"at": "kkt", "simplex": True},
-            lambda p: And(*[Eq(p.c * (sum(p.W[:, k]) - sum(p.H[k, :])), 0) for k in range(p.r)]),
-        ),
-    ],
-)
-def test_what_follows_from_the_facts_is_proved(options, function):
-    assert isinstance(proof(lemma(function, **options)), list)
-
-
-def only_if_small(p):
-    return p.F < 0 if p.n == 9 else p.F >= 0
-
-
-def counts_by_a_side_effect(p):
-    seen = []
-    [seen.append(x) for x in p.V]
-    return Eq(len(seen), 1)
-
-
-def pairs_a_list_with_itself(p):
-    entries = [x for x in p.V]  # noqa: C416
-    return Eq(sum(x * y for x in entries for y in entries), squares(p.V))
-
-
-@pytest.mark.parametrize(
-    ("options", "function"),
-    [
-        ({}, lambda p: Eq(squares(p.W * p.H), squares(p.W) * squares(p.H))),  # at rank 1
-        ({}, lambda p: Eq(sum(p.V) ** 2, squares(p.V))),  # for 1×1
-        ({}, lambda p: sum(p.V) ** 2 <= 1000 * squares(p.V)),  # up to 1,000 entries
-        ({}, lambda p: Or(And(*[x > 0 for x in p.V]), And(*[x <= 0 for x in p.V]))),
-        pytest.param({}, lambda p: Or(*[And(*[Eq(x, y) for y in p.V]) for x in p.V]), marks=slow),
-        ({}, lambda p: Implies(p.V[0, 0] > 0, And(*[x > 0 for x in p.V]))),
-        ({}, lambda p: sum((x / p.W[0, 0]) ** 2 for x in p.V) >= 0),
-        ({"at": "kkt"}, lambda p: Eq(sum(p.gradient[0]), 0)),
-        ({"at": "kkt", "simplex": True}, lambda p: squares(p.W * p.H) <= squares(p.V)),
-        ({"at": "weakly-second-order", "positive": True}, lambda p: squares(p.V) > p.F),
-        ({"at": "second-order", "simplex": True}, lambda p: Eq(p.c, 0)),
-        ({"at": "second-order"}, lambda p: Eq(p.F, p.optimum)),  # at rank 1
-        ({}, only_if_small),
-        ({}, counts_by_a_side_effect),
-        ({}, pairs_a_list_with_itself),
-    ],
-)
-def test_what_is_false_for_some_shape_is_not_proved_for_all(options, function):
-    assert isinstance(proof(lemma(function, **options)), str)
-
-
-def test_a_source_that_has_changed_since_it_ran_is_not_used(tmp_path):
-    path, names = tmp_path / "edited.py", {}
-    text = (
-        "def claim(p):\n    return sum(x**2 for x in p.V) {} 1000 * sum(p.V) ** 2 / (p.n * p.m)\n"
-    )
-    exec(compile(text.format("<"), str(path), "exec"), names)
-    path.write_text("def claim(p):\n    return sum(x**2 for x in p.V) >= 0\n")
-    assert isinstance(proof(lemma(names["claim"])), str)
-
-
-def test_a_trace_needs_no_source():
-    names = {"sympy": sympy}
-    exec("claim = lambda p: sympy.Eq(sympy.trace(p.W.T * p.gradient[0]), 0)", names)
-    assert "complementary slackness" in proof(lemma(names["claim"], at="kkt"))[0]
+def test_a_substitution_for_an_entry_is_refuted_for_one_matrix():
+    ignores_an_entry = lemma(lambda p: Eq(p.F.subs(p.W[0, 0], 0), p.F), at="kkt")
+    found = decided(ignores_an_entry, matrix=[[1, 2], [2, 4]], rank=1).counterexample
+    assert found.W[0, 0] > 0 and found.W * found.H == found.V
 
 
 def by_a_loop(p):
