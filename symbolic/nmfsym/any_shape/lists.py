@@ -24,7 +24,7 @@ class _Iterable(Opaque):
 class Grid(_Iterable):
     """A range, the entries of a matrix, or a zip of those, with a side that is symbolic."""
 
-    what = "a range of symbolic length"
+    what = "a range whose length depends on the shape"
 
     def __init__(self, sides: tuple[Side, ...], element: Callable[..., Any]) -> None:
         self.sides, self.element = sides, element
@@ -33,7 +33,7 @@ class Grid(_Iterable):
 class Terms(_Iterable):
     """The result of a comprehension: elements, each for every value of its indices."""
 
-    what = "a list of symbolic length"
+    what = "a list whose length depends on the shape"
 
     def __init__(self, groups: list[tuple[list[Index], Any]], is_starred: bool = False) -> None:
         self.groups, self.is_starred = groups, is_starred
@@ -62,7 +62,7 @@ def _grid(x: Any) -> Grid:
     if isinstance(x, Grid):
         return x.used()
     if not isinstance(x, AnyMatrix):
-        raise ShapeDependentError("it pairs a list of symbolic length with another")
+        raise ShapeDependentError("it pairs a list whose length depends on the shape with another")
     if same_sides((x.cols,), (1,)):
         return Grid((x.rows,), lambda i: x.entry(i, 0))
     return (

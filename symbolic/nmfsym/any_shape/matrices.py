@@ -31,7 +31,9 @@ class Opaque:
     what = ""
 
     def _refuse(self, *_: Any) -> NoReturn:
-        raise ShapeDependentError(f"it compares, counts or loops over {self.what}")
+        raise ShapeDependentError(
+            f"it uses {self.what} in a loop, a comparison, or a call such as Max or len"
+        )
 
     __bool__ = __index__ = __len__ = __iter__ = __contains__ = __format__ = __repr__ = _refuse
     __eq__ = __ne__ = __lt__ = __le__ = __gt__ = __ge__ = __hash__ = _refuse

@@ -129,7 +129,7 @@ def _by_reduction(node: Node, x: Unknowns, domain: Domain) -> list[str] | None:
         return (
             None
             if None in proofs
-            else list(dict.fromkeys(steps)) or ["it is true once the sums are in their normal form"]
+            else list(dict.fromkeys(steps)) or ["expanding the sums and collecting terms proves it"]
         )
     if not isinstance(node, Relation) or "=" not in node.operator or node.operator == "!=":
         return None
@@ -144,7 +144,7 @@ def _by_reduction(node: Node, x: Unknowns, domain: Domain) -> list[str] | None:
     if gap != 0:
         return None
     if not terms:
-        return ["both sides have the same normal form, as sums over the entries"]
+        return ["both sides expand to the same sums over the entries"]
     return [f"left − right = {' + '.join(terms)}, which is 0 by complementary slackness"]
 
 
@@ -200,7 +200,8 @@ def _gradient_bounds(goal: Node, x: Unknowns) -> Iterator[Fact]:
         if (norm := inner(gradient, gradient)).atoms(IndexSum) <= _sums([goal]):
             bound = 4 * x.objective * inner(other, other)
             yield Fact(
-                "the norm of a product is at most that of its factors", Relation(norm, "<=", bound)
+                "the norm of a product is at most the product of the norms",
+                Relation(norm, "<=", bound),
             )
 
 

@@ -101,7 +101,8 @@ def domain_facts(
         yield from _of_the_optimum(domain, x, lines)
     second_order, weakly = Property("second_order"), Property("weakly_second_order")
     yield Fact(
-        "second order implies the weak kind", any_of(Property("second_order", False), weakly)
+        "a second-order point is weakly second-order",
+        any_of(Property("second_order", False), weakly),
     )
     if used & {"second_order", "weakly_second_order", "second_order_for_nmf"}:
         both = all_of(second_order, Property("second_order_for_nmf"))
@@ -129,7 +130,7 @@ def _of_the_optimum(domain: Domain, x: Unknowns, lines: list[Any]) -> Iterator[F
     F, size = x.objective, inner(x.V, x.V)
     yield Fact("the optimum is at least 0", Relation(OPTIMUM, ">="))
     yield Fact("the optimum is at most F", Relation(OPTIMUM, "<=", F))
-    reason = "fitting one row or column of V bounds the optimum"
+    reason = "the optimum is no worse than fitting just one row or column of V"
     yield from (Fact(reason, Relation(OPTIMUM, "<=", size - inner(v, v))) for v in lines)
     yield Fact(reason, any_of(Relation(size, "=="), Relation(OPTIMUM, "<", size)))
     if domain.at == "global-minimum" and not domain.on_simplex:
@@ -157,7 +158,7 @@ def _of_second_order(domain: Domain, x: Unknowns, components: list[Any]) -> Iter
     if not domain.implies("second-order"):
         return
     # As ⟨V − WH, V⟩ = F, a misfit has an entry with V > WH. Raise W_ik and H_kj there.
-    reason = "a zero component, or WH = 0, is second-order only at an exact fit"
+    reason = "a second-order point has F = 0 if one of its components is zero or if WH = 0"
     for size in (inner(x.W * x.H, x.W * x.H), *(w + h for w, h in sums)):
         yield Fact(reason, any_of(Relation(size, ">"), fits))
 

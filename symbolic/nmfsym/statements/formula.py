@@ -1,7 +1,7 @@
 """A formula as a tree of and and or, with every negation pushed into its leaves."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
@@ -27,11 +27,15 @@ class FormulaError(ValueError):
 
 @dataclass(frozen=True)
 class Relation:
-    """It is neither true nor false where a side divides by 0, or has a negative radicand."""
+    """It is neither true nor false where a side divides by 0, or has a negative radicand.
+
+    `entry` is its row and column, if it comes from a relation between matrices.
+    """
 
     left: Expr
     operator: str
     right: Expr = sympy.S.Zero
+    entry: tuple[int, int] | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)
@@ -94,7 +98,8 @@ def _leaf(e: Any, wanted: bool) -> Node:
         raise FormulaError(f"{str(e)[:60]} is not a relation, nor And, Or, Not or Implies", e)
     operator = e.rel_op if wanted else OPPOSITE[e.rel_op]
     if isinstance(e.lhs, sympy.MatrixBase) and isinstance(e.rhs, sympy.MatrixBase):
-        entries = (Relation(a, operator, b) for a, b in zip(e.lhs, e.rhs, strict=True))
+        pairs = enumerate(zip(e.lhs, e.rhs, strict=True))
+        entries = (Relation(a, operator, b, divmod(k, e.lhs.cols)) for k, (a, b) in pairs)
         return (AllOf if operator == "==" else AnyOf)(tuple(entries))
     return Relation(e.lhs, operator, e.rhs)
 

@@ -305,7 +305,7 @@ def test_a_family_of_high_degree_is_proved_by_intervals_and_says_so():
     family, data = result.families[1], result.to_json()
     assert result.rigor == family.rigor == data["families"][0]["rigor"] == "interval"
     assert data["families"][0]["value"]["exact"] is None and "(interval)" in str(result)
-    assert "Intervals prove 2" in str(result) and isinstance(family.value, sympy.Float)
+    assert "Interval arithmetic proves 2" in str(result) and isinstance(family.value, sympy.Float)
     R = Matrix(HARD) - family.W * family.H
     slopes = zip([*family.W, *family.H], [*(R * family.H.T), *(family.W.T * R)], strict=True)
     assert all(abs(slope) < 1e-45 if entry else slope < 0 for entry, slope in slopes)

@@ -18,7 +18,8 @@ def verify(
         list[str] | None,
         typer.Argument(
             metavar="CLAIM",
-            help="FILE.py, FILE.py:NAME, or an id of the paper's. By default, list those.",
+            help="FILE.py for all your lemmas in that file, FILE.py:NAME for one of them, or a "
+            "claim of the paper, such as lemma-1. With no CLAIM, check all the paper's claims.",
         ),
     ] = None,
     matrix: Annotated[
@@ -43,7 +44,8 @@ def verify(
         float | None,
         typer.Option(
             metavar="SECONDS",
-            help="For each of your lemmas (100), or each list of points for the paper's (300).",
+            help="Time limit for each of your lemmas (default 100). When the paper's claims are "
+            "tested on a matrix, the limit for each list of KKT points (default 300).",
         ),
     ] = None,
     seed: Seed = 0,

@@ -12,7 +12,7 @@ import time
 from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from nmfref.core.errors import InputError
@@ -62,19 +62,20 @@ def verify(
     Parameters
     ----------
     claims : lemma, str, or list of them
-        What `nmfref.lemma` made; "file.py" or "file.py:name", which runs that file; or an id of
-        the paper's, such as "lemma-1". By default, all of the paper's.
+        A function marked with `nmfref.lemma`; "file.py" or "file.py:name", which runs that file;
+        or the id of a claim of the paper, such as "lemma-1". By default, all the paper's claims.
     matrix, rank : matrix and int, optional
-        Decide them for this V alone.
+        Decide them for this V alone. Among several lemmas, one that is not claimed for this V
+        stays open, and its `applies` is false.
     simplex : rational or "auto", optional
         With `matrix`, the sum C of the simplex. By default it is Algorithm 1's, rounded up.
     point : (W, H), optional
         With `matrix`, a rational point at which to try your lemma first.
     timeout : float, optional
-        Seconds for each of your lemmas, 100 by default. For the paper's on a matrix, seconds for
-        each list of points and for the tests, 300 by default.
+        Seconds for each of your lemmas, 100 by default. When the paper's claims are tested on a
+        matrix, seconds for each list of KKT points and again for the tests, 300 by default.
     seed : int
-        Of the search for a counterexample.
+        The seed of the search for a counterexample.
     kernel : bool
         Have Coq check the formal proofs of the paper's claims too, which takes minutes.
     verbose : bool
@@ -134,7 +135,8 @@ def verify(
         )
     elif chosen:
         results = _judged(chosen, kernel, progress)
-    by_claim = dict(zip([*ids, *lemmas], [*results, *map(decide, lemmas, settings)], strict=True))
+    decided = map(partial(decide, in_batch=len(asked) > 1), lemmas, settings)
+    by_claim = dict(zip([*ids, *lemmas], [*results, *decided], strict=True))
     return Verification(
         tuple(by_claim[own] for own in asked or ids), summary, bool(asked), bool(verbose)
     )
@@ -176,7 +178,7 @@ def _problem(chosen: list[Claim], matrix: Any, rank: int | None, simplex: Any) -
     if general := [claim.id for claim in chosen if claim.id not in CONCLUSIONS]:
         raise InputError(
             f"{general[0]} has no test on a matrix: leave out --matrix and --rank to check it in "
-            f"general. These have one: {', '.join(CONCLUSIONS)}"
+            f"general. These can be tested on a matrix: {', '.join(CONCLUSIONS)}"
         )
     return exact_problem(matrix, rank, "auto" if simplex is None else simplex, check_size)
 

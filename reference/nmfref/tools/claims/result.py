@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 from typing import Any
 
-from nmfref.core.report import Report, exit_status_of, json_fields, json_value, table
+from nmfref.core.report import Report, exit_status_of, json_fields, json_value
 from nmfref.tools.algebraic_json import algebraic_json
 from nmfref.tools.claims.text import as_text
 from nmfref.tools.claims.verdicts import ClaimResult, InstanceSummary, Outcome, worst
+from nmfref.tools.lemmas.result import overview
 
 
 @dataclass(frozen=True, repr=False)
@@ -57,13 +58,8 @@ class Verification(Report):
         own = [claim for claim in self.claims if not isinstance(claim, ClaimResult)]
         parts = [claim.text(self.verbose) for claim in own]
         if len(own) > 1:
-            rows = [(claim.id, claim.verdict, claim.scope) for claim in own]
-            shown = [
-                claim.text(self.verbose)
-                for claim in own
-                if self.verbose or claim.verdict != "holds"
-            ]
-            parts = [table(rows, ("lemma", "verdict", "scope")), *shown]
+            shown = [c for c in own if c.applies and (self.verbose or c.verdict != "holds")]
+            parts = [overview(own), *(claim.text(self.verbose) for claim in shown)]
         if self._built_in:
             parts.append(as_text(self._built_in, self.instance, self.detailed, self.verbose))
         return "\n\n".join(parts)

@@ -13,7 +13,7 @@ _HEADINGS = {
     "remark": "Other checks, which decide nothing",
 }
 _ON_INSTANCE = {"passed": "holds", "failed": "fails", "undecided": "undecided"}
-_SAMPLED = "sampled: no point that was tested breaks it, which proves nothing of the others."
+_SAMPLED = "sampled: it holds at the points that were tested, and may still fail at others."
 _VACUOUS = "vacuous: no point meets the hypothesis, so that conclusion is true but was not tested."
 _SCOPES = {
     "all shapes": "for all shapes",
@@ -42,7 +42,9 @@ def as_text(
         ]
     elif detailed or verbose:
         parts = [_detail(claim, verbose) for claim in claims]
-        more = " `--verbose` lists them, and what they leave to the written proof." * (not verbose)
+        more = " `--verbose` lists them, and the steps that only the written proof covers." * (
+            not verbose
+        )
         parts += ["Every check came out as expected." + more] * (not faults)
     else:
         not_run = any(c.kernel.status == "not-run" and not c.kernel.detail for c in claims)
@@ -109,7 +111,7 @@ def _overview(claims: tuple[ClaimResult, ...]) -> str:
     ]
     notes = [f"* {c.id} is {c.expected} {c.proviso}." for c in claims if c.proviso]
     if any(map(_leaves_a_part, claims)):
-        notes.append("† Coq's theorems leave a part to the written proof. `--verbose` names it.")
+        notes.append("† Coq checks only a part of this proof. `--verbose` says what is left.")
     return "\n".join(
         [table(rows, ("claim", "as printed", "once repaired", "formal proof")), *notes]
     )
@@ -182,7 +184,10 @@ def _detail(claim: ClaimResult, verbose: bool) -> str:
 
 def _checks(claim: ClaimResult) -> list[str]:
     lines = _field("Left to the written proof in this run", claim.written_only)
-    lines += _field("Left to it in the repair", claim.repair.written_only if claim.repair else None)
+    lines += _field(
+        "In the repair, left to the written proof",
+        claim.repair.written_only if claim.repair else None,
+    )
     lines += _field("The written proof cites", "; ".join(claim.trusted))
     for role, heading in _HEADINGS.items():
         checks = [check for check in claim.checks if check.role == role]
@@ -212,8 +217,9 @@ def _points_line(instance: InstanceSummary) -> str:
     if not instance.sampled:
         state = "Both lists are complete." if instance.complete else "A list is INCOMPLETE."
         return f"Families of first-order points: {counts} {state}"
-    left_out = f" Left out, with no second-order verdict: {instance.left_out}." * bool(
-        instance.left_out
+    left_out = (
+        f" Points left out because their second-order test was undecided: {instance.left_out}."
+        * bool(instance.left_out)
     )
     return (
         f"At this size the list is INCOMPLETE. "
@@ -240,8 +246,8 @@ def _instance_text(
             lines += [wrapped(_kernel_line(claim, verbose), "  Coq: ", "    "), *_theorems(claim)]
     labels, ids = {_label(found) for c in claims for found in c.on_instance}, [c.id for c in claims]
     notes = [
-        "A result is exact unless it is marked." * (not verbose),
-        "Of main-theorem only linear instability is tested; as printed it is false."
+        "A result is exact unless it is marked (interval) or (numerical)." * (not verbose),
+        "main-theorem is false as printed. Only its claim of linear instability is tested here."
         * ("main-theorem" in ids),
         _SAMPLED * ("sampled" in labels),
         _VACUOUS * ("vacuous" in labels),

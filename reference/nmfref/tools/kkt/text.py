@@ -16,13 +16,13 @@ _MOST_UNDECIDED, _MOST_LINES, _MOST_VALUES = 20, 24, 14
 _LEGEND = (
     "W and H are shown row by row: + is a positive entry, and 0 a zero.\n"
     "The verdicts and WH are computed at one sample point of each family.\n"
-    "weakly: second-order along the directions that keep every zero at zero."
+    "The column weakly tests second order only along the directions that keep every zero at zero."
 )
 _SUMMARY = (
     "A family is all the KKT points with one value of F and one pattern of zeros.\n"
     "Each is tested at one sample point. `--verbose` lists them."
 )
-_MULTIPLIER = "c is the multiplier of the sum, at the sample."
+_MULTIPLIER = "c is the multiplier of the constraint ΣW + ΣH = C, at the sample point."
 _SAMPLE_ONLY = "(sample) marks a verdict that is proved for the sample only, not the whole family."
 
 
@@ -53,7 +53,7 @@ def of_list(
         lines = [f"  {pattern}" for pattern in undecided[: _MOST_UNDECIDED if verbose else 5]]
         if (more := len(undecided) - len(lines)) > 0:
             lines.append(f"  and {more:,} more, which --json lists")
-        heading = "Undecided (? is either + or 0); a longer --timeout may settle them:"
+        heading = "Undecided zero patterns (? is + or 0). A longer --timeout may settle them:"
         paragraphs.append("\n".join([heading, *lines]))
     return "\n\n".join(filter(None, paragraphs))
 
@@ -68,7 +68,8 @@ def _title(problem: RationalProblem, listed: Sequence[Family], complete: bool) -
     enclosed = sum(family.rigor != "exact" for family in listed)
     if complete and enclosed:
         state = (
-            f"The list is complete. Intervals prove {enclosed:,} of these, and the rest are exact."
+            f"The list is complete. Interval arithmetic proves {enclosed:,} of the families, "
+            "and the rest are exact."
         )
     elif complete:
         state = "The list is complete and exact."
@@ -82,10 +83,11 @@ def _answer(listed: Sequence[Family]) -> str:
     if not (listed and listed[0].global_minimum):
         return ""
     others = sum(bool(family.second_order) and not family.global_minimum for family in listed)
-    more = f"{others} of the families" if others else "no family"
+    more = counted(others, "family", "families") if others else "No family"
     return (
         f"\nThe global minimum is {_value(listed[0]._part.verdict.value)}.\n"
-        f"Above it, {more} {'have' if others > 1 else 'has'} a sample point that is second-order."
+        f"{more} with a larger F {'are' if others > 1 else 'is'} second-order "
+        "(one point of each family was tested)."
     )
 
 

@@ -10,14 +10,14 @@ from typing import Any
 from nmfref.core.report import counted
 from nmfref.tools.lemmas.checking import Candidate
 from nmfref.tools.lemmas.deciding import Decision
-from nmfref.tools.lemmas.definition import Lemma, Shape
+from nmfref.tools.lemmas.definition import Lemma, Shape, by_size
 from nmfref.tools.lemmas.result import (
     LemmaResult,
     counterexample_of,
     failing_leaf,
     reproducing_line,
 )
-from nmfref.tools.lemmas.settings import Settings
+from nmfref.tools.lemmas.settings import NotApplicableError, Settings, check_applies
 from nmfref.tools.lemmas.shrinking import shrunk
 from nmfsym.deadline import UnsettledError, until
 from nmfsym.statements.evaluation import Truth, UndefinedError
@@ -25,15 +25,28 @@ from nmfsym.statements.evaluation import Truth, UndefinedError
 _SECONDS_TO_SHRINK = 15
 
 
-def decide(lemma: Lemma, settings: Settings) -> LemmaResult:
-    """A counterexample is shrunk after the time for the search, for a quarter as long at most."""
+def decide(lemma: Lemma, settings: Settings, *, in_batch: bool = False) -> LemmaResult:
+    """A counterexample is shrunk after the time for the search, for a quarter as long at most.
+
+    A lemma that does not apply is bad input, unless others are waiting for their verdicts.
+    """
     decision, steps = Decision(lemma, settings), None
-    with suppress(UnsettledError), until(decision.deadline):
-        steps = decision.run()
-    return _result(decision, steps or _whole_proof(decision))
+    try:
+        if settings.problem:
+            check_applies(lemma, settings.problem)
+        with suppress(UnsettledError), until(decision.deadline):
+            steps = decision.run()
+    except NotApplicableError as error:
+        if not in_batch:
+            raise
+        domain = _domain_in_words(Decision(lemma, replace(settings, problem=None)))
+        result = LemmaResult(lemma.name, lemma.text, domain, "open", "sampled", "numerical")
+        return replace(result, applies=False, note=error.reason, _problem=settings.problem)
+    return replace(_result(decision, steps or _whole_proof(decision)), _problem=settings.problem)
 
 
 def shapes_in_words(shapes: Any) -> str:
+    shapes = sorted(shapes, key=by_size)
     by_rank = {
         r: [f"{n}×{m}" for n, m, own in shapes if own == r] for r in sorted({s[2] for s in shapes})
     }
@@ -45,14 +58,12 @@ def _whole_proof(work: Decision) -> list[str] | None:
         by_z3 = len({task.family for task in work.cells})
         steps = [f"`kkt` lists every KKT point, in {counted(work.families, 'family', 'families')}"]
         plain = (
-            f"in {work.families - by_z3} of them, no point meets the hypothesis, or the statement "
-            "holds at a sample and cannot change its truth within the family"
+            f"{counted(work.families - by_z3, 'family needs', 'families need')} no solver: either "
+            "the lemma claims nothing there, or it is true at one point and has the same truth "
+            "value throughout"
         )
-        return (
-            steps
-            + [plain] * (by_z3 < work.families)
-            + [f"z3 proves it at every point of {by_z3} of them"] * bool(by_z3)
-        )
+        solved = f"z3 proves it at every point of {counted(by_z3, 'family', 'families')}"
+        return steps + [plain] * (by_z3 < work.families) + [solved] * bool(by_z3)
     if work.is_finite and all(shape in work.proofs for shape in work.shapes):
         reasons = {s: "; ".join(work.proofs[s]) or "polynomial algebra alone" for s in work.shapes}
         return [f"{shapes_in_words([s])}: z3 derives it from {reasons[s]}" for s in work.shapes]
@@ -75,7 +86,7 @@ def _division_by_zero(work: Decision, candidate: Candidate) -> tuple[str, str]:
 
 
 def _result(work: Decision, steps: list[str] | None) -> LemmaResult:
-    proved = tuple(shape for shape in work.shapes if shape in work.proofs)
+    proved = tuple(sorted((s for s in work.shapes if s in work.proofs), key=by_size))
     answer = partial(
         LemmaResult, work.lemma.name, work.lemma.text, _domain_in_words(work), shapes=proved
     )
@@ -108,7 +119,20 @@ def _result(work: Decision, steps: list[str] | None) -> LemmaResult:
             "this instance" if work.problem else "these shapes" if work.is_finite else "all shapes"
         )
         return answer("holds", scope, work.rigor, steps=tuple(steps))
-    return answer("open", "sampled", "numerical", tried=tuple(_tried(work, proved)))
+    tried = tuple(_tried(work, proved))
+    return answer("open", "sampled", "numerical", tried=tried, note=_advice(work))
+
+
+def _advice(work: Decision) -> str:
+    longer = f"A --timeout longer than {work.settings.seconds:g} s may decide it."
+    if work.problem:
+        return longer
+    if work.lemma.shapes:
+        return f"{longer} So may fewer or smaller shapes in shapes=."
+    return (
+        f"{longer} Or narrow the lemma, as with shapes=[(2, 2)]. All the time then goes to "
+        "those shapes, and it can be proved for them one by one."
+    )
 
 
 def _domain_in_words(work: Decision) -> str:
@@ -135,16 +159,24 @@ def _tried(work: Decision, proved: tuple[Shape, ...]) -> Iterator[str]:
         left = sorted({task.family for task in work.cells if task not in work.proofs})
         yield (
             f"It is proved on {work.families - len(left)} of the {work.families} families of "
-            f"`kkt`. The others have the numbers {', '.join(map(str, left))}."
+            f"KKT points. Not proved, by their numbers in `kkt`: {', '.join(map(str, left))}."
         )
     if work.too_slow:
-        yield f"SymPy took too long to write it down for {shapes_in_words(work.too_slow)}."
+        yield f"SymPy took too long to build the statement for {shapes_in_words(work.too_slow)}."
+    if work.settings.point is not None and work.point_state == "not reached":
+        yield "Time ran out before the given point was checked."
+        return
+    if work.settings.point is not None and work.point_state == "undecided":
+        yield "The lemma could not be decided exactly at the given point."
     tried: Counter[str] = +work.found.tried
-    points = " and ".join(f"{number:,} {kind}" for kind, number in tried.items()) or "no point"
+    if not tried:
+        yield "The search ended before it had tested a point."
+        return
+    points = " and ".join(f"{number:,} {kind}" for kind, number in tried.items())
     where = (
         ""
         if work.problem or not work.searched
-        else f", of shape {shapes_in_words(list(work.searched))}"
+        else f". Their shapes were {shapes_in_words(list(work.searched))}"
     )
     seed, seconds = work.settings.seed, work.settings.seconds
     yield f"A search with seed {seed}, for up to {seconds:g} s, tested {points}{where}."

@@ -49,6 +49,10 @@ _BRANCHES = (
 _EQUALS = (
     "== and != give Python's True or False for symbols, and no relation: use sympy.Eq or sympy.Ne"
 )
+_NEEDS_SIZES = (
+    "the function cannot run with n, m and r as symbols, because {1} ({0}). With shapes=, it can "
+    "be proved one shape at a time"
+)
 _QUESTIONS = {"getit", "equals", "rank", "rref", "nullspace", "is_zero_matrix", "is_symmetric"}
 _DIVISIONS = {"__truediv__", "__rtruediv__", "__pow__", "inv"}
 _STEPS = ("nmfsym.exact_step", Hooks.__module__)  # they divide by Z for the user
@@ -263,11 +267,11 @@ class SymbolicLemmaBuilder:
             with recording(sums):
                 formula = self._run(Hooks(self.lemma).callable(self.lemma), x, watcher)
             if watcher.mistake:
-                return "it cannot be written for symbolic sizes: {1} ({0})".format(*watcher.mistake)
+                return _NEEDS_SIZES.format(*watcher.mistake)
             if not isinstance(formula, Boolean) or _has_loose_index(formula):
                 raise ShapeDependentError("it depends on the sizes")
         except OutOfTimeError:
-            return "writing it for symbolic sizes took too long"
+            return "running the function with n, m and r as symbols took too long"
         except (ShapeDependentError, Exception) as error:
             why = (
                 error
@@ -275,7 +279,7 @@ class SymbolicLemmaBuilder:
                 else "it uses more than sums and products"
             )
             place = _failing_place(error, self.lemma, self.place)
-            return f"it cannot be written for symbolic sizes: {why} ({place})"
+            return _NEEDS_SIZES.format(place, why)
         try:
             steps = all_shapes.prove(
                 formula, list(watcher.divisors), sums, x, domain, seconds, watcher.cancelled

@@ -6,10 +6,9 @@ from concurrent.futures import Executor
 from contextlib import closing, suppress
 from dataclasses import replace
 from functools import partial
-from itertools import count, islice, product
-from typing import Any
+from itertools import count, islice, product, zip_longest
+from typing import Any, Literal
 
-from nmfref.core.errors import InputError
 from nmfref.core.report import Rigor
 from nmfref.tools.kkt import KKTResult
 from nmfref.tools.kkt.enumeration import list_by_workers
@@ -18,7 +17,7 @@ from nmfref.tools.lemmas.checking import Checker, least_value
 from nmfref.tools.lemmas.definition import Lemma, Shape, by_size
 from nmfref.tools.lemmas.on_families import unsettled_cells
 from nmfref.tools.lemmas.search import Search
-from nmfref.tools.lemmas.settings import Settings
+from nmfref.tools.lemmas.settings import NotApplicableError, Settings
 from nmfref.tools.lemmas.tasks import CellTask, Findings, ShapeTask
 from nmfref.workers import open_executor, run_jobs
 from nmfsym.algebraic import ZERO, to_sympy
@@ -28,7 +27,7 @@ from nmfsym.proofs.point import ExactPoint
 from nmfsym.statements.domain import OPTIMUM, Domain
 
 _LARGER = ((1, 7), (7, 1), (3, 4), (4, 3), (4, 4), (2, 5), (5, 2), (5, 5), (7, 7), (1, 12), (12, 1))
-_BATCH, _QUICK_TASKS, _QUICK_EFFORT = 6, 6, 0.4
+_BATCH, _FIRST_SHAPES, _QUICK_TASKS, _QUICK_EFFORT = 6, 3, 3, 0.4
 _SECONDS_TO_WRITE, _SECONDS_FOR_Z3 = 8, 2
 
 Task = ShapeTask | CellTask
@@ -37,7 +36,18 @@ Task = ShapeTask | CellTask
 def _shapes_to_search(ranks: tuple[int, ...] | None) -> list[Shape]:
     shapes = [(n, m, r) for n, m, r in product((1, 2, 3), (1, 2, 3), ranks or (1, 2, 3))]
     shapes += [(n, m, r) for n, m in _LARGER for r in ranks or (1, 2) if r * (n + m) <= 60]
-    return sorted(shapes + [(1, 1, 4), (1, 1, 7), (2, 2, 4), (4, 4, 3)] * (not ranks), key=by_size)
+    return _interleaved(shapes + [(1, 1, 4), (1, 1, 7), (2, 2, 4), (4, 4, 3)] * (not ranks))
+
+
+def _interleaved(shapes: list[Shape]) -> list[Shape]:
+    """After the very smallest, those with one row or column take turns with the others.
+
+    By size alone they would come first, and much is true of them that is false in general.
+    """
+    shapes = sorted(shapes, key=by_size)
+    first, rest = shapes[:_FIRST_SHAPES], shapes[_FIRST_SHAPES:]
+    vectors, matrices = [s for s in rest if 1 in s[:2]], [s for s in rest if 1 not in s[:2]]
+    return first + [shape for pair in zip_longest(matrices, vectors) for shape in pair if shape]
 
 
 class Decision:
@@ -63,6 +73,7 @@ class Decision:
         self.cells: list[CellTask] | None = None
         self.rigor: Rigor = "exact"
         self.families = 0
+        self.point_state: Literal["not reached", "undecided", "tested"] = "not reached"
 
     def checker_for(self, shape: Shape) -> Checker | None:
         is_claimed = (
@@ -86,17 +97,26 @@ class Decision:
                 whole,
             )
 
-    def tasks(self) -> Iterator[Task]:
+    def tasks(self, shapes: list[Shape] | None = None) -> Iterator[Task]:
         """What is not yet proved. A statement is written only when its turn comes."""
         if self.cells is not None:
             yield from (task for task in self.cells if task not in self.proofs)
             return
-        for shape in self.shapes:
+        for shape in self.shapes if shapes is None else shapes:
             is_slow = not self.is_finite and any(
                 all(map(int.__le__, own, shape)) for own in self.too_slow
             )
             if shape not in self.proofs and not is_slow and (checker := self.checker_for(shape)):
                 yield ShapeTask(checker, self.is_finite or by_size(shape)[0] <= 8)
+
+    def first_tasks(self) -> Iterator[Task]:
+        """The smallest shapes, and a search of 2×2 that does not wait for their proofs."""
+        smallest, *others = self.shapes[:_FIRST_SHAPES]
+        yield from self.tasks([smallest])
+        two_by_two = [shape for shape in self.shapes[1:] if shape[:2] == (2, 2)]
+        for checker in filter(None, map(self.checker_for, two_by_two[:2])):
+            yield ShapeTask(checker, only_search=True)
+        yield from self.tasks(others)
 
     def absorb(self, task: Task, found: Findings) -> None:
         self.found.tried += found.tried
@@ -168,7 +188,7 @@ class Decision:
                         break
                     answer += [f"at rank {r}, {step}" for step in own]
         if isinstance(answer, str):
-            self.notes += [f"No proof for all shapes: {answer}."] * (not self.is_finite)
+            self.notes += [f"No proof for all shapes was found: {answer}."] * (not self.is_finite)
             return None
         return answer
 
@@ -177,12 +197,18 @@ class Decision:
         search = Search(checker, str(self.settings.seed))
         point = ExactPoint(self.problem.shape, search.matrix(), self.settings.point, self.problem.C)
         first = search.with_parameters(point)
-        if not checker.contains(first, checker.values(first)):
-            raise InputError(
-                f"{self.lemma.name} is about {self.lemma.points_in_words}: this is not one"
-            )
         draws = (search.with_parameters(point) for _ in range(300 if first.parameters else 1))
-        self.found.search(checker, draws, seconds_left())
+        with suppress(UnsettledError):
+            if not checker.contains(first, checker.values(first)):
+                points = replace(self.lemma, domain=self.domain).points_in_words
+                raise NotApplicableError(
+                    self.lemma, f"the given point is not a {points.removeprefix('every ')}"
+                )
+            self.found.search(checker, draws, seconds_left())
+        if self.found.tried.total():
+            self.point_state = "tested"
+        elif seconds_left() > 0:
+            self.point_state = "undecided"
 
     def list_families(self, checker: Checker) -> None:
         """Take the KKT list of the matrix, and keep the cells that one point does not settle."""
@@ -191,17 +217,13 @@ class Decision:
         if OPTIMUM in checker.statement.symbols and self.domain.on_simplex:
             self._listed(False)
         if listed is None:
-            self.notes.append(
-                "This size is past the reach of `kkt`, so there is no list of families."
-            )
+            self.notes.append("This problem is too large for `kkt` to list its KKT points.")
             return
         self.tell("testing each family")
         search = Search(checker, str(self.settings.seed))
         self.found.search(checker, search.of_list(listed, self.matrix, 0), seconds_left())
         if not listed.complete:
-            self.notes.append(
-                "The list of KKT points is incomplete. A longer timeout may finish it."
-            )
+            self.notes.append("`kkt` did not finish its list of the KKT points.")
         elif not self.found.counterexample:
             self.cells = list(unsettled_cells(checker, listed, self.problem.C or ZERO))
             self.rigor, self.families = listed.rigor, len(listed.families)
@@ -226,7 +248,7 @@ class Decision:
             self.try_point(first)
         has_list = bool(self.problem) and self.domain.implies("kkt")
         if not (has_list or self.found.counterexample):
-            self.work_here(islice(self.tasks(), 3))
+            self.work_here(self.first_tasks())
         if not (self.found.counterexample or self.found.undefined) and (
             steps := self.prove_in_general()
         ):
@@ -244,13 +266,9 @@ class Decision:
         if has_list and not self.found.counterexample:
             self.list_families(first)
         if not self.found.counterexample:
-            later = (
-                self.tasks()
-                if has_list
-                else (t for t in self.tasks() if t.checker.statement.shape not in self.searched)
-            )
+            later = self.tasks(None if has_list else self.shapes[_FIRST_SHAPES:])
             with within(self.settings.seconds / 6):
-                self.work_here(later if self.is_finite else islice(later, _QUICK_TASKS - 3))
+                self.work_here(later if self.is_finite else islice(later, _QUICK_TASKS))
         if not (self.found.counterexample or self.found.undefined):
             self.work_in_workers()
         return None

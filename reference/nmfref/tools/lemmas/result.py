@@ -1,26 +1,39 @@
 """The answer for one lemma, and its text."""
 
+import re
 import shlex
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any, Literal
 
 import sympy
 
-from nmfref.core.report import Rigor, json_fields, wrapped
+from nmfref.core.report import Rigor, json_fields, table, wrapped
 from nmfref.tools.algebraic_json import algebraic_json, as_decimal
 from nmfref.tools.lemmas.checking import Candidate, Checker, is_rational
 from nmfref.tools.lemmas.definition import Lemma
 from nmfsym.algebraic import Enclosed, Number, from_sympy, to_sympy, to_text
 from nmfsym.deadline import UnsettledError, within
+from nmfsym.kkt import RationalProblem
 from nmfsym.proofs.check import Scope
 from nmfsym.statements.evaluation import Truth
-from nmfsym.statements.formula import AllOf, AnyOf, Node, Property, Relation
+from nmfsym.statements.formula import (
+    AllOf,
+    AnyOf,
+    Node,
+    Property,
+    Relation,
+    Statement,
+    leaves,
+    subexpressions,
+)
 from nmfsym.statements.points import ExactValues
 
 Verdict = Literal["holds", "false", "open"]
 _SIGNS = {"==": "=", "!=": "≠", "<=": "≤", ">=": "≥"}
 _LONGEST_EXACT, _MOST_STEPS = 45, 6
+_LONGEST_MATRIX, _MOST_NODES = 70, 60  # to print V, and a side of a clause
 
 
 @dataclass(frozen=True)
@@ -29,7 +42,8 @@ class Counterexample:
 
     There the statement needs `left` and `right` to stand in the `relation`, and they do not. If it
     fails in another way, such as by not being second-order, the `description` says so instead.
-    `parameters` has the values of the statement's own symbols, and `reproduce` a line to run.
+    `clause` says which part of the statement that relation is. `parameters` has the values of the
+    statement's own symbols, and `reproduce` a line to run.
     """
 
     V: sympy.ImmutableMatrix
@@ -42,6 +56,7 @@ class Counterexample:
     parameters: Mapping[str, sympy.Expr] = field(default_factory=dict)
     description: str | None = None
     reproduce: str | None = None
+    clause: str | None = None
     _numbers: Mapping[sympy.Expr, Number] = field(default_factory=dict, compare=False, repr=False)
 
     def _number(self, x: sympy.Expr) -> Number:
@@ -59,7 +74,7 @@ class Counterexample:
             },
             **{name: number(getattr(self, name)) for name in ("C", "left", "right")},
             "parameters": {name: number(x) for name, x in self.parameters.items()},
-            **json_fields(self, "relation", "description", "reproduce"),
+            **json_fields(self, "relation", "clause", "description", "reproduce"),
         }
 
     def _shown(self, name: str, rows: list[list[sympy.Expr]], form: str = "{}") -> str:
@@ -93,7 +108,8 @@ class Counterexample:
 class LemmaResult:
     """`domain` says in words what the verdict is about. `steps` are those of a proof, and `tried`
     says for an open lemma what was done. `shapes` are those (n, m, r) for which it is proved one
-    by one, whatever the verdict.
+    by one, whatever the verdict. Unless it `applies` to the given matrix and point, it is open,
+    and the `note` says why.
     """
 
     id: str
@@ -107,6 +123,8 @@ class LemmaResult:
     shapes: tuple[tuple[int, int, int], ...] = ()
     tried: tuple[str, ...] = ()
     note: str | None = None
+    applies: bool = True
+    _problem: RationalProblem | None = field(default=None, compare=False, repr=False)
 
     @property
     def outcome(self) -> Literal["passed", "failed", "undecided"]:
@@ -124,13 +142,28 @@ class LemmaResult:
                 self, "id", "statement", "domain", "verdict", "outcome", "scope", "rigor"
             ),
             "counterexample": self.counterexample and self.counterexample.to_json(),
-            **json_fields(self, "steps", "shapes", "tried", "note"),
+            **json_fields(self, "steps", "shapes", "tried", "note", "applies"),
         }
 
-    def text(self, verbose: bool) -> str:
+    @property
+    def _reach(self) -> str:
         reach = {"all shapes": "for all shapes", "these shapes": "for the shapes that it lists"}
+        return reach.get(self.scope, "for this matrix")
+
+    def row(self) -> tuple[str, str, str, str]:
+        if not self.applies:
+            return self.id, "does not apply", "", str(self.note)
+        details = self._reach if self.verdict == "holds" else "no proof and no counterexample"
+        if example := self.counterexample:
+            shape = f", for a {example.V.rows}×{example.V.cols} V at rank {example.W.cols}"
+            details = "counterexample below" + shape * (self._problem is None)
+        return self.id, self.verdict, self.rigor, details
+
+    def text(self, verbose: bool) -> str:
+        if not self.applies:
+            return wrapped(f"{self.id}: does not apply: {self.note}", later="  ")
         answer = {
-            "holds": f"holds {reach.get(self.scope, 'for this matrix')} ({self.rigor})",
+            "holds": f"holds {self._reach} ({self.rigor})",
             "false": "false, by an exact counterexample",
             "open": "open: neither a proof nor a counterexample was found",
         }
@@ -138,10 +171,10 @@ class LemmaResult:
         lines += [wrapped(self.statement, "  Statement: ", "    ")] * bool(self.statement)
         lines.append(wrapped(self.domain, "  Claimed at: ", "    "))
         if self.counterexample:
-            lines += [
-                "  Counterexample:",
-                *(wrapped(x, "    ", "      ") for x in self.counterexample.lines()),
-            ]
+            *shown, last = self.counterexample.lines()
+            if self.counterexample.clause:
+                shown.append(f"What fails: {self.counterexample.clause}")
+            lines += ["  Counterexample:", *(wrapped(x, "    ", "      ") for x in [*shown, last])]
             lines.append(f"  To reproduce: {self.counterexample.reproduce}")
         steps = self.steps if verbose else self.steps[:_MOST_STEPS]
         for heading, items in (("Proof", steps), ("Tried", self.tried)):
@@ -152,6 +185,49 @@ class LemmaResult:
             ]
         lines += ["    … and more, which --verbose shows"] * (len(steps) < len(self.steps))
         return "\n".join(lines + [wrapped(self.note or "", "  Note: ", "    ")] * bool(self.note))
+
+
+def overview(results: Sequence[LemmaResult]) -> str:
+    """A row for each lemma, under the matrix if one was given."""
+    header, rows = ["lemma", "verdict", "rigor", "details"], [list(own.row()) for own in results]
+    problems = [own._problem for own in results if own._problem]
+    if not problems:
+        return table(rows, header)
+    n, m, r = problems[0].shape
+    entries = "; ".join(" ".join(map(str, row)) for row in problems[0].V)
+    title = f"V = [{entries}]" if len(entries) <= _LONGEST_MATRIX else f"the given {n}×{m} V"
+    if all(problem.rank == r for problem in problems):
+        return f"For {title} at rank {r}:\n{table(rows, header)}"
+    for row, rank in zip([header, *rows], ["rank", *(str(p.rank) for p in problems)], strict=True):
+        row.insert(1, rank)
+    return f"For {title}, at each lemma's own rank:\n{table(rows, header)}"
+
+
+def _in_users_notation(e: sympy.Expr) -> str:
+    return re.sub(r"\b(d?[VWH])_(\d+)_(\d+)\b", r"\1[\2,\3]", str(e)).replace("p.", "")
+
+
+def _is_short(e: sympy.Expr) -> bool:
+    return next(islice(sympy.preorder_traversal(e), _MOST_NODES, None), None) is None
+
+
+def _side_in_words(e: sympy.Expr) -> str:
+    if _is_short(e):
+        return _in_users_notation(e)
+    names = sorted(_in_users_notation(x) for x in subexpressions(Relation(e, "==")) if x.is_Symbol)
+    return f"(a long expression in {', '.join(names)})"
+
+
+def _clause(leaf: Relation, statement: Statement) -> str | None:
+    """SymPy reorders the parts of an And, so a clause is named by its formula and not its place."""
+    is_whole = len(list(leaves(statement.formula))) == 1
+    if is_whole and not (_is_short(leaf.left) and _is_short(leaf.right)):
+        return None
+    left, right = _side_in_words(leaf.left), _side_in_words(leaf.right)
+    places = ["entry [{},{}] of the matrices".format(*leaf.entry)] if leaf.entry else []
+    places += ["the conclusion"] * any(leaves(statement.hypothesis))
+    formula = f"{left} {_SIGNS.get(leaf.operator, leaf.operator)} {right}"
+    return f"{', in '.join(places)}: {formula}" if places else formula
 
 
 def failing_leaf(node: Node, values: ExactValues, answer: Truth = Truth.FALSE) -> Any:
@@ -186,11 +262,11 @@ def counterexample_of(
     sides: dict[str, Any] = {}
     if isinstance(leaf, Relation):
         sides = {name: exact(_side(getattr(leaf, name), values)) for name in ("left", "right")}
-        sides["relation"] = leaf.operator
+        sides |= {"relation": leaf.operator, "clause": _clause(leaf, checker.statement)}
     elif isinstance(leaf, Property):
-        sides = {"description": f"There p.{leaf.name} is {'false' if leaf.wanted else 'true'}."}
+        sides = {"description": f"At this point p.{leaf.name} is {str(not leaf.wanted).lower()}."}
     elif values.truth(checker.statement.formula) == Truth.FALSE:
-        sides = {"description": "SymPy finds the statement false as it is written, at any point."}
+        sides = {"description": "SymPy simplifies the statement to False, whatever the point."}
     n, m, r = point.shape
     parts = (n, m, point.V), (n, r, point.x[: n * r]), (r, m, point.x[n * r :])
     V, W, H = (sympy.ImmutableMatrix(rows, cols, list(map(exact, x))) for rows, cols, x in parts)

@@ -16,6 +16,17 @@ from nmfsym.kkt import RationalProblem
 from nmfsym.linear import Vector
 
 
+class NotApplicableError(InputError):
+    """The matrix or the point is not among those that the lemma is claimed for."""
+
+    def __init__(self, lemma: Lemma, reason: str) -> None:
+        super().__init__(f"{lemma.name} does not apply: {reason}")
+        self.reason = reason
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return InputError, self.args
+
+
 @dataclass(frozen=True)
 class Settings:
     """With a `problem`, only that V is in question. Its C is the simplex's sum, if one is needed,
@@ -46,25 +57,25 @@ def for_lemma(
         default if simplex is None else simplex,
         check_size,
     )
-    allows_sum = {
-        "any": True,
-        "above-threshold": problem.above_threshold,
-        "auto": algorithm_constant(problem) == problem.C,
-    }
-    misfits = {
-        "another rank": lemma.ranks and problem.rank not in lemma.ranks,
-        "other shapes": lemma.shapes and problem.shape not in lemma.shapes,
-        "a positive V": lemma.domain.positive and not all(map(all, problem.V)),
-        "another C": not allows_sum.get(own, own == to_sympy(problem.C)),
-    }
-    for what in (what for what, is_so in misfits.items() if is_so):
-        hint = ". Off the simplex, C must be above the threshold" * (
-            what == "another C" and not lemma.domain.on_simplex
-        )
-        raise InputError(
-            f"{lemma.name} is claimed only for {what}, so it says nothing of this problem{hint}"
-        )
     return replace(work, problem=problem, point=None if point is None else _point(point, problem))
+
+
+def check_applies(lemma: Lemma, problem: RationalProblem) -> None:
+    (n, m, r), C = problem.shape, lemma.domain.C
+    if lemma.ranks and r not in lemma.ranks:
+        ranks = ", ".join(map(str, lemma.ranks))
+        raise NotApplicableError(lemma, f"it is claimed only at rank {ranks}, and the rank is {r}")
+    if lemma.shapes and problem.shape not in lemma.shapes:
+        raise NotApplicableError(lemma, f"its shapes do not include {n}×{m} at rank {r}")
+    if lemma.domain.positive and not all(map(all, problem.V)):
+        raise NotApplicableError(lemma, "it is claimed only for a positive V, and V has a zero")
+    allowed, is_allowed = {
+        "any": ("any C", True),
+        "above-threshold": ("C above the threshold", problem.above_threshold),
+        "auto": ("Algorithm 1's C", algorithm_constant(problem) == problem.C),
+    }.get(C, (f"C = {C}", to_sympy(problem.C) == C))
+    if not is_allowed:
+        raise NotApplicableError(lemma, f"it is claimed only for {allowed}, and C is {problem.C}")
 
 
 def _point(point: Any, problem: RationalProblem) -> Vector:

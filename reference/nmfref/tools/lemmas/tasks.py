@@ -23,7 +23,7 @@ from nmfsym.statements.domain import OPTIMUM, SUM, parameters, unknowns
 from nmfsym.statements.evaluation import Truth
 from nmfsym.statements.families import Verdicts, attempt_on_cell
 
-EXACT_POINTS, FLOAT_POINTS = "exact points", "points in floats"
+EXACT_POINTS, FLOAT_POINTS = "points in exact arithmetic", "points in floating point"
 _SMALL_FOR_Z3, _LARGEST_FOR_Z3, _LARGEST_FOR_ALGEBRA = 5, 12, 40  # unknowns
 
 
@@ -73,6 +73,7 @@ class ShapeTask:
 
     checker: Checker
     may_prove: bool = True  # whether a proof for this shape would be worth its time
+    only_search: bool = False
 
     def run(self, seed: str, effort: float, deadline: float, *, in_worker: bool) -> Findings:
         """Only a worker can be stopped inside z3, so only there does z3 get large problems."""
@@ -81,7 +82,7 @@ class ShapeTask:
             for source, seconds in self._sources(search, effort, in_worker):
                 found.search(self.checker, source(), seconds)
             found.tried[FLOAT_POINTS] += search.float_runs
-            if not (found.counterexample or found.undefined):
+            if not (found.counterexample or found.undefined or self.only_search):
                 self._solve(found, search, effort, in_worker)
         return found
 

@@ -63,6 +63,11 @@ def test_a_guarded_division_is_no_mistake_and_a_print_stays_out_of_the_json(writ
     assert (outcome.status, outcome.json["claims"][0]["verdict"]) == (0, "holds")
 
 
+def test_one_and_guards_several_divisors(written):
+    body = "y, z = p.V[0, 0], p.H[0, 0]\nreturn Implies(And(x > 0, z > 0), y / x + y / z >= 0)"
+    assert nmfref.verify(written(body)).claims[0].verdict == "holds"
+
+
 def test_a_counterexample_outweighs_a_division_by_zero_elsewhere(written):
     [claim] = nmfref.verify(written("return p.V[0, 0] / x < 1")).claims
     assert claim.verdict == "false" and claim.counterexample.W[0] > 0
@@ -78,10 +83,14 @@ def test_a_counterexample_outweighs_a_division_by_zero_elsewhere(written):
         ("shapes=[(60, 60, 1)]", [], "too large"),
         ("simplex=-1", [], "above 0"),
         ("", ["--matrix", "1"], "needs a rank"),
-        ("rank=2", ["--matrix", "1", "--rank", 1], "only for another rank"),
+        ("rank=2", ["--matrix", "1", "--rank", 1], "only at rank 2, and the rank is 1"),
         ("positive=True", ["--matrix", "0 1", "--rank", 1], "only for a positive V"),
-        ("simplex='above-threshold'", ["--matrix", "1", "-r", 1, "--simplex", 1], "another C"),
-        ("at='kkt'", ["--matrix", "1", "-r", 1, "--point", "2", "2"], "this is not one"),
+        (
+            "simplex='above-threshold'",
+            ["--matrix", "1", "-r", 1, "--simplex", 1],
+            "C above the threshold",
+        ),
+        ("at='kkt'", ["--matrix", "1", "-r", 1, "--point", "2", "2"], "is not a KKT point"),
         ("", ["--matrix", "1", "-r", 1, "--point", "2 2", "2"], "must be 1×1"),
         ("", ["--seed", -1], "the seed"),
         ("", ["--kernel"], "leave out --kernel"),
