@@ -14,18 +14,22 @@ Balls = NDArray[Any]
 
 def ball(value: Any) -> arb:
     """A ball that holds a float, a Fraction or any other rational."""
+    if isinstance(value, arb | fmpq | int | float):
+        return arb(value)
     return arb(fmpq(*to_fraction(value).as_integer_ratio()))
 
 
 def balls(values: Any) -> Balls:
-    return np.frompyfunc(ball, 1, 1)(np.array(values, dtype=object))
+    """Of floats, rationals or balls."""
+    return np.asarray(np.frompyfunc(ball, 1, 1)(np.array(values, dtype=object)), dtype=object)
 
 
 midpoints = np.frompyfunc(arb.mid, 1, 1)
 
 
 def as_arb_mat(x: Balls) -> arb_mat:
-    return arb_mat(x.tolist())
+    """Unlike a list of rows, this keeps the width of an array that has no row."""
+    return arb_mat(*x.shape, x.ravel().tolist())
 
 
 def as_array(matrix: arb_mat) -> Balls:

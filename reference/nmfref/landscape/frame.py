@@ -127,6 +127,7 @@ class Frame:
 
     def in_user_units(self, value: float) -> float:
         """A point's value as the user's objective, which may be past the floats' range."""
+        value = max(value, 0.0)  # cancellation can leave a divergence just below 0
         return to_float(Fraction(value) * self.objective_scale) if math.isfinite(value) else value
 
     def by_side(self, pair: tuple[Any, Any]) -> tuple[Any, Any]:

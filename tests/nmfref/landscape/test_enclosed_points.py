@@ -8,8 +8,9 @@ import pytest
 from flint import arb, ctx, fmpq, fmpq_mat
 from scipy.linalg import block_diag
 
+from nmfref.core.balls import as_arb_mat, balls
 from nmfref.landscape.stationary import calculus, enclosure, repulsion, second_order
-from nmfref.landscape.stationary.calculus import BITS, balls, matrix, split
+from nmfref.landscape.stationary.calculus import BITS, split
 from nmfref.landscape.stationary.enclosure import Enclosure, enclose, first_order_points
 from nmfref.landscape.stationary.second_order import second_order_verdict
 from support.certify import HIDDEN_SADDLE
@@ -369,7 +370,7 @@ def test_a_descent_direction_is_completed_to_the_least_curved_one_of_sum_zero():
 @pytest.mark.parametrize(("beside", "definite"), [(0.24, True), (0.25, False), (-0.25, False)])
 def test_definite_means_a_strictly_dominant_diagonal(beside, definite):
     Q, T = np.array([[1, beside], [beside, 0.25]]), np.eye(2)
-    assert second_order._is_definite(matrix(balls(Q)), matrix(balls(T))) is definite
+    assert second_order._is_definite(as_arb_mat(balls(Q)), as_arb_mat(balls(T))) is definite
 
 
 def step(U, x, epsilon):

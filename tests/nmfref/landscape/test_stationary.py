@@ -5,8 +5,9 @@ import pytest
 from flint import arb, ctx, fmpq, fmpq_mat
 
 import nmfref
+from nmfref.core.balls import balls
 from nmfref.landscape.stationary import calculus, repulsion
-from nmfref.landscape.stationary.calculus import BITS, balls, split
+from nmfref.landscape.stationary.calculus import BITS, split
 from nmfref.landscape.stationary.enclosure import Enclosure, enclose, first_order_points
 from nmfref.landscape.stationary.exact_points import recognise
 from nmfref.landscape.stationary.second_order import _is_copositive, second_order_verdict

@@ -3,9 +3,9 @@
 from typing import Any
 
 import numpy as np
-from flint import arb, arb_mat
+from flint import arb_mat
 
-from nmfref.core.balls import as_array, midpoints
+from nmfref.core.balls import as_arb_mat, as_array, balls, midpoints
 
 Array = Any
 """Of floats, or of Arb's balls."""
@@ -52,18 +52,9 @@ def mixing(V: Array, x: Array, E: Array) -> Array:
     return join(W @ E, -(E @ H))
 
 
-def balls(A: Array) -> Array:
-    return np.vectorize(arb, otypes=[object])(A)
-
-
-def matrix(A: Array) -> arb_mat:
-    """Unlike a list of rows, this keeps the width of an array that has no row."""
-    return arb_mat(*A.shape, A.ravel().tolist())
-
-
 def chord_step(z: Array, inverse: arb_mat, residual: Array) -> Array:
     """Newton's step with a fixed approximate inverse of the Jacobian. It proves nothing."""
-    return midpoints(z - as_array(inverse * matrix(residual[:, None]))[:, 0])
+    return midpoints(z - as_array(inverse * as_arb_mat(residual[:, None]))[:, 0])
 
 
 def scaled_floats(A: Array) -> Array:

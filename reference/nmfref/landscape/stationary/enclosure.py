@@ -16,9 +16,9 @@ from itertools import chain, product
 import numpy as np
 from flint import arb, arb_mat, fmpq_mat, fmpz_mat
 
-from nmfref.core.balls import as_array
+from nmfref.core.balls import as_arb_mat, as_array, balls
 from nmfref.landscape.stationary import calculus
-from nmfref.landscape.stationary.calculus import Array, balls, matrix, split
+from nmfref.landscape.stationary.calculus import Array, split
 from nmfref.landscape.stationary.exact_points import recognised
 from nmfref.landscape.stationary.search import candidates
 from nmfsym.algebraic.field import tight_ball
@@ -62,7 +62,7 @@ class Enclosure:
         return calculus.hessian(self.V, self.x)
 
     def curvature(self, s: Array) -> arb:
-        return (matrix(s[None]) * matrix(self.hessian) * matrix(s[:, None]))[0, 0]
+        return (as_arb_mat(s[None]) * as_arb_mat(self.hessian) * as_arb_mat(s[:, None]))[0, 0]
 
 
 def first_order_points(exact: fmpq_mat, rank: int, C: arb | None) -> Iterator[Enclosure]:
@@ -133,7 +133,7 @@ def _is_unconstrained(point: Enclosure) -> bool:
     """
     W, H = split(point.V, point.x)
     level = all(slack.is_zero() for slack in point.slack[~point.support])
-    return level and bool(abs(matrix(W.T @ W).det() * matrix(H @ H.T).det()) > 0)
+    return level and bool(abs(as_arb_mat(W.T @ W).det() * as_arb_mat(H @ H.T).det()) > 0)
 
 
 def _with_split_components(point: Enclosure, copies: list[int], rank: int) -> Enclosure:
@@ -207,16 +207,16 @@ def enclose(V: Array, start: Array, C: arb | None) -> Enclosure | None:
         return np.block([[Q, border.T], [border, np.zeros((len(border),) * 2)]])
 
     z = balls(np.concatenate([start[on], np.zeros(len(border))]))
-    Y = matrix(np.linalg.pinv(jacobian(z).astype(float)))
+    Y = as_arb_mat(np.linalg.pinv(jacobian(z).astype(float)))
     for _ in range(8):
         z = calculus.chord_step(z, Y, equations(z))
     spread = np.full((len(z), 1), arb(0, _RADIUS))
     box = z + spread[:, 0]
-    contraction = matrix(np.eye(len(z))) - Y * matrix(jacobian(box))
-    image = contraction * matrix(spread) - Y * matrix(equations(z)[:, None])
+    contraction = as_arb_mat(np.eye(len(z))) - Y * as_arb_mat(jacobian(box))
+    image = contraction * as_arb_mat(spread) - Y * as_arb_mat(equations(z)[:, None])
     if not all(abs(entry) < _RADIUS for entry in image.entries()):
         return None
     found = Enclosure(V, point(box), -box[-1] if sums else arb(0), flat)
-    gauge = matrix(moves(found.x)) * matrix(border[:flat].T)
+    gauge = as_arb_mat(moves(found.x)) * as_arb_mat(border[:flat].T)
     signs = np.all(found.x[on] > 0) and np.all(found.slack[~on] >= 0)
     return found if signs and abs(gauge.det()) > 0 and (not sums or abs(found.c) > 0) else None

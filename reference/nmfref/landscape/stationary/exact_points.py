@@ -12,16 +12,8 @@ from itertools import groupby, islice
 import numpy as np
 from flint import arb, fmpq_mat
 
-from nmfref.landscape.stationary.calculus import (
-    Array,
-    balls,
-    chord_step,
-    gradient,
-    hessian,
-    join,
-    matrix,
-    split,
-)
+from nmfref.core.balls import as_arb_mat, balls
+from nmfref.landscape.stationary.calculus import Array, chord_step, gradient, hessian, join, split
 from nmfsym.algebraic import ZERO, Number
 from nmfsym.algebraic.precision import precision
 from nmfsym.algebraic.recognition import guess
@@ -79,7 +71,7 @@ def _polished(U: Array, start: Array) -> Array:
         x[on] -= inverse @ gradient(near, x)[level]
         if not abs(x).max() < 1 / _SMALL:
             return None
-    Y, z = matrix(inverse), balls(x)
+    Y, z = as_arb_mat(inverse), balls(x)
     for bits in range(16, 2 * _BITS, 16):  # a float inverse gains that much a step, or far more
         error = gradient(U, z)[level]
         size = sum(abs(entry.mid()) for entry in error)

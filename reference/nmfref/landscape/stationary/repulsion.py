@@ -3,14 +3,8 @@
 import numpy as np
 from flint import arb
 
-from nmfref.core.balls import as_array
-from nmfref.landscape.stationary.calculus import (
-    Array,
-    balls,
-    matrix,
-    may_vanish,
-    scaled_floats,
-)
+from nmfref.core.balls import as_arb_mat, as_array, balls
+from nmfref.landscape.stationary.calculus import Array, may_vanish, scaled_floats
 from nmfref.landscape.stationary.enclosure import Enclosure
 
 _TOLERANCE = 1e-9
@@ -79,8 +73,8 @@ def _discs(point: Enclosure, C: arb) -> tuple[list[arb], arb] | None:
     # Floats give a basis, from the metric in which M is symmetric. Any basis would be sound.
     across = np.linalg.svd(root[None])[2][1:].T
     similar = across.T @ (scaled_floats(M) * root / root[:, None]) @ across
-    T = matrix(balls((root[:, None] * across @ np.linalg.eigh(similar)[1])[1:]))
-    along = matrix(M[1:, 1:] - M[1:, :1])  # the first entry is minus the sum of the others
+    T = as_arb_mat(balls((root[:, None] * across @ np.linalg.eigh(similar)[1])[1:]))
+    along = as_arb_mat(M[1:, 1:] - M[1:, :1])  # the first entry is minus the sum of the others
     B = as_array(T.solve(along * T, nonstop=True))
     if not all(entry.is_finite() for entry in B.flat):
         return None

@@ -5,15 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from flint import arb
 
-from nmfref.core.balls import as_array
-from nmfref.landscape.stationary.calculus import (
-    Array,
-    balls,
-    join,
-    matrix,
-    scaled_floats,
-    split,
-)
+from nmfref.core.balls import as_arb_mat, as_array, balls
+from nmfref.landscape.stationary.calculus import Array, join, scaled_floats, split
 from nmfref.landscape.stationary.enclosure import Enclosure
 from nmfsym.stationarity import KKTVerdict
 
@@ -62,7 +55,7 @@ def second_order_verdict(
             return CurvatureVerdict(False, False, down)
     # If Q is definite on as many directions as are not known to be flat, it is semidefinite.
     flat = max(0, point.flat - (zero_sum and point.c.is_zero()))
-    weakly = _is_definite(matrix(Q), matrix(T[:, flat:])) or None
+    weakly = _is_definite(as_arb_mat(Q), as_arb_mat(T[:, flat:])) or None
     if (
         down := _zero_sum_direction(point, rising) if zero_sum else _dead_component_direction(point)
     ) is not None:
@@ -100,18 +93,18 @@ def _is_copositive(point: Enclosure) -> bool:
     A, B, D = (
         point.hessian[np.ix_(*sides)] for sides in ((free, free), (free, doubtful), (doubtful,) * 2)
     )
-    if not _is_definite(matrix(A), _eigenvectors(A)):
+    if not _is_definite(as_arb_mat(A), _eigenvectors(A)):
         return False
-    S = D - as_array(matrix(B.T) * matrix(A).solve(matrix(B), nonstop=True))
+    S = D - as_array(as_arb_mat(B.T) * as_arb_mat(A).solve(as_arb_mat(B), nonstop=True))
     if not all(entry.is_finite() for entry in S.flat):
         return False
     lower = np.vectorize(arb.lower, otypes=[object])(S)
     lower = np.where(np.eye(len(S), dtype=bool), lower, np.minimum(lower, lower.T).clip(max=arb(0)))
-    return _is_definite(matrix(lower), _eigenvectors(lower))
+    return _is_definite(as_arb_mat(lower), _eigenvectors(lower))
 
 
 def _eigenvectors(Q: Array) -> Array:
-    return matrix(np.linalg.eigh(scaled_floats(Q))[1])
+    return as_arb_mat(np.linalg.eigh(scaled_floats(Q))[1])
 
 
 def _zero_sum_direction(point: Enclosure, rising: Array) -> Array:
@@ -123,8 +116,10 @@ def _zero_sum_direction(point: Enclosure, rising: Array) -> Array:
     Q, pull = point.hessian[np.ix_(on, on)] * np.outer(x, x), x * (point.hessian[on] @ down)
     ridge = np.eye(len(x)) * (np.trace(Q).mid() * 2.0**-80)  # the mixings make Q singular
     bordered = np.block([[Q + ridge, x[:, None]], [x[None], np.zeros((1, 1))]])
-    right = matrix(-np.append(pull, down.sum())[:, None])
-    moves = matrix(bordered).mid().solve(right.mid(), nonstop=True, algorithm="approx").entries()
+    right = as_arb_mat(-np.append(pull, down.sum())[:, None])
+    moves = (
+        as_arb_mat(bordered).mid().solve(right.mid(), nonstop=True, algorithm="approx").entries()
+    )
     down[on] = x * np.array([move.mid() for move in moves[:-1]])
     down[np.flatnonzero(on)[0]] = arb(0)
     down[np.flatnonzero(on)[0]] = -down.sum()

@@ -3,7 +3,7 @@
 `inputs` checks the user's matrices, `objective` its options, and `models` reads scikit-learn's.
 `case` holds one call, and `verdict` puts the stages in order. `special_cases` settles what the
 objective alone does. `numerical` words what floats find, and `proofs` and `interval` what
-is proved. A failure gets a `diagnosis`, `advice` and a `descent`, whose `summary` says whether it
+is proved. A failure gets a `diagnosis`, `advice` and a `descent`, which says whether it
 matters. `optimality` and `uniqueness` add their proofs to the `certificate`, which `plot` draws.
 """
 

@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 from flint import arb
 
+from nmfref.core.balls import balls
 from nmfref.core.report import Rigor
-from nmfref.landscape.stationary.calculus import balls
 from nmfref.tools.algebraic_json import as_decimal
 from nmfref.tools.claims.in_balls import EnclosedSample
 from nmfref.tools.kkt import Family, KKTResult

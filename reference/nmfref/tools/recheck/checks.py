@@ -229,12 +229,13 @@ class Checks:
 
     def copies(self) -> None:
         for name, (copy, original) in self.stored.copies.items():
-            require(copy.shape == original.shape and not copy.first_fault(), f"{name} differs")
+            require(copy.shape == original.shape, f"{name} differs")
             axis = int(name.startswith("H"))
             ours, theirs = copy.labels[axis], self.inputs.V.labels[axis]
             is_reordered = ours and theirs and ours != theirs and set(ours) == set(theirs)
             require(not is_reordered, f"{name} has V's labels in another order")
             if not copy.has_fractions:
+                require(not copy.first_fault(), f"{name} differs")
                 raise NotCovered(f"{name} is past the limits of exact arithmetic")
             printed = np.frompyfunc(str, 1, 1)(original)
             require(np.all(rationals(copy) == rationals(printed)), f"{name} differs")

@@ -69,6 +69,12 @@ def test_a_tiny_entry_with_a_great_weight_is_no_tail(prove):
     assert found.verdict == "second-order"
 
 
+def test_cancellation_leaves_no_objective_below_zero():
+    rng = np.random.default_rng(0)
+    for W, H in zip(rng.random((30, 2, 2)), rng.random((30, 2, 3)), strict=True):
+        assert 0 <= certify(W @ H, W, H, loss="kl", prove=False).objective_value < 1e-14
+
+
 def test_a_slight_penalty_still_moves_the_minimum():
     found = judged("1; 1", "1; 1", "1", weights="1e150; 0", fixed="H", l2_W=Fraction("1e-200"))
     assert found.refined.W.tolist() == [[1], [0]] and 1 < found.refined.distance < 1.001

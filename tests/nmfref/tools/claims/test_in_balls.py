@@ -7,7 +7,8 @@ import pytest
 from flint import arb, ctx
 
 import nmfref
-from nmfref.landscape.stationary.calculus import BITS, balls
+from nmfref.core.balls import balls
+from nmfref.landscape.stationary.calculus import BITS
 from nmfref.landscape.stationary.enclosure import Enclosure
 from nmfref.landscape.stationary.second_order import CurvatureVerdict
 from nmfref.tools.claims import in_balls, statements

@@ -10,8 +10,9 @@ from flint import arb, ctx, fmpq, fmpq_mat
 from scipy.linalg import circulant
 
 import nmfref
+from nmfref.core.balls import balls
 from nmfref.core.matrix import as_nonnegative
-from nmfref.landscape.stationary.calculus import BITS, balls
+from nmfref.landscape.stationary.calculus import BITS
 from nmfref.landscape.stationary.enclosure import Enclosure
 from nmfref.landscape.stationary.second_order import CurvatureVerdict
 from nmfref.tools.claims import conclusions

@@ -20,6 +20,7 @@ CASES = {
     "infeasible": (([[1]], [[-1]], [[1]]), {}, "verdict"),
     "pole": (([[1]], [[0]], [[1]]), {"loss": "kl"}, "verdict"),
     "stopped": (tuple(map(read_matrix, STOPPED)), {}, "witness lower_bound optimality_gap"),
+    "huge": (([["1e285", 1]], [["1e-38"]], [["1e-16", 0]]), {}, "witness files"),
     "saddle": (HIDDEN_SADDLE, {}, "verdict witness"),
     "minimum": (minimum(6, 4, 2), {}, "minimum lower_bound locally_unique"),
     "wide": (minimum(4, 6, 2), {"digits": 30}, "minimum lower_bound locally_unique"),
@@ -62,7 +63,7 @@ def test_what_certify_proved_is_checked(name, saved, tmp_path):
     assert str(found).startswith("The certificate holds.")
 
 
-@pytest.mark.parametrize("name", sorted(set(CASES) - {"infeasible", "pole", "gaps"}))
+@pytest.mark.parametrize("name", sorted(set(CASES) - {"infeasible", "pole", "gaps", "huge"}))
 def test_another_v_is_rejected(name, saved, tmp_path):
     V, W, H = saved(name)
     other = np.array(V, dtype=float)
