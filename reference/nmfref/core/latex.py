@@ -17,12 +17,17 @@ _ESCAPES = {character: "\\" + character for character in "#$%&_{}"} | {
     "ε": r"$\varepsilon$",
     "λ": r"$\lambda$",
     "−": "$-$",
+    "≠": r"$\neq$",
 }
+_FORMULAS = {"‖V − WH‖/‖V‖": r"$\|V - WH\|/\|V\|$", "|λ|": r"$|\lambda|$"}
+_PIECE = re.compile("|".join([*map(re.escape, _FORMULAS), "."]), re.DOTALL)
+_COUNT = re.compile(r"\d+(,\d{3})*%?")
+_MISSING = "--"
 _NUMBER = re.compile(r"-?\d+(\.\d*)?(e[+-]?\d+)?")
 
 
 def text(words: str) -> str:
-    return "".join(_ESCAPES.get(character, character) for character in words)
+    return "".join(_FORMULAS.get(x) or _ESCAPES.get(x, x) for x in _PIECE.findall(words))
 
 
 def number(value: str, digits: int | None) -> str:
@@ -44,6 +49,13 @@ def cell(value: Any, digits: int | None, is_text: bool = False) -> str:
     return f"${value if isinstance(value, int) else number(str(value), digits)}$"
 
 
+def printed_cell(value: Any, digits: int | None, is_text: bool = False) -> str:
+    """A cell of a plain-text table, where counts have commas and "-" stands for no value."""
+    if not is_text and _COUNT.fullmatch(str(value)):
+        return "$" + text(str(value)).replace(",", "{,}") + "$"
+    return _MISSING if value == "-" else cell(value, digits, is_text)
+
+
 def tabular(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
     """Of cells that are LaTeX already. A column of mathematics is set to the right."""
 
@@ -54,6 +66,8 @@ def tabular(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
     columns = (
         [row[k] for row in rows if len(row) == len(header) and row[k]] for k in range(len(header))
     )
-    sides = "".join("r" if all(x[0] == "$" for x in column) else "l" for column in columns)
+    sides = "".join(
+        "r" if all(x[0] == "$" or x == _MISSING for x in column) else "l" for column in columns
+    )
     body = [r"\hline", line(header), r"\hline", *map(line, rows), r"\hline"] if header else []
     return "\n".join([rf"\begin{{tabular}}{{{sides or 'l'}}}", *body, r"\end{tabular}"])

@@ -65,21 +65,24 @@ def study(
         typer.Option(
             metavar="RULE",
             help="A constant ε: safe (1/2), paper (1/C²) or a number. Most studies choose a large "
-            "one and check its descent.",
+            "one, and check that F does not rise.",
         ),
     ] = None,
     steps: Annotated[int | None, typer.Option(help="The most steps in one run.")] = None,
     digits: Annotated[
         int | None,
         typer.Option(
-            help="The digits of a rate, a proof or the nearest start (rate, enclosure, escape)."
+            help="The digits wanted in the rate (rate), the eigenvalues (stability), the exact run "
+            "(precision) or the bounds (enclosure). For escape, N digits put the nearest start "
+            "1e-N from the saddle."
         ),
     ] = None,
     starts: Annotated[
         int | None, typer.Option(help="How many random starts (basins, compare, and others).")
     ] = None,
     tol: Annotated[
-        float | None, typer.Option(help="The KKT residual of a converged run (basins, compare).")
+        float | None,
+        typer.Option(help="The KKT residual of a converged run (basins, compare, stability)."),
     ] = None,
     timeout: Annotated[
         float | None,

@@ -17,6 +17,8 @@ import numpy as np
 from nmfref.engines.update_rules.digest import is_library_file
 
 _ENGINES = str(Path(__file__).parents[1])
+SENT_SOURCES: dict[str, list[str]] = {}
+"""On a worker, the lines of each file that came with a rule. Its own copy may be an older one."""
 
 
 class Line(NamedTuple):
@@ -27,7 +29,8 @@ class Line(NamedTuple):
     values: list[Any]
 
     def __str__(self) -> str:
-        text = linecache.getline(self.file, self.number).strip()
+        lines = SENT_SOURCES.get(self.file) or linecache.getlines(self.file)
+        text = "".join(lines[self.number - 1 : self.number]).strip()
         place = f"{Path(self.file).name}, line {self.number}"
         return f"{place}: `{text[:120]}`" if text else place
 

@@ -1,7 +1,6 @@
 """What a rule is: a function (V, W, H[, epsilon]), with a name. It can be sent to any worker."""
 
 import inspect
-import pickle
 import sys
 import threading
 from collections.abc import Callable
@@ -67,6 +66,8 @@ class Rule:
         """By value, with the user's modules: a worker may have no such files, or older ones."""
         import cloudpickle
 
+        from nmfref.engines.update_rules import sending
+
         with _PICKLING:  # the registry is cloudpickle's only way, and is put back as it was
             registered = {*cloudpickle.list_registry_pickle_by_value(), "__main__"}
             modules = [
@@ -77,7 +78,7 @@ class Rule:
             for module in modules:
                 cloudpickle.register_pickle_by_value(module)
             try:
-                return cloudpickle.dumps(self.function)
+                return sending.dumps(self.function)
             except Exception as error:
                 raise RuleError(f"the rule {self.name} cannot go to a worker: {error}") from None
             finally:
@@ -89,7 +90,9 @@ class Rule:
 
 
 def _unpickled(name: str, function: bytes, has_step: bool, default: Fraction | None) -> Rule:
-    return Rule(name, pickle.loads(function), False, has_step, default)
+    from nmfref.engines.update_rules import sending
+
+    return Rule(name, sending.loads(function), False, has_step, default)
 
 
 def as_rule(method: Any) -> Rule:

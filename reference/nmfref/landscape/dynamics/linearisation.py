@@ -27,10 +27,10 @@ SKIPPED = 2  # first steps, which a rule with memory often takes otherwise
 RESPONSES = 12  # steps
 DIRECTIONS = 3  # random ones, each taken both ways, in which the linearisation is tested
 
-NOT_SMOOTH = "it is not smooth there: its response to a small change is not linear"
+NOT_SMOOTH = "the rule is not smooth there: its response to a small change is not linear"
 VARIES = (
-    "no one linear map describes it there: its coefficients change from step to step, or it "
-    f"remembers more than {LONGEST_MEMORY} iterates"
+    "no single linear map describes the rule there: its coefficients change from step to step, or "
+    f"it remembers more than {LONGEST_MEMORY} iterates"
 )
 
 

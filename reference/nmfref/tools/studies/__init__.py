@@ -111,7 +111,6 @@ def study(
         runs.reused,
         found.overview,
         {**definition.plots, **(definition.more_plots(settings) if definition.more_plots else {})},
-        definition.main_table,
     )
     if folder:
         folder.write(files_of(result))

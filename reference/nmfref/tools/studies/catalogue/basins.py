@@ -8,7 +8,7 @@ import numpy as np
 
 from nmfref import drawing
 from nmfref.core.numbers import ratio_string
-from nmfref.core.report import table
+from nmfref.core.report import counted
 from nmfref.drawing import BLUE, GREEN, GREY, ORANGE, PREDICTED, RED
 from nmfref.engines.batch import run_batch
 from nmfref.engines.driver import drive
@@ -19,7 +19,14 @@ from nmfref.engines.residual import kkt_residual
 from nmfref.engines.slack import balanced_start, with_slack
 from nmfref.engines.update_rules.rule import UndefinedStepError
 from nmfref.tools.studies.framework import EXAMPLE, Study
-from nmfref.tools.studies.framework.result import Findings, Plot, StudyResult, Table, column
+from nmfref.tools.studies.framework.result import (
+    Findings,
+    Overview,
+    Plot,
+    StudyResult,
+    Table,
+    column,
+)
 from nmfref.tools.studies.framework.runs import Runs, UnfitSettingsError
 from nmfref.tools.studies.framework.settings import Settings
 from nmfref.tools.studies.parts import any_rule, xy_portrait
@@ -164,7 +171,9 @@ def run(settings: Settings, runs: Runs) -> Findings:
         tables |= runs.remember("xy", xy_portrait.tables)
     decided = found["enumeration"] != "incomplete" and not summary["unmatched"]
     decided &= any(name not in UNSETTLED for name in found["outcomes"])
-    finding = _finding(settings, basins, summary) + (f" The first: {errors[0]}." if errors else "")
+    finding = _finding(settings, basins, summary) + (
+        f" The first failure: {errors[0]}." if errors else ""
+    )
     return Findings(finding, summary, tables, _overview(basins), decided)
 
 
@@ -192,20 +201,20 @@ def _finding(settings: Settings, basins: Table, summary: dict[str, Any]) -> str:
         text += (
             f": {count('global_minimum', True):,} to a family of global minima, "
             f"{count('second_order', True) - count('global_minimum', True):,} to another "
-            f"second-order family, and {count('second_order', False):,} to a saddle's."
+            f"second-order family, and {count('second_order', False):,} to a family of saddles."
         )
     else:
         text += "."
     notes = {
-        "unconverged": f"have a KKT residual above {settings.tol:g} after {settings.steps:,} steps",
-        "left_simplex": "would leave the simplex",
-        "not_kkt": "stop at a fixed point that is not a KKT point",
-        "undefined": "reach a point where the rule is undefined",
-        "unmatched": "match no listed family",
-        "starts_with_a_rise": "saw F rise",
+        "unconverged": f"the KKT residual is above {settings.tol:g} after {settings.steps:,} steps",
+        "left_simplex": "a step would leave the simplex",
+        "not_kkt": "the rule stops at a fixed point that is not a KKT point",
+        "undefined": "the rule reaches a point where it is undefined",
+        "unmatched": "the limit matches no listed family",
+        "starts_with_a_rise": "F rose at least once",
     }
-    if remarks := [f"{summary[key]:,} {note}" for key, note in notes.items() if summary[key]]:
-        text += f" {'; '.join(remarks)}."
+    for key, note in notes.items():
+        text += f" In {counted(summary[key], 'run')}, {note}." if summary[key] else ""
     if summary["enumeration"] == "incomplete":
         text += " Listing the families timed out: run it again with a longer time-out."
     return text
@@ -217,7 +226,7 @@ def _rows_to_show(basins: Table) -> Table:
     return [row for row in basins if row in common or row["outcome"] in UNSETTLED]
 
 
-def _overview(basins: Table) -> str:
+def _overview(basins: Table) -> Overview:
     verdicts = {True: "yes", False: "no", None: ""}
     rows = [
         (
@@ -230,9 +239,9 @@ def _overview(basins: Table) -> str:
         )
         for row in _rows_to_show(basins)
     ]
-    return table(
-        rows, ("outcome", "F", "zeros", "second-order", "starts", f"{CONFIDENCE:.0%} interval")
-    )
+    header = ("outcome", "F", "zeros", "second-order", "starts", f"{CONFIDENCE:.0%} interval")
+    rarer = len(_reached(basins)) - ROWS_SHOWN
+    return Overview(rows, header, f"and {counted(rarer, 'rarer outcome')}" * (rarer > 0))
 
 
 @drawing.drawn
@@ -300,4 +309,4 @@ def _plots(settings: Settings) -> dict[str, Plot]:
     return {"xy.png": xy_portrait.plot} if is_example and is_mwu else {}
 
 
-STUDY = Study(DEFAULTS, run, {"basins.png": plot}, main_table="basins", more_plots=_plots)
+STUDY = Study(DEFAULTS, run, {"basins.png": plot}, more_plots=_plots)

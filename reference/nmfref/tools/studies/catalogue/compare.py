@@ -12,14 +12,21 @@ from typing import Any
 import numpy as np
 
 from nmfref import drawing
-from nmfref.core.report import counted, table
+from nmfref.core.report import counted
 from nmfref.drawing import BLUE, GREEN, GREY, ORANGE, PINK, RED
 from nmfref.engines.driver import Stepper, status_of, until_stopped
 from nmfref.engines.update_rules.rule import Rule, UndefinedStepError
 from nmfref.tools.certify import certify
 from nmfref.tools.factor.options import no_float_warnings
 from nmfref.tools.studies.framework import EXAMPLE, Study
-from nmfref.tools.studies.framework.result import Findings, StudyResult, Table, column, where
+from nmfref.tools.studies.framework.result import (
+    Findings,
+    Overview,
+    StudyResult,
+    Table,
+    column,
+    where,
+)
 from nmfref.tools.studies.framework.runs import Runs, UnfitSettingsError
 from nmfref.tools.studies.framework.settings import Settings
 from nmfref.tools.studies.parts import any_rule
@@ -29,7 +36,7 @@ STARTS_A_JOB = 5
 TIMED_STEPS = 200
 MAX_RUNS = 20_000
 KINDS = {
-    "best": ("second-order, least F seen", BLUE),
+    "best": ("second-order, lowest F found", BLUE),
     "other_minimum": ("second-order, higher F", GREEN),
     "saddle": ("saddle", RED),
     "not_kkt": ("fixed, not KKT", PINK),
@@ -100,13 +107,15 @@ def some_runs(settings: Settings, rule: Rule, step: Fraction | None, indices: ra
 def run(settings: Settings, runs: Runs) -> Findings:
     if settings.starts * len(settings.methods) > MAX_RUNS:
         raise UnfitSettingsError(f"starts times methods must be at most {MAX_RUNS:,}")
-    rules, groups = _by_name(settings.methods), groups_of_starts(settings, STARTS_A_JOB)
-    steps = {
-        name: None
-        if rule.uses_built_in_rule
-        else any_rule.step_of(settings, runs, rule, f"step-{k}")
-        for k, (name, rule) in enumerate(rules.items())
-    }
+    sizes = [
+        None if rule.uses_built_in_rule else any_rule.step_of(settings, runs, rule, f"step-{k}")
+        for k, rule in enumerate(settings.methods)
+    ]
+    names, groups = _names(settings.methods, sizes), groups_of_starts(settings, STARTS_A_JOB)
+    rules, steps = (
+        dict(zip(names, settings.methods, strict=True)),
+        dict(zip(names, sizes, strict=True)),
+    )
     jobs = {
         f"method-{k}-starts-{group[0]}": partial(some_runs, settings, rule, steps[name], group)
         for k, (name, rule) in enumerate(rules.items())
@@ -138,16 +147,23 @@ def run(settings: Settings, runs: Runs) -> Findings:
     summary = {"least_relative_error": least, "fastest": fastest and fastest["method"]}
     errors = [end["error"] for own in ends.values() for end in own if "error" in end]
     finding = _finding(settings, methods, converged)
-    finding += f" {counted(len(errors), 'run')} failed. The first: {errors[0]}." if errors else ""
+    finding += (
+        f" {counted(len(errors), 'run')} failed. The first failure: {errors[0]}." if errors else ""
+    )
     return Findings(finding, summary, tables, _overview(methods), bool(converged))
 
 
-def _by_name(rules: tuple[Rule, ...]) -> dict[str, Rule]:
-    names = [rule.name for rule in rules]
-    return {
-        rule.name + f" ({names[: k + 1].count(rule.name)})" * (names.count(rule.name) > 1): rule
-        for k, rule in enumerate(rules)
-    }
+def _names(rules: tuple[Rule, ...], sizes: list[Fraction | None]) -> list[str]:
+    """Rules of one name are told apart by their ε, and failing that by a number."""
+    counts = Counter(rule.name for rule in rules)
+    names = [
+        rule.name + (f" (ε = {float(size):g})" if size and counts[rule.name] > 1 else "")
+        for rule, size in zip(rules, sizes, strict=True)
+    ]
+    return [
+        name + f" ({names[: k + 1].count(name)})" * (names.count(name) > 1)
+        for k, name in enumerate(names)
+    ]
 
 
 def _median(values: Any) -> Any:
@@ -190,12 +206,12 @@ def _finding(settings: Settings, methods: Table, converged: Table) -> str:
     goal = f"a KKT residual of {settings.tol:g} in {settings.steps:,} steps"
     text = f"From {counted(settings.starts, 'shared start')}, "
     if not converged:
-        return f"{text}no method reaches {goal} half of the time."
+        return f"{text}no method reaches {goal} in at least half of its runs."
     fastest, fewest = (min(converged, key=lambda row: row[key]) for key in ("seconds", "steps"))
-    other = "" if fewest is fastest else f"{fewest['method']} "
+    other = "" if fewest is fastest else f"{fewest['method']} takes "
     text += (
         f"{fastest['method']} takes the least time to converge, and {other}the fewest "
-        f"steps ({fewest['steps']:,} at the median)."
+        f"steps (a median of {fewest['steps']:,})."
     )
     for names, words in (
         ([x["method"] for x in methods if x not in converged], f"Most runs do not reach {goal}"),
@@ -206,14 +222,18 @@ def _finding(settings: Settings, methods: Table, converged: Table) -> str:
     return text
 
 
-def _overview(methods: Table) -> str:
+def _overview(methods: Table) -> Overview:
     def shown(value: Any, form: str) -> str:
         return "-" if value is None else format(value, form)
+
+    def label(row: dict[str, Any]) -> str:
+        size = f" (ε = {row['step_size']:g})" if row["step_size"] else ""
+        return row["method"] if size in row["method"] else row["method"] + size
 
     kinds = [kind for kind in KINDS if any(row[kind] for row in methods)]
     rows = [
         (
-            row["method"] + (f", ε = {row['step_size']:g}" if row["step_size"] else ""),
+            label(row),
             shown(row["steps"], ","),
             shown(row["seconds"] and 1000 * row["seconds"], ".3g"),
             shown(row["relative_error"], ".6g"),
@@ -224,7 +244,7 @@ def _overview(methods: Table) -> str:
         for row in methods
     ]
     header = ["method", "steps", "ms", "‖V − WH‖/‖V‖", "rate", "rises"]
-    return table(rows, header + [kind.replace("_", " ") for kind in kinds])
+    return Overview(rows, header + [kind.replace("_", " ") for kind in kinds])
 
 
 @drawing.drawn
@@ -238,7 +258,7 @@ def plot(result: StudyResult) -> Any:
         by_step.plot(column(rows, "step"), excess, label=row["method"].lstrip("_"), **style)
         by_time.plot(column(rows, "seconds"), excess, **style)
     for axes, label in ((by_step, "step"), (by_time, "CPU seconds")):
-        axes.set(xlabel=label, ylabel=f"{drawing.RELATIVE_ERROR}, less the least seen")
+        axes.set(xlabel=label, ylabel="relative error minus the best found")
         axes.set(
             xscale="log",
             yscale="log",

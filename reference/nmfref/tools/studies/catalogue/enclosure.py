@@ -8,11 +8,11 @@ import numpy as np
 
 from nmfref import drawing
 from nmfref.core.numbers import decimal_context
-from nmfref.core.report import Progress, table
+from nmfref.core.report import Progress
 from nmfref.engines.enclosure import MAX_BITS, enclose_along
 from nmfref.landscape.simplex.objective import flatten
 from nmfref.tools.studies.framework import ONE_RUN, Study
-from nmfref.tools.studies.framework.result import Findings, StudyResult
+from nmfref.tools.studies.framework.result import Findings, Overview, StudyResult
 from nmfref.tools.studies.framework.runs import Runs
 from nmfref.tools.studies.framework.settings import Settings
 from nmfref.tools.studies.parts.starts import StartAndStep, choose_start_and_step
@@ -53,7 +53,7 @@ def run(settings: Settings, runs: Runs) -> Findings:
     if found is None:
         finding = (
             f"{MAX_BITS:,} bits are not enough to enclose {settings.steps:,} steps with {start}. "
-            "The bits that are lost grow with the steps times ε: take less of either."
+            "The precision needed grows with the steps times ε: take fewer steps or a smaller ε."
         )
         return Findings(finding, summary, {}, decided=False, rigor="interval")
     names = settings.objective(15).name
@@ -68,13 +68,12 @@ def run(settings: Settings, runs: Runs) -> Findings:
         (row["entry"], row["lower"], f"{width:.1e}" if width else "0")
         for row, width in zip(rows[:ROWS_SHOWN], widths, strict=False)
     ]
-    overview = table(shown, ("entry", "at least", "plus at most"))
-    if len(rows) > ROWS_SHOWN:
-        overview += f"\nand {len(rows) - ROWS_SHOWN} more entries"
+    more = f"and {len(rows) - ROWS_SHOWN} more entries" * (len(rows) > ROWS_SHOWN)
+    overview = Overview(shown, ("entry", "at least", "plus at most"), more)
     finding = (
         f"After {settings.steps:,} steps with {start}, every entry of W and H is enclosed to "
         f"{settings.digits} digits, in an interval no wider than {summary['width']}. "
-        f"That took {found['bits']:,} bits."
+        f"That needed {found['bits']:,}-bit arithmetic."
     )
     return Findings(finding, summary, {"enclosure": rows}, overview, rigor="interval")
 

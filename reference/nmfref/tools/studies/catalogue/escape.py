@@ -11,7 +11,6 @@ import numpy as np
 
 from nmfref import drawing
 from nmfref.core.numbers import ratio_string
-from nmfref.core.report import table
 from nmfref.drawing import PREDICTED
 from nmfref.engines.driver import Stepper
 from nmfref.engines.mwu import constant_steps
@@ -21,6 +20,7 @@ from nmfref.landscape.simplex.saddles import find_saddle
 from nmfref.tools.studies.framework import EXAMPLE, Study
 from nmfref.tools.studies.framework.result import (
     Findings,
+    Overview,
     StudyResult,
     Table,
     column,
@@ -204,14 +204,14 @@ def _compare(escapes: Table, summary: dict[str, Any], limit: int) -> tuple[str, 
         f"{getting} {summary['radius']:g} away from "
         f"the saddle at F = {summary['objective']:.10g} takes {math.ceil(far['steps']):,} steps "
         f"from 1e{far['log10_distance']} and {math.ceil(near['steps']):,} from "
-        f"1e{near['log10_distance']}: {slope:.8g} more for each factor of ten. The unstable "
-        f"eigenvalue {float(summary['unstable_eigenvalue']):.10g} predicts {predicted:.8g}, and "
-        f"every count to within {miss:.2g} steps."
+        f"1e{near['log10_distance']}: each factor of ten closer adds {slope:.8g} steps. The "
+        f"unstable eigenvalue {float(summary['unstable_eigenvalue']):.10g} predicts "
+        f"{predicted:.8g}, and predicts the length of every run to within {miss:.2g} steps."
     )
     return finding if len(left) == len(escapes) else f"{finding} {stayed}", figures
 
 
-def _overview(escapes: Table) -> str:
+def _overview(escapes: Table) -> Overview:
     shown = [escapes[round(i)] for i in np.linspace(0, len(escapes) - 1, 5)]
     rows = [
         (
@@ -221,7 +221,7 @@ def _overview(escapes: Table) -> str:
         )
         for row in shown
     ]
-    return table(rows, ("distance", "steps to leave", "predicted"))
+    return Overview(rows, ("distance", "steps to leave", "predicted"))
 
 
 @drawing.drawn
@@ -236,7 +236,8 @@ def plot(result: StudyResult) -> Any:
             colormaps["viridis"](0.9 * index / len(starts)),
         )
         left.plot(column(rows, "step"), column(rows, "log10_distance"), color=colour)
-    left.set_ylabel("distance from the saddle, on the simplex")
+    unit = "scaled" if "method" in result.settings else "on the simplex"
+    left.set_ylabel(f"distance from the saddle, {unit}")
     step = method_label(result)
     left.set_title(f"Leaving the saddle at F = {result.summary['objective']:.6g} ({step})")
     drawing.in_steps(left)

@@ -18,7 +18,6 @@ import numpy as np
 from nmfref import drawing
 from nmfref.algorithm1 import random_start
 from nmfref.core.problem import Problem, as_problem
-from nmfref.core.report import table
 from nmfref.drawing import GREY, PREDICTED
 from nmfref.engines.driver import Stepper
 from nmfref.engines.engine import State, on_simplex
@@ -28,6 +27,7 @@ from nmfref.engines.numpy_engine import FloatEngine
 from nmfref.tools.studies.framework import Study
 from nmfref.tools.studies.framework.result import (
     Findings,
+    Overview,
     StudyResult,
     Table,
     column,
@@ -145,17 +145,17 @@ def _finding(summary: dict[str, Any], steps: int) -> str:
     error = rules["constant"]["median_error_at_paper"]
     there = f", and where it is met the median ‖V − WH‖/‖V‖ is {error:.2f}" if error else ""
     constant, search = (rules[rule]["fit_within_one_percent"] for rule in ("constant", "search"))
-    rest = " The other runs ran out of steps, which refutes nothing." if search < count else ""
+    rest = " The other runs ran out of steps, so they do not refute the paper." * (search < count)
     return (
         f"Within {steps:,} steps, meeting the paper's 1% criterion {verdict('constant')} with a "
         f"large constant step, and {verdict('paper')} with ε = 1/C²{needs}. WH = 0 meets that "
         f"criterion for {summary['zero_matrix_passes']} of the {count} matrices{there}. As for the "
-        f"error going to 0, ‖V − WH‖/‖V‖ falls below 1% for {constant} with the constant step and "
-        f"for {search} with the search.{rest}"
+        f"error going to 0, ‖V − WH‖/‖V‖ falls below 1% for {constant} of the matrices with the "
+        f"constant step, and for {search} of them with line search.{rest}"
     )
 
 
-def _overview(summary: dict[str, Any]) -> str:
+def _overview(summary: dict[str, Any]) -> Overview:
     rows = [
         (
             rule,
@@ -173,7 +173,7 @@ def _overview(summary: dict[str, Any]) -> str:
         "median final ‖V − WH‖/‖V‖",
         "rises",
     )
-    return table(rows, header)
+    return Overview(rows, header)
 
 
 @drawing.drawn

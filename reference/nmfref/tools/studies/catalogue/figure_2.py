@@ -13,7 +13,6 @@ import numpy as np
 
 from nmfref import drawing
 from nmfref.algorithm1 import random_start
-from nmfref.core.report import table
 from nmfref.drawing import BLUE, GREEN, GREY, RED
 from nmfref.engines.engine import on_simplex
 from nmfref.engines.mwu import searched_steps
@@ -23,7 +22,7 @@ from nmfref.engines.update_rules.runner import Runner
 from nmfref.engines.update_rules.states import rule_states
 from nmfref.tools.certify import certify
 from nmfref.tools.studies.framework import Study
-from nmfref.tools.studies.framework.result import Findings, StudyResult, column, where
+from nmfref.tools.studies.framework.result import Findings, Overview, StudyResult, column, where
 from nmfref.tools.studies.framework.runs import Runs, UnfitSettingsError
 from nmfref.tools.studies.framework.settings import Settings
 
@@ -117,7 +116,7 @@ def run(settings: Settings, runs: Runs) -> Findings:
         (name, one["behaviour"], _values(one), one["verdict"] or "-")
         for name, one in methods.items()
     ]
-    overview = table(rows, ("method", "F in the end", "at", "last point"))
+    overview = Overview(rows, ("method", "F in the end", "at", "last point"))
     return Findings(_finding(reproduces, methods), summary, {"trace": trace}, overview)
 
 

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from nmfref import drawing
-from nmfref.core.report import Progress, table
+from nmfref.core.report import Progress
 from nmfref.drawing import BLUE, GREY, PREDICTED, RED
 from nmfref.engines.driver import Stepper
 from nmfref.engines.engine import on_simplex
@@ -22,7 +22,14 @@ from nmfref.engines.residual import kkt_residual
 from nmfref.landscape.simplex.objective import SimplexObjective, Vector, flatten
 from nmfref.tools.studies.catalogue.enclosure import bounds
 from nmfref.tools.studies.framework import ONE_RUN, Study
-from nmfref.tools.studies.framework.result import Findings, StudyResult, Table, column, where
+from nmfref.tools.studies.framework.result import (
+    Findings,
+    Overview,
+    StudyResult,
+    Table,
+    column,
+    where,
+)
 from nmfref.tools.studies.framework.runs import Runs
 from nmfref.tools.studies.framework.settings import Settings
 from nmfref.tools.studies.parts import any_rule, high_precision
@@ -177,14 +184,14 @@ def _rigor_sentence(summary: dict[str, Any], rows: Table, digits: int) -> str:
     if all(row["rigor"] == "interval" for row in rows):
         return f"{reach}, and is enclosed to {digits} digits at every checkpoint."
     if not summary["enclosed_to_step"]:
-        return f"{reach}. It has {digits + GUARD_DIGITS} digits, and no proof."
+        return f"{reach}. It is computed with {digits + GUARD_DIGITS} digits, without a proof."
     return (
         f"{reach}. It is enclosed to {digits} digits up to step {summary['enclosed_to_step']:,}, "
         f"and from there is a {digits + GUARD_DIGITS}-digit run without a proof."
     )
 
 
-def _overview(formats: dict[str, dict[str, Any]]) -> str:
+def _overview(formats: dict[str, dict[str, Any]]) -> Overview:
     rows = [
         (
             name,
@@ -195,7 +202,7 @@ def _overview(formats: dict[str, dict[str, Any]]) -> str:
         )
         for name, found in formats.items()
     ]
-    return table(
+    return Overview(
         rows, ("format", "departs at step", "stalls at step", "least residual", "largest error")
     )
 
@@ -213,7 +220,7 @@ def plot(result: StudyResult) -> Any:
         for row in where(rows, step=result.summary[name]["parts_at_step"]):
             place = (row["step"], row[f"{name}_residual"])
             left.plot(*place, "o", color=colour)
-            left.annotate(f"parts at {place[0]:,}", place, (5, 7), textcoords="offset points")
+            left.annotate(f"departs at {place[0]:,}", place, (5, 7), textcoords="offset points")
     enclosed = len(where(rows, rigor="interval"))
     truth = column(rows, "true_residual")
     if enclosed:
@@ -222,7 +229,7 @@ def plot(result: StudyResult) -> Any:
         style = PREDICTED | {"color": GREY, "linestyle": ":", "linewidth": 1.5}
         left.plot(steps[enclosed:], truth[enclosed:], label="true (not enclosed)", **style)
     left.set(ylabel="KKT residual", title=f"Where floats stall ({method_label(result)})")
-    right.set(ylabel="relative distance from the true iterate", title="How far they stray")
+    right.set(ylabel="relative distance from the true iterate", title="Error of the float runs")
     for axes in (left, right):
         drawing.in_steps(axes)
         drawing.log_y(axes)

@@ -4,11 +4,11 @@ import math
 from functools import partial
 from typing import Any
 
-from nmfref.core.report import Progress, table
+from nmfref.core.report import Progress
 from nmfref.landscape.simplex import spectrum
 from nmfref.landscape.simplex.objective import SimplexObjective
 from nmfref.tools.studies.framework import ONE_RUN, Study
-from nmfref.tools.studies.framework.result import Findings, Table
+from nmfref.tools.studies.framework.result import Findings, Overview, Table
 from nmfref.tools.studies.framework.runs import Runs
 from nmfref.tools.studies.framework.settings import Settings
 from nmfref.tools.studies.parts import any_rule, high_precision
@@ -20,18 +20,15 @@ from nmfref.tools.studies.rate.following import EndlessRescalingError, Follower
 from nmfref.tools.studies.rate.plot import plot
 from nmfref.tools.studies.rate.prediction import Prediction, polish_mwu, polish_rule
 
-_BALANCED = (
-    " W and H themselves have no limit, since every step rescales their components. So all this is "
-    "for WH, with each component balanced."
-)
-
 
 def run(settings: Settings, runs: Runs) -> Findings:
     if not settings.is_mwu:
         any_rule.check_size(settings)
     start = choose_start_and_step(settings, runs)
     if not settings.is_mwu:
-        return Findings(*runs.one("rate", partial(_of_rule, settings, start, runs.inner_progress)))
+        job = partial(_of_rule, settings, start, runs.inner_progress)
+        stored = Findings(*runs.one("findings", job))
+        return stored._replace(overview=Overview(*stored.overview))
     objective = settings.objective(high_precision.working_digits(settings.digits))
     epsilon = objective.number(start.epsilon)
 
@@ -48,25 +45,30 @@ def run(settings: Settings, runs: Runs) -> Findings:
 
 def _of_rule(settings: Settings, start: StartAndStep, progress: Progress | None) -> Findings:
     objective = settings.objective(any_rule.linearisation_digits(settings.digits))
-    rule, notes = any_rule.PreciseRule(settings, objective, start.epsilon), ""
+    rule = any_rule.PreciseRule(settings, objective, start.epsilon)
 
-    def follow() -> Findings:
+    def follow(rescaling: str = "") -> Findings:
         (long_run := RuleRun(rule, start)).advance(0)
         follower = Follower(settings, long_run, polish_rule(rule.black_box), None)
-        return _findings(follower, start, progress or (lambda what, done, total: None))
+        return _findings(follower, start, progress or (lambda what, done, total: None), rescaling)
 
     try:
         findings = follow()
-    except EndlessRescalingError:
-        rule.is_balanced, notes = True, _BALANCED
-        findings = follow()
+    except EndlessRescalingError as error:
+        rule.is_balanced = True
+        findings = follow(str(error))
     findings.summary["up_to_scaling"] = rule.is_balanced
-    notes += f" F rose at {findings.summary['rises']:,} steps." * bool(findings.summary["rises"])
+    notes = f" F rose in {findings.summary['rises']:,} of the steps." * bool(
+        findings.summary["rises"]
+    )
     notes += rule.constants_note() * findings.decided
     return findings._replace(finding=findings.finding + notes)
 
 
-def _findings(follower: Follower, start: StartAndStep, progress: Progress) -> Findings:
+def _findings(
+    follower: Follower, start: StartAndStep, progress: Progress, rescaling: str = ""
+) -> Findings:
+    """`rescaling` says why the run's components are balanced, if they are."""
     found, settings = follower.follow(progress), follower.settings
     long_run, prediction, objective = follower.run, follower.prediction, follower.run.objective
     last, finding = long_run.checkpoints[-1], found.finding
@@ -76,25 +78,34 @@ def _findings(follower: Follower, start: StartAndStep, progress: Progress) -> Fi
         "rises": long_run.rises,
         "log10_distance": tables["trace"][-1]["log10_distance"],
         "convergence": "undecided",
+        "limit_is_kkt_point": None,
     }
+    decided, warning = found.convergence != "undecided", ""
     if prediction or follower.has_limit:
         limit = prediction.limit if prediction else last.x
         F, known = objective.value(limit), objective.mp.mpf(10) ** -settings.digits
         is_zero = (known * objective.norm(objective.U)) ** 2 > F
         summary["objective"] = 0.0 if is_zero else float(F * objective.C**4)
+        if decided or (follower.has_limit and last.decay is None):
+            warning = conclusion.kkt_warning(objective, limit, prediction)
+            summary["limit_is_kkt_point"] = not warning
     if prediction:
         tables["limit"] = _limit(objective, prediction, settings.digits)
         tables["spectrum"] = _spectrum(objective, prediction, settings.digits)
         summary["neutral_directions"] = sum(x.kind == "neutral" for x in prediction.eigenvalues)
         if found.convergence == "linear":
-            summary["depends_on_start"] = prediction.depends_on_start
-            finding += conclusion.start_note(objective, prediction, settings.is_mwu)
+            W, H = objective.factors(prediction.limit)
+            rescalings = 0 if rescaling else int((W.any(0) & H.any(1)).sum()) - settings.is_mwu
+            summary["depends_on_start"], note = conclusion.dependence_on_start(
+                prediction, rescalings
+            )
+            finding += note
     summary |= found.figures
     if last.step == settings.steps and not found.is_final:
         is_linear = found.convergence == "linear"
         more = " More steps may settle it."
         finding += conclusion.shortfall(long_run, summary, settings.digits) if is_linear else more
-    decided = found.convergence != "undecided"
+    finding = " ".join(filter(None, (warning, rescaling, finding)))
     return Findings(finding, summary, tables, _overview(settings, start, summary), decided)
 
 
@@ -152,7 +163,7 @@ def _spectrum(objective: SimplexObjective, prediction: Prediction, digits: int) 
     return rows
 
 
-def _overview(settings: Settings, start: StartAndStep, summary: dict[str, Any]) -> str:
+def _overview(settings: Settings, start: StartAndStep, summary: dict[str, Any]) -> Overview:
     labels = {
         "objective": "F at the limit",
         "neutral_directions": "neutral directions",
@@ -161,8 +172,11 @@ def _overview(settings: Settings, start: StartAndStep, summary: dict[str, Any]) 
     }
     rows = [("method", settings.rule.name)] * (not settings.is_mwu)
     rows += [("step", str(start))] * bool(start.epsilon)
-    return table(rows + [(label, summary[key]) for key, label in labels.items() if key in summary])
+    rows += [("KKT point", "no")] * (summary["limit_is_kkt_point"] is False)
+    return Overview(
+        rows + [(label, summary[key]) for key, label in labels.items() if key in summary]
+    )
 
 
 DEFAULTS = ONE_RUN | {"method": "mwu", "steps": 300_000, "digits": 120}
-STUDY = Study(DEFAULTS, run, {"rate.png": plot}, main_table="spectrum")
+STUDY = Study(DEFAULTS, run, {"rate.png": plot})

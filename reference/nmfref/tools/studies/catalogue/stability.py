@@ -14,12 +14,19 @@ from typing import Any
 
 from nmfref import drawing
 from nmfref.core.numbers import ratio_string
-from nmfref.core.report import counted, table
+from nmfref.core.report import counted
 from nmfref.drawing import BLUE, GREEN, GREY, PREDICTED, RED
 from nmfref.engines.mwu import SAFE
 from nmfref.tools.kkt import kkt
 from nmfref.tools.studies.framework import Study
-from nmfref.tools.studies.framework.result import Findings, StudyResult, Table, column, where
+from nmfref.tools.studies.framework.result import (
+    Findings,
+    Overview,
+    StudyResult,
+    Table,
+    column,
+    where,
+)
 from nmfref.tools.studies.framework.runs import Job, Runs, UnfitSettingsError
 from nmfref.tools.studies.framework.settings import Settings
 from nmfref.tools.studies.parts import any_rule, fixed_points
@@ -29,15 +36,15 @@ from nmfsym.kkt import size_limits_text, within_reach
 
 ROWS_SHOWN = 12
 UNKNOWN = {
-    "undefined": "it is undefined",
-    "not-smooth": "it is not smooth",
-    "undecided": "it has no single linearisation",
+    "undefined": "undefined",
+    "not-smooth": "not smooth",
+    "undecided": "not described by one linear map",
 }
 WORDS = UNKNOWN | {
-    "attracts": "it attracts",
-    "repels": "it repels",
-    "neither": "it neither attracts nor repels to first order",
-    "not-fixed": "it is not fixed",
+    "attracts": "attracting",
+    "repels": "repelling",
+    "neither": "neither attracting nor repelling (to first order)",
+    "not-fixed": "not at a fixed point",
 }
 
 
@@ -120,13 +127,13 @@ def run(settings: Settings, runs: Runs) -> Findings:
             None,
             [
                 _minima(settings, families, summary),
-                _saddles(saddles, summary),
+                _saddles(saddles),
                 _others(settings, others),
             ],
         )
     )
     if not listed["complete"]:
-        finding += " The list of families timed out, so more may trap: give a longer time-out."
+        finding += " Listing the families timed out, so saddles may be missing: raise --timeout."
     tables = {"families": families, "other_fixed_points": others}
     return Findings(finding, summary, tables, _overview(families), listed["complete"])
 
@@ -141,58 +148,76 @@ def _named(rows: Table) -> str:
     return f"{'family' if len(rows) == 1 else 'families'} {numbers}{more}"
 
 
+def _families(count: int) -> str:
+    return counted(count, "family", "families")
+
+
 def _minima(settings: Settings, families: Table, summary: dict[str, Any]) -> str:
     counts = Counter(row["behaviour"] for row in families if row["second_order"])
     step = f" with ε = {float(Fraction(summary['step'])):g}" if summary["step"] else ""
     text = (
-        f"For {settings.rule.name}{step}, at the samples of "
-        f"{counted(counts.total(), 'second-order family', 'second-order families')}: "
-        f"{', '.join(f'{WORDS[kind]} at {count}' for kind, count in counts.items()) or 'none'}."
+        f"Each family of KKT points was tested at one sample point, for {settings.rule.name}{step}."
     )
+    if clauses := [f"{WORDS[kind]} in {_families(count)}" for kind, count in counts.items()]:
+        text += f" Among the second-order families, the rule is {', and '.join(clauses)}."
     if edge := summary["largest_stable_step"]:
-        text += f" The global minimum, at this scaling, is stable up to ε = {edge:.6g}."
+        text += f" The global minimum, scaled as its sample is, is stable up to ε = {edge:.6g}."
     return text
 
 
-def _saddles(saddles: Table, summary: dict[str, Any]) -> str:
+def _saddles(saddles: Table) -> str:
     if traps := [row for row in saddles if row["behaviour"] in STABLE]:
         values = ", ".join(list(dict.fromkeys(f"{row['objective']:.8g}" for row in traps))[:4])
         text = (
             f"Saddles that may trap it: {_named(traps)} (F = {values}), where no eigenvalue is "
-            "above 1 in size."
+            "above 1 in modulus."
         )
     else:
         text = "None of the saddles that could be judged is linearly stable."
     if repelling := len(where(saddles, behaviour="repels")):
         text += (
-            f" It repels at {counted(repelling, 'saddle')}, though a rule that sets entries to 0 "
-            "can still land on one."
+            f" The rule is repelling in {_families(repelling)} of saddles. (If a rule sets entries "
+            "exactly to 0, a run can still end at a repelling saddle.)"
         )
     for kind, words in UNKNOWN.items():
         if rows := where(saddles, behaviour=kind):
-            text += f" Nothing is claimed for {_named(rows)}, where {words}."
+            text += f" Nothing is claimed for {_named(rows)}, where the rule is {words}."
     return text
 
 
 def _others(settings: Settings, others: Table) -> str:
     searched = f"A search from {counted(settings.starts, 'start')} found"
     if not others:
-        return f"{searched} no fixed point that is not a KKT point, which proves nothing."
+        return f"{searched} no fixed point other than KKT points, but it may have missed some."
     locked = sum(bool(row["locked_zeros"]) for row in others)
     repelling = len(where(others, behaviour="repels"))
-    text = (
-        f"{searched} fixed points that are not KKT points, of {counted(len(others), 'kind')}: "
-        f"{locked} with a zero locked against its gradient, and {repelling} repelling."
-    )
+    stuck = "an entry is stuck at 0 although raising it would lower F"
+    if len(others) == 1:
+        text = (
+            f"{searched} one fixed point that is not a KKT point, at F = "
+            f"{others[0]['objective']:.8g}. There the rule is {WORDS[others[0]['behaviour']]}"
+            + (f", and {stuck}." if locked else ".")
+        )
+    else:
+        text = f"{searched} {len(others)} fixed points that are not KKT points."
+        text += f" At {locked} of them, {stuck}." * bool(locked)
+        text += f" The rule is repelling at {repelling} of them." * bool(repelling)
     if stable := [row for row in others if row["behaviour"] in STABLE]:
-        text += f" It may converge to the one at F = {stable[0]['objective']:.8g}."
+        text += f" A run may converge to the one at F = {stable[0]['objective']:.8g}."
     return text
 
 
-def _overview(families: Table) -> str:
-    """Saddles that repel are the usual case, and come last."""
-    order = sorted(families, key=lambda x: (not x["second_order"], x["behaviour"] not in STABLE))
-    shown = sorted(order[:ROWS_SHOWN], key=lambda row: row["family"])
+def _rows_to_show(families: Table) -> Table:
+    """Every family that the finding names, and the first few others, second-order ones first."""
+    saddles = [row for row in families if not row["second_order"]]
+    groups = [sorted(families, key=lambda row: not row["second_order"])]
+    groups += [[row for row in saddles if row["behaviour"] in STABLE]]
+    groups += [where(saddles, behaviour=kind) for kind in UNKNOWN]
+    return [row for row in families if any(row in group[:ROWS_SHOWN] for group in groups)]
+
+
+def _overview(families: Table) -> Overview:
+    shown = _rows_to_show(families)
     has_step = any(row["largest_stable_step"] for row in families)
     rows = [
         (
@@ -213,8 +238,10 @@ def _overview(families: Table) -> str:
         "largest |λ| (λ ≠ 1)",
         *["stable up to ε"] * has_step,
     )
-    more = f"\nand {len(families) - len(shown)} more, in the table `families`"
-    return table(rows, header) + more * (len(families) > len(shown))
+    more = len(families) - len(shown)
+    return Overview(
+        rows, header, f"and {counted(more, 'more family', 'more families')}" * bool(more)
+    )
 
 
 def _kind(row: dict[str, Any]) -> str:
@@ -241,7 +268,10 @@ def plot(result: StudyResult) -> Any:
                 axes.plot(column(rows, "family"), heights, marker, color=colour, label=label)
     if rest := [row for row in families if not row["spectral_radius"]]:
         places = column(rest, "family")
-        axes.plot(places, 0 * places, "x", color=GREY, label="not fixed, or no Jacobian")
+        # They have no eigenvalue, so they are marked on the axis and not at a height.
+        on_axis = {"transform": axes.get_xaxis_transform(), "clip_on": False, "zorder": 3}
+        label = "on the axis: not fixed, or no Jacobian"
+        axes.plot(places, 0 * places, "x", color=GREY, label=label, **on_axis)
     axes.axhline(0, **PREDICTED)
     gaps = abs(column(known, "spectral_radius") - 1)
     axes.set_yscale(
@@ -251,7 +281,7 @@ def plot(result: StudyResult) -> Any:
     axes.set(xlabel="family of KKT points, by rising F", ylabel="largest |λ| − 1, aside from λ = 1")
     axes.set_title(f"Stability of each family ({method_label(result)})")
     drawing.in_whole_numbers(axes.xaxis)
-    drawing.legend_below(axes, 3)
+    drawing.legend_below(axes, 2)
     return figure
 
 

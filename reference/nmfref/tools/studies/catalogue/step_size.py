@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from nmfref import drawing
-from nmfref.core.report import table
 from nmfref.drawing import BLUE, ORANGE, PINK, PREDICTED, RED
 from nmfref.engines.batch import run_batch
 from nmfref.engines.driver import Run, drive
@@ -17,7 +16,14 @@ from nmfref.engines.numpy_engine import FloatEngine
 from nmfref.landscape.simplex import spectrum
 from nmfref.landscape.simplex.objective import flatten
 from nmfref.tools.studies.framework import EXAMPLE, Study
-from nmfref.tools.studies.framework.result import Findings, StudyResult, Table, column, where
+from nmfref.tools.studies.framework.result import (
+    Findings,
+    Overview,
+    StudyResult,
+    Table,
+    column,
+    where,
+)
 from nmfref.tools.studies.framework.runs import Job, Runs, UnfitSettingsError
 from nmfref.tools.studies.framework.settings import Settings
 from nmfref.tools.studies.parts import step_size_by_rule as by_rule
@@ -33,6 +39,14 @@ from nmfref.tools.studies.parts.step_size_by_rule import NEAR, TOL
 
 SWEEP_STEPS = 2_000
 STARTS_A_JOB = 4
+RUN_NAMES = (
+    "The runs `paper`, `safe` and `constant` use ε = 1/C², ε = 1/2 and the largest ε found at "
+    "which F never rises from their shared start. The run `search` uses line search."
+)
+RUN_NAMES_OF_A_RULE = (
+    "The run `constant` uses the largest ε found at which F never rises from the first start. The "
+    "runs `half` and `quarter` use a half and a quarter of that ε, from the same start."
+)
 OUTCOMES = ("monotone", "rose", "left_simplex")
 
 
@@ -148,31 +162,30 @@ def _rule_row(rule: str, epsilon: float | None, found: dict[str, Any]) -> dict[s
 
 
 def _finding(settings: Settings, rules: Table, edges: list[float], limit: dict[str, Any]) -> str:
-    done = [
-        f"{row['rule']} ({row['steps']:,} steps)" for row in rules if row["status"] == "converged"
-    ]
-    race = f"Within {settings.steps:,} steps, " + (
-        f"these rules converge: {', '.join(done)}." if done else "no rule converges."
-    )
-    sweep = (
-        f"A constant step is monotone from all {len(edges):,} random starts up to ε = "
-        f"{min(edges):g}, and from the best of them up to {max(edges):g}"
-    )
+    done = [f"`{x['rule']}` ({x['steps']:,} steps)" for x in rules if x["status"] == "converged"]
+    starts = "the one random start" if len(edges) == 1 else f"any of {len(edges):,} random starts"
+    text = f"With a constant step up to ε = {min(edges):g}, F never rises from {starts}."
+    if max(edges) > min(edges):
+        text += f" Some of the starts allow ε up to {max(edges):g}."
     if limit["observed"] is None:
-        return f"{race} {sweep}. It could not be measured near a limit."
-    return (
-        f"{race} {sweep}; near the limit it is monotone up to {limit['observed']:.4g}, where the "
-        f"Jacobian predicts {limit['predicted']:.4g}."
-    )
+        text += " The largest such ε near a limit could not be measured."
+    else:
+        text += (
+            f" From a start close to the limit, F never rises up to ε = {limit['observed']:.4g}. "
+            f"The Jacobian there predicts stability up to ε = {limit['predicted']:.4g}."
+        )
+    race = f"these runs converge: {', '.join(done)}" if done else "none of these runs converges"
+    names = RUN_NAMES if settings.is_mwu else RUN_NAMES_OF_A_RULE
+    return f"{text} {names} Within {settings.steps:,} steps, {race}."
 
 
-def _overview(rules: Table) -> str:
+def _overview(rules: Table) -> Overview:
     def shown(value: float | None) -> str:
         return "-" if value is None else f"{value:.4g}"
 
     keys = ("step_size", "relative_error", "kkt_residual", "rises")
     rows = [(row["rule"], row["status"], *(shown(row[key]) for key in keys)) for row in rules]
-    return table(rows, ("rule", "status", "ε", "‖V − WH‖/‖V‖", "KKT residual", "rises"))
+    return Overview(rows, ("rule", "status", "ε", "‖V − WH‖/‖V‖", "KKT residual", "rises"))
 
 
 @drawing.drawn
@@ -197,7 +210,9 @@ def plot(result: StudyResult) -> Any:
     right.stackplot(sizes, shares, labels=labels.values(), colors=colours, step="post")
     if summary["observed_edge_at_limit"]:
         observed, predicted = summary["observed_edge_at_limit"], summary["predicted_edge_at_limit"]
-        right.axvline(observed, color=RED, linewidth=3, label=f"edge at the limit, {observed:.4g}")
+        right.axvline(
+            observed, color=RED, linewidth=3, label=f"largest ε near the limit, {observed:.4g}"
+        )
         right.axvline(predicted, label=f"predicted, {predicted:.4g}", **PREDICTED)
     right.set(xscale="log", xlabel="constant ε", ylabel="% of random starts", ylim=(0, 100))
     right.set(xlim=(sizes[0], sizes[-1]), title="Where a constant step stops being monotone")

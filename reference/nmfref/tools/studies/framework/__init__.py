@@ -19,12 +19,11 @@ class Study:
     `run` asks `Runs` for the results of its jobs, and works out its findings from those alone,
     which is all there is to resuming. `plots` are by file name, and the first is `result.plot()`.
     With `stores_plots`, the command puts them in the folder. `more_plots` are those that only some
-    settings call for. `main_table` is the one for `to_latex`, if not the first.
+    settings call for.
     """
 
     defaults: Mapping[str, Any]
     run: Callable[[Settings, Runs], Findings]
     plots: Mapping[str, Plot]
     stores_plots: bool = True
-    main_table: str | None = None
     more_plots: Callable[[Settings], Mapping[str, Plot]] | None = None

@@ -129,6 +129,6 @@ class PreciseRule:
         if not constants or self.runner.rule.uses_built_in_rule:
             return ""
         return (
-            f" Floats in the rule, such as {constants[0]!r}, count as the doubles that they are, "
-            "which differ from the decimals after 16 digits."
+            f" Floats in the rule, such as {constants[0]!r}, are used with their exact binary "
+            "values, which differ from the written decimals after about 16 digits."
         )

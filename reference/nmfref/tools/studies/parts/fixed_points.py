@@ -80,7 +80,7 @@ def behaviour_at(rule: PreciseRule, x: Vector, dimension: int, digits: int) -> d
         row["fixed_point"] = True
         values, others = (box.linearise(found, variant).eigenvalues for variant in range(2))
     except UndefinedStepError as error:
-        return row | {"reason": "beside it, " * bool(row["fixed_point"]) + str(error)}
+        return row | {"reason": "in a run started nearby, " * bool(row["fixed_point"]) + str(error)}
     except NoLinearisationError as error:
         kind = "not-smooth" if str(error) == NOT_SMOOTH else "undecided"
         return row | {"behaviour": kind, "reason": str(error)}
@@ -93,7 +93,7 @@ def behaviour_at(rule: PreciseRule, x: Vector, dimension: int, digits: int) -> d
     return row | {"neutral_directions": neutral, "degenerate_zeros": degenerate}
 
 
-_FRESH_MEMORY = "started there with a fresh memory it moves, but another memory may hold it"
+_FRESH_MEMORY = "with an empty memory the rule moves away, but with another it might stay"
 
 
 def _not_fixed(rule: PreciseRule, x: Vector) -> dict[str, Any]:
@@ -104,7 +104,7 @@ def _not_fixed(rule: PreciseRule, x: Vector) -> dict[str, Any]:
     # Across a jump, the rounding of x alone could have moved it.
     nudges = np.random.default_rng(0).uniform(0, 1, (3, len(x))) * x.max() * box.tiny(0.3)
     if any(abs(box.orbit(x + nudge, 1)[0] - after).max() > NEARBY * x.max() for nudge in nudges):
-        return {"behaviour": "not-smooth", "reason": "it is not continuous there"}
+        return {"behaviour": "not-smooth", "reason": "the rule is not continuous there"}
     if _same_product(rule.objective, x, after):
         reason = f"WH barely moves, while W and H move by {move:.1e} of their size"
         return {"behaviour": "undecided", "reason": reason}

@@ -98,7 +98,7 @@ def _warm_start_and_step(settings: Settings, W: Any, H: Any) -> list[Any]:
 
 def descent_note(rises: int) -> str:
     """A sentence to append to a finding, if the step was too large to descend."""
-    return f" F rose at {rises:,} steps: take a smaller step." if rises else ""
+    return f" F rose in {rises:,} of the steps: take a smaller step." if rises else ""
 
 
 def method_label(result: StudyResult) -> str:

@@ -47,13 +47,7 @@ def with_prediction(
     if is_degenerate and found.convergence == "undecided":
         found = _inverse_time(run, prediction, constants)
     if found.convergence == "undecided":
-        found.finding += " That limit is therefore only a candidate."
-    elif any(one.value.real > 1 for one in prediction.locked):
-        found.finding += (
-            " The limit is not a KKT point: a zero of the start is locked against its gradient."
-        )
-    elif constants is None and not run.objective.is_kkt_point(prediction.limit):
-        found.finding += " The limit is not a KKT point of F = ‖V − WH‖²."
+        found.finding += " The limit reported here is therefore unconfirmed."
     found.is_final |= last.decay is None
     return found
 
@@ -94,10 +88,13 @@ def _linear(
             f"{float(rate):.8g} that the Jacobian predicts.",
             figures,
         )
-    note = f" Other eigenvalues ({len(close)}) are nearly as slow: go to more digits." * bool(
-        blended and agreement < ENOUGH_DIGITS
-    )
-    note += f" Only {known} digits of it could be confirmed." * (known < digits)
+    note = ""
+    if blended and agreement < ENOUGH_DIGITS:
+        note = (
+            f" The observed rate is still affected by {counted(len(close), 'other mode')} nearly "
+            "as slow as λ. Ask for more digits to get a longer run."
+        )
+    note += f" Only {known} digits of λ could be confirmed." * (known < digits)
     return Conclusion(
         f"Convergence is linear, at the rate λ = {float(rate):.12g}, as the eigenvalues of the "
         f"Jacobian at the limit predict. A run of {last.step:,} steps came within "
@@ -162,7 +159,8 @@ def from_the_run_alone(run: LongRun, obstacle: str, fits: list[Any], digits: int
             rate = mp.nstr(fits[-1], known)
             return Conclusion(
                 f"Convergence is linear, at the rate λ = {float(fits[-1]):.12g}. {cause} So λ "
-                f"comes from the run alone, whose steps obey one recurrence to {known} digits.",
+                "was found by fitting a linear recurrence to the run's steps. Two such fits agree "
+                f"to {known} digits.",
                 {"convergence": "linear", "observed_rate": rate, "observed_digits": known},
                 known == digits,
             )
@@ -171,8 +169,8 @@ def from_the_run_alone(run: LongRun, obstacle: str, fits: list[Any], digits: int
         return Conclusion(f"{cause} The run stops moving at step {last.step:,}.", {}, True)
     mean = float((last.length / half.length) ** (mp.one / (last.step - half.step)))
     return Conclusion(
-        f"No constant rate was found. {cause} Over the second half of {last.step:,} steps, their "
-        f"length changed by a factor of {mean:.4g} a step on average.",
+        f"No constant rate was found. {cause} Over the second half of {last.step:,} steps, each "
+        f"step was on average {mean:.4g} times as long as the one before.",
         {"average_rate": mean},
     )
 
@@ -198,33 +196,74 @@ def is_only_rescaling(run: LongRun) -> bool:
 def drift(run: LongRun) -> Conclusion:
     last = run.checkpoints[-1]
     before = [one for one in run.checkpoints if one.length > 1e3 * last.length and one.decay]
-    rate = (
-        f" Until then its steps shrank by {float(1 - before[-1].decay):.4g} each." if before else ""
-    )
+    rate = ""
+    if before:
+        ratio = float(1 - before[-1].decay)
+        rate = f" Before the drift, each step was {ratio:.4g} times as long as the one before."
     return Conclusion(
         f"The run does not appear to converge: WH has settled, but W and H drift by "
-        f"{power_of_ten(log10(last.length / run.objective.norm(last.x)))} of their size a step."
-        f"{rate} A small constant in the rule, such as one added to a denominator, may be the "
-        "cause: try the rule without it.",
+        f"{power_of_ten(log10(last.length / run.objective.norm(last.x)))} of their size in "
+        f"each step.{rate} A small constant in the rule, such as one added to a denominator, "
+        "may be the cause: try the rule without it.",
         {},
         True,
     )
 
 
-def start_note(objective: SimplexObjective, prediction: Prediction, is_mwu: bool) -> str:
-    """Whether the rate is the problem's, or only this run's."""
-    W, H = objective.factors(prediction.limit)
-    scalings = int((W.any(0) & H.any(1)).sum()) - is_mwu
-    extra = sum(one.kind == "neutral" for one in prediction.eigenvalues) - scalings
-    where = f"Apart from rescalings, the limit has {counted(extra, 'neutral direction')}"
-    if extra > 0 and prediction.depends_on_start is False:
-        return f" {where}, so it is not isolated, but a neighbouring limit has the same rate."
-    if extra > 0:
-        depends = "depends" if prediction.depends_on_start else "may depend"
-        return f" {where}: it is not isolated, and the rate {depends} on the start."
-    if prediction.depends_on_start:
-        return " The rate changes with the scaling of the components, so it depends on the start."
-    return ""
+def rescaling_note(run: LongRun) -> str:
+    last, objective = run.checkpoints[-1], run.objective
+    W, H = (objective.mp.nstr(x.max(), 2) for x in objective.factors(last.x * objective.C))
+    return (
+        "W and H do not converge: WH settles, but the rule keeps rescaling the components. At step "
+        f"{last.step:,} the largest entry of W is {W}, and that of H is {H}. The results below are "
+        "for W and H rescaled after each step, so that each column of W has the same sum as its "
+        "row of H. That leaves WH unchanged."
+    )
+
+
+def kkt_warning(objective: SimplexObjective, limit: Any, prediction: Prediction | None) -> str:
+    """Empty if the limit is a KKT point."""
+    gradient, locked = objective.gradient(limit), prediction.locked if prediction else []
+    is_stuck = any(one.value.real > 1 and gradient[one.entry] < 0 for one in locked)
+    if not is_stuck and objective.is_kkt_point(limit):
+        return ""
+    F = float(objective.value(limit) * objective.C**4)
+    stuck = " An entry is stuck at 0, although raising it would lower F." * is_stuck
+    return (
+        f"The run does not reach a minimum: its limit, where F = {F:.6g}, is not a KKT point."
+        f"{stuck}"
+    )
+
+
+def dependence_on_start(prediction: Prediction, rescalings: int) -> tuple[bool | None, str]:
+    """`depends_on_start`, and a sentence. At most `rescalings` neutral directions are rescalings.
+
+    Along a set of fixed points the rate can be constant in one part and vary in another, so one
+    neighbour with the same rate settles nothing there.
+    """
+    neutral = sum(one.kind == "neutral" for one in prediction.eigenvalues)
+    differs, is_rescaling = prediction.neighbour_has_other_rate, prediction.neighbour_is_rescaling
+    if differs and is_rescaling:
+        return True, (
+            " The rate depends on the start: the same limit with its components rescaled has a "
+            "different rate."
+        )
+    if differs:
+        return True, (
+            " The limit is not isolated, and the rate depends on the start: a nearby fixed point "
+            "has a different rate."
+        )
+    if is_rescaling is False:
+        return None, (
+            " The limit is not isolated, even apart from rescaling the components, so the rate may "
+            "depend on the start. One nearby fixed point was tested, and has the same rate."
+        )
+    if neutral > rescalings:
+        return None, (
+            " The limit has more neutral directions than rescaling the components accounts for. It "
+            "may not be isolated, and the rate may depend on the start."
+        )
+    return differs, ""
 
 
 def shortfall(run: LongRun, figures: dict[str, Any], digits: int) -> str:
@@ -236,6 +275,7 @@ def shortfall(run: LongRun, figures: dict[str, Any], digits: int) -> str:
     if more < 1:
         return ""
     return (
-        f" The run was stopped by --steps: at this rate, 1e-{digits} takes about "
+        " The run was stopped by --steps. At this rate, getting within "
+        f"1e-{digits} takes about "
         f"{float(f'{last.step + more:.2g}'):,.0f} steps."
     )

@@ -21,11 +21,11 @@ NEAR = 1e-4  # on the simplex: from here on, the distance is a sum of exponentia
 DECADES_A_CHECKPOINT = 0.1
 CHECKPOINTS_AN_ATTEMPT = 24
 SPARE_DIGITS = 15
-_NOT_FIXED = "Newton's method finds no fixed point there, which a hidden state may explain"
+_NOT_FIXED = "Newton's method finds no fixed point there (the rule may keep a hidden state)"
 
 
 class EndlessRescalingError(Exception):
-    """WH has settled, and the rule goes on rescaling the components."""
+    """WH has settled, and the rule goes on rescaling the components. Its text says how far."""
 
 
 class Follower:
@@ -59,7 +59,7 @@ class Follower:
             self._even *= last.step + steps <= most
             last = run.advance(min(steps, most - last.step), is_even=bool(self._stride))
             if not self._constants and conclusion.is_only_rescaling(run):
-                raise EndlessRescalingError
+                raise EndlessRescalingError(conclusion.rescaling_note(run))
             reached = min(digits, max(0, int(-(last.log10_remaining or 0))))
             progress(f"digits reached by step {last.step:,}", reached, digits)
 
@@ -77,7 +77,7 @@ class Follower:
 
     def _choose_stride(self) -> None:
         prediction, last = self.prediction, self.run.checkpoints[-1]
-        if self._stride or not (prediction and prediction.depends_on_start):
+        if self._stride or not (prediction and prediction.neighbour_has_other_rate):
             return
         if 0 < prediction.rate < 1 and self.run.objective.norm(last.x - prediction.limit) < NEAR:
             stride = DECADES_A_CHECKPOINT / -(log10(prediction.rate) or 0)

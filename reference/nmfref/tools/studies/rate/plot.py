@@ -1,8 +1,10 @@
 """A run's distance to its limit, beside the prediction."""
 
+import math
 from typing import Any
 
 from nmfref import drawing
+from nmfref.core.problem import as_problem
 from nmfref.drawing import PREDICTED
 from nmfref.tools.studies.framework.result import StudyResult, column
 from nmfref.tools.studies.parts.starts import method_label
@@ -13,10 +15,12 @@ def plot(result: StudyResult) -> Any:
     figure, (left, right) = drawing.panels(2)
     trace, summary = result.tables["trace"], result.summary
     has_limit = "limit" in result.tables
-    measure = column(trace, "log10_distance" if has_limit else "log10_step_length")
+    measure = _lengths(result, "log10_distance" if has_limit else "log10_step_length")
     left.plot(column(trace, "step"), measure, "o", markersize=4, label="observed")
-    left.set_ylabel("distance to the limit, over C" if has_limit else "length of a step")
-    left.set_title(f"Convergence: {summary['convergence']} ({method_label(result)})")
+    unit = "" if "method" in result.settings else ", over C"
+    left.set_ylabel(("distance to the limit" if has_limit else "length of a step") + unit)
+    warning = "\nThe limit is not a KKT point" * (summary["limit_is_kkt_point"] is False)
+    left.set_title(f"Convergence: {summary['convergence']} ({method_label(result)}){warning}")
     drawing.in_powers_of_ten(left.yaxis)
     if "degenerate_zeros" in summary:
         _draw_inverse_time(result, left, right)
@@ -25,6 +29,13 @@ def plot(result: StudyResult) -> Any:
     drawing.legend(left)
     drawing.legend(right)
     return figure
+
+
+def _lengths(result: StudyResult, key: str) -> Any:
+    """The trace is in units of C. Only Algorithm 1 has a C, so other rules are drawn in V's."""
+    settings = result.settings
+    unit = as_problem(settings["V"], settings["rank"]).C if "method" in settings else 1
+    return column(result.tables["trace"], key) + math.log10(unit)
 
 
 def _draw_linear(result: StudyResult, left: Any, right: Any) -> None:
@@ -37,7 +48,7 @@ def _draw_linear(result: StudyResult, left: Any, right: Any) -> None:
         right.set(ylabel="observed rate", title="Ratio of successive step lengths")
         return
     label = f"predicted slope, λ = {float(result.summary['predicted_rate']):.6g}"
-    left.plot(steps, column(trace, "log10_predicted_distance"), label=label, **PREDICTED)
+    left.plot(steps, _lengths(result, "log10_predicted_distance"), label=label, **PREDICTED)
     right.plot(steps, column(trace, "digits_of_agreement"), "o-", markersize=4, linewidth=1)
     right.set(
         ylabel="digits of 1 − λ that agree (at most 20)", ylim=(-0.5, 21), yticks=range(0, 21, 5)
@@ -50,7 +61,7 @@ def _draw_inverse_time(result: StudyResult, left: Any, right: Any) -> None:
     steps = column(trace, "step")
     late = steps >= steps[-1] / 30
     if result.summary["convergence"] == "1/t":
-        line = column(trace, "log10_predicted_distance")
+        line = _lengths(result, "log10_predicted_distance")
         left.plot(steps[late], line[late], label="predicted slope, 1/t", **PREDICTED)
     right.plot(steps, column(trace, "exponent"), "o", markersize=4, label="observed")
     right.axhline(1, label="predicted at a degenerate zero", **PREDICTED)

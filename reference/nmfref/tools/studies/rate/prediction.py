@@ -1,6 +1,7 @@
 """The fixed point that a run is heading for, and the eigenvalues there, with the digits that hold.
 
-Every prediction is made twice, with other errors, and only the digits that agree are kept.
+Each prediction is computed twice, from different guesses and with different finite-difference
+steps. Only the digits on which the two agree are kept.
 """
 
 from collections.abc import Callable
@@ -25,7 +26,7 @@ from nmfref.tools.studies.parts.long_run import Checkpoint, observed_exponent, v
 REFINED_MODES = 60  # past this many, only the slowest mode of Algorithm 1 gets every digit
 NUDGE = 1e-6  # relative: how far away a neighbouring fixed point is sought
 MOST_EXTRAPOLATED = 120
-HIDDEN_STATE = "restarted there with a fresh memory, it moves away"
+HIDDEN_STATE = "the rule moves away when it is restarted there with an empty memory"
 
 
 class FixedPoint(NamedTuple):
@@ -42,14 +43,19 @@ Polish = Callable[[Vector, Vector, int], FixedPoint | None]
 
 @dataclass(frozen=True, eq=False)
 class Prediction:
-    """`second` is the other estimate. `locked` are eigenvalues of zeros that the run never left."""
+    """`second` is the other estimate. `locked` are eigenvalues of zeros that the run never left.
+
+    The neighbour is the fixed point that is found after a small random change of the limit. If
+    there is none, both facts about it are None.
+    """
 
     limit: Vector
     eigenvalues: list[Eigenvalue]
     locked: list[Eigenvalue]
     second: list[Eigenvalue]
     second_limit: Vector | None
-    depends_on_start: bool | None
+    neighbour_has_other_rate: bool | None
+    neighbour_is_rescaling: bool | None
 
     @property
     def rate(self) -> Any:
@@ -95,7 +101,9 @@ def polish_rule(box: BlackBox) -> Polish:
         except NoLinearisationError as error:
             return FixedPoint(x, None, str(error))
         except UndefinedStepError as error:
-            return FixedPoint(x, None, f"it is undefined there (started near it, {error})")
+            return FixedPoint(
+                x, None, f"the rule is undefined there (in a run started nearby, {error})"
+            )
 
     return polish
 
@@ -120,7 +128,11 @@ def predict(
         return spectral_radius(_split(point.eigenvalues, last.x)[0])
 
     depends, rate, nearby = None, rate_at(found), rate_at(second)
-    if nearby is not None:  # an eigenvalue 0 that is multiple is known to few digits
+    is_rescaling = None
+    if second is not None and nearby is not None:
+        here, there = objective.balanced(found.x), objective.balanced(second.x)
+        is_rescaling = bool(objective.norm(here - there) < NUDGE**2 * objective.norm(here))
+        # An eigenvalue 0 that is multiple is known to few digits.
         depends = bool(abs(rate - nearby) > 1e-18 and rate > 1e-6)
     if depends is not False:
         guesses = _guesses(objective, run, even)
@@ -131,9 +143,8 @@ def predict(
         earlier = polish(_guesses(objective, run, 0)[1], vanishing, 1)
         second = earlier if rate_at(earlier) is not None else second
     others = (second and second.eigenvalues) or []
-    return Prediction(
-        found.x, *_split(found.eigenvalues, last.x), others, second and second.x, depends
-    )
+    values, locked = _split(found.eigenvalues, last.x)
+    return Prediction(found.x, values, locked, others, second and second.x, depends, is_rescaling)
 
 
 def _split(values: list[Eigenvalue], x: Vector) -> tuple[list[Eigenvalue], list[Eigenvalue]]:
