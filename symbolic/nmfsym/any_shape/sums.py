@@ -160,6 +160,11 @@ def is_plainly_nonnegative(e: Expr, sums: Sequence[NonnegativeSum] = ()) -> bool
     return bool(e.is_Atom and e.is_nonnegative)
 
 
+def is_known_nonnegative(e: Expr) -> bool:
+    """Plainly so, or as one of the sums that have been recorded so far."""
+    return is_plainly_nonnegative(e, _NONNEGATIVE_SUMS.get() or ())
+
+
 def total(term: Any, over: Sequence[Index]) -> Expr:
     """The normal form of the sum of a term over some of its free indices.
 

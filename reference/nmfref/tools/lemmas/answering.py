@@ -142,7 +142,9 @@ def _domain_in_words(work: Decision) -> str:
             work.problem.shape,
             replace(lemma, domain=work.domain).points_in_words,
         )
-        return f"{points}, for this {n}×{m} V at rank {r}"
+        checker = None if work.domain.on_simplex else work.checker_for((n, m, r))
+        only = f", and only for simplex_sum = {work.domain.C}" * bool(checker and checker.needs_sum)
+        return f"{points}, for this {n}×{m} V at rank {r}{only}"
     if lemma.shapes:
         return f"{lemma.points_in_words}, for every {matrices} of shape " + shapes_in_words(
             lemma.shapes

@@ -1,16 +1,6 @@
-"""Call a lemma's function on symbols, and turn each mistake in it into a message with its line.
+"""Call a lemma's function on symbols, and turn each mistake in it into a message with its line."""
 
-SymPy answers some mistakes quietly: `x == 0` is False for a symbol, and x/x is 1. Either would
-change what the lemma says, so the calls that the function makes are watched while it runs.
-"""
-
-import dis
-import os
-import sys
 import traceback
-from dataclasses import dataclass, field
-from functools import partial
-from types import FrameType
 from typing import Any
 
 import sympy
@@ -20,7 +10,7 @@ from nmfref.core.errors import InputError
 from nmfref.tools.lemmas.comprehensions import BranchError, Hooks, is_users
 from nmfref.tools.lemmas.definition import Lemma, Shape
 from nmfref.tools.lemmas.point import SymbolicPoint
-from nmfref.tools.lemmas.size_dependence import WRAPPERS, catches_errors, name_if_it_needs_sizes
+from nmfref.tools.lemmas.watching import BRANCHES, Watcher, place_in
 from nmfsym.any_shape.matrices import ForAll
 from nmfsym.any_shape.sums import (
     IndexSum,
@@ -29,162 +19,31 @@ from nmfsym.any_shape.sums import (
     free_indices,
     recording,
 )
-from nmfsym.deadline import OutOfTimeError, seconds_left
+from nmfsym.deadline import OutOfTimeError
 from nmfsym.statements import all_shapes
+from nmfsym.statements.agreement import implies_at_shape
 from nmfsym.statements.domain import Domain, Unknowns, unknowns, unknowns_of_any_shape
 from nmfsym.statements.formula import (
     FormulaError,
     Statement,
     all_of,
     check_terms,
-    factors_of,
     tree,
     with_cancelled,
 )
 
-_BRANCHES = (
-    "it branches on a symbol, whose value is not known. Use sympy.And, Or, Not and Implies in "
-    "place of Python's and, or, not and if; and sympy.Max, Min and Abs"
-)
-_EQUALS = (
-    "== and != give Python's True or False for symbols, and no relation: use sympy.Eq or sympy.Ne"
-)
+# Square and not, and each size beyond 3. With all three large, SymPy can take minutes.
+_COMPARED = ((1, 1, 1), (2, 2, 2), (2, 3, 2), (3, 2, 3), (5, 1, 1), (1, 4, 2), (1, 1, 4))
 _NEEDS_SIZES = (
     "the function cannot run with n, m and r as symbols, because {1} ({0}). With shapes=, it can "
     "be proved one shape at a time"
 )
-_QUESTIONS = {"getit", "equals", "rank", "rref", "nullspace", "is_zero_matrix", "is_symmetric"}
-_DIVISIONS = {"__truediv__", "__rtruediv__", "__pow__", "inv"}
-_STEPS = ("nmfsym.exact_step", Hooks.__module__)  # they divide by Z for the user
-
-
-class _OutOfTime(BaseException):
-    """SymPy must not catch it."""
-
-
-def _has_symbols(x: Any) -> bool:
-    return isinstance(x, sympy.Basic | sympy.MatrixBase) and bool(x.free_symbols)
-
-
-def _place(filename: str, line: int | None) -> str:
-    return f"{os.path.basename(filename)}, line {line}"
-
-
-@dataclass
-class _Watcher:
-    """Sees each call that the user's code makes into a library.
-
-    `cancelled` has the factors of `divisors` that went into an operation and did not come out.
-    """
-
-    lemma: Lemma
-    place: str
-    has_symbolic_sizes: bool = False
-    mistake: tuple[str, str] | None = None
-    float_place: str | None = None
-    divisors: dict[Any, str] = field(default_factory=dict)
-    cancelled: set[Any] = field(default_factory=set)
-    _divisors_of: dict[Any, frozenset[Any]] = field(default_factory=dict)
-    _is_users: dict[Any, bool] = field(default_factory=dict)
-    _calls: int = 0
-
-    def __call__(self, frame: FrameType, *_: Any) -> Any:
-        self._calls += 1
-        if not self._calls % 4096 and seconds_left() < 0:
-            raise _OutOfTime
-        caller, name = frame.f_back, frame.f_code.co_name
-        while caller and name in _DIVISIONS and caller.f_code.co_name in WRAPPERS:
-            caller = caller.f_back
-        if caller is None:
-            return None
-        if self.has_symbolic_sizes and self._runs_users_code(frame) and catches_errors(frame):
-            self.mistake = self.mistake or (self.place, "it has a `try` or a `with`")
-        if (
-            caller.f_code is SymbolicLemmaBuilder._run.__code__
-        ):  # the lemma itself, whose last line we want
-            frame.f_trace_lines = False
-            return self._at_return
-        if name in _DIVISIONS and caller.f_globals.get("__name__") in _STEPS:
-            self._note(name, _arguments(frame), "")
-        if not self._runs_users_code(caller) or self._runs_users_code(frame):
-            return None
-        self.place = _place(caller.f_code.co_filename, caller.f_lineno)
-        operation = dis.opname[caller.f_code.co_code[caller.f_lasti]]
-        self._note(name, _arguments(frame), operation)
-        if self.has_symbolic_sizes and (name_of_call := name_if_it_needs_sizes(frame)):
-            self.mistake = self.mistake or (self.place, f"it uses `{name_of_call}`")
-        return self._watch_for_cancelling(frame) if self.divisors else None
-
-    def _runs_users_code(self, frame: FrameType) -> bool:
-        if frame.f_code not in self._is_users:
-            self._is_users[frame.f_code] = is_users(frame.f_globals, self.lemma)
-        return self._is_users[frame.f_code]
-
-    def _watch_for_cancelling(self, frame: FrameType) -> Any:
-        name, (first, second, *_) = frame.f_code.co_name, [*_arguments(frame), None, None]
-        if isinstance(first, sympy.MatrixBase) and name not in WRAPPERS:
-            return None  # an entry of a matrix rightly lacks the divisors of the others
-        before = self._divisors_in(first) | self._divisors_in(second)
-        if name in _DIVISIONS and (divisor := _divisor(name, first, second)) is not None:
-            before |= set(factors_of([divisor]))
-        frame.f_trace_lines = False
-        return partial(self._note_cancelled, before) if before else None
-
-    def _note_cancelled(
-        self, before: frozenset[Any], _: FrameType, event: str, result: Any
-    ) -> None:
-        if event == "return" and isinstance(result, sympy.Basic | sympy.MatrixBase):
-            self.cancelled |= before - self._divisors_in(result)
-
-    def _divisors_in(self, x: Any) -> frozenset[Any]:
-        if isinstance(x, sympy.MatrixBase):
-            return frozenset().union(*map(self._divisors_in, x.values()))
-        if not isinstance(x, sympy.Basic):
-            return frozenset()
-        if x not in self._divisors_of:
-            own = frozenset([x.base] if x.is_Pow and x.exp.is_negative else [])
-            self._divisors_of[x] = own.union(*map(self._divisors_in, x.args))
-        return self._divisors_of[x]
-
-    def _at_return(self, frame: FrameType, *_: Any) -> None:
-        self.place = _place(frame.f_code.co_filename, frame.f_lineno)
-
-    def _note(self, name: str, given: list[Any], operation: str) -> None:
-        first, second, third = [*given, None, None, None][:3]
-        if any(isinstance(x, float) for x in given):
-            self.float_place = self.float_place or self.place
-        if name in _DIVISIONS and (divisor := _divisor(name, first, second)) is not None:
-            self.divisors.setdefault(divisor, self.place)
-        is_symbolic = _has_symbols(first) or _has_symbols(second)
-        is_lookup = operation != "COMPARE_OP" and _has_symbols(first) and _has_symbols(second)
-        if name in ("__eq__", "__ne__") and is_symbolic and not is_lookup:
-            self.mistake = self.mistake or (self.place, _EQUALS)
-        if name in _QUESTIONS and _has_symbols(first):
-            self.mistake = self.mistake or (self.place, _BRANCHES)
-        if name == "__new__" and (first is sympy.Eq or first is sympy.Ne):
-            shapes = [x.shape if isinstance(x, sympy.MatrixBase) else None for x in (second, third)]
-            if shapes[0] != shapes[1]:  # SymPy would call them unequal
-                text = "it equates a matrix with a number, or with a matrix of another shape"
-                self.mistake = self.mistake or (self.place, text)
-
-
-def _arguments(frame: FrameType) -> list[Any]:
-    return [frame.f_locals.get(key) for key in frame.f_code.co_varnames[:3]]
-
-
-def _divisor(name: str, first: Any, second: Any) -> Any:
-    if name == "__pow__" and not (isinstance(second, int | sympy.Rational) and second < 0):
-        return None
-    x = second if name == "__truediv__" else first
-    if isinstance(x, sympy.MatrixBase):
-        return x.det(method="berkowitz") if x.is_square else None
-    return sympy.S(x) if isinstance(x, int | sympy.Expr) else None
 
 
 def _failing_place(error: BaseException, lemma: Lemma, default: str) -> str:
     frames = traceback.walk_tb(error.__traceback__)
     own = [(frame, line) for frame, line in frames if is_users(frame.f_globals, lemma)]
-    return _place(own[-1][0].f_code.co_filename, own[-1][1]) if own else default
+    return place_in(own[-1][0].f_code.co_filename, own[-1][1]) if own else default
 
 
 class SymbolicLemmaBuilder:
@@ -193,9 +52,10 @@ class SymbolicLemmaBuilder:
     def __init__(self, lemma: Lemma, *, watched: bool = True) -> None:
         self.lemma, self._watched = lemma, watched
         code = lemma.function.__code__
-        self.place = _place(code.co_filename, code.co_firstlineno)
+        self.place = place_in(code.co_filename, code.co_firstlineno)
         self._divisors: dict[Any, str] = {}
         self._statements: dict[Shape, Statement] = {}
+        self._formulas: dict[Shape, Any] = {}
 
     def refusal(self, place: str, text: str) -> InputError:
         return InputError(f"{place}, in the lemma {self.lemma.name}: {text}")
@@ -204,15 +64,9 @@ class SymbolicLemmaBuilder:
         places = (at for own, at in self._divisors.items() if own.has(divisor) or divisor.has(own))
         return self._divisors.get(divisor) or next(places, self.place)
 
-    def _run(self, function: Any, x: Unknowns, watcher: _Watcher) -> Any:
-        point, before = SymbolicPoint(x, self.lemma.domain), sys.gettrace()
-        sys.settrace(watcher if self._watched else before)
-        try:
-            return function(point)
-        except _OutOfTime:
-            raise OutOfTimeError from None
-        finally:
-            sys.settrace(before)
+    def _run(self, function: Any, x: Unknowns, watcher: Watcher) -> Any:
+        point = SymbolicPoint(x, self.lemma.domain)
+        return watcher.run(function, point) if self._watched else function(point)
 
     def statement(self, shape: Shape) -> Statement:
         if shape not in self._statements:
@@ -222,7 +76,7 @@ class SymbolicLemmaBuilder:
         return self._statements[shape]
 
     def _written(self, shape: Shape) -> Statement:
-        watcher = _Watcher(self.lemma, self.place)
+        watcher = Watcher(self.lemma, self.place)
         try:
             formula = self._run(self.lemma.function, unknowns(*shape), watcher)
         except OutOfTimeError:
@@ -243,6 +97,7 @@ class SymbolicLemmaBuilder:
         except FormulaError as error:
             is_float = "float" in str(error) and watcher.float_place
             raise self.refusal(is_float or self.place, str(error)) from None
+        self._formulas[shape] = formula
         is_guarded = isinstance(formula, sympy.Implies)
         return Statement(shape, node, tree(formula.args[0]) if is_guarded else all_of())
 
@@ -250,18 +105,21 @@ class SymbolicLemmaBuilder:
         """`if x:` makes no call that could be watched, so only the recompiled function shows it."""
         try:
             function = Hooks(self.lemma).callable(self.lemma)
-            self._run(function, unknowns(*shape), _Watcher(self.lemma, self.place))
+            self._run(function, unknowns(*shape), Watcher(self.lemma, self.place))
         except BranchError as error:
-            raise self.refusal(_failing_place(error, self.lemma, self.place), _BRANCHES) from None
+            raise self.refusal(_failing_place(error, self.lemma, self.place), BRANCHES) from None
         except Exception:  # the function itself has run, so this is no fault of its own
             return
 
     def prove_for_all_shapes(
-        self, domain: Domain, rank: int | None, seconds: float
+        self, domain: Domain, rank: int | None, seconds: float, only: Shape | None = None
     ) -> list[str] | str:
-        """The steps of a proof for every n and m, at that rank or at any; or why there is none."""
+        """The steps of a proof for every n and m, at that rank or at any; or why there is none.
+
+        If it is needed for `only` one shape, the function is called on no other.
+        """
         x = unknowns_of_any_shape(rank)
-        watcher = _Watcher(self.lemma, self.place, has_symbolic_sizes=True)
+        watcher = Watcher(self.lemma, self.place, has_symbolic_sizes=True)
         sums: list[NonnegativeSum] = []
         try:
             with recording(sums):
@@ -286,7 +144,33 @@ class SymbolicLemmaBuilder:
             )
         except (ShapeDependentError, FormulaError, OutOfTimeError):
             steps = None
-        return steps or "it does not follow from the identities and inequalities that we try"
+        if not steps:
+            return "it does not follow from the identities and inequalities that we try"
+        shapes = [only] if only else _shapes_to_compare(self.lemma, rank)
+        return (self._disagreement(formula, shapes) if self._watched else None) or steps
+
+    def _disagreement(self, formula: Any, shapes: list[Shape]) -> str | None:
+        """Python can tell symbolic sizes from real ones in more ways than can be watched."""
+        for n, m, r in shapes:
+            where = f"for a {n}×{m} V at rank {r}"
+            try:
+                self.statement((n, m, r))
+                if not implies_at_shape(formula, self._formulas[n, m, r], (n, m, r)):
+                    why = f"it then returns another statement than {where}"
+                    return _NEEDS_SIZES.format(self.place, why)
+            except OutOfTimeError:
+                return f"checking it against the statement {where} took too long"
+        return None
+
+
+def _shapes_to_compare(lemma: Lemma, rank: int | None) -> list[Shape]:
+    if lemma.shapes:
+        listed = [shape for shape in lemma.shapes if rank in (None, shape[2])]
+        return list(dict.fromkeys(listed[:3] + listed[-3:]))
+    ranks = [rank] if rank else lemma.ranks
+    if not ranks:
+        return list(_COMPARED)
+    return [(n, m, ranks[k % len(ranks)]) for k, (n, m, _) in enumerate(_COMPARED)]
 
 
 def _has_loose_index(formula: Any) -> bool:
@@ -304,7 +188,7 @@ def _explained(error: BaseException, shape: Shape) -> str:
     if isinstance(error, InputError):
         return str(error)
     if isinstance(error, TypeError) and "truth value" in str(error):
-        return _BRANCHES
+        return BRANCHES
     n, m, r = shape
     text = f"for a {n}×{m} V at rank {r}, it raises {type(error).__name__}: {str(error)[:200]}"
     is_misfit = isinstance(error, IndexError | sympy.ShapeError)

@@ -141,6 +141,8 @@ class Hooks:
         """What to call in its place. The call stays in the user's frame, where it is watched."""
         function = function.function if isinstance(function, Lemma) else function
         if isinstance(function, FunctionType) and is_users(function.__globals__, self._lemma):
+            if self._open and _assigns_outside(function.__code__):
+                raise ShapeDependentError("a comprehension may change something as it runs")
             if function not in self._recompiled:
                 self._recompiled[function] = _recompiled(function, self) or function
             return self._recompiled[function]
@@ -154,6 +156,15 @@ class Hooks:
         ):
             return lambda *given, **options: _called(function, given, options)
         return function
+
+
+def _assigns_outside(code: CodeType) -> bool:
+    """To an item, an attribute or a variable that may outlive the call, such as a counter."""
+    return any(
+        step.opname in ("STORE_SUBSCR", "STORE_ATTR", "STORE_GLOBAL", "DELETE_SUBSCR")
+        or (step.opname == "STORE_DEREF" and step.argval in code.co_freevars)
+        for step in dis.get_instructions(code)
+    )
 
 
 def _called(function: Any, given: tuple[Any, ...], options: dict[str, Any]) -> Any:

@@ -176,14 +176,16 @@ class Decision:
         self.tell("trying a proof for all shapes")
         domain = general_domain(self.lemma.domain, self.problem)
         ranks = sorted({r for _, _, r in self.shapes}) if self.is_finite or self.lemma.ranks else []
+        only = self.problem.shape if self.problem else None
+        prove = partial(
+            self.writer.prove_for_all_shapes, domain, seconds=_SECONDS_FOR_Z3, only=only
+        )
         with within(self.settings.seconds / 3):
-            answer = self.writer.prove_for_all_shapes(domain, None, _SECONDS_FOR_Z3)
+            answer = prove(None)
             if isinstance(answer, str) and ranks:
                 answer = []
                 for r in ranks:
-                    if isinstance(
-                        own := self.writer.prove_for_all_shapes(domain, r, _SECONDS_FOR_Z3), str
-                    ):
+                    if isinstance(own := prove(r), str):
                         answer = own
                         break
                     answer += [f"at rank {r}, {step}" for step in own]

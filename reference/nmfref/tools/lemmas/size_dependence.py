@@ -70,13 +70,13 @@ def name_if_it_needs_sizes(frame: FrameType) -> str | None:
         if issubclass(given[0], (*_CLASSES, *_CLASSES_OF_FUNCTIONS)):
             return None
         name = given[0].__name__
-    parts = _expressions(given[1:] if name in _IN_A_SYMBOL else given)
+    parts = expressions_in(given[1:] if name in _IN_A_SYMBOL else given)
     return name if any(e.has(IndexSum, *SIZES.values()) for e in parts) else None
 
 
-def _expressions(values: Iterable[Any]) -> Iterator[Any]:
+def expressions_in(values: Iterable[Any]) -> Iterator[Any]:
     for x in values:
         if isinstance(x, sympy.Basic | sympy.MatrixBase):
             yield x
         elif isinstance(x, list | tuple | set | frozenset | dict):
-            yield from _expressions(x.items() if isinstance(x, dict) else x)
+            yield from expressions_in(x.items() if isinstance(x, dict) else x)

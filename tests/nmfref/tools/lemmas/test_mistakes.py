@@ -46,6 +46,13 @@ def written(tmp_path):
         ("return And(Implies(x > 0, 1 / x > 0), x * x / x >= 0)", 7, "divides by 0"),
         ("return And(Implies(x > 0, 1 / x > 0), 1 / x * x * x > 0)", 7, "divides by 0"),
         ("return sqrt(x - 1) >= -1", 7, "root of a negative number"),
+        ("return sqrt(x - 1) ** 2 >= -1", 7, "root of a negative number"),
+        ("return Abs((x - 1) ** Rational(1, 3)) >= 0", 7, "root of a negative number"),
+        ("return Eq(Pow(x, -1) * x, 1)", 7, "divides by 0"),
+        ("return Eq(Matrix([x]).LUsolve(Matrix([x]))[0], 1)", 7, "`LUsolve` takes for granted"),
+        ("return Eq(Matrix([x]).pinv()[0] * x, 1)", 7, "`pinv` takes for granted"),
+        ("return Eq(Matrix([x]).normalized()[0] ** 2, 1)", 7, "`normalized` takes for granted"),
+        ("t = Symbol('t')\nreturn Eq(solve(t * x - x, t)[0], 1)", 8, "`solve` takes for granted"),
         ("return (", 7, "SyntaxError"),
     ],
 )
