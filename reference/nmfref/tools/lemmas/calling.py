@@ -33,7 +33,7 @@ from nmfsym.statements.formula import (
 )
 
 # Square and not, and each size beyond 3. With all three large, SymPy can take minutes.
-_COMPARED = ((1, 1, 1), (2, 2, 2), (2, 3, 2), (3, 2, 3), (5, 1, 1), (1, 4, 2), (1, 1, 4))
+_COMPARED = ((1, 1, 1), (2, 2, 2), (2, 3, 2), (3, 2, 1), (5, 1, 1), (1, 4, 2), (1, 1, 4))
 _NEEDS_SIZES = (
     "the function cannot run with n, m and r as symbols, because {1} ({0}). With shapes=, it can "
     "be proved one shape at a time"

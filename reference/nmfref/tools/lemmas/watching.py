@@ -150,13 +150,15 @@ class Watcher:
                 self.mistake = self.mistake or (self.place, _DIVIDES_UNSEEN.format(name))
 
     def _note_power(self, base: Any, exponent: Any) -> None:
-        if isinstance(base, sympy.Expr) and not base.is_Matrix:
-            if isinstance(exponent, numbers.Rational) and exponent < 0:
-                self.divisors.setdefault(base, self.place)
-            if isinstance(exponent, numbers.Rational) and exponent.denominator > 1:
-                for power in sympy.Mul.make_args(base**exponent):
-                    if _is_root(power) and not _is_nonnegative(power.base):
-                        self._roots.setdefault(_as_divisor(power), self.place)
+        is_scalar = isinstance(base, sympy.Expr) and not base.is_Matrix
+        if not (is_scalar and isinstance(exponent, numbers.Rational)):
+            return
+        exponent = sympy.S(exponent)
+        if exponent.is_negative:
+            self.divisors.setdefault(base, self.place)
+        for power in () if exponent.is_Integer else sympy.Mul.make_args(base**exponent):
+            if _is_root(power) and not _is_nonnegative(power.base):
+                self._roots.setdefault(_as_divisor(power), self.place)
 
     def _runs_users_code(self, frame: FrameType) -> bool:
         if frame.f_code not in self._is_users:

@@ -54,7 +54,7 @@ def test_each_point_has_a_cell_whose_flags_are_true_of_it(shape, simplex):
     anything = lemma(lambda p: sympy.true, at="kkt", simplex=simplex)
     checker = Checker(SymbolicLemmaBuilder(anything).statement(shape), anything.domain)
     built = Search(checker, "cells").constructed_points()
-    points = (c for c in built if is_rational(c.point.x) and checker.values(c).verdict)
+    points = (c for c in built if is_rational(c.point.x) and checker.contains(c, checker.values(c)))
     short = (c for c in points if max(e.height_bits() for e in (*c.point.V, *c.point.x)) <= 6)
     for candidate in islice(short, 15):
         point, verdict = candidate.point, checker.values(candidate).verdict
