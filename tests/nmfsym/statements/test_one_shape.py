@@ -44,4 +44,4 @@ def test_every_fact_holds(V, rank, C):
 
 def test_the_facts_of_second_order_fail_at_saddles():
     reasons = " ".join([*broken([[2, 0], [0, 1]], 1, None, 1), *broken([[2, 0], [0, 1]], 1, 20, 2)])
-    assert all(word in reasons for word in ("a zero component", "rescaling a component"))
+    assert all(word in reasons for word in ("components is zero", "rescaling a component"))
