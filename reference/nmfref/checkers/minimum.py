@@ -103,7 +103,10 @@ def _check_gradient(f: ExactObjective, certificate: MinimumCertificate, box: Arr
         require(np.all(gradient[free] == 0), "the centre is not exactly stationary")
         return gradient
     slope = norm_above(f.gradient(balls(c)) * certificate.units * free)
-    require(slope < certificate.curvature * certificate.radius, "the radius is too small")
+    require(
+        slope < certificate.curvature * certificate.radius,
+        "the gradient at the stored minimum is too large for its radius",
+    )
     gradient = f.gradient(box)
     # Then the minimum with these zeros kept at 0 is stationary in them too, and so it is z.
     require(np.all(gradient[free & (c == 0)] == 0), "a free zero may have to become negative")

@@ -178,10 +178,12 @@ class Certificate(Drawable):
             gap = f"at most {share(self.optimality_gap)} of F" if self.optimality_gap else "0"
             rows.append(("lower bound", f"F ≥ {least} (gap {gap})"))
         if self.witness:
-            error = self.witness.relative_error
-            at = "" if error is None else f"relative error {error:.6g}, "
-            name = "F" if is_plain else f"objective {self.witness.objective_value:.6g},"
-            rows.append(("witness", f"{at}{name} proved smaller ({self.witness.rigor})"))
+            error, proved = self.witness.relative_error, f"proved smaller ({self.witness.rigor})"
+            if is_plain:
+                at = "" if error is None else f"relative error {error:.6g}, "
+                rows.append(("witness", f"{at}F {proved}"))
+            else:  # its relative error is that of F, and may well be larger
+                rows.append(("witness", f"objective {self.witness.objective_value:.6g}, {proved}"))
         return table(rows + self._kinds_of_proof())
 
     def _kinds_of_proof(self) -> list[tuple[str, str]]:

@@ -58,9 +58,9 @@ def _whole_proof(work: Decision) -> list[str] | None:
         by_z3 = len({task.family for task in work.cells})
         steps = [f"`kkt` lists every KKT point, in {counted(work.families, 'family', 'families')}"]
         plain = (
-            f"{counted(work.families - by_z3, 'family needs', 'families need')} no solver: either "
-            "the lemma claims nothing there, or it is true at one point and has the same truth "
-            "value throughout"
+            f"In {counted(work.families - by_z3, 'family', 'families')}, the lemma either makes no "
+            "claim, or is checked exactly at one point. One point is enough there, because the "
+            "statement cannot change its truth within the family"
         )
         solved = f"z3 proves it at every point of {counted(by_z3, 'family', 'families')}"
         return steps + [plain] * (by_z3 < work.families) + [solved] * bool(by_z3)

@@ -87,9 +87,10 @@ class Counterexample:
         )
         texts = [[to_text(x) if is_short else as_decimal(x) for x in row] for row in numbers]
         between = ", " if any(" " in text for row in texts for text in row) else " "
-        return (
-            f"{name} {'=' if is_short else '≈'} {form.format('; '.join(map(between.join, texts)))}"
-        )
+        text = form.format("; ".join(map(between.join, texts)))
+        if is_short and form == "{}" and not rows[0][0].is_Rational:
+            text += f" ≈ {as_decimal(numbers[0][0])}"
+        return f"{name} {'=' if is_short else '≈'} {text}"
 
     def lines(self) -> list[str]:
         shown = [self._shown(name, getattr(self, name).tolist(), "[{}]") for name in "VWH"]

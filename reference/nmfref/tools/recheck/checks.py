@@ -156,7 +156,7 @@ class Checks:
             allowed = VALUE_ERROR * (self.f.size(balls(self.x)) + abs(value)) + arb(1e-300)
             require(
                 stated >= 0 and abs(value - stated) <= allowed,
-                f"its objective is {value.str(10, radius=False)}",
+                f"for these matrices the objective is {value.str(10, radius=False)}",
             )
 
     def witness(self, witness: Witness) -> None:

@@ -50,6 +50,8 @@ class Recheck(Report):
             UNDECIDED: "The certificate is not fully checked",
         }[self.exit_status]
         top = f"{answer}. Of its {counted(len(self.statements), 'statement')}: {tally}."
+        if counts["rejected"]:
+            top += "\nCheck that V, W and H are the matrices that were certified."
         terms = "F = ‖V − WH‖²" if self.objective == Terms() else self.objective
         top += f"\nThe objective is {terms}."
         notes = "\n".join(wrapped(note, width=96) for note in self.notes)

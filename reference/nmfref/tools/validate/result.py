@@ -32,7 +32,7 @@ _LOSS_SCALES = {"frobenius": "‖V‖²", "kl": "ΣV/2", "itakura-saito": "nm/2"
 _CONVENTION_TITLES = {
     "order": "Update order",
     "exponent": "Exponent of the multiplier",
-    "guard": "Guard against division by zero",
+    "guard": "Guard against division by zero (optional)",
 }
 _PRINTED_ENTRIES = 12  # entries in the printed table
 _LARGEST_PRINTED_INPUT = 200  # entries of the input
