@@ -214,3 +214,10 @@ def test_kkt_gives_exact_values_in_latex():
     assert r"\mathrm{root}_{1}\left(x^{3} - 114 x^{2}" in nmfref.kkt(V, 1).to_latex()
     with pytest.raises(nmfref.InputError, match="at most 2"):
         listed.to_latex(3)
+
+
+def test_compare_takes_the_ordinary_median_of_an_even_number_of_starts():
+    result = study("compare", [[1, 2], [3, 4]], 1, methods=["slack"], starts=2)
+    one, other = (row["steps"] for row in result.tables["starts"])
+    assert one != other
+    assert result.tables["methods"][0]["steps"] == (one + other) / 2

@@ -172,9 +172,9 @@ def _median(values: Any) -> Any:
 
 
 def _row(name: str, step: Fraction | None, ends: Table) -> dict[str, Any]:
-    """A run that did not converge counts as endless, so a median needs half of them to."""
+    """A run that did not converge counts as endless, so a median needs most of them to."""
     failed = ("not_kkt", "unconverged", "undefined")
-    steps = statistics.median_low(math.inf if x["kind"] in failed else x["steps"] for x in ends)
+    steps = statistics.median(math.inf if x["kind"] in failed else x["steps"] for x in ends)
     each, counts = (
         _median(end.get("seconds_per_step") for end in ends),
         Counter(x["kind"] for x in ends),
@@ -206,15 +206,18 @@ def _finding(settings: Settings, methods: Table, converged: Table) -> str:
     goal = f"a KKT residual of {settings.tol:g} in {settings.steps:,} steps"
     text = f"From {counted(settings.starts, 'shared start')}, "
     if not converged:
-        return f"{text}no method reaches {goal} in at least half of its runs."
+        return f"{text}no method reaches {goal} in more than half of its runs."
     fastest, fewest = (min(converged, key=lambda row: row[key]) for key in ("seconds", "steps"))
     other = "" if fewest is fastest else f"{fewest['method']} takes "
     text += (
         f"{fastest['method']} takes the least time to converge, and {other}the fewest "
-        f"steps (a median of {fewest['steps']:,})."
+        f"steps (a median of {fewest['steps']:,.12g})."
     )
     for names, words in (
-        ([x["method"] for x in methods if x not in converged], f"Most runs do not reach {goal}"),
+        (
+            [x["method"] for x in methods if x not in converged],
+            f"Half the runs or more miss {goal}",
+        ),
         ([x["method"] for x in methods if x["saddle"]], "Some runs end at a saddle"),
         ([x["method"] for x in methods if x["rises"]], "F rises"),
     ):
@@ -234,7 +237,7 @@ def _overview(methods: Table) -> Overview:
     rows = [
         (
             label(row),
-            shown(row["steps"], ","),
+            shown(row["steps"], ",.12g"),
             shown(row["seconds"] and 1000 * row["seconds"], ".3g"),
             shown(row["relative_error"], ".6g"),
             shown(row["rate"], ".4f"),

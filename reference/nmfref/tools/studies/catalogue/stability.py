@@ -15,7 +15,7 @@ from typing import Any
 from nmfref import drawing
 from nmfref.core.numbers import ratio_string
 from nmfref.core.report import counted
-from nmfref.drawing import BLUE, GREEN, GREY, PREDICTED, RED
+from nmfref.drawing import BLUE, GREEN, GREY, ORANGE, PREDICTED, RED
 from nmfref.engines.mwu import SAFE
 from nmfref.tools.kkt import kkt
 from nmfref.tools.studies.framework import Study
@@ -46,6 +46,7 @@ WORDS = UNKNOWN | {
     "neither": "neither attracting nor repelling (to first order)",
     "not-fixed": "not at a fixed point",
 }
+MARKS = {"attracts": "attracts", "neither": "neutral", "repels": "repels"}
 
 
 def list_families(settings: Settings, runs: Runs) -> dict[str, Any]:
@@ -161,7 +162,7 @@ def _minima(settings: Settings, families: Table, summary: dict[str, Any]) -> str
     if clauses := [f"{WORDS[kind]} in {_families(count)}" for kind, count in counts.items()]:
         text += f" Among the second-order families, the rule is {', and '.join(clauses)}."
     if edge := summary["largest_stable_step"]:
-        text += f" The global minimum, scaled as its sample is, is stable up to ε = {edge:.6g}."
+        text += f" The sample point of the global minimum is stable up to ε = {edge:.6g}."
     return text
 
 
@@ -176,8 +177,8 @@ def _saddles(saddles: Table) -> str:
         text = "None of the saddles that could be judged is linearly stable."
     if repelling := len(where(saddles, behaviour="repels")):
         text += (
-            f" The rule is repelling in {_families(repelling)} of saddles. (If a rule sets entries "
-            "exactly to 0, a run can still end at a repelling saddle.)"
+            f" The rule is repelling in {_families(repelling)} of saddles. A run can still end at "
+            "one of those if the rule sets entries exactly to 0."
         )
     for kind, words in UNKNOWN.items():
         if rows := where(saddles, behaviour=kind):
@@ -255,7 +256,7 @@ def plot(result: StudyResult) -> Any:
     figure, axes = drawing.panels(1, height=4.4, width=7)
     families = result.tables["families"]
     known = [row for row in families if row["spectral_radius"]]
-    for behaviour, colour in (("attracts", BLUE), ("neither", RED), ("repels", GREEN)):
+    for behaviour, colour in (("attracts", BLUE), ("neither", ORANGE), ("repels", GREEN)):
         for is_minimum, marker, kind in ((True, "o", "second-order"), (False, "^", "saddle")):
             rows = [
                 x
@@ -264,13 +265,15 @@ def plot(result: StudyResult) -> Any:
             ]
             if rows:
                 heights = column(rows, "spectral_radius") - 1
-                label = f"{kind}: {behaviour}"
-                axes.plot(column(rows, "family"), heights, marker, color=colour, label=label)
+                is_trap = not is_minimum and behaviour in STABLE
+                label = f"{kind}: {MARKS[behaviour]}" + " (may trap a run)" * is_trap
+                style = {"color": RED if is_trap else colour, "label": label}
+                axes.plot(column(rows, "family"), heights, marker, **style)
     if rest := [row for row in families if not row["spectral_radius"]]:
         places = column(rest, "family")
         # They have no eigenvalue, so they are marked on the axis and not at a height.
         on_axis = {"transform": axes.get_xaxis_transform(), "clip_on": False, "zorder": 3}
-        label = "on the axis: not fixed, or no Jacobian"
+        label = "no eigenvalue: not a fixed point, or not smooth"
         axes.plot(places, 0 * places, "x", color=GREY, label=label, **on_axis)
     axes.axhline(0, **PREDICTED)
     gaps = abs(column(known, "spectral_radius") - 1)
@@ -278,7 +281,8 @@ def plot(result: StudyResult) -> Any:
         "symlog", linthresh=10 ** math.floor(math.log10(min(gaps[gaps > 0], default=1)))
     )
     axes.autoscale()
-    axes.set(xlabel="family of KKT points, by rising F", ylabel="largest |λ| − 1, aside from λ = 1")
+    axes.set_xlabel("family of KKT points, by rising F")
+    axes.set_ylabel("largest |λ| − 1, over eigenvalues λ ≠ 1")
     axes.set_title(f"Stability of each family ({method_label(result)})")
     drawing.in_whole_numbers(axes.xaxis)
     drawing.legend_below(axes, 2)

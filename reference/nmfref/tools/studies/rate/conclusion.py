@@ -98,8 +98,8 @@ def _linear(
     return Conclusion(
         f"Convergence is linear, at the rate λ = {float(rate):.12g}, as the eigenvalues of the "
         f"Jacobian at the limit predict. A run of {last.step:,} steps came within "
-        f"{power_of_ten(log10(distance))} of the limit, and confirms 1 − λ to {agreement} "
-        f"digits.{note}",
+        f"{power_of_ten(log10(distance))} of the limit (with W and H divided by Algorithm 1's C), "
+        f"and confirms 1 − λ to {agreement} digits.{note}",
         figures | {"convergence": "linear"},
         known == digits and (agreement >= ENOUGH_DIGITS or distance < CONVERGED_DISTANCE),
     )
