@@ -162,7 +162,7 @@ def _minima(settings: Settings, families: Table, summary: dict[str, Any]) -> str
     if clauses := [f"{WORDS[kind]} in {_families(count)}" for kind, count in counts.items()]:
         text += f" Among the second-order families, the rule is {', and '.join(clauses)}."
     if edge := summary["largest_stable_step"]:
-        text += f" The sample point of the global minimum is stable up to ε = {edge:.6g}."
+        text += f" Each sample point of the global minimum is stable up to ε = {edge:.6g}."
     return text
 
 
@@ -273,7 +273,7 @@ def plot(result: StudyResult) -> Any:
         places = column(rest, "family")
         # They have no eigenvalue, so they are marked on the axis and not at a height.
         on_axis = {"transform": axes.get_xaxis_transform(), "clip_on": False, "zorder": 3}
-        label = "no eigenvalue: not a fixed point, or not smooth"
+        label = "no eigenvalue (not fixed, not smooth or undefined)"
         axes.plot(places, 0 * places, "x", color=GREY, label=label, **on_axis)
     axes.axhline(0, **PREDICTED)
     gaps = abs(column(known, "spectral_radius") - 1)
