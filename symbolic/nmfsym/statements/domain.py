@@ -108,8 +108,10 @@ def domain_facts(
         both = all_of(second_order, Property("second_order_for_nmf"))
         yield Fact("an exact fit is a minimum", any_of(Relation(x.objective, "!="), both))
     if domain.implies("weakly-second-order"):
-        strongest = second_order if domain.implies("second-order") else weakly
-        yield Fact("the hypothesis", strongest)
+        if domain.implies("second-order"):
+            yield Fact("the point is second-order", second_order)
+        else:
+            yield Fact("the point is weakly second-order", weakly)
         yield from _of_second_order(domain, x, components)
 
 

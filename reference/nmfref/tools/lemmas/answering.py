@@ -1,7 +1,7 @@
 """From the work on one lemma to its verdict, in words."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -50,7 +50,10 @@ def shapes_in_words(shapes: Any) -> str:
     by_rank = {
         r: [f"{n}×{m}" for n, m, own in shapes if own == r] for r in sorted({s[2] for s in shapes})
     }
-    return "; ".join(f"{', '.join(sizes)} at rank {r}" for r, sizes in by_rank.items())
+    return "; ".join(
+        f"{', '.join(sizes)}{', each' * (len(sizes) > 1)} at rank {r}"
+        for r, sizes in by_rank.items()
+    )
 
 
 def _whole_proof(work: Decision) -> list[str] | None:
@@ -65,9 +68,16 @@ def _whole_proof(work: Decision) -> list[str] | None:
         solved = f"z3 proves it at every point of {counted(by_z3, 'family', 'families')}"
         return steps + [plain] * (by_z3 < work.families) + [solved] * bool(by_z3)
     if work.is_finite and all(shape in work.proofs for shape in work.shapes):
-        reasons = {s: "; ".join(work.proofs[s]) or "polynomial algebra alone" for s in work.shapes}
-        return [f"{shapes_in_words([s])}: z3 derives it from {reasons[s]}" for s in work.shapes]
+        return [
+            f"{shapes_in_words([shape])}: z3 derives it from {_facts(work.proofs[shape])}"
+            for shape in work.shapes
+        ]
     return None
+
+
+def _facts(reasons: Sequence[str]) -> str:
+    numbered = ", ".join(f"({k}) {reason}" for k, reason in enumerate(reasons, 1))
+    return f"these facts: {numbered}" if reasons else "polynomial algebra alone"
 
 
 def _division_by_zero(work: Decision, candidate: Candidate) -> tuple[str, str]:

@@ -145,7 +145,7 @@ class SymbolicLemmaBuilder:
         except (ShapeDependentError, FormulaError, OutOfTimeError):
             steps = None
         if not steps:
-            return "it does not follow from the identities and inequalities that we try"
+            return "no derivation was found from the identities and inequalities that we try"
         shapes = [only] if only else _shapes_to_compare(self.lemma, rank)
         return (self._disagreement(formula, shapes) if self._watched else None) or steps
 

@@ -221,3 +221,11 @@ def test_compare_takes_the_ordinary_median_of_an_even_number_of_starts():
     one, other = (row["steps"] for row in result.tables["starts"])
     assert one != other
     assert result.tables["methods"][0]["steps"] == (one + other) / 2
+
+
+def test_where_the_jacobian_is_the_identity_the_spectral_radius_is_one():
+    def damped(V, W, H):  # each multiplier is 1 at the origin
+        return W * (1 + V @ H.T) / (1 + W @ H @ H.T), H * (1 + W.T @ V) / (1 + W.T @ W @ H)
+
+    origin = by_value(study("stability", [[4]], 1, method=damped, starts=1))[16]
+    assert (origin["behaviour"], origin["spectral_radius"]) == ("neither", "1")

@@ -100,7 +100,7 @@ def test_a_z_that_sums_over_one_factor_is_told_so():
         Z = 1 - epsilon * (W * dW).sum()
         return W * (1 - epsilon * dW) / Z, H * (1 - epsilon * dH) / Z
 
-    with pytest.raises(AssertionError, match=r"sums\s+over\s+only\s+one\s+factor"):
+    with pytest.raises(AssertionError, match=r"sums\s+over\s+only\s+W\s+or\s+only\s+H"):
         assert_step(step_with_half_of_z)
 
 

@@ -157,10 +157,13 @@ def _minima(settings: Settings, families: Table, summary: dict[str, Any]) -> str
     counts = Counter(row["behaviour"] for row in families if row["second_order"])
     step = f" with ε = {float(Fraction(summary['step'])):g}" if summary["step"] else ""
     text = (
-        f"Each family of KKT points was tested at one sample point, for {settings.rule.name}{step}."
+        f"The rule {settings.rule.name}{step} was tested on {_families(len(families))} of KKT "
+        "points, at one sample point each."
     )
     if clauses := [f"{WORDS[kind]} in {_families(count)}" for kind, count in counts.items()]:
-        text += f" Among the second-order families, the rule is {', and '.join(clauses)}."
+        verb = "is" if counts.total() == 1 else "are"
+        text += f" Of these, {counts.total()} {verb} second-order."
+        text += f" There the rule is {', and '.join(clauses)}."
     if edge := summary["largest_stable_step"]:
         text += f" Each sample point of the global minimum is stable up to ε = {edge:.6g}."
     return text
@@ -171,7 +174,8 @@ def _saddles(saddles: Table) -> str:
         values = ", ".join(list(dict.fromkeys(f"{row['objective']:.8g}" for row in traps))[:4])
         text = (
             f"Saddles that may trap it: {_named(traps)} (F = {values}), where no eigenvalue is "
-            "above 1 in modulus."
+            "above 1 in modulus. Eigenvalues alone cannot settle that: the basins study shows "
+            "where runs end."
         )
     else:
         text = "None of the saddles that could be judged is linearly stable."
@@ -192,12 +196,13 @@ def _others(settings: Settings, others: Table) -> str:
         return f"{searched} no fixed point other than KKT points, but it may have missed some."
     locked = sum(bool(row["locked_zeros"]) for row in others)
     repelling = len(where(others, behaviour="repels"))
-    stuck = "an entry is stuck at 0 although raising it would lower F"
+    stuck = "the rule keeps an entry at exactly 0, although raising it would lower F"
     if len(others) == 1:
         text = (
             f"{searched} one fixed point that is not a KKT point, at F = "
-            f"{others[0]['objective']:.8g}. There the rule is {WORDS[others[0]['behaviour']]}"
-            + (f", and {stuck}." if locked else ".")
+            f"{others[0]['objective']:.8g}."
+            + f" It is fixed because {stuck}." * locked
+            + f" Near it, the rule is {WORDS[others[0]['behaviour']]}."
         )
     else:
         text = f"{searched} {len(others)} fixed points that are not KKT points."

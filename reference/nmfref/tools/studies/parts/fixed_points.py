@@ -89,7 +89,10 @@ def behaviour_at(rule: PreciseRule, x: Vector, dimension: int, digits: int) -> d
     neutral, degenerate = (sum(x.kind == k for x in values) for k in ("neutral", "degenerate"))
     is_critical = degenerate or neutral > dimension or abs(radius - 1) < box.tiny(0.2)
     kind = "repels" if radius > 1 + box.tiny(0.2) else "neither" if is_critical else "attracts"
-    row |= {"behaviour": kind, "spectral_radius": box.mp.nstr(radius, known) if known else "0"}
+    shown = box.mp.nstr(radius, known) if known else "0"
+    # With every eigenvalue 1 none is left to be the largest, and 0 would read as strong attraction.
+    shown = "1" if neutral + degenerate == len(values) else shown
+    row |= {"behaviour": kind, "spectral_radius": shown}
     return row | {"neutral_directions": neutral, "degenerate_zeros": degenerate}
 
 

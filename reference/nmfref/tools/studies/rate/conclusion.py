@@ -97,9 +97,9 @@ def _linear(
     note += f" Only {known} digits of λ could be confirmed." * (known < digits)
     return Conclusion(
         f"Convergence is linear, at the rate λ = {float(rate):.12g}, as the eigenvalues of the "
-        f"Jacobian at the limit predict. A run of {last.step:,} steps came within "
-        f"{power_of_ten(log10(distance))} of the limit (with W and H divided by Algorithm 1's C), "
-        f"and confirms 1 − λ to {agreement} digits.{note}",
+        f"Jacobian at the limit predict. A run of {last.step:,} steps confirms 1 − λ to "
+        f"{agreement} digits. It ended at a scaled distance of {power_of_ten(log10(distance))} "
+        f"from the limit.{note}",
         figures | {"convergence": "linear"},
         known == digits and (agreement >= ENOUGH_DIGITS or distance < CONVERGED_DISTANCE),
     )

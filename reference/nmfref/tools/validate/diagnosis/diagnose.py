@@ -30,8 +30,9 @@ UNRECOGNISED = "unrecognised"
 _NO_FIT = "No known mistake explains all of the results."
 # No input separates these, since ⟨W, ∂F/∂W⟩ = ⟨H, ∂F/∂H⟩ at every point.
 _HALF_OF_Z = (
-    "So does a Z that sums over only one factor. In each case, Z has half of ⟨x, ∂F/∂x⟩: sum over "
-    "the entries of both W and H, with the gradient's factor 2."
+    "The results fit a Z that has only half of ⟨x, ∂F/∂x⟩. Three mistakes do that, and no input "
+    "tells them apart: Z sums over only W or only H, W and H each get such a Z of their own, or "
+    "the gradient in Z lacks its 2. Use Z = 1 − ε(⟨W, ∂F/∂W⟩ + ⟨H, ∂F/∂H⟩)."
 )
 _SINGLE_PRECISION = (
     "Every result is a float32 number, and is right to float32's precision. If that is meant, "
@@ -80,9 +81,9 @@ def diagnose(observations: Sequence[Observation]) -> tuple[str, str]:
         if len(found) == 1:
             return found.popitem()
         if found:
-            doubt = f"These results cannot tell {' from '.join(found)}: each explains them."
             if set(found) == {"lost-factor-2", "normalised-apart"}:
-                return UNRECOGNISED, f"{doubt} {_HALF_OF_Z}"
+                return UNRECOGNISED, _HALF_OF_Z
+            doubt = f"These results cannot tell {' from '.join(found)}: each explains them."
             return UNRECOGNISED, " ".join([doubt, *(f"If {k}: {v}" for k, v in found.items())])
         if _is_single_precision(ordered):
             return "single-precision", _SINGLE_PRECISION
