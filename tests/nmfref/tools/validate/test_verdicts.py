@@ -89,10 +89,10 @@ def python_division(top, bottom):
         ({"ratio": lambda a, b: a / np.where(b == 0, 1e-7, b)}, "acts only on a denominator that"),
         (
             {"ratio": lambda a, b: a / np.maximum(b, 1e-10)},
-            "raises each denominator to at least 1e-10:",
+            "raises each denominator to at least 1e-10.",
         ),
         ({"ratio": lambda a, b: (a + 1e-12) / (b + 1e-12)}, "adds 1e-12 to each numerator and"),
-        ({"floor": 1e-16}, "raises each entry to at least 1e-16:"),
+        ({"floor": 1e-16}, "raises each entry to at least 1e-16."),
         ({"ratio": ours.adding(2e-9), "floor": 1e-8}, "adds 2e-09 to each denominator, and raises"),
         ({"ratio": lambda a, b: a / np.hypot(b, 1e-9)}, "not recognised"),
     ],
