@@ -165,7 +165,10 @@ def _minima(settings: Settings, families: Table, summary: dict[str, Any]) -> str
         text += f" Of these, {counts.total()} {verb} second-order."
         text += f" There the rule is {', and '.join(clauses)}."
     if edge := summary["largest_stable_step"]:
-        text += f" Each sample point of the global minimum is stable up to ε = {edge:.6g}."
+        text += (
+            f" The global minimum is stable up to ε = {edge:.6g}, at those of its sample points "
+            "where a largest stable ε was found."
+        )
     return text
 
 
@@ -201,7 +204,7 @@ def _others(settings: Settings, others: Table) -> str:
         text = (
             f"{searched} one fixed point that is not a KKT point, at F = "
             f"{others[0]['objective']:.8g}."
-            + f" It is fixed because {stuck}." * locked
+            + f" There, {stuck}." * locked
             + f" Near it, the rule is {WORDS[others[0]['behaviour']]}."
         )
     else:
