@@ -37,6 +37,11 @@ class Rule:
     has_step: bool
     default_step: Fraction | None
 
+    @property
+    def is_mwu_or_slack(self) -> bool:
+        """The built-in methods on the simplex, which have step rules of their own."""
+        return self.uses_built_in_rule and self.name in ("mwu", "slack")
+
     @cached_property
     def digest(self) -> Digest:
         return Digest(self.function)

@@ -167,7 +167,7 @@ def run(settings: Settings, runs: Runs) -> Findings:
         "starts_with_a_rise": sum(end["rose"] for end in ends),
     } | {name.replace("-", "_"): found["outcomes"].count(name) for name in UNSETTLED}
     tables = {"basins": basins, "starts": starts}
-    if settings.is_mwu or settings.uses_built_in_rule("slack"):
+    if settings.rule.is_mwu_or_slack:
         tables |= runs.remember("xy", xy_portrait.tables)
     decided = found["enumeration"] != "incomplete" and not summary["unmatched"]
     decided &= any(name not in UNSETTLED for name in found["outcomes"])
@@ -305,7 +305,7 @@ DEFAULTS = EXAMPLE | {
 def _plots(settings: Settings) -> dict[str, Plot]:
     """The portrait is of the MWU on the paper's example, which is V = [1] at rank 1."""
     is_example = settings.problem.V.fractions == [[1]] and settings.rank == 1
-    is_mwu = settings.is_mwu or settings.uses_built_in_rule("slack")
+    is_mwu = settings.rule.is_mwu_or_slack
     return {"xy.png": xy_portrait.plot} if is_example and is_mwu else {}
 
 

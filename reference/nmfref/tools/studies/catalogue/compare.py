@@ -89,7 +89,7 @@ def some_runs(settings: Settings, rule: Rule, step: Fraction | None, indices: ra
     for index, run in zip(indices, found, strict=True):
         if count := min(run.get("steps", 0), TIMED_STEPS):
             start = any_rule.start_of(settings, index)
-            if rule.uses_built_in_rule and rule.name in ("mwu", "slack"):
+            if rule.is_mwu_or_slack:
                 steps = islice(
                     any_rule.prepared_run(settings, rule, step, start).method.states, 1, None
                 )

@@ -90,7 +90,7 @@ def run(settings: Settings, runs: Runs) -> Findings:
             f"too large for it. Within reach: {size_limits_text(r, on_simplex=False)}"
         )
     any_rule.check_size(settings)
-    is_paper = settings.is_mwu or settings.uses_built_in_rule("slack")
+    is_paper = settings.rule.is_mwu_or_slack
     epsilon = settings.step or SAFE if is_paper else any_rule.step_of(settings, runs, settings.rule)
     # A faulty rule is refused before the long work.
     rule = fixed_points.precise_rule(settings, epsilon)

@@ -65,9 +65,8 @@ def _trial(settings: Settings, rule: Rule) -> float:
 
 def prepared_run(settings: Settings, rule: Rule, step: Any, start: Any) -> PreparedRun:
     """`factor`'s float run, to the study's `tol` and `steps`."""
-    is_engines = rule.uses_built_in_rule and rule.name in ("mwu", "slack")
     options = {"steps": settings.steps, "tol": settings.tol, "seed": settings.seed}
-    method = rule.name if is_engines else rule
+    method = rule.name if rule.is_mwu_or_slack else rule
     return prepare_run(
         settings.V,
         settings.rank,

@@ -151,7 +151,7 @@ def search(settings: Settings, epsilon: Fraction | None, index: int) -> dict[str
         W, H = _with_zeros(W, draws), _with_zeros(H.T, draws).T
     try:
         if index:
-            has_own_step = settings.is_mwu or settings.uses_built_in_rule("slack")
+            has_own_step = settings.rule.is_mwu_or_slack
             step = None if has_own_step else epsilon
             setup = any_rule.prepared_run(settings, settings.rule, step, (W, H))
             if (run := setup.drive()).status == "converged":
